@@ -1,0 +1,113 @@
+"""Exact algebra: is this rational function of scalars and moments zero?"""
+
+from collections import Counter
+from functools import cache, lru_cache, reduce
+from math import prod
+from operator import or_
+from typing import Any
+
+from sympy import QQ, Add, Expr, Mul, S, Symbol, expand, ring
+
+from latepower_derivations.checker.facts import ProofError
+from latepower_spec.model.language import Cov, E, Relation, Variable
+from latepower_spec.model.population import Population
+
+
+@cache
+def linearise(expression: Expr) -> Expr:
+    """Use linearity until every expectation is a moment: E of a product of random variables."""
+    if isinstance(expression, Cov):
+        first, second = expression.args
+        return linearise(E(first * second) - E(first) * E(second))
+    if isinstance(expression, E):
+        terms = Add.make_args(expand(linearise(expression.args[0]), power_base=False))
+        return Add(*map(_moment, terms))
+    return expression.func(*map(linearise, expression.args)) if expression.args else expression
+
+
+def _moment(term: Expr) -> Expr:
+    # A variable left in the coefficient, as in E[1 / (1 + Z)], is refused by `leaves`.
+    random = Mul(*(x for x in Mul.make_args(term) if isinstance(x.as_base_exp()[0], Variable)))
+    return term if random == 1 else term / random * E(random)
+
+
+@cache
+def in_population(expression: Expr, population: Population) -> Expr:
+    """Take every expectation, leaving a function of the population's parameters."""
+    while defined := {x: x.definition for x in expression.atoms(Variable) if x.definition}:
+        expression = expression.xreplace(defined)
+    expression = linearise(expression)
+    values = {moment: _expect(moment.args[0], population) for moment in expression.atoms(E)}
+    return expression.xreplace({**population.parameters, **values})
+
+
+_expect = cache(lambda product, population: population.expect(product))
+
+
+@cache
+def leaves(expression: Expr) -> frozenset[Expr]:
+    """The unknowns of a rational function. Anything else, such as a root or a float, is refused."""
+    if isinstance(expression, E | Symbol) and not isinstance(expression, Variable):
+        return frozenset([expression])
+    if expression.is_Rational:
+        return frozenset()
+    if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
+        return frozenset().union(*map(leaves, expression.args))
+    raise ProofError(f"{expression} is not a rational function of scalars and moments")
+
+
+@cache
+def denominators(expression: Expr) -> frozenset[Expr]:
+    own = [expression.base] if expression.is_Pow and expression.exp.is_negative else []
+    return frozenset(own).union(*map(denominators, expression.args))
+
+
+@cache
+def vanishes(expression: Expr, equations: tuple[Relation, ...]) -> bool:
+    """Whether the expression is zero once each equation's left side gives way to its right."""
+    roots = [each for each in equations if each.left.is_Pow and each.left.base.is_Symbol]
+    rules = {each.left: each.right for each in equations if each not in roots}
+    parts = [_rewrite(expression, rules), *(x.left - _rewrite(x.right, rules) for x in roots)]
+    unknowns = set().union(*map(leaves, parts))
+    polynomials, *_ = ring(sorted(unknowns, key=str) or [Symbol("unused")], QQ)
+    remainder, *divisors = (_fraction(part, polynomials)[0] for part in parts)
+    for _ in roots:
+        for root, divisor in zip(roots, divisors, strict=True):
+            remainder = _reduce(remainder, divisor, root)
+    return not remainder
+
+
+def _rewrite(expression: Expr, rules: dict[Expr, Expr]) -> Expr:
+    for prepare in (S, linearise):
+        for _ in rules:
+            before, expression = expression, S(prepare(expression).xreplace(rules))
+            if expression == before:
+                break
+    return linearise(expression)
+
+
+@lru_cache(maxsize=4096)
+def _fraction(expression: Expr, polynomials: Any) -> tuple[Any, Counter[Any]]:
+    """A numerator, and the factors of its denominator with their multiplicities."""
+    if expression.is_Pow:
+        top, bottom = _fraction(expression.base, polynomials)
+        if expression.exp < 0:
+            top, bottom = prod(bottom.elements(), start=polynomials.one), Counter([top])
+        times = abs(int(expression.exp))
+        return top**times, Counter({factor: count * times for factor, count in bottom.items()})
+    if not (expression.is_Add or expression.is_Mul):
+        return polynomials(expression), Counter()
+    tops, bottoms = zip(*(_fraction(x, polynomials) for x in expression.args), strict=True)
+    if expression.is_Mul:
+        return prod(tops), sum(bottoms, Counter())
+    common = reduce(or_, bottoms)
+    terms = (prod((common - x).elements(), start=top) for top, x in zip(tops, bottoms, strict=True))
+    return sum(terms), common
+
+
+def _reduce(polynomial: Any, divisor: Any, root: Relation) -> Any:
+    """Pseudo-division by x^k - r. It multiplies by r's denominator, which is known to be nonzero."""
+    unknown = polynomial.ring(root.left.base)
+    if divisor.degree(unknown) != root.left.exp or root.right.has(root.left.base):
+        raise ProofError(f"cannot eliminate {root.left}")
+    return polynomial.prem(divisor, unknown)

@@ -1,0 +1,1 @@
+"""Writes the numeric code in `latepower/_generated` from the derivations."""

@@ -1,0 +1,45 @@
+"""Turns a bound on the variance into a bound on tau / sqrt(V)."""
+
+from sympy import Expr, Symbol
+
+from latepower_derivations.checker.definitions import define, root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.checker.proof import Proof
+from latepower_derivations.names import f, information, omega
+from latepower_derivations.paper.variance import SCALE
+from latepower_derivations.tactics import factored, solutions, compare_roots, monomial_root, once
+from latepower_derivations.trial import Trial, standardised_effect
+from latepower_spec.model.language import Scalar
+from latepower_spec.model.symbols import N, kappa, p, z
+
+signal = Scalar("signal", "κ/f", r"\frac{\kappa}{f}")
+standard_error = Scalar("standard_error", "√V", r"\sqrt{V}")
+
+
+def variance_at(factor: Expr) -> Expr:
+    """The shape of every bound on the variance. The factor is f²."""
+    return omega**2 * factor * SCALE
+
+
+@once
+def noncentrality(proof: Proof) -> Fact:
+    """Define z as what tau / sqrt(V) would be if the variance equalled its bound."""
+    root(proof, information, p * (1 - p) * N)
+    define(proof, signal, kappa / f)
+    (square,) = solutions(z**2 * variance_at(f**2) - (signal * f * omega) ** 2, z**2)
+    return define(proof, z, monomial_root(factored(square.subs(N, information**2 / (p * (1 - p))))))
+
+
+def bound_noncentrality(trial: Trial, label: str, variance: Symbol, bound: Fact) -> Fact:
+    """z sqrt(V) <= tau from V <= variance_at(f²), or the reverse from the reverse.
+
+    Multiplied out, it also holds where V = 0.
+    """
+    noncentrality(trial)
+    scaled = standardised_effect(trial)
+    trial.show("Sign of V", variance, ">=", 0, by=trial.definitions[variance], using=[variance])
+    root(trial, standard_error, variance)
+    sides = [z * standard_error, scaled.relation.left]
+    small, large = sides if bound.relation.left == variance else reversed(sides)
+    using = [scaled, z, signal, information, standard_error]
+    return compare_roots(trial, label, small, large, z**2 * bound, using)

@@ -1,0 +1,1 @@
+"""Derivations of the results that the paper states."""

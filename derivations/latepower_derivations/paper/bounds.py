@@ -1,0 +1,117 @@
+"""Propositions 1 to 5, their versions with covariates, and the optimistic bounds.
+
+Each takes the same path: bound the variance, put it in units of the effect size, and raise sigma
+to its ceiling s.
+"""
+
+from typing import Literal
+
+from sympy import Expr, cancel
+
+from latepower_derivations.checker.definitions import define, root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.checker.proof import Proof
+from latepower_derivations.names import f, omega, s, sigma
+from latepower_derivations.noncentrality import bound_noncentrality, variance_at
+from latepower_derivations.paper.ordering import aligned_residuals, aligned_strata
+from latepower_derivations.paper.uptake import uptake_sd_ceiling
+from latepower_derivations.paper.variance import (
+    SCALE,
+    WALD,
+    Case,
+    balance,
+    decomposed_variance,
+    mean_squares,
+    variance_range,
+)
+from latepower_derivations.tactics import factored, monomial_root, rewrite, suppose
+from latepower_derivations.theorem import Formula, Theorem
+from latepower_derivations.trial import Trial, positive_effect, standardised_effect
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.language import E
+from latepower_spec.model.symbols import kappa, tau, z
+
+Kind = Literal["conservative", "ordered", "optimistic"]
+
+
+def bound_in_sigma(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
+    """Proposition 1 and Section 7: one side of the range, with E[nu²] left in it."""
+    factor, bound = _standardise(trial, case, kind)
+    if kind == "optimistic":
+        suppose(trial, "finite-bound", "the upper bound is finite", factor, ">", 0)
+    return _conclude(trial, case, kind, label, factor, bound)
+
+
+def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
+    """Propositions 2 to 5 and their kin, in which only the design is left."""
+    factor, bound = _standardise(trial, case, kind)
+    room = uptake_sd_ceiling(trial, case.equal)
+    raised, variance = factor.xreplace({sigma: s}), case.estimator.variance
+    if kind == "optimistic":
+        slope = kappa * case.estimator.uptake_sd / sigma
+        small = small_effect(trial, case.estimator.outcome_sd / omega, slope * s)
+        trial.show("The bound is finite", raised, ">", 0, by=small**2)
+        change = slope * room * (2 * small + slope * room)
+        sides = (variance_at(raised), variance)
+    else:
+        change = room * cancel((raised - factor) / (s - sigma))
+        sides = (variance, variance_at(raised))
+    bound = trial.show("With σ at its ceiling", sides[0], "<=", sides[1], bound + variance_at(change))
+    return _conclude(trial, case, kind, label, raised, bound)
+
+
+def small_effect(proof: Proof, outcome_noise: Expr, uptake_noise: Expr) -> Fact:
+    meaning = "κ s is under 1 (with covariates, κ s ρ_D is under ρ_Y)"
+    return suppose(proof, "small-effect", meaning, uptake_noise, "<", outcome_noise)
+
+
+def _standardise(trial: Trial, case: Case, kind: Kind) -> tuple[Expr, Fact]:
+    """The factor f² of a bound on the variance, and that bound in the standard shape."""
+    positive_effect(trial)
+    variance = case.estimator.variance
+    if kind == "ordered":
+        bound = _drop_covariance(trial, case)
+    else:
+        bound = variance_range(trial, case)[kind == "conservative"]
+    upper = bound.relation.left == variance
+    limit = bound.right if upper else bound.relation.left
+    using = (*mean_squares(trial, case.estimator), standardised_effect(trial), balance(trial, case))
+    factor = factored(rewrite(limit / variance_at(1), *using))
+    sides = (variance, variance_at(factor)) if upper else (variance_at(factor), variance)
+    return factor, trial.show("In units of κ", sides[0], "<=", sides[1], by=bound, using=using)
+
+
+def _drop_covariance(trial: Trial, case: Case) -> Fact:
+    estimator, exact = case.estimator, decomposed_variance(trial, case)
+    if estimator is WALD:
+        aligned = aligned_residuals(trial, aligned_strata(trial))
+    else:
+        # Ordered means do not give this: see the claim covariates-ordered-means.
+        (aligned,) = trial.assume(assumed.ALIGNED_RESIDUALS)
+    limit = exact.right.xreplace({E(estimator.outcome * estimator.uptake): 0})
+    return trial.show(
+        "Without the covariance",
+        estimator.variance,
+        "<=",
+        limit,
+        by=2 * tau * SCALE * aligned,
+        using=[exact, balance(trial, case)],
+    )
+
+
+def _conclude(trial: Trial, case: Case, kind: Kind, label: str, factor: Expr, bound: Fact) -> Theorem:
+    if kind == "conservative":
+        define(trial, f, monomial_root(factor))
+    else:
+        root(trial, f, factor)
+    sides = [x.xreplace({factor: f**2}) for x in (bound.relation.left, bound.right)]
+    bound = trial.show("In terms of f", sides[0], "<=", sides[1], by=bound, using=[f])
+    conclusion = bound_noncentrality(trial, label, case.estimator.variance, bound)
+    formulas = {
+        "bound": Formula.of(trial, z, inputs=[kappa]),
+        "noise": Formula.of(trial, f, inputs=[kappa, s]),
+        "factor": Formula(factor),
+    }
+    if s in trial.definitions:
+        formulas["ceiling"] = Formula.of(trial, s)
+    return Theorem((conclusion,), formulas)

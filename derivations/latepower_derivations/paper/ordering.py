@@ -1,0 +1,36 @@
+"""Ordered means make the two residuals covary positively: Lemma 6, for every p_z."""
+
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.tactics import factored, once, pairwise_covariance
+from latepower_derivations.trial import Trial, strata_shares
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model import symbols
+from latepower_spec.model.definitions import nu, zeta
+from latepower_spec.model.language import Cov, E
+from latepower_spec.model.symbols import always_takers, p, pi, stratum_outcome, stratum_uptake
+
+BETWEEN_STRATA = Cov(stratum_uptake, stratum_outcome)
+# Never-takers, compliers, always-takers
+SHARES = (1 - pi - always_takers, pi, always_takers)
+MEAN_UPTAKE = (0, p, 1)
+
+
+@once
+def aligned_strata(trial: Trial) -> Fact:
+    """Under ordered means, each pair of strata adds a term that is not negative."""
+    strata_shares(trial)
+    means = (symbols.never_taker_mean, symbols.complier_mean, symbols.always_taker_mean)
+    pairs = pairwise_covariance(SHARES, MEAN_UPTAKE, means)
+    summed = trial.evaluate("Covariance between strata", BETWEEN_STRATA, pairs, assumed.STRATA)
+    rises = trial.assume(assumed.ORDERED_MEANS)
+    trial.show("The outer strata are ordered", means[0], "<=", means[2], by=rises[0] + rises[1])
+    return trial.show("The strata are aligned", BETWEEN_STRATA, ">=", 0, by=pairs, using=[summed])
+
+
+def aligned_residuals(trial: Trial, aligned: Fact) -> Fact:
+    """Lemma 6, from a fact that the covariance between the strata is not negative."""
+    strata_shares(trial)
+    trial.assume(assumed.POSITIVE_EFFECT)
+    rest = factored(trial.expectation(E(nu * zeta) - BETWEEN_STRATA, assumed.STRATA))
+    total = trial.evaluate("Total covariance", E(nu * zeta), BETWEEN_STRATA + rest, assumed.STRATA)
+    return trial.show("Lemma 6", E(nu * zeta), ">=", 0, by=aligned + rest, using=[total])

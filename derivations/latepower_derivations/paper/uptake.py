@@ -1,0 +1,50 @@
+"""How large E[nu²] can be: Lemma 5, and the ceiling of 1/4 for any assignment."""
+
+from sympy import factor
+
+from latepower_derivations.checker.definitions import root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.names import s, sigma
+from latepower_derivations.tactics import compare_roots, factored, maximiser, once, rewrite
+from latepower_derivations.trial import Trial, residual_sds, strata_shares
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.definitions import nu
+from latepower_spec.model.language import E
+from latepower_spec.model.symbols import D, always_takers, pi
+
+
+@once
+def peak_uptake_variance(trial: Trial) -> Fact:
+    """The maximum of E[nu²] over the control arm's uptake."""
+    interior = E(D * (1 - D))
+    if trial.binary:
+        bounded = trial.evaluate("Uptake is binary", interior, 0, assumed.RANDOMISED)
+    else:
+        bounded = trial.assume(assumed.UNIT_DOSE)[0]
+    total = trial.expectation(E(nu**2) + interior, assumed.RANDOMISED).expand()
+    moment = trial.evaluate("Variance of uptake", E(nu**2), total - interior, assumed.RANDOMISED)
+    peak = total.subs(always_takers, maximiser(total, always_takers)).expand()
+    square = factor(peak - total)
+    return trial.show("Its maximum", E(nu**2), "<=", peak, by=square + bounded, using=[moment])
+
+
+@once
+def uptake_variance_ceiling(trial: Trial, equal: bool) -> Fact:
+    peak = peak_uptake_variance(trial)
+    if equal:
+        (half,) = trial.assume(assumed.EQUAL_ASSIGNMENT)
+        ceiling = factored(rewrite(peak.right, half))
+        return trial.show("Lemma 5", E(nu**2), "<=", ceiling, by=peak, using=[half])
+    ceiling = peak.right.subs(pi, 0)
+    room = peak + factored(ceiling - peak.right)
+    return trial.show("Lemma 5, for any p_z", E(nu**2), "<=", ceiling, by=room)
+
+
+@once
+def uptake_sd_ceiling(trial: Trial, equal: bool) -> Fact:
+    """sigma <= s, where s is the root of the ceiling."""
+    strata_shares(trial)
+    residual_sds(trial)
+    ceiling = uptake_variance_ceiling(trial, equal)
+    root(trial, s, ceiling.right)
+    return compare_roots(trial, "Ceiling on σ", sigma, s, ceiling, [s, sigma])

@@ -1,0 +1,136 @@
+"""From the IV variance to its range: Lemmas 1 to 3, for the Wald estimator and for 2SLS."""
+
+from dataclasses import dataclass
+
+from sympy import Expr, Symbol
+
+from latepower_derivations.checker.algebra import linearise
+from latepower_derivations.checker.definitions import define
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.names import omega, outcome_left, sigma, uptake_left
+from latepower_derivations.tactics import cauchy_schwarz, factored, once, rewrite
+from latepower_derivations.trial import Trial, first_stage, residual_sds, unexplained_shares
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model import definitions as model
+from latepower_spec.model.language import E
+from latepower_spec.model.symbols import N, V, V_2sls, Z, p, pi, tau
+
+# The variance is this, times the mean square of the residual.
+SCALE = 1 / (N * pi**2 * p * (1 - p))
+
+
+@dataclass(frozen=True)
+class Estimator:
+    variance: Symbol
+    error: Symbol
+    outcome: Symbol
+    uptake: Symbol
+    homoskedasticity: assumed.Hypothesis
+    outcome_sd: Expr
+    uptake_sd: Expr
+
+
+WALD = Estimator(V, model.epsilon, model.zeta, model.nu, assumed.HOMOSKEDASTICITY, omega, sigma)
+TWO_STAGE = Estimator(
+    V_2sls,
+    model.epsilon_star,
+    model.zeta_star,
+    model.nu_star,
+    assumed.ADJUSTED_HOMOSKEDASTICITY,
+    outcome_left * omega,
+    uptake_left * sigma,
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """An estimator, with equal assignment or else with a homoskedastic residual."""
+
+    estimator: Estimator
+    equal: bool
+
+    def label(self, name: str) -> str:
+        adjusted = ", with covariates" * (self.estimator is TWO_STAGE)
+        return name + ", for any p_z" * (not self.equal) + adjusted
+
+
+@once
+def balance(trial: Trial, case: Case) -> Fact:
+    """The assumption that lets the two arms' residuals be pooled."""
+    return trial.assume(assumed.EQUAL_ASSIGNMENT if case.equal else case.estimator.homoskedasticity)[0]
+
+
+@once
+def iv_variance(trial: Trial, estimator: Estimator) -> tuple[Fact, Fact]:
+    """The definition of the variance, and its denominator."""
+    denominator = first_stage(trial)
+    return define(trial, estimator.variance, model.iv_variance(estimator.error)), denominator
+
+
+@once
+def pooled_variance(trial: Trial, case: Case) -> Fact:
+    """Lemma 1."""
+    error = case.estimator.error
+    variance, denominator = iv_variance(trial, case.estimator)
+    control, treated = ((arm - p) ** 2 for arm in (0, 1))
+    by_arm = trial.evaluate(
+        "Weights of the arms",
+        E(error**2 * (Z - E(Z)) ** 2),
+        control * E(error**2) + (treated - control).expand() * E(Z * error**2),
+        assumed.RANDOMISED if case.estimator is WALD else trial.model,
+    )
+    equations = (denominator, by_arm, balance(trial, case))
+    value = factored(rewrite(variance.right, *equations))
+    return trial.show(
+        case.label("Lemma 1"), case.estimator.variance, "=", value, using=[variance, *equations]
+    )
+
+
+@once
+def decomposed_variance(trial: Trial, case: Case) -> Fact:
+    """Lemma 2."""
+    estimator, pooled = case.estimator, pooled_variance(trial, case)
+    parts = linearise(E((estimator.outcome - tau * estimator.uptake) ** 2))
+    split = trial.evaluate("The residual's two parts", E(estimator.error**2), parts, trial.model)
+    value = rewrite(pooled.right, split)
+    return trial.show(case.label("Lemma 2"), estimator.variance, "=", value, using=[pooled, split])
+
+
+@once
+def mean_squares(trial: Trial, estimator: Estimator) -> tuple[Fact, ...]:
+    """The mean squares of the estimator's two residuals, as squares."""
+    plain = residual_sds(trial)
+    if estimator is WALD:
+        return plain
+    unexplained_shares(trial)
+    using = [*trial.assume(assumed.EXPLAINED_SHARES), *plain, outcome_left, uptake_left]
+    return tuple(
+        trial.show("Adjusted variance", E(residual**2), "=", sd**2, using=using)
+        for residual, sd in _sds(estimator).items()
+    )
+
+
+@once
+def variance_range(trial: Trial, case: Case) -> tuple[Fact, Fact]:
+    """Lemma 3: the least and the greatest variance that Cauchy-Schwarz allows."""
+    estimator, exact = case.estimator, decomposed_variance(trial, case)
+    trial.assume(assumed.POSITIVE_EFFECT)
+    squares = mean_squares(trial, estimator)
+    norms = {x: (sd, fact) for (x, sd), fact in zip(_sds(estimator).items(), squares, strict=True)}
+    least, greatest = cauchy_schwarz(trial, {x: _as_room(trial, *norms[x]) for x in norms})
+    covariance = E(estimator.outcome * estimator.uptake)
+    extreme = estimator.outcome_sd * estimator.uptake_sd
+    label, using = case.label("Lemma 3"), [exact, balance(trial, case)]
+    low, high = (exact.right.xreplace({covariance: end}) for end in (extreme, -extreme))
+    return (
+        trial.show(label, low, "<=", estimator.variance, 2 * tau * SCALE * greatest, using),
+        trial.show(label, estimator.variance, "<=", high, 2 * tau * SCALE * least, using),
+    )
+
+
+def _sds(estimator: Estimator) -> dict[Symbol, Expr]:
+    return {estimator.outcome: estimator.outcome_sd, estimator.uptake: estimator.uptake_sd}
+
+
+def _as_room(trial: Trial, sd: Expr, square: Fact) -> tuple[Expr, Fact]:
+    return sd, trial.show("Norm", square.relation.left, "<=", sd**2, using=[square])

@@ -1,0 +1,151 @@
+"""Assembles the proved pieces into whole planning formulas, tidied for a reader."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+from sympy import Expr, Rational, S, Symbol, expand, sqrt
+
+from latepower_derivations.catalogue import formula
+from latepower_derivations.names import G, H, allowance, f, floor, s
+from latepower_derivations.printing import Printer
+from latepower_derivations.sharp import inverses, terms
+from latepower_derivations.tidying import bracket, product_form, tidied
+from latepower_derivations.theorem import Formula
+from latepower_spec.model import symbols
+from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.language import Greatest, Least
+from latepower_spec.model.symbols import p, r2_dw, r2_yw, z
+
+_GENERIC = {"noncentrality": "noncentrality", "n": "sample_size"}
+_KEPT = {G, H, terms.R, floor, terms.small_arm, terms.excess, terms.y, terms.F}
+_KEPT |= {terms.X, allowance, inverses.first_answer, inverses.second_answer, inverses.lead}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One planning formula's place: `ratio` is whether the compliers' variances may differ."""
+
+    bound: str = "paper"
+    ordered: bool = False
+    equal: bool = True
+    covariates: bool = False
+    noncompliance: str = "two-sided"
+    ratio: bool = False
+
+    @property
+    def name(self) -> str:
+        parts = [self.bound, "equal" if self.equal else "unequal"]
+        parts += ["ordered"] * self.ordered + ["covariates"] * self.covariates
+        parts += [self.noncompliance] * (self.noncompliance != "two-sided") + ["ratio"] * self.ratio
+        return "-".join(parts)
+
+    @property
+    def kind(self) -> str:
+        return self.bound if self.bound != "paper" else "ordered" if self.ordered else "conservative"
+
+    @property
+    def family(self) -> str:
+        return terms.Family(self.covariates, self.ordered).name.replace("_", "-")
+
+    @property
+    def exists(self) -> bool:
+        if self.bound == "sharp":
+            return not (self.ratio and (self.equal or self.covariates))
+        plain = self.noncompliance == "two-sided" and not self.ratio
+        return plain and not (self.bound == "optimistic" and self.ordered)
+
+
+_FLAGS = (False, True)
+_ALL = product(("paper", "optimistic", "sharp"), _FLAGS, _FLAGS[::-1], _FLAGS, NONCOMPLIANCE, _FLAGS)
+VARIANTS = [variant for fields in _ALL if (variant := Variant(*fields)).exists]
+
+
+@cache
+def planning_formula(variant: Variant, quantity: str) -> Formula:
+    """`quantity` is "noise", "noncentrality", "power", "n" or "mdes"."""
+    if quantity == "power":
+        bound = planning_formula(variant, "noncentrality")
+        power = formula("normal-test", "power_two_sided").value
+        return Formula(power, (*bound.steps, (z, bound.value)))
+    fixed = {p: Rational(1, 2)} if variant.equal else {}
+    fixed |= {} if variant.covariates else {r2_dw: S.Zero, r2_yw: S.Zero}
+    if variant.bound == "sharp":
+        return _sharp(variant, quantity, fixed)
+    ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", "ceiling").closed()
+    pieces = {s: ceiling if ceiling.is_number else sqrt(bracket(expand(4 * ceiling**2))) / 2}
+    pieces[allowance] = formula("required-n", "allowance").closed()
+    pieces[f] = formula(f"adjusted-{variant.kind}-equal", "noise").closed(pieces)
+    if quantity == "noise":
+        return Formula(tidied(pieces[f].xreplace(fixed)))
+    if quantity == "mdes":
+        whole = formula(f"mdes-{variant.kind}", "mdes")
+    else:
+        whole = formula("required-n", _GENERIC[quantity])
+    return Formula(tidied(whole.closed(pieces).xreplace(fixed)))
+
+
+def statement(variant: Variant) -> list[str]:
+    """The bound as lines of plain text."""
+    text, bound = Printer(), planning_formula(variant, "noncentrality")
+    relation = "≲" if variant.bound == "optimistic" else "≥"
+    steps = [f"{text(name)} = {text(value)}" for name, value in reversed(bound.steps)]
+    return [f"|τ| / √V {relation} {text(bound.value)}", *steps]
+
+
+def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formula:
+    ends = (symbols.fewest_always_takers, symbols.most_always_takers)
+    fixed = fixed | dict(zip(ends, NONCOMPLIANCE[variant.noncompliance], strict=True))
+    if not variant.ratio:
+        fixed[terms.excess] = S.Zero
+    steps = [*formula("sharp", "between").steps, (G, formula("sharp", "between").value)]
+    steps.append((H, formula("sharp", "within").value))
+    if quantity == "mdes":
+        whole = formula(f"mdes-{variant.family}", "mdes")
+        steps += [(allowance, formula("required-n", "allowance").closed()), *whole.steps]
+        value, kept = whole.value, _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set())
+    else:
+        noise = formula(variant.family, "noise")
+        steps += noise.steps
+        value, kept = noise.value, _KEPT
+        if quantity != "noise":
+            value = tidied(formula("required-n", _GENERIC[quantity]).closed({f: value, **fixed}))
+    return _inlined(value, steps, kept, fixed)
+
+
+def _inlined(
+    value: Expr, steps: list[tuple[Symbol, Expr]], kept: set[Symbol], known: dict[Symbol, Expr]
+) -> Formula:
+    """Substitute the steps that are not worth a name, and drop those that nothing needs."""
+    named = []
+    for name, definition in steps:
+        if name in known:
+            continue
+        definition = _unclipped(definition.doit(deep=False).xreplace(known))
+        if name in (G, H) and terms.worst_always not in definition.free_symbols:
+            definition = product_form(definition)
+        if _is_clip(definition) or (name in kept and definition.args):
+            named.append((name, definition))
+        else:
+            known[name] = definition
+    value = value.xreplace(known) if value.free_symbols & known.keys() else value
+    needed, used = value.free_symbols, []
+    for name, definition in reversed(named):
+        if name in needed:
+            used.append((name, definition))
+            needed |= definition.free_symbols
+    return Formula(value, tuple(reversed(used)))
+
+
+def _is_clip(definition: Expr) -> bool:
+    return isinstance(definition, Least) and isinstance(definition.args[0], Greatest)
+
+
+def _unclipped(definition: Expr) -> Expr:
+    """A clip to one point is that point. With equal arms, the maximiser is always in range."""
+    if not _is_clip(definition):
+        return definition
+    (peak, low), high = definition.args[0].args, definition.args[1]
+    if low == high:
+        return high
+    return peak if expand(2 * peak - low - high) == 0 else definition

@@ -1,0 +1,211 @@
+"""The least effect size at which a sharp bound meets a target.
+
+The target is met when kappa² P² >= F. Divided by kappa², the factor depends on kappa through
+t = R / kappa alone and rises with it, so each family is solved for t.
+"""
+
+from collections.abc import Iterable
+
+from sympy import Expr, S, prod, sqrt
+
+from latepower_derivations.checker.definitions import Choice, capped_ratio, define, least, root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.checker.proof import Proof
+from latepower_derivations.names import G, H, allowance, floor, mdes
+from latepower_derivations.sharp import terms
+from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, y
+from latepower_derivations.tactics import factored, solutions, compare_roots, suppose
+from latepower_derivations.targets import plan
+from latepower_derivations.theorem import Formula, Theorem
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.language import Relation, Scalar
+from latepower_spec.model.symbols import kappa, r2_dw
+
+P, w = allowance, floor
+d = Scalar("margin", "d")
+t = Scalar("remaining_per_effect", "t")
+t_squared = Scalar("remaining_squared", "U")
+# The strata's spread over kappa, at the answer
+worst_spread = Scalar("spread_per_effect", "y*", "y^{*}")
+# With covariates and ordered means, each limit on c gives an answer, and the smaller holds.
+first_answer = Scalar("mdes_opposed", "κ_1", r"\kappa_{1}")
+second_answer = Scalar("mdes_fitted", "κ_2", r"\kappa_{2}")
+lead = Scalar("leading_term", "Q")
+SURPLUS = kappa**2 * P**2 - F
+
+
+def possible_design(proof: Proof, family: Family) -> None:
+    """Assume what `validity` proves of every population."""
+    terms.effect_sd(proof)
+    suppose(proof, "possible-effect", "some population has this effect size", family.room, ">=", 0)
+    if family.covariates:
+        proof.assume(assumed.PARTIAL_FIT)
+        suppose(proof, "possible-fit", "some population has this R²_DW", family.between, ">=", 0)
+    else:
+        terms.arm_imbalance(proof)
+
+
+def least_effect(withheld: Iterable[str], family: Family) -> Theorem:
+    proof = plan(withheld)
+    parts = (Relation(G, ">=", 0), Relation(H, ">=", 0), Relation(P, ">", 0))
+    proof.assume(assumed.Hypothesis("signs", "G and H are not negative; P is positive", parts))
+    possible_design(proof, family)
+    choice = terms.sharp_factor(proof, family)
+    hopeless = _before_the_pole(proof, family, choice)
+    suppose(proof, "past-the-pole", "P exceeds the floor w of f / κ", P, ">", w)
+    define(proof, d, P - w)
+    solver = _with_covariates if family.covariates else _without_covariates
+    conclusions = solver(proof, family, choice)
+    guards = [Relation(P, ">", w)]
+    (largest_effect,) = solutions(family.room.subs(terms.moved**2, kappa**2 * H), kappa**2)
+    (largest_fit,) = solutions(terms.ADJUSTED_BETWEEN, r2_dw)
+    formulas = {
+        "mdes": Formula.of(proof, proof.definitions[mdes], guards=guards),
+        "largest_effect": Formula(sqrt(factored(largest_effect))),
+        "largest_r2_dw": Formula(factored(largest_fit)),
+    }
+    return Theorem((*conclusions, hopeless), formulas)
+
+
+def _before_the_pole(proof: Proof, family: Family, choice: Choice | None) -> Fact:
+    short = suppose(proof, "before-the-pole", "P is under w", P, "<", w)
+    if family.covariates:
+        rest = R**2 + 2 * kappa * c
+    elif choice is None:
+        rest = (1 + excess) * R**2
+    else:
+        rest = R**2 + excess * (R - y) * (R + y) + 2 * b * y
+    missed = kappa**2 * short * (P + w) + rest
+    return proof.show("No effect is enough", SURPLUS, "<", 0, by=missed, using=[F, b])
+
+
+def _effect_at(proof: Proof, family: Family, answer: Expr, ratio: Expr) -> Fact:
+    """Define the effect size at which R / kappa = ratio, and compare any other with it."""
+    (square,) = solutions(kappa**2 * ratio**2 - (family.unexplained - kappa**2 * H), kappa**2)
+    root(proof, answer, family.unexplained / (family.unexplained / square).cancel())
+    return proof.show(
+        "R against κ t",
+        kappa**2 * ratio**2 - R**2,
+        "=",
+        (kappa - answer) * (kappa + answer) * (ratio**2 + H),
+        using=[answer, R, *terms.effect_sd(proof)],
+    )
+
+
+def _either_side(proof: Proof) -> tuple[Fact, Fact]:
+    return (
+        suppose(proof, "at-least-mdes", "κ is at least κ*", kappa, ">=", mdes),
+        suppose(proof, "under-mdes", "κ is under κ*", kappa, "<", mdes),
+    )
+
+
+def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> list[Fact]:
+    spread = S.Zero if choice is None else worst_spread
+    at_answer = None if choice is None else capped_ratio(proof, spread, w, excess, d)
+    define(proof, t_squared, spread**2 + (d - spread) * (P + w + spread) / (1 + excess))
+    sizes = d**2 + 2 * w * (d - spread) + excess * spread**2
+    proof.show("Sign of U", t_squared, ">", 0, by=sizes / (1 + excess), using=[t_squared, d])
+    root(proof, t, t_squared)
+    compared = _effect_at(proof, family, mdes, t)
+    enough, short = _either_side(proof)
+    weight = (kappa + mdes) * (t**2 + H)
+    sides = (kappa**2 * t**2, R**2)
+    lower = proof.show("R is at most κ t", sides[1], "<=", sides[0], enough * weight + compared)
+    higher = proof.show("R exceeds κ t", sides[0], "<", sides[1], short * weight - compared)
+    met, missed = (1 + excess) * lower, (1 + excess) * higher
+    if choice and at_answer:
+        gains = _compare_spreads(proof, choice, spread, at_answer, lower, higher)
+        met, missed = met + gains[0], missed + gains[1]
+    using = [F, b, t, t_squared, d]
+    return [
+        proof.show("The target is met", SURPLUS, ">=", 0, by=met, using=using),
+        proof.show("The target is missed", SURPLUS, "<", 0, by=missed, using=using),
+    ]
+
+
+def _compare_spreads(
+    proof: Proof, choice: Choice, spread: Expr, at_answer: Choice, lower: Fact, higher: Fact
+) -> tuple[Expr, Expr]:
+    """Whichever of R and kappa t is the higher cap allows the greater gain from the means."""
+    using = [t, t_squared, d]
+    slack = (P + w + spread) / ((1 + excess) * (t + spread))
+    under = proof.show("y* is at most t", spread, "<=", t, at_answer.first * slack, using)
+    product = proof.show(
+        "y* is the capped ratio for t too",
+        under.relation.slack * at_answer.second.relation.slack,
+        "=",
+        0,
+        by=at_answer.product * slack,
+        using=using,
+    )
+    scaled = Choice(kappa * under, kappa * at_answer.second, kappa**2 * product)
+    room = compare_roots(proof, "Roots", R, kappa * t, lower) + choice.first
+    met = terms.best_spread(proof, kappa * spread, scaled, y, room, kappa * w)
+    room = compare_roots(proof, "Roots", kappa * t, R, higher) + kappa * under
+    return met, terms.best_spread(proof, y, choice, kappa * spread, room, b)
+
+
+def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> list[Fact]:
+    first = mdes if choice is None else first_answer
+    compared = _effect_at(proof, family, first, d)
+    # With c = R w, the factor is (R + kappa w)².
+    opposed = (kappa + first) * (d**2 + H) * (kappa * P + R + b) / (kappa * d + R)
+    surpluses = [
+        proof.show(
+            "With c = R w",
+            SURPLUS - 2 * kappa * (R * w - c),
+            "=",
+            (kappa - first) * opposed,
+            by=compared * (kappa * P + R + b) / (kappa * d + R),
+            using=[F, b, d],
+        )
+    ]
+    if choice is None:
+        enough, short = _either_side(proof)
+        return [
+            proof.show("The target is met", SURPLUS, ">=", 0, enough * opposed + surpluses[0], [c]),
+            proof.show("The target is missed", SURPLUS, "<", 0, short * opposed - surpluses[0], [c]),
+        ]
+    second, fitted, surplus = _limited_by_fits(proof, family)
+    answers = least(proof, mdes, first, second)
+    enough, short = _either_side(proof)
+    cases = list(zip((opposed, fitted), (*surpluses, surplus), choice, answers, strict=False))
+    # Were the target missed, kappa would be under both answers; were it met, c under both limits.
+    met = proof.by_contradiction(
+        "The target is met",
+        SURPLUS,
+        ">=",
+        0,
+        lambda missed: (
+            prod((missed + 2 * kappa * gap + eq) / weight + enough for weight, eq, gap, _ in cases)
+            - answers.product
+        ),
+    )
+    missed = proof.by_contradiction(
+        "The target is missed",
+        SURPLUS,
+        "<",
+        0,
+        lambda met: (
+            prod(met + (short + gap) * weight - eq for weight, eq, _, gap in cases)
+            - 4 * kappa**2 * choice.product
+        ),
+    )
+    return [met, missed]
+
+
+def _limited_by_fits(proof: Proof, family: Family) -> tuple[Expr, Expr, Fact]:
+    """With c = x, the surplus is a quadratic in kappa. Its root, the weight, and the identity."""
+    radical, answer = Scalar("radical", "Q'", "Q'"), second_answer
+    define(proof, lead, d * (P + w) + H)
+    root(proof, radical, X**2 + family.unexplained * lead)
+    define(proof, answer, (X + radical) / lead)
+    weight = lead * kappa + family.unexplained / answer
+    surplus = proof.show(
+        "With c = x",
+        SURPLUS - 2 * kappa * (X - c),
+        "=",
+        (kappa - answer) * weight,
+        using=[F, b, R, *terms.effect_sd(proof), answer, radical, lead, d],
+    )
+    return answer, weight, surplus

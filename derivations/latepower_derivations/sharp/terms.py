@@ -1,0 +1,187 @@
+"""The quantities in which the sharp bounds are written, defined alike in every proof about them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sympy import Expr, S
+
+from latepower_derivations.checker.definitions import (
+    Choice,
+    capped_ratio,
+    define,
+    greatest,
+    least,
+    root,
+)
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.checker.proof import Proof
+from latepower_derivations.names import G, H, f, floor
+from latepower_derivations.paper.ordering import MEAN_UPTAKE, SHARES
+from latepower_derivations.tactics import below_least, maximiser, once, pairwise_covariance
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.language import Scalar
+from latepower_spec.model.symbols import (
+    always_takers,
+    fewest_always_takers,
+    kappa,
+    likeness,
+    most_always_takers,
+    p,
+    pi,
+    r2_dw,
+    r2_yw,
+)
+
+worst_always = Scalar("worst_always_takers", "a*", "a^{*}")
+worst_never = Scalar("worst_never_takers", "n*", "n^{*}")
+small_arm = Scalar("smaller_arm", "p_min", r"p_{\min}")
+# r - 1, where r is how much unequal complier variances can inflate the variance
+excess = Scalar("excess_ratio", "e")
+# What the effect itself adds to the outcome's standard deviation, and what is left of that
+moved = Scalar("effect_sd", "j")
+R = Scalar("remaining_sd", "R")
+# The standard deviation of the strata's mean outcomes in the worst case
+y = Scalar("strata_sd", "y")
+b = Scalar("uptake_noise", "b")
+# The largest covariance that the covariates' two fits can have
+X = Scalar("fit_covariance", "x")
+c = Scalar("residual_covariance", "c")
+F = Scalar("factor", "F")
+
+# The variance of E[D | stratum]
+BETWEEN = pairwise_covariance(SHARES, MEAN_UPTAKE, MEAN_UPTAKE)
+ADJUSTED_BETWEEN = (1 - r2_dw) * G - r2_dw * H
+
+
+@dataclass(frozen=True)
+class Family:
+    """Without covariates, the compliers' variances may differ. With them, ε* is homoskedastic."""
+
+    covariates: bool
+    ordered: bool
+
+    @property
+    def name(self) -> str:
+        return "sharp" + "_covariates" * self.covariates + "_ordered" * self.ordered
+
+    @property
+    def unexplained(self) -> Expr:
+        return 1 - r2_yw if self.covariates else S.One
+
+    @property
+    def between(self) -> Expr:
+        return ADJUSTED_BETWEEN if self.covariates else G
+
+    @property
+    def room(self) -> Expr:
+        """R². No population makes it negative."""
+        return self.unexplained - moved**2
+
+
+FAMILIES = [Family(covariates, ordered) for covariates in (False, True) for ordered in (False, True)]
+
+
+class Clip(NamedTuple):
+    raised: Choice
+    lowered: Choice
+
+
+@once
+def worst_shares(proof: Proof) -> Clip:
+    """G is concave in the always-takers' share: it peaks at the maximiser, clipped to the range."""
+    _, above, below, _ = proof.assume(assumed.ALWAYS_TAKER_RANGE)
+    at_least = Scalar("raised_always_takers", "a'", "a'")
+    peak = maximiser(BETWEEN.expand(), always_takers)
+    raised = greatest(proof, at_least, peak, fewest_always_takers)
+    lowered = least(proof, worst_always, at_least, most_always_takers)
+    gaps = [
+        proof.show("In range", fewest_always_takers, "<=", at_least, by=raised.second),
+        proof.show("In range", fewest_always_takers, "<=", most_always_takers, by=above + below),
+    ]
+    in_range = below_least(proof, "In range", worst_always, lowered, gaps)
+    proof.show("Sign of a*", worst_always, ">=", 0, by=in_range + fewest_always_takers)
+    noncompliers = Scalar("noncompliers", "(1 - π)", r"(1 - \pi)")
+    define(proof, noncompliers, 1 - pi)
+    # Named first, so that rounding cannot leave a tiny share where there is none.
+    define(proof, worst_never, noncompliers - worst_always)
+    fits = proof.assume(assumed.ALWAYS_TAKER_RANGE)[3]
+    proof.show("Sign of n*", worst_never, ">=", 0, lowered.second + fits, [worst_never, noncompliers])
+    proof.equations[worst_never] = proof.show(
+        "The shares sum to 1",
+        worst_never,
+        "=",
+        1 - pi - worst_always,
+        using=[worst_never, noncompliers],
+    )
+    shares = (worst_never, pi, worst_always)
+    define(proof, G, pairwise_covariance(shares, MEAN_UPTAKE, MEAN_UPTAKE))
+    return Clip(raised, lowered)
+
+
+@once
+def arm_imbalance(proof: Proof) -> Choice:
+    """e = r - 1, where r = (hi + lo l) / (lo + hi l) for arms of shares lo <= hi."""
+    proof.assume(assumed.LIKENESS_RANGE)
+    arms = least(proof, small_arm, p, 1 - p)
+    proof.by_contradiction(
+        "The smaller arm is not empty",
+        small_arm,
+        ">",
+        0,
+        lambda empty: (p + empty) * (proof.assume(assumed.DESIGN)[2] + empty) - arms.product,
+    )
+    proof.show("Sign of the difference", 1 - 2 * small_arm, ">=", 0, by=arms.first + arms.second)
+    proof.show("The larger arm", 1 - small_arm, ">", 0, by=arms.second + p)
+    weight = small_arm + (1 - small_arm) * likeness
+    define(proof, excess, (1 - 2 * small_arm) * (1 - likeness) / weight)
+    return arms
+
+
+@once
+def effect_sd(proof: Proof) -> list[Expr]:
+    """j = kappa sqrt(H). Returns the definitions that give j² = kappa² H."""
+    within_sd = Scalar("within_sd_of_uptake", "√H", r"\sqrt{H}")
+    root(proof, within_sd, H)
+    define(proof, moved, kappa * within_sd)
+    return [moved, within_sd]
+
+
+def sharp_factor(proof: Proof, family: Family) -> Choice | None:
+    """Define F = f², once R² and the family's `between` are known not to be negative.
+
+    Returns the choice that defines y or c, if the family has one.
+    """
+    root(proof, R, family.room)
+    root(proof, floor, family.between)
+    define(proof, b, kappa * floor)
+    choice = None
+    if family.covariates:
+        if family.ordered:
+            root(proof, X, (G + H) * r2_dw * r2_yw)
+            choice = least(proof, c, R * floor, X)
+            gaps = [proof.show("Sign", 0, "<=", end, by=end) for end in (R * floor, X)]
+            below_least(proof, "Sign of c", c, choice, gaps)
+        else:
+            define(proof, c, R * floor)
+        define(proof, F, R**2 + b**2 + 2 * kappa * c)
+    elif family.ordered:
+        define(proof, F, (1 + excess) * R**2 + b**2)
+    else:
+        choice = capped_ratio(proof, y, b, excess, R)
+        define(proof, F, (1 + excess) * (R - y) * (R + y) + (y + b) ** 2)
+    root(proof, f, F)
+    return choice
+
+
+def best_spread(proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, slope: Expr) -> Fact:
+    """`best`, the capped ratio of slope to e, maximises 2 slope x - e x² up to its cap.
+
+    `room` certifies the cap less `other`.
+    """
+    return proof.show(
+        "The worst spread of the strata's means",
+        2 * slope * other - excess * other**2,
+        "<=",
+        2 * slope * best - excess * best**2,
+        by=excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product,
+    )

@@ -1,0 +1,266 @@
+"""No population breaks a sharp bound.
+
+Uptake's residual has two parts: nu = g + h, where g is the stratum's mean uptake, centred, and h
+is what assignment does to it. The exclusion restriction makes h orthogonal to epsilon, so only g
+can covary with the outcome. The paper's Cauchy-Schwarz step lets all of nu do so.
+"""
+
+from sympy import Expr
+
+from latepower_derivations.checker.definitions import Choice, define, root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.names import G, H, f, floor, omega
+from latepower_derivations.noncentrality import bound_noncentrality, variance_at
+from latepower_derivations.paper.ordering import BETWEEN_STRATA, aligned_strata
+from latepower_derivations.paper.variance import (
+    SCALE,
+    TWO_STAGE,
+    WALD,
+    Case,
+    balance,
+    iv_variance,
+    pooled_variance,
+)
+from latepower_derivations.sharp import terms
+from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
+from latepower_derivations.tactics import below_least, cauchy_schwarz, compare_roots, factored, once, suppose
+from latepower_derivations.theorem import Formula, Theorem
+from latepower_derivations.trial import (
+    Trial,
+    positive_effect,
+    residual_sds,
+    standardised_effect,
+    strata_shares,
+)
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model import symbols
+from latepower_spec.model.definitions import epsilon, epsilon_star, nu, nu_star, zeta, zeta_star
+from latepower_spec.model.language import E, Scalar, Variable
+from latepower_spec.model.symbols import V, V_2sls, Y, Z, kappa, likeness, p, pi, r2_dw, r2_yw, tau
+
+A, B = symbols.uptake_fit, symbols.outcome_fit
+g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
+m = Variable("m", definition=symbols.stratum_outcome - E(symbols.stratum_outcome))
+h = Variable("h", definition=nu - g)
+# The outcome's residual, less what assignment did to it. So epsilon = u - tau g.
+u = Variable("u", definition=zeta - tau * h)
+# How far a noncomplier's outcome lies from its stratum's mean
+o = Variable("o", definition=(1 - symbols.is_complier) * (Y - symbols.stratum_outcome))
+g_star = Variable("g_star", "g*", "g^{*}", g - A)
+u_star = Variable("u_star", "u*", "u^{*}", u - B)
+
+_ADJUSTED = (*assumed.STRATA, assumed.BASELINE_COVARIATES)
+
+
+def sharp_bound(trial: Trial, family: Family, equal: bool = False) -> Theorem:
+    """With covariates, it rests on `equal` assignment or else on a homoskedastic ε*."""
+    possible = _feasibility(trial, family)
+    if not family.covariates:
+        terms.arm_imbalance(trial)
+    choice = terms.sharp_factor(trial, family)
+    if family.covariates:
+        bound = _with_covariates(trial, family, choice, Case(TWO_STAGE, equal))
+    else:
+        bound = _without_covariates(trial, family, choice)
+    variance = bound.relation.left
+    bound = trial.show("In terms of f", variance, "<=", variance_at(f**2), by=bound, using=[f])
+    _noise_is_positive(trial)
+    conclusion = bound_noncentrality(trial, "Sharp bound", variance, bound)
+    inputs = [kappa, G, H]
+    formulas = {
+        "noise": Formula.of(trial, trial.definitions[f], inputs),
+        "floor": Formula.of(trial, trial.definitions[floor], inputs),
+        "between": Formula.of(trial, trial.definitions[G]),
+        "within": Formula.of(trial, trial.definitions[H]),
+        "factor": Formula.of(trial, trial.definitions[F], inputs),
+    }
+    return Theorem((bound, conclusion, *possible), formulas)
+
+
+@once
+def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
+    """E[h²] = H and E[g²] <= G."""
+    strata_shares(trial)
+    define(trial, H, factored(trial.expectation(E(h**2), assumed.STRATA)))
+    within = trial.evaluate("Variance due to assignment", E(h**2), H, assumed.STRATA, [H])
+    between = trial.evaluate("Variance between strata", E(g**2), terms.BETWEEN, assumed.STRATA)
+    raised, lowered = terms.worst_shares(trial)
+    _, above, below, _ = trial.assume(assumed.ALWAYS_TAKER_RANGE)
+    # Clipping never moves a point away from anything in the range.
+    towards = (
+        lowered.first * below
+        + raised.first * (above + lowered.first)
+        - lowered.product
+        - raised.product
+    )
+    gap = (terms.worst_always - symbols.always_takers) ** 2 + 2 * towards
+    using = [between, G, terms.worst_never]
+    return within, trial.show("Its maximum", E(g**2), "<=", G, by=gap, using=using)
+
+
+def _feasibility(trial: Trial, family: Family) -> tuple[Fact, Fact]:
+    """What caps the effect size and R²_DW."""
+    positive_effect(trial)
+    within, between = uptake_parts(trial)
+    terms.effect_sd(trial)
+    if not family.covariates:
+        left = _outcome_left(trial, family)
+        capped = trial.show("The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left])
+        return capped, between
+    trial.assume(assumed.PARTIAL_FIT)
+    using = [_outcome_left(trial, family)]
+    capped = trial.show("The effect size is capped", family.room, ">=", 0, E(u_star**2) / omega**2, using)
+    uptake_share, _ = trial.assume(assumed.EXPLAINED_SHARES)
+    split = trial.evaluate("Adjusted uptake", E(g_star**2), E(nu_star**2) - E(h**2), _ADJUSTED)
+    using = [split, uptake_share, _uptake_total(trial), within]
+    left = trial.show(
+        "Its maximum", E(g_star**2), "<=", family.between, (1 - r2_dw) * between, using
+    )
+    return capped, trial.show("R²_DW is capped", family.between, ">=", 0, left + E(g_star**2))
+
+
+@once
+def _uptake_total(trial: Trial) -> Fact:
+    return trial.evaluate("The parts of ν", E(nu**2), E(g**2) + E(h**2), assumed.STRATA)
+
+
+@once
+def _outcome_left(trial: Trial, family: Family) -> Fact:
+    """E[u²] = omega² R², with u* for u when there are covariates."""
+    left, residual = (u_star, zeta_star) if family.covariates else (u, zeta)
+    given = _ADJUSTED if family.covariates else assumed.STRATA
+    split = trial.evaluate("Exclusion", E(left**2), E(residual**2) - tau**2 * E(h**2), given)
+    using = [split, uptake_parts(trial)[0], standardised_effect(trial), residual_sds(trial)[0]]
+    if family.covariates:
+        using.append(trial.assume(assumed.EXPLAINED_SHARES)[1])
+    using += terms.effect_sd(trial)
+    return trial.show("What is left", E(left**2), "=", omega**2 * family.room, using=using)
+
+
+def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> Fact:
+    v0, v1 = symbols.control_variance, symbols.treated_variance
+    pooled, crossed = (pi * (x * v1 + (1 - x) * v0) for x in (p, 1 - p))
+    variance, denominator = iv_variance(trial, WALD)
+    numerator = trial.evaluate(
+        "The sandwich, stratum by stratum",
+        E(epsilon**2 * (Z - E(Z)) ** 2),
+        p * (1 - p) * (crossed + E(o**2) + E((m - tau * g) ** 2)),
+        assumed.STRATA,
+    )
+    total = trial.evaluate("Total variance", E(o**2), E(u**2) - E(m**2) - pooled, assumed.STRATA)
+    arms = terms.arm_imbalance(trial)
+    control, treated = trial.assume(assumed.VARIANCE_RATIO)
+    noisier = trial.show(
+        "At worst the smaller arm is the noisier",
+        crossed,
+        "<=",
+        (1 + excess) * pooled,
+        by=pi
+        * (arms.second * control + arms.first * treated)
+        / (small_arm + (1 - small_arm) * likeness),
+        using=[excess],
+    )
+    left, scaled = _outcome_left(trial, family), standardised_effect(trial)
+    between = uptake_parts(trial)[1]
+    spread = omega**2 * ((1 + excess) * R**2 + b**2) - excess * E(m**2) - 2 * tau * E(m * g)
+    bound = trial.show(
+        "The variance, given the strata's means",
+        V,
+        "<=",
+        SCALE * spread,
+        by=SCALE * (noisier + excess * E(o**2) + tau**2 * between),
+        using=[variance, denominator, numerator, total, left, scaled, R, b, floor],
+    )
+    if choice is None:
+        gain = excess * E(m**2) + 2 * tau * _aligned(trial)
+    else:
+        gain = _worst_spread(trial, choice, left, between)
+    return trial.show("The variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled])
+
+
+def _worst_spread(trial: Trial, choice: Choice, left: Fact, between: Fact) -> Expr:
+    """A certificate that no means of the strata add more to the variance than those of spread y."""
+    size = Scalar("actual_strata_sd", "y_0", "y_{0}")
+    root(trial, size, E(m**2) / omega**2)
+    mean_square = trial.show("Spread of the means", E(m**2), "=", omega**2 * size**2, using=[size])
+    inside = trial.evaluate("Within strata", E((u - m) ** 2), E(u**2) - E(m**2), assumed.STRATA)
+    squares = E((u - m) ** 2) / omega**2
+    room = compare_roots(trial, "It is at most R", size, R, squares, [inside, left, mean_square, R])
+    norms = {
+        m: (omega * size, trial.show("Norm", E(m**2), "<=", (omega * size) ** 2, using=[size])),
+        g: (floor, trial.show("Norm", E(g**2), "<=", floor**2, by=between, using=[floor])),
+    }
+    opposed, _ = cauchy_schwarz(trial, norms)
+    best = terms.best_spread(trial, y, choice, size, room, b)
+    return trial.show(
+        "What the means can add",
+        -excess * E(m**2) - 2 * tau * E(m * g),
+        "<=",
+        omega**2 * (2 * b * y - excess * y**2),
+        by=omega**2 * best + 2 * tau * opposed,
+        using=[mean_square, b, standardised_effect(trial)],
+    )
+
+
+def _aligned(trial: Trial) -> Fact:
+    same = trial.evaluate("Centred means", E(m * g), BETWEEN_STRATA, assumed.STRATA)
+    return trial.show("Ordered means", E(m * g), ">=", 0, by=aligned_strata(trial), using=[same])
+
+
+def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: Case) -> Fact:
+    pooled = pooled_variance(trial, case)
+    left, scaled = _outcome_left(trial, family), standardised_effect(trial)
+    split = trial.evaluate(
+        "The adjusted residual", E(epsilon_star**2), E((u_star - tau * g_star) ** 2), _ADJUSTED
+    )
+    between = trial.show(
+        "Norm",
+        E(g_star**2),
+        "<=",
+        floor**2,
+        by=family.between - E(g_star**2),
+        using=[floor],
+    )
+    outcome = trial.show("Norm", E(u_star**2), "<=", (omega * R) ** 2, using=[left, R])
+    opposed, _ = cauchy_schwarz(trial, {u_star: (omega * R, outcome), g_star: (floor, between)})
+    covariance = -E(u_star * g_star) / omega
+    limit = trial.show("By Cauchy-Schwarz", covariance, "<=", R * floor, by=opposed / omega)
+    using = [pooled, balance(trial, case), split, left, scaled, F, R, b]
+    if choice is None:
+        using.append(c)
+    else:
+        limit = below_least(trial, "Both limits", c, choice, [limit, _fits_limit(trial, covariance)])
+    gap = SCALE * (tau**2 * between + 2 * tau * omega * limit)
+    return trial.show("The variance", V_2sls, "<=", variance_at(F), by=gap, using=using)
+
+
+def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
+    """Under ordered means, the residuals can only oppose each other as far as the fits agree."""
+    orthogonal = trial.assume(assumed.LEAST_SQUARES)
+    uptake_share, outcome_share = trial.assume(assumed.EXPLAINED_SHARES)
+    within, between = uptake_parts(trial)
+    fits = [
+        trial.evaluate("Pythagoras", E(fit**2), E(x**2) - E(star**2) - 2 * E(star * fit), assumed.STRATA)
+        for fit, x, star in ((A, nu, nu_star), (B, zeta, zeta_star))
+    ]
+    sds = Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}"), Scalar("outcome_fit_sd", "ρ_B", r"\rho_{B}")
+    root(trial, sds[0], r2_dw * (G + H))
+    root(trial, sds[1], r2_yw)
+    using = [*fits, *orthogonal, uptake_share, outcome_share, *sds]
+    using += [_uptake_total(trial), within, residual_sds(trial)[0]]
+    norms = {
+        A: (sds[0], trial.show("Norm", E(A**2), "<=", sds[0] ** 2, r2_dw * between, using)),
+        B: (omega * sds[1], trial.show("Norm", E(B**2), "<=", (omega * sds[1]) ** 2, using=using)),
+    }
+    _, agreed = cauchy_schwarz(trial, norms)
+    product = compare_roots(trial, "The fits' limit", sds[0] * sds[1], X, 0, [X, *sds])
+    parts = E(m * g) - E(A * B) - E(zeta_star * A) - E(nu_star * B)
+    split = trial.evaluate("Adjusted covariance", E(u_star * g_star), parts, _ADJUSTED)
+    gap = (_aligned(trial) + agreed) / omega + product
+    return trial.show("By ordered means", covariance, "<=", X, by=gap, using=[split, *orthogonal])
+
+
+def _noise_is_positive(trial: Trial) -> None:
+    meaning = "the bound on the variance is not zero"
+    positive = suppose(trial, "positive-factor", meaning, F, ">", 0)
+    trial.by_contradiction("Sign of f", f, ">", 0, lambda zero: f * zero + positive, [f])

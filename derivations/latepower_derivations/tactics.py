@@ -1,0 +1,123 @@
+"""Ways of finding steps. None is trusted: whatever they propose goes through the checker."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cache, wraps
+from itertools import combinations
+from typing import Any, TypeVar, cast
+
+from sympy import Add, Expr, Mul, Symbol, factor, powdenest, solve, sqrt
+
+from latepower_derivations.checker.algebra import denominators
+from latepower_derivations.checker.definitions import Choice
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.checker.proof import Proof, Using
+from latepower_spec.model.assumptions import Hypothesis
+from latepower_spec.model.language import E, Operator, Relation
+
+Lemma = TypeVar("Lemma", bound=Callable[..., Any])
+
+
+def once(lemma: Lemma) -> Lemma:
+    """Establish a lemma on its first use in a proof, and cite it after that."""
+
+    @wraps(lemma)
+    def cited(proof: Proof, *arguments: Hashable) -> Any:
+        if (key := (lemma, arguments)) not in proof.lemmas:
+            proof.lemmas[key] = lemma(proof, *arguments)
+        return proof.lemmas[key]
+
+    return cast(Lemma, cited)
+
+
+def suppose(proof: Proof, id: str, meaning: str, left: Expr, op: Operator, right: Expr) -> Fact:
+    """Assume a condition that belongs to one theorem."""
+    return proof.assume(Hypothesis(id, meaning, (Relation(left, op, right),)))[0]
+
+
+def rewrite(expression: Expr, *equations: Fact) -> Expr:
+    for equation in equations:
+        expression = expression.xreplace({equation.relation.left: equation.right})
+    return expression
+
+
+@cache
+def solutions(equation: Expr, unknown: Expr) -> tuple[Expr, ...]:
+    """SymPy's solutions of equation = 0."""
+    return tuple(solve(equation, unknown, check=False, simplify=False))
+
+
+@cache
+def factored(expression: Expr) -> Expr:
+    """Factor, writing 1 - x where SymPy writes -(x - 1), so that signs can be read off."""
+    parts = []
+    for part in Mul.make_args(factor(expression, fraction=bool(denominators(expression)))):
+        base, exponent = part.as_base_exp()
+        flip = base.is_Add and base.as_coeff_Add()[0] < 0
+        parts += [(-1) ** exponent, (-base) ** exponent] if flip else [part]
+    return Mul(*parts)
+
+
+@cache
+def monomial_root(monomial: Expr) -> Expr:
+    return powdenest(sqrt(monomial), force=True)
+
+
+def maximiser(concave: Expr, variable: Symbol) -> Expr:
+    (stationary,) = solutions(concave.diff(variable), variable)
+    return stationary
+
+
+def pairwise_covariance(
+    shares: Sequence[Expr], first: Sequence[Expr], second: Sequence[Expr]
+) -> Expr:
+    """The covariance of two variables over groups, as a sum over pairs of groups."""
+    return Add(
+        *(
+            Mul(shares[i], shares[j], first[j] - first[i], second[j] - second[i])
+            for i, j in combinations(range(len(shares)), 2)
+        )
+    )
+
+
+def compare_roots(
+    proof: Proof, label: str, small: Expr, large: Expr, squares: Expr, using: Using = ()
+) -> Fact:
+    """small <= large, where large is not negative and `squares` certifies large² - small²."""
+    return proof.by_contradiction(
+        label, small, "<=", large, lambda excess: excess * (excess + 2 * large) + squares, using
+    )
+
+
+def below_least(proof: Proof, label: str, least: Symbol, choice: Choice, gaps: list[Fact]) -> Fact:
+    """x <= least, from the two facts that x is at most each of its candidates."""
+    first, second = gaps
+    return proof.by_contradiction(
+        label,
+        first.relation.left,
+        "<=",
+        least,
+        lambda excess: (first + excess) * (second + excess) - choice.product,
+    )
+
+
+def cauchy_schwarz(proof: Proof, norms: Mapping[Expr, tuple[Expr, Fact]]) -> tuple[Fact, Fact]:
+    """-xy <= E[XY] and E[XY] <= xy. `norms` maps X to x and the fact that E[X²] <= x²."""
+    (first, (x, x_room)), (second, (y, y_room)) = norms.items()
+    a, b, c = E(first**2), E(second**2), E(first * second)
+    # Two means of squares, so that the case E[X²] = 0 needs no argument of its own.
+    determinant = proof.by_contradiction(
+        "Cauchy-Schwarz inequality",
+        c**2,
+        "<=",
+        a * b,
+        lambda excess: (
+            excess * E(((b + 1) * first - c * second) ** 2)
+            + (b + 1) ** 2 * E((c * first - a * second) ** 2)
+            + excess * (b + 2) * (excess + a * b)
+        ),
+    )
+    squares = x_room * y**2 + a * y_room + determinant
+    return (
+        compare_roots(proof, "Least covariance", -c, x * y, squares),
+        compare_roots(proof, "Greatest covariance", c, x * y, squares),
+    )

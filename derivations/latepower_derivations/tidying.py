@@ -1,0 +1,81 @@
+"""Rearranges a formula, without changing its value, into the form in which a person would set it."""
+
+from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, expand, factor_terms, fraction, together
+
+from latepower_derivations.printing import is_negated
+from latepower_derivations.tactics import factored
+from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw
+
+
+class _Positive(Dummy):  # type: ignore[misc]
+    """Stands for a positive expression that is to be kept whole."""
+
+    content: Expr
+
+
+def bracket(content: Expr) -> Expr:
+    """A positive expression that `tidied` will not take apart."""
+    stand_in = _Positive(positive=True)
+    stand_in.content = content
+    return stand_in
+
+
+def tidied(expression: Expr) -> Expr:
+    """One fraction with none inside it, and one root to a product. All symbols are positive."""
+    symbols = sorted(expression.free_symbols, key=lambda symbol: symbol.name)
+    hidden = {x: bracket(x) for x in symbols if not isinstance(x, _Positive)}
+    hidden |= {1 - p: bracket(1 - p), **{x: 1 - bracket(1 - x) for x in (r2_dw, r2_yw)}}
+    # Multiplied out first, so that SymPy does not split a root of a product into two.
+    roots = {x: expand(x.base.xreplace(hidden)) for x in expression.atoms(Pow) if _is_sum_root(x)}
+    flat = expression.xreplace(hidden | {x: _pulled(base) ** x.exp for x, base in roots.items()})
+    flat = flat.replace(Abs, _whole_inside)
+    top, bottom = map(factor_terms, fraction(together(flat)))
+    return _restored(top / bottom)
+
+
+def product_form(polynomial: Expr) -> Expr:
+    content, rest = polynomial.as_content_primitive()
+    return Mul(content, *Mul.make_args(factored(rest)), evaluate=False) if content != 1 else factored(rest)
+
+
+def _is_sum_root(part: Expr) -> bool:
+    """A root of something other than a square or a product of plain factors."""
+    sums = [x for x in Mul.make_args(part.base) if x.is_Add and x != 1 - p]
+    return abs(part.exp) == S.Half and bool(sums)
+
+
+def _pulled(expression: Expr) -> Expr:
+    return factor_terms(together(expression))
+
+
+def _whole_inside(inside: Expr) -> Expr:
+    content, rest = inside.as_content_primitive()
+    return content * Abs(rest)
+
+
+def _restored(expression: Expr) -> Expr:
+    if isinstance(expression, _Positive):
+        return expression.content
+    if isinstance(expression, Abs):
+        return Pow(_restored(Pow(expression.args[0], 2, evaluate=False)), S.Half, evaluate=False)
+    if not expression.args:
+        return expression
+    parts = [_restored(part) for part in expression.args]
+    if expression.is_Pow and parts[1].is_even and _falls_backwards(parts[0]):
+        parts[0] = _restored(-expression.base)
+    if expression.is_Mul:
+        parts = _with_roots_merged(_with_roots_merged(parts, S.Half), -S.Half)
+    return expression.func(*parts, evaluate=False)
+
+
+def _falls_backwards(base: Expr) -> bool:
+    """Whether this is kappa s - 1, where a reader expects 1 - kappa s."""
+    return any(is_negated(term) and not term.has(kappa) for term in Add.make_args(base))
+
+
+def _with_roots_merged(parts: list[Expr], exponent: Expr) -> list[Expr]:
+    roots = [part for part in parts if part.is_Pow and part.exp == exponent]
+    if len(roots) < 2:
+        return parts
+    merged = Pow(Mul(*(root.base for root in roots)), exponent, evaluate=False)
+    return [*(part for part in parts if part not in roots), merged]

@@ -1,0 +1,57 @@
+"""Proved power bounds for the Wald IV estimator in trials with noncompliance."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from latepower._errors import UnsafeBoundWarning
+from latepower._planning.functions import mdes, min_compliance, power, sample_size
+
+if TYPE_CHECKING:
+    from latepower._latex.render import latex
+    from latepower._pilot.analysis import Pilot, pilot, pilot_from_cells
+    from latepower._simulation.population import Population
+    from latepower._simulation.run import Simulation, simulate
+    from latepower._simulation.worst_case import worst_case
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Pilot",
+    "Population",
+    "Simulation",
+    "UnsafeBoundWarning",
+    "latex",
+    "mdes",
+    "min_compliance",
+    "pilot",
+    "pilot_from_cells",
+    "power",
+    "sample_size",
+    "simulate",
+    "worst_case",
+]
+
+# Loaded on first use, so that planning starts without NumPy or SymPy.
+_HOMES = {
+    "latex": "_latex.render",
+    "Pilot": "_pilot.analysis",
+    "pilot": "_pilot.analysis",
+    "pilot_from_cells": "_pilot.analysis",
+    "Population": "_simulation.population",
+    "Simulation": "_simulation.run",
+    "simulate": "_simulation.run",
+    "worst_case": "_simulation.worst_case",
+}
+_MODULES = ("precise", "strategies", "testing")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"latepower.{name}")
+        if name in _HOMES:
+            return getattr(import_module(f"latepower.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'latepower' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *_MODULES, "__version__"])

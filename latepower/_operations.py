@@ -1,0 +1,99 @@
+"""The arithmetic that generated code asks for, on floats and on NumPy arrays.
+
+Two conventions hold for every number type. Division by zero gives infinity. The root of a
+negative number is zero: each radicand is proved not to be negative wherever its result is used,
+so only rounding can make it so.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from statistics import NormalDist
+from typing import Any, NamedTuple, TypeAlias
+
+# A float, an array of floats or an mpmath number, to match the operations
+Real: TypeAlias = Any
+_Operation: TypeAlias = Callable[..., Any]
+
+
+class Operations(NamedTuple):
+    sqrt: _Operation
+    square: _Operation
+    hypot: _Operation
+    absolute: _Operation
+    divide: _Operation
+    minimum: _Operation
+    maximum: _Operation
+    capped_ratio: _Operation
+    normal_cdf: _Operation
+    normal_quantile: _Operation
+    finite_if: _Operation
+    where: _Operation
+    any: _Operation
+    all: _Operation
+    # root(function, low, high): a zero of a function of one number, between a change of sign
+    root: _Operation
+
+    def f_test_power(self, noncentrality: float, df: float, alpha: float) -> float:
+        from scipy import stats
+
+        if noncentrality == 0:
+            return alpha
+        # Power is 1 to every digit long before SciPy's series gives out.
+        return float(stats.ncf.sf(stats.f.isf(alpha, 1, df), 1, df, min(noncentrality, 1e9)))
+
+
+def _divide(top: Real, bottom: Real) -> Real:
+    return top / bottom if bottom else math.inf
+
+
+def _brent(function: Callable[[float], float], low: float, high: float) -> float:
+    return float(_brentq()(function, low, high, xtol=5e-324, rtol=9e-16, maxiter=2000))
+
+
+@cache
+def _brentq() -> Any:
+    from scipy.optimize import brentq
+
+    return brentq
+
+
+FLOATS = Operations(
+    sqrt=lambda x: 0.0 if x < 0 else math.sqrt(x),
+    square=lambda x: x * x,
+    hypot=math.hypot,
+    absolute=abs,
+    divide=_divide,
+    minimum=lambda x, y: x if x < y else y,
+    maximum=lambda x, y: x if x > y else y,
+    capped_ratio=lambda top, bottom, cap: top / bottom if top < cap * bottom else cap,
+    normal_cdf=lambda x: math.erfc(-x * math.sqrt(0.5)) / 2,
+    normal_quantile=NormalDist().inv_cdf,
+    finite_if=lambda condition, value: value if condition else math.inf,
+    where=lambda condition, yes, no: yes if condition else no,
+    any=bool,
+    all=bool,
+    root=_brent,
+)
+
+
+@cache
+def arrays() -> Operations:
+    """Call these under `numpy.errstate(all="ignore")`: a branch that is discarded may be NaN."""
+    import numpy as np
+    from scipy import special
+
+    return FLOATS._replace(
+        sqrt=lambda x: np.sqrt(x if np.min(x, initial=0.0) >= 0 else np.maximum(x, 0.0)),
+        hypot=np.hypot,
+        divide=np.true_divide,
+        minimum=np.minimum,
+        maximum=np.maximum,
+        capped_ratio=lambda top, bottom, cap: np.fmin(cap, np.true_divide(top, bottom)),
+        normal_cdf=special.ndtr,
+        normal_quantile=special.ndtri,
+        finite_if=lambda condition, value: np.where(condition, value, np.inf),
+        where=np.where,
+        any=np.any,
+        all=np.all,
+    )

@@ -1,0 +1,54 @@
+"""The arithmetic that generated code asks for, on mpmath numbers of a given precision."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+
+from latepower._operations import FLOATS, Operations, Real
+
+# Beyond this many standard deviations, mpmath's erfc overflows its own work space.
+_FARTHEST = 10**100
+
+
+@lru_cache(maxsize=64)
+def operations(digits: int) -> tuple[Any, Operations]:
+    """A context of its own, so that the global precision is never touched, and its operations."""
+    context = mpmath.MPContext()
+    context.dps = digits
+
+    def cdf(x: Real) -> Real:
+        return context.ncdf(x) if abs(x) < _FARTHEST else context.mpf(x > 0)
+
+    @lru_cache(maxsize=256)
+    def quantile(share: Real) -> Real:
+        if share >= 0.5:
+            return -quantile(1 - share) if share > 0.5 else context.zero
+        # erfinv(2 x - 1) would lose a tiny x. Newton's method on log Phi, which is concave, cannot.
+        x = context.mpf(FLOATS.normal_quantile(max(float(share), 1e-300)))
+        for _ in range(100):
+            below = context.ncdf(x)
+            step = context.log(below / share) * below / context.npdf(x)
+            x -= step
+            if step**2 <= context.eps:
+                return x
+        raise ArithmeticError(f"no normal quantile was found for {share}")
+
+    def root(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
+        # Solve for a multiple of a first guess, as findroot's tolerance is absolute.
+        guess = context.mpf(FLOATS.root(lambda x: float(function(context.mpf(x))), float(low), float(high)))
+        ends = (max(low / guess, 1 - context.mpf(1e-9)), min(high / guess, 1 + context.mpf(1e-9)))
+        scaled = context.findroot(
+            lambda x: function(x * guess), ends, solver="anderson", verify=False, maxsteps=200
+        )
+        return scaled * guess
+
+    return context, FLOATS._replace(
+        sqrt=lambda x: context.sqrt(max(x, 0)),
+        hypot=context.hypot,
+        divide=lambda top, bottom: context.mpf(top) / bottom if bottom else context.inf,
+        normal_cdf=cdf,
+        normal_quantile=quantile,
+        root=root,
+    )

@@ -1,0 +1,73 @@
+"""The Wald and ITT estimates with robust standard errors, from the cells of a sample."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Statistics(NamedTuple):
+    """A sample's sufficient statistics. The axes are arm, cell within the arm, and replicate."""
+
+    counts: Array
+    means: Array
+    # The sum of squares about the cell's mean
+    squares: Array
+    uptake: Array
+
+
+class Estimates(NamedTuple):
+    """Where `empty_arm` or `no_first_stage` holds, the affected figures mean nothing."""
+
+    late: Array
+    late_se: Array
+    itt: Array
+    itt_se: Array
+    first_stage: Array
+    empty_arm: NDArray[np.bool_]
+    no_first_stage: NDArray[np.bool_]
+
+
+def estimate(cells: Statistics) -> Estimates:
+    """The standard errors are the heteroskedasticity-robust ones with no small-sample correction."""
+    sizes = cells.counts.sum(axis=1)
+    empty_arm = (sizes == 0).any(axis=0)
+    sizes = np.maximum(sizes, 1)
+    outcome = _weighted_sum(cells.counts, cells.means) / sizes
+    uptake = (cells.counts * cells.uptake).sum(axis=1) / sizes
+    itt, first_stage = outcome[1] - outcome[0], uptake[1] - uptake[0]
+    no_first_stage = (first_stage == 0) & ~empty_arm
+    divisor = np.where(first_stage == 0, 1, first_stage)
+    late = itt / divisor
+    inside = cells.squares.sum(axis=1)
+
+    def standard_error(deviations: Array) -> Any:
+        scatter = (inside + _weighted_sum(cells.counts, deviations * deviations)) / (sizes * sizes)
+        return np.sqrt(scatter[0] + scatter[1])
+
+    deviations = cells.means - outcome[:, None]
+    itt_se = standard_error(deviations)
+    deviations -= late * (cells.uptake - uptake[:, None])
+    late_se = standard_error(deviations) / np.abs(divisor)
+    return Estimates(late, late_se, itt, itt_se, first_stage, empty_arm, no_first_stage)
+
+
+def estimate_from_units(outcome: Array, uptake: NDArray[Any], assignment: NDArray[Any]) -> Estimates:
+    """The same, unit by unit and straight from the definition, for one sample and any doses."""
+    z, d, y = (x - x.mean() for x in (assignment, uptake, outcome))
+    if not z.any():
+        return Estimates(*np.zeros((5, 1)), np.array([True]), np.array([False]))  # type: ignore[call-arg]
+    itt = z @ y / (z @ z)
+    first_stage = uptake[assignment == 1].mean() - uptake[assignment == 0].mean()
+    slope = (z @ d) if first_stage else 1.0
+    late = z @ y / slope
+    late_se = np.linalg.norm(z * (y - late * d)) / abs(slope)
+    itt_se = np.linalg.norm(z * (y - itt * z)) / (z @ z)
+    figures = (late, late_se, itt, itt_se, first_stage, False, first_stage == 0)
+    return Estimates(*(np.array([figure]) for figure in figures))
+
+
+def _weighted_sum(counts: Array, values: Array) -> Any:
+    return np.einsum("acr,acr->ar", counts, values)

@@ -1,0 +1,131 @@
+"""Simulated power of the Wald test and the ITT test."""
+
+import math
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from latepower._errors import InputError
+from latepower._operations import FLOATS
+from latepower._planning.bounds import critical_value
+from latepower._planning.inputs import check_choice, number
+from latepower._simulation import draws
+from latepower._simulation.estimator import Array, Estimates
+from latepower._simulation.population import Population, Seed, generator, whole_number
+
+# How to draw, and how many replicates at a time. The cells' batch fits in a processor's cache.
+_METHODS = {"cells": (draws.by_cells, 4096), "units": (draws.by_units, 64)}
+_BATCHES_BEFORE_PROGRESS = 200
+# Quantiles need the estimates themselves, so they come from this many replicates at most.
+_KEPT = 4_000_000
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What :func:`simulate` found. Each `_se` is a Monte Carlo standard error.
+
+    A sample with an empty arm or a zero first stage has no Wald estimate. It is counted in
+    `empty_arm` or `zero_first_stage`, and as a test that did not reject and an interval that did
+    not cover. The Wald estimator has no finite moments, so `bias` is the median error and `spread`
+    the interquartile range over that of a standard normal. They and `median_se`, the median robust
+    standard error, are None if no sample had an estimate.
+    """
+
+    reps: int
+    power: float
+    power_se: float
+    itt_power: float
+    itt_power_se: float
+    coverage: float
+    bias: float | None
+    spread: float | None
+    median_se: float | None
+    empty_arm: int
+    zero_first_stage: int
+
+
+def simulate(
+    population: Population,
+    *,
+    n: int,
+    p_z: float = 0.5,
+    reps: int = 5000,
+    alpha: float = 0.05,
+    alternative: Literal["two-sided", "one-sided"] = "two-sided",
+    seed: Seed = None,
+    method: Literal["cells", "units"] = "cells",
+) -> Simulation:
+    """Run `reps` trials of n subjects, and test each with robust standard errors.
+
+    The cost does not depend on n. `method="units"` draws every subject instead, as a check.
+    A one-sided test looks in the direction of the effect; coverage is always two-sided.
+    """
+    if not isinstance(population, Population):
+        raise InputError(f"`population` must be a Population; got {type(population).__name__}")
+    if method not in _METHODS:
+        raise InputError(f"`method` must be 'cells' or 'units'; got {method!r}")
+    check_choice("alternative", alternative)
+    n, reps = whole_number("n", n, 1, 10**15), whole_number("reps", reps, 1, 10**10)
+    p_z, alpha, rng = number("p_z", p_z), number("alpha", alpha), generator(seed)
+    draw, batch = _METHODS[method]
+    counts: Counter[str] = Counter()
+    kept, filled = np.empty((2, min(reps, _KEPT))), 0
+    for start in _with_progress(range(0, reps, batch)):
+        found = draw(population, n, p_z, min(batch, reps - start), rng)
+        valid = ~(found.empty_arm | found.no_first_stage)
+        counts.update(_tally(found, valid, population.late, alpha, alternative))
+        if (room := kept.shape[1] - filled) > 0:
+            new = np.array([found.late[valid][:room], found.late_se[valid][:room]])
+            kept[:, filled : filled + new.shape[1]] = new
+            filled += new.shape[1]
+    power, itt_power = counts["wald"] / reps, counts["itt"] / reps
+    return Simulation(
+        reps,
+        power,
+        math.sqrt(power * (1 - power) / reps),
+        itt_power,
+        math.sqrt(itt_power * (1 - itt_power) / reps),
+        counts["covered"] / reps,
+        *(_quantiles(kept[:, :filled], population.late) if filled else (None, None, None)),
+        counts["empty_arm"],
+        counts["no_first_stage"],
+    )
+
+
+def _tally(
+    found: Estimates, valid: Array, late: float, alpha: float, alternative: str
+) -> dict[str, int]:
+    critical = critical_value(FLOATS, alpha, alternative)
+
+    def rejects(value: Array, error: Array) -> Array:
+        size = np.abs(value) if alternative == "two-sided" else math.copysign(1, late) * value
+        return size > critical * error  # type: ignore[no-any-return]
+
+    width = critical_value(FLOATS, alpha, "two-sided") * found.late_se
+    events = {
+        "wald": valid & rejects(found.late, found.late_se),
+        "itt": ~found.empty_arm & rejects(found.itt, found.itt_se),
+        "covered": valid & (np.abs(found.late - late) <= width),
+        "empty_arm": found.empty_arm,
+        "no_first_stage": found.no_first_stage,
+    }
+    return {name: int(np.count_nonzero(happened)) for name, happened in events.items()}
+
+
+def _quantiles(kept: Array, late: float) -> tuple[float, float, float]:
+    low, middle, high = np.quantile(kept[0], [0.25, 0.5, 0.75], overwrite_input=True)
+    spread = (high - low) / (2 * FLOATS.normal_quantile(0.75))
+    return float(middle - late), float(spread), float(np.median(kept[1], overwrite_input=True))
+
+
+def _with_progress(batches: range) -> Iterable[int]:
+    if len(batches) < _BATCHES_BEFORE_PROGRESS or not (sys.stderr and sys.stderr.isatty()):
+        return batches
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(batches, "Simulating", console=Console(stderr=True), transient=True)

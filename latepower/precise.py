@@ -1,0 +1,102 @@
+"""The planning functions on mpmath, to any number of digits.
+
+They take the keywords of :func:`latepower.power`, one number each: an int, float, str, Fraction,
+Decimal or mpf. A float means its exact binary value, so write "0.1" for a tenth. The result is an
+`mpf`. mpmath's global precision is left alone, so print it with `mpmath.nstr(result, digits)`.
+"""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+import mpmath
+
+from latepower._errors import InputError
+from latepower._planning import inputs
+from latepower._planning.mpmath_operations import operations
+from latepower._planning.solve import solve, warn_if_unsafe
+
+__all__ = ["mdes", "min_compliance", "power", "sample_size"]
+
+_GUARD_DIGITS = 15
+_DOUBLINGS = 8
+_MOST_DIGITS = 10_000
+_Number = int | float | str | Fraction | Decimal | Any
+
+
+def power(*, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: Any) -> Any:
+    """:func:`latepower.power`, correct to `digits` significant digits."""
+    return _answer("power", digits, design, effect=effect, compliance=compliance, n=n)
+
+
+def mdes(
+    *, compliance: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
+) -> Any:
+    """:func:`latepower.mdes`, correct to `digits` significant digits."""
+    return _answer("mdes", digits, design, compliance=compliance, n=n, power=power)
+
+
+def sample_size(
+    *, effect: _Number, compliance: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
+) -> Any:
+    """:func:`latepower.sample_size`, correct to `digits` significant digits."""
+    return _answer("n", digits, design, effect=effect, compliance=compliance, power=power)
+
+
+def min_compliance(
+    *, effect: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
+) -> Any:
+    """:func:`latepower.min_compliance`, correct to `digits` significant digits."""
+    return _answer("compliance", digits, design, effect=effect, n=n, power=power)
+
+
+def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number) -> Any:
+    if unknown := design.keys() - inputs.DEFAULTS.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    if type(digits) is not int or not 1 <= digits <= _MOST_DIGITS:
+        raise InputError(f"`digits` must be a whole number from 1 to {_MOST_DIGITS}; got {digits!r}")
+    arguments = inputs.DEFAULTS | {"alpha": "0.05"} | design | given
+    # Digits that the input spends, as in 0.999...9, are not there for the answer.
+    working = digits + _GUARD_DIGITS + max(len(x) for x in ("", *arguments.values()) if isinstance(x, str))
+    # Next to the pole, digits cancel. Raise the precision until two answers agree.
+    previous = None
+    for _ in range(_DOUBLINGS):
+        context, xp = operations(working)
+        values = {name: _read(context, name, value) for name, value in arguments.items()}
+        result = context.mpf(solve(xp, question, values))
+        if previous is not None and _agree(context, result, context.mpf(previous), digits):
+            break
+        previous, working = result, 2 * working
+    else:
+        raise ArithmeticError(f"the answer did not settle at {working // 2} digits")
+    warn_if_unsafe(xp, values)
+    return mpmath.mpf(result, dps=digits + 2)
+
+
+def _agree(context: Any, first: Any, second: Any, digits: int) -> bool:
+    if first == second or math.inf in (first, second):
+        return bool(first == second)
+    return bool(abs(first - second) <= abs(first) * context.mpf(10) ** -(digits + 2))
+
+
+def _read(context: Any, name: str, value: Any) -> Any:
+    if name in inputs.CHOICES:
+        inputs.check_choice(name, value)
+        return value
+    domain = inputs.DOMAINS[name]
+    try:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
+            raise TypeError
+        if isinstance(value, Rational):
+            number = context.mpf(int(value.numerator)) / int(value.denominator)
+        elif isinstance(value, str | Decimal):
+            number = context.mpf(str(value).replace("Infinity", "inf"))
+        else:
+            number = context.mpf(value if hasattr(value, "_mpf_") else float(value))
+    except (TypeError, ValueError, ZeroDivisionError):
+        raise InputError(f"`{name}` must be one number, {domain.text}; got {value!r}") from None
+    if not domain.holds(number):
+        raise inputs.refuse(name, number, domain)
+    return number

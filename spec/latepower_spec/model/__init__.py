@@ -1,0 +1,1 @@
+"""What every derivation starts from: populations, assumptions, definitions, the IV variance."""

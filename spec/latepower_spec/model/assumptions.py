@@ -1,0 +1,135 @@
+"""Everything that a proof may assume about a population, each under a permanent id."""
+
+from dataclasses import dataclass
+
+from sympy import Rational
+
+from latepower_spec.model import symbols as s
+from latepower_spec.model.definitions import epsilon, epsilon_star, nu, nu_star, zeta, zeta_star
+from latepower_spec.model.language import Cov, E, Relation
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A hypothesis without relations is structural: it decides how a population is built."""
+
+    id: str
+    meaning: str
+    relations: tuple[Relation, ...] = ()
+
+
+NO_INTERFERENCE = Hypothesis("assumption-1", "no unit is affected by another's assignment (SUTVA)")
+RANDOM_ASSIGNMENT = Hypothesis("assumption-2", "assignment is random")
+EXCLUSION = Hypothesis("assumption-3", "assignment moves the outcome through uptake alone")
+FIRST_STAGE = Hypothesis("assumption-4", "assignment moves uptake", (Relation(s.pi**2, ">", 0),))
+MONOTONICITY = Hypothesis("assumption-5", "there are no defiers")
+EQUAL_ASSIGNMENT = Hypothesis(
+    "assumption-6", "the arms are equally likely", (Relation(s.p, "=", Rational(1, 2)),)
+)
+ORDERED_MEANS = Hypothesis(
+    "assumption-7",
+    "mean outcomes rise from never-takers to compliers to always-takers",
+    (
+        Relation(s.never_taker_mean, "<=", s.complier_mean),
+        Relation(s.complier_mean, "<=", s.always_taker_mean),
+    ),
+)
+HOMOSKEDASTICITY = Hypothesis(
+    "assumption-8",
+    "ε has one variance in both arms",
+    (Relation(E(s.Z * epsilon**2), "=", s.p * E(epsilon**2)),),
+)
+
+RANDOMISED = (NO_INTERFERENCE, RANDOM_ASSIGNMENT)
+STRATA = (*RANDOMISED, EXCLUSION, MONOTONICITY)
+
+DESIGN = Hypothesis(
+    "design",
+    "there are subjects, and either arm can be drawn",
+    (Relation(s.N, ">", 0), Relation(s.p, ">", 0), Relation(s.p, "<", 1)),
+)
+POSITIVE_EFFECT = Hypothesis("positive-effect", "the effect is positive", (Relation(s.tau, ">", 0),))
+VARYING_OUTCOME = Hypothesis(
+    "definition-1",
+    "the outcome varies within arms, so that κ exists",
+    (Relation(s.within_variance, ">", 0),),
+)
+# Multiplied out, so that it still means something at π = 1, where ν vanishes.
+EXPLAINED_SHARES = Hypothesis(
+    "definition-2",
+    "covariates explain the shares R²_DW of ν and R²_YW of ζ",
+    (
+        Relation(E(nu_star**2), "=", (1 - s.r2_dw) * E(nu**2)),
+        Relation(E(zeta_star**2), "=", (1 - s.r2_yw) * E(zeta**2)),
+    ),
+)
+PARTIAL_FIT = Hypothesis(
+    "partial-fit",
+    "both R² values lie in [0, 1)",
+    (
+        Relation(s.r2_dw, ">=", 0),
+        Relation(s.r2_dw, "<", 1),
+        Relation(s.r2_yw, ">=", 0),
+        Relation(s.r2_yw, "<", 1),
+    ),
+)
+BASELINE_COVARIATES = Hypothesis("baseline-covariates", "covariates are independent of assignment")
+LEAST_SQUARES = Hypothesis(
+    "least-squares",
+    "the adjusted residuals are orthogonal to both fits",
+    tuple(
+        Relation(E(residual * fit), "=", 0)
+        for residual in (nu_star, zeta_star)
+        for fit in (s.uptake_fit, s.outcome_fit)
+    ),
+)
+ADJUSTED_HOMOSKEDASTICITY = Hypothesis(
+    "adjusted-homoskedasticity",
+    "the adjusted residual ε* has one variance in both arms",
+    (Relation(E(s.Z * epsilon_star**2), "=", s.p * E(epsilon_star**2)),),
+)
+ALIGNED_STRATA = Hypothesis(
+    "aligned-strata",
+    "the strata's mean uptake and mean outcome do not covary negatively",
+    (Relation(Cov(s.stratum_uptake, s.stratum_outcome), ">=", 0),),
+)
+ALIGNED_RESIDUALS = Hypothesis(
+    "aligned-residuals",
+    "the adjusted residuals ν* and ζ* do not covary negatively",
+    (Relation(E(nu_star * zeta_star), ">=", 0),),
+)
+UNIT_DOSE = Hypothesis(
+    "unit-dose",
+    "the dose lies in [0, 1], and assignment raises it on average",
+    (Relation(E(s.D * (1 - s.D)), ">=", 0), Relation(s.pi, ">", 0), Relation(s.pi, "<=", 1)),
+)
+ALWAYS_TAKER_RANGE = Hypothesis(
+    "always-taker-range",
+    "the share of always-takers lies in a known part of [0, 1 - π]",
+    (
+        Relation(s.fewest_always_takers, ">=", 0),
+        Relation(s.fewest_always_takers, "<=", s.always_takers),
+        Relation(s.always_takers, "<=", s.most_always_takers),
+        Relation(s.most_always_takers, "<=", 1 - s.pi),
+    ),
+)
+LIKENESS_RANGE = Hypothesis(
+    "likeness-range",
+    "ℓ, one over the variance ratio, lies in [0, 1]",
+    (Relation(s.likeness, ">=", 0), Relation(s.likeness, "<=", 1)),
+)
+VARIANCE_RATIO = Hypothesis(
+    "variance-ratio",
+    "each of the compliers' two outcome variances is at least ℓ times the other",
+    (
+        Relation(s.control_variance, ">=", s.likeness * s.treated_variance),
+        Relation(s.treated_variance, ">=", s.likeness * s.control_variance),
+    ),
+)
+
+# The range of the always-takers' share under each kind of noncompliance.
+NONCOMPLIANCE = {
+    "two-sided": (Rational(0), 1 - s.pi),
+    "no-always-takers": (Rational(0), Rational(0)),
+    "no-never-takers": (1 - s.pi, 1 - s.pi),
+}

@@ -1,0 +1,69 @@
+"""The residuals, the IV variance, the effect size, and the power of a normal test."""
+
+from sympy import Expr
+
+from latepower_spec.model.language import Cov, E, Phi, Variable
+from latepower_spec.model.symbols import (
+    D,
+    N,
+    Y,
+    Z,
+    critical,
+    gamma,
+    outcome_fit,
+    p,
+    pi,
+    tau,
+    uptake_fit,
+    z,
+)
+
+epsilon = Variable("epsilon", "ε", r"\epsilon", Y - E(Y) - tau * (D - E(D)))
+zeta = Variable("zeta", "ζ", r"\zeta", Y - E(Y) - gamma * (Z - E(Z)))
+nu = Variable("nu", "ν", r"\nu", D - E(D) - pi * (Z - E(Z)))
+
+zeta_star = Variable("zeta_star", "ζ*", r"\zeta^{*}", zeta - outcome_fit)
+nu_star = Variable("nu_star", "ν*", r"\nu^{*}", nu - uptake_fit)
+epsilon_star = Variable("epsilon_star", "ε*", r"\epsilon^{*}", zeta_star - tau * nu_star)
+
+TAKEN_AS_GIVEN = (
+    "Units are independent and identically distributed, with finite variances.",
+    "The Wald estimator is asymptotically normal, with variance "
+    "E[ε² (Z - E[Z])²] / (N Cov(D, Z)²) (Imbens and Angrist 1994). "
+    "With covariates, the same holds for 2SLS with the adjusted residual ε*.",
+    "With a multi-valued treatment, the ITT over the first stage is the average causal "
+    "response (Angrist and Imbens 1995).",
+    "An expectation is linear and that of a square is not negative. "
+    "Φ is increasing and symmetric, with the normal density for its derivative.",
+    "SymPy's polynomial arithmetic is exact.",
+)
+
+
+def iv_variance(residual: Expr) -> Expr:
+    return E(residual**2 * (Z - E(Z)) ** 2) / (N * Cov(D, Z) ** 2)
+
+
+def given_arm(variable: Expr, arm: int) -> Expr:
+    """E[variable | Z = arm]."""
+    return E(Z * variable) / p if arm else E((1 - Z) * variable) / (1 - p)
+
+
+def arm_covariance(first: Expr, second: Expr, arm: int) -> Expr:
+    """Cov(first, second | Z = arm)."""
+    return given_arm(first * second, arm) - given_arm(first, arm) * given_arm(second, arm)
+
+
+def mean_arm_variance(variable: Expr) -> Expr:
+    """E[Var(variable | Z)]."""
+    control, treated = (arm_covariance(variable, variable, arm) for arm in (0, 1))
+    return (1 - p) * control + p * treated
+
+
+def effect_size(outcome_sd: Expr) -> Expr:
+    """Definition 1, where outcome_sd is the root of E[Var(Y | Z)]."""
+    return tau / outcome_sd
+
+
+# The chance that a normal statistic with mean z passes the critical value, on either side.
+NEAR_TAIL = Phi(z - critical)
+FAR_TAIL = Phi(-z - critical)

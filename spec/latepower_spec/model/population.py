@@ -1,0 +1,80 @@
+"""A symbolic population and its expectation operator.
+
+Within a cell, each variable is a mean plus noises. A noise has mean zero and finite second
+moments, and nothing else about it is ever asked for. That is why no result needs normality.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sympy import Add, Expr, Mul, S, Symbol, expand
+
+from latepower_spec.model.language import Named, Scalar
+
+
+class Noise(Named):
+    """A unit's deviation from the mean of its cell."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Cell:
+    weight: Expr
+    values: Mapping[Symbol, Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """`parameters` gives the scalars, such as the ITT, that the cells determine.
+
+    A second moment that `variances` does not give is a free symbol, or zero in a population
+    whose noises are `uncorrelated`.
+    """
+
+    cells: tuple[Cell, ...]
+    parameters: Mapping[Symbol, Expr]
+    variances: Mapping[Symbol, Expr] = field(default_factory=dict)
+    uncorrelated: bool = False
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        parts = [x for cell in self.cells for x in (cell.weight, *cell.values.values())]
+        parts += [*self.parameters, *self.variances.values()]
+        return frozenset().union(*(S(part).free_symbols for part in parts))
+
+    def expect(self, polynomial: Expr) -> Expr:
+        return Add(
+            *(
+                cell.weight * self.average(polynomial.xreplace(cell.values))
+                for cell in self.cells
+            )
+        )
+
+    def average(self, polynomial: Expr) -> Expr:
+        """The mean, within one cell, of a polynomial in its noises."""
+        noises = S(polynomial).atoms(Noise)
+        if not noises:
+            return polynomial
+        terms = (term.as_independent(*noises, as_Add=False) for term in _terms(polynomial))
+        return Add(*(coefficient * self._moment(product) for coefficient, product in terms))
+
+    def _moment(self, product: Expr) -> Expr:
+        powers = (factor.as_base_exp() for factor in Mul.make_args(product) if factor != 1)
+        match [noise for noise, exponent in powers for _ in range(exponent)]:
+            case []:
+                return S.One
+            case [Noise()]:
+                return S.Zero
+            case [Noise() as first, Noise() as second]:
+                if first == second and first in self.variances:
+                    return self.variances[first]
+                if first != second and self.uncorrelated:
+                    return S.Zero
+                return Scalar(f"E[{first} {second}]")
+        raise ValueError(f"E[{product}] need not exist when only variances are finite")
+
+
+def _terms(polynomial: Expr) -> tuple[Expr, ...]:
+    return tuple(Add.make_args(expand(polynomial, power_base=False, power_exp=False, log=False)))

@@ -1,0 +1,170 @@
+"""Populations of principal strata.
+
+`principal_strata` is the most general population that the assumptions given to it allow. Leave
+one out and the population gains what that assumption rules out, so a proof that needs it fails
+in the algebra.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from sympy import Add, Expr, S, Symbol
+
+from latepower_spec.model import assumptions
+from latepower_spec.model import symbols as s
+from latepower_spec.model.language import Scalar
+from latepower_spec.model.population import Cell, Noise, Population
+
+# Uptake when assigned to control, and when assigned to treatment.
+UPTAKE = {"never_taker": (0, 0), "complier": (0, 1), "always_taker": (1, 1), "defier": (1, 0)}
+_INDICATORS = {
+    "never_taker": s.is_never_taker,
+    "complier": s.is_complier,
+    "always_taker": s.is_always_taker,
+}
+_MEANS = {
+    "never_taker": s.never_taker_mean,
+    "complier": s.complier_mean,
+    "always_taker": s.always_taker_mean,
+}
+_ARM_CHANCES = (1 - s.p, s.p)
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """`outcomes` holds the outcome at each uptake that the stratum can show."""
+
+    name: str
+    share: Expr
+    outcomes: Mapping[int, Expr]
+    covariates: Mapping[Symbol, Expr] = field(default_factory=dict)
+
+    def in_arm(self, arm: int) -> dict[Symbol, Expr]:
+        uptake = UPTAKE[self.name][arm]
+        return {s.Z: S(arm), s.D: S(uptake), s.Y: self.outcomes[uptake], **self.covariates}
+
+    def mean(self, variable: Symbol) -> Expr:
+        return Add(*(_ARM_CHANCES[arm] * _level(self.in_arm(arm)[variable]) for arm in (0, 1)))
+
+
+def randomised_trial(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
+    """The strata under Assumptions 1 to 3, with noises that are uncorrelated."""
+    cells = tuple(
+        Cell(
+            _ARM_CHANCES[arm] * stratum.share,
+            {
+                **stratum.in_arm(arm),
+                **{flag: S(int(name == stratum.name)) for name, flag in _INDICATORS.items()},
+                s.stratum_uptake: stratum.mean(s.D),
+                s.stratum_outcome: stratum.mean(s.Y),
+            },
+        )
+        for stratum in strata
+        for arm in (0, 1)
+    )
+    effects = {each.name: _level(each.in_arm(1)[s.Y] - each.in_arm(0)[s.Y]) for each in strata}
+    parameters = {
+        s.tau: effects["complier"],
+        s.gamma: Add(*(each.share * effects[each.name] for each in strata)),
+        **{_MEANS[each.name]: each.mean(s.Y) for each in strata if each.name in _MEANS},
+    }
+    return Population(cells, parameters, variances, uncorrelated=True)
+
+
+@cache
+def principal_strata(assumed: frozenset[str]) -> Population:
+    strata = _general_strata(defiers=assumptions.MONOTONICITY.id not in assumed)
+    variances = {
+        Noise("never_taker_0"): s.never_taker_variance,
+        Noise("complier_0"): s.control_variance,
+        Noise("complier_1"): s.treated_variance,
+        Noise("always_taker_1"): s.always_taker_variance,
+    }
+    population = replace(randomised_trial(strata, variances), uncorrelated=False)
+    if assumptions.EXCLUSION.id not in assumed:
+        population = _shift_treated_arm(population, "direct", s.Y)
+        direct = Add(*(each.share * Scalar(f"direct_Y_{i}") for i, each in enumerate(strata)))
+        itt = population.parameters[s.gamma] + direct
+        population = replace(population, parameters={**population.parameters, s.gamma: itt})
+    if assumptions.BASELINE_COVARIATES.id not in assumed:
+        population = _shift_treated_arm(population, "affected", s.uptake_fit, s.outcome_fit)
+    if not {each.id for each in assumptions.RANDOMISED} <= assumed:
+        # With selection or interference, the arms differ for reasons that are no unit's own.
+        population = _unbalance(_shift_treated_arm(population, "confounded", s.Y))
+    return population
+
+
+@cache
+def variable_treatment(assumed: frozenset[str]) -> Population:
+    """Section 8: two arms with any doses and outcomes. `tau` is the average causal response."""
+    # As with a binary treatment, `always_takers` is the control arm's mean uptake.
+    cells = tuple(
+        Cell(
+            _ARM_CHANCES[arm],
+            {
+                s.Z: S(arm),
+                s.D: s.always_takers + arm * s.pi + Noise(f"dose_{arm}"),
+                s.Y: Scalar("control_outcome") + arm * s.pi * s.tau + Noise(f"outcome_{arm}"),
+            },
+        )
+        for arm in (0, 1)
+    )
+    population = Population(cells, {s.gamma: s.pi * s.tau})
+    if not {each.id for each in assumptions.RANDOMISED} <= assumed:
+        population = _shift_treated_arm(population, "confounded", s.D, s.Y)
+    return population
+
+
+def _general_strata(defiers: bool) -> list[Stratum]:
+    # With defiers, pi is still the first stage and `always_takers` the control arm's uptake.
+    defying = Scalar("defiers") if defiers else S.Zero
+    control = s.complier_control_mean
+    shares_and_means = {
+        "never_taker": (1 - s.pi - s.always_takers - defying, {0: s.never_taker_mean}),
+        "complier": (s.pi + defying, {0: control, 1: control + s.tau}),
+        "always_taker": (s.always_takers - defying, {1: s.always_taker_mean}),
+        "defier": (defying, {0: Scalar("defier_mean_0"), 1: Scalar("defier_mean_1")}),
+    }
+    return [
+        Stratum(
+            name,
+            share,
+            {uptake: mean + Noise(f"{name}_{uptake}") for uptake, mean in means.items()},
+            {
+                fit: Scalar(f"{name}_{fit}") + Noise(f"{name}_{fit}_noise")
+                for fit in (s.uptake_fit, s.outcome_fit)
+            },
+        )
+        for name, (share, means) in shares_and_means.items()
+        if share != 0
+    ]
+
+
+def _shift_treated_arm(population: Population, cause: str, *variables: Symbol) -> Population:
+    """Add an arbitrary amount, with a mean and a noise of its own, in each treated cell."""
+    cells = list(population.cells)
+    for stratum, cell in enumerate(cells[1::2]):
+        shifted = {
+            x: cell.values[x]
+            + Scalar(f"{cause}_{x}_{stratum}")
+            + Noise(f"{cause}_{x}_{stratum}_noise")
+            for x in variables
+        }
+        cells[2 * stratum + 1] = Cell(cell.weight, {**cell.values, **shifted})
+    return replace(population, cells=tuple(cells))
+
+
+def _unbalance(population: Population) -> Population:
+    """Let the strata's shares differ between the arms."""
+    cells = list(population.cells)
+    for index in range(3, len(cells), 2):
+        excess = s.p * Scalar(f"excess_{index}")
+        cells[index] = replace(cells[index], weight=cells[index].weight + excess)
+        cells[1] = replace(cells[1], weight=cells[1].weight - excess)
+    return replace(population, cells=tuple(cells))
+
+
+def _level(value: Expr) -> Expr:
+    """The mean of a value that is linear in its noises."""
+    return S(S(value).xreplace(dict.fromkeys(S(value).atoms(Noise), S.Zero)))

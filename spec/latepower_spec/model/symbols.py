@@ -1,0 +1,54 @@
+"""The paper's symbols."""
+
+from latepower_spec.model.language import Scalar, Variable
+
+# The design
+N = Scalar("n", "N")
+p = Scalar("p_z", "p_z")
+alpha = Scalar("alpha", "α", r"\alpha")
+power = Scalar("power", "(1 - β)", r"(1 - \beta)")
+critical = Scalar("critical_value", "c*", "c^{*}")
+M = Scalar("multiplier", "M")
+z = Scalar("noncentrality", "z")
+
+# The population
+pi = Scalar("compliance", "π", r"\pi")
+tau = Scalar("late", "τ", r"\tau")
+gamma = Scalar("itt", "γ", r"\gamma")
+kappa = Scalar("effect_size", "κ", r"\kappa")
+always_takers = Scalar("always_takers", "a")
+never_taker_mean = Scalar("never_taker_mean", "Ȳ_NT", r"\bar{Y}_{NT}")
+always_taker_mean = Scalar("always_taker_mean", "Ȳ_AT", r"\bar{Y}_{AT}")
+complier_mean = Scalar("complier_realised_mean", "Ȳ_C", r"\bar{Y}_{C}")
+complier_control_mean = Scalar("complier_mean", "μ_0", r"\mu_{0}")
+never_taker_variance = Scalar("never_taker_variance", "v_NT", "v_{NT}")
+always_taker_variance = Scalar("always_taker_variance", "v_AT", "v_{AT}")
+control_variance = Scalar("control_variance", "v_0", "v_{0}")
+treated_variance = Scalar("treated_variance", "v_1", "v_{1}")
+r2_dw = Scalar("r2_dw", "R²_DW", "R^{2}_{DW}")
+r2_yw = Scalar("r2_yw", "R²_YW", "R^{2}_{YW}")
+
+# What a planner may know beyond the paper's assumptions
+fewest_always_takers = Scalar("fewest_always_takers", "a_min", r"a_{\min}")
+most_always_takers = Scalar("most_always_takers", "a_max", r"a_{\max}")
+# The reciprocal of the variance ratio, so that "any ratio" is the ordinary number 0.
+likeness = Scalar("variance_likeness", "ℓ", r"\ell")
+
+# The estimators
+V = Scalar("variance", "V")
+V_2sls = Scalar("variance_2sls", "V_2SLS", r"V_{\mathrm{2SLS}}")
+within_variance = Scalar("within_variance", "E[Var(Y|Z)]", r"E[\mathrm{Var}(Y \mid Z)]")
+
+# A unit
+Y = Variable("Y")
+D = Variable("D")
+Z = Variable("Z")
+is_never_taker = Variable("is_never_taker", "1_NT", r"\mathbf{1}_{NT}")
+is_complier = Variable("is_complier", "1_C", r"\mathbf{1}_{C}")
+is_always_taker = Variable("is_always_taker", "1_AT", r"\mathbf{1}_{AT}")
+# E[D | stratum] and E[Y | stratum]
+stratum_uptake = Variable("stratum_uptake", "E[D|X]", r"E[D \mid X]")
+stratum_outcome = Variable("stratum_outcome", "E[Y|X]", r"E[Y \mid X]")
+# The least-squares fits of nu and zeta on the covariates, however many those are
+uptake_fit = Variable("uptake_fit", "A")
+outcome_fit = Variable("outcome_fit", "B")

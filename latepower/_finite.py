@@ -12,7 +12,11 @@ from typing import Any, NamedTuple
 
 from latepower._errors import InputError
 
-_STRATA = {"never-taker": (0, 0), "complier": (0, 1), "always-taker": (1, 1)}
+_STRATA: dict[str, tuple[Any, Any]] = {
+    "never-taker": (0, 0),
+    "complier": (0, 1),
+    "always-taker": (1, 1),
+}
 # One value for each unit in each arm
 Column = Sequence[Fraction]
 
@@ -126,7 +130,13 @@ class FinitePopulation:
     @cached_property
     def _columns(self) -> dict[str, Column]:
         rows = [
-            (x.share * (self.p_z if arm else 1 - self.p_z), Fraction(arm), x.uptake[arm], x.outcome[arm], x.covariate)
+            (
+                x.share * (self.p_z if arm else 1 - self.p_z),
+                Fraction(arm),
+                x.uptake[arm],
+                x.outcome[arm],
+                x.covariate,
+            )
             for x in self.units
             for arm in (0, 1)
         ]

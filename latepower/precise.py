@@ -6,6 +6,7 @@ Decimal or mpf. A float means its exact binary value, so write "0.1" for a tenth
 """
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -21,12 +22,15 @@ from latepower._planning.solve import solve, warn_if_unsafe
 __all__ = ["mdes", "min_compliance", "power", "sample_size"]
 
 _GUARD_DIGITS = 15
-_DOUBLINGS = 8
+_DOUBLINGS = 9
+_ZERO_DIGITS = 1500
 _MOST_DIGITS = 10_000
 _Number = int | float | str | Fraction | Decimal | Any
 
 
-def power(*, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: Any) -> Any:
+def power(
+    *, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: Any
+) -> Any:
     """:func:`latepower.power`, correct to `digits` significant digits."""
     return _answer("power", digits, design, effect=effect, compliance=compliance, n=n)
 
@@ -52,21 +56,37 @@ def min_compliance(
     return _answer("compliance", digits, design, effect=effect, n=n, power=power)
 
 
+_BY_QUESTION: dict[str, Callable[..., Any]] = {
+    "power": power,
+    "mdes": mdes,
+    "n": sample_size,
+    "compliance": min_compliance,
+}
+
+
 def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number) -> Any:
     if unknown := design.keys() - inputs.DEFAULTS.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if type(digits) is not int or not 1 <= digits <= _MOST_DIGITS:
-        raise InputError(f"`digits` must be a whole number from 1 to {_MOST_DIGITS}; got {digits!r}")
+        raise InputError(
+            f"`digits` must be a whole number from 1 to {_MOST_DIGITS}; got {digits!r}"
+        )
     arguments = inputs.DEFAULTS | {"alpha": "0.05"} | design | given
     # Digits that the input spends, as in 0.999...9, are not there for the answer.
-    working = digits + _GUARD_DIGITS + max(len(x) for x in ("", *arguments.values()) if isinstance(x, str))
+    working = (
+        digits
+        + _GUARD_DIGITS
+        + max(len(x) for x in ("", *arguments.values()) if isinstance(x, str))
+    )
     # Next to the pole, digits cancel. Raise the precision until two answers agree.
     previous = None
     for _ in range(_DOUBLINGS):
         context, xp = operations(working)
         values = {name: _read(context, name, value) for name, value in arguments.items()}
         result = context.mpf(solve(xp, question, values))
-        if previous is not None and _agree(context, result, context.mpf(previous), digits):
+        # Two zeros may both be cancellation, so a zero is believed only at a great precision.
+        believable = previous is not None and (result or working > _ZERO_DIGITS)
+        if believable and _agree(context, result, context.mpf(previous), digits):
             break
         previous, working = result, 2 * working
     else:

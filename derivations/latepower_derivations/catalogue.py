@@ -15,7 +15,7 @@ from latepower_derivations.sharp import inverses as sharp_inverses
 from latepower_derivations.theorem import Formula, Theorem
 from latepower_derivations.trial import Trial, standardised_effect
 from latepower_spec.model import assumptions as assumed
-from latepower_spec.model.symbols import V, kappa
+from latepower_spec.model.symbols import V, V_2sls, kappa
 
 Withheld = frozenset[str]
 Derivation = Callable[[Withheld], Theorem]
@@ -37,19 +37,25 @@ def formula(name: str, part: str) -> Formula:
     return theorem(name).formulas[part]
 
 
-def _about_trials(derive: Callable[..., Theorem], *arguments: object, binary: bool = True) -> Derivation:
+def _about_trials(
+    derive: Callable[..., Theorem], *arguments: object, binary: bool = True
+) -> Derivation:
     return lambda withheld: derive(Trial(withheld, binary), *arguments)
 
 
-def _lemma(derive: Callable[..., Fact | tuple[Fact, ...]], *arguments: object) -> Derivation:
+def _lemma(
+    derive: Callable[..., Fact | tuple[Fact, ...]], *arguments: object, binary: bool = True
+) -> Derivation:
     """A lemma's formulas are the sides of its conclusions, with roots of moments written out."""
 
     def derivation(withheld: Withheld) -> Theorem:
-        trial = Trial(withheld)
+        trial = Trial(withheld, binary)
         result = derive(trial, *arguments)
         facts = result if isinstance(result, tuple) else (result,)
         sides = {
-            f"{side}{index}": Formula.of(trial, getattr(fact.relation, side), inputs=[kappa, V])
+            f"{side}{index}": Formula.of(
+                trial, getattr(fact.relation, side), inputs=[kappa, V, V_2sls]
+            )
             for index, fact in enumerate(facts)
             for side in ("left", "right")
         }
@@ -76,7 +82,8 @@ def _paper_derivations() -> dict[str, Derivation]:
         "lemma-5": _lemma(uptake.uptake_variance_ceiling, True),
         "lemma-6": _lemma(_lemma_6),
         "any-assignment-ceiling": _lemma(uptake.uptake_variance_ceiling, False),
-        "adjusted-range": _lemma(variance.variance_range, Case(TWO_STAGE, True)),
+        "doses-ceiling": _lemma(uptake.uptake_variance_ceiling, False, binary=False),
+        "adjusted-range": _lemma(variance.adjusted_range),
         "normal-test": targets.normal_test,
         "required-n": targets.required_n,
         "compliance-fixed": partial(inverses.least_compliance_at_fixed_noise, noise=f),

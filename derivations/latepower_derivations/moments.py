@@ -39,7 +39,9 @@ def population_moments(trial: Trial) -> Theorem:
         assumed.STRATA,
         error,
     )
-    facts.append(trial.show("V", V, "=", outputs["variance"], using=[variance, sandwich, denominator]))
+    facts.append(
+        trial.show("V", V, "=", outputs["variance"], using=[variance, sandwich, denominator])
+    )
     facts.append(
         trial.evaluate(
             "Variance within arms",
@@ -56,7 +58,9 @@ def population_moments(trial: Trial) -> Theorem:
     ):
         shifts = (_shift(trial, first), _shift(trial, second))
         value = (1 - p) * arms[0] + p * arms[1] + p * (1 - p) * shifts[0] * shifts[1]
-        facts.append(trial.evaluate("Over both arms", Cov(first, second), value, assumed.STRATA, arms))
+        facts.append(
+            trial.evaluate("Over both arms", Cov(first, second), value, assumed.STRATA, arms)
+        )
         outputs[total.name] = value
     middle = trial.expectation(symbols.complier_mean, assumed.STRATA).expand()
     means = (symbols.never_taker_mean, middle, symbols.always_taker_mean)
@@ -91,4 +95,6 @@ def _by_arm(trial: Trial, facts: list[Fact], name: str, first: Expr, second: Exp
 
 
 def _shift(trial: Trial, variable: Expr) -> Expr:
-    return factor(trial.expectation(given_arm(variable, 1) - given_arm(variable, 0), assumed.STRATA))
+    return factor(
+        trial.expectation(given_arm(variable, 1) - given_arm(variable, 0), assumed.STRATA)
+    )

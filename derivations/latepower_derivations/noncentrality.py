@@ -7,12 +7,12 @@ from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
 from latepower_derivations.names import f, information, omega
 from latepower_derivations.paper.variance import SCALE
-from latepower_derivations.tactics import factored, solutions, compare_roots, monomial_root, once
+from latepower_derivations.tactics import compare_roots, factored, monomial_root, once, solutions
 from latepower_derivations.trial import Trial, standardised_effect
 from latepower_spec.model.language import Scalar
 from latepower_spec.model.symbols import N, kappa, p, z
 
-signal = Scalar("signal", "κ/f", r"\frac{\kappa}{f}")
+signal = Scalar("signal", "κ_f", r"\kappa_{f}")
 standard_error = Scalar("standard_error", "√V", r"\sqrt{V}")
 
 

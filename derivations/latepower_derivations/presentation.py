@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from sympy import Expr, Rational, S, Symbol, expand, sqrt
+from sympy import Expr, Rational, S, Symbol, expand
 
 from latepower_derivations.catalogue import formula
 from latepower_derivations.names import G, H, allowance, f, floor, s
 from latepower_derivations.printing import Printer
 from latepower_derivations.sharp import inverses, terms
-from latepower_derivations.tidying import bracket, product_form, tidied
 from latepower_derivations.theorem import Formula
+from latepower_derivations.tidying import product_form, tidied
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Greatest, Least
@@ -42,7 +42,9 @@ class Variant:
 
     @property
     def kind(self) -> str:
-        return self.bound if self.bound != "paper" else "ordered" if self.ordered else "conservative"
+        return (
+            self.bound if self.bound != "paper" else "ordered" if self.ordered else "conservative"
+        )
 
     @property
     def family(self) -> str:
@@ -57,7 +59,9 @@ class Variant:
 
 
 _FLAGS = (False, True)
-_ALL = product(("paper", "optimistic", "sharp"), _FLAGS, _FLAGS[::-1], _FLAGS, NONCOMPLIANCE, _FLAGS)
+_ALL = product(
+    ("paper", "optimistic", "sharp"), _FLAGS, _FLAGS[::-1], _FLAGS, NONCOMPLIANCE, _FLAGS
+)
 VARIANTS = [variant for fields in _ALL if (variant := Variant(*fields)).exists]
 
 
@@ -73,7 +77,7 @@ def planning_formula(variant: Variant, quantity: str) -> Formula:
     if variant.bound == "sharp":
         return _sharp(variant, quantity, fixed)
     ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", "ceiling").closed()
-    pieces = {s: ceiling if ceiling.is_number else sqrt(bracket(expand(4 * ceiling**2))) / 2}
+    pieces = {s: ceiling}
     pieces[allowance] = formula("required-n", "allowance").closed()
     pieces[f] = formula(f"adjusted-{variant.kind}-equal", "noise").closed(pieces)
     if quantity == "noise":
@@ -103,7 +107,10 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
     if quantity == "mdes":
         whole = formula(f"mdes-{variant.family}", "mdes")
         steps += [(allowance, formula("required-n", "allowance").closed()), *whole.steps]
-        value, kept = whole.value, _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set())
+        value, kept = (
+            whole.value,
+            _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set()),
+        )
     else:
         noise = formula(variant.family, "noise")
         steps += noise.steps

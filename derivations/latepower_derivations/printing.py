@@ -142,7 +142,14 @@ def _term_key(term: Expr) -> tuple[object, ...]:
     # M leads a product, as in 2 M, but follows in a sum, as in pi sqrt(N) + M.
     correction = any(symbol.name == "multiplier" for symbol in term.free_symbols)
     key = (effects, correction, cross, roots if effects else 0, _rank(term), _minus_signs(term))
-    return (is_negated(term), not term.is_number, *key, default_sort_key(term))
+    # 1 - R² must be formed before anything smaller is taken from it, or rounding loses that.
+    return (
+        is_negated(term),
+        not term.is_number,
+        not (-term).is_Symbol,
+        *key,
+        default_sort_key(term),
+    )
 
 
 def _minus_signs(expression: Expr) -> int:

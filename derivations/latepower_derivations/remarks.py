@@ -1,5 +1,7 @@
 """Results about the reach of the paper's bounds."""
 
+from itertools import pairwise
+
 from latepower_derivations.names import G, H, f, floor, s
 from latepower_derivations.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
 from latepower_derivations.paper.uptake import uptake_sd_ceiling
@@ -38,7 +40,12 @@ def slack_in_proposition_2(trial: Trial, paper_noise: Formula) -> Theorem:
     shortfall = rest + kappa * below
     slack = shortfall * (paper + R + b) + 2 * b * (R - y)
     strict = trial.show(
-        "The sharp bound is strictly higher", f**2, "<", paper**2, slack, [f, F, b, excess, even, half]
+        "The sharp bound is strictly higher",
+        f**2,
+        "<",
+        paper**2,
+        slack,
+        [f, F, b, excess, even, half],
     )
     return Theorem((valid.conclusions[0], strict))
 
@@ -57,7 +64,7 @@ def reversed_order(trial: Trial) -> Theorem:
     strata_shares(trial)
     negative = suppose(trial, "negative-effect", "the effect is negative", tau, "<", 0)
     means = (symbols.never_taker_mean, symbols.complier_mean, symbols.always_taker_mean)
-    falling = tuple(Relation(high, ">=", low) for high, low in zip(means, means[1:], strict=False))
+    falling = tuple(Relation(high, ">=", low) for high, low in pairwise(means))
     meaning = "mean outcomes fall from never-takers to compliers to always-takers"
     falls = trial.assume(assumed.Hypothesis("reversed-means", meaning, falling))
     trial.show("The outer strata are ordered", means[0], ">=", means[2], by=falls[0] + falls[1])

@@ -9,7 +9,7 @@ from latepower_derivations.checker.facts import Fact, ProofError
 from latepower_derivations.checker.proof import Proof, Using
 from latepower_derivations.names import allowance, f, information
 from latepower_derivations.noncentrality import noncentrality, signal
-from latepower_derivations.tactics import solutions, factored, suppose
+from latepower_derivations.tactics import factored, solutions, suppose
 from latepower_derivations.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import FAR_TAIL, NEAR_TAIL
@@ -67,9 +67,7 @@ def required_n(withheld: Iterable[str]) -> Theorem:
     square = (defined.right**2).subs(information**2, p * (1 - p) * N)
     answer = Scalar("sample_size", "N*", "N^{*}")
     define(proof, answer, factored(_solved(square - M**2, N).value))
-    in_n = threshold(
-        proof, z**2 - M**2, N, answer, factored(square / N), [answer, z, information]
-    )
+    in_n = threshold(proof, z**2 - M**2, N, answer, factored(square / N), [answer, z, information])
     (allowed,) = solutions(defined.right.subs(signal, kappa / f) - M, f)
     define(proof, allowance, allowed / kappa)
     in_f = threshold(proof, z - M, kappa * allowance, f, M / f, [z, signal, allowance])

@@ -4,7 +4,7 @@ from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, expand, factor_terms, frac
 
 from latepower_derivations.printing import is_negated
 from latepower_derivations.tactics import factored
-from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw
+from latepower_spec.model.symbols import kappa, p, pi, r2_dw, r2_yw
 
 
 class _Positive(Dummy):  # type: ignore[misc]
@@ -13,7 +13,7 @@ class _Positive(Dummy):  # type: ignore[misc]
     content: Expr
 
 
-def bracket(content: Expr) -> Expr:
+def _whole(content: Expr) -> Expr:
     """A positive expression that `tidied` will not take apart."""
     stand_in = _Positive(positive=True)
     stand_in.content = content
@@ -22,9 +22,11 @@ def bracket(content: Expr) -> Expr:
 
 def tidied(expression: Expr) -> Expr:
     """One fraction with none inside it, and one root to a product. All symbols are positive."""
+    expression = expression.subs((1 - pi) * (1 + pi), _whole(1 - pi**2))
     symbols = sorted(expression.free_symbols, key=lambda symbol: symbol.name)
-    hidden = {x: bracket(x) for x in symbols if not isinstance(x, _Positive)}
-    hidden |= {1 - p: bracket(1 - p), **{x: 1 - bracket(1 - x) for x in (r2_dw, r2_yw)}}
+    hidden = {x: _whole(x) for x in symbols if not isinstance(x, _Positive)}
+    hidden |= {x: 1 - _whole(1 - x) for x in (r2_dw, r2_yw)}
+    hidden[1 - p] = _whole(1 - p)
     # Multiplied out first, so that SymPy does not split a root of a product into two.
     roots = {x: expand(x.base.xreplace(hidden)) for x in expression.atoms(Pow) if _is_sum_root(x)}
     flat = expression.xreplace(hidden | {x: _pulled(base) ** x.exp for x, base in roots.items()})
@@ -35,7 +37,11 @@ def tidied(expression: Expr) -> Expr:
 
 def product_form(polynomial: Expr) -> Expr:
     content, rest = polynomial.as_content_primitive()
-    return Mul(content, *Mul.make_args(factored(rest)), evaluate=False) if content != 1 else factored(rest)
+    return (
+        Mul(content, *Mul.make_args(factored(rest)), evaluate=False)
+        if content != 1
+        else factored(rest)
+    )
 
 
 def _is_sum_root(part: Expr) -> bool:

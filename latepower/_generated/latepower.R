@@ -66,22 +66,19 @@ latepower <- local({
 
   # The ceiling on sd(nu). From the theorem conservative-equal.
   paper_ceiling_equal <- function(compliance) {
-    uptake_ceiling <- op_sqrt((1 - compliance) * (1 + compliance) / 4)
-    uptake_ceiling
+    op_sqrt((1 - compliance) * (1 + compliance) / 4)
   }
 
   # The ceiling on sd(nu). From the theorem conservative-unequal.
   paper_ceiling_unequal <- function(compliance) {
-    uptake_ceiling <- 1 / 2
-    uptake_ceiling
+    1 / 2
   }
 
   # The noise f. From the theorem adjusted-conservative-equal.
   paper_noise_conservative <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise <- outcome_left + effect_size * uptake_ceiling * uptake_left
-    noise
+    outcome_left + effect_size * uptake_ceiling * uptake_left
   }
 
   # The least effect size. From the theorem mdes-conservative.
@@ -109,8 +106,7 @@ latepower <- local({
   paper_noise_ordered <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise <- op_hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
-    noise
+    op_hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
   }
 
   # The least effect size. From the theorem mdes-ordered.
@@ -139,8 +135,7 @@ latepower <- local({
   paper_noise_optimistic <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise <- op_absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
-    noise
+    op_absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
   }
 
   # The least effect size. From the theorem mdes-optimistic.
@@ -259,7 +254,7 @@ latepower <- local({
   sharp_noise_sharp_covariates <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
-    remaining_sd <- op_sqrt(1 - op_square(effect_sd) - r2_yw)
+    remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
     noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
     uptake_noise <- effect_size * noise_floor
     residual_covariance <- noise_floor * remaining_sd
@@ -278,7 +273,7 @@ latepower <- local({
   sharp_noise_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
-    remaining_sd <- op_sqrt(1 - op_square(effect_sd) - r2_yw)
+    remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
     noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
     uptake_noise <- effect_size * noise_floor
     fit_covariance <- op_sqrt(r2_dw * r2_yw * (between + within))

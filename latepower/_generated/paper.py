@@ -6,14 +6,12 @@ from latepower._operations import Operations, Real
 
 def ceiling_equal(xp: Operations, compliance: Real) -> Real:
     """The ceiling on sd(nu). From the theorem conservative-equal."""
-    uptake_ceiling = xp.sqrt((1 - compliance) * (1 + compliance) / 4)
-    return uptake_ceiling
+    return xp.sqrt((1 - compliance) * (1 + compliance) / 4)
 
 
 def ceiling_unequal(xp: Operations, compliance: Real) -> Real:
     """The ceiling on sd(nu). From the theorem conservative-unequal."""
-    uptake_ceiling = 1 / 2
-    return uptake_ceiling
+    return 1 / 2
 
 
 def noise_conservative(
@@ -26,8 +24,7 @@ def noise_conservative(
     """The noise f. From the theorem adjusted-conservative-equal."""
     outcome_left = xp.sqrt(1 - r2_yw)
     uptake_left = xp.sqrt(1 - r2_dw)
-    noise = outcome_left + effect_size * uptake_ceiling * uptake_left
-    return noise
+    return outcome_left + effect_size * uptake_ceiling * uptake_left
 
 
 def mdes_conservative(
@@ -76,8 +73,7 @@ def noise_ordered(
     """The noise f. From the theorem adjusted-ordered-equal."""
     outcome_left = xp.sqrt(1 - r2_yw)
     uptake_left = xp.sqrt(1 - r2_dw)
-    noise = xp.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
-    return noise
+    return xp.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
 
 
 def mdes_ordered(
@@ -127,8 +123,7 @@ def noise_optimistic(
     """The noise f. From the theorem adjusted-optimistic-equal."""
     outcome_left = xp.sqrt(1 - r2_yw)
     uptake_left = xp.sqrt(1 - r2_dw)
-    noise = xp.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
-    return noise
+    return xp.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
 
 
 def mdes_optimistic(

@@ -119,7 +119,7 @@ def worst_case(
     quiet_variance = noisy_variance * variance_likeness
     return {
         "always_takers": worst_always_takers,
-        "never_taker_mean": -slope * (-compliance * p_z - worst_always_takers),
+        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,
@@ -151,7 +151,7 @@ def worst_case_ordered(
     quiet_variance = noisy_variance * variance_likeness
     return {
         "always_takers": worst_always_takers,
-        "never_taker_mean": -slope * (-compliance * p_z - worst_always_takers),
+        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,

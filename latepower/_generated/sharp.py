@@ -144,7 +144,7 @@ def noise_sharp_covariates(
     """The noise f. From the theorem sharp-covariates."""
     within_sd_of_uptake = xp.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd) - r2_yw)
+    remaining_sd = xp.sqrt(1 - r2_yw - xp.square(effect_sd))
     noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
     uptake_noise = effect_size * noise_floor
     residual_covariance = noise_floor * remaining_sd
@@ -185,7 +185,7 @@ def noise_sharp_covariates_ordered(
     """The noise f. From the theorem sharp-covariates-ordered."""
     within_sd_of_uptake = xp.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd) - r2_yw)
+    remaining_sd = xp.sqrt(1 - r2_yw - xp.square(effect_sd))
     noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
     uptake_noise = effect_size * noise_floor
     fit_covariance = xp.sqrt(r2_dw * r2_yw * (between + within))

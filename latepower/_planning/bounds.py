@@ -18,9 +18,15 @@ EQUAL_WITHIN = 1e-12
 _FEASIBLE_SLACK = 1 + 1e-12
 _REACHED_SLACK = 1 + 1e-14
 _GRID = 256
+# An effect so large that its square nears overflow leaves next to no compliance possible.
+_ONLY_FULL_COMPLIANCE = 1e-200
 
 _PAPER = {
-    "conservative": (paper.noise_conservative, paper.mdes_conservative, paper.compliance_conservative),
+    "conservative": (
+        paper.noise_conservative,
+        paper.mdes_conservative,
+        paper.compliance_conservative,
+    ),
     "ordered": (paper.noise_ordered, paper.mdes_ordered, paper.compliance_ordered),
     "optimistic": (paper.noise_optimistic, paper.mdes_optimistic, paper.compliance_optimistic),
 }
@@ -60,7 +66,9 @@ class PaperBound(_Design):
             name = "noncompliance" if values["noncompliance"] != "two-sided" else "variance_ratio"
             raise InputError(f'`bound="{bound}"` cannot honour `{name}`; use `bound="sharp"`')
         if bound == "optimistic" and self.ordered:
-            raise InputError('`bound="optimistic"` cannot honour `ordered_means`: it has no such form')
+            raise InputError(
+                '`bound="optimistic"` cannot honour `ordered_means`: it has no such form'
+            )
         kind = bound if bound == "optimistic" else "ordered" if self.ordered else "conservative"
         self._noise, self._mdes, self._compliance = _PAPER[kind]
 
@@ -132,6 +140,8 @@ class SharpBound(_Design):
         # Power rises with compliance up to `steady`. Only a huge effect puts that under 1.
         widest = sharp.largest_effect(xp, self.p_z * (1 - self.p_z), self.r2_yw)
         steady = 2 * xp.square(xp.divide(widest, effect_size))
+        if steady < _ONLY_FULL_COMPLIANCE:
+            self._possible(effect_size, 0.5)
         grid = [steady ** (1 - i / _GRID) for i in range(_GRID + 1)] if steady < 1 else [1.0]
         for low, high in zip([0.0, *grid], grid, strict=False):
             if (last := surplus(high)) >= 0:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from decimal import Decimal
+from itertools import product
 from numbers import Real as RealNumber
 from typing import Any, NamedTuple
 
@@ -37,7 +38,9 @@ DOMAINS = {
     "alpha": Domain(1e-307, 1, "in [1e-307, 1)", has_low=True),
     "r2_dw": _FIT,
     "r2_yw": _FIT,
-    "variance_ratio": Domain(1, math.inf, "at least 1, the larger variance over the smaller", True, True),
+    "variance_ratio": Domain(
+        1, math.inf, "at least 1, the larger variance over the smaller", True, True
+    ),
 }
 CHOICES: dict[str, tuple[Any, ...]] = {
     "alternative": ("two-sided", "one-sided"),
@@ -62,6 +65,17 @@ QUESTIONS = {
     "compliance": ("effect", "n", "power"),
 }
 DEFAULT_POWER = 0.8
+MOST_ROWS = 100_000
+
+
+def combinations(question: str, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Every argument of the question, for each combination of those that are given as lists."""
+    values = DEFAULTS | {"power": DEFAULT_POWER} | dict(given)
+    names = [*QUESTIONS[question], *DEFAULTS]
+    lists = [x if isinstance(x := values[name], list) else [x] for name in names]
+    if (rows := math.prod(map(len, lists))) > MOST_ROWS:
+        raise InputError(f"these lists make {rows:,} rows; the limit is {MOST_ROWS:,}")
+    return [dict(zip(names, row, strict=True)) for row in product(*lists)]
 
 
 def check_choice(name: str, value: object) -> None:
@@ -95,7 +109,9 @@ def number(name: str, value: object, domain: Domain | None = None) -> float:
     try:
         result = float(value)
     except OverflowError:
-        raise InputError(f"`{name}` must be {domain.text}; got a number too large for a float") from None
+        raise InputError(
+            f"`{name}` must be {domain.text}; got a number too large for a float"
+        ) from None
     if not domain.holds(result):
         raise refuse(name, result, domain)
     return result
@@ -140,7 +156,11 @@ def _array(name: str, value: object) -> Any:
     import numpy as np
 
     try:
-        values = np.asarray(np.ma.filled(value.astype(float), np.nan) if isinstance(value, np.ma.MaskedArray) else value)
+        values = np.asarray(
+            np.ma.filled(value.astype(float), np.nan)
+            if isinstance(value, np.ma.MaskedArray)
+            else value
+        )
     except ValueError:
         raise InputError(f"`{name}` must be a number or a rectangular array of numbers") from None
     if values.dtype.kind in "iuf":

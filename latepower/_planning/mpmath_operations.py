@@ -37,7 +37,9 @@ def operations(digits: int) -> tuple[Any, Operations]:
 
     def root(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
         # Solve for a multiple of a first guess, as findroot's tolerance is absolute.
-        guess = context.mpf(FLOATS.root(lambda x: float(function(context.mpf(x))), float(low), float(high)))
+        guess = context.mpf(
+            FLOATS.root(lambda x: float(function(context.mpf(x))), float(low), float(high))
+        )
         ends = (max(low / guess, 1 - context.mpf(1e-9)), min(high / guess, 1 + context.mpf(1e-9)))
         scaled = context.findroot(
             lambda x: function(x * guess), ends, solver="anderson", verify=False, maxsteps=200

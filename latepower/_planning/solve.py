@@ -8,8 +8,22 @@ from typing import Any
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated import targets
 from latepower._operations import FLOATS, Operations, Real, arrays
-from latepower._planning.bounds import critical_value, normal_power, select_bound
-from latepower._planning.inputs import DOMAINS, first_where, read_arrays, read_floats
+from latepower._planning.bounds import (
+    PaperBound,
+    SharpBound,
+    critical_value,
+    normal_power,
+    select_bound,
+)
+from latepower._planning.inputs import (
+    DEFAULT_POWER,
+    DEFAULTS,
+    DOMAINS,
+    QUESTIONS,
+    first_where,
+    read_arrays,
+    read_floats,
+)
 
 UNSAFE_COMBINATION = (
     "with covariates, the published ordered-means formula can promise more power than a study "
@@ -19,10 +33,16 @@ UNSAFE_COMBINATION = (
 
 def solve(xp: Operations, question: str, values: Mapping[str, Any]) -> Real:
     """`values` holds every argument, each already checked against its own domain."""
-    bound = select_bound(xp, values)
+    return solve_with(select_bound(xp, values), question, values)
+
+
+def solve_with(bound: PaperBound | SharpBound, question: str, values: Mapping[str, Any]) -> Real:
+    xp = bound.xp
     if question == "mdes":
         compliance = values["compliance"]
-        allowance = targets.allowance(xp, compliance, bound.p_z, values["n"], multiplier(xp, values))
+        allowance = targets.allowance(
+            xp, compliance, bound.p_z, values["n"], multiplier(xp, values)
+        )
         return values["outcome_sd"] * bound.mdes(allowance, compliance)
     size = effect_size(xp, values)
     if question == "compliance":
@@ -62,6 +82,20 @@ def warn_if_unsafe(xp: Operations, values: Mapping[str, Any]) -> None:
         warnings.warn(UNSAFE_COMBINATION, UnsafeBoundWarning, stacklevel=4)
 
 
+def evaluate(question: str, **given: Any) -> float:
+    """One answer for the commands and the audit, which give their own warnings.
+
+    The argument that the question solves for may be given too, and is ignored.
+    """
+    given = {
+        name: x for name, x in given.items() if name in DEFAULTS or name in QUESTIONS[question]
+    }
+    values = DEFAULTS | {"power": DEFAULT_POWER} | given
+    if not read_floats(values):
+        raise InputError("each argument must be one number")
+    return float(solve(FLOATS, question, values))
+
+
 def answer(question: str, values: dict[str, Any]) -> Real:
     """A float for scalars, and an array for anything that holds an array."""
     if read_floats(values):
@@ -85,6 +119,8 @@ def answer(question: str, values: dict[str, Any]) -> Real:
 def _one_by_one(question: str, values: dict[str, Any], shape: tuple[int, ...]) -> Real:
     import numpy as np
 
-    columns = {x: np.broadcast_to(values[x], shape).ravel().tolist() for x in values if x in DOMAINS}
+    columns = {
+        x: np.broadcast_to(values[x], shape).ravel().tolist() for x in values if x in DOMAINS
+    }
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return np.array([solve(FLOATS, question, values | row) for row in rows]).reshape(shape)

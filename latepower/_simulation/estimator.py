@@ -54,7 +54,9 @@ def estimate(cells: Statistics) -> Estimates:
     return Estimates(late, late_se, itt, itt_se, first_stage, empty_arm, no_first_stage)
 
 
-def estimate_from_units(outcome: Array, uptake: NDArray[Any], assignment: NDArray[Any]) -> Estimates:
+def estimate_from_units(
+    outcome: Array, uptake: NDArray[Any], assignment: NDArray[Any]
+) -> Estimates:
     """The same, unit by unit and straight from the definition, for one sample and any doses."""
     z, d, y = (x - x.mean() for x in (assignment, uptake, outcome))
     if not z.any():

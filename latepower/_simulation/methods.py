@@ -45,4 +45,6 @@ def from_moments(moments: Mapping[str, float], alternative: str) -> dict[str, fl
         noncentrality = 0.0 if idle else abs(apply(formula))
         powers[name] = normal_power(FLOATS, noncentrality, moments["alpha"], alternative)
     testable = alternative == "two-sided" and moments["n"] > 2 and not flat
-    return powers | {"anderson_rubin": apply(populations.anderson_rubin_power) if testable else None}
+    return powers | {
+        "anderson_rubin": apply(populations.anderson_rubin_power) if testable else None
+    }

@@ -70,10 +70,15 @@ class Population:
         }
         taken = checked["compliance"] + checked["always_takers"]
         if taken > 1 + _ROUNDING:
-            raise InputError(f"`compliance` and `always_takers` add up to {taken:.12g}, more than 1")
+            raise InputError(
+                f"`compliance` and `always_takers` add up to {taken:.12g}, more than 1"
+            )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for stratum, share in (("never_taker", self.never_takers), ("always_taker", self.always_takers)):
+        for stratum, share in (
+            ("never_taker", self.never_takers),
+            ("always_taker", self.always_takers),
+        ):
             for name, domain in ((f"{stratum}_mean", _LOCATION), (f"{stratum}_sd", _SPREAD)):
                 if (value := getattr(self, name)) is not None:
                     object.__setattr__(self, name, number(name, value, domain))
@@ -197,7 +202,13 @@ class Population:
     def _with_late(self, late: float) -> Self:
         if self.outcome == "normal":
             return replace(self, late=late)
-        kept = ("compliance", "always_takers", "complier_mean", "never_taker_mean", "always_taker_mean")
+        kept = (
+            "compliance",
+            "always_takers",
+            "complier_mean",
+            "never_taker_mean",
+            "always_taker_mean",
+        )
         return self.binary(late=late, **{name: getattr(self, name) for name in kept})
 
     def _moments(self, p_z: float, n: float = 1.0) -> dict[str, float]:
@@ -213,13 +224,24 @@ class Population:
         variances = (sd * sd for sd in (*self.complier_sd, never[1], always[1]))
         means = (self.complier_mean, never[0], always[0])
         design = (number("p_z", p_z), number("n", n))
-        return populations.moments(FLOATS, *shares, self.late, *means, *variances, *design)
+        parameters = [*shares, self.late, *means, *variances, *design]
+        return populations.moments(FLOATS, *parameters)
 
     def _cells(self) -> Cells:
         strata: list[tuple[Any, ...]] = [
             (self.never_takers, (0, 0), (self.never_taker_mean,) * 2, (self.never_taker_sd,) * 2),
-            (self.compliance, (0, 1), (self.complier_mean, self.complier_mean + self.late), self.complier_sd),
-            (self.always_takers, (1, 1), (self.always_taker_mean,) * 2, (self.always_taker_sd,) * 2),
+            (
+                self.compliance,
+                (0, 1),
+                (self.complier_mean, self.complier_mean + self.late),
+                self.complier_sd,
+            ),
+            (
+                self.always_takers,
+                (1, 1),
+                (self.always_taker_mean,) * 2,
+                (self.always_taker_sd,) * 2,
+            ),
         ]
         present = zip(*(stratum for stratum in strata if stratum[0]), strict=True)
         shares, *by_arm = (np.array(column, dtype=float).T for column in present)
@@ -229,7 +251,9 @@ class Population:
 def _pair(sds: Any) -> tuple[float, float]:
     pair = tuple(sds) if isinstance(sds, tuple | list | np.ndarray) else (sds, sds)
     if len(pair) != 2:
-        raise InputError(f"`complier_sd` must be one number or two, (control, treated); got {sds!r}")
+        raise InputError(
+            f"`complier_sd` must be one number or two, (control, treated); got {sds!r}"
+        )
     return number("complier_sd", pair[0], _SPREAD), number("complier_sd", pair[1], _SPREAD)
 
 

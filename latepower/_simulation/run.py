@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -83,6 +83,7 @@ def simulate(
             kept[:, filled : filled + new.shape[1]] = new
             filled += new.shape[1]
     power, itt_power = counts["wald"] / reps, counts["itt"] / reps
+    quantiles = _quantiles(kept[:, :filled], population.late)
     return Simulation(
         reps,
         power,
@@ -90,20 +91,20 @@ def simulate(
         itt_power,
         math.sqrt(itt_power * (1 - itt_power) / reps),
         counts["covered"] / reps,
-        *(_quantiles(kept[:, :filled], population.late) if filled else (None, None, None)),
+        *quantiles,
         counts["empty_arm"],
         counts["no_first_stage"],
     )
 
 
 def _tally(
-    found: Estimates, valid: Array, late: float, alpha: float, alternative: str
+    found: Estimates, valid: Any, late: float, alpha: float, alternative: str
 ) -> dict[str, int]:
     critical = critical_value(FLOATS, alpha, alternative)
 
-    def rejects(value: Array, error: Array) -> Array:
+    def rejects(value: Array, error: Array) -> Any:
         size = np.abs(value) if alternative == "two-sided" else math.copysign(1, late) * value
-        return size > critical * error  # type: ignore[no-any-return]
+        return size > critical * error
 
     width = critical_value(FLOATS, alpha, "two-sided") * found.late_se
     events = {
@@ -116,7 +117,9 @@ def _tally(
     return {name: int(np.count_nonzero(happened)) for name, happened in events.items()}
 
 
-def _quantiles(kept: Array, late: float) -> tuple[float, float, float]:
+def _quantiles(kept: Array, late: float) -> tuple[float | None, float | None, float | None]:
+    if not kept.size:
+        return None, None, None
     low, middle, high = np.quantile(kept[0], [0.25, 0.5, 0.75], overwrite_input=True)
     spread = (high - low) / (2 * FLOATS.normal_quantile(0.75))
     return float(middle - late), float(spread), float(np.median(kept[1], overwrite_input=True))

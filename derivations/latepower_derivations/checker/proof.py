@@ -5,7 +5,13 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
-from latepower_derivations.checker.algebra import denominators, in_population, leaves, linearise, vanishes
+from latepower_derivations.checker.algebra import (
+    denominators,
+    in_population,
+    leaves,
+    linearise,
+    vanishes,
+)
 from latepower_derivations.checker.facts import Fact, ProofError, Rule, Sign
 from latepower_derivations.checker.signs import Signed, sign_of
 from latepower_spec.model.assumptions import Hypothesis

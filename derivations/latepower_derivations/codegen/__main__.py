@@ -8,7 +8,9 @@ from latepower_derivations.codegen.files import generated_files
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="python -m latepower_derivations.codegen", description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="python -m latepower_derivations.codegen", description=__doc__
+    )
     parser.add_argument("folder", type=Path, nargs="?", default=Path("latepower/_generated"))
     parser.add_argument("--check", action="store_true", help="write nothing")
     options = parser.parse_args(arguments)

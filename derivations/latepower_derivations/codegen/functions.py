@@ -45,7 +45,10 @@ class Function:
 
 
 def _from(theorem: str, part: str, name: str, summary: str, *parameters: Symbol) -> Function:
-    return Function(name, f"{summary} From the theorem {theorem}.", parameters, formula(theorem, part))
+    derived = formula(theorem, part)
+    if derived.steps and derived.steps[-1][0] == derived.value:
+        derived = Formula(derived.steps[-1][1], derived.steps[:-1], derived.guards)
+    return Function(name, f"{summary} From the theorem {theorem}.", parameters, derived)
 
 
 def targets() -> list[Function]:
@@ -60,7 +63,9 @@ def targets() -> list[Function]:
     return [
         *found,
         _from(test, "multiplier", "multiplier", "The noncentrality to reach.", critical, power),
-        _from(n, "noncentrality", "noncentrality", "The bound on tau / sqrt(V).", kappa, f, pi, p, N),
+        _from(
+            n, "noncentrality", "noncentrality", "The bound on tau / sqrt(V).", kappa, f, pi, p, N
+        ),
         _from(n, "sample_size", "sample_size", "The N that reaches it.", kappa, f, pi, p, M),
         _from(n, "allowance", "allowance", "The most that f / kappa may be.", pi, p, N, M),
     ]
@@ -77,13 +82,23 @@ def paper() -> list[Function]:
         found += [
             _from(bound, "noise", f"noise_{kind}", "The noise f.", kappa, s, *_R2),
             _from(mdes, "mdes", f"mdes_{kind}", "The least effect size.", allowance, s, *_R2),
-            _from(least, "compliance", f"compliance_{kind}", "The least compliance, with equal arms.", kappa, reach, *_R2),
+            _from(
+                least,
+                "compliance",
+                f"compliance_{kind}",
+                "The least compliance, with equal arms.",
+                kappa,
+                reach,
+                *_R2,
+            ),
         ]
     summary = "The least compliance, where f does not depend on it."
     return [
         *found,
         _from("mdes-conservative", "floor", "noise_floor", "The limit of f / kappa.", s, r2_dw),
-        _from("compliance-fixed", "compliance", "compliance_at_fixed_noise", summary, kappa, f, reach),
+        _from(
+            "compliance-fixed", "compliance", "compliance_at_fixed_noise", summary, kappa, f, reach
+        ),
     ]
 
 
@@ -106,7 +121,14 @@ def sharp() -> list[Function]:
         name, rest = family.name.replace("_", "-"), (G, H, p, likeness, *_R2)
         found += [
             _from(name, "noise", f"noise_{family.name}", "The noise f.", kappa, *rest),
-            _from(f"mdes-{name}", "mdes", f"mdes_{family.name}", "The least effect size.", allowance, *rest),
+            _from(
+                f"mdes-{name}",
+                "mdes",
+                f"mdes_{family.name}",
+                "The least effect size.",
+                allowance,
+                *rest,
+            ),
         ]
     widest = "mdes-sharp-covariates"
     return [
@@ -134,7 +156,9 @@ def populations() -> list[Function]:
         _from("attained-sharp", "population", "worst_case", summary, *worst),
         _from("attained-sharp-ordered", "population", "worst_case_ordered", summary, *worst),
         *(
-            Function(name, "As the model states it.", sorted(value.free_symbols, key=str), Formula(value))
+            Function(
+                name, "As the model states it.", sorted(value.free_symbols, key=str), Formula(value)
+            )
             for name, value in others.items()
         ),
     ]

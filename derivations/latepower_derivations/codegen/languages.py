@@ -102,6 +102,8 @@ class R(_Code):
         value = function.formula.value
         several = isinstance(value, Tuple)
         result = f"list({', '.join(map(self, value))})" if several else self.result(function)
-        header = f"{module}_{function.name} <- function({', '.join(map(self, function.parameters))}) {{"
+        header = (
+            f"{module}_{function.name} <- function({', '.join(map(self, function.parameters))}) {{"
+        )
         body = [f"{self(name)} <- {self(x)}" for name, x in function.formula.steps]
         return f"# {function.summary}\n" + "\n  ".join([header, *body, result]) + "\n}"

@@ -56,7 +56,9 @@ def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem
     else:
         change = room * cancel((raised - factor) / (s - sigma))
         sides = (variance, variance_at(raised))
-    bound = trial.show("With σ at its ceiling", sides[0], "<=", sides[1], bound + variance_at(change))
+    bound = trial.show(
+        "With σ at its ceiling", sides[0], "<=", sides[1], bound + variance_at(change)
+    )
     return _conclude(trial, case, kind, label, raised, bound)
 
 
@@ -99,7 +101,9 @@ def _drop_covariance(trial: Trial, case: Case) -> Fact:
     )
 
 
-def _conclude(trial: Trial, case: Case, kind: Kind, label: str, factor: Expr, bound: Fact) -> Theorem:
+def _conclude(
+    trial: Trial, case: Case, kind: Kind, label: str, factor: Expr, bound: Fact
+) -> Theorem:
     if kind == "conservative":
         define(trial, f, monomial_root(factor))
     else:

@@ -11,7 +11,7 @@ from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.proof import Proof
 from latepower_derivations.names import allowance, floor, mdes, outcome_left, s, uptake_left
 from latepower_derivations.paper.bounds import Kind, small_effect
-from latepower_derivations.tactics import solutions, compare_roots, factored, monomial_root, suppose
+from latepower_derivations.tactics import compare_roots, factored, monomial_root, solutions, suppose
 from latepower_derivations.targets import plan, threshold
 from latepower_derivations.theorem import Formula, Theorem
 from latepower_derivations.trial import unexplained_shares
@@ -79,7 +79,10 @@ def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Th
 
     suppose(proof, "real-root", "the quadratic in s has a root", discriminant, ">=", 0)
     root(proof, spread, discriminant)
-    largest, noise = Scalar("largest_ceiling", "s*", "s^{*}"), Scalar("relative_noise", "f/κ")
+    largest, noise = (
+        Scalar("largest_ceiling", "s*", "s^{*}"),
+        Scalar("relative_noise", "f_κ", r"f_{\kappa}"),
+    )
     define(proof, largest, centre + spread)
     root(proof, noise, needed.subs(s, largest))
     answer = Scalar("least_compliance", "π*", r"\pi^{*}")
@@ -98,11 +101,18 @@ def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Th
         using=[discriminant, centre, on_curve],
     )
     below = compare_roots(
-        proof, "s is at most s*", s - centre, spread, met / lead, [spread, discriminant, centre, on_curve]
+        proof,
+        "s is at most s*",
+        s - centre,
+        spread,
+        met / lead,
+        [spread, discriminant, centre, on_curve],
     )
     signed = proof.show("Sign of s*", largest, ">=", 0, by=s + below, using=[largest])
     squares = -pi_squared.coeff(s, 2) * below * (s + largest)
-    least = compare_roots(proof, "No lower π meets it", answer, pi, squares, [exact, largest, on_curve])
+    least = compare_roots(
+        proof, "No lower π meets it", answer, pi, squares, [exact, largest, on_curve]
+    )
     guards = [Relation(discriminant, ">=", 0), Relation(largest, ">=", 0)]
     formula = Formula.of(proof, proof.definitions[answer], guards=guards)
     return Theorem((exact, real, signed, least), {"compliance": formula})
@@ -114,7 +124,7 @@ def least_compliance_at_fixed_noise(withheld: Iterable[str], noise: Expr) -> The
     suppose(proof, "positive-reach", "P at full compliance is positive", reach, ">", 0)
     excess = kappa * reach * pi - noise
     (answer,) = solutions(excess, pi)
-    relative = Scalar("relative_noise", "f/κ")
+    relative = Scalar("relative_noise", "f_κ", r"f_{\kappa}")
     define(proof, relative, noise / kappa)
     answer = answer.subs(noise, relative * kappa)
     conclusions = threshold(proof, excess, pi, answer, kappa * reach, [relative])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, expand
 
 from latepower_derivations.checker.algebra import linearise
 from latepower_derivations.checker.definitions import define
@@ -57,7 +57,9 @@ class Case:
 @once
 def balance(trial: Trial, case: Case) -> Fact:
     """The assumption that lets the two arms' residuals be pooled."""
-    return trial.assume(assumed.EQUAL_ASSIGNMENT if case.equal else case.estimator.homoskedasticity)[0]
+    return trial.assume(
+        assumed.EQUAL_ASSIGNMENT if case.equal else case.estimator.homoskedasticity
+    )[0]
 
 
 @once
@@ -76,7 +78,7 @@ def pooled_variance(trial: Trial, case: Case) -> Fact:
     by_arm = trial.evaluate(
         "Weights of the arms",
         E(error**2 * (Z - E(Z)) ** 2),
-        control * E(error**2) + (treated - control).expand() * E(Z * error**2),
+        control * E(error**2) + expand(treated - control) * E(Z * error**2),
         assumed.RANDOMISED if case.estimator is WALD else trial.model,
     )
     equations = (denominator, by_arm, balance(trial, case))
@@ -125,6 +127,16 @@ def variance_range(trial: Trial, case: Case) -> tuple[Fact, Fact]:
     return (
         trial.show(label, low, "<=", estimator.variance, 2 * tau * SCALE * greatest, using),
         trial.show(label, estimator.variance, "<=", high, 2 * tau * SCALE * least, using),
+    )
+
+
+def adjusted_range(trial: Trial) -> tuple[Fact, Fact]:
+    """Appendix F: Lemma 3 for 2SLS, in terms of the unadjusted moments."""
+    low, high = variance_range(trial, Case(TWO_STAGE, equal=True))
+    shares, label = trial.assume(assumed.EXPLAINED_SHARES), "In terms of R²"
+    return (
+        trial.show(label, rewrite(low.relation.left, *shares), "<=", V_2sls, low, shares),
+        trial.show(label, V_2sls, "<=", rewrite(high.right, *shares), high, shares),
     )
 
 

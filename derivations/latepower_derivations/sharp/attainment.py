@@ -137,7 +137,9 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
             leftover = (floor * uptake / _sd - fit * noise) / _sd
         outcome = loading * covariate - opposed * leftover + rest * other
         fits = {symbols.uptake_fit: fit * covariate, symbols.outcome_fit: loading * covariate}
-        strata.append(Stratum(name, share, _outcomes(name, outcome, (0, 0)), {W: covariate, **fits}))
+        strata.append(
+            Stratum(name, share, _outcomes(name, outcome, (0, 0)), {W: covariate, **fits})
+        )
     if not full:
         root(proof, _sd, G)
         using.append(_sd)
@@ -148,7 +150,10 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
     attained = R**2 + b**2 + 2 * kappa * opposed * floor
     conclusions = [
         *_legitimate(proof),
-        *(proof.evaluate("The fit is least squares", E(x * W), 0, (), using) for x in (nu_star, zeta_star)),
+        *(
+            proof.evaluate("The fit is least squares", E(x * W), 0, (), using)
+            for x in (nu_star, zeta_star)
+        ),
         *(proof.evaluate("A hypothesis holds", x.left, x.right, (), using) for x in required),
         proof.evaluate("The outcome has unit variance", mean_arm_variance(Y), 1, (), using),
         proof.evaluate("The adjusted residual", E(epsilon_star**2), attained, (), using),
@@ -195,7 +200,11 @@ def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) ->
     if full:
         everyone = suppose(proof, "full-compliance", "everyone complies", pi, "=", 1)
         none = proof.by_contradiction(
-            "No always-takers", always, "=", 0, lambda gap: gap + always * never,
+            "No always-takers",
+            always,
+            "=",
+            0,
+            lambda gap: gap + always * never,
             [never, everyone],
         )
         using += [everyone, none]
@@ -231,5 +240,7 @@ def _ordered(proof: Proof, slope: Expr, using: list[Fact | Symbol]) -> list[Fact
     for order, step in zip(assumed.ORDERED_MEANS.relations, (p, 1 - p), strict=True):
         rise = proof.expectation(order.slack, ())
         stated = proof.evaluate("A step between means", order.slack, rise, ())
-        facts.append(proof.show("The means are ordered", order.slack, ">=", 0, slope * step + stated, using))
+        facts.append(
+            proof.show("The means are ordered", order.slack, ">=", 0, slope * step + stated, using)
+        )
     return facts

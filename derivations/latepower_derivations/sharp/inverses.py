@@ -14,7 +14,7 @@ from latepower_derivations.checker.proof import Proof
 from latepower_derivations.names import G, H, allowance, floor, mdes
 from latepower_derivations.sharp import terms
 from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, y
-from latepower_derivations.tactics import factored, solutions, compare_roots, suppose
+from latepower_derivations.tactics import compare_roots, factored, solutions, suppose
 from latepower_derivations.targets import plan
 from latepower_derivations.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
@@ -164,7 +164,9 @@ def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> lis
         enough, short = _either_side(proof)
         return [
             proof.show("The target is met", SURPLUS, ">=", 0, enough * opposed + surpluses[0], [c]),
-            proof.show("The target is missed", SURPLUS, "<", 0, short * opposed - surpluses[0], [c]),
+            proof.show(
+                "The target is missed", SURPLUS, "<", 0, short * opposed - surpluses[0], [c]
+            ),
         ]
     second, fitted, surplus = _limited_by_fits(proof, family)
     answers = least(proof, mdes, first, second)

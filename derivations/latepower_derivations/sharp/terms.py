@@ -78,7 +78,9 @@ class Family:
         return self.unexplained - moved**2
 
 
-FAMILIES = [Family(covariates, ordered) for covariates in (False, True) for ordered in (False, True)]
+FAMILIES = [
+    Family(covariates, ordered) for covariates in (False, True) for ordered in (False, True)
+]
 
 
 class Clip(NamedTuple):
@@ -105,7 +107,9 @@ def worst_shares(proof: Proof) -> Clip:
     # Named first, so that rounding cannot leave a tiny share where there is none.
     define(proof, worst_never, noncompliers - worst_always)
     fits = proof.assume(assumed.ALWAYS_TAKER_RANGE)[3]
-    proof.show("Sign of n*", worst_never, ">=", 0, lowered.second + fits, [worst_never, noncompliers])
+    proof.show(
+        "Sign of n*", worst_never, ">=", 0, lowered.second + fits, [worst_never, noncompliers]
+    )
     proof.equations[worst_never] = proof.show(
         "The shares sum to 1",
         worst_never,
@@ -173,7 +177,9 @@ def sharp_factor(proof: Proof, family: Family) -> Choice | None:
     return choice
 
 
-def best_spread(proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, slope: Expr) -> Fact:
+def best_spread(
+    proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, slope: Expr
+) -> Fact:
     """`best`, the capped ratio of slope to e, maximises 2 slope x - e x² up to its cap.
 
     `room` certifies the cap less `other`.

@@ -23,7 +23,14 @@ from latepower_derivations.paper.variance import (
 )
 from latepower_derivations.sharp import terms
 from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
-from latepower_derivations.tactics import below_least, cauchy_schwarz, compare_roots, factored, once, suppose
+from latepower_derivations.tactics import (
+    below_least,
+    cauchy_schwarz,
+    compare_roots,
+    factored,
+    once,
+    suppose,
+)
 from latepower_derivations.theorem import Formula, Theorem
 from latepower_derivations.trial import (
     Trial,
@@ -105,11 +112,15 @@ def _feasibility(trial: Trial, family: Family) -> tuple[Fact, Fact]:
     terms.effect_sd(trial)
     if not family.covariates:
         left = _outcome_left(trial, family)
-        capped = trial.show("The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left])
+        capped = trial.show(
+            "The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left]
+        )
         return capped, between
     trial.assume(assumed.PARTIAL_FIT)
     using = [_outcome_left(trial, family)]
-    capped = trial.show("The effect size is capped", family.room, ">=", 0, E(u_star**2) / omega**2, using)
+    capped = trial.show(
+        "The effect size is capped", family.room, ">=", 0, E(u_star**2) / omega**2, using
+    )
     uptake_share, _ = trial.assume(assumed.EXPLAINED_SHARES)
     split = trial.evaluate("Adjusted uptake", E(g_star**2), E(nu_star**2) - E(h**2), _ADJUSTED)
     using = [split, uptake_share, _uptake_total(trial), within]
@@ -229,7 +240,9 @@ def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: 
     if choice is None:
         using.append(c)
     else:
-        limit = below_least(trial, "Both limits", c, choice, [limit, _fits_limit(trial, covariance)])
+        limit = below_least(
+            trial, "Both limits", c, choice, [limit, _fits_limit(trial, covariance)]
+        )
     gap = SCALE * (tau**2 * between + 2 * tau * omega * limit)
     return trial.show("The variance", V_2sls, "<=", variance_at(F), by=gap, using=using)
 
@@ -240,10 +253,15 @@ def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
     uptake_share, outcome_share = trial.assume(assumed.EXPLAINED_SHARES)
     within, between = uptake_parts(trial)
     fits = [
-        trial.evaluate("Pythagoras", E(fit**2), E(x**2) - E(star**2) - 2 * E(star * fit), assumed.STRATA)
+        trial.evaluate(
+            "Pythagoras", E(fit**2), E(x**2) - E(star**2) - 2 * E(star * fit), assumed.STRATA
+        )
         for fit, x, star in ((A, nu, nu_star), (B, zeta, zeta_star))
     ]
-    sds = Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}"), Scalar("outcome_fit_sd", "ρ_B", r"\rho_{B}")
+    sds = (
+        Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}"),
+        Scalar("outcome_fit_sd", "ρ_B", r"\rho_{B}"),
+    )
     root(trial, sds[0], r2_dw * (G + H))
     root(trial, sds[1], r2_yw)
     using = [*fits, *orthogonal, uptake_share, outcome_share, *sds]

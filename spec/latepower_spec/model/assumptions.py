@@ -48,7 +48,9 @@ DESIGN = Hypothesis(
     "there are subjects, and either arm can be drawn",
     (Relation(s.N, ">", 0), Relation(s.p, ">", 0), Relation(s.p, "<", 1)),
 )
-POSITIVE_EFFECT = Hypothesis("positive-effect", "the effect is positive", (Relation(s.tau, ">", 0),))
+POSITIVE_EFFECT = Hypothesis(
+    "positive-effect", "the effect is positive", (Relation(s.tau, ">", 0),)
+)
 VARYING_OUTCOME = Hypothesis(
     "definition-1",
     "the outcome varies within arms, so that κ exists",

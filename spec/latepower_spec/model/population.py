@@ -46,10 +46,7 @@ class Population:
 
     def expect(self, polynomial: Expr) -> Expr:
         return Add(
-            *(
-                cell.weight * self.average(polynomial.xreplace(cell.values))
-                for cell in self.cells
-            )
+            *(cell.weight * self.average(polynomial.xreplace(cell.values)) for cell in self.cells)
         )
 
     def average(self, polynomial: Expr) -> Expr:

@@ -1,0 +1,124 @@
+"""Floats against mpmath, where floats are most likely to go wrong."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+from latepower import precise
+from latepower._audit.finding import Finding, Table, unless_open
+from latepower._errors import UnsafeBoundWarning
+from latepower._generated import paper
+from latepower._operations import FLOATS
+from latepower._planning.inputs import DEFAULTS, QUESTIONS
+from latepower._planning.limits import least_n
+from latepower._planning.mpmath_operations import operations
+from latepower._planning.solve import answer, evaluate
+from latepower_spec.paper.claim import Claim
+
+CORNERS = Claim("corner-cases", "latepower", "The generated code is accurate at the corners.")
+TOLERANCE = 1e-12
+_BASE = {"effect": 0.2, "compliance": 0.5, "n": 2000.0, "power": 0.8, "alpha": 0.05}
+_BOUNDS: tuple[dict[str, Any], ...] = (
+    {},
+    {"ordered_means": True},
+    {"p_z": 0.3},
+    {"bound": "optimistic"},
+    {"bound": "sharp"},
+    {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2.0},
+)
+_EXTREMES: dict[str, list[dict[str, float]]] = {
+    "π near 0": [{"compliance": 1e-9, "n": 1e21}, {"compliance": 1e-100, "n": 1e203}],
+    "π near 1": [
+        {"compliance": 1 - 1e-9, "effect": 300.0, "n": 1e-4},
+        {"compliance": 1 - 2**-53},
+        {"compliance": 1.0},
+    ],
+    "tiny α": [
+        {"alpha": 1e-16},
+        {"alpha": 1e-100, "n": 1e5},
+        {"alpha": 1e-300},
+        {"alpha": 1e-300, "n": 7e5},
+    ],
+    "κ and N": [
+        {"effect": 1e-150, "n": 1e302},
+        {"effect": 1e-300, "n": 1e-300},
+        {"effect": 1e150, "compliance": 1.0, "n": 1e-299},
+        {"effect": 1e300, "n": 10.0},
+    ],
+    "R² near 1": [
+        {"r2_yw": 1 - 1e-12, "effect": 1e-7},
+        {"r2_dw": 1 - 1e-12},
+        {"r2_dw": 1 - 2**-53, "r2_yw": 1 - 2**-53, "n": 1e-12},
+    ],
+}
+
+
+class Corner(NamedTuple):
+    group: str
+    question: str
+    inputs: dict[str, Any]
+    # How much an error of rounding in the inputs is magnified
+    condition: float = 1.0
+
+
+def corners() -> Iterator[Corner]:
+    for (group, extremes), bound, question in product(_EXTREMES.items(), _BOUNDS, QUESTIONS):
+        for extreme in extremes:
+            unasked = _BASE.keys() - {*QUESTIONS[question], "alpha"}
+            inputs = {k: v for k, v in (_BASE | bound | extreme).items() if k not in unasked}
+            try:
+                evaluate(question, **inputs)
+            except ValueError:  # the sharp bound refuses what no population has
+                continue
+            yield Corner(group, question, inputs)
+    for bound in (each for each in _BOUNDS if each.get("bound") != "optimistic"):
+        design = {"compliance": 0.2, "power": 0.8, "alpha": 0.05, **bound}
+        pole = least_n(DEFAULTS | design)
+        for gap in (sign * 10.0**-digits for digits in (2, 5, 8, 11) for sign in (1, -1)):
+            yield Corner("the pole", "mdes", {**design, "n": pole * (1 + gap)}, 1 / abs(gap))
+
+
+def relative_error(corner: Corner) -> float:
+    """The larger of the scalar and the array answer's errors, over the condition number."""
+    with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
+        exact = precise._BY_QUESTION[corner.question](**corner.inputs, digits=20)
+        (vector,) = answer(
+            corner.question, DEFAULTS | corner.inputs | {"alpha": [corner.inputs["alpha"]]}
+        )
+    scalar = evaluate(corner.question, **corner.inputs)
+    nearest = float(exact)
+    if nearest in (0, math.inf):
+        return 0.0 if scalar == vector == nearest else math.inf
+    errors = [abs(value / nearest - 1) for value in (scalar, float(vector))]
+    return math.inf if any(map(math.isnan, errors)) else max(errors) / corner.condition
+
+
+def is_infinite_on_the_pole() -> bool:
+    """M is irrational, so no input is exactly on the pole; the generated code is put there directly."""
+    context, exact = operations(50)
+    return all(
+        mdes(xp, half, half, 0, 0) == math.inf
+        for mdes in (paper.mdes_conservative, paper.mdes_ordered)
+        for xp, half in ((FLOATS, 0.5), (exact, context.mpf(0.5)))
+    )
+
+
+def judge_corners(claim: Claim) -> Finding:
+    errors: dict[str, list[float]] = {}
+    for corner in corners():
+        errors.setdefault(corner.group, []).append(relative_error(corner))
+    worst, count = max(map(max, errors.values())), sum(map(len, errors.values()))
+    on_pole = is_infinite_on_the_pole()
+    return Finding(
+        claim,
+        unless_open(worst <= TOLERANCE and on_pole, "reproduced"),
+        f"In {count} cases, the largest relative error against mpmath is {worst:.1e}; the limit is "
+        f"{TOLERANCE:g}, times the condition number next to the pole. Exactly on the pole the "
+        f"MDES is {'' if on_pole else 'not '}infinite.",
+        table=Table(
+            ("corner", "cases", "largest error"),
+            [(group, str(len(found)), f"{max(found):.1e}") for group, found in errors.items()],
+        ),
+    )

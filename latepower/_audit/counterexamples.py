@@ -1,0 +1,55 @@
+"""Small populations, in exact rationals, that break a claim. The audit checks each on every run."""
+
+from typing import Any
+
+
+def _population(p_z: str, *units: str) -> dict[str, Any]:
+    """Each unit is its share, stratum, y0, y1 and, if there is one, its covariate."""
+    keys = ("share", "stratum", "y0", "y1", "w")
+    return {"p_z": p_z, "units": [dict(zip(keys, x.split(), strict=False)) for x in units]}
+
+
+# The means rise as Assumption 7 asks, while the effect is negative.
+FALLING_EFFECT = _population(
+    "1/2",
+    "1/4 never-taker -8 -8",
+    "1/2 complier 1 -1",
+    "1/4 always-taker 8 8",
+)
+
+# The strata have one mean outcome. Given the covariate, outcomes fall as uptake rises.
+HIDDEN_SELECTION = _population(
+    "1/2",
+    "1/8 never-taker -8 -8 -2",
+    "1/8 never-taker 8 8 0",
+    "1/4 complier -9 -7 -1",
+    "1/4 complier 7 9 1",
+    "1/8 always-taker -8 -8 0",
+    "1/8 always-taker 8 8 2",
+)
+
+# The covariate predicts the large arm's outcomes, and misleads about the small arm's.
+ONE_SIDED_FIT = _population(
+    "1/4",
+    "1/4 never-taker -4 -4 -1",
+    "1/4 never-taker 4 4 1",
+    "1/4 complier -4 5 -1",
+    "1/4 complier 4 -3 1",
+)
+
+# A binary outcome that is rare without the treatment and certain with it
+OUTCOME_FOLLOWS_UPTAKE = _population(
+    "1/2",
+    "47/50 never-taker 0 0",
+    "1/100 never-taker 1 1",
+    "1/20 complier 0 1",
+)
+
+# Treatment spreads the compliers' outcomes, and the treated arm is the small one.
+NOISY_SMALL_ARM = _population(
+    "1/4",
+    "1/4 never-taker -1 -1",
+    "1/4 never-taker 1 1",
+    "1/4 complier -1 -5/2",
+    "1/4 complier 1 7/2",
+)

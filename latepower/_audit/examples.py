@@ -1,0 +1,203 @@
+"""Judges the numbers of Section 6 and Appendices C and D."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
+from latepower._pilot.analysis import pilot_from_cells
+from latepower._pilot.strata import Strata
+from latepower._planning.solve import evaluate
+from latepower._text import figure
+from latepower_spec.paper import examples
+from latepower_spec.paper.claim import Claim
+from latepower_spec.paper.examples import Cells, SampleSizes
+
+
+def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
+    rows = [(name, printed, figure(computed[name])) for name, printed in claim.numbers.items()]
+    off = [row for row in rows if not rounds_to(computed[row[0]], row[1])]
+    slips = " ".join(f"Where the paper has {printed}, it is {value}." for _, printed, value in off)
+    return Finding(
+        claim,
+        "discrepancy" if off else "reproduced",
+        slips or f"All {len(rows)} figures agree within their rounding.",
+        table=Table(("figure", "printed", "computed"), rows),
+    )
+
+
+def _sample_sizes(table: SampleSizes) -> list[tuple[str, float, dict[str, float]]]:
+    """Each printed N, the formula's N, and the design."""
+    return [
+        (printed, evaluate("n", **design), design)
+        for effect, _, *sizes in table.rows
+        for ordered, printed in enumerate(sizes)
+        for design in [
+            {"effect": float(effect), "compliance": table.compliance, "p_z": table.p_z}
+            | {"ordered_means": bool(ordered)}
+        ]
+    ]
+
+
+def judge_sample_sizes(claim: Claim) -> Finding:
+    sizes, table = _sample_sizes(claim.data), claim.data
+    agreeing = sum(rounds_to(n, printed) for printed, n, _ in sizes)
+    # The effects agree if one SD, itself printed rounded, gives them all.
+    ranges = [
+        (float(x), half_unit(x), float(k)) for k, x, *_ in (*table.rows, (1, examples.JTPA_SD))
+    ]
+    low, high = max((x - e) / k for x, e, k in ranges), min((x + e) / k for x, e, k in ranges)
+    rows = [
+        (*row[:3], f"{plain[1]:.2f}", row[3], f"{ordered[1]:.2f}")
+        for row, plain, ordered in zip(table.rows, sizes[::2], sizes[1::2], strict=True)
+    ]
+    effects = f"an SD of {(low + high) / 2:.2f}" if low <= high else "no single SD"
+    return Finding(
+        claim,
+        "reproduced" if agreeing == len(sizes) and low <= high else "discrepancy",
+        f"{agreeing} of {len(sizes)} sample sizes agree to the nearest subject, and {effects} gives every τ.",
+        table=Table(("κ", "τ", "printed N", "computed", "ordered N", "computed"), rows),
+    )
+
+
+def judge_table_rounding(claim: Claim) -> Finding:
+    sizes = _sample_sizes(examples.TABLE_2.data) + _sample_sizes(examples.TABLE_3.data)
+    short = [(int(printed), n, design) for printed, n, design in sizes if int(printed) < n]
+    if not short:
+        return Finding(claim, "reproduced", "Every printed N is at least the formula's.")
+    gap = max(math.ceil(n) - printed for printed, n, _ in short)
+    lowest = min(evaluate("power", n=printed, **design) for printed, _, design in short)
+    return Finding(
+        claim,
+        "refuted",
+        f"The tables round to nearest, so {len(short)} of {len(sizes)} are short of the formula's N, "
+        f"by at most {gap}. The lowest guaranteed power is {lowest:.4f} in place of 0.8.",
+        "Round N up, as the commands do. The difference is one subject.",
+        figures={"short": len(short), "all": len(sizes)},
+    )
+
+
+def judge_section_6(claim: Claim) -> Finding:
+    sd = float(examples.JTPA_SD)
+    trial = pilot_from_cells(**claim.data["cells"]._asdict(), outcome_sd=sd)
+    assert trial.effect_size is not None
+    high, low = examples.TABLE_2.data, examples.TABLE_3.data
+    design = {"effect": 0.1, "compliance": high.compliance, "p_z": high.p_z}
+    computed = {
+        "n": trial.n,
+        "p_z": trial.p_z,
+        "compliance": trial.compliance,
+        "late": trial.late,
+        "effect size": trial.effect_size,
+        "N in thousands": evaluate("n", **design) / 1000,
+        "ordered N in thousands": evaluate("n", **design, ordered_means=True) / 1000,
+        "gap between the two SDs": 1 - claim.data["control sd"] / sd,
+        "rise in noncompliance": (1 - low.compliance) / (1 - high.compliance),
+        "rise in N": evaluate("n", **design | {"compliance": low.compliance})
+        / evaluate("n", **design),
+    }
+    finding = compare_numbers(claim, computed)
+    # An estimate is significant at a level exactly when its own power at that level passes 1/2.
+    own = {
+        "effect": trial.effect_size,
+        "compliance": trial.compliance,
+        "n": trial.n,
+        "p_z": trial.p_z,
+    }
+    level = claim.data["p-value below"]
+    if evaluate("power", **own, alpha=level, ordered_means=True) <= 0.5:
+        return replace(
+            finding, verdict="discrepancy", evidence=f"The bound does not give p < {level}."
+        )
+    return replace(finding, evidence=f"{finding.evidence} Proposition 5's bound gives p < {level}.")
+
+
+def judge_low_compliance(claim: Claim) -> Finding:
+    least, most = (evaluate("power", **claim.data, bound=x) for x in ("paper", "optimistic"))
+    evidence = f"The paper's own bounds put that study's power between {least:.2f} and {most:.2f}"
+    if least <= 0.5:
+        return Finding(claim, "reproduced", f"{evidence}.")
+    evidence += ", so success was a little more likely than failure."
+    return Finding(
+        claim, "discrepancy", evidence, "Nothing: such a study is underpowered either way."
+    )
+
+
+def _strata(cells: Cells) -> Strata:
+    strata = pilot_from_cells(**cells._asdict()).strata
+    assert strata is not None
+    return strata
+
+
+def _means(strata: Strata) -> str:
+    named = (
+        ("never-takers", strata.never_taker_mean),
+        ("compliers", strata.complier_mean),
+        ("always-takers", strata.always_taker_mean),
+    )
+    listed = ", ".join(f"{name} {figure(mean, 3)}" for name, mean in named if mean is not None)
+    return f"The cells imply these means: {listed}."
+
+
+def judge_jtpa_ordering(claim: Claim) -> Finding:
+    strata = _strata(claim.data)
+    if strata.ordered_means:
+        return Finding(claim, "reproduced", _means(strata))
+    return Finding(
+        claim,
+        unless_open(strata.covariance_condition, "discrepancy"),
+        f"{_means(strata)} The {claim.data.counts[1]} always-takers break the order, as Appendix C "
+        "concedes. Lemma 6's weaker condition on the covariance holds, so the bound applies.",
+        "Nothing. `latepower pilot` checks both conditions.",
+    )
+
+
+def judge_table_c1(claim: Claim) -> Finding:
+    strata = _strata(claim.data)
+    assert strata.never_taker_mean is not None
+    holds = strata.never_taker_mean <= strata.complier_mean and strata.covariance_condition
+    evidence = (
+        f"{_means(strata)} Always-takers are {strata.always_takers:.1%} of the population, and the "
+        f"covariance between strata is {figure(strata.covariance)}."
+    )
+    return Finding(claim, "reproduced" if holds else "discrepancy", evidence)
+
+
+def judge_table_c2(claim: Claim) -> Finding:
+    strata = _strata(claim.data)
+    return Finding(claim, "reproduced" if strata.ordered_means else "discrepancy", _means(strata))
+
+
+def judge_table_c3(claim: Claim) -> Finding:
+    strata, assigned = _strata(claim.data), sum(claim.data.counts[2:])
+    computed = {
+        "always-takers assigned": assigned * strata.always_takers,
+        "compliers assigned": assigned * (1 - strata.always_takers - strata.never_takers),
+        "treated compliers' mean": strata.complier_means[1],
+        "compliers' mean": strata.complier_mean,
+    }
+    finding = compare_numbers(claim, computed)
+    verdict = finding.verdict if strata.ordered_means else "discrepancy"
+    return replace(finding, verdict=verdict, evidence=f"{finding.evidence} {_means(strata)}")
+
+
+def judge_appendix_d(claim: Claim) -> Finding:
+    computed = {x: evaluate("mdes", compliance=float(x), **claim.data) for x in claim.numbers}
+    return replace(
+        compare_numbers(claim, computed), practice="Nothing: the figure is read off a plot."
+    )
+
+
+def judge_far_tail(claim: Claim) -> Finding:
+    design = {"effect": 0.2, "compliance": 0.5}
+    extra = {
+        target: evaluate("power", n=evaluate("n", power=target, **design), **design) - target
+        for target in (0.8, 0.1)
+    }
+    return Finding(
+        claim,
+        "reproduced" if 0 <= extra[0.8] < 1e-4 else "discrepancy",
+        f"At α = 0.05 it adds {extra[0.8]:.1e} to a target of 0.8, and {extra[0.1]:.1e} to one of 0.1.",
+        "N and the MDES leave it out, so power at the answer is a little above the target.",
+        ["normal-test"],
+    )

@@ -1,0 +1,190 @@
+"""Smaller slips, and the limits of the bounds that a planner has to know."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from sympy import Rational, S, sqrt
+
+from latepower._audit import counterexamples
+from latepower._audit.equality import same
+from latepower._audit.finding import Display, Finding, Table, unless_open
+from latepower._audit.formulas import CELLS
+from latepower._audit.identities import in_model
+from latepower._audit.refutations import Trial, broken_promise
+from latepower._finite import FinitePopulation, Unit
+from latepower._planning import cautions
+from latepower._planning.solve import evaluate
+from latepower._simulation import finite_sample
+from latepower_derivations.catalogue import formula, theorem
+from latepower_derivations.checker.algebra import vanishes
+from latepower_derivations.presentation import Variant, planning_formula
+from latepower_spec.model import symbols
+from latepower_spec.model.definitions import nu
+from latepower_spec.model.language import E
+from latepower_spec.model.symbols import N, kappa, p, pi, tau
+from latepower_spec.paper.claim import Claim
+from latepower_spec.paper.results import RESULTS
+
+TABLE_1_JUMP = Claim("table-1-jump", "Section 6", "Table 1's two columns do not meet at p_z = 1/2.")
+EQUAL_VARIANCES = Claim(
+    "equal-variances",
+    "Section 5",
+    "Assumption 8 means equal complier variances, and Propositions 4 and 5 need it.",
+)
+DOSE_RESCALING = Claim(
+    "dose-rescaling", "Section 8", "With doses, κ must be the effect of the whole range."
+)
+FINITE_SAMPLE = Claim(
+    "finite-sample",
+    "Section 4.1",
+    "The bounds are asymptotic; the commands' notes mark where real power falls short.",
+)
+# How far below its target a design that gets no note may fall, and the least coverage it may have
+_SHORTFALL, _COVERAGE = 0.02, 0.93
+_ERRORS = 3
+
+
+def judge_sign_footnote(claim: Claim) -> Finding:
+    population = FinitePopulation.from_json(counterexamples.FALLING_EFFECT)
+    values = {
+        kappa: -sqrt(Rational(population.late**2 / population.outcome_variance)),
+        pi: Rational(population.compliance),
+        E(nu**2): Rational(population.wald.uptake),
+        N: S.One,
+    }
+    printed = next(each for each in RESULTS if each.id == "proposition-1").formulas
+    lower, upper = (printed[side].xreplace(values) for side in ("lower", "upper"))
+    true = -sqrt(Rational(population.late**2 / population.wald.variance))
+    return Finding(
+        claim,
+        unless_open(bool(lower < true <= upper), "discrepancy"),
+        "With a negative κ put into the two formulas, the inequalities hold as printed: here "
+        f"{lower:.5f} < {true:.5f} ≤ {upper:.5f} at N = 1. What changes is which side is conservative.",
+        "Nothing: use |κ|.",
+        counterexample=counterexamples.FALLING_EFFECT,
+    )
+
+
+def judge_nesting(claim: Claim) -> Finding:
+    left, right = (
+        planning_formula(CELLS[cell], "n").closed({pi: S.One, p: S.Half})
+        for cell in ("equal", "unequal")
+    )
+    if same(left, right):
+        return Finding(claim, "proved", "Both columns reduce to the ATE formula.")
+    design = {"effect": 0.5, "compliance": 1, "p_z": 0.6}
+    paper, exact = (math.ceil(evaluate("n", **design, bound=x)) for x in ("paper", "sharp"))
+    return Finding(
+        claim,
+        "discrepancy",
+        "That holds in Table 1's left column. The right one keeps E[ν²] at 1/4 where it is 0: at "
+        f"κ = 0.5 and p_z = 0.6 it asks for {paper} subjects, and the ATE formula for {exact}.",
+        "It errs on the safe side. The sharp bound reduces to the ATE formula for every p_z.",
+        ["conservative-unequal"],
+    )
+
+
+def judge_table_1_jump(claim: Claim) -> Finding:
+    left, right = (
+        planning_formula(CELLS[x], "n").closed({p: S.Half}) for x in ("equal", "unequal")
+    )
+    design = {"effect": 0.5, "compliance": 0.8}
+    at, near = (math.ceil(evaluate("n", **design, p_z=share)) for share in (0.5, 0.501))
+    return Finding(
+        claim,
+        unless_open(not same(left, right) and near > at, "proved"),
+        "The ceiling on E[ν²] steps from (1 - π²) / 4 to 1/4. At κ = 0.5 and π = 0.8, N is "
+        f"{at} at p_z = 0.5 and {near} at p_z = 0.501.",
+        "Enter the planned share, not an observed one such as 0.501. The sharp bound has no jump.",
+        ["lemma-5", "any-assignment-ceiling"],
+    )
+
+
+def judge_equal_variances(claim: Claim) -> Finding:
+    gap = formula("homoskedasticity", "gap").value
+    proportional = vanishes(gap - pi * (symbols.treated_variance - symbols.control_variance), ())
+    rate = symbols.complier_control_mean
+    rates = {
+        "control_variance": rate * (1 - rate),
+        "treated_variance": (rate + tau) * (1 - rate - tau),
+    }
+    binary = vanishes(in_model(gap, rates) - pi * tau * (1 - 2 * rate - tau), ())
+    finding = broken_promise(
+        claim,
+        Trial(counterexamples.NOISY_SMALL_ARM, Variant(equal=False)),
+        proportional and binary,
+        "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a binary "
+        "outcome with an effect, that vanishes only if their two rates add up to 1. Where the "
+        "smaller arm is the noisier, Proposition 4's bound can fail.",
+        "With unequal arms, use the sharp bound with a variance ratio.",
+        ["homoskedasticity"],
+    )
+    verdict = unless_open(finding.verdict == "refuted", "proved")
+    return replace(
+        finding,
+        verdict=verdict,
+        displays=[Display(theorem("homoskedasticity").conclusions[0].relation)],
+    )
+
+
+def judge_dose_rescaling(claim: Claim) -> Finding:
+    """Years of schooling, say: assignment adds one, and the outcome falls with the baseline."""
+    half, step = Fraction(1, 2), Fraction(1, 10)
+    spans = {"as measured": 1, "rescaled": 9}
+    holds = {}
+    for name, span in spans.items():
+        units = tuple(
+            Unit(half, (Fraction(dose, span), Fraction(dose + 1, span)), (level, level + step))
+            for dose, level in ((0, Fraction(1)), (8, Fraction(-1)))
+        )
+        x = FinitePopulation(half, units)
+        values = {
+            kappa: Rational(x.late) / sqrt(Rational(x.outcome_variance)),
+            pi: Rational(x.compliance),
+        }
+        bound = formula("doses-conservative-unequal", "bound").closed(
+            {**values, p: S.Half, N: S.One}
+        )
+        holds[name] = bool(Rational(x.late**2 / x.wald.variance) >= bound**2)
+    return Finding(
+        claim,
+        unless_open(holds["rescaled"] and not holds["as measured"], "proved"),
+        "Rescaling leaves τ / √V and κ π as they are, and multiplies κ by the range. For doses "
+        "from 0 to 9, the bound fails with κ for one unit and holds with κ for the range.",
+        "Divide the first stage by the range, and multiply the effect by it. Ordered means and the "
+        "sharp bounds are for a binary treatment only.",
+        ["rescaled-dose", "doses-conservative-unequal"],
+    )
+
+
+def judge_finite_sample(claim: Claim) -> Finding:
+    points = finite_sample.finite_sample_map(("paper", "sharp"), (0.5, 0.2))
+    short = [x for x in points if x.shortfall > _SHORTFALL + _ERRORS * max(x.run.power_se, 1e-3)]
+    # With everyone complying, nothing but the sample's size can spoil the test's level.
+    loose = [x for x in points if x.compliance == 1 and x.run.coverage < _COVERAGE]
+    missed = [x for x in (*short, *loose) if not x.cautions]
+    thresholds = {
+        "low-power": f"power under {cautions.LEAST_POWER}",
+        "weak-first-stage": f"first-stage F under {cautions.LEAST_FIRST_STAGE_F}",
+        "few-noncompliers": f"under {cautions.LEAST_NONCOMPLIERS} noncompliers in an arm (sharp)",
+        "tiny-n": f"under {cautions.LEAST_ARM} subjects in an arm",
+        "": "no note",
+    }
+    rows = []
+    for name, text in thresholds.items():
+        group = [x for x in points if name in x.cautions or not (name or x.cautions)]
+        worst = max((x.shortfall for x in group), default=0.0)
+        rows.append((text, str(len(group)), str(sum(x in short for x in group)), f"{worst:.3f}"))
+    usual = max(x.shortfall for x in points if x.bound == "paper" and x.target == 0.8)
+    return Finding(
+        claim,
+        unless_open(not missed, "reproduced"),
+        f"The worst population was simulated {finite_sample.REPS:,} times at the recommended N of "
+        f"{len(points)} designs. In {len(short)}, power is short of the target by over {_SHORTFALL} "
+        f"plus {_ERRORS} Monte Carlo errors; in {len(loose)} with π = 1, coverage is under "
+        f"{_COVERAGE}. Of those, {len(missed)} get no note. At the paper's N for a target of 0.8, "
+        f"the largest shortfall is {usual:.3f}.",
+        "Plan for a power of 0.8 or more. Where a note appears, run `latepower simulate --worst-case`.",
+        table=Table(("note", "designs", "short", "largest shortfall"), rows),
+    )

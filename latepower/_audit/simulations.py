@@ -1,0 +1,124 @@
+"""Judges the paper's simulations by running them again."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from latepower._audit.examples import compare_numbers
+from latepower._audit.finding import Finding, Table, half_unit
+from latepower._operations import FLOATS
+from latepower._planning.solve import evaluate
+from latepower._simulation.methods import other_methods
+from latepower._simulation.population import Population
+from latepower._simulation.run import simulate
+from latepower_spec.paper.claim import Claim
+from latepower_spec.paper.simulations import SPECIFICATIONS
+
+REPS = 40_000
+CURVE_REPS = 10_000
+# Over the paper's 39 simulated figures, this raises a false alarm less than once in 50 audits.
+ERRORS = 3.5
+# The manuscript has no axes. Over this range, power climbs from the test's level to nearly 1.
+EFFECTS = tuple(step / 20 for step in range(1, 11))
+_CURVE_SAMPLES = 5000
+
+
+def allowed_gap(power: float, *sample_sizes: int) -> float:
+    """How far apart two Monte Carlo estimates of one power may fall."""
+    return ERRORS * math.sqrt(power * (1 - power) * sum(1 / size for size in sample_sizes))
+
+
+def _trial(parameters: Mapping[str, Any]) -> tuple[Population, int]:
+    return Population(**{k: v for k, v in parameters.items() if k != "n"}), parameters["n"]
+
+
+def judge_simulations(claim: Claim) -> Finding:
+    rows, misses = [], 0
+    for seed, row in enumerate(claim.data.rows):
+        population, n = _trial({**claim.data.base, **row.changes})
+        run = simulate(population, n=n, reps=REPS, seed=seed)
+        changes = ", ".join(f"{name} {value}" for name, value in row.changes.items())
+        changes = changes.replace("never_taker_", "NT ").replace("always_taker_", "AT ")
+        for test, printed, power in (
+            ("Wald", row.wald, run.power),
+            ("ITT", row.itt, run.itt_power),
+        ):
+            if printed is not None:
+                allowed = half_unit(printed) + allowed_gap(power, claim.data.samples, REPS)
+                misses += abs(power - float(printed)) > allowed
+                rows.append((changes, test, printed, f"{power:.3f}", f"{allowed:.3f}"))
+    return Finding(
+        claim,
+        "discrepancy" if misses else "reproduced",
+        f"{len(rows) - misses} of {len(rows)} powers agree with {REPS:,} replicates, within their "
+        f"rounding and {ERRORS} Monte Carlo errors.",
+        table=Table(("case", "test", "printed", "simulated", "allowed gap"), rows),
+    )
+
+
+def judge_scaled_ate_power(claim: Claim) -> Finding:
+    population, n = _trial(claim.data)
+    power = other_methods(population, n, 0.5, 0.05)["scaled_ate"]
+    assert power is not None
+    finding = compare_numbers(claim, {"power": power})
+    subjects = n * population.compliance**2
+    noncentrality = subjects * (population.late / population.complier_sd[0]) ** 2 / 4
+    by_t = FLOATS.f_test_power(noncentrality, subjects - 2, 0.05)
+    evidence = f"{finding.evidence} That is by Section 2's formula; a t test gives {by_t:.3f}."
+    return replace(finding, evidence=evidence, practice="Nothing.")
+
+
+@cache
+def curves(n: int, p_z: float) -> list[list[tuple[Population, float]]]:
+    """For each specification, the population and its simulated power at each of EFFECTS."""
+    scaled = [
+        [Population(late=0, **each).with_effect_size(effect, p_z) for effect in EFFECTS]
+        for each in SPECIFICATIONS
+    ]
+    return [
+        [
+            (x, simulate(x, n=n, p_z=p_z, reps=CURVE_REPS, seed=seed).power)
+            for seed, x in enumerate(row)
+        ]
+        for row in scaled
+    ]
+
+
+def judge_curves(claim: Claim) -> Finding:
+    n, p_z = claim.data["n"], claim.data["p_z"]
+    rows, faults, outside = [], 0, 0.0
+    for number, curve in enumerate(curves(n, p_z), start=1):
+        side = (number in claim.data["ordered"]) - (number in claim.data["unordered"])
+        faults += sum(bool(side) and x.has_ordered_means(p_z) != (side > 0) for x, _ in curve)
+        powers = [power for _, power in curve]
+        design = {"compliance": curve[0][0].compliance, "n": n, "p_z": p_z}
+        lower, upper, ordered = (
+            [evaluate("power", effect=effect, **design, **choice) for effect in EFFECTS]
+            for choice in ({}, {"bound": "optimistic"}, {"ordered_means": True})
+        )
+        # Pairs of curves, of which the first should be the higher
+        bounded = [(powers, lower), (upper, powers)]
+        sided = [(powers, ordered)[::side]] if side else []
+        stated = sided + bounded * ("within the bounds" in claim.data)
+        if "lower than at" in claim.data:
+            other = curves(n, claim.data["lower than at"])[number - 1]
+            stated.append(([power for _, power in other], powers))
+        faults += sum(
+            low - high > allowed_gap((low + high) / 2, CURVE_REPS, _CURVE_SAMPLES)
+            for pair in stated
+            for high, low in zip(*pair, strict=True)
+        )
+        margins = [min(x - y for x, y in zip(*pair, strict=True)) for pair in bounded + sided]
+        outside = max(outside, -margins[0], -margins[1])
+        rows.append((str(number), *(f"{margin:+.3f}" for margin in margins), *["-"] * (not side)))
+    outcome = f"fail at {faults} points by more than" if faults else "hold within"
+    return Finding(
+        claim,
+        "discrepancy" if faults else "reproduced",
+        f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, the statements {outcome} the Monte Carlo error of "
+        f"a figure from {_CURVE_SAMPLES:,} samples. The bounds are asymptotic, and a curve leaves "
+        f"them by as much as {outside:.3f}. The table has the least margins in power.",
+        table=Table(("specification", "above lower", "below upper", "side of ordered bound"), rows),
+    )

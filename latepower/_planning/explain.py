@@ -1,0 +1,197 @@
+"""An answer with all that a planner should know about it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from latepower._errors import InputError
+from latepower._generated.statements import STATEMENTS
+from latepower._operations import FLOATS
+from latepower._planning.bounds import select_bound
+from latepower._planning.cautions import cautions
+from latepower._planning.limits import highest_power, least_n
+from latepower._planning.solve import UNSAFE_COMBINATION, effect_size, evaluate, is_unsafe
+from latepower._text import figure
+
+_PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
+
+
+class Choice(NamedTuple):
+    """Which formula a design selects. The fields are those of the derivations' `Variant`."""
+
+    bound: str
+    ordered: bool
+    equal: bool
+    covariates: bool
+    noncompliance: str
+    ratio: bool
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Choice":
+        bound = select_bound(FLOATS, values)
+        ratio = values["variance_ratio"] != 1 and not bound.equal
+        kinds = (bound.ordered, bound.equal, bound.covariates, values["noncompliance"], ratio)
+        return cls(values["bound"], *kinds)
+
+    @property
+    def claims(self) -> list[str]:
+        """The ids in the audit that bear on this formula."""
+        if self.bound == "sharp":
+            return ["sharp" + "-covariates" * self.covariates + "-ordered" * self.ordered]
+        found = [f"proposition-{_PROPOSITIONS[self.equal, self.ordered]}", "table-1"]
+        if self.bound == "optimistic":
+            found = ["optimistic-formulas", "approximate-upper-bound"]
+        if self.covariates:
+            found += ["covariate-bounds"] + ["covariates-ordered-means"] * self.ordered
+            found += ["covariates-unequal-assignment"] * (not self.equal)
+        return found
+
+    @property
+    def source(self) -> str:
+        if self.bound == "sharp":
+            return f"the sharp bound (claim {self.claims[0]})"
+        if self.bound == "optimistic":
+            return "the optimistic bound of Bansak (2020), which no study should be sized by"
+        proposition = f"Proposition {_PROPOSITIONS[self.equal, self.ordered]} of Bansak (2020)"
+        return proposition + ", with the covariates of its Section 7" * self.covariates
+
+
+class Answer(NamedTuple):
+    """`sharp` is the sharp bound's answer beside another's; None if no population fits."""
+
+    inputs: dict[str, Any]
+    value: float
+    sharp: float | None
+    choice: Choice
+    notes: list[str]
+
+    @property
+    def formula(self) -> list[str]:
+        return STATEMENTS[self.choice]
+
+    @property
+    def assumptions(self) -> list[str]:
+        choice = self.choice
+        found = [
+            "independent units and a large sample",
+            "random assignment",
+            "exclusion",
+            "no defiers",
+        ]
+        if choice.noncompliance != "two-sided":
+            found.append(choice.noncompliance.replace("-", " ", 1))
+        if choice.ordered:
+            found.append("strata's means ordered in the direction of the effect")
+        if choice.covariates:
+            found.append("baseline covariates, adjusted for by 2SLS")
+        if choice.equal:
+            return [*found, "equal arms"]
+        if choice.covariates:
+            return [*found, "one variance of the adjusted residual in both arms"]
+        ratio = self.inputs["variance_ratio"]
+        if ratio == math.inf:
+            return found
+        alike = f"within a factor of {ratio:g}" if choice.ratio else "equal"
+        return [*found, f"compliers' variances under treatment and control {alike}"]
+
+    @property
+    def test(self) -> str:
+        return f"{self.inputs['alternative']} Wald test with robust standard errors"
+
+
+def explain(question: str, values: dict[str, Any]) -> Answer:
+    """`values` holds every argument of the question."""
+    value, sharp, notes = evaluate(question, **values), None, []
+    choice = Choice.of(values)
+    if choice.bound != "sharp":
+        try:
+            sharp = evaluate(question, **values | {"bound": "sharp"})
+        except InputError as impossible:
+            notes.append(f"There is no sharp answer: {impossible}.")
+    if is_unsafe(FLOATS, values):
+        notes.append(f"Unsafe: {UNSAFE_COMBINATION}.")
+    if value == math.inf:
+        notes.append(_unreachable(question, values))
+    else:
+        whole = {"mdes": "effect"}.get(question, question)
+        notes += _design_notes(values | {whole: value}, choice)
+    if not choice.equal and choice.bound != "optimistic" and values["variance_ratio"] == 1:
+        notes.append(_unequal_arms(question, values, choice))
+    return Answer(values, value, sharp, choice, notes)
+
+
+def units(question: str, outcome_sd: float = 1) -> str:
+    return {
+        "n": "subjects in both arms together",
+        "power": "the chance of a significant result",
+        "compliance": "the share of compliers",
+        "mdes": "standard deviations within arms (κ)"
+        if outcome_sd == 1
+        else "those of the outcome",
+    }[question]
+
+
+def whole_subjects(n: float, p_z: float) -> tuple[int, int, int]:
+    """N rounded up, and its split into the treated arm and control."""
+    total = max(math.ceil(n), 2)
+    treated = min(max(round(total * p_z), 1), total - 1)
+    return total, treated, total - treated
+
+
+def rounded(question: str, value: float | None) -> str:
+    if question == "n" and value is not None and value < 1e15:
+        return str(max(math.ceil(value), 2))
+    return figure(value)
+
+
+def _design_notes(design: dict[str, Any], choice: Choice) -> list[str]:
+    notes = list(cautions(design).values())
+    if choice.ordered and design["effect"] < 0:
+        notes.append(
+            "For a negative effect, ordered means must fall: never-takers highest, always-takers "
+            "lowest (claim negative-effect)."
+        )
+    if choice.bound == "optimistic":
+        bound = select_bound(FLOATS, design)
+        if effect_size(FLOATS, design) * bound.floor(design["compliance"]) >= bound.noise(0, 1):
+            notes.append("At so large an effect this is no bound (claim approximate-upper-bound).")
+    return notes
+
+
+def _unreachable(question: str, values: dict[str, Any]) -> str:
+    if question == "mdes":
+        pole = least_n(values)
+        least = math.floor(pole) + 1 if pole < 1e15 else figure(pole)
+        return (
+            f"No effect is guaranteed a power of {values['power']:g} at compliance "
+            f"{values['compliance']:g} and N {values['n']:g}. N must be at least {least}; at this N "
+            f"the guaranteed power cannot pass {highest_power(values):.3f}."
+        )
+    if not values["effect"]:
+        return "An effect of 0 is never detected more often than the test's level."
+    if question == "n":
+        return "The sample size is too large to represent."
+    full = values | {"compliance": 1.0}
+    return (
+        f"No compliance is enough for an effect of {values['effect']:g} at N {values['n']:g}. Even "
+        f"full compliance gives a power of {evaluate('power', **full):.3f}, and needs N "
+        f"{rounded('n', evaluate('n', **full))}."
+    )
+
+
+def _unequal_arms(question: str, values: dict[str, Any], choice: Choice) -> str:
+    text = (
+        "With unequal arms, this assumes that treatment leaves the variance of the compliers' "
+        "outcomes as it is. That is unsafe if the smaller arm is the noisier."
+    )
+    if choice.covariates:
+        text += " The covariates must also predict equally well in both arms. Without them, and"
+    doubled = {"bound": "sharp", "variance_ratio": 2, "r2_dw": 0, "r2_yw": 0}
+    try:
+        cost = rounded(question, evaluate(question, **values | doubled))
+    except InputError:
+        return text.removesuffix(" Without them, and")
+    return (
+        f"{text} {'with' if choice.covariates else 'With'} a variance ratio of 2 "
+        f'(`bound="sharp"` `variance_ratio="2"`), the answer is: {cost}.'
+    )

@@ -1,0 +1,66 @@
+"""Every formula's power for one population, with a remark where a bound does not apply to it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from latepower._operations import FLOATS
+from latepower._planning.bounds import EQUAL_WITHIN, PaperBound
+from latepower._planning.inputs import DEFAULTS
+from latepower._planning.solve import evaluate
+from latepower._simulation.methods import other_methods
+from latepower._simulation.population import Population
+
+_METHODS = {
+    "ate": "ATE, as if everyone complied",
+    "itt": "ITT formula",
+    "scaled_ate": "Scaled ATE (the 1/π² rule)",
+    "freeman": "Freeman et al. 2013",
+    "brion": "Brion et al. 2013",
+    "anderson_rubin": "Anderson-Rubin (Wang et al. 2018)",
+}
+
+
+class Line(NamedTuple):
+    name: str
+    title: str
+    power: float | None
+    remark: str = ""
+
+
+def compare(
+    population: Population, test: Mapping[str, Any], assumed: Mapping[str, Any] | None = None
+) -> list[Line]:
+    """`test` holds n, p_z, alpha and alternative. The sharp bound takes what is `assumed`, or
+    else the population's own variance ratio."""
+    lines = [Line("asymptotic", "Wald test, asymptotic", population.power(**test))]
+    if math.isfinite(size := population.effect_size(test["p_z"])):
+        lines += _bounds(
+            population, {**test, "effect": size, "compliance": population.compliance}, assumed
+        )
+    methods = other_methods(population, **test)
+    return lines + [Line(name, title, methods[name]) for name, title in _METHODS.items()]
+
+
+def _bounds(
+    population: Population, design: dict[str, Any], assumed: Mapping[str, Any] | None
+) -> list[Line]:
+    def line(name: str, title: str, faults: list[str], **choice: Any) -> Line:
+        remark = f"does not apply: {' and '.join(faults)}" if faults else ""
+        return Line(name, title, evaluate("power", **design, **choice), remark)
+
+    pooled = abs(design["p_z"] - 0.5) <= EQUAL_WITHIN or population.is_homoskedastic()
+    uneven = [] if pooled else ["complier variances differ"]
+    unordered = [] if population.has_ordered_means(design["p_z"]) else ["means are not ordered"]
+    floor = PaperBound(FLOATS, DEFAULTS | design).floor(population.compliance)
+    huge = ["κ s is over 1"] if abs(design["effect"]) * floor > 1 else []
+    low, high = sorted(population.complier_sd)
+    own = {"variance_ratio": FLOATS.square(FLOATS.divide(high, low)) if high else 1}
+    return [
+        line("paper", "Paper's lower bound", uneven),
+        line(
+            "paper_ordered", "Paper's, with ordered means", uneven + unordered, ordered_means=True
+        ),
+        line("sharp", "Sharp lower bound", [], bound="sharp", **(assumed or own)),
+        line("optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"),
+    ]

@@ -1,0 +1,43 @@
+"""A map of simulated power on the worst population, at the N that a bound recommends."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+from latepower._planning.cautions import cautions
+from latepower._planning.solve import evaluate
+from latepower._simulation.run import Simulation, simulate
+from latepower._simulation.worst_case import worst_case
+
+TARGETS = (0.3, 0.5, 0.8, 0.95)
+COMPLIANCES = (0.1, 0.3, 0.6, 0.9, 1.0)
+EFFECTS = (0.1, 0.25, 0.5, 1.0, 1.5)
+REPS = 10_000
+
+
+class Point(NamedTuple):
+    bound: str
+    p_z: float
+    target: float
+    compliance: float
+    effect: float
+    n: int
+    run: Simulation
+    cautions: frozenset[str]
+
+    @property
+    def shortfall(self) -> float:
+        return self.target - self.run.power
+
+
+def finite_sample_map(bounds: Sequence[str], shares: Sequence[float]) -> list[Point]:
+    points = []
+    for seed, place in enumerate(product(bounds, shares, TARGETS, COMPLIANCES, EFFECTS)):
+        bound, p_z, target, compliance, effect = place
+        design = {"compliance": compliance, "p_z": p_z, "power": target, "bound": bound}
+        n = math.ceil(evaluate("n", effect=effect, **design))
+        population = worst_case(effect=effect, compliance=compliance, p_z=p_z)
+        run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
+        points.append(Point(*place, n, run, frozenset(cautions({**design, "n": n}))))
+    return points

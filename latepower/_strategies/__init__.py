@@ -1,0 +1,1 @@
+"""Hypothesis strategies. Each builds what it promises, and filters nothing."""

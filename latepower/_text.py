@@ -1,0 +1,58 @@
+"""Plain text for a terminal. Nothing in it is markup."""
+
+import math
+import shutil
+import textwrap
+from collections.abc import Collection, Sequence
+
+
+def printable(text: str) -> str:
+    """Someone else's text, with control characters spelt out so that no terminal obeys them."""
+    return "".join(x if x.isprintable() else x.encode("unicode_escape").decode() for x in text)
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """Someone else's text, shortened and in quotes. Backticks are kept for our own arguments."""
+    whole = str(text).replace("`", "'")
+    return f'"{printable(whole[:most])}{"..." if len(whole) > most else ""}"'
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number to about this many digits, never fewer than its whole part has."""
+    if value is None:
+        return "-"
+    if math.isfinite(value) and 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def width() -> int:
+    return max(60, min(shutil.get_terminal_size((100, 24)).columns, 120))
+
+
+def paragraph(text: str, lead: str = "") -> str:
+    """Wrapped to the terminal, hanging from `lead`."""
+    return textwrap.fill(
+        text,
+        width(),
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> str:
+    """Columns are aligned right, but for those in `left`."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+
+    def line(cells: Sequence[str]) -> str:
+        pairs = enumerate(zip(cells, widths, strict=True))
+        return "  ".join(x.ljust(size) if i in left else x.rjust(size) for i, (x, size) in pairs)
+
+    rule = ["-" * size for size in widths]
+    return "\n".join(line(cells).rstrip() for cells in (header, rule, *rows))

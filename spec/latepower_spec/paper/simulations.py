@@ -1,0 +1,129 @@
+"""The paper's simulations. Every outcome is normal, and alpha is 0.05."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from latepower_spec.paper.claim import Claim
+
+
+class Row(NamedTuple):
+    """What differs from the table's base, and the printed power of each test."""
+
+    changes: Mapping[str, Any]
+    wald: str
+    itt: str | None = None
+
+
+class Simulations(NamedTuple):
+    base: Mapping[str, Any]
+    rows: tuple[Row, ...]
+    samples: int = 5000
+
+
+def _means(never: float, always: float) -> dict[str, Any]:
+    return {"never_taker_mean": never, "always_taker_mean": always}
+
+
+def _sds(never: float, always: float) -> dict[str, Any]:
+    return {"never_taker_sd": never, "always_taker_sd": always}
+
+
+def _shares(compliance: float, always: float) -> dict[str, Any]:
+    return {"compliance": compliance, "always_takers": always}
+
+
+_BASE = {"n": 1000, "late": 5, "complier_mean": 0, "complier_sd": (8, 8)}
+_BASE |= _shares(0.2, 0.4) | _means(-3, 3) | _sds(12, 4)
+_MORE_COMPLIERS = _shares(0.3, 0.35)
+
+_B1 = (
+    Row({"n": 1000}, "0.43"),
+    Row({"n": 2000}, "0.71"),
+    Row({"n": 4000}, "0.93"),
+    Row({"late": 5}, "0.43"),
+    Row({"late": 6}, "0.57"),
+    Row({"late": 7}, "0.68"),
+)
+_B2 = (
+    Row({"complier_mean": 0}, "0.45"),
+    Row({"complier_mean": 10}, "0.35"),
+    Row({"complier_mean": 20}, "0.25"),
+    Row(_MORE_COMPLIERS | {"complier_sd": (8, 8)}, "0.76"),
+    Row(_MORE_COMPLIERS | {"complier_sd": (8, 16)}, "0.63"),
+    Row(_MORE_COMPLIERS | {"complier_sd": (16, 16)}, "0.52"),
+    Row(_means(-3, 3), "0.44"),
+    Row(_means(10, 3), "0.26"),
+    Row(_means(10, -6), "0.13"),
+    Row(_sds(12, 4), "0.43"),
+    Row(_sds(12, 8), "0.37"),
+    Row(_sds(24, 8), "0.15"),
+    Row(_MORE_COMPLIERS, "0.76"),
+    Row(_shares(0.2, 0.4), "0.45"),
+    Row(_shares(0.2, 0.7), "0.71"),
+    Row(_shares(0.2, 0.0), "0.30"),
+)
+_B3 = (
+    Row(_means(-10, 10), "0.34", "0.25"),
+    Row(_means(-10, 3), "0.38", "0.30"),
+    Row(_means(-3, 3), "0.44", "0.41"),
+    Row(_means(10, 3), "0.26", "0.37"),
+    Row(_means(10, -6), "0.13", "0.30"),
+)
+_B4 = (
+    Row(_means(0, 5) | _sds(8, 8), "0.87"),
+    Row(_means(-10, 15) | _sds(8, 8), "0.54"),
+    Row(_means(0, 5) | _sds(16, 16), "0.39"),
+    Row(_means(-10, 15) | _sds(16, 16), "0.32"),
+    Row(_means(15, -10) | _sds(16, 16), "0.19"),
+)
+
+# The population of Figure 1
+EXAMPLE: dict[str, Any] = {"late": 5, "complier_mean": 0, "complier_sd": (3, 3)}
+EXAMPLE |= _MORE_COMPLIERS | _means(10, -5) | _sds(3, 3)
+
+SIMULATIONS = (
+    Claim(
+        "section-3-3",
+        "Section 3.3",
+        "In the example, the ITT test has more power than the Wald test.",
+        data=Simulations(EXAMPLE, (Row({"n": 650}, "0.61", "0.77"),), samples=10_000),
+    ),
+    Claim("table-b1", "Appendix B", "Power as N and τ vary.", data=Simulations(_BASE, _B1)),
+    Claim("table-b2", "Appendix B", "Power as the strata vary.", data=Simulations(_BASE, _B2)),
+    Claim("table-b3", "Appendix B", "Wald power against ITT power.", data=Simulations(_BASE, _B3)),
+    Claim(
+        "table-b4",
+        "Appendix B",
+        "Wald power where the 1 / π² rule promises one value.",
+        data=Simulations(_BASE | {"n": 2500}, _B4),
+    ),
+)
+SCALED_ATE_POWER = Claim(
+    "table-b4-scaled-ate",
+    "Appendix B",
+    "The ATE analysis of 100 subjects, scaled to 2500, gives the power in Table B4's last column.",
+    numbers={"power": "0.87"},
+    data=_BASE | {"n": 2500},
+)
+
+# The five specifications of Figures 2 and E1, but for the effect, which sets kappa
+SPECIFICATIONS: tuple[dict[str, Any], ...] = tuple(
+    {"complier_mean": 0, "complier_sd": (8, 8)} | _shares(0.5, 0.25) | _sds(12, 4) | _means(*means)
+    for means in ((-20, 20), (-10, 10), (-3, 3), (10, -10), (20, -20))
+)
+_SIDES = {"n": 1500, "ordered": (1, 2), "unordered": (4, 5)}
+CURVES = (
+    Claim(
+        "section-4-6",
+        "Section 4.6",
+        "Five simulated curves lie within the bounds; two lie above the ordered-means bound, and "
+        "two below it.",
+        data=_SIDES | {"p_z": 0.5, "within the bounds": True},
+    ),
+    Claim(
+        "appendix-e",
+        "Appendix E",
+        "At p_z = 0.25 the same curves are lower, and on the same sides of the ordered-means bound.",
+        data=_SIDES | {"p_z": 0.25, "lower than at": 0.5},
+    ),
+)

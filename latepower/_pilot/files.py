@@ -1,0 +1,26 @@
+"""A pilot from a file."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from latepower._errors import InputError
+from latepower._pilot.analysis import Pilot, from_columns
+from latepower._tables.reader import key, read_table
+from latepower._text import quoted
+
+MOST_ROWS = 10_000_000
+
+
+def pilot_from_file(
+    path: Path, names: Sequence[str], treated: tuple[str | None, str | None], decimal: str | None
+) -> Pilot:
+    """`names` are the outcome, uptake, assignment and covariates; `treated` is for the last two roles."""
+    keys = [key(name) for name in names]
+    for place, name in enumerate(keys):
+        # Uptake may be assignment itself, in a trial where everyone complied.
+        if name in keys[:place] and (place != 2 or name == keys[0]):
+            raise InputError(f"column {quoted(names[place])} is given twice")
+    labelled = dict.fromkeys(keys[3:], math.inf) | dict.fromkeys(keys[1:3], 2)
+    table = read_table(path, names, MOST_ROWS, decimal, labelled)
+    return from_columns([table.require(name) for name in names], *treated)

@@ -1,0 +1,154 @@
+"""What a pilot's estimates mean for a plan, in plain words."""
+
+import math
+from typing import Any, NamedTuple
+
+from latepower._errors import InputError
+from latepower._generated import populations, targets
+from latepower._operations import FLOATS
+from latepower._pilot.analysis import Pilot
+from latepower._planning.bounds import EQUAL_WITHIN, select_bound
+from latepower._planning.cautions import LEAST_FIRST_STAGE_F
+from latepower._planning.inputs import DEFAULTS
+from latepower._text import counted, figure
+
+
+class BoundCheck(NamedTuple):
+    """The trial's own |LATE| / SE, and what each bound promises for it at the trial's design."""
+
+    observed: float
+    proposition: int
+    paper: float
+    sharp: float | None
+
+    @property
+    def undercut(self) -> bool:
+        return self.observed < self.paper
+
+
+def noncompliance(pilot: Pilot) -> str:
+    if pilot.strata and not pilot.strata.always_takers:
+        return "no-always-takers"
+    return "no-never-takers" if pilot.strata and not pilot.strata.never_takers else "two-sided"
+
+
+def check_bounds(pilot: Pilot) -> BoundCheck | None:
+    if not pilot.se or not pilot._plug_in_sd:
+        return None
+    ordered = bool(pilot.strata and pilot.strata.ordered_means)
+    design = DEFAULTS | {"p_z": pilot.p_z, "ordered_means": ordered}
+    size = populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd)
+
+    def promised(**choice: Any) -> float:
+        bound = select_bound(FLOATS, design | choice)
+        noise = bound.noise(size, pilot.compliance)
+        return float(
+            targets.noncentrality(FLOATS, size, noise, pilot.compliance, pilot.p_z, pilot.n)
+        )
+
+    sharp = None
+    if pilot.strata:
+        ratio = pilot.strata.variance_ratio or math.inf
+        try:
+            sharp = promised(
+                bound="sharp", noncompliance=noncompliance(pilot), variance_ratio=ratio
+            )
+        except InputError:  # sampling error can give an effect size that no population has
+            sharp = None
+    proposition = 2 + ordered + 2 * (not select_bound(FLOATS, design).equal)
+    return BoundCheck(abs(pilot.late) / pilot.se, proposition, promised(), sharp)
+
+
+def findings(pilot: Pilot) -> list[str]:
+    """One paragraph on each thing that a plan may assume."""
+    found = [_doses(pilot)] if pilot.dose_range else [_ordering(pilot), _variances(pilot)]
+    if check := check_bounds(pilot):
+        found.append(_bounds(pilot, check))
+    if pilot.first_stage_f < LEAST_FIRST_STAGE_F:
+        found.append(
+            f"The first stage is weak (F under {LEAST_FIRST_STAGE_F}), so compliance and all that "
+            "is divided by it are poorly estimated."
+        )
+    return found
+
+
+def _doses(pilot: Pilot) -> str:
+    assert pilot.dose_range
+    low, high = pilot.dose_range
+    return (
+        f"Uptake takes more than two values, so it is rescaled from [{low:g}, {high:g}] to [0, 1], and "
+        f"κ with it. The estimate is an average causal response: {figure(pilot.late_per_unit, 3)} for "
+        f"one unit (SE {figure(pilot.se_per_unit, 2)}), and {figure(pilot.late)} for the whole range. "
+        "Ordered means and the sharp bound need a binary treatment."
+    )
+
+
+def _ordering(pilot: Pilot) -> str:
+    strata = pilot.strata
+    assert strata
+    if pilot.compliance == 1:
+        return "Everyone complied, so there are no other strata to order."
+    direction = "rising" if pilot.late >= 0 else "falling"
+    if strata.ordered_means:
+        return (
+            f"The strata's means are ordered in the direction of the effect ({direction}), so Lemma "
+            "6's weaker covariance condition holds too."
+        )
+    sign = math.copysign(1, pilot.late)
+    culprits = [
+        f"the {counted(cell.count, name)} seen"
+        for name, cell, side in (
+            ("never-taker", pilot.cells[2], -1),
+            ("always-taker", pilot.cells[1], 1),
+        )
+        if cell.mean is not None and sign * side * (cell.mean - strata.complier_mean) < 0
+    ]
+    text = (
+        f"The strata's means are not ordered in the direction of the effect ({direction}): "
+        f"{' and '.join(culprits)} break the order. "
+    )
+    if strata.covariance_condition:
+        return text + (
+            "Lemma 6's weaker condition still holds: over all strata, mean uptake and mean outcome "
+            "move together as the effect does. That is all that the ordered-means bound needs."
+        )
+    return text + "Lemma 6's weaker covariance condition fails too. Do not assume ordered means."
+
+
+def _variances(pilot: Pilot) -> str:
+    assert pilot.strata
+    variances, ratio = pilot.strata.complier_variances, pilot.strata.variance_ratio
+    if variances is None:
+        return "Counts and means alone cannot give the compliers' variance ratio."
+    stated = f"{figure(variances[0])} under control and {figure(variances[1])} under treatment"
+    if ratio is None:
+        kind = (
+            "negative, which is sampling error or a broken assumption"
+            if min(variances) < 0
+            else "zero"
+        )
+        return (
+            f"The data cannot give the compliers' variance ratio: their implied variances are {stated}, "
+            f"and one is {kind}. With equal arms the ratio does not matter."
+        )
+    text = f"The compliers' variance is {stated}: a ratio of {ratio:.3g}. "
+    if abs(pilot.p_z - 0.5) <= EQUAL_WITHIN or ratio == 1:
+        return text + "At this p_z it does not matter."
+    if (variances[1] > variances[0]) == (pilot.p_z < 0.5):
+        return (
+            text
+            + "The smaller arm is the noisier, which works against the paper's bounds at this p_z."
+        )
+    return text + "The larger arm is the noisier, which does not undercut the bounds at this p_z."
+
+
+def _bounds(pilot: Pilot, check: BoundCheck) -> str:
+    text = (
+        f"The trial's |LATE| / SE is {check.observed:.3f}, {'below' if check.undercut else 'above'} "
+        f"Proposition {check.proposition}'s bound of {check.paper:.3f}."
+    )
+    if check.sharp is None:
+        return text
+    ratio = "the observed" if pilot.strata and pilot.strata.variance_ratio else "any"
+    covers = ", which covers it" * (check.undercut and check.sharp <= check.observed)
+    return f"{text} The sharp bound with {ratio} variance ratio is {check.sharp:.3f}{covers}."

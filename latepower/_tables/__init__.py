@@ -1,0 +1,1 @@
+"""Reads tables as people save them. What is ambiguous is refused, by row and column."""

@@ -1,0 +1,149 @@
+"""From text to numbers."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Self
+
+import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import NDArray
+
+from latepower._errors import InputError
+from latepower._text import quoted
+
+# R, Stata, spreadsheets, pandas and databases
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
+_MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
+_MARKS = {"point": ".", "comma": ","}
+_OTHER = {".": ",", ",": "."}
+_NUMBERS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{_OTHER[mark]} '\xa0\u202f]\d{{3}})+)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)(?:[eE][+-]?\d{{1,6}})?",
+        re.ASCII,
+    )
+    for mark in _OTHER
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`numbers` is NaN where a cell is missing or is text. `text` is None for a numeric array."""
+
+    name: str
+    numbers: NDArray[np.float64]
+    missing: NDArray[np.bool_]
+    lines: NDArray[Any]
+    text: NDArray[Any] | None = None
+
+    @classmethod
+    def from_text(cls, name: str, text: Any, lines: Any, mark: str = ".") -> Self:
+        try:
+            numbers = _all_at_once(text, mark)
+            return cls(name, numbers, np.isnan(numbers), lines, text)
+        except ValueError:
+            cells = text.tolist()
+        distinct = {cell: parse_number(cell, mark) for cell in set(cells)}
+        absent = {cell for cell in distinct if cell.casefold() in _MISSING}
+        numbers = np.array([distinct[cell] for cell in cells])
+        return cls(name, numbers, np.array([cell in absent for cell in cells]), lines, text)
+
+    @classmethod
+    def from_values(cls, name: str, values: Any) -> Self:
+        """A list, an array or a data frame's column."""
+        masked = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else False
+        array = np.asarray(values)
+        if array.ndim != 1:
+            raise InputError(f"{quoted(name)} must be one column; its shape is {array.shape}")
+        lines = np.arange(1, len(array) + 1)
+        if array.dtype.kind in "biuf":
+            numbers = np.where(masked, np.nan, array.astype(float))
+            return cls(name, numbers, np.isnan(numbers), lines)
+        cells = ["" if cell is None else str(cell).strip() for cell in array.tolist()]
+        return cls.from_text(
+            name, np.where(masked, "", np.array(cells, dtype=StringDType())), lines
+        )
+
+    @property
+    def is_text(self) -> NDArray[np.bool_]:
+        return np.isnan(self.numbers) & ~self.missing
+
+    def cell(self, index: int) -> str:
+        return f"{self.numbers[index]:.15g}" if self.text is None else str(self.text[index])
+
+    def complaint(self, where: NDArray[np.bool_], cause: str) -> InputError:
+        """An error about the first cell at which `where` holds."""
+        index = int(np.argmax(where))
+        place = f"row {self.lines[index]}, column {quoted(self.name)}"
+        return InputError(f"{place}: {quoted(self.cell(index))} {cause}")
+
+    def select(self, kept: NDArray[np.bool_]) -> Self:
+        if kept.all():
+            return self
+        text = None if self.text is None else self.text[kept]
+        return type(self)(self.name, self.numbers[kept], self.missing[kept], self.lines[kept], text)
+
+
+def parse_number(cell: str, mark: str) -> float:
+    """NaN unless the cell is a number with this decimal mark."""
+    cell = cell.replace("\u2212", "-")
+    if cell.casefold().lstrip("+-") in ("inf", "infinity"):
+        return -math.inf if cell.startswith("-") else math.inf
+    digits = cell.removesuffix("%").rstrip()
+    if not _NUMBERS[mark].fullmatch(digits):
+        return math.nan
+    plain = re.sub(rf"[{_OTHER[mark]} '\xa0\u202f]", "", digits).replace(",", ".")
+    return float(plain) if digits == cell else float(Decimal(plain).scaleb(-2))
+
+
+def decimal_mark(
+    columns: Sequence[tuple[str, Any]], lines: Any, delimiter: str, choice: str | None
+) -> str:
+    """The file's own numbers decide, as 0,5 does. A file with nothing but 1,234 cannot."""
+    if choice is not None:
+        return _MARKS[choice]
+    doubtful = None
+    # A point is taken for the decimal mark unless commas or semicolons suggest otherwise.
+    marks = ",." if delimiter == ";" or any(_has(text, ",").any() for _, text in columns) else ""
+    for name, index, cell in _cells_with(columns, marks):
+        readings = {mark: x for mark in _OTHER if not math.isnan(x := parse_number(cell, mark))}
+        if len(readings) == 1:
+            return next(iter(readings))
+        if readings and not doubtful and ("," in cell or delimiter == ";"):
+            doubtful = f"row {lines[index]}, column {quoted(name)}: {quoted(cell)} could be "
+            doubtful += " or ".join(f"{value:g}" for value in readings.values())
+    if doubtful:
+        raise InputError(f'{doubtful}; give `decimal="point"` or `decimal="comma"`')
+    return "."
+
+
+def _cells_with(columns: Sequence[tuple[str, Any]], marks: str) -> Iterator[tuple[str, int, str]]:
+    for mark in marks:
+        for name, text in columns:
+            seen = set()
+            for index in np.flatnonzero(_has(text, mark)):
+                if (cell := text[index]) not in seen:
+                    seen.add(cell)
+                    yield name, int(index), cell
+
+
+def _has(text: Any, character: str) -> Any:
+    return np.strings.find(text, character) >= 0
+
+
+def _all_at_once(text: Any, mark: str) -> Any:
+    """Raises ValueError for anything but plain numbers and the commonest missing values."""
+    if _has(text, "_").any() or _has(text, _OTHER[mark]).any():
+        raise ValueError
+    if mark == ",":
+        text = np.strings.replace(text, ",", ".")
+    try:
+        return text.astype(float)
+    except ValueError:
+        present = (text != "") & (text != "NA") & (text != ".")
+    numbers = np.full(len(text), np.nan)
+    numbers[present] = text[present].astype(float)
+    return numbers

@@ -1,0 +1,1 @@
+"""Test vectors, and a grader for other implementations."""

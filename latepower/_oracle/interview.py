@@ -1,0 +1,125 @@
+"""Checks a live implementation: the vectors, then a search, then shrinking what failed."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from hypothesis import HealthCheck, Phase, Verbosity, find, settings
+from hypothesis import strategies as st
+from hypothesis.errors import NoSuchExample
+
+from latepower._oracle.cases import Case
+from latepower._oracle.grading import Grade, Reply, Rounding, grade
+from latepower._oracle.report import Report, summarise
+from latepower._oracle.vectors import vectors
+from latepower._planning.inputs import DEFAULTS, QUESTIONS
+from latepower._strategies.designs import designs
+
+_MOST_CRASHES = 3
+_BOUNDS = {
+    "all": ("paper", "optimistic", "sharp"),
+    "paper": ("paper", "optimistic"),
+    "sharp": ("sharp",),
+}
+_ROUND = DEFAULTS | {"effect": 0.5, "compliance": 0.5, "n": 1000, "power": 0.8}
+
+
+@dataclass
+class _Interview:
+    ask: Callable[[Case], Reply]
+    rounding: Rounding
+    deadline: float
+    grades: list[Grade] = field(default_factory=list)
+    crashes: int = 0
+    _asked: dict[object, Grade] = field(default_factory=dict)
+
+    @property
+    def stopped(self) -> bool:
+        # A program that has never answered is not given a second time-out to spend.
+        patience = _MOST_CRASHES if len(self.grades) > self.crashes else 1
+        return self.crashes >= patience or time.monotonic() > self.deadline
+
+    def put(self, case: Case) -> Grade:
+        result = grade(case, self.ask(case), self.rounding)
+        self.crashes += result.status == "crashed"
+        return result
+
+    def failure(self, question: str, design: dict[str, Any], counted: bool) -> Grade | None:
+        """Each input is asked once, so that the search sees a function."""
+        case = Case.of(f"search-{len(self._asked) + 1}", question, design)
+        key = (question, *case.inputs.values())
+        if key not in self._asked:
+            if self.stopped or case.expected is None:
+                return None
+            self._asked[key] = result = self.put(case)
+            if counted or result.status == "crashed":
+                self.grades.append(result)
+        return self._asked[key] if self._asked[key].status == "failed" else None
+
+
+def interview(
+    ask: Callable[[Case], Reply],
+    rounding: Rounding,
+    suite: str,
+    valid_only: bool,
+    search: int,
+    seed: int,
+    time_limit: float,
+) -> Report:
+    cases = [vector.case for vector in vectors(suite, valid_only)]
+    state = _Interview(ask, rounding, time.monotonic() + time_limit)
+    for case in cases:
+        if not state.stopped:
+            state.grades.append(state.put(case))
+    not_run = len(cases) - len(state.grades)
+    found = _search(state, suite, search, seed) if search and not state.stopped else None
+    failed = (x for x in state.grades if x.status == "failed" and x.case.expected is not None)
+    first = found or next(failed, None)
+    return summarise(state.grades, rounding, not_run, first and _rounded(state, first))
+
+
+def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | None:
+    shrinking = False
+
+    def fails(asked: tuple[str, dict[str, Any]]) -> bool:
+        # The cases tried while shrinking one failure are not more failures.
+        nonlocal shrinking
+        failed = state.failure(*asked, counted=not shrinking) is not None
+        shrinking |= failed
+        return failed
+
+    quiet = settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        phases=(Phase.generate, Phase.shrink),
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    questions = st.tuples(st.sampled_from(list(QUESTIONS)), designs(bounds=_BOUNDS[suite]))
+    with suppress(NoSuchExample):
+        question, design = find(questions, fails, settings=quiet, random=Random(seed))
+        return state.failure(question, design, counted=False)
+    return None
+
+
+def _rounded(state: _Interview, failure: Grade) -> Grade:
+    """Move each input to its usual value, or to fewer digits, as far as it still fails."""
+    for name in 2 * list(failure.case.inputs):
+        question, inputs = failure.case.question, failure.case.inputs
+        for value in _rounder(name, inputs[name]):
+            if simpler := state.failure(question, inputs | {name: value}, counted=False):
+                failure = simpler
+                break
+    return failure
+
+
+def _rounder(name: str, value: Any) -> Iterator[Any]:
+    if value != _ROUND[name]:
+        yield _ROUND[name]
+    if isinstance(value, float):
+        shorter = (float(f"{value:.{digits}g}") for digits in (1, 2, 3, 4, 6))
+        yield from (each for each in shorter if each != value)

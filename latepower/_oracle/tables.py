@@ -1,0 +1,148 @@
+"""Reads a table of another implementation's inputs and results."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from latepower._errors import InputError
+from latepower._oracle.cases import Case
+from latepower._oracle.grading import Reply
+from latepower._planning.inputs import CHOICES, DEFAULT_POWER, QUESTIONS
+from latepower._tables.columns import Column
+from latepower._tables.reader import Table, key, read_table
+from latepower._text import quoted
+
+MOST_ROWS = 2_000_000
+# Our name, then powerLATE's. Stata cannot keep a dot in a name, and drops it or writes _.
+_COLUMNS = {
+    "solve_for": (),
+    "result": (),
+    "effect": ("tau",),
+    "kappa": (),
+    "outcome_sd": ("omega",),
+    "compliance": ("pi",),
+    "n": (),
+    "power": (),
+    "p_z": ("pz",),
+    "alpha": ("sig.level", "siglevel", "sig_level"),
+    "alternative": (),
+    "ordered_means": ("assume.ord.means", "assumeordmeans", "assume_ord_means"),
+    "r2_dw": ("r2dw",),
+    "r2_yw": ("r2yw",),
+    "bound": (),
+    "noncompliance": (),
+    "variance_ratio": (),
+    # Marks our own vectors. Its values are not read.
+    "suite": (),
+}
+_NAMES = [name for ours, others in _COLUMNS.items() for name in (ours, *others)]
+_OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
+_QUESTIONS = {name: name for name in (*QUESTIONS, "kappa")}
+_QUESTIONS |= {"sample-size": "n", "tau": "mdes", "effect": "mdes"}
+_QUESTIONS |= {"pi": "compliance", "min-compliance": "compliance"}
+_WORDS: dict[str, dict[str, Any]] = {
+    name: {x: x for x in choices} for name, choices in CHOICES.items()
+}
+_WORDS["solve_for"] = _QUESTIONS
+_WORDS["ordered_means"] = dict.fromkeys(("true", "t", "yes", "y", "1", "1-0"), True)
+_WORDS["ordered_means"] |= dict.fromkeys(("false", "f", "no", "n", "0", "0-0"), False)
+_REFUSALS = ("error", "refuse", "refused", "not feasible")
+# What a spreadsheet or a language prints for the root of a negative number
+_INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
+
+
+def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Reply]], list[str]]:
+    """Each row as a case and its reply, and the names of the columns that were ignored."""
+    table = read_table(path, _NAMES, MOST_ROWS, decimal, dict.fromkeys(_WORDS, math.inf))
+    for required in ("solve_for", "result"):
+        table.require(required)
+    columns = _by_our_names(table)
+    results, ours = columns.pop("result"), columns.pop("suite", None) is not None
+    values = [_values(name, column) for name, column in columns.items()]
+    rows = []
+    # Some programs write a missing value as an empty cell. In the vectors, it is not filled in.
+    blank_is_missing = not ours and not results.missing.all()
+    for line, reply, *cells in zip(results.lines.tolist(), _replies(results), *values, strict=True):
+        given = {name: x for name, x in zip(columns, cells, strict=True) if x is not None}
+        case = _case(f"row {line}", given, columns)
+        declined = (
+            blank_is_missing and reply.detail == "blank" and case.expected in (None, math.inf)
+        )
+        rows.append((case, Reply("declined") if declined else reply))
+    return rows, [name for name in table.header if key(name) not in {*_NAMES, *_OF_THE_VECTORS}]
+
+
+def _by_our_names(table: Table) -> dict[str, Column]:
+    columns = {}
+    for name, others in _COLUMNS.items():
+        found = [table.columns[x] for x in (name, *others) if x in table.columns]
+        if len(found) > 1:
+            raise InputError(
+                f"columns {quoted(found[0].name)} and {quoted(found[1].name)} mean the same; keep one"
+            )
+        if found:
+            columns[name] = found[0]
+    return columns
+
+
+def _values(name: str, column: Column) -> list[Any]:
+    """None where a cell is missing."""
+    if name not in _WORDS:
+        if column.is_text.any():
+            raise column.complaint(column.is_text, "is not a number")
+        return [None if math.isnan(x) else x for x in column.numbers.tolist()]
+    assert column.text is not None
+    cells, words = column.text.tolist(), _WORDS[name]
+    meanings = {cell: words.get(re.sub(r"[._ ,]", "-", cell.casefold())) for cell in set(cells)}
+    values = [meanings[cell] for cell in cells]
+    unknown = np.array([value is None for value in values]) & (
+        ~column.missing | (name == "solve_for")
+    )
+    if unknown.any():
+        allowed = ("TRUE", "FALSE") if name == "ordered_means" else words
+        raise column.complaint(unknown, f"is not one of {', '.join(allowed)}")
+    return values
+
+
+def _replies(column: Column) -> Iterator[Reply]:
+    assert column.text is not None
+    for index, (value, missing) in enumerate(
+        zip(column.numbers.tolist(), column.missing.tolist(), strict=True)
+    ):
+        if not math.isnan(value):
+            yield Reply("answered", value)
+        elif (cell := str(column.text[index]).casefold()) in ("", "skip", "skipped"):
+            yield Reply("skipped", detail="" if cell else "blank")
+        elif _INVALID.fullmatch(cell):
+            yield Reply("answered", math.nan)
+        elif missing or cell in _REFUSALS:
+            yield Reply("declined")
+        else:
+            cause = "is not a number, NA, Inf, NaN, error or skip"
+            raise column.complaint(np.arange(len(column.lines)) == index, cause)
+
+
+def _case(place: str, given: dict[str, Any], columns: dict[str, Column]) -> Case:
+    question = given["solve_for"]
+    # Kappa is always in standard deviations, whatever else the row gives.
+    if question == "kappa" or (question != "mdes" and "effect" not in given and "kappa" in given):
+        question = "mdes" if question == "kappa" else question
+        given |= {"effect": given.get("kappa"), "outcome_sd": 1.0}
+    elif "outcome_sd" not in given and "effect" in given and key(columns["effect"].name) == "tau":
+        raise InputError(
+            f'{place}, column "tau": it is in the outcome\'s units, so omega is needed'
+        )
+    given.setdefault("power", DEFAULT_POWER)
+    for name in QUESTIONS[question]:
+        if name not in given:
+            where = (
+                f"column {quoted(columns[name].name)} is empty"
+                if name in columns
+                else f"there is no column {name}"
+            )
+            raise InputError(f"{place}: {where}, and solving for {question} needs it")
+    return Case.of(place, question, given)

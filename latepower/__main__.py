@@ -1,0 +1,3 @@
+from latepower._cli import main
+
+main()

@@ -1,0 +1,78 @@
+"""The command line. A command parses, calls the library and prints."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+import latepower
+from latepower._cli.output import as_flags
+from latepower._errors import InputError
+from latepower._text import printable
+
+# Each command's module and summary. A module is loaded only when its command runs.
+_COMMANDS = {
+    "n": ("planning", "The sample size that guarantees a power."),
+    "power": ("planning", "The power that a design guarantees."),
+    "mdes": ("planning", "The least effect that a design is sure to detect."),
+    "compliance": ("planning", "The least compliance that a design can bear."),
+    "pilot": ("pilot", "Planning inputs from a pilot or an earlier trial."),
+    "simulate": ("simulate", "Simulated power of a population, beside every formula."),
+    "audit": ("audit", "Derive the paper again and judge each claim."),
+    "vectors": ("oracle", "Write the test vectors."),
+    "check": ("oracle", "Grade another implementation."),
+    "export": ("oracle", "Print the formulas as an R file."),
+    "latex": ("latex", "Formulas, tables and proofs in LaTeX."),
+    "plot": ("plot", "Draw a figure."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}")
+        command: click.Command = getattr(module, f"{cmd_name}_command")
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(latepower.__version__, message="latepower %(version)s")
+def commands() -> None:
+    """Proved power bounds for the Wald IV estimator in trials with noncompliance.
+
+    Exit status: 0 done, 1 a check failed, 2 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # The output has Greek letters, whatever the locale says.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        status = commands.main(arguments, "latepower", standalone_mode=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        status = 2
+    except (click.ClickException, InputError) as error:
+        text = as_flags(str(error)) if isinstance(error, InputError) else error.format_message()
+        click.echo(f"Error: {printable(' '.join(text.split()))}", err=True)
+        status = 2
+    except click.Abort:
+        status = 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status or 0)

@@ -1,0 +1,31 @@
+"""The command latex."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from latepower._cli.options import design_options, was_given
+from latepower._cli.output import deliver, output_option
+from latepower._latex.render import DESIGN, NAMES, latex
+
+
+@click.command("latex")
+@click.argument("names", nargs=-1, metavar="[ID]...")
+@click.option("--list", "listing", is_flag=True, help="List the ids.")
+@click.option("--steps", is_flag=True, help="Give each claim's derivation.")
+@click.option("--document", is_flag=True, help="Make a whole document and not a fragment.")
+@click.option("--markdown", is_flag=True, help="Write Markdown.")
+@click.option("--title", metavar="TEXT", help="The document's title, as plain text.")
+@output_option
+@design_options(*DESIGN, lists=True)
+def latex_command(
+    names: tuple[str, ...], listing: bool, output: Path | None, **options: Any
+) -> None:
+    """Claims, formulas and tables in LaTeX. With no id, the whole audit as a document.
+
+    An id is a claim's, such as proposition-2 or table-1; table-1-sharp; a formula, such as
+    n:sharp-equal-ordered; or sample-sizes, which takes the design's flags from --effect on.
+    """
+    given = {name: value for name, value in options.items() if was_given(name)}
+    deliver(("\n".join(NAMES) if listing else latex(*names, **given)) + "\n", output)

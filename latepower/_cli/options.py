@@ -1,0 +1,144 @@
+"""The flags that describe a design, shared by several commands."""
+
+from collections.abc import Callable
+from decimal import Decimal, DecimalException
+from typing import Any
+
+import click
+
+from latepower._errors import InputError
+from latepower._planning.inputs import CHOICES, DEFAULT_POWER, DEFAULTS, MOST_ROWS
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Numbers(click.ParamType):  # type: ignore[type-arg]
+    """A number, a list such as 0.1,0.2, or a range start:stop:step that includes its end."""
+
+    name = "numbers"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+        try:
+            return [float(x) for part in str(value).split(",") for x in _expand(part)]
+        except (DecimalException, ValueError) as error:
+            cause = error if isinstance(error, InputError) else _expected(str(value))
+            self.fail(f"{value!r} {cause}", param, ctx)
+
+
+def _expected(text: str) -> str:
+    if text.endswith("%") and text[:-1].replace(".", "", 1).isdecimal():
+        return f"is a percentage; did you mean {Decimal(text[:-1]) / 100}?"
+    return "is not a number, a list such as 0.1,0.2, or a range such as 0.1:0.5:0.1"
+
+
+def _expand(part: str) -> list[Decimal]:
+    if ":" not in part:
+        if len(part) > 1 and part[0] == "0" and part.isdigit():
+            raise InputError("has a comma inside a number; commas separate the values of a list")
+        return [Decimal(part)]
+    start, stop, step = map(Decimal, part.split(":"))
+    if not step or (stop - start) / step < 0:
+        raise InputError("is a range whose step does not lead from its start to its end")
+    if (steps := (stop - start) / step) >= MOST_ROWS:
+        raise InputError(f"is a range of more than {MOST_ROWS:,} values")
+    return [start + index * step for index in range(int(steps) + 1)]
+
+
+def _switches(ctx: click.Context, param: click.Parameter, value: str) -> list[bool]:
+    return [click.BOOL.convert(part, param, ctx) for part in value.split(",")]
+
+
+decimal_option = click.option(
+    "--decimal",
+    type=click.Choice(["point", "comma"]),
+    help="The file's decimal mark, if it is in doubt.",
+)
+_ALIASES = {"effect": ["--kappa"], "compliance": ["--pi"]}
+_HELP = {
+    "effect": "The LATE, in units of --outcome-sd. Its sign is ignored.",
+    "compliance": "The share of compliers, in (0, 1].",
+    "n": "Subjects in both arms together.",
+    "power": "The target power.",
+    "outcome_sd": "The outcome's standard deviation within arms.",
+    "p_z": "The share assigned to treatment.",
+    "alpha": "The test's level.",
+    "r2_dw": "The share of uptake's variance that covariates explain.",
+    "r2_yw": "The share of the outcome's variance that covariates explain.",
+    "variance_ratio": "The largest ratio between the compliers' two variances, or inf. Sharp only.",
+    "alternative": "The test's sides.",
+    "bound": "The published conservative bound, its other side, or the best possible one.",
+    "noncompliance": "Which stratum is absent. Sharp only.",
+}
+
+
+def design_options(*names: str, lists: bool = False) -> Decorator:
+    """Flags for these keywords of the planning functions. With `lists`, each gives a list."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for name in reversed(names):
+            command = _option(name, lists)(command)
+        return command
+
+    return decorate
+
+
+def _option(name: str, lists: bool) -> Decorator:
+    flags = [f"--{name.replace('_', '-')}", *_ALIASES.get(name, []), name]
+    if name == "ordered_means":
+        text = "Assume that the strata's means are ordered in the direction of the effect."
+        if not lists:
+            return click.option(*flags, is_flag=True, help=text)
+        text += " Give no,yes for both answers."
+        settings = {"is_flag": False, "flag_value": "yes", "default": "no", "metavar": "[no,yes]"}
+        return click.option(*flags, callback=_switches, help=text, **settings)  # type: ignore[arg-type]
+    if name == "take_up":
+        text = "Uptake in the treated arm and in control, in place of --compliance."
+        return click.option(*flags, type=Numbers(), metavar="TREATED,CONTROL", help=text)
+    kind = click.Choice(CHOICES[name]) if name in CHOICES else Numbers() if lists else float
+    default = (DEFAULTS | {"power": DEFAULT_POWER}).get(name)
+    return click.option(*flags, type=kind, default=default, show_default=True, help=_HELP[name])
+
+
+def compliance_from_take_up(take_up: list[float], noncompliance: str) -> float:
+    if len(take_up) != 2:
+        raise InputError("`take_up` needs two shares, treated then control, such as 0.9,0.1")
+    if not all(0 <= share <= 1 for share in take_up):
+        shares = ",".join(f"{share / 100:g}" for share in take_up)
+        hint = f": did you mean {shares}?" if all(0 <= x <= 100 for x in take_up) else ""
+        raise InputError(f"`take_up` takes shares in [0, 1], not percentages{hint}")
+    treated, control = (Decimal(repr(share)) for share in take_up)
+    if treated <= control:
+        raise InputError("`take_up` gives the treated arm first, and its uptake must be the higher")
+    if {"no-always-takers": control, "no-never-takers": 1 - treated}.get(noncompliance):
+        raise InputError(
+            f'`take_up` {treated},{control} contradicts `noncompliance="{noncompliance}"`'
+        )
+    return float(treated - control)
+
+
+def settle_compliance(values: dict[str, Any], lists: bool = False) -> list[str]:
+    """Put the compliance from --take-up in its place. Returns any note that it calls for."""
+    if (take_up := values.pop("take_up", None)) is None:
+        return []
+    if values["compliance"] is not None:
+        raise InputError("give `compliance` or `take_up`, not both")
+    compliance = compliance_from_take_up(take_up, values["noncompliance"])
+    values["compliance"] = [compliance] if lists else compliance
+    absent = "always" if take_up[1] == 0 else "never" if take_up[0] == 1 else ""
+    if not absent or compliance == 1 or values["noncompliance"] != "two-sided":
+        return []
+    return [
+        f'This take-up has no {absent}-takers. `bound="sharp"` `noncompliance="no-{absent}-takers"` '
+        "makes use of that."
+    ]
+
+
+def was_given(name: str) -> bool:
+    source = click.get_current_context().get_parameter_source(name)
+    return source is not click.core.ParameterSource.DEFAULT
+
+
+def require(values: dict[str, Any], *names: str) -> None:
+    for name in names:
+        if values[name] is None:
+            raise InputError(f"`{name}`{' or `take_up`' * (name == 'compliance')} is required")

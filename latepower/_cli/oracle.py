@@ -1,0 +1,145 @@
+"""The commands vectors, check and export."""
+
+import signal
+import sys
+import tempfile
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import click
+
+from latepower._cli.options import decimal_option, was_given
+from latepower._cli.output import (
+    as_flags,
+    deliver,
+    json_option,
+    output_option,
+    print_json,
+    print_notes,
+)
+from latepower._errors import InputError
+from latepower._oracle.grading import Rounding, grade
+from latepower._oracle.program import Program
+from latepower._oracle.report import Report, summarise
+from latepower._oracle.tables import read_results
+from latepower._text import quoted
+
+_suite_option = click.option(
+    "--suite",
+    type=click.Choice(["all", "paper", "sharp"]),
+    default="all",
+    show_default=True,
+    help="Which cases.",
+)
+_valid_option = click.option(
+    "--valid-only", is_flag=True, help="Leave out input that must be refused."
+)
+_SECONDS = click.FloatRange(0, 1e6, min_open=True)
+_FOR_PROGRAMS = ("suite", "valid_only", "search", "seed", "timeout", "time_limit")
+
+
+@click.command("vectors")
+@click.option(
+    "--format",
+    "kind",
+    type=click.Choice(["json", "csv"]),
+    help="[default: json, or csv for a .csv file]",
+)
+@_suite_option
+@_valid_option
+@click.option("--schema", is_flag=True, help="Print the JSON Schema instead.")
+@output_option
+def vectors_command(
+    kind: str | None, suite: str, valid_only: bool, schema: bool, output: Path | None
+) -> None:
+    """Write the test vectors: inputs, answers to 30 digits, tolerances and the mistakes exposed."""
+    if schema:
+        deliver(files("latepower._oracle").joinpath("vectors.schema.json").read_bytes(), output)
+        return
+    from latepower._oracle import vectors
+
+    csv = kind == "csv" or (kind is None and output is not None and output.suffix.lower() == ".csv")
+    deliver(
+        (vectors.as_csv if csv else vectors.as_json)(vectors.vectors(suite, valid_only)), output
+    )
+
+
+@click.command("check")
+@click.argument("file", type=click.Path(path_type=Path), required=False)
+@click.option(
+    "--run", metavar="CMD", help="A program that speaks the protocol. No shell is involved."
+)
+@click.option("--digits", type=int, help="Results are rounded to this many significant digits.")
+@click.option("--decimals", type=int, help="Results are rounded to this many decimal places.")
+@click.option("--whole-n", is_flag=True, help="N is rounded up to a whole number.")
+@decimal_option
+@_suite_option
+@_valid_option
+@click.option(
+    "--search",
+    type=click.IntRange(0),
+    default=300,
+    show_default=True,
+    help="Cases for Hypothesis to try.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="The search's seed.")
+@click.option(
+    "--timeout", type=_SECONDS, default=10, show_default=True, help="Seconds for one reply."
+)
+@click.option(
+    "--time-limit", type=_SECONDS, default=300, show_default=True, help="Seconds for all replies."
+)
+@json_option
+def check_command(file: Path | None, run: str | None, as_json: bool, **options: Any) -> int:
+    """Grade another implementation, and name the mistake behind its failures.
+
+    FILE is a table of inputs with the columns solve_for and result. With --run, a program is sent
+    the vectors and then a search. Exits with 1 unless something was checked and all of it passed.
+    """
+    if (file is None) == (run is None):
+        raise InputError("give either a FILE or `run`")
+    for name in _FOR_PROGRAMS if file else ["decimal"]:
+        if was_given(name):
+            raise InputError(f"`{name}` goes with {'`run`' if file else 'a FILE'}")
+    rounding = Rounding(options["digits"], options["decimals"], options["whole_n"])
+    if file:
+        rows, ignored = read_results(file, options["decimal"])
+        report = summarise([grade(case, reply, rounding) for case, reply in rows], rounding)
+        print_notes([f"Ignored columns: {', '.join(map(quoted, ignored[:20]))}."] * bool(ignored))
+    else:
+        report = _check_program(run or "", rounding, options)
+    if as_json:
+        print_json({"ok": report.ok, **asdict(report)})
+    else:
+        click.echo(as_flags(str(report)))
+    return int(not report.ok)
+
+
+def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) -> Report:
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    # Being told to end must end the program too.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    with Program(command, options["timeout"]) as program, tempfile.TemporaryDirectory() as home:
+        # Hypothesis would otherwise leave its cache in the user's folder.
+        set_hypothesis_home_dir(home)
+        from latepower._oracle.interview import interview
+
+        try:
+            return interview(
+                program.ask, rounding, *(options[x] for x in _FOR_PROGRAMS if x != "timeout")
+            )
+        finally:
+            set_hypothesis_home_dir(None)
+
+
+@click.command("export")
+@click.argument("language", type=click.Choice(["r"], case_sensitive=False))
+@output_option
+def export_command(language: str, output: Path | None) -> None:
+    """Print the derived formulas as one R file with no dependencies."""
+    deliver(files("latepower._generated").joinpath("latepower.R").read_bytes(), output)

@@ -1,0 +1,74 @@
+"""Where a command's words go: results to stdout or a file, and notes to stderr."""
+
+import math
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from latepower._errors import InputError
+from latepower._text import paragraph, quoted
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON; infinity is null.")
+output_option = click.option(
+    "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to this file."
+)
+
+
+def as_flags(text: str) -> str:
+    """The library names `an_argument` or `argument="value"`; a command's user knows --an-argument."""
+
+    def flag(match: re.Match[str]) -> str:
+        return f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else "")
+
+    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', flag, text)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(paragraph(as_flags(note), "Note: "), err=True)
+
+
+def print_json(value: Any) -> None:
+    import json
+
+    click.echo(json.dumps(_strict(value), indent=2, allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if hasattr(value, "_asdict"):
+        return _strict(value._asdict())
+    if isinstance(value, dict):
+        return {name: _strict(each) for name, each in value.items()}
+    return [_strict(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def deliver(content: str | bytes, path: Path | None) -> None:
+    """To stdout, or to a file that is replaced whole or not at all."""
+    data = content.encode() if isinstance(content, str) else content
+    if path is None:
+        click.echo(data, nl=False)
+        return
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise InputError(f"cannot write {quoted(path, 200)}: {error.strerror}") from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    partial = path.with_name(f".latepower-{os.getpid()}.partial")
+    try:
+        partial.write_bytes(data)
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,177 @@
+"""The command pilot."""
+
+import csv
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from latepower._cli.options import decimal_option, design_options, require
+from latepower._cli.output import json_option, print_json, print_notes
+from latepower._errors import InputError
+from latepower._pilot.analysis import Pilot, pilot_from_cells
+from latepower._pilot.files import pilot_from_file
+from latepower._pilot.follow_up import Plan, follow_up
+from latepower._pilot.reading import check_bounds, findings
+from latepower._planning.explain import rounded
+from latepower._text import counted, figure, paragraph, quoted, table
+
+_FROM_FILE = (
+    "outcome",
+    "uptake",
+    "assignment",
+    "covariates",
+    "treated_assignment",
+    "treated_uptake",
+    "decimal",
+)
+_FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
+
+
+@click.command("pilot")
+@click.argument("file", type=click.Path(path_type=Path), required=False)
+@click.option("--outcome", metavar="COLUMN", help="A numeric column.")
+@click.option("--uptake", metavar="COLUMN", help="Who took the treatment, or their doses.")
+@click.option("--assignment", metavar="COLUMN", help="Who was assigned to it.")
+@click.option("--covariates", metavar="A,B,C", help="Baseline columns. Text becomes indicators.")
+@click.option(
+    "--treated-assignment",
+    metavar="LABEL",
+    help="The label of the treated arm, if it is not plain.",
+)
+@click.option(
+    "--treated-uptake", metavar="LABEL", help="The label for taking the treatment, likewise."
+)
+@decimal_option
+@click.option(
+    "--counts", metavar="A,B,C,D", help="In place of FILE: Z=0 D=0, Z=0 D=1, Z=1 D=0, Z=1 D=1."
+)
+@click.option("--means", metavar="A,B,C,D", help="Those cells' mean outcomes; NA for an empty one.")
+@click.option("--outcome-sd", type=float, help="With --counts: the outcome's SD within arms.")
+@click.option("--binary", is_flag=True, default=None, help="With --counts: the outcome is 0 or 1.")
+@click.option(
+    "--effect",
+    type=float,
+    help="The effect to plan for, in the outcome's units; with doses, for one unit.",
+)
+@click.option(
+    "--p-z",
+    type=float,
+    help="The follow-up's treated share.  [default: the pilot's, to two places]",
+)
+@design_options("power", "alpha")
+@json_option
+def pilot_command(file: Path | None, as_json: bool, effect: float | None, **values: Any) -> None:
+    """Estimate the inputs of a plan from a pilot, and size a study that follows it.
+
+    FILE is delimited text; or Stata .dta or .xlsx, with the data extra.
+    """
+    pilot = _estimates(file, values)
+    p_z = values["p_z"] if values["p_z"] is not None else min(max(round(pilot.p_z, 2), 0.01), 0.99)
+    design = {"p_z": p_z, "power": values["power"], "alpha": values["alpha"]}
+    plans = follow_up(pilot, effect, design)
+    if as_json:
+        check = check_bounds(pilot)
+        extra = {"bounds": check and {**check._asdict(), "undercut": check.undercut}}
+        fields = {name: x for name, x in asdict(pilot).items() if not name.startswith("_")}
+        print_json({**fields, **extra, "findings": findings(pilot), "follow_up": plans})
+    else:
+        parts = [*_tables(pilot), *map(paragraph, findings(pilot))]
+        click.echo("\n\n".join(parts + ([_plans(plans, design)] if plans else [])))
+    print_notes(_notes(pilot, effect, p_z))
+
+
+def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
+    if file is None and values["counts"] is None:
+        raise InputError("give a FILE, or a published table's `counts` and `means`")
+    if stray := [
+        name for name in (_FROM_CELLS if file else _FROM_FILE) if values[name] is not None
+    ]:
+        raise InputError(f"`{stray[0]}` {'does not go with' if file else 'needs'} a FILE")
+    if file is None:
+        require(values, "means")
+        cells = {name: _cells(name, values[name]) for name in ("counts", "means")}
+        return pilot_from_cells(
+            **cells, outcome_sd=values["outcome_sd"], binary=bool(values["binary"])
+        )
+    require(values, *_FROM_FILE[:3])
+    listed = next(
+        csv.reader([" ".join((values["covariates"] or "").splitlines())], skipinitialspace=True), []
+    )
+    names = [values[role] for role in _FROM_FILE[:3]] + [name for name in listed if name.strip()]
+    treated = values["treated_assignment"], values["treated_uptake"]
+    return pilot_from_file(file, names, treated, values["decimal"])
+
+
+def _cells(name: str, text: str) -> list[Any]:
+    try:
+        return [None if x.strip().upper() in ("", "NA", ".") else float(x) for x in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"`{name}` must be four numbers with commas between; got {quoted(text)}"
+        ) from None
+
+
+def _tables(pilot: Pilot) -> list[str]:
+    doses = pilot.dose_range is not None
+    estimates = {
+        "subjects": pilot.n,
+        "rows dropped for a missing value": pilot.dropped or None,
+        "share assigned to treatment (p_z)": pilot.p_z,
+        "first stage, rescaled (π)" if doses else "compliance (π)": pilot.compliance,
+        "first-stage F": pilot.first_stage_f,
+        "ITT": pilot.itt,
+        "average causal response, whole range" if doses else "LATE": pilot.late,
+        "  robust SE": pilot.se,
+        "outcome SD within arms": pilot.outcome_sd,
+        "effect size (κ)": pilot.effect_size,
+        "R²_DW": pilot.r2_dw,
+        "R²_YW": pilot.r2_yw,
+        "2SLS with the covariates": pilot.late_adjusted,
+        "  its robust SE": pilot.se_adjusted,
+    }
+    rows = [(name, figure(value, 5)) for name, value in estimates.items() if value is not None]
+    tables = [table(("estimate", "value"), rows, left=[0])]
+    if strata := pilot.strata:
+        cells = [
+            (str(x.assigned), str(x.took_up), str(x.count), figure(x.mean, 5)) for x in pilot.cells
+        ]
+        means = [
+            ("never-takers", figure(strata.never_takers), figure(strata.never_taker_mean, 5)),
+            ("compliers", figure(pilot.compliance), figure(strata.complier_mean, 5)),
+            ("always-takers", figure(strata.always_takers), figure(strata.always_taker_mean, 5)),
+        ]
+        tables.append(table(("assigned", "took up", "count", "mean outcome"), cells))
+        tables.append(table(("stratum", "share", "implied mean"), means, left=[0]))
+    return tables
+
+
+def _plans(plans: list[Plan], design: dict[str, float]) -> str:
+    lines = [f"A follow-up with power {design['power']:g} and p_z {design['p_z']:g} needs:"]
+    for plan in plans:
+        lines += [f"  N = {rounded('n', plan.n)} by {plan.title}", f"      {plan.command}"]
+    return "\n".join(lines)
+
+
+def _notes(pilot: Pilot, effect: float | None, p_z: float) -> list[str]:
+    notes = [f"Dropped {counted(pilot.dropped, 'row')} with a missing value."] * bool(pilot.dropped)
+    if pilot.outcome_sd is None:
+        return [*notes, "For κ and sample sizes, give `outcome_sd`, or `binary` for a 0/1 outcome."]
+    if effect is None:
+        late, error = (
+            (pilot.late_per_unit, pilot.se_per_unit) if pilot.dose_range else (pilot.late, pilot.se)
+        )
+        spread = (
+            f" ({figure(late, 3)} with a standard error of {figure(error, 3)})" if error else ""
+        )
+        notes.append(
+            f"These sizes plan for the pilot's own effect, which is noisy{spread}. Set the smallest "
+            "effect that matters with `effect`."
+        )
+    if p_z != 0.5:
+        notes.append(
+            "With unequal arms, a size without a variance ratio assumes one variance in both arms, "
+            'after any adjustment. With `p_z="0.5"` no such assumption is needed.'
+        )
+    return notes

@@ -1,0 +1,91 @@
+"""The command plot."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import click
+
+from latepower._cli.options import design_options, require, settle_compliance, was_given
+from latepower._cli.output import deliver, print_notes
+from latepower._errors import InputError, import_extra
+from latepower._operations import FLOATS
+from latepower._planning.inputs import DEFAULTS, number
+from latepower._planning.solve import UNSAFE_COMBINATION, is_unsafe
+
+_OWN = ("power", "mdes", "n")
+_FIXED = (
+    *(f"figure-{x}" for x in ("1", "2", "d1", "d2", "d3", "d4", "e1")),
+    "sharp",
+    "finite-sample",
+)
+# Without dates, so that the same figure gives the same file
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+@click.command("plot")
+@click.argument("name", type=click.Choice([*_OWN, *_FIXED], case_sensitive=False), metavar="NAME")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A .png, .svg or .pdf.  [default: NAME.png]",
+)
+@design_options("effect", "compliance", "take_up", "n", "power", *DEFAULTS)
+def plot_command(name: str, output: Path | None, **design: Any) -> None:
+    """Draw a figure. Needs the plot extra.
+
+    \b
+    power, mdes, n          curves for the design in the flags
+    figure-1, figure-2,     the paper's figures, redrawn
+    figure-d1 to -d4, figure-e1
+    sharp                   the paper's bound against the sharp one
+    finite-sample           where real power falls short of the bound
+    """
+    output = output or Path(f"{name}.png")
+    if (kind := output.suffix.lower().removeprefix(".")) not in _METADATA:
+        raise InputError("`output` must end in .png, .svg or .pdf")
+    matplotlib = import_extra("matplotlib", "plot", "plot")
+    figure = _own(name, design) if name in _OWN else _fixed(name, design)
+    image = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "latepower"}):
+        figure.savefig(image, format=kind, dpi=130, metadata=_METADATA[kind])
+    deliver(image.getvalue(), output)
+    click.echo(f"Wrote {click.format_filename(output)}", err=True)
+
+
+def _own(name: str, design: dict[str, Any]) -> Any:
+    from latepower._plots.design import mdes_curve, n_curve, power_curve
+
+    notes = settle_compliance(design)
+    require(design, "compliance", *["effect"] * (name == "power"))
+    if name != "power" and design[answer := {"mdes": "effect", "n": "n"}[name]] is not None:
+        raise InputError(f"`{answer}` is what this figure solves for; leave it out")
+    given = {x: number(x, design[x]) for x in ("effect", "n") if design[x] is not None}
+    figure = {"power": power_curve, "mdes": mdes_curve, "n": n_curve}[name](design | given)
+    print_notes(notes + [f"Unsafe: {UNSAFE_COMBINATION}."] * is_unsafe(FLOATS, design))
+    return figure
+
+
+def _fixed(name: str, design: dict[str, Any]) -> Any:
+    from latepower._plots import beyond, paper
+
+    if given := [flag for flag in design if was_given(flag)]:
+        raise InputError(
+            f"{name} has a design of its own; `{given[0]}` goes with power, mdes and n"
+        )
+    short = name.removeprefix("figure-")
+    if short in ("2", "e1"):
+        return paper.simulated(short == "e1", short.upper())
+    if short.startswith("d"):
+        return paper.by_compliance(short)
+    return {
+        "1": paper.strata,
+        "sharp": beyond.against_sharp,
+        "finite-sample": beyond.finite_sample_map,
+    }[short]()

@@ -1,0 +1,1 @@
+"""LaTeX and Markdown, from the same expressions that were proved."""

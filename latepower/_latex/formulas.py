@@ -1,0 +1,114 @@
+"""The planning formulas: one at a time, and as Table 1 and its sharp counterpart."""
+
+from dataclasses import replace
+
+from sympy import Expr
+
+from latepower._audit.finding import Display
+from latepower._audit.formulas import display
+from latepower._latex.markup import Latex
+from latepower._latex.mathematics import TexPrinter, aligned
+from latepower_derivations.catalogue import formula
+from latepower_derivations.names import G, H, allowance, floor
+from latepower_derivations.presentation import VARIANTS, Variant, planning_formula
+from latepower_derivations.sharp.terms import F, R
+from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.language import Relation
+from latepower_spec.model.symbols import M, critical, z
+
+_QUANTITIES = {"bound": "noncentrality", "power": "power", "mdes": "mdes", "n": "n"}
+FORMULAS = {
+    f"{name}:{variant.name}": (variant, quantity)
+    for variant in VARIANTS
+    for name, quantity in _QUANTITIES.items()
+}
+_ROWS = {False: "Any means", True: "Ordered means"}
+
+
+def planning_display(variant: Variant, quantity: str, sides: str = "two_sided") -> Display:
+    """A formula with everything that it needs defined, down to the critical value."""
+    relation, where = display(variant, quantity)
+    if quantity == "power":
+        relation = replace(relation, right=formula("normal-test", f"power_{sides}").value)
+    test = [(critical, formula("normal-test", f"critical_{sides}").value)] * (
+        quantity != "noncentrality"
+    )
+    test += [(M, formula("normal-test", "multiplier").value)] * (quantity in ("n", "mdes"))
+    return Display(relation, (*test, *where))
+
+
+def one_formula(markup: Latex, name: str) -> str:
+    return markup.display(aligned(planning_display(*FORMULAS[name])))
+
+
+def table_1(markup: Latex) -> str:
+    rows = []
+    for ordered, title in _ROWS.items():
+        cells = [Variant(ordered=ordered, equal=equal) for equal in (True, False)]
+        for label, quantity in ((r"\kappa", "mdes"), ("N", "n"), ("z", "noncentrality")):
+            formulas = (_cell(markup, planning_formula(cell, quantity).value) for cell in cells)
+            rows.append([title * (quantity == "mdes"), markup.inline(label), *formulas])
+    header = ["", "", *map(markup.inline, ("p_z = 1/2", r"p_z \ne 1/2"))]
+    return f"{markup.table(header, rows, 'lccc', gap='2.5ex')}\n\n{_legend(markup)}"
+
+
+def sharp_table(markup: Latex) -> str:
+    """For equal arms or equal complier variances, without covariates."""
+    variants = {ordered: Variant("sharp", ordered, equal=False) for ordered in _ROWS}
+    rows = [
+        [
+            _ROWS[ordered],
+            _cell(markup, _step(x, "n", F)),
+            _cell(markup, planning_formula(x, "mdes").value),
+        ]
+        for ordered, x in variants.items()
+    ]
+    spreads = [
+        [kind.replace("-", " ", 1).capitalize() if kind != "two-sided" else "Two-sided"]
+        + [
+            _cell(markup, _step(Variant("sharp", equal=equal, noncompliance=kind), "n", G))
+            for equal in (True, False)
+        ]
+        for kind in NONCOMPLIANCE
+    ]
+    general = variants[False]
+    steps = dict(planning_formula(general, "mdes").steps) | dict(
+        planning_formula(general, "n").steps
+    )
+    named = [x for x in (R, floor, H, allowance, *steps) if x not in (F, G)]
+    where = [
+        *((x, steps[x]) for x in reversed(dict.fromkeys(named))),
+        (z, planning_formula(general, "noncentrality").value),
+    ]
+    header = [
+        "Noncompliance",
+        *map(markup.inline, ("G \\text{ at } p_z = 1/2", "G \\text{ at any } p_z")),
+    ]
+    return "\n\n".join(
+        [
+            markup.table(
+                ["", markup.inline("F"), markup.inline(r"\kappa")], rows, "lcc", gap="2.5ex"
+            ),
+            markup.table(header, spreads, "lcc", gap="2ex"),
+            markup.display(aligned(Display(display(general, "n").relation, tuple(where)))),
+            _legend(markup),
+        ]
+    )
+
+
+def _step(variant: Variant, quantity: str, symbol: Expr) -> Expr:
+    return dict(planning_formula(variant, quantity).steps)[symbol]
+
+
+def _cell(markup: Latex, value: Expr) -> str:
+    return markup.inline(r"\displaystyle " + TexPrinter()(value))
+
+
+def _legend(markup: Latex) -> str:
+    tex = TexPrinter(stacking=False)
+    power = tex(formula("normal-test", "power_two_sided").value)
+    first, second = (
+        markup.inline(tex.relation(Relation(name, "=", value)))
+        for name, value in planning_display(Variant(), "n").where
+    )
+    return f"Power is at least {markup.inline(power)}, with {first}; and {second}."

@@ -1,0 +1,77 @@
+"""Renders what is asked for by name."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+from latepower._audit.registry import ENTRIES, audit
+from latepower._errors import InputError
+from latepower._latex import claims, formulas, plans
+from latepower._latex.markup import Latex, Markdown
+from latepower._planning.inputs import DEFAULTS, QUESTIONS
+from latepower._text import quoted
+
+_SHARP_TABLE, _SAMPLE_SIZES = "table-1-sharp", "sample-sizes"
+NAMES = (*ENTRIES, _SHARP_TABLE, _SAMPLE_SIZES, *formulas.FORMULAS)
+DESIGN = tuple(name for name in (*QUESTIONS["n"], *DEFAULTS) if name != "ordered_means")
+_TITLE = "An audit of Bansak's power bounds for the LATE"
+
+
+def latex(
+    *names: str,
+    steps: bool = False,
+    document: bool = False,
+    markdown: bool = False,
+    title: str | None = None,
+    **design: Any,
+) -> str:
+    """Claims, formulas and tables in LaTeX. With no name, the whole audit as a document.
+
+    A fragment needs the packages amsmath and booktabs, and a table of over 30 rows longtable.
+
+    :param names: a claim's id, such as "proposition-2" or "table-1"; "table-1-sharp"; a formula,
+        such as "n:sharp-equal-ordered"; or "sample-sizes". ``latepower latex --list`` has them all.
+    :param steps: give each claim's derivation.
+    :param document: make a whole document and not a fragment.
+    :param markdown: write Markdown, with mathematics between dollar signs.
+    :param title: the document's title, as plain text.
+    :param design: for "sample-sizes", the keywords of :func:`sample_size` other than
+        `ordered_means`. Lists give a row for each combination.
+    """
+    _check(names, steps, design)
+    markup = Markdown() if markdown else Latex()
+    heading = None if title is None else markup.foreign(title)
+    if not names:
+        return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), steps))
+    body = "\n\n".join(_one(markup, name, steps, design) for name in names)
+    return markup.document(heading, body) if document or title else body
+
+
+def _check(names: tuple[str, ...], steps: bool, design: dict[str, Any]) -> None:
+    for unknown in (name for name in names if name not in NAMES):
+        near = ", ".join(get_close_matches(str(unknown), NAMES))
+        raise InputError(
+            f"there is nothing named {quoted(unknown)}; {f'try {near}' if near else 'see `list`'}"
+        )
+    if steps and (bare := [name for name in names if name not in ENTRIES]):
+        raise InputError(f"`steps` goes with claims, and {bare[0]} is not one")
+    for name in design:
+        if name not in DESIGN or _SAMPLE_SIZES not in names:
+            raise InputError(f"`{name}` has no use here; a design goes with {_SAMPLE_SIZES}")
+    if _SAMPLE_SIZES in names and not {"effect", "compliance"} <= design.keys():
+        raise InputError(f"{_SAMPLE_SIZES} needs `effect` and `compliance`")
+
+
+def _one(markup: Latex, name: str, steps: bool, design: dict[str, Any]) -> str:
+    if name == _SHARP_TABLE:
+        return formulas.sharp_table(markup)
+    if name == _SAMPLE_SIZES:
+        listed = {
+            k: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else v
+            for k, v in design.items()
+        }
+        return plans.sample_sizes(markup, listed)
+    if name in formulas.FORMULAS:
+        return formulas.one_formula(markup, name)
+    (finding,) = audit([name])
+    return claims.in_full(markup, finding, steps) if steps else claims.fragment(markup, finding)

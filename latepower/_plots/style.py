@@ -1,0 +1,53 @@
+"""What all figures share."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which survives colour blindness
+BLUE, ORANGE, GREEN, VERMILION, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
+SERIES = tuple(zip((BLUE, GREEN, PURPLE, ORANGE, VERMILION), "os^Dv", strict=True))
+LABELS = {
+    "effect": "Effect size $\\kappa$",
+    "mdes": "MDES $\\kappa$",
+    "n": "Sample size $N$",
+    "power": "Power",
+    "compliance": "Compliance $\\pi$",
+}
+# The paper's three curves: each one's keywords, and its look
+BOUNDS: tuple[tuple[dict[str, Any], dict[str, Any]], ...] = (
+    ({}, {"label": "Conservative bound", "color": "black", "linewidth": 1.8}),
+    ({"ordered_means": True}, {"label": "With ordered means", "color": "black", "linestyle": "--"}),
+    ({"bound": "optimistic"}, {"label": "Optimistic bound", "color": "0.55", "linewidth": 1.2}),
+)
+SHARP: dict[str, Any] = {"label": "Sharp bound", "color": BLUE, "linestyle": "-.", "linewidth": 1.8}
+
+
+def panels(
+    title: str, rows: int = 1, columns: int = 1, height: float = 4.6, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(7.5, height), layout="constrained")
+    figure.suptitle(title, fontsize=11)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for each in axes:
+        each.spines[["top", "right"]].set_visible(False)
+        each.grid(color="0.92", linewidth=0.7)
+        each.set_axisbelow(True)
+    return figure, axes
+
+
+def finish(figure: Figure, columns: int = 3) -> Figure:
+    """One legend for all panels, below them."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+    )
+    return figure

@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+from sympy import collect
+
 from latepower_derivations.names import G, H, f, floor, s
 from latepower_derivations.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
 from latepower_derivations.paper.uptake import uptake_sd_ceiling
@@ -54,7 +56,7 @@ def homoskedasticity_gap(trial: Trial) -> Theorem:
     """Assumption 8 holds exactly when the compliers' two outcome variances are equal."""
     strata_shares(trial)
     gap = given_arm(epsilon**2, 1) - given_arm(epsilon**2, 0)
-    value = factored(trial.expectation(gap, assumed.STRATA))
+    value = collect(factored(trial.expectation(gap, assumed.STRATA)).expand(), pi)
     fact = trial.evaluate("The gap between the arms", gap, value, assumed.STRATA)
     return Theorem((fact,), {"gap": Formula(value)})
 

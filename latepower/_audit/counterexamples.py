@@ -53,3 +53,12 @@ NOISY_SMALL_ARM = _population(
     "1/4 complier -1 -5/2",
     "1/4 complier 1 7/2",
 )
+
+# Never-takers and compliers are in order. One unit in fifty is an always-taker, far below them.
+RARE_OUTLIERS = _population(
+    "1/2",
+    "12/25 never-taker 0 0",
+    "1/4 complier -1 -1/2",
+    "1/4 complier 1 3/2",
+    "1/50 always-taker -10 -10",
+)

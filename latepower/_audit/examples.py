@@ -66,13 +66,19 @@ def judge_table_rounding(claim: Claim) -> Finding:
     if not short:
         return Finding(claim, "reproduced", "Every printed N is at least the formula's.")
     gap = max(math.ceil(n) - printed for printed, n, _ in short)
-    lowest = min(evaluate("power", n=printed, **design) for printed, _, design in short)
+    paper, sharp = (
+        min(evaluate("power", n=int(printed), bound=bound, **design) for printed, _, design in sizes)
+        for bound in ("paper", "sharp")
+    )
+    outcome = "So every printed N is still enough." if sharp >= 0.8 else "So some are not enough."
     return Finding(
         claim,
-        "refuted",
-        f"The tables round to nearest, so {len(short)} of {len(sizes)} are short of the formula's N, "
-        f"by at most {gap}. The lowest guaranteed power is {lowest:.4f} in place of 0.8.",
+        "discrepancy" if sharp >= 0.8 else "refuted",
+        f"The tables round to nearest, so {len(short)} of {len(sizes)} are short of the formula's "
+        f"N, by at most {gap}. By the paper's bounds, the least power is {paper:.4f} in place of "
+        f"0.8. By the sharp bounds, under the same assumptions, it is {sharp:.4f}. {outcome}",
         "Round N up, as the commands do. The difference is one subject.",
+        ["sharp", "sharp-ordered"],
         figures={"short": len(short), "all": len(sizes)},
     )
 
@@ -146,8 +152,9 @@ def judge_jtpa_ordering(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(strata.covariance_condition, "discrepancy"),
-        f"{_means(strata)} The {claim.data.counts[1]} always-takers break the order, as Appendix C "
-        "concedes. Lemma 6's weaker condition on the covariance holds, so the bound applies.",
+        f"{_means(strata)} Taken at face value, the {claim.data.counts[1]} always-takers break the "
+        "order. Appendix C sets them aside as too few to matter, and rightly: Lemma 6's weaker "
+        "condition on the covariance holds, so the bound applies.",
         "Nothing. `latepower pilot` checks both conditions.",
     )
 

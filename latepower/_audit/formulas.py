@@ -1,5 +1,7 @@
 """Judges the planning formulas. The derived side is what the generated code computes."""
 
+from dataclasses import replace
+
 from sympy import Expr, S
 
 from latepower._audit.equality import same
@@ -37,7 +39,11 @@ def judge_formulas(claim: Claim) -> Finding:
     if strays := [x.name for x in variants if not _is_the_proposition(x)]:
         return Finding(claim, "open", f"Without covariates, {strays[0]} is not its proposition.")
     theorems = dict.fromkeys(name for variant in variants for name in theorems_of(variant))
-    return compare(claim, {x: display(*place) for x, place in places.items()}, list(theorems))
+    finding = compare(claim, {x: display(*place) for x, place in places.items()}, list(theorems))
+    if _OPTIMISTIC not in variants:
+        return finding
+    limit = " They are bounds only while κ s < 1: see `approximate-upper-bound`."
+    return replace(finding, evidence=finding.evidence + limit)
 
 
 def display(variant: Variant, quantity: str) -> Display:

@@ -43,6 +43,22 @@ def judge_identities(claim: Claim) -> Finding:
     return Finding(claim, "proved", f"{subject} identically in the model's parameters.")
 
 
+def judge_scaled_ate_conditions(claim: Claim) -> Finding:
+    # Table B4's first row, but for the noncompliers' variances
+    row = {"compliance": Rational(1, 5), "always_takers": Rational(2, 5), "late": 5}
+    row |= {"complier_mean": 0, "never_taker_mean": 0, "always_taker_mean": 5}
+    row |= {"control_variance": 64, "treated_variance": 64}
+    row |= {"never_taker_variance": 112, "always_taker_variance": 16}
+    evidence = (
+        "The conditions are sufficient, not necessary: departures can cancel. In Table B4's first "
+        "row the rule stays exact with variances of 112 for never-takers and 16 for always-takers."
+    )
+    verdict = unless_open(is_zero(claim.formulas["V"], row), "discrepancy")
+    return Finding(
+        claim, verdict, evidence, "Nothing: no planner can count on such a cancellation."
+    )
+
+
 def judge_nine_parameters(claim: Claim) -> Finding:
     numerator = in_model(iv_variance(epsilon) * Cov(symbols.D, symbols.Z) ** 2)
     moving = [x for x in _NINE if not vanishes(numerator - numerator.xreplace({x: x + 1}), ())]

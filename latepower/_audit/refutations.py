@@ -12,13 +12,18 @@ from latepower._audit import counterexamples
 from latepower._audit.equality import same
 from latepower._audit.finding import Finding, unless_open
 from latepower._audit.formulas import CELLS, display
+from latepower._audit.identities import in_model
 from latepower._finite import FinitePopulation
 from latepower._operations import FLOATS
 from latepower._planning.bounds import normal_power
 from latepower._planning.solve import evaluate
+from latepower_derivations.catalogue import theorem
+from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.presentation import Variant, planning_formula
+from latepower_spec.model import assumptions, symbols
+from latepower_spec.model.definitions import epsilon, iv_variance, mean_arm_variance
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
-from latepower_spec.paper.claim import Claim
+from latepower_spec.paper.claim import STANDING, Claim
 
 # A study that someone might run, where the claim gives no N of its own
 _SMALL_STUDY = 400
@@ -106,12 +111,20 @@ def judge_negative_effect(claim: Claim) -> Finding:
     return broken_promise(
         claim,
         trial,
-        trial.population.late < 0 and rising_means(trial.population),
+        trial.population.late < 0 and rising_means(trial.population) and _sign_is_immaterial(),
         "The row without ordered means is safe. The row with them needs the order reversed too.",
         "For a negative effect, assume ordered means only if never-takers have the highest mean "
         "outcome and always-takers the lowest.",
         ["reversed-order"],
     )
+
+
+def _sign_is_immaterial() -> bool:
+    """Negating the outcome negates tau, and changes neither V nor the outcome's variance."""
+    means = (symbols.complier_control_mean, symbols.never_taker_mean, symbols.always_taker_mean)
+    mirror = {symbol: -symbol for symbol in (symbols.tau, *means)}
+    moments = map(in_model, (iv_variance(epsilon), mean_arm_variance(symbols.Y)))
+    return all(vanishes(moment - moment.xreplace(mirror), ()) for moment in moments)
 
 
 def judge_covariates_ordered(claim: Claim) -> Finding:
@@ -171,13 +184,20 @@ def judge_undetectable_effect(claim: Claim) -> Finding:
     no_mdes = evaluate("mdes", n=_SMALL_STUDY, **design) == math.inf
     powers = trial.powers(_SMALL_STUDY)
     one_pole = all(same(_pole(x), _pole(f"{x}-ordered")) for x in ("equal", "unequal"))
+    # Below the optimistic MDES no population reaches the target. At the pole that is 1 / (2 s).
+    least = planning_formula(Variant("optimistic"), "mdes").closed({N: _pole("equal")})
+    needs_large_effect = same(least, 1 / sqrt(1 - pi**2))
+    established = no_mdes and one_pole and needs_large_effect and powers["true_power"] > 0.8
     return Finding(
         claim,
-        unless_open(no_mdes and one_pole and powers["true_power"] > 0.8, "refuted"),
-        "It means that the bound guarantees the target for no effect; some populations still reach "
-        f"it. {trial.described(_SMALL_STUDY)} The negative and the non-real MDES begin at the same N.",
-        'Read an infinite MDES as "no guarantee". It is still a reason to recruit more subjects.',
-        ["mdes-conservative", "mdes-ordered"],
+        unless_open(established, "refuted"),
+        "It means that the bound guarantees nothing; some populations still reach the target. "
+        f"{trial.described(_SMALL_STUDY)} The paper is right that this takes a very large effect: "
+        "with equal arms, no population does it with κ under 1. The negative and the non-real "
+        "MDES begin at the same N.",
+        "Nothing for effect sizes under 1. An effect on a rare outcome can be far larger, and then "
+        'an infinite MDES means "no guarantee", not "no chance".',
+        ["mdes-conservative", "mdes-ordered", "optimistic-equal", "mdes-optimistic"],
         counterexample=trial.stored,
         figures=powers,
     )
@@ -194,11 +214,29 @@ def judge_tightness(claim: Claim) -> Finding:
     paper, sharp = (evaluate("n", **design, bound=bound) for bound in ("paper", "sharp"))
     return Finding(
         claim,
-        "refuted",
-        "Under the same assumptions, a strictly higher bound holds for every κ > 0 and π < 1. "
-        "Equality in Lemma 3 would need ζ proportional to ν, which the exclusion restriction forbids.",
+        unless_open(_assumes_no_more_than_proposition_2("slack"), "refuted"),
+        "Under the same assumptions, a strictly higher bound holds for every κ > 0 and π < 1. To "
+        "reach Lemma 3's greatest variance, ζ would have to be a negative multiple of ν. The "
+        "exclusion restriction forbids that.",
         f"The paper's N is safe, and larger than needed: {math.ceil(paper)} against "
         f"{math.ceil(sharp)} at κ = 0.5 and π = 0.5.",
         ["slack"],
         [display(Variant("sharp"), "noncentrality")],
+    )
+
+
+def _assumes_no_more_than_proposition_2(name: str) -> bool:
+    """At their widest, the sharp bound's hypotheses say only that no share or variance is negative."""
+    ends = (symbols.fewest_always_takers, symbols.most_always_takers)
+    widest = {
+        symbols.likeness: 0,
+        **dict(zip(ends, assumptions.NONCOMPLIANCE["two-sided"], strict=True)),
+    }
+    always = symbols.always_takers
+    sizes = {0, 1, always, 1 - pi - always, symbols.control_variance, symbols.treated_variance}
+    granted = STANDING | {assumptions.EQUAL_ASSIGNMENT.id, "partial-compliance"}
+    further = [x for x in theorem(name).hypotheses if x.id not in granted]
+    return all(
+        x.relations and all(each.slack.subs(widest) in sizes for each in x.relations)
+        for x in further
     )

@@ -10,13 +10,21 @@ from sympy import Symbol
 from latepower._audit.finding import Display, Finding, Table
 from latepower._audit.registry import ENTRIES
 from latepower._text import counted, paragraph, table
+from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.printing import Printer
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
+from latepower_spec.model.language import Relation
+from latepower_spec.model.symbols import MEANINGS
 from latepower_spec.paper import CITATION
 from latepower_spec.paper.inventory import INVENTORY
 
 SUBJECT = f"{CITATION} The audit covers the accepted manuscript."
+HOW_TO_READ = (
+    "A step's slack is its larger side less its smaller. A certificate writes the slack as terms "
+    "whose sign is evident, and cites the slack of step 3 as [3]. In a contradiction, [¬] is the "
+    "slack of the denial, and the certificate is both positive and zero."
+)
 _RULES = {
     "hypothesis": "assumed",
     "expectation": "by taking expectations",
@@ -49,6 +57,19 @@ def numbered_steps(finding: Finding) -> tuple[list[Fact], dict[Fact, int]]:
             seen[identity] = len(shown)
         numbers[fact] = seen[identity]
     return shown, numbers
+
+
+def notation(steps: Sequence[Fact]) -> tuple[list[Relation], dict[Symbol, str]]:
+    """The definitions of the random variables in these steps, and the meanings of other symbols."""
+    symbols = set().union(*(fact.relation.slack.free_symbols for fact in steps))
+    pending, defined = list(symbols), {}
+    while pending:
+        if (definition := getattr(symbol := pending.pop(), "definition", None)) is not None:
+            defined[symbol] = Relation(symbol, "=", definition)
+            symbols |= definition.free_symbols
+            pending += definition.free_symbols
+    meanings = {symbol: text for symbol, text in MEANINGS.items() if symbol in symbols}
+    return [defined[symbol] for symbol in sorted(defined, key=str)], meanings
 
 
 def cited(fact: Fact, numbers: Mapping[Fact, int]) -> list[int]:
@@ -114,7 +135,8 @@ def detail(finding: Finding) -> str:
         )
     if finding.theorems:
         parts.append(
-            "Hypotheses:\n" + "\n".join(f"  {x.id}: {x.meaning}" for x in finding.hypotheses)
+            "Hypotheses (each conclusion below names those that it needs):\n"
+            + "\n".join(f"  {x.id}: {x.meaning}" for x in finding.hypotheses)
         )
         if finding.lemmas:
             parts.append(paragraph("; ".join(finding.lemmas), "Through: "))
@@ -125,19 +147,23 @@ def detail(finding: Finding) -> str:
 def _derivation(finding: Finding) -> str:
     steps, numbers = numbered_steps(finding)
     text = StepPrinter(numbers)
-    lines = [
-        paragraph(
-            "A step's slack is its larger side less its smaller. A certificate writes it as terms "
-            "whose sign is evident, in which [3] is the slack of step 3. In a contradiction, [¬] is "
-            "the slack of the denial, and the certificate is both positive and zero.",
-            "Derivation. ",
-        )
-    ]
+    lines = [paragraph(HOW_TO_READ, "Derivation. "), ""]
+    definitions, meanings = notation(steps)
+    named = [*map(text.relation, definitions), *(f"{text(x)} is {meanings[x]}" for x in meanings)]
+    lines += [paragraph("; ".join(named), "Notation:   "), ""] * bool(named)
     for number, fact in enumerate(steps, start=1):
         lines.append(paragraph(text.relation(fact.relation), f"{number:>4}. "))
         lines.append(paragraph(reason(fact, numbers), " " * 10))
         if has_certificate(fact):
             lines.append(paragraph(text(fact.certificate), " " * 10 + "certificate: "))
+    for conclusion in (x for name in finding.theorems for x in theorem(name).conclusions):
+        needed = ", ".join(sorted(hypothesis.id for hypothesis in conclusion.hypotheses))
+        lines += [
+            "",
+            paragraph(
+                f"step {numbers[conclusion]}, under {needed or 'no hypothesis'}", "Conclusion: "
+            ),
+        ]
     return "\n".join(lines)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from sympy import Expr, Rational, solve, sqrt
 
@@ -9,42 +10,39 @@ from latepower._audit.equality import same
 from latepower._audit.finding import Display, Finding
 from latepower._audit.identities import is_zero
 from latepower_derivations.catalogue import formula, theorem
+from latepower_derivations.noncentrality import standard_error
 from latepower_derivations.tidying import tidied
 from latepower_spec.model import assumptions as assumed
-from latepower_spec.model.definitions import nu
-from latepower_spec.model.language import E, Operator, Relation
-from latepower_spec.model.symbols import V, V_2sls, p, r2_dw, r2_yw, tau
+from latepower_spec.model.language import Operator, Relation
+from latepower_spec.model.symbols import V, p, r2_dw, r2_yw, tau, z
 from latepower_spec.paper.claim import Claim
 
-RATIO, _RATIO_2SLS = tau / sqrt(V), tau / sqrt(V_2sls)
-# For each printed formula: what it is about, how it relates, and the theorem and part that derive it
-_SOURCES: dict[str, dict[str, tuple[Expr, Operator, str, str]]] = {
-    "lemma-1": {"V": (V, "=", "lemma-1", "right0")},
-    "lemma-2": {"V": (V, "=", "lemma-2", "right0")},
-    "lemma-3": {"lower": (V, ">=", "lemma-3", "left0"), "upper": (V, "<=", "lemma-3", "right1")},
-    "lemma-4": {"tau": (tau, "=", "lemma-4", "right0")},
-    "lemma-5": {"ceiling": (E(nu**2), "<=", "lemma-5", "right0")},
-    "proposition-1": {
-        "lower": (RATIO, ">=", "range-lower", "bound"),
-        "upper": (RATIO, "<=", "range-upper", "bound"),
-    },
-    "proposition-2": {"lower": (RATIO, ">=", "conservative-equal", "bound")},
-    "proposition-3": {"lower": (RATIO, ">=", "ordered-equal", "bound")},
-    "proposition-4": {"lower": (RATIO, ">=", "conservative-unequal", "bound")},
-    "proposition-5": {"lower": (RATIO, ">=", "ordered-unequal", "bound")},
+RATIO = tau / sqrt(V)
+# For each printed formula, the theorem and the part of it that derive it
+_SOURCES = {
+    "lemma-1": {"V": ("lemma-1", "right0")},
+    "lemma-2": {"V": ("lemma-2", "right0")},
+    "lemma-3": {"lower": ("lemma-3", "left0"), "upper": ("lemma-3", "right1")},
+    "lemma-4": {"tau": ("lemma-4", "right0")},
+    "lemma-5": {"ceiling": ("lemma-5", "right0")},
+    "proposition-1": {"lower": ("range-lower", "bound"), "upper": ("range-upper", "bound")},
+    "proposition-2": {"lower": ("conservative-equal", "bound")},
+    "proposition-3": {"lower": ("ordered-equal", "bound")},
+    "proposition-4": {"lower": ("conservative-unequal", "bound")},
+    "proposition-5": {"lower": ("ordered-unequal", "bound")},
     "covariate-variance": {
-        "lower": (V_2sls, ">=", "adjusted-range", "left0"),
-        "upper": (V_2sls, "<=", "adjusted-range", "right1"),
+        "lower": ("adjusted-range", "left0"),
+        "upper": ("adjusted-range", "right1"),
     },
     "covariate-bounds": {
-        "lower": (_RATIO_2SLS, ">=", "adjusted-range-lower", "bound"),
-        "upper": (_RATIO_2SLS, "<=", "adjusted-range-upper", "bound"),
-        "at the ceiling": (_RATIO_2SLS, ">=", "adjusted-conservative-equal", "bound"),
+        "lower": ("adjusted-range-lower", "bound"),
+        "upper": ("adjusted-range-upper", "bound"),
+        "at the ceiling": ("adjusted-conservative-equal", "bound"),
     },
     "variable-treatments": {
-        "ceiling": (E(nu**2), "<=", "doses-ceiling", "right0"),
-        "equal": (RATIO, ">=", "doses-conservative-equal", "bound"),
-        "unequal": (RATIO, ">=", "doses-conservative-unequal", "bound"),
+        "ceiling": ("doses-ceiling", "right0"),
+        "equal": ("doses-conservative-equal", "bound"),
+        "unequal": ("doses-conservative-unequal", "bound"),
     },
 }
 
@@ -55,11 +53,27 @@ def judge_result(claim: Claim) -> Finding:
     if claim.id == "definition-2":
         return _definition_2(claim)
     displays, theorems = {}, dict[str, None]()
-    for name, (subject, operator, source, part) in _SOURCES[claim.id].items():
+    for name, (source, part) in _SOURCES[claim.id].items():
+        subject, operator = _proved_relation(source, part)
+        if (subject, operator) != claim.relations[name]:
+            return Finding(claim, "open", f"The printed relation ({name}) is not the proved one.")
         equal = assumed.EQUAL_ASSIGNMENT in theorem(source).hypotheses
         value = formula(source, part).closed({p: Rational(1, 2)} if equal else {})
         displays[name], theorems[source] = Display(Relation(subject, operator, tidied(value))), None
     return compare(claim, displays, list(theorems), with_assumptions=True)
+
+
+def _proved_relation(source: str, part: str) -> tuple[Expr, Operator]:
+    """What the theorem's conclusion sets this formula against, and how."""
+    if part == "bound":
+        relation = theorem(source).conclusions[0].relation
+        sides = {(z * standard_error, tau): ">=", (tau, z * standard_error): "<="}
+        subject = tau / formula(source, "standard error").value
+        return subject, cast(Operator, sides[relation.left, relation.right])
+    relation = theorem(source).conclusions[int(part[-1])].relation
+    if part.startswith("right"):
+        return relation.left, relation.operator
+    return relation.right, cast(Operator, relation.operator.translate(str.maketrans("<>", "><")))
 
 
 def compare(

@@ -27,6 +27,16 @@ from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.results import RESULTS
 
 TABLE_1_JUMP = Claim("table-1-jump", "Section 6", "Table 1's two columns do not meet at p_z = 1/2.")
+NESTING = Claim(
+    "table-1-full-compliance",
+    "Section 6",
+    "At π = 1, Table 1's right column is not the ATE formula.",
+)
+SPARSE_STRATUM = Claim(
+    "sparse-stratum",
+    "Section 4.4",
+    "A rare stratum can be left out of the order only if its mean is not extreme.",
+)
 EQUAL_VARIANCES = Claim(
     "equal-variances",
     "Section 5",
@@ -71,14 +81,12 @@ def judge_nesting(claim: Claim) -> Finding:
         planning_formula(CELLS[cell], "n").closed({pi: S.One, p: S.Half})
         for cell in ("equal", "unequal")
     )
-    if same(left, right):
-        return Finding(claim, "proved", "Both columns reduce to the ATE formula.")
     design = {"effect": 0.5, "compliance": 1, "p_z": 0.6}
     paper, exact = (math.ceil(evaluate("n", **design, bound=x)) for x in ("paper", "sharp"))
     return Finding(
         claim,
-        "discrepancy",
-        "That holds in Table 1's left column. The right one keeps E[ν²] at 1/4 where it is 0: at "
+        unless_open(not same(left, right), "proved"),
+        "It keeps E[ν²] at 1/4 where that is 0, as Section 5.1 chooses to for safety. At "
         f"κ = 0.5 and p_z = 0.6 it asks for {paper} subjects, and the ATE formula for {exact}.",
         "It errs on the safe side. The sharp bound reduces to the ATE formula for every p_z.",
         ["conservative-unequal"],
@@ -126,6 +134,20 @@ def judge_equal_variances(claim: Claim) -> Finding:
         verdict=verdict,
         displays=[Display(theorem("homoskedasticity").conclusions[0].relation)],
     )
+
+
+def judge_sparse_stratum(claim: Claim) -> Finding:
+    trial = Trial(counterexamples.RARE_OUTLIERS, Variant(ordered=True))
+    means = trial.population.stratum_means
+    finding = broken_promise(
+        claim,
+        trial,
+        means["never-taker"] <= means["complier"] and trial.population.late > 0,
+        "A stratum's weight in Lemma 6 is its share times its distance from the others.",
+        "Check the covariance condition, as `latepower pilot` does, and not only the share.",
+        ["lemma-6"],
+    )
+    return replace(finding, verdict=unless_open(finding.verdict == "refuted", "proved"))
 
 
 def judge_dose_rescaling(claim: Claim) -> Finding:

@@ -13,6 +13,7 @@ from latepower._planning.solve import evaluate
 from latepower._simulation.methods import other_methods
 from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
+from latepower._text import counted
 from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.simulations import SPECIFICATIONS
 
@@ -22,7 +23,10 @@ CURVE_REPS = 10_000
 ERRORS = 3.5
 # The manuscript has no axes. Over this range, power climbs from the test's level to nearly 1.
 EFFECTS = tuple(step / 20 for step in range(1, 11))
-_CURVE_SAMPLES = 5000
+_LABELS = {"n": "N =", "late": "τ =", "compliance": "π =", "always_takers": "AT share"}
+_LABELS |= {"complier_mean": "complier mean", "complier_sd": "complier SDs"}
+_LABELS |= {"never_taker_mean": "NT mean", "never_taker_sd": "NT SD"}
+_LABELS |= {"always_taker_mean": "AT mean", "always_taker_sd": "AT SD"}
 
 
 def allowed_gap(power: float, *sample_sizes: int) -> float:
@@ -39,8 +43,7 @@ def judge_simulations(claim: Claim) -> Finding:
     for seed, row in enumerate(claim.data.rows):
         population, n = _trial({**claim.data.base, **row.changes})
         run = simulate(population, n=n, reps=REPS, seed=seed)
-        changes = ", ".join(f"{name} {value}" for name, value in row.changes.items())
-        changes = changes.replace("never_taker_", "NT ").replace("always_taker_", "AT ")
+        changes = ", ".join(f"{_LABELS[name]} {value}" for name, value in row.changes.items())
         for test, printed, power in (
             ("Wald", row.wald, run.power),
             ("ITT", row.itt, run.itt_power),
@@ -87,38 +90,55 @@ def curves(n: int, p_z: float) -> list[list[tuple[Population, float]]]:
 
 
 def judge_curves(claim: Claim) -> Finding:
+    """The figures are absent, so each statement is tested on our curves, with our own error."""
     n, p_z = claim.data["n"], claim.data["p_z"]
-    rows, faults, outside = [], 0, 0.0
+    rows, outside, other_faults = [], [], 0
     for number, curve in enumerate(curves(n, p_z), start=1):
         side = (number in claim.data["ordered"]) - (number in claim.data["unordered"])
-        faults += sum(bool(side) and x.has_ordered_means(p_z) != (side > 0) for x, _ in curve)
+        other_faults += sum(bool(side) and x.has_ordered_means(p_z) != (side > 0) for x, _ in curve)
         powers = [power for _, power in curve]
         design = {"compliance": curve[0][0].compliance, "n": n, "p_z": p_z}
         lower, upper, ordered = (
             [evaluate("power", effect=effect, **design, **choice) for effect in EFFECTS]
             for choice in ({}, {"bound": "optimistic"}, {"ordered_means": True})
         )
-        # Pairs of curves, of which the first should be the higher
-        bounded = [(powers, lower), (upper, powers)]
-        sided = [(powers, ordered)[::side]] if side else []
-        stated = sided + bounded * ("within the bounds" in claim.data)
+        outside += _faults(powers, lower, 1) + _faults(powers, upper, -1)
+        other_faults += len(_faults(powers, ordered, side))
         if "lower than at" in claim.data:
-            other = curves(n, claim.data["lower than at"])[number - 1]
-            stated.append(([power for _, power in other], powers))
-        faults += sum(
-            low - high > allowed_gap((low + high) / 2, CURVE_REPS, _CURVE_SAMPLES)
-            for pair in stated
-            for high, low in zip(*pair, strict=True)
+            higher = [power for _, power in curves(n, claim.data["lower than at"])[number - 1]]
+            other_faults += len(_faults(powers, higher, -1, estimates=2))
+        margins = (
+            f"{min(sign * (x - y) for x, y in zip(powers, limits, strict=True)):+.3f}"
+            if sign
+            else "-"
+            for limits, sign in ((lower, 1), (upper, -1), (ordered, side))
         )
-        margins = [min(x - y for x, y in zip(*pair, strict=True)) for pair in bounded + sided]
-        outside = max(outside, -margins[0], -margins[1])
-        rows.append((str(number), *(f"{margin:+.3f}" for margin in margins), *["-"] * (not side)))
-    outcome = f"fail at {faults} points by more than" if faults else "hold within"
+        rows.append((str(number), *margins))
+    within = "the curves lie within the bounds"
+    if outside:
+        within = (
+            f"the curves leave the bounds at {counted(len(outside), 'point')}, by at most "
+            f"{max(gap for gap, _ in outside):.3f}, and only where power is under "
+            f"{max(power for _, power in outside) + 0.005:.2f}. The bounds are asymptotic, and so "
+            "small a gap hardly shows in a figure"
+        )
+    rest = f"fails at {counted(other_faults, 'point')}" if other_faults else "holds"
     return Finding(
         claim,
-        "discrepancy" if faults else "reproduced",
-        f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, the statements {outcome} the Monte Carlo error of "
-        f"a figure from {_CURVE_SAMPLES:,} samples. The bounds are asymptotic, and a curve leaves "
-        f"them by as much as {outside:.3f}. The table has the least margins in power.",
+        "discrepancy" if outside or other_faults else "reproduced",
+        f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, beyond {ERRORS} Monte Carlo errors, {within}. "
+        f"The rest of the statement {rest}. The table has the least margins in power.",
+        "Nothing at usual targets: see `finite-sample`.",
         table=Table(("specification", "above lower", "below upper", "side of ordered bound"), rows),
     )
+
+
+def _faults(
+    powers: list[float], limits: list[float], side: int, estimates: int = 1
+) -> list[tuple[float, float]]:
+    """The gap and the power wherever a curve that should be above (1) or below (-1) is not."""
+    return [
+        (gap, power)
+        for power, limit in zip(powers, limits, strict=True)
+        if (gap := side * (limit - power)) > allowed_gap(limit, *[CURVE_REPS] * estimates)
+    ]

@@ -9,17 +9,11 @@ from latepower._latex.markup import Latex
 from latepower._latex.mathematics import StepPrinter, aligned
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
-_HOW_TO_READ = (
-    "A step's slack is its larger side less its smaller. A certificate writes the slack as terms "
-    "whose sign is evident, and cites the slack of step 3 as [3]. In a contradiction, [¬] is the "
-    "slack of the denial, and the certificate is both positive and zero."
-)
-
 
 def fragment(markup: Latex, finding: Finding) -> str:
     """A claim's proved formulas; or its finding, if the verdict is the point."""
     if finding.verdict == "proved" and finding.displays:
-        return "\n\n".join(_formulas(markup, finding))
+        return markup.joined(_formulas(markup, finding))
     return in_full(markup, finding, steps=False)
 
 
@@ -40,12 +34,12 @@ def in_full(markup: Latex, finding: Finding, steps: bool) -> str:
         parts.append(f"{markup.strong('In practice.')} {markup.text(finding.practice)}")
     if steps and finding.theorems:
         assumed = [markup.text(f"`{x.id}`: {x.meaning}") for x in finding.hypotheses]
-        parts += [markup.strong("Hypotheses"), markup.items(assumed)]
+        parts += [markup.strong("Hypotheses, of all cases together"), markup.items(assumed)]
         parts += [
-            f"{markup.strong('Derivation.')} {markup.text(_HOW_TO_READ)}",
+            f"{markup.strong('Derivation.')} {markup.text(report.HOW_TO_READ)}",
             _steps(markup, finding),
         ]
-    return "\n\n".join(parts)
+    return markup.joined(parts)
 
 
 def whole_audit(markup: Latex, findings: Sequence[Finding], steps: bool) -> str:
@@ -60,7 +54,7 @@ def whole_audit(markup: Latex, findings: Sequence[Finding], steps: bool) -> str:
         markup.heading("Not checkable", 1),
         markup.items(list(map(markup.text, report.unchecked()))),
     ]
-    return "\n\n".join(parts)
+    return markup.joined(parts)
 
 
 def _formulas(markup: Latex, finding: Finding) -> list[str]:
@@ -70,15 +64,7 @@ def _formulas(markup: Latex, finding: Finding) -> list[str]:
 
 
 def _table(markup: Latex, table: Table) -> str:
-    def cell(text: str) -> str:
-        mantissa, _, exponent = text.partition("e-")
-        if exponent.isdigit():
-            return markup.inline(rf"{mantissa} \times 10^{{-{int(exponent)}}}")
-        return (
-            markup.inline(text) if text[:1] in "+-" and text[1:2].isdigit() else markup.text(text)
-        )
-
-    rows = [list(map(cell, row)) for row in table.rows]
+    rows = [list(map(markup.text, row)) for row in table.rows]
     return markup.table(
         list(map(markup.text, table.header)), rows, "l" + "r" * (len(table.header) - 1)
     )
@@ -95,4 +81,8 @@ def _steps(markup: Latex, finding: Finding) -> str:
         if report.has_certificate(fact):
             lines[1] += f", with the certificate {markup.inline(tex(fact.certificate))}"
         items.append(markup.lines([lines[0], f"{lines[1]}."]))
-    return markup.items(items, numbered=True)
+    definitions, meanings = report.notation(steps)
+    named = [markup.inline(tex.relation(relation)) for relation in definitions]
+    named += [f"{markup.inline(tex(x))} is {markup.text(text)}" for x, text in meanings.items()]
+    listed = markup.items(items, numbered=True)
+    return f"Here {'; '.join(named)}.\n\n{listed}" if named else listed

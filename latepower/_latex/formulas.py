@@ -49,7 +49,7 @@ def table_1(markup: Latex) -> str:
             formulas = (_cell(markup, planning_formula(cell, quantity).value) for cell in cells)
             rows.append([title * (quantity == "mdes"), markup.inline(label), *formulas])
     header = ["", "", *map(markup.inline, ("p_z = 1/2", r"p_z \ne 1/2"))]
-    return f"{markup.table(header, rows, 'lccc', gap='2.5ex')}\n\n{_legend(markup)}"
+    return f"{markup.table(header, rows, 'lccc', gap='1.5ex')}\n\n{_legend(markup)}"
 
 
 def sharp_table(markup: Latex) -> str:
@@ -87,9 +87,9 @@ def sharp_table(markup: Latex) -> str:
     return "\n\n".join(
         [
             markup.table(
-                ["", markup.inline("F"), markup.inline(r"\kappa")], rows, "lcc", gap="2.5ex"
+                ["", markup.inline("F"), markup.inline(r"\kappa")], rows, "lcc", gap="1.5ex"
             ),
-            markup.table(header, spreads, "lcc", gap="2ex"),
+            markup.table(header, spreads, "lcc", gap="1.5ex"),
             markup.display(aligned(Display(display(general, "n").relation, tuple(where)))),
             _legend(markup),
         ]
@@ -111,4 +111,4 @@ def _legend(markup: Latex) -> str:
         markup.inline(tex.relation(Relation(name, "=", value)))
         for name, value in planning_display(Variant(), "n").where
     )
-    return f"Power is at least {markup.inline(power)}, with {first}; and {second}."
+    return f"Power is at least {markup.inline(power)}, with {first} and {second}."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from latepower._latex.prose import escaped, prose
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
-\usepackage[margin=2.3cm]{geometry}
+\usepackage[margin=2.2cm]{geometry}
 \usepackage{amsmath,booktabs,longtable}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
@@ -33,6 +33,10 @@ class Latex:
     def display(self, mathematics: str) -> str:
         return f"\\[\n{mathematics}\n\\]"
 
+    def joined(self, blocks: Sequence[str]) -> str:
+        """A display belongs to the paragraph before it. Markdown's are left apart."""
+        return "\n\n".join(blocks).replace("\n\n\\[\n", "\n\\[\n")
+
     def heading(self, marked: str, level: int) -> str:
         return rf"\{'sub' * (level - 1)}section*{{{marked}}}"
 
@@ -51,7 +55,7 @@ class Latex:
     ) -> str:
         """`columns` has an l, c or r for each. `gap` is extra space after a row."""
         head = f"\\toprule\n{' & '.join(header)} \\\\\n\\midrule\n"
-        end = rf" \\[{gap}]" if gap else r" \\"
+        end = rf" \\ \addlinespace[{gap}]" if gap else r" \\"
         body = "".join(f"{{}}{' & '.join(row)}{end}\n" for row in rows) + "\\bottomrule\n"
         if len(rows) > _LONG_TABLE:
             table = f"\\begin{{longtable}}{{{columns}}}\n{head}\\endhead\n{body}\\end{{longtable}}"

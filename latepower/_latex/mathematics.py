@@ -76,7 +76,9 @@ class TexPrinter(Printer):
             top, bottom, cap = arguments
             ratio = TexPrinter(stacking=False).fraction([top], [bottom])
             return rf"\min({self._flat(cap)}, {ratio})"
-        return _FUNCTIONS[name] + self.bracket(", ".join(map(self._flat, arguments)))
+        listed = ", ".join(map(self._flat, arguments))
+        has_brackets = len(arguments) == 1 and arguments[0].is_Symbol and listed[0] == "("
+        return _FUNCTIONS[name] + (listed if has_brackets else self.bracket(listed))
 
     def _flat(self, expression: Expr) -> str:
         return TexPrinter(stacking=False)(expression) if self.stacking else self(expression)

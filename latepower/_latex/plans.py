@@ -193,4 +193,4 @@ def _warnings(markup: Latex, answers: Sequence[Answer]) -> list[str]:
 
 def _citation(markup: Latex, bound: str) -> str:
     ours = " The sharp bound is derived in the latepower package, and refines that paper's."
-    return markup.text(CITATION.replace("254-271", "254–271") + ours * (bound == "sharp"))
+    return markup.text(CITATION + ours * (bound == "sharp"))

@@ -6,7 +6,31 @@ import unicodedata
 _GREEK = dict(
     zip(
         "αβγδεζηθκλμνπρστφχωΔΣΦΩ",
-        ["alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "phi", "chi", "omega", "Delta", "Sigma", "Phi", "Omega"],
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "phi",
+            "chi",
+            "omega",
+            "Delta",
+            "Sigma",
+            "Phi",
+            "Omega",
+        ],
         strict=True,
     )
 )
@@ -48,6 +72,7 @@ _ACCENTS = dict(
 _ATOM = (
     r"E\[[^\]]*(?:\]\)²)?\]|Cov\([^)]*\)²?|R²(?:_[DY]W)?|p_z|√V|\|κ\|"
     rf"|[{''.join(_GREEK)}ℓ](?:_[DY])?\*?²?|(?<![\w'-])[NVMZGHPRUfswztcx]\*?²?(?![\w'-])"
+    r"|(?<![\w.])(?:\d(?:\.\d+)?e-\d+|[+-]\d+(?:\.\d+)?(?:/\d+)?|y[01]\b|p(?= <))"
 )
 _NUMBER, _OPERATOR = r"-?\d+(?:\.\d+)?(?:/\d+)?", r" [=/<>≤+-] "
 _RUN = re.compile(
@@ -57,6 +82,9 @@ _SPELLINGS = (
     (r"R²_(\w\w)", r"R^{2}_{\1}"),
     (r"\*²", r"^{*2}"),
     (r"\*(?!2)", r"^{*}"),
+    (r"(?<![\d.])1e-0*(\d+)", r"10^{-\1}"),
+    (r"e-0*(\d+)", r" \\times 10^{-\1}"),
+    (r"\by(\d)", r"Y(\1)"),
     ("√V", r"\\sqrt{V}"),
     ("Cov", r"\\mathrm{Cov}"),
 )
@@ -99,7 +127,7 @@ def _character(character: str) -> str:
         return f"${_SYMBOLS[character].strip()}$"
     if character.isascii() and (character.isprintable() or character == "\0"):
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

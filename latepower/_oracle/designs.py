@@ -139,6 +139,14 @@ def _unreachable() -> Asked:
     return _all_questions([kind | change for kind in _EVERY_KIND for change in changes])
 
 
+def _huge_effects() -> Asked:
+    """Near and past the largest effect that middling compliance allows."""
+    sharp = _BASE | {"bound": "sharp", "r2_yw": 0.9}
+    return (
+        ("compliance", sharp | {"effect": x, "n": n}) for x in (1, 1.2, 2) for n in (2, 10, 200)
+    )
+
+
 def _invalid() -> Asked:
     wrong = {
         "effect": (float("inf"),),
@@ -172,4 +180,5 @@ GROUPS = {
     "nearly-equal-arms": _nearly_equal_arms,
     "unreachable": _unreachable,
     "invalid": _invalid,
+    "huge-effect": _huge_effects,
 }

@@ -137,18 +137,35 @@ class SharpBound(_Design):
             between, within = self.parts(compliance)
             return gain * compliance - self._apply(_SHARP_NOISE, effect_size, between, within)
 
-        # Power rises with compliance up to `steady`. Only a huge effect puts that under 1.
-        widest = sharp.largest_effect(xp, self.p_z * (1 - self.p_z), self.r2_yw)
-        steady = 2 * xp.square(xp.divide(widest, effect_size))
+        for stretch in self._possible_stretches(effect_size):
+            for low, high in zip([stretch[0], *stretch], stretch, strict=False):
+                if high > 0 and surplus(high) >= 0:
+                    least = xp.root(surplus, low, high) if low < high else high
+                    self._possible(effect_size, least)
+                    return least
+        return 1.0 if surplus(1.0) + gain * (_REACHED_SLACK - 1) >= 0 else math.inf
+
+    def _possible_stretches(self, effect_size: Real) -> list[list[Real]]:
+        """Points to try, in each stretch of compliance at which a population has this effect."""
+        xp = self.xp
+
+        def excess(compliance: Real) -> Real:
+            within = sharp.within(xp, compliance, self.p_z)
+            return effect_size / sharp.largest_effect(xp, within, self.r2_yw) - 1
+
+        # Each term of F / pi² falls with compliance up to `steady`, so one crossing at most lies
+        # under it. Only an effect near the largest possible puts that under 1.
+        steady = xp.divide(0.5, xp.square(excess(0.5) + 1))
+        if steady >= 1:
+            return [[0.0, 1.0]]
         if steady < _ONLY_FULL_COMPLIANCE:
             self._possible(effect_size, 0.5)
-        grid = [steady ** (1 - i / _GRID) for i in range(_GRID + 1)] if steady < 1 else [1.0]
-        for low, high in zip([0.0, *grid], grid, strict=False):
-            if (last := surplus(high)) >= 0:
-                least = xp.root(surplus, low, high)
-                self._possible(effect_size, least)
-                return least
-        return 1.0 if last + gain * (_REACHED_SLACK - 1) >= 0 else math.inf
+        if excess(0.5) <= 0:
+            return [[0.0, *_grid(steady, 1.0)]]
+        edge = xp.root(excess, 0.0, 0.5)
+        # Near 1, floats are too coarse to land on the mirrored edge.
+        far = 1 - edge if excess(1 - edge) <= _FEASIBLE_SLACK - 1 else min(1 - edge + 2**-52, 1.0)
+        return [[0.0, edge], _grid(far, 1.0)]
 
     def _apply(
         self,
@@ -187,6 +204,10 @@ class SharpBound(_Design):
             f"no population has an `{name}` of {at['value']} at compliance {at['compliance']} and "
             f"p_z {at['p_z']}: the largest possible is {at['largest']}"
         )
+
+
+def _grid(low: Real, high: Real) -> list[Real]:
+    return [low + (high - low) * step / _GRID for step in range(_GRID)] + [high]
 
 
 def select_bound(xp: Operations, values: Mapping[str, Any]) -> PaperBound | SharpBound:

@@ -91,8 +91,8 @@ class Answer(NamedTuple):
         ratio = self.inputs["variance_ratio"]
         if ratio == math.inf:
             return found
-        alike = f"within a factor of {ratio:g}" if choice.ratio else "equal"
-        return [*found, f"compliers' variances under treatment and control {alike}"]
+        alike = f"variances within a factor of {ratio:g}" if choice.ratio else "one variance"
+        return [*found, f"{alike} for treated and untreated compliers"]
 
     @property
     def test(self) -> str:

@@ -46,7 +46,8 @@ def power(
     :param ordered_means: whether mean outcomes move from never-takers through compliers to
         always-takers in the direction of the effect.
     :param r2_dw: the share of uptake's variance within arms that covariates explain.
-    :param r2_yw: the same for the outcome.
+    :param r2_yw: the same for the outcome. With covariates and unequal arms, every bound assumes
+        that the adjusted residual has one variance in both arms.
     :param bound: "paper" for the published conservative formulas, "optimistic" for the published
         bounds on the other side, "sharp" for the best possible conservative bounds.
     :param noncompliance: which stratum, if any, is absent. Sharp bound only.

@@ -27,7 +27,7 @@ from latepower._planning.inputs import (
 
 UNSAFE_COMBINATION = (
     "with covariates, the published ordered-means formula can promise more power than a study "
-    'has (claim covariates-ordered-means); `bound="sharp"` is safe'
+    'has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`'
 )
 
 

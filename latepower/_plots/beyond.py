@@ -1,5 +1,7 @@
 """The paper's bound against the sharp one, and the finite-sample map."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -12,7 +14,7 @@ def against_sharp() -> Figure:
     title = "Sample size for a power of 0.8, as a share of the paper's ($p_z = 0.5$)"
     figure, (left, right) = style.panels(title, 1, 2, height=4.2, sharey=True)
     effects, compliances = np.linspace(0.01, 1, 200), np.linspace(0.01, 1, 400)
-    choices = (
+    choices: tuple[tuple[dict[str, Any], dict[str, Any]], ...] = (
         ({}, style.SHARP),
         (
             {"noncompliance": "no-always-takers"},
@@ -24,11 +26,12 @@ def against_sharp() -> Figure:
             },
         ),
     )
+    design: Any
     for axes, across, design, held in (
         (left, "effect", {"effect": effects, "compliance": 0.5}, "$\\pi = 0.5$"),
         (right, "compliance", {"effect": 0.5, "compliance": compliances}, "$\\kappa = 0.5$"),
     ):
-        paper = latepower.sample_size(**design)  # type: ignore[arg-type]
+        paper = latepower.sample_size(**design)
         axes.plot(
             design[across], paper / paper, label="Proposition 2", color="black", linewidth=1.8
         )
@@ -37,7 +40,7 @@ def against_sharp() -> Figure:
                 design[across],
                 latepower.sample_size(bound="sharp", **design, **choice) / paper,
                 **look,
-            )  # type: ignore[arg-type]
+            )
         axes.set_title(held, fontsize=10)
         axes.set(xlabel=style.LABELS[across], ylim=(0.6, 1.03))
     left.set_ylabel("$N$ over Proposition 2's $N$")

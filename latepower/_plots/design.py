@@ -50,7 +50,7 @@ def n_curve(design: dict[str, Any]) -> Figure:
     figure, axes = _curves("n", "effect", np.linspace(centre / 4, 2.5 * centre, _POINTS), design)
     axes.set_yscale("log")
     if 0 < (pole := _pole(design)) < math.inf:
-        axes.axhspan(pole / 2, pole, label=_pole_label(pole), **_UNREACHABLE)
+        axes.axhspan(pole / 2, pole, label=_pole_label(pole, design["bound"]), **_UNREACHABLE)
         axes.set_ylim(bottom=pole / 2)
     return style.finish(figure, 2)
 
@@ -104,10 +104,10 @@ def _pole(design: dict[str, Any]) -> float:
     return 0.0 if design["bound"] == "optimistic" else least_n(design)
 
 
-def _pole_label(pole: float) -> str:
-    return f"No effect is guaranteed the target ($N < {math.floor(pole) + 1}$)"
+def _pole_label(pole: float, bound: str) -> str:
+    return f"$N < {math.floor(pole) + 1}$: out of reach for {_NAMES[bound].lower()}"
 
 
 def _mark_pole(axes: Any, design: dict[str, Any]) -> None:
     if 0 < (pole := _pole(design)) < math.inf:
-        axes.axvspan(0, pole, label=_pole_label(pole), **_UNREACHABLE)
+        axes.axvspan(0, pole, label=_pole_label(pole, design["bound"]), **_UNREACHABLE)

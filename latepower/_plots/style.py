@@ -38,13 +38,13 @@ def panels(
 
 def finish(figure: Figure, columns: int = 3) -> Figure:
     """One legend for all panels, below them."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     figure.legend(
         entries.values(),
-        entries,
+        list(entries),
         loc="outside lower center",
         ncols=columns,
         frameon=False,

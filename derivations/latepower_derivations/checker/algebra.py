@@ -32,11 +32,16 @@ def _moment(term: Expr) -> Expr:
 
 
 @cache
+def unfolded(expression: Expr) -> Expr:
+    """With each defined random variable replaced by its definition."""
+    defined = (x for x in expression.atoms(Variable) if x.definition is not None)
+    return expression.xreplace({x: unfolded(x.definition) for x in defined})
+
+
+@cache
 def in_population(expression: Expr, population: Population) -> Expr:
     """Take every expectation, leaving a function of the population's parameters."""
-    while defined := {x: x.definition for x in expression.atoms(Variable) if x.definition}:
-        expression = expression.xreplace(defined)
-    expression = linearise(expression)
+    expression = linearise(unfolded(expression))
     values = {moment: _expect(moment.args[0], population) for moment in expression.atoms(E)}
     return expression.xreplace({**population.parameters, **values})
 
@@ -67,13 +72,22 @@ def vanishes(expression: Expr, equations: tuple[Relation, ...]) -> bool:
     """Whether the expression is zero once each equation's left side gives way to its right."""
     roots = [each for each in equations if each.left.is_Pow and each.left.base.is_Symbol]
     rules = {each.left: each.right for each in equations if each not in roots}
-    parts = [_rewrite(expression, rules), *(x.left - _rewrite(x.right, rules) for x in roots)]
-    unknowns = set().union(*map(leaves, parts))
-    polynomials, *_ = ring(sorted(unknowns, key=str) or [Symbol("unused")], QQ)
+    radicands = [_rewrite(each.right, rules) for each in roots]
+    for each, radicand in zip(roots, radicands, strict=True):
+        if each.left.exp != 2 or radicand.has(each.left.base):
+            raise ProofError(f"cannot eliminate {each.left}")
+    parts = [
+        _rewrite(expression, rules),
+        *(x.left - y for x, y in zip(roots, radicands, strict=True)),
+    ]
+    polynomials, *_ = ring(
+        sorted(set().union(*map(leaves, parts)), key=str) or [Symbol("none")], QQ
+    )
     remainder, *divisors = (_fraction(part, polynomials)[0] for part in parts)
     for _ in roots:
-        for root, divisor in zip(roots, divisors, strict=True):
-            remainder = _reduce(remainder, divisor, root)
+        for each, divisor in zip(roots, divisors, strict=True):
+            # Pseudo-division by x² - r multiplies by r's denominator, which is not zero.
+            remainder = remainder.prem(divisor, polynomials(each.left.base))
     return not remainder
 
 
@@ -103,11 +117,3 @@ def _fraction(expression: Expr, polynomials: Any) -> tuple[Any, Counter[Any]]:
     common = reduce(or_, bottoms)
     terms = (prod((common - x).elements(), start=top) for top, x in zip(tops, bottoms, strict=True))
     return sum(terms), common
-
-
-def _reduce(polynomial: Any, divisor: Any, root: Relation) -> Any:
-    """Pseudo-division by x^k - r. It multiplies by r's denominator, which is known to be nonzero."""
-    unknown = polynomial.ring(root.left.base)
-    if divisor.degree(unknown) != root.left.exp or root.right.has(root.left.base):
-        raise ProofError(f"cannot eliminate {root.left}")
-    return polynomial.prem(divisor, unknown)

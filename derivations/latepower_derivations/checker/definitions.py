@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Pow, S, Symbol
 
+from latepower_derivations.checker.algebra import unfolded
 from latepower_derivations.checker.facts import Fact, ProofError, Sign
 from latepower_derivations.checker.proof import Proof
 from latepower_spec.model.language import CappedRatio, Greatest, Least, Operator, Relation
@@ -58,7 +59,7 @@ def capped_ratio(proof: Proof, symbol: Symbol, top: Expr, bottom: Expr, cap: Exp
 
 
 def _introduce(proof: Proof, symbol: Symbol, value: Expr) -> None:
-    if symbol in proof.mentioned or symbol in S(value).free_symbols:
+    if symbol in proof.mentioned or unfolded(S(value)).has(symbol):
         raise ProofError(f"{symbol} already has a meaning")
     proof.definitions[symbol] = S(value)
 

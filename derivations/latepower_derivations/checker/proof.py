@@ -1,6 +1,6 @@
 """The rules of inference. Each returns a `Fact` or raises `ProofError`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -10,13 +10,15 @@ from latepower_derivations.checker.algebra import (
     in_population,
     leaves,
     linearise,
+    unfolded,
     vanishes,
 )
 from latepower_derivations.checker.facts import Fact, ProofError, Rule, Sign
 from latepower_derivations.checker.signs import Signed, sign_of
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Operator, Relation
-from latepower_spec.model.population import Population
+from latepower_spec.model.population import Noise, Population
+from latepower_spec.model.strata import principal_strata, variable_treatment
 
 Populations = Callable[[frozenset[str]], Population]
 # An equation to rewrite with, or a defined symbol, which stands for its defining equation.
@@ -40,13 +42,38 @@ class Proof:
         self._facts: set[Fact] = set()
         self._by_slack: dict[Expr, Fact] = {}
         self._populations: Populations | None = None
+        self._grounds: list[Fact] = []
 
     def concerns(self, populations: Populations) -> None:
-        """Fix the population that E refers to."""
-        if self._populations not in (None, populations):
+        """Let E refer to one of the model's populations, whose parameters then stay free."""
+        if populations not in (principal_strata, variable_treatment):
+            raise ProofError("any other population has to be exhibited")
+        symbols = populations(frozenset()).symbols
+        self._fix(populations, symbols)
+        self.mentioned |= symbols
+
+    def exhibit(self, population: Population, using: Using = ()) -> None:
+        """Let E refer to one population, built from this proof's symbols, once it is shown to exist."""
+        weights = [cell.weight for cell in population.cells]
+        noises = {symbol for symbol in population.symbols if isinstance(symbol, Noise)}
+        if not (population.uncorrelated and noises <= population.variances.keys()):
+            raise ProofError("an exhibited population has uncorrelated noises of known variance")
+        label, sizes = (
+            "The population exists",
+            dict.fromkeys([*weights, *population.variances.values()]),
+        )
+        grounds = [self.show(label, size, ">=", 0, by=size) for size in sizes if size != 1]
+        grounds.append(self.show(label, sum(weights), "=", 1, using=using))
+        self._fix(lambda _: population, population.parameters.keys())
+        self.mentioned |= population.symbols
+        self._grounds = grounds
+
+    def _fix(self, populations: Populations, parameters: Set[Symbol]) -> None:
+        if self._populations is not None:
             raise ProofError("a proof concerns one population")
+        if taken := parameters & self.definitions.keys():
+            raise ProofError(f"{taken} already has a meaning")
         self._populations = populations
-        self.mentioned |= populations(frozenset()).symbols
 
     def assume(self, hypothesis: Hypothesis) -> tuple[Fact, ...]:
         relations = hypothesis.relations
@@ -122,12 +149,12 @@ class Proof:
     ) -> Fact:
         """Enter a fact. Only the rules in this package may call it."""
         sides = (relation.left, relation.right)
-        premises = [*premises, *self._nonzero_denominators(label, *sides)]
+        premises = [*premises, *self._grounds, *self._nonzero_denominators(label, *sides)]
         if any(fact not in self._facts and fact.rule != "square" for fact in premises):
             raise ProofError(f"{label}: cites a fact from another proof")
         for side in sides:
             leaves(linearise(side))
-            self.mentioned |= side.free_symbols
+            self.mentioned |= unfolded(side).free_symbols
         fact = Fact(label, relation, rule, premises, hypotheses, certificate)
         self._facts.add(fact)
         earlier = self._by_slack.get(relation.slack)
@@ -142,7 +169,9 @@ class Proof:
         slacks = {fact: fact.relation.slack for fact in difference.atoms(Fact)}
         if not vanishes(difference.xreplace(slacks), tuple(each.relation for each in equations)):
             raise ProofError(f"{label}: the two sides differ")
-        return [*equations, *self._nonzero_denominators(label, difference, *parts)]
+        cited = (*slacks.values(), *(each.relation.slack for each in equations))
+        nonzero = self._nonzero_denominators(label, difference, *parts, *cited)
+        return [*equations, *slacks, *nonzero]
 
     def _nonzero_denominators(self, label: str, *expressions: Expr) -> list[Fact]:
         return [

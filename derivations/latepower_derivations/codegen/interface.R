@@ -110,14 +110,23 @@ latepower <- local({
       mdes = function(allowance, compliance) call_with_parts("mdes", allowance, compliance, 0),
       compliance = function(k, reach) {
         surplus <- function(x) k * reach * x * (1 + 1e-14) - call_with_parts("noise", k, x)
-        # Power rises with compliance up to `steady`. Only a huge effect puts that under 1.
-        steady <- min(1, 2 * op_square(sharp_largest_effect(p_z * (1 - p_z), r2_yw) / k))
-        grid <- c(0, if (steady < 1) steady^(256:0 / 256) else 1)
-        first <- Position(function(x) x > 0 && surplus(x) >= 0, grid)
-        if (is.na(first)) return(Inf)
-        least <- uniroot(surplus, grid[first - 1:0], tol = 1e-300, maxiter = 5000)$root
-        noise(k, least)
-        least
+        excess <- function(x) k / sharp_largest_effect(sharp_within(x, p_z), r2_yw) - 1
+        zero <- function(f, ends) uniroot(f, ends, tol = 1e-300, maxiter = 5000)$root
+        # The stretches of compliance at which some population has this effect
+        steady <- 0.5 / op_square(excess(0.5) + 1)
+        if (steady < 1e-200) noise(k, 0.5)
+        stretches <- if (steady >= 1) list(0:1)
+                     else if (excess(0.5) <= 0) list(c(0, seq(steady, 1, length.out = 257)))
+                     else with(list(edge = zero(excess, c(0, 0.5))),
+                               list(c(0, edge), seq(min(1 - edge + 2^-52, 1), 1, length.out = 257)))
+        for (points in stretches) {
+          first <- Position(function(x) x > 0 && surplus(x) >= 0, points)
+          if (is.na(first)) next
+          least <- if (first == 1) points[1] else zero(surplus, points[first - 1:0])
+          noise(k, least)
+          return(least)
+        }
+        Inf
       }
     )
   }

@@ -6,13 +6,13 @@ to its ceiling s.
 
 from typing import Literal
 
-from sympy import Expr, cancel
+from sympy import Expr, cancel, sqrt
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
 from latepower_derivations.names import f, omega, s, sigma
-from latepower_derivations.noncentrality import bound_noncentrality, variance_at
+from latepower_derivations.noncentrality import bound_noncentrality, standard_error, variance_at
 from latepower_derivations.paper.ordering import aligned_residuals, aligned_strata
 from latepower_derivations.paper.uptake import uptake_sd_ceiling
 from latepower_derivations.paper.variance import (
@@ -115,6 +115,7 @@ def _conclude(
         "bound": Formula.of(trial, z, inputs=[kappa]),
         "noise": Formula.of(trial, f, inputs=[kappa, s]),
         "factor": Formula(factor),
+        "standard error": Formula(sqrt(trial.definitions[standard_error].base)),
     }
     if s in trial.definitions:
         formulas["ceiling"] = Formula.of(trial, s)

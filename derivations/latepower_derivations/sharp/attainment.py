@@ -76,13 +76,13 @@ def without_covariates(
         for name, share, mean in zip(_NAMES, _SHARES, means, strict=True)
     ]
     population = randomised_trial(strata, dict(zip(noises, variances, strict=True)))
-    proof.concerns(lambda _: population)
+    proof.exhibit(population, [never])
     using = [*using, slope, noisy, quiet, excess, named]
 
     attained = F if tilted or family.ordered else (1 + excess) * R**2 + b**2
     sandwich = E(epsilon**2 * (Z - E(Z)) ** 2)
     conclusions = [
-        *_legitimate(proof, noisy, quiet),
+        *_in_range(proof),
         proof.show("The variance ratio holds", likeness * noisy, "<=", quiet, using=[quiet]),
         proof.show(
             "The variance ratio holds",
@@ -144,12 +144,12 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
         root(proof, _sd, G)
         using.append(_sd)
     population = randomised_trial(strata, {noise: S.One, other: S.One})
-    proof.concerns(lambda _: population)
+    proof.exhibit(population, [never])
 
     required = (*assumed.EXPLAINED_SHARES.relations, *assumed.ADJUSTED_HOMOSKEDASTICITY.relations)
     attained = R**2 + b**2 + 2 * kappa * opposed * floor
     conclusions = [
-        *_legitimate(proof),
+        *_in_range(proof),
         *(
             proof.evaluate("The fit is least squares", E(x * W), 0, (), using)
             for x in (nu_star, zeta_star)
@@ -227,11 +227,9 @@ def _outcomes(name: str, level: Expr, noises: tuple[Expr, Expr]) -> dict[int, Ex
     return {d: level + kappa * (d - uptake) + noises[d] for d in (0, 1)}
 
 
-def _legitimate(proof: Proof, *variances: Expr) -> list[Fact]:
-    """No share or variance is negative, and the always-takers' share is in its range."""
-    in_range = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
-    sizes = (never, always, *in_range, *variances)
-    return [proof.show("The population exists", size, ">=", 0, by=size) for size in sizes]
+def _in_range(proof: Proof) -> list[Fact]:
+    gaps = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
+    return [proof.show("The always-takers' share is in range", x, ">=", 0, by=x) for x in gaps]
 
 
 def _ordered(proof: Proof, slope: Expr, using: list[Fact | Symbol]) -> list[Fact]:

@@ -116,10 +116,16 @@ def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> 
     if choice and at_answer:
         gains = _compare_spreads(proof, choice, spread, at_answer, lower, higher)
         met, missed = met + gains[0], missed + gains[1]
-    using = [F, b, t, t_squared, d]
+    # With U put in, P² has the shape of F: so the surplus is a sum of two comparisons.
+    shape = (1 + excess) * (t**2 - spread**2) + (spread + w) ** 2
+    shaped = proof.show("P in terms of t", P**2, "=", shape, using=[t, t_squared, d])
+    parts = (1 + excess) * (sides[0] - sides[1])
+    if choice:
+        parts += terms.gain(kappa * spread) - terms.gain(y)
+    split = proof.show("The surplus in two parts", SURPLUS, "=", parts, using=[F, b, shaped])
     return [
-        proof.show("The target is met", SURPLUS, ">=", 0, by=met, using=using),
-        proof.show("The target is missed", SURPLUS, "<", 0, by=missed, using=using),
+        proof.show("The target is met", SURPLUS, ">=", 0, by=met + split),
+        proof.show("The target is missed", SURPLUS, "<", 0, by=missed - split),
     ]
 
 
@@ -140,9 +146,9 @@ def _compare_spreads(
     )
     scaled = Choice(kappa * under, kappa * at_answer.second, kappa**2 * product)
     room = compare_roots(proof, "Roots", R, kappa * t, lower) + choice.first
-    met = terms.best_spread(proof, kappa * spread, scaled, y, room, kappa * w)
+    met = terms.best_spread(proof, kappa * spread, scaled, y, room, [b])
     room = compare_roots(proof, "Roots", kappa * t, R, higher) + kappa * under
-    return met, terms.best_spread(proof, y, choice, kappa * spread, room, b)
+    return met, terms.best_spread(proof, y, choice, kappa * spread, room)
 
 
 def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> list[Fact]:

@@ -14,7 +14,7 @@ from latepower_derivations.checker.definitions import (
     root,
 )
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
+from latepower_derivations.checker.proof import Proof, Using
 from latepower_derivations.names import G, H, f, floor
 from latepower_derivations.paper.ordering import MEAN_UPTAKE, SHARES
 from latepower_derivations.tactics import below_least, maximiser, once, pairwise_covariance
@@ -177,17 +177,14 @@ def sharp_factor(proof: Proof, family: Family) -> Choice | None:
     return choice
 
 
-def best_spread(
-    proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, slope: Expr
-) -> Fact:
-    """`best`, the capped ratio of slope to e, maximises 2 slope x - e x² up to its cap.
+def gain(spread: Expr) -> Expr:
+    """What the strata's means add to the factor when they fall with uptake, with this spread."""
+    return 2 * b * spread - excess * spread**2
 
-    `room` certifies the cap less `other`.
-    """
-    return proof.show(
-        "The worst spread of the strata's means",
-        2 * slope * other - excess * other**2,
-        "<=",
-        2 * slope * best - excess * best**2,
-        by=excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product,
-    )
+
+def best_spread(
+    proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, using: Using = ()
+) -> Fact:
+    """`best`, the capped ratio of b to e, has the most gain. `room` certifies the cap less `other`."""
+    by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product
+    return proof.show("The worst spread of the means", gain(other), "<=", gain(best), by, using)

@@ -202,12 +202,12 @@ def _worst_spread(trial: Trial, choice: Choice, left: Fact, between: Fact) -> Ex
         g: (floor, trial.show("Norm", E(g**2), "<=", floor**2, by=between, using=[floor])),
     }
     opposed, _ = cauchy_schwarz(trial, norms)
-    best = terms.best_spread(trial, y, choice, size, room, b)
+    best = terms.best_spread(trial, y, choice, size, room)
     return trial.show(
         "What the means can add",
         -excess * E(m**2) - 2 * tau * E(m * g),
         "<=",
-        omega**2 * (2 * b * y - excess * y**2),
+        omega**2 * terms.gain(y),
         by=omega**2 * best + 2 * tau * opposed,
         using=[mean_square, b, standardised_effect(trial)],
     )

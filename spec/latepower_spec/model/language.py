@@ -6,7 +6,7 @@ which no proof records.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from sympy import Expr, Function, Symbol, exp, pi, sqrt, sympify
 
@@ -38,6 +38,10 @@ class Variable(Named):
         variable = super().__new__(cls, name, text, tex)
         variable.definition = definition
         return variable
+
+    def _hashable_content(self) -> tuple[object, ...]:
+        defined = () if self.definition is None else (self.definition,)
+        return (*super()._hashable_content(), *defined)
 
 
 class E(Function):  # type: ignore[misc]
@@ -108,6 +112,8 @@ class Relation:
     right: Expr
 
     def __post_init__(self) -> None:
+        if self.operator not in get_args(Operator):
+            raise ValueError(f"{self.operator!r} is not a relation")
         object.__setattr__(self, "left", sympify(self.left, strict=True))
         object.__setattr__(self, "right", sympify(self.right, strict=True))
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from sympy import Add, Expr, Mul, S, Symbol, expand
 
-from latepower_spec.model.language import Named, Scalar
+from latepower_spec.model.language import Named, Scalar, Variable
 
 
 class Noise(Named):
@@ -45,9 +45,10 @@ class Population:
         return frozenset().union(*(S(part).free_symbols for part in parts))
 
     def expect(self, polynomial: Expr) -> Expr:
-        return Add(
-            *(cell.weight * self.average(polynomial.xreplace(cell.values)) for cell in self.cells)
-        )
+        if unknown := polynomial.atoms(Variable) - self.cells[0].values.keys():
+            raise ValueError(f"this population gives no values to {unknown}")
+        means = (self.average(polynomial.xreplace(cell.values)) for cell in self.cells)
+        return Add(*(cell.weight * mean for cell, mean in zip(self.cells, means, strict=True)))
 
     def average(self, polynomial: Expr) -> Expr:
         """The mean, within one cell, of a polynomial in its noises."""

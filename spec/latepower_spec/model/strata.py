@@ -92,6 +92,8 @@ def principal_strata(assumed: frozenset[str]) -> Population:
     if not {each.id for each in assumptions.RANDOMISED} <= assumed:
         # With selection or interference, the arms differ for reasons that are no unit's own.
         population = _unbalance(_shift_treated_arm(population, "confounded", s.Y))
+    if not {each.id for each in (*assumptions.RANDOMISED, assumptions.EXCLUSION)} <= assumed:
+        population = _forget_stratum_means(population)
     return population
 
 
@@ -163,6 +165,21 @@ def _unbalance(population: Population) -> Population:
         cells[index] = replace(cells[index], weight=cells[index].weight + excess)
         cells[1] = replace(cells[1], weight=cells[1].weight - excess)
     return replace(population, cells=tuple(cells))
+
+
+def _forget_stratum_means(population: Population) -> Population:
+    """Once the arms are changed, the means worked out for the strata no longer hold."""
+
+    def unknown(name: object, stratum: int) -> Expr:
+        return Scalar(f"unknown_{name}_{stratum}")
+
+    means = (s.stratum_uptake, s.stratum_outcome)
+    cells = tuple(
+        Cell(cell.weight, {**cell.values, **{x: unknown(x, index // 2) for x in means}})
+        for index, cell in enumerate(population.cells)
+    )
+    named = {mean: unknown(s.stratum_outcome, i) for i, mean in enumerate(_MEANS.values())}
+    return replace(population, cells=cells, parameters={**population.parameters, **named})
 
 
 def _level(value: Expr) -> Expr:

@@ -52,3 +52,18 @@ stratum_outcome = Variable("stratum_outcome", "E[Y|X]", r"E[Y \mid X]")
 # The least-squares fits of nu and zeta on the covariates, however many those are
 uptake_fit = Variable("uptake_fit", "A")
 outcome_fit = Variable("outcome_fit", "B")
+
+# For the reader of a proof: the symbols that are not the paper's
+MEANINGS = {
+    always_takers: "the share of always-takers",
+    fewest_always_takers: "the least that it can be",
+    most_always_takers: "the most",
+    control_variance: "the compliers' variance under control",
+    treated_variance: "that under treatment",
+    likeness: "one over the largest ratio between those two variances",
+    is_complier: "the indicator of a complier",
+    stratum_uptake: "the mean uptake of a unit's stratum",
+    stratum_outcome: "its mean outcome",
+    uptake_fit: "the least-squares fit of ν on the covariates",
+    outcome_fit: "the least-squares fit of ζ on the covariates",
+}

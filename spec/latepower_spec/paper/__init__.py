@@ -5,5 +5,5 @@ Formulas and figures are transcribed. Statements are in our own words.
 
 CITATION = (
     "Bansak, K. (2020). A generalized approach to power analysis for local average treatment "
-    "effects. Statistical Science, 35(2), 254-271."
+    "effects. Statistical Science, 35(2), 254–271."
 )

@@ -23,6 +23,8 @@ class Claim:
     context: frozenset[str] = frozenset()
     numbers: Mapping[str, str] = field(default_factory=dict)
     data: Any = None
+    # For a lemma or a proposition: what each formula is set against, and how
+    relations: Mapping[str, tuple[Expr, str]] = field(default_factory=dict)
 
 
 def assumptions(*numbers: int) -> frozenset[str]:

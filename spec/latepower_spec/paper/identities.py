@@ -35,6 +35,7 @@ from latepower_spec.model.symbols import (
 from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.results import CEILING, half
 
+_SCALED_ATE = iv_variance(epsilon) - control_variance / (p * (1 - p) * N * pi**2)
 _BETWEEN = Cov(stratum_uptake, stratum_outcome)
 
 
@@ -71,7 +72,7 @@ IDENTITIES = (
         "scaled-ate",
         "Section 3.3",
         "The 1 / π² rule is exact if noncompliers look like compliers with the same uptake.",
-        {"V": iv_variance(epsilon) - control_variance / (p * (1 - p) * N * pi**2)},
+        {"V": _SCALED_ATE},
         data={
             never_taker_mean.name: complier_control_mean,
             always_taker_mean.name: complier_control_mean + tau,
@@ -132,4 +133,11 @@ LEMMA_6_PROOF = Claim(
     "Appendix A",
     "The proof recalls ν and ζ with Z + E[Z], and assumes p_z = 1/2.",
     {"nu": D - E(D) - pi * (Z + E(Z)), "zeta": Y - E(Y) - gamma * (Z + E(Z))},
+)
+
+SCALED_ATE_CONDITIONS = Claim(
+    "scaled-ate-necessity",
+    "Section 3.3, Appendix B",
+    "The 1 / π² rule is right only if noncompliers look like compliers.",
+    {"V": _SCALED_ATE},
 )

@@ -32,7 +32,12 @@ INVENTORY = (
     Item("Section 3.2", "Nine parameters", (), "nine-parameters table-b2"),
     Item("Section 3.3", "Powers of 0.77 and 0.61", (), "section-3-3"),
     Item("Section 3.3", "Compliance rates of 0.3, 0.12 and 0.10 to 0.16", reason=_OUTSIDE),
-    Item("Section 3.3", "Conditions for the scaled ATE", (), "scaled-ate"),
+    Item("Section 3.3", "Conditions for the scaled ATE", (), "scaled-ate scaled-ate-necessity"),
+    Item(
+        "Section 3.3",
+        "When ITT and Wald power differ most",
+        reason="A rule of thumb, with no figure.",
+    ),
     Item("Sections 4.1, 4.2", "Power and the multiplier", (10, 16, 17), "power-formula far-tail"),
     Item("Section 4.1", "Definition 1", (11,), reason=_DEFINITION),
     Item("Section 4.1", "Proposition 1", (12,), "proposition-1 proposition-1-footnote"),
@@ -43,6 +48,7 @@ INVENTORY = (
     ),
     Item("Section 4.4", "Proposition 3", (20,), "proposition-3"),
     Item("Section 4.4", "Power, MDES and N", (21, 22, 23), "equal-ordered-formulas"),
+    Item("Section 4.4, Appendix A", "A rare stratum", (), "sparse-stratum"),
     Item("Section 4.5", "Full compliance", (24,), "full-compliance table-1-full-compliance"),
     Item("Sections 4.5, 6", "Effect sizes of 0.2, 0.5 and 0.8", reason="A convention."),
     Item("Section 4.6", "Five specifications", (), "section-4-6"),
@@ -70,7 +76,9 @@ INVENTORY = (
     Item("Appendix A", "Lemma 1", (37, 45, 46, 47), "lemma-1 proof-steps"),
     Item("Appendix A", "Its conditioning", (43, 44), "lemma-1-proof"),
     Item("Appendix A", "Lemma 2", (38, 48, 49, 50), "lemma-2 proof-steps"),
-    Item("Appendix A", "Lemma 3", (39, 51, 52, 53, 54), "lemma-3 lemma-3-proof proof-steps"),
+    Item(
+        "Appendix A", "Lemma 3", (39, 51, 52, 53, 54), "lemma-3 lemma-3-proof proof-steps tightness"
+    ),
     Item("Appendix A", "Lemma 4", (40, *range(55, 63)), "lemma-4 proof-steps"),
     Item("Appendix A", "Proof of Proposition 1", (41, 42), "proposition-1"),
     Item("Appendix A", "Lemma 5", range(63, 69), "lemma-5 lemma-5-maximum proof-steps"),

@@ -1,13 +1,10 @@
-"""The lemmas, the propositions, and their extensions in Sections 7 and 8.
-
-A formula named "lower" or "upper" is the paper's bound on tau / sqrt(V), or on V in Lemma 3.
-"""
+"""The lemmas, the propositions, and their extensions in Sections 7 and 8."""
 
 from sympy import Expr, Rational, sqrt
 
 from latepower_spec.model.definitions import epsilon, nu, nu_star, zeta, zeta_star
 from latepower_spec.model.language import Cov, E
-from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.model.symbols import N, V, V_2sls, kappa, p, pi, r2_dw, r2_yw, tau
 from latepower_spec.paper.claim import STANDING, Claim, assumptions
 
 half, quarter = Rational(1, 2), Rational(1, 4)
@@ -27,6 +24,11 @@ def _plus_minus(square: Expr, cross: Expr) -> tuple[Expr, Expr]:
     return square + cross, square - cross
 
 
+def _between(subject: Expr) -> dict[str, tuple[Expr, str]]:
+    return {"lower": (subject, ">="), "upper": (subject, "<=")}
+
+
+_RATIO, _RATIO_2SLS = tau / sqrt(V), tau / sqrt(V_2sls)
 _VARIANCES = _plus_minus(_ZETA + tau**2 * _NU, 2 * tau * sqrt(_NU) * sqrt(_ZETA))
 _FACTORS = _plus_minus(1 + kappa**2 * _NU, 2 * kappa * sqrt(_NU))
 _ADJUSTED_VARIANCES = _plus_minus(
@@ -43,6 +45,7 @@ RESULTS = (
         {"V": E(epsilon**2) / _SCALE},
         assumptions(6),
         STANDING,
+        relations={"V": (V, "=")},
     ),
     Claim(
         "lemma-2",
@@ -51,6 +54,7 @@ RESULTS = (
         {"V": (_ZETA + tau**2 * _NU - 2 * tau * E(zeta * nu)) / _SCALE},
         assumptions(6),
         STANDING,
+        relations={"V": (V, "=")},
     ),
     Claim(
         "lemma-3",
@@ -59,6 +63,7 @@ RESULTS = (
         {"lower": _VARIANCES[1] / _SCALE, "upper": _VARIANCES[0] / _SCALE},
         frozenset({"positive-effect"}),
         STANDING | assumptions(6),
+        relations=_between(V),
     ),
     Claim(
         "lemma-4",
@@ -67,6 +72,7 @@ RESULTS = (
         {"tau": kappa * sqrt(_ZETA)},
         frozenset({"definition-1"}),
         STANDING,
+        relations={"tau": (tau, "=")},
     ),
     Claim(
         "lemma-5",
@@ -74,6 +80,7 @@ RESULTS = (
         "With equal arms, E[ν²] is at most (1 - π²) / 4.",
         {"ceiling": CEILING},
         context=STANDING | assumptions(6),
+        relations={"ceiling": (_NU, "<=")},
     ),
     Claim(
         "lemma-6",
@@ -90,6 +97,7 @@ RESULTS = (
         {"lower": _TOP / sqrt(_FACTORS[0]), "upper": _TOP / sqrt(_FACTORS[1])},
         assumptions(1, 2, 3, 4, 5, 6),
         STANDING | {"finite-bound"},
+        relations=_between(_RATIO),
     ),
     Claim(
         "proposition-2",
@@ -98,6 +106,7 @@ RESULTS = (
         {"lower": PROPOSITION_2},
         assumptions(1, 2, 3, 4, 5, 6),
         STANDING,
+        relations={"lower": (_RATIO, ">=")},
     ),
     Claim(
         "proposition-3",
@@ -106,6 +115,7 @@ RESULTS = (
         {"lower": PROPOSITION_3},
         assumptions(1, 2, 3, 4, 5, 6, 7),
         STANDING,
+        relations={"lower": (_RATIO, ">=")},
     ),
     Claim(
         "proposition-4",
@@ -114,6 +124,7 @@ RESULTS = (
         {"lower": PROPOSITION_4},
         assumptions(1, 2, 3, 4, 5, 8),
         STANDING,
+        relations={"lower": (_RATIO, ">=")},
     ),
     Claim(
         "proposition-5",
@@ -122,6 +133,7 @@ RESULTS = (
         {"lower": PROPOSITION_5},
         assumptions(1, 2, 3, 4, 5, 7, 8),
         STANDING,
+        relations={"lower": (_RATIO, ">=")},
     ),
     Claim(
         "definition-2",
@@ -135,6 +147,7 @@ RESULTS = (
         "Lemma 3 carries over to 2SLS, with each residual shrunk by its R².",
         {"lower": _ADJUSTED_VARIANCES[1] / _SCALE, "upper": _ADJUSTED_VARIANCES[0] / _SCALE},
         context=_COVARIATES,
+        relations=_between(V_2sls),
     ),
     Claim(
         "covariate-bounds",
@@ -147,6 +160,7 @@ RESULTS = (
         },
         assumptions(1, 2, 3, 4, 5),
         _COVARIATES,
+        relations=_between(_RATIO_2SLS) | {"at the ceiling": (_RATIO_2SLS, ">=")},
     ),
     Claim(
         "variable-treatments",
@@ -154,5 +168,6 @@ RESULTS = (
         "For doses rescaled to [0, 1], E[ν²] is at most 1/4 and the bounds hold.",
         {"ceiling": quarter, "equal": PROPOSITION_2, "unequal": PROPOSITION_4},
         context=STANDING | assumptions(6, 8) | {"unit-dose"},
+        relations={"ceiling": (_NU, "<="), "equal": (_RATIO, ">="), "unequal": (_RATIO, ">=")},
     ),
 )

@@ -118,12 +118,12 @@ CURVES = (
         "Section 4.6",
         "Five simulated curves lie within the bounds; two lie above the ordered-means bound, and "
         "two below it.",
-        data=_SIDES | {"p_z": 0.5, "within the bounds": True},
+        data=_SIDES | {"p_z": 0.5},
     ),
     Claim(
         "appendix-e",
-        "Appendix E",
-        "At p_z = 0.25 the same curves are lower, and on the same sides of the ordered-means bound.",
+        "Section 5.2, Appendix E",
+        "At p_z = 0.25 the bounds do as well, and the curves are lower.",
         data=_SIDES | {"p_z": 0.25, "lower than at": 0.5},
     ),
 )

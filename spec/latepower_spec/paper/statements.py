@@ -7,7 +7,7 @@ NINE_PARAMETERS = Claim(
 )
 TIGHTNESS = Claim(
     "tightness",
-    "Sections 4.1, 9",
+    "Sections 4.1, 9, Appendix A",
     "Proposition 2's bound is the highest possible without more assumptions.",
 )
 NEGATIVE_EFFECT = Claim(
@@ -29,7 +29,7 @@ APPROXIMATE_UPPER_BOUND = Claim(
 UNDETECTABLE_EFFECT = Claim(
     "undetectable-effect",
     "Section 6",
-    "Where the MDES is negative or not real, an effect can hardly be detected.",
+    "A negative or non-real MDES stands for a huge effect, and means that none can be detected.",
 )
 TABLE_ROUNDING = Claim(
     "table-rounding", "Section 6", "The sample sizes in Tables 2 and 3 are conservative."
@@ -38,9 +38,6 @@ SIGN_FOOTNOTE = Claim(
     "proposition-1-footnote",
     "Section 4.1",
     "For a negative κ, Proposition 1's inequalities turn round.",
-)
-NESTING = Claim(
-    "table-1-full-compliance", "Sections 4.5, 6", "At π = 1 the method is the usual ATE analysis."
 )
 FAR_TAIL = Claim(
     "far-tail", "Section 4.2", "At usual targets, the far tail of power is negligible."

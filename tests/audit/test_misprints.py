@@ -1,0 +1,82 @@
+"""Each printed formula, with one sign, constant or exponent changed, must be caught."""
+
+from dataclasses import replace
+
+import pytest
+from sympy import Abs, Rational, S, sqrt
+
+from latepower._audit.equality import same
+from latepower._audit.identities import in_model
+from latepower._audit.registry import ENTRIES, judge
+from latepower_spec.model.language import Cov, E, Phi, PhiInverse
+from latepower_spec.model.symbols import N, alpha, kappa, pi
+
+PRINTED = [
+    (id, name)
+    for id, entry in ENTRIES.items()
+    if entry.section in ("Lemmas and propositions", "Formulas") and id != "table-1"
+    for name in entry.claim.formulas
+] + [("table-1", name) for name in ENTRIES["table-1"].claim.formulas]
+
+
+def misprints(expression):
+    if isinstance(expression, E | Cov) or expression.is_Symbol:
+        return
+    if expression.is_Rational:
+        yield expression * 2
+        return
+    parts = expression.args
+    if expression.is_Pow:
+        yield parts[0] ** (parts[1] + 1)
+    for place, part in enumerate(parts[:1] if expression.is_Pow else parts):
+        changes = [*misprints(part), *[-part] * expression.is_Add]
+        for changed in changes:
+            yield expression.func(*parts[:place], changed, *parts[place + 1 :])
+
+
+def differs(first, second):
+    """Numerically, at one point: a changed sign under a square can leave a formula as it was."""
+    difference = (
+        (first - second)
+        .replace(Phi, lambda x: x**3)
+        .replace(PhiInverse, lambda x: (2 * x - 1) ** 3)
+    )
+    unknowns = sorted(difference.atoms(E, Cov) | difference.free_symbols, key=str)
+    point = {x: Rational(index + 2, 3 * index + 11) for index, x in enumerate(unknowns)}
+    return abs(difference.xreplace(point | {N: S(5000)}).evalf(30)) > 1e-20
+
+
+@pytest.mark.parametrize(("id", "name"), PRINTED)
+def test_a_misprint_is_caught(id, name):
+    entry = ENTRIES[id]
+    printed = entry.claim.formulas[name]
+    if entry.judge.__name__ == "judge_identities":
+        # One side less the other: a misprint is a term that is off. Terms that are zero cannot be.
+        terms = [
+            x for x in printed.as_ordered_terms() if in_model(x, entry.claim.data).cancel() != 0
+        ]
+        wrong = [printed + term for term in terms] + [printed + 1]
+    else:
+        wrong = [x for x in dict.fromkeys([*misprints(printed), -printed]) if differs(x, printed)]
+    assert wrong
+    for misprint in wrong:
+        claim = replace(entry.claim, formulas={**entry.claim.formulas, name: misprint})
+        assert judge(entry._replace(claim=claim)).verdict == "open", misprint
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "equal"),
+    [
+        (sqrt(1 + 2 * kappa + kappa**2), 1 + kappa, True),
+        (sqrt(1 - 2 * kappa + kappa**2), Abs(kappa - 1), True),
+        (sqrt(1 - 2 * kappa + kappa**2), 1 - kappa, False),
+        (sqrt(1 - pi) * sqrt(1 + pi), sqrt(1 - pi**2), True),
+        (PhiInverse(1 - alpha), -PhiInverse(alpha), True),
+        (PhiInverse(1 - alpha), PhiInverse(alpha), False),
+        (Phi(kappa), Phi(-kappa), False),
+        (kappa, kappa + Rational(1, 10**30), False),
+    ],
+    ids=str,
+)
+def test_equality_is_exact_and_minds_the_sign_of_a_root(first, second, equal):
+    assert same(first, second) is equal

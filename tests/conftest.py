@@ -1,0 +1,36 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+_PATIENT = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
+settings.register_profile("thorough", max_examples=100_000, derandomize=True, **_PATIENT)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def _require(present, reason):
+    """Skip on a machine that lacks something. CI has everything, so there it is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = os.environ.get("LATEPOWER_SHARED")
+    _require(folder and Path(folder).is_dir(), "LATEPOWER_SHARED does not name the outside data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    _require(shutil.which("Rscript"), "R is not installed")
+    return "Rscript"
+
+
+@pytest.fixture(scope="session")
+def pdflatex():
+    _require(shutil.which("pdflatex"), "pdflatex is not installed")
+    return "pdflatex"

@@ -83,6 +83,9 @@ def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number
     for _ in range(_DOUBLINGS):
         context, xp = operations(working)
         values = {name: _read(context, name, value) for name, value in arguments.items()}
+        # The float 0.05 is a hair above the default alpha, but nobody means it to be.
+        if isinstance(given.get("power"), float) and given["power"] == float(values["alpha"]):
+            values["power"] = values["alpha"]
         result = context.mpf(solve(xp, question, values))
         # Two zeros may both be cancellation, so a zero is believed only at a great precision.
         believable = previous is not None and (result or working > _ZERO_DIGITS)

@@ -7,7 +7,7 @@ rational. SymPy then simplifies a root only where it can prove the signs that al
 
 from functools import cache
 
-from sympy import Abs, Dummy, Expr, Pow, S, expand, factor
+from sympy import Abs, Dummy, Expr, Float, Pow, S, expand, factor
 
 from latepower_derivations.checker.algebra import vanishes
 from latepower_spec.model.language import E, Phi, PhiInverse
@@ -32,9 +32,18 @@ def same(first: Expr, second: Expr) -> bool:
     difference = difference.xreplace(moments)
     others = difference.free_symbols - set().union(*(x.free_symbols for x in moments.values()))
     difference = difference.xreplace({x: Dummy(positive=True) for x in others} | _RANGES)
+    if _differs_at_a_point(difference):
+        return False
     difference = difference.replace(_is_root, lambda root: factor(root.base) ** root.exp)
     difference = difference.replace(Abs, lambda inside: Abs(factor(inside)))
     return vanishes(_with_radicals_named(difference), ())
+
+
+def _differs_at_a_point(difference: Expr) -> bool:
+    """One point settles "different", and spares factoring a misprint, which can take minutes."""
+    symbols = sorted(difference.free_symbols, key=lambda symbol: symbol.dummy_index)
+    point = {symbol: Float(1 + 1 / (index + 2), 50) for index, symbol in enumerate(symbols)}
+    return abs(complex(difference.xreplace(point).evalf(50))) > 1e-20
 
 
 def _is_root(part: Expr) -> bool:

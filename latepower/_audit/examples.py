@@ -67,7 +67,9 @@ def judge_table_rounding(claim: Claim) -> Finding:
         return Finding(claim, "reproduced", "Every printed N is at least the formula's.")
     gap = max(math.ceil(n) - printed for printed, n, _ in short)
     paper, sharp = (
-        min(evaluate("power", n=int(printed), bound=bound, **design) for printed, _, design in sizes)
+        min(
+            evaluate("power", n=int(printed), bound=bound, **design) for printed, _, design in sizes
+        )
         for bound in ("paper", "sharp")
     )
     outcome = "So every printed N is still enough." if sharp >= 0.8 else "So some are not enough."

@@ -1,9 +1,10 @@
 import shutil
 import subprocess
 import sys
+from statistics import NormalDist
 
 import pytest
-from sympy import Rational, S, erfc, sqrt
+from sympy import lambdify, sqrt
 
 import latepower
 from latepower_derivations.codegen.__main__ import main
@@ -47,10 +48,11 @@ def test_planning_and_simulation_stay_light(code, absent):
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests").returncode == 0
 
 
-def numeric(expression):
-    expression = expression.replace(CappedRatio, lambda x, y, cap: min(cap, x / y))
-    expression = expression.replace(Least, min).replace(Greatest, max)
-    return float(expression.replace(Phi, lambda x: erfc(-x / sqrt(2)) / 2))
+def numeric(formula, values):
+    """A formula's value, by Python's own arithmetic."""
+    functions = {"Least": min, "Greatest": max, "Phi": NormalDist().cdf}
+    functions["CappedRatio"] = lambda top, bottom, cap: min(cap, top / bottom)
+    return lambdify(list(values), formula.closed(), [functions, "math"])(*values.values())
 
 
 @pytest.mark.filterwarnings("ignore::latepower.UnsafeBoundWarning")
@@ -62,12 +64,10 @@ def test_the_library_picks_the_formula_that_is_shown(variant):
         "r2_dw": 0.1 * variant.covariates,
         "r2_yw": 0.2 * variant.covariates,
     }
-    values = {
-        getattr(symbols, {"compliance": "pi", "p_z": "p"}.get(k, k)): S(v)
-        for k, v in design.items()
-    }
-    values |= {symbols.kappa: S(0.3), symbols.N: S(900), symbols.likeness: Rational(1, 3)}
-    values |= {symbols.critical: S(1.959963984540054), symbols.M: S(2.801585218112968)}
+    named = (symbols.pi, symbols.p, symbols.r2_dw, symbols.r2_yw)
+    values = {symbol: design[symbol.name] for symbol in named}
+    values |= {symbols.kappa: 0.3, symbols.N: 900, symbols.likeness: 1 / 3}
+    values |= {symbols.critical: 1.959963984540054, symbols.M: 2.801585218112968}
     design |= {"bound": variant.bound, "ordered_means": variant.ordered}
     design |= {"noncompliance": variant.noncompliance, "variance_ratio": 3 if variant.ratio else 1}
     answers = {
@@ -76,8 +76,7 @@ def test_the_library_picks_the_formula_that_is_shown(variant):
         "n": latepower.sample_size(effect=0.3, **design),
     }
     for quantity, answer in answers.items():
-        shown = planning_formula(variant, quantity).closed(values).doit()
-        assert numeric(shown) == pytest.approx(answer, rel=1e-12)
+        assert numeric(planning_formula(variant, quantity), values) == pytest.approx(answer, rel=1e-12)
 
 
 def test_text_reads_in_a_natural_order():

@@ -1,4 +1,4 @@
-"""z3 confirms each step from its premises alone. Running out of work is a failure."""
+"""z3 confirms each step from its premises alone. A time-out is a failure."""
 
 from functools import cache
 

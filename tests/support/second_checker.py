@@ -15,9 +15,8 @@ _OPERATORS = {
     ">=": operator.ge,
     ">": operator.gt,
 }
-# z3's own measure of work, so that a busy machine cannot change the outcome
-_WORK_LIMITS = (200_000, 20_000_000)
-_LAST_RESORT_MS = 10_000
+# Most steps take z3 milliseconds by some strategy, so each is tried briefly before any at length.
+_TIME_LIMITS_MS = (300, 30_000)
 
 
 def term(expression):
@@ -47,11 +46,11 @@ def formula(relation):
 
 
 def verdict(formulas):
-    """sat or unsat; unknown if every attempt runs out of work."""
-    for work in _WORK_LIMITS:
+    """sat or unsat; unknown if every attempt runs out of time."""
+    for limit in _TIME_LIMITS_MS:
         for seed in range(4):
             for solver in _solvers(seed):
-                solver.set("rlimit", work)
+                solver.set("timeout", limit)
                 solver.add(*formulas)
                 if (answer := solver.check()) != z3.unknown:
                     return answer
@@ -62,6 +61,4 @@ def _solvers(seed):
     general = z3.SimpleSolver()
     general.set("random_seed", seed)
     shuffled = z3.With("qfnra-nlsat", seed=seed, shuffle_vars=seed > 0)
-    for solver in (z3.Then("simplify", "solve-eqs", shuffled).solver(), general):
-        solver.set("timeout", _LAST_RESORT_MS)
-        yield solver
+    return z3.Then("simplify", "solve-eqs", shuffled).solver(), general

@@ -15,20 +15,20 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Pilot",
-    "Population",
-    "Simulation",
-    "UnsafeBoundWarning",
-    "latex",
+__all__ = [  # noqa: RUF022 (the reference lists them in this order)
+    "power",
     "mdes",
+    "sample_size",
     "min_compliance",
+    "UnsafeBoundWarning",
+    "Population",
+    "worst_case",
+    "simulate",
+    "Simulation",
     "pilot",
     "pilot_from_cells",
-    "power",
-    "sample_size",
-    "simulate",
-    "worst_case",
+    "Pilot",
+    "latex",
 ]
 
 # Loaded on first use, so that planning starts without NumPy or SymPy.

@@ -1,4 +1,4 @@
-"""Rearranges a formula, without changing its value, into the form in which a person would set it."""
+"""Rearranges a formula, without changing its value, as a person would set it."""
 
 from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, expand, factor_terms, fraction, together
 

@@ -96,7 +96,7 @@ def relative_error(corner: Corner) -> float:
 
 
 def is_infinite_on_the_pole() -> bool:
-    """M is irrational, so no input is exactly on the pole; the generated code is put there directly."""
+    """No float lands exactly on the pole, so the generated code is put there directly."""
     context, exact = operations(50)
     return all(
         mdes(xp, half, half, 0, 0) == math.inf

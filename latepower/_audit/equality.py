@@ -63,7 +63,7 @@ def _with_radicals_named(expression: Expr) -> Expr:
 
 
 def _without_normal_functions(expression: Expr) -> Expr:
-    """Calls with equal arguments become one unknown. By symmetry, PhiInverse(1 - x) = -PhiInverse(x)."""
+    """Calls with equal arguments become one unknown. PhiInverse(1 - x) is -PhiInverse(x)."""
     unknowns: dict[Expr, Expr] = {}
     for call in sorted(expression.atoms(Phi, PhiInverse), key=str):
         unknowns[call] = Dummy()

@@ -55,7 +55,8 @@ def judge_sample_sizes(claim: Claim) -> Finding:
     return Finding(
         claim,
         "reproduced" if agreeing == len(sizes) and low <= high else "discrepancy",
-        f"{agreeing} of {len(sizes)} sample sizes agree to the nearest subject, and {effects} gives every τ.",
+        f"{agreeing} of {len(sizes)} sample sizes agree to the nearest subject, and {effects} "
+        "gives every τ.",
         table=Table(("κ", "τ", "printed N", "computed", "ordered N", "computed"), rows),
     )
 
@@ -206,7 +207,8 @@ def judge_far_tail(claim: Claim) -> Finding:
     return Finding(
         claim,
         "reproduced" if 0 <= extra[0.8] < 1e-4 else "discrepancy",
-        f"At α = 0.05 it adds {extra[0.8]:.1e} to a target of 0.8, and {extra[0.1]:.1e} to one of 0.1.",
+        f"At α = 0.05 it adds {extra[0.8]:.1e} to a target of 0.8, and {extra[0.1]:.1e} to one of "
+        "0.1.",
         "N and the MDES leave it out, so power at the answer is a little above the target.",
         ["normal-test"],
     )

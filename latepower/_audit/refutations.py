@@ -78,9 +78,10 @@ class Trial:
             * self.variant.covariates
         )
         return (
-            f"At |κ| = {design['effect']:.2f}, π = {design['compliance']:g}, p_z = {design['p_z']:g}"
-            f"{fits} and N = {powers['n']}, the formula gives a power of "
-            f"{powers['promised_power']:.3f}; the true asymptotic power is {powers['true_power']:.3f}."
+            f"At |κ| = {design['effect']:.2f}, π = {design['compliance']:g}, p_z = "
+            f"{design['p_z']:g}{fits} and N = {powers['n']}, the formula gives a power of "
+            f"{powers['promised_power']:.3f}; the true asymptotic power is "
+            f"{powers['true_power']:.3f}."
         )
 
 
@@ -226,7 +227,7 @@ def judge_tightness(claim: Claim) -> Finding:
 
 
 def _assumes_no_more_than_proposition_2(name: str) -> bool:
-    """At their widest, the sharp bound's hypotheses say only that no share or variance is negative."""
+    """At their widest, the further hypotheses say only that no share or variance is negative."""
     ends = (symbols.fewest_always_takers, symbols.most_always_takers)
     widest = {
         symbols.likeness: 0,

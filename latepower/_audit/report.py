@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, get_args
 
 from sympy import Symbol
 
-from latepower._audit.finding import Display, Finding, Table
+from latepower._audit.finding import Display, Finding, Table, Verdict
 from latepower._audit.registry import ENTRIES
 from latepower._text import counted, paragraph, table
 from latepower_derivations.catalogue import theorem
@@ -89,7 +89,9 @@ def has_certificate(fact: Fact) -> bool:
 def headline(findings: Sequence[Finding]) -> str:
     core = [x for x in findings if x.claim.id.rpartition("-")[0] in ("lemma", "proposition")]
     counts = Counter(finding.verdict for finding in findings)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    words = {"discrepancy": "with a small discrepancy"}
+    order = (verdict for verdict in get_args(Verdict) if counts[verdict])
+    tally = ", ".join(f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in order)
     if unproved := [x.claim.id for x in core if x.verdict != "proved"]:
         return f"Not established: {', '.join(unproved)}. Of {len(findings)} claims: {tally}."
     kinds = Counter(x.claim.id.rpartition("-")[0] for x in core)

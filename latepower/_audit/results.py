@@ -82,7 +82,7 @@ def compare(
     theorems: Sequence[str],
     with_assumptions: bool = False,
 ) -> Finding:
-    """Proved if each printed formula equals the derived one, under no more than the paper assumes."""
+    """Proved if each printed formula is the derived one, under the paper's assumptions."""
     differing = [x for x in claim.formulas if not same(claim.formulas[x], _closed(derived[x]))]
     problems = [f"The printed formula ({name}) is not the derived one." for name in differing]
     count = len(claim.formulas)
@@ -120,7 +120,8 @@ def _assumptions(claim: Claim, used: set[str]) -> str:
 
     text = f"The proof uses Assumptions {numbers(used)}"
     if implicit := numbers(used - claim.listed):
-        text += f"; the statement leaves {'them' if implicit == numbers(used) else implicit} to its context"
+        which = "them" if implicit == numbers(used) else implicit
+        text += f"; the statement leaves {which} to its context"
     elif not numbers(claim.listed - used):
         text += ", exactly those listed"
     if spare := numbers(claim.listed - used):

@@ -70,7 +70,8 @@ def judge_sign_footnote(claim: Claim) -> Finding:
         claim,
         unless_open(bool(lower < true <= upper), "discrepancy"),
         "With a negative κ put into the two formulas, the inequalities hold as printed: here "
-        f"{lower:.5f} < {true:.5f} ≤ {upper:.5f} at N = 1. What changes is which side is conservative.",
+        f"{lower:.5f} < {true:.5f} ≤ {upper:.5f} at N = 1. What changes is which side is "
+        "conservative.",
         "Nothing: use |κ|.",
         counterexample=counterexamples.FALLING_EFFECT,
     )
@@ -122,9 +123,9 @@ def judge_equal_variances(claim: Claim) -> Finding:
         claim,
         Trial(counterexamples.NOISY_SMALL_ARM, Variant(equal=False)),
         proportional and binary,
-        "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a binary "
-        "outcome with an effect, that vanishes only if their two rates add up to 1. Where the "
-        "smaller arm is the noisier, Proposition 4's bound can fail.",
+        "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a "
+        "binary outcome with an effect, that vanishes only if their two rates add up to 1. Where "
+        "the smaller arm is the noisier, Proposition 4's bound can fail.",
         "With unequal arms, use the sharp bound with a variance ratio.",
         ["homoskedasticity"],
     )
@@ -186,15 +187,8 @@ def judge_finite_sample(claim: Claim) -> Finding:
     # With everyone complying, nothing but the sample's size can spoil the test's level.
     loose = [x for x in points if x.compliance == 1 and x.run.coverage < _COVERAGE]
     missed = [x for x in (*short, *loose) if not x.cautions]
-    thresholds = {
-        "low-power": f"power under {cautions.LEAST_POWER}",
-        "weak-first-stage": f"first-stage F under {cautions.LEAST_FIRST_STAGE_F}",
-        "few-noncompliers": f"under {cautions.LEAST_NONCOMPLIERS} noncompliers in an arm (sharp)",
-        "tiny-n": f"under {cautions.LEAST_ARM} subjects in an arm",
-        "": "no note",
-    }
     rows = []
-    for name, text in thresholds.items():
+    for name, text in (cautions.THRESHOLDS | {"": "no note"}).items():
         group = [x for x in points if name in x.cautions or not (name or x.cautions)]
         worst = max((x.shortfall for x in group), default=0.0)
         rows.append((text, str(len(group)), str(sum(x in short for x in group)), f"{worst:.3f}"))
@@ -203,10 +197,11 @@ def judge_finite_sample(claim: Claim) -> Finding:
         claim,
         unless_open(not missed, "reproduced"),
         f"The worst population was simulated {finite_sample.REPS:,} times at the recommended N of "
-        f"{len(points)} designs. In {len(short)}, power is short of the target by over {_SHORTFALL} "
-        f"plus {_ERRORS} Monte Carlo errors; in {len(loose)} with π = 1, coverage is under "
-        f"{_COVERAGE}. Of those, {len(missed)} get no note. At the paper's N for a target of 0.8, "
-        f"the largest shortfall is {usual:.3f}.",
-        "Plan for a power of 0.8 or more. Where a note appears, run `latepower simulate --worst-case`.",
+        f"{len(points)} designs. In {len(short)}, power is short of the target by over "
+        f"{_SHORTFALL} plus {_ERRORS} Monte Carlo errors; in {len(loose)} with π = 1, coverage is "
+        f"under {_COVERAGE}. Of those, {len(missed)} get no note. At the paper's N for a target "
+        f"of 0.8, the largest shortfall is {usual:.3f}.",
+        "Plan for a power of 0.8 or more. Where a note appears, run `latepower simulate "
+        "--worst-case`.",
         table=Table(("note", "designs", "short", "largest shortfall"), rows),
     )

@@ -128,8 +128,8 @@ def settle_compliance(values: dict[str, Any], lists: bool = False) -> list[str]:
     if not absent or compliance == 1 or values["noncompliance"] != "two-sided":
         return []
     return [
-        f'This take-up has no {absent}-takers. `bound="sharp"` `noncompliance="no-{absent}-takers"` '
-        "makes use of that."
+        f'This take-up has no {absent}-takers. To make use of that, give `bound="sharp"` '
+        f'`noncompliance="no-{absent}-takers"`.'
     ]
 
 

@@ -19,7 +19,7 @@ output_option = click.option(
 
 
 def as_flags(text: str) -> str:
-    """The library names `an_argument` or `argument="value"`; a command's user knows --an-argument."""
+    """The library names `an_argument` or `argument="value"`; a command has --an-argument."""
 
     def flag(match: re.Match[str]) -> str:
         return f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else "")

@@ -166,8 +166,8 @@ def _notes(pilot: Pilot, effect: float | None, p_z: float) -> list[str]:
             f" ({figure(late, 3)} with a standard error of {figure(error, 3)})" if error else ""
         )
         notes.append(
-            f"These sizes plan for the pilot's own effect, which is noisy{spread}. Set the smallest "
-            "effect that matters with `effect`."
+            f"These sizes plan for the pilot's own effect, which is noisy{spread}. Set the "
+            "smallest effect that matters with `effect`."
         )
     if p_z != 0.5:
         notes.append(

@@ -108,7 +108,9 @@ def _legend(question: str, found: list[Answer]) -> str:
         paragraph(f"{first.test}, α = {levels}", "Test:    "),
     ]
     for answer in {(x.choice, *x.assumptions): x for x in found}.values():
-        lines.append(paragraph(answer.choice.source, "Formula: "))
+        lines.append(
+            paragraph(f"{answer.choice.source} (claim {answer.choice.claims[0]})", "Formula: ")
+        )
         lines += [f"         {line}" for line in answer.formula]
         lines.append(paragraph("; ".join(answer.assumptions), "Assumes: "))
     return "\n".join(lines)

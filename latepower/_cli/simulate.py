@@ -85,8 +85,9 @@ def simulate_command(
     if run.empty_arm or run.zero_first_stage:
         print_notes(
             [
-                f"{counted(run.empty_arm, 'sample')} had an empty arm, and {run.zero_first_stage:,} a "
-                "zero first stage. They count as tests that did not reject."
+                f"{counted(run.empty_arm, 'sample')} had an empty arm, and "
+                f"{run.zero_first_stage:,} a zero first stage. They count as tests that did not "
+                "reject."
             ]
         )
 
@@ -140,9 +141,10 @@ def _report(
     ]
     summary = (
         f"{counted(run.reps, 'trial')} of {test['n']:.0f} subjects, with p_z = {p_z:g}, κ = "
-        f"{figure(x.effect_size(p_z), 3)} and a {test['alternative']} α of {test['alpha']:g}. The Wald "
-        f"estimates have median bias {figure(run.bias, 3)} and spread {figure(run.spread, 3)} "
-        f"(asymptotically {figure(x.variance(test['n'], p_z) ** 0.5, 3)}); their intervals cover in "
+        f"{figure(x.effect_size(p_z), 3)} and a {test['alternative']} α of {test['alpha']:g}. The "
+        f"Wald estimates have median bias {figure(run.bias, 3)} and spread "
+        f"{figure(run.spread, 3)} (asymptotically "
+        f"{figure(x.variance(test['n'], p_z) ** 0.5, 3)}); their intervals cover in "
         f"{run.coverage:.1%}."
     )
     return "\n\n".join(

@@ -67,9 +67,9 @@ def _paragraph(markup: Latex, question: str, answer: Answer, outcome: str | None
     )
     return "\n".join(
         [
-            f"We will estimate the local average treatment effect{on} by {estimator}, and test it with "
-            f"a {answer.test}. We plan for {given}.",
-            f"{_standardised(markup, inputs)}By {markup.text(choice.source.partition(' (claim')[0])},",
+            f"We will estimate the local average treatment effect{on} by {estimator}, and test it "
+            f"with a {answer.test}. We plan for {given}.",
+            f"{_standardised(markup, inputs)}By {markup.text(choice.source)},",
             markup.display(aligned(shown)),
             _conclusion(markup, question, answer),
             markup.text(f"This assumes {_listed(answer.assumptions)}."),
@@ -95,7 +95,8 @@ def _conclusion(markup: Latex, question: str, answer: Answer) -> str:
     value = markup.inline(f"{_ANSWERS[question]} = {_number(rounded(question, answer.value))}")
     if question == "n" and answer.value < 1e15:
         _, treated, control = whole_subjects(answer.value, answer.inputs["p_z"])
-        return f"Rounded up, this gives {value} subjects: {treated} assigned to treatment and {control} to control."
+        arms = f"{treated} assigned to treatment and {control} to control"
+        return f"Rounded up, this gives {value} subjects: {arms}."
     subject = {
         "mdes": "minimum detectable effect",
         "power": "bound on power",
@@ -129,7 +130,7 @@ def _table(
             "none" if x is None else markup.inline(_number(rounded(question, x))) for x in values
         ]
     fixed = [_stated(markup, x, first) for x in _INPUTS if x not in varying and _is_stated(x, rows)]
-    sources = dict.fromkeys(x.choice.source.partition(" (claim")[0] for x in used)
+    sources = dict.fromkeys(x.choice.source for x in used)
     shared = [x for x in used[0].assumptions if all(x in other.assumptions for other in used)]
     what = {
         "n": "Sample sizes, rounded up,",
@@ -137,8 +138,9 @@ def _table(
         "power": "Bounds on power",
     }
     caption = [
-        f"{what.get(question, 'Least compliance rates')} {f'for {markup.foreign(outcome)}, ' if outcome else ''}"
-        f"with a {rows[0].test}{f', given {_listed(fixed)}' if fixed else ''}.",
+        f"{what.get(question, 'Least compliance rates')} "
+        f"{f'for {markup.foreign(outcome)}, ' if outcome else ''}with a "
+        f"{rows[0].test}{f', given {_listed(fixed)}' if fixed else ''}.",
         markup.text(f"They follow {_listed(list(sources))}, and assume {_listed(shared)}."),
         *_warnings(markup, used),
     ]

@@ -72,7 +72,9 @@ class Report:
         return self.passed > 0 and not (self.failed or self.crashed or self.not_run)
 
     def __str__(self) -> str:
-        counts = f"{self.passed} passed, {self.failed} failed, {self.skipped} skipped, {self.crashed} crashed"
+        counts = ", ".join(
+            f"{getattr(self, x)} {x}" for x in ("passed", "failed", "skipped", "crashed")
+        )
         lines = [
             f"{'PASS' if self.ok else 'FAIL'}: {counts}"
             + f", {self.not_run} not run" * bool(self.not_run)

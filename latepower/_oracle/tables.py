@@ -39,7 +39,13 @@ _COLUMNS = {
     # Marks our own vectors. Its values are not read.
     "suite": (),
 }
-_NAMES = [name for ours, others in _COLUMNS.items() for name in (ours, *others)]
+_SPELLINGS = {
+    ours: list(
+        dict.fromkeys(x for name in (ours, *others) for x in (name, re.sub("[._]", " ", name)))
+    )
+    for ours, others in _COLUMNS.items()
+}
+_NAMES = [name for spellings in _SPELLINGS.values() for name in spellings]
 _OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
 _QUESTIONS = {name: name for name in (*QUESTIONS, "kappa")}
 _QUESTIONS |= {"sample-size": "n", "tau": "mdes", "effect": "mdes"}
@@ -58,9 +64,9 @@ _INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
 def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Reply]], list[str]]:
     """Each row as a case and its reply, and the names of the columns that were ignored."""
     table = read_table(path, _NAMES, MOST_ROWS, decimal, dict.fromkeys(_WORDS, math.inf))
-    for required in ("solve_for", "result"):
-        table.require(required)
     columns = _by_our_names(table)
+    for absent in (name for name in ("solve_for", "result") if name not in columns):
+        table.require(absent)
     results, ours = columns.pop("result"), columns.pop("suite", None) is not None
     values = [_values(name, column) for name, column in columns.items()]
     rows = []
@@ -78,11 +84,12 @@ def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Repl
 
 def _by_our_names(table: Table) -> dict[str, Column]:
     columns = {}
-    for name, others in _COLUMNS.items():
-        found = [table.columns[x] for x in (name, *others) if x in table.columns]
+    for name, spellings in _SPELLINGS.items():
+        found = [table.columns[x] for x in spellings if x in table.columns]
         if len(found) > 1:
             raise InputError(
-                f"columns {quoted(found[0].name)} and {quoted(found[1].name)} mean the same; keep one"
+                f"columns {quoted(found[0].name)} and {quoted(found[1].name)} mean the same; keep "
+                "one"
             )
         if found:
             columns[name] = found[0]

@@ -31,7 +31,12 @@ class Pilot:
     `se` is heteroskedasticity-robust, with no small-sample correction. `outcome_sd` is the root of
     the arms' variances weighted by `p_z`, and `effect_size` is `late` over it. `dropped` counts the
     rows that had a missing value. `cells` runs through control without and with uptake, then
-    treatment without and with.
+    treatment without and with; each has `assigned`, `took_up`, `count`, `mean` and `variance`.
+
+    `strata` has the shares `never_takers` and `always_takers`; the means `never_taker_mean`,
+    `complier_mean` and `always_taker_mean`; `complier_means` and `complier_variances`, each as
+    (control, treated); their `variance_ratio`; `ordered_means`; and Lemma 6's `covariance` between
+    the strata, with whether the `covariance_condition` holds.
 
     A multi-valued treatment is rescaled from `dose_range` to [0, 1]. `late` is then the average
     causal response to the whole range, `late_per_unit` that to one unit, and there are no strata.

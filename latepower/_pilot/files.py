@@ -15,7 +15,7 @@ MOST_ROWS = 10_000_000
 def pilot_from_file(
     path: Path, names: Sequence[str], treated: tuple[str | None, str | None], decimal: str | None
 ) -> Pilot:
-    """`names` are the outcome, uptake, assignment and covariates; `treated` is for the last two roles."""
+    """`names` are the outcome, uptake, assignment and covariates. `treated` holds labels."""
     keys = [key(name) for name in names]
     for place, name in enumerate(keys):
         # Uptake may be assignment itself, in a trial where everyone complied.

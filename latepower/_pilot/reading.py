@@ -76,10 +76,11 @@ def _doses(pilot: Pilot) -> str:
     assert pilot.dose_range
     low, high = pilot.dose_range
     return (
-        f"Uptake takes more than two values, so it is rescaled from [{low:g}, {high:g}] to [0, 1], and "
-        f"κ with it. The estimate is an average causal response: {figure(pilot.late_per_unit, 3)} for "
-        f"one unit (SE {figure(pilot.se_per_unit, 2)}), and {figure(pilot.late)} for the whole range. "
-        "Ordered means and the sharp bound need a binary treatment."
+        f"Uptake takes more than two values, so it is rescaled from [{low:g}, {high:g}] to [0, "
+        "1], and κ with it. The estimate is an average causal response: "
+        f"{figure(pilot.late_per_unit, 3)} for one unit (SE {figure(pilot.se_per_unit, 2)}), and "
+        f"{figure(pilot.late)} for the whole range. Ordered means and the sharp bound need a "
+        "binary treatment."
     )
 
 
@@ -91,8 +92,8 @@ def _ordering(pilot: Pilot) -> str:
     direction = "rising" if pilot.late >= 0 else "falling"
     if strata.ordered_means:
         return (
-            f"The strata's means are ordered in the direction of the effect ({direction}), so Lemma "
-            "6's weaker covariance condition holds too."
+            f"The strata's means are ordered in the direction of the effect ({direction}), so "
+            "Lemma 6's weaker covariance condition holds too."
         )
     sign = math.copysign(1, pilot.late)
     culprits = [
@@ -128,8 +129,8 @@ def _variances(pilot: Pilot) -> str:
             else "zero"
         )
         return (
-            f"The data cannot give the compliers' variance ratio: their implied variances are {stated}, "
-            f"and one is {kind}. With equal arms the ratio does not matter."
+            "The data cannot give the compliers' variance ratio: their implied variances are "
+            f"{stated}, and one is {kind}. With equal arms the ratio does not matter."
         )
     text = f"The compliers' variance is {stated}: a ratio of {ratio:.3g}. "
     if abs(pilot.p_z - 0.5) <= EQUAL_WITHIN or ratio == 1:
@@ -144,8 +145,9 @@ def _variances(pilot: Pilot) -> str:
 
 def _bounds(pilot: Pilot, check: BoundCheck) -> str:
     text = (
-        f"The trial's |LATE| / SE is {check.observed:.3f}, {'below' if check.undercut else 'above'} "
-        f"Proposition {check.proposition}'s bound of {check.paper:.3f}."
+        f"The trial's |LATE| / SE is {check.observed:.3f}, "
+        f"{'below' if check.undercut else 'above'} Proposition {check.proposition}'s bound of "
+        f"{check.paper:.3f}."
     )
     if check.sharp is None:
         return text

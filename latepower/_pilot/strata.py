@@ -42,7 +42,7 @@ class Strata:
 
 
 def implied_strata(cells: Sequence[Cell]) -> Strata:
-    """Random assignment puts each stratum in both arms in equal shares, so a cell can be unmixed."""
+    """Random assignment gives each stratum one share in both arms, so a cell can be unmixed."""
     untreated, always, never, treated = cells
     control_arm, treated_arm = untreated.count + always.count, never.count + treated.count
     always_takers, never_takers = always.count / control_arm, never.count / treated_arm

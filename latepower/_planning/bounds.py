@@ -111,8 +111,8 @@ class SharpBound(_Design):
         self.outcome_sd = values["outcome_sd"]
         if xp.any(self.covariates & (self.likeness != 1) & (self.p_z != 0.5)):
             raise InputError(
-                "no bound is derived for `r2_dw` or `r2_yw` above 0 together with unequal `p_z` and "
-                "a `variance_ratio` above 1; plan without the covariates, or with equal arms"
+                "no bound is derived for `r2_dw` or `r2_yw` above 0 together with unequal `p_z` "
+                "and a `variance_ratio` above 1; plan without the covariates, or with equal arms"
             )
 
     def parts(self, compliance: Real) -> tuple[Real, Real]:

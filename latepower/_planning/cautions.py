@@ -16,6 +16,12 @@ LEAST_POWER = 0.5
 LEAST_FIRST_STAGE_F = 40
 LEAST_ARM = 30
 LEAST_NONCOMPLIERS = 40
+THRESHOLDS = {
+    "low-power": f"power under {LEAST_POWER}",
+    "weak-first-stage": f"an expected first-stage F under {LEAST_FIRST_STAGE_F}",
+    "few-noncompliers": f"under {LEAST_NONCOMPLIERS} noncompliers in an arm (sharp bound)",
+    "tiny-n": f"under {LEAST_ARM} subjects in an arm",
+}
 
 
 def first_stage_f(compliance: float, n: float, p_z: float) -> float:

@@ -49,7 +49,7 @@ class Choice(NamedTuple):
     @property
     def source(self) -> str:
         if self.bound == "sharp":
-            return f"the sharp bound (claim {self.claims[0]})"
+            return "the sharp bound"
         if self.bound == "optimistic":
             return "the optimistic bound of Bansak (2020), which no study should be sized by"
         proposition = f"Proposition {_PROPOSITIONS[self.equal, self.ordered]} of Bansak (2020)"
@@ -164,8 +164,8 @@ def _unreachable(question: str, values: dict[str, Any]) -> str:
         least = math.floor(pole) + 1 if pole < 1e15 else figure(pole)
         return (
             f"No effect is guaranteed a power of {values['power']:g} at compliance "
-            f"{values['compliance']:g} and N {values['n']:g}. N must be at least {least}; at this N "
-            f"the guaranteed power cannot pass {highest_power(values):.3f}."
+            f"{values['compliance']:g} and N {values['n']:g}. N must be at least {least}; at this "
+            f"N the guaranteed power cannot pass {highest_power(values):.3f}."
         )
     if not values["effect"]:
         return "An effect of 0 is never detected more often than the test's level."

@@ -56,7 +56,7 @@ def n_curve(design: dict[str, Any]) -> Figure:
 
 
 def _curves(question: str, across: str, grid: Any, design: dict[str, Any]) -> tuple[Figure, Any]:
-    # This raises what the design itself has wrong, before points that no population has are left out.
+    # A fault in the design is raised here; points that no population has are left out below.
     evaluate(question, **design | {across: float(grid[0])})
     choice = Choice.of(design)
     held = [f"$\\pi = {design['compliance']:g}$", f"$p_z = {design['p_z']:g}$"]

@@ -31,7 +31,7 @@ class Estimates(NamedTuple):
 
 
 def estimate(cells: Statistics) -> Estimates:
-    """The standard errors are the heteroskedasticity-robust ones with no small-sample correction."""
+    """The standard errors are heteroskedasticity-robust, with no small-sample correction."""
     sizes = cells.counts.sum(axis=1)
     empty_arm = (sizes == 0).any(axis=0)
     sizes = np.maximum(sizes, 1)

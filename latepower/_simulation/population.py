@@ -189,7 +189,7 @@ class Population:
         raise InputError(f"no LATE gives this population an `effect_size` of {wanted:.6g}")
 
     def sample(self, n: int, p_z: float = 0.5, seed: Seed = None) -> Sample:
-        """Draw n units, each assigned to treatment with chance `p_z`."""
+        """Draw n units, as the arrays `outcome`, `uptake` and `assignment`."""
         rng, cells, size = generator(seed), self._cells(), whole_number("n", n, 1, 10**9)
         arm = (rng.random(size) < number("p_z", p_z)).astype(np.int64)
         cell = arm, rng.choice(len(cells.shares), size=size, p=cells.shares)

@@ -41,7 +41,7 @@ def _strata(draw: st.DrawFn, noncompliance: str | None) -> dict[tuple[int, int],
 def _means(
     draw: st.DrawFn, p_z: Fraction, binary: bool, ordered: bool, homoskedastic: bool
 ) -> tuple[Fraction, Fraction, Fraction, Fraction]:
-    """The never-takers' mean, the compliers' two, and the always-takers'. The effect is positive."""
+    """The never-takers' mean, the compliers' two, and the always-takers'. The LATE is positive."""
     if binary:
         control = draw(_ratios(1, 9 if homoskedastic else 18))
         treated = 1 - control if homoskedastic else control + (1 - control) * draw(_ratios(1, 19))

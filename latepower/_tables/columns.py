@@ -78,7 +78,10 @@ class Column:
         """An error about the first cell at which `where` holds."""
         index = int(np.argmax(where))
         place = f"row {self.lines[index]}, column {quoted(self.name)}"
-        return InputError(f"{place}: {quoted(self.cell(index))} {cause}")
+        cell = self.cell(index)
+        if self.is_text[index] and any(not math.isnan(parse_number(cell, x)) for x in _OTHER):
+            cause += ": its decimal mark is not that of the other numbers"
+        return InputError(f"{place}: {quoted(cell)} {cause}")
 
     def select(self, kept: NDArray[np.bool_]) -> Self:
         if kept.all():

@@ -77,7 +77,7 @@ def read_table(
 
 
 def _find_header(candidates: list[Reading], keys: set[str]) -> _Header:
-    """The row with most of the wanted names; failing that, the first that is as wide as the rest."""
+    """The row with most of the wanted names; or else the first that is as wide as the rest."""
     found, problems = [], []
     for preference, reading in enumerate(candidates):
         try:

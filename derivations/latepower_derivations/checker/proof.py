@@ -53,7 +53,7 @@ class Proof:
         self.mentioned |= symbols
 
     def exhibit(self, population: Population, using: Using = ()) -> None:
-        """Let E refer to one population, built from this proof's symbols, once it is shown to exist."""
+        """Let E refer to one population, in this proof's symbols, once it is shown to exist."""
         weights = [cell.weight for cell in population.cells]
         noises = {symbol for symbol in population.symbols if isinstance(symbol, Noise)}
         if not (population.uncorrelated and noises <= population.variances.keys()):

@@ -185,6 +185,6 @@ def gain(spread: Expr) -> Expr:
 def best_spread(
     proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, using: Using = ()
 ) -> Fact:
-    """`best`, the capped ratio of b to e, has the most gain. `room` certifies the cap less `other`."""
+    """`best`, the capped ratio of b to e, gains most. `room` certifies the cap less `other`."""
     by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product
     return proof.show("The worst spread of the means", gain(other), "<=", gain(best), by, using)

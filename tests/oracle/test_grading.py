@@ -1,0 +1,198 @@
+import math
+
+import pytest
+
+from latepower._oracle import diagnosis
+from latepower._oracle.cases import TOLERANCE, Case, tolerance
+from latepower._oracle.grading import Reply, Rounding, agrees, grade
+from latepower._oracle.report import summarise
+from latepower._planning.inputs import DEFAULTS
+from latepower._planning.limits import least_n
+from latepower._planning.solve import evaluate
+
+BASE = {"effect": 0.2, "compliance": 0.5, "n": 5000, "power": 0.8}
+POLE = least_n(DEFAULTS | BASE | {"compliance": 0.2})
+EXACT, DECLINED = Rounding(), Reply("declined")
+
+
+def case(question="n", **changes):
+    return Case.of("id", question, BASE | changes)
+
+
+def answered(value):
+    return Reply("answered", float(value))
+
+
+def status(asked, reply, rounding=EXACT):
+    return grade(asked, reply if isinstance(reply, Reply) else answered(reply), rounding).status
+
+
+@pytest.mark.parametrize("question", ["power", "mdes", "n", "compliance"])
+def test_the_tolerance_is_one_in_a_billion_and_the_unsafe_side_is_known(question):
+    asked = case(question)
+    for side in (1, -1):
+        assert status(asked, asked.expected * (1 + side * 0.99e-9)) == "passed"
+        wrong = grade(asked, answered(asked.expected * (1 + side * 1.01e-9)), EXACT)
+        assert (wrong.status, wrong.unsafe) == ("failed", (side > 0) == (question == "power"))
+    assert not grade(asked, answered(asked.expected * (1 - 1e-10)), EXACT).unsafe
+    assert not grade(asked, DECLINED, EXACT).unsafe
+
+
+@pytest.mark.parametrize(
+    ("asked", "right", "wrong"),
+    [
+        (case(), [], [DECLINED, math.inf, math.nan, -3706.884872]),
+        (case(effect=0), [DECLINED, math.inf], [1e300, -math.inf, math.nan]),
+        (case(compliance=63), [DECLINED], [1, math.inf, math.nan]),
+        (case(effect=5, bound="sharp"), [DECLINED], [1]),
+        (case(effect=2, p_z=0.3, bound="optimistic"), [0, 1e-25], [1e-12, -1e-25, DECLINED]),
+        (
+            case("mdes", compliance=0.2, n=POLE),
+            [DECLINED, math.inf, 1e9, 1001],
+            [1000, -1e15, math.nan],
+        ),
+        (case("mdes", compliance=0.2, n=POLE * (1 - 1e-15)), [math.inf, 1e9], [5]),
+        (
+            case("compliance", n=evaluate("n", effect=0.2, compliance=1)),
+            [math.inf, 1, 0.9999995],
+            [0.999998],
+        ),
+    ],
+)
+def test_special_answers(asked, right, wrong):
+    assert {status(asked, reply) for reply in right} <= {"passed"}
+    assert {status(asked, reply) for reply in wrong} == {"failed"}
+
+
+def test_a_wrong_answer_to_bad_input_has_no_side():
+    assert not grade(case(compliance=63), answered(1), EXACT).unsafe
+
+
+@pytest.mark.parametrize("kind", ["skipped", "crashed"])
+def test_a_skip_or_a_crash_is_neither_right_nor_wrong(kind):
+    assert status(case(), Reply(kind)) == status(case(compliance=63), Reply(kind)) == kind
+
+
+def test_the_tolerance_grows_with_the_conditioning():
+    assert (
+        tolerance(case()) == tolerance(case(compliance=1)) == tolerance(case(power=80)) == TOLERANCE
+    )
+    assert tolerance(case(p_z=0.5 + 0.9e-12)) == tolerance(case(p_z=0.5 + 1.001e-12)) == TOLERANCE
+    assert tolerance(case()._replace(tolerance=0.1)) == 0.1
+    near = case("mdes", compliance=0.2, n=POLE * (1 + 1e-8))
+    assert 4e-6 < tolerance(near) < 6e-6
+    assert [status(near, near.expected * (1 + error)) for error in (1e-6, 1e-5)] == [
+        "passed",
+        "failed",
+    ]
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        case(r2_yw=1 - 1e-9, effect=1e-9),
+        case(r2_dw=1 - 1e-12, r2_yw=1 - 1e-15, effect=1e6),
+        case(power=1 - 1e-9),
+        case(p_z=1 - 1e-9),
+        case(alpha=0.5, power=0.5 + 1e-9, alternative="one-sided"),
+        case(effect=2 - 1e-8, p_z=0.3, bound="optimistic"),
+    ],
+)
+def test_each_input_counts_towards_the_conditioning(asked):
+    assert 1e-7 < tolerance(asked) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("rounding", "right", "wrong"),
+    [
+        (Rounding(digits=3), [3710, 3702], [3700, 3712]),
+        (Rounding(decimals=1), [3706.9, 3706.84], [3706.8, 3706.94]),
+        (Rounding(decimals=0), [3707], [3706]),
+        (Rounding(digits=6, decimals=1), [3706.9], [3706.8]),
+        (Rounding(whole_n=True), [3707], [3706, 3708, 3706.884872, 3706.95]),
+    ],
+)
+def test_rounded_results(rounding, right, wrong):
+    assert {status(case(), x, rounding) for x in right} == {"passed"}
+    assert {status(case(), x, rounding) for x in wrong} == {"failed"}
+
+
+def test_rounding_has_its_limits():
+    power = case("power")
+    assert status(power, power.expected, Rounding(whole_n=True)) == "passed"
+    assert [status(case("mdes"), x, Rounding(decimals=0)) for x in (0, -0.1)] == [
+        "passed",
+        "failed",
+    ]
+    assert [
+        agrees("n", answered(n), 100, 1e-9, Rounding(whole_n=True)) for n in (99, 100, 101, 102)
+    ] == [False, True, True, False]
+    assert Rounding(digits=3).allowance(0) == 0
+    assert Rounding(digits=1, decimals=30) != Rounding(digits=30, decimals=0)
+    for wrong in ({"digits": 0}, {"digits": 31}, {"decimals": -1}, {"digits": 2.5}):
+        with pytest.raises(ValueError, match=f"`{next(iter(wrong))}`"):
+            Rounding(**wrong)
+
+
+def graded(rows, rounding=EXACT):
+    return summarise([grade(asked, answered(value), rounding) for asked, value in rows], rounding)
+
+
+def named(report):
+    return {x.id: x.explains for x in report.diagnoses}, report.unexplained
+
+
+SIZES = [case(effect=step / 20) for step in range(1, 11)]
+
+
+def test_a_mistake_in_one_function_is_named_though_the_others_pass():
+    powers = [case("power", effect=step / 100) for step in range(1, 30)]
+    report = graded([(x, x.expected / 2) for x in SIZES] + [(x, x.expected) for x in powers])
+    assert named(report) == ({"n-per-arm": 10}, 0)
+    assert (report.passed, report.failed, report.unsafe, report.ok) == (29, 10, 10, False)
+
+
+@pytest.mark.parametrize(("halved", "expected"), [(4, ({}, 4)), (5, ({"n-per-arm": 5}, 0))])
+def test_a_mistake_must_fit_half_the_cases_that_it_would_change(halved, expected):
+    assert (
+        named(graded([(x, x.expected / (2 if i < halved else 1)) for i, x in enumerate(SIZES)]))
+        == expected
+    )
+
+
+def test_two_mistakes_and_a_stranger_are_kept_apart():
+    sizes = [(x, x.expected / 2) for x in SIZES]
+    unreachable = [(case("mdes", compliance=0.2, n=n), -1) for n in (20, 30)]
+    assert named(graded([*sizes, *unreachable, (case("power"), 0.123)])) == (
+        {"n-per-arm": 10, "invalid-mdes": 2},
+        1,
+    )
+
+
+def test_an_infinite_answer_alone_names_no_mistake_that_other_cases_contradict():
+    lost = (case(alpha=1e-20), math.inf)
+    assert named(graded([lost])) == ({"alpha-cancellation": 1}, 0)
+    assert named(graded([lost, (case(alpha=1e-14), case(alpha=1e-14).expected)])) == ({}, 1)
+
+
+def test_a_mistake_is_named_through_rounding():
+    rows = [(x, math.ceil(x.expected / 2)) for x in SIZES]
+    assert named(graded(rows, Rounding(whole_n=True))) == ({"n-per-arm": 10}, 0)
+    assert named(graded([(x, round(x.expected / 2, 1)) for x in SIZES], Rounding(decimals=1))) == (
+        {"n-per-arm": 10},
+        0,
+    )
+
+
+def test_many_failures_are_diagnosed_from_an_even_sample(monkeypatch):
+    monkeypatch.setattr(diagnosis, "MOST_FAILURES", 4)
+    rows = [(x, x.expected / 2) for x in SIZES] + [(case("power"), 0.123)] * 10
+    assert named(graded(rows)) == ({"n-per-arm": 2}, 2)
+
+
+def test_nothing_checked_is_not_a_pass():
+    skipped = summarise([grade(case(), Reply("skipped"), EXACT)], EXACT)
+    assert (skipped.ok, "Nothing was checked" in str(skipped)) == (False, True)
+    right = [grade(case(), answered(case().expected), EXACT)]
+    assert (summarise(right, EXACT).ok, summarise(right, EXACT, not_run=1).ok) == (True, False)
+    assert not summarise([*right, grade(case(), Reply("crashed"), EXACT)], EXACT).ok

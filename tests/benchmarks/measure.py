@@ -1,0 +1,174 @@
+"""Measures speed and memory against their targets, and prints a Markdown table.
+
+Arguments choose groups: planning, audit, simulator, tables, pilot. Each time is the best of several
+runs, and the two sides of a ratio are run in turn.
+"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from linearmodels.iv import IV2SLS
+from scipy.special import ndtr, ndtri
+
+import latepower
+from latepower._audit.registry import ENTRIES, SIMULATED
+from latepower_spec.paper.simulations import SIMULATIONS
+
+LATEPOWER = [sys.executable, "-m", "latepower"]
+TABLE_B1 = {name: x for name, x in SIMULATIONS[1].data.base.items() if name != "n"}
+PEAK = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
+
+
+def best(*jobs, rounds=7):
+    times = []
+    for _ in range(rounds):
+        for job in jobs:
+            start = time.perf_counter()
+            job()
+            times.append(time.perf_counter() - start)
+    return np.reshape(times, (rounds, -1)).min(axis=0)
+
+
+def command(*words):
+    def run():
+        done = subprocess.run(list(map(str, words)), capture_output=True)
+        assert done.returncode in (0, 1), done.stderr
+
+    return run
+
+
+def peak_megabytes(code):
+    status = subprocess.run(
+        [sys.executable, "-c", f"{PEAK}; {code}"], capture_output=True, text=True, check=True
+    )
+    return int(status.stdout.rpartition("VmHWM:")[2].split()[0]) / 1000
+
+
+def planning():
+    design = {"effect": 0.3, "compliance": 0.5, "n": 2000}
+    questions = {"power": "", "mdes": "effect", "sample_size": "n", "min_compliance": "compliance"}
+    for bound, least in (("paper", 40_000), ("sharp", 13_334)):
+        for name, unknown in questions.items():
+            given = {key: x for key, x in design.items() if key != unknown} | {"bound": bound}
+            function = getattr(latepower, name)
+            (seconds,) = best(lambda f=function, x=given: [f(**x) for _ in range(5000)])
+            yield f"`{name}`, {bound} bound: scalar calls a second", 5000 / seconds, ">", least
+    rng = np.random.default_rng(0)
+    effect, compliance, n = (
+        rng.uniform(*ends, 10**6) for ends in ((0.05, 1), (0.05, 1), (100, 1e4))
+    )
+
+    def bare():
+        z = 0.5 * effect * compliance * np.sqrt(n) / (1 + effect * np.sqrt(1 - compliance**2) / 2)
+        critical = -ndtri(0.025)
+        return ndtr(z - critical) + ndtr(-z - critical)
+
+    def ours(bound):
+        return lambda: latepower.power(effect=effect, compliance=compliance, n=n, bound=bound)
+
+    plain, paper, sharp = best(bare, ours("paper"), ours("sharp"))
+    yield "A million powers, over the bare NumPy expression", paper / plain, "<", 1.5
+    yield "The same for the sharp bound", sharp / plain, "<", 4.5
+    whole = command(*LATEPOWER, "n", "--effect", 0.2, "--compliance", 0.5)
+    start, scipy = best(whole, command(sys.executable, "-c", "import scipy.special"), rounds=15)
+    yield "`latepower n`, over importing `scipy.special`", start / scipy, "<", 0.5
+
+
+def audit():
+    numeric = {"finite-sample", "corner-cases"}
+    symbolic = [id for id, x in ENTRIES.items() if x.section != SIMULATED and id not in numeric]
+    times = best(command(*LATEPOWER, "audit", *symbolic), command(*LATEPOWER, "audit"), rounds=3)
+    yield "The symbolic audit, with every step printed: seconds", times[0], "<", 10
+    yield "The whole audit: seconds", times[1], "<", 20
+
+
+def simulator():
+    population, rng, reps = latepower.Population(**TABLE_B1), np.random.default_rng(0), 409_600
+
+    def fits():
+        for _ in range(50):
+            y, d, z = population.sample(1000, seed=rng)
+            assert IV2SLS(y, np.ones(1000), d, z).fit(cov_type="robust").pvalues.iloc[1] <= 1
+
+    def random_numbers():
+        for _ in range(reps // 4096):
+            counts = rng.multinomial(1000, [0.2, 0.1, 0.2] * 2, size=4096)
+            rng.standard_normal(counts.shape), rng.standard_gamma((counts - 1) / 2)
+
+    def ours(n):
+        return lambda: latepower.simulate(population, n=n, reps=reps, seed=1)
+
+    loop, draws, small, large = best(fits, random_numbers, ours(1000), ours(10**7), rounds=5)
+    yield (
+        "Replicates a second at N = 1000, over a linearmodels loop",
+        loop / 50 / (small / reps),
+        ">",
+        3000,
+    )
+    yield "Their cost, over that of their random numbers", small / draws, "<", 2.5
+    yield "Their cost at N = 10,000,000, over that at N = 1000", large / small, "<", 1.5
+    code = f"import latepower as lp; lp.simulate(lp.Population(**{TABLE_B1}), n=1000, reps=10**7)"
+    yield "Ten million replicates: peak megabytes", peak_megabytes(code), "<", 300
+
+
+def tables():
+    rng, times = np.random.default_rng(0), {}
+    for rows, error in ((100_000, 1), (400_000, 1), (100_000, 1.0001)):
+        effect, compliance = rng.uniform(0.05, 1, (2, rows))
+        results = error * latepower.sample_size(effect=effect, compliance=compliance)
+        with Path("results.csv").open("w", newline="") as file:
+            header = ("solve_for", "effect", "compliance", "result")
+            csv.writer(file).writerows(
+                [header, *zip(["n"] * rows, effect, compliance, results, strict=True)]
+            )
+        (times[rows, error],) = best(command(*LATEPOWER, "check", "results.csv"), rounds=2)
+    yield "Grading 100,000 right rows: seconds", times[100_000, 1], "<", 10
+    yield "Grading 100,000 wrong rows: seconds", times[100_000, 1.0001], "<", 10
+    yield "Four times the rows, over that time", times[400_000, 1] / times[100_000, 1], "<", 5
+
+
+def pilot():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(latepower.Population(**TABLE_B1).sample(10**6, seed=rng)._asdict())
+    frame = frame.assign(**{f"x{i}": rng.normal(size=10**6).round(3) for i in range(3)})
+    frame = frame.assign(**{f"b{i}": rng.integers(2, size=10**6) for i in range(6)})
+    frame.assign(site=rng.choice(list("abcde"), 10**6)).to_csv("pilot.csv", index=False)
+    words = ["pilot", "pilot.csv", "--covariates", ",".join([*frame.columns[3:], "site"])]
+    words += [f"--{role}={role}" for role in frame.columns[:3]]
+    yield (
+        "A pilot of a million rows and ten covariates: seconds",
+        best(command(*LATEPOWER, *words), rounds=2)[0],
+        "<",
+        10,
+    )
+    yield (
+        "Its peak megabytes",
+        peak_megabytes(f"from latepower._cli import main; main({words})"),
+        "<",
+        1000,
+    )
+
+
+def main(names):
+    groups = {group.__name__: group for group in (planning, audit, simulator, tables, pilot)}
+    print("| measure | result | target | met |\n| --- | --: | --: | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in names or groups:
+            for what, value, side, goal in groups[name]():
+                met = value < goal if side == "<" else value > goal
+                shown = f"{float(f'{value:.3g}'):,g}"
+                print(
+                    f"| {what} | {shown} | {side} {goal:,} | {'yes' if met else 'NO'} |", flush=True
+                )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

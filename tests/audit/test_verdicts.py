@@ -19,8 +19,8 @@ EXPECTED = {
     "discrepancy": """lemma-1-proof lemma-3-proof lemma-6-proof proposition-1-footnote jtpa-ordering
         table-rounding scaled-ate-necessity jtpa-low-compliance table-b4-scaled-ate appendix-d
         section-4-6 appendix-e""",
-    "reproduced": """table-2 table-3 section-6-figures table-c1 table-c2 table-c3 far-tail section-3-3
-        table-b1 table-b2 table-b3 table-b4 finite-sample corner-cases""",
+    "reproduced": """table-2 table-3 section-6-figures table-c1 table-c2 table-c3 far-tail
+        section-3-3 table-b1 table-b2 table-b3 table-b4 finite-sample corner-cases""",
     "proved": """lemma-1 lemma-2 lemma-3 lemma-4 lemma-5 lemma-6 proposition-1 proposition-2
         proposition-3 proposition-4 proposition-5 definition-2 covariate-variance covariate-bounds
         variable-treatments power-formula equal-formulas equal-ordered-formulas unequal-formulas

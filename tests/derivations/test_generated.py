@@ -11,7 +11,6 @@ from latepower_derivations.codegen.__main__ import main
 from latepower_derivations.presentation import VARIANTS, planning_formula
 from latepower_derivations.printing import Printer
 from latepower_spec.model import symbols
-from latepower_spec.model.language import CappedRatio, Greatest, Least, Phi
 from support import ROOT
 
 GENERATED = ROOT / "latepower" / "_generated"
@@ -76,7 +75,9 @@ def test_the_library_picks_the_formula_that_is_shown(variant):
         "n": latepower.sample_size(effect=0.3, **design),
     }
     for quantity, answer in answers.items():
-        assert numeric(planning_formula(variant, quantity), values) == pytest.approx(answer, rel=1e-12)
+        assert numeric(planning_formula(variant, quantity), values) == pytest.approx(
+            answer, rel=1e-12
+        )
 
 
 def test_text_reads_in_a_natural_order():

@@ -6,12 +6,21 @@ from hypothesis import given, target
 from hypothesis import strategies as st
 
 from latepower.strategies import finite_populations
-from support.bounds import HALF, at_least_root_difference, at_most_root_sum, ceiling, factor, kappa_squared
+from support.bounds import (
+    HALF,
+    at_least_root_difference,
+    at_most_root_sum,
+    ceiling,
+    factor,
+    kappa_squared,
+)
 
 
 def pooled(**options):
     """Assumption 6 or Assumption 8."""
-    return finite_populations(p_z=HALF, **options) | finite_populations(homoskedastic=True, **options)
+    return finite_populations(p_z=HALF, **options) | finite_populations(
+        homoskedastic=True, **options
+    )
 
 
 def towards(value, bound):
@@ -22,9 +31,14 @@ def towards(value, bound):
 def test_lemmas_1_2_3_and_5(x):
     moments, scale = x.wald, x.compliance**2 / 4
     assert moments.variance == sum(moments.error_by_arm) / 2 / scale
-    assert moments.variance == (moments.outcome + x.late**2 * moments.uptake - 2 * x.late * moments.cross) / scale
+    assert (
+        moments.variance
+        == (moments.outcome + x.late**2 * moments.uptake - 2 * x.late * moments.cross) / scale
+    )
     assert at_most_root_sum(moments.variance * scale, moments.outcome, x.late**2 * moments.uptake)
-    assert at_least_root_difference(moments.variance * scale, moments.outcome, x.late**2 * moments.uptake)
+    assert at_least_root_difference(
+        moments.variance * scale, moments.outcome, x.late**2 * moments.uptake
+    )
     assert moments.uptake <= ceiling(x)
     towards(moments.uptake, ceiling(x))
 
@@ -58,7 +72,9 @@ def test_propositions_3_and_5(x):
 
 @given(
     finite_populations(p_z=HALF, covariate=True)
-    | finite_populations(homoskedastic=True, covariate=True, outcomes=("normal", "skewed", "heavy-tailed"))
+    | finite_populations(
+        homoskedastic=True, covariate=True, outcomes=("normal", "skewed", "heavy-tailed")
+    )
 )
 def test_the_covariate_bounds(x):
     assert x.p_z == HALF or len(set(x.adjusted.error_by_arm)) == 1
@@ -77,7 +93,10 @@ def test_variable_treatments(x):
     towards(factor(x), (1 + float(kappa_squared(x) * ceiling(x)) ** 0.5) ** 2)
 
 
-@given(st.sampled_from([("no-always-takers", "always-taker"), ("no-never-takers", "never-taker")]), st.data())
+@given(
+    st.sampled_from([("no-always-takers", "always-taker"), ("no-never-takers", "never-taker")]),
+    st.data(),
+)
 def test_one_sided_populations_lack_a_stratum(kind, data):
     x = data.draw(finite_populations(noncompliance=kind[0], outcomes=["binary"]))
     assert kind[1] not in x.stratum_means

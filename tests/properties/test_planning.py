@@ -23,9 +23,16 @@ def needed(design, **changes):
 def test_the_four_functions_invert_each_other(design):
     design["n"] = needed(design)
     # Without the far tail, which is under alpha / 2, power is exactly the target.
-    near_tail = {"alternative": "one-sided", "alpha": design["alpha"] / (1 + (design["alternative"] == "two-sided"))}
+    near_tail = {
+        "alternative": "one-sided",
+        "alpha": design["alpha"] / (1 + (design["alternative"] == "two-sided")),
+    }
     assert power(**without(design | near_tail, "power")) == pytest.approx(design["power"], rel=1e-9)
-    assert 0 <= power(**without(design, "power")) * ROUNDING - design["power"] <= design["alpha"] / 2 + 1e-11
+    assert (
+        0
+        <= power(**without(design, "power")) * ROUNDING - design["power"]
+        <= design["alpha"] / 2 + 1e-11
+    )
     assert mdes(**without(design, "effect")) == pytest.approx(abs(design["effect"]), rel=1e-9)
     least = min_compliance(**without(design, "compliance"))
     assert least <= design["compliance"] * (1 + 1e-9)
@@ -48,11 +55,17 @@ def test_the_bounds_are_ordered(design):
     assert needed(design, ordered_means=True) <= needed(design) * ROUNDING
     assert needed(design, bound="optimistic") <= needed(design) * ROUNDING
     assert needed(design, bound="sharp") <= needed(design) * ROUNDING
-    assert needed(design, bound="sharp", ordered_means=True) <= needed(design, bound="sharp") * ROUNDING
+    assert (
+        needed(design, bound="sharp", ordered_means=True)
+        <= needed(design, bound="sharp") * ROUNDING
+    )
     plain = design | {"r2_dw": 0, "r2_yw": 0, "ordered_means": True}
     assert needed(plain, bound="sharp") <= needed(plain) * ROUNDING
     for kind in ("no-always-takers", "no-never-takers"):
-        assert needed(plain, bound="sharp", noncompliance=kind) <= needed(plain, bound="sharp") * ROUNDING
+        assert (
+            needed(plain, bound="sharp", noncompliance=kind)
+            <= needed(plain, bound="sharp") * ROUNDING
+        )
 
 
 @given(LOWER, st.floats(0.01, 1))
@@ -60,7 +73,9 @@ def test_a_weaker_design_needs_more(design, share):
     base = needed(design) / ROUNDING
     for name in ("effect", "alpha", "r2_yw", "r2_dw"):
         # Under ordered means a covariate can undo the order, so it may cost the sharp bound.
-        if name in ("effect", "alpha") or not (design["bound"] == "sharp" and design["ordered_means"]):
+        if name in ("effect", "alpha") or not (
+            design["bound"] == "sharp" and design["ordered_means"]
+        ):
             assert needed(design, **{name: design[name] * share}) >= base
     assert needed(design, power=1 - (1 - design["power"]) * share) >= base
     if design["bound"] == "sharp" and not (design["r2_dw"] or design["r2_yw"]):
@@ -76,7 +91,10 @@ def test_a_weaker_design_needs_more(design, share):
 @given(designs(), st.integers(-200, 200), st.sampled_from([1, -1]))
 def test_the_outcomes_units_and_sign_change_nothing(design, exponent, sign):
     scale = 2.0**exponent
-    scaled = design | {"effect": sign * scale * design["effect"], "outcome_sd": scale * design["outcome_sd"]}
+    scaled = design | {
+        "effect": sign * scale * design["effect"],
+        "outcome_sd": scale * design["outcome_sd"],
+    }
     assert needed(scaled) == needed(design)
     assert power(**without(scaled, "power")) == power(**without(design, "power"))
     assert mdes(**without(scaled, "effect")) == scale * mdes(**without(design, "effect")) > 0

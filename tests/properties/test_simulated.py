@@ -45,8 +45,16 @@ SEEDS = st.integers(0, 2**32)
 
 @given(st.data(), st.booleans(), st.booleans(), SEEDS)
 def test_the_wald_variance(data, ordered, equal, seed):
-    x = data.draw(finite_populations(p_z=HALF if equal else None, ordered_means=ordered, homoskedastic=not equal))
-    sharp = {"bound": "sharp", "noncompliance": noncompliance_of(x), "variance_ratio": variance_ratio_of(x)}
+    x = data.draw(
+        finite_populations(
+            p_z=HALF if equal else None, ordered_means=ordered, homoskedastic=not equal
+        )
+    )
+    sharp = {
+        "bound": "sharp",
+        "noncompliance": noncompliance_of(x),
+        "variance_ratio": variance_ratio_of(x),
+    }
     check(x, False, seed, [{}, {"ordered_means": ordered}, sharp | {"ordered_means": ordered}])
 
 
@@ -54,17 +62,24 @@ def test_the_wald_variance(data, ordered, equal, seed):
 def test_the_two_stage_variance(data, ordered, equal, seed):
     shapes = ("normal", "skewed", "heavy-tailed", *["binary"] * equal)
     options = {"p_z": HALF} if equal else {"homoskedastic": True}
-    x = data.draw(finite_populations(covariate=True, ordered_means=ordered, outcomes=shapes, **options))
+    x = data.draw(
+        finite_populations(covariate=True, ordered_means=ordered, outcomes=shapes, **options)
+    )
     adjusted = max(x.r2_dw, x.r2_yw) < 0.9999
     check(x, adjusted, seed, [{}, {"bound": "sharp", "ordered_means": ordered}])
 
 
-@given(finite_populations(p_z=HALF, doses=True) | finite_populations(doses=True, homoskedastic=True), SEEDS)
+@given(
+    finite_populations(p_z=HALF, doses=True) | finite_populations(doses=True, homoskedastic=True),
+    SEEDS,
+)
 def test_the_variance_with_doses(x, seed):
     check(x, False, seed, [{}])
 
 
-@given(populations(homoskedastic=True) | populations(), st.sampled_from([0.5, 0.1, 0.3, 0.8]), SEEDS)
+@given(
+    populations(homoskedastic=True) | populations(), st.sampled_from([0.5, 0.1, 0.3, 0.8]), SEEDS
+)
 def test_normal_and_binary_strata_in_the_fast_simulator(x, p_z, seed):
     run = latepower.simulate(x, n=N, p_z=p_z, reps=REPS, seed=seed)
     exact = x.variance(N, p_z)
@@ -77,5 +92,7 @@ def test_normal_and_binary_strata_in_the_fast_simulator(x, p_z, seed):
         limit = variance_limit(x.late, **design, ordered_means=x.has_ordered_means(p_z))
         assert run.median_se**2 <= limit * (1 + 1e-4)
         if abs(design["effect"]) < 2:
-            assert run.median_se**2 >= variance_limit(x.late, **design, bound="optimistic") * (1 - 1e-4)
+            assert run.median_se**2 >= variance_limit(x.late, **design, bound="optimistic") * (
+                1 - 1e-4
+            )
         target(run.median_se**2 / limit)

@@ -36,11 +36,27 @@ def violation(strategy, measure, limit):
 @pytest.mark.parametrize(
     ("strategy", "measure"),
     [
-        pytest.param(populations(p_z=HALF), ratio(ordered_means=True), id="proposition-3 without ordered means"),
-        pytest.param(populations(p_z=QUARTER), ratio(), id="proposition-4 without homoskedasticity"),
-        pytest.param(populations(p_z=QUARTER, ordered_means=True), ratio(ordered_means=True), id="proposition-5 likewise"),
-        pytest.param(populations(), lambda x: 4 * x.wald.uptake + x.compliance**2, id="lemma-5 without equal arms"),
-        pytest.param(populations(p_z=QUARTER), ratio(bound="sharp"), id="sharp without its variance ratio"),
+        pytest.param(
+            populations(p_z=HALF),
+            ratio(ordered_means=True),
+            id="proposition-3 without ordered means",
+        ),
+        pytest.param(
+            populations(p_z=QUARTER), ratio(), id="proposition-4 without homoskedasticity"
+        ),
+        pytest.param(
+            populations(p_z=QUARTER, ordered_means=True),
+            ratio(ordered_means=True),
+            id="proposition-5 likewise",
+        ),
+        pytest.param(
+            populations(),
+            lambda x: 4 * x.wald.uptake + x.compliance**2,
+            id="lemma-5 without equal arms",
+        ),
+        pytest.param(
+            populations(p_z=QUARTER), ratio(bound="sharp"), id="sharp without its variance ratio"
+        ),
         pytest.param(
             populations(p_z=HALF, outcomes=SHAPES),
             ratio(bound="sharp", noncompliance="no-always-takers"),
@@ -61,10 +77,24 @@ def test_an_assumption_is_needed(strategy, measure):
     ("strategy", "measure"),
     [
         pytest.param(populations(p_z=HALF), ratio(bound="sharp"), id="sharp"),
-        pytest.param(populations(p_z=HALF, ordered_means=True), ratio(bound="sharp", ordered_means=True), id="sharp ordered"),
-        pytest.param(populations(p_z=QUARTER), ratio(bound="sharp", variance_ratio=float("inf")), id="sharp with any ratio"),
-        pytest.param(populations(p_z=HALF, covariate=True), ratio(adjusted=True, bound="sharp"), id="sharp with covariates"),
-        pytest.param(populations(p_z=HALF), lambda x: 4 * x.wald.uptake + x.compliance**2, id="lemma-5"),
+        pytest.param(
+            populations(p_z=HALF, ordered_means=True),
+            ratio(bound="sharp", ordered_means=True),
+            id="sharp ordered",
+        ),
+        pytest.param(
+            populations(p_z=QUARTER),
+            ratio(bound="sharp", variance_ratio=float("inf")),
+            id="sharp with any ratio",
+        ),
+        pytest.param(
+            populations(p_z=HALF, covariate=True),
+            ratio(adjusted=True, bound="sharp"),
+            id="sharp with covariates",
+        ),
+        pytest.param(
+            populations(p_z=HALF), lambda x: 4 * x.wald.uptake + x.compliance**2, id="lemma-5"
+        ),
     ],
 )
 def test_a_bound_three_percent_stronger_is_broken_away_from_full_compliance(strategy, measure):

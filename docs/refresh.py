@@ -1,0 +1,68 @@
+"""Rewrites what is generated in the README and the manual: marked blocks, and commands' output.
+
+    <!-- generated: latex proposition-2 -->
+    ...
+    <!-- end -->
+
+A `console` block is run, line by line, in a folder that holds the files of docs/examples.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from blocks import BLOCKS
+
+DOCS = Path(__file__).parent
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+FIGURES = {
+    "sharp": "sharp",
+    "finite-sample": "finite-sample",
+    "mdes": "mdes --compliance 0.2 --n 1000",
+}
+_MARKED = re.compile(r"(<!-- generated: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
+_CONSOLE = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
+
+
+def output(line, folder):
+    """What a reader sees: stdout, then stderr. `| head -N` and `> FILE` are understood."""
+    line, _, lines = line.partition(" | head -")
+    line, _, file = line.partition(" > ")
+    program, *arguments = shlex.split(line)
+    assert program == "latepower", line
+    environment = os.environ | {"COLUMNS": "92"}
+    command = [sys.executable, "-m", "latepower", *arguments]
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
+    if file:
+        Path(folder, file).write_text(done.stdout, encoding="utf-8")
+    shown = [] if file else done.stdout.splitlines(keepends=True)[: int(lines) if lines else None]
+    return "".join(shown).rstrip("\n") + "\n" * bool(shown) + done.stderr
+
+
+def refreshed(text):
+    def block(match):
+        name, *arguments = match[2].split()
+        return f"{match[1]}\n{BLOCKS[name](*arguments)}\n\n{match[3]}"
+
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(DOCS / "examples", folder, dirs_exist_ok=True)
+
+        def session(match):
+            lines = re.findall(r"^\$ ((?:.*\\\n)*.*)", match[0], re.MULTILINE)
+            return "".join(f"$ {x}\n" + output(x.replace("\\\n", ""), folder) for x in lines)
+
+        return _MARKED.sub(block, _CONSOLE.sub(session, text))
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")
+    for name, request in FIGURES.items():
+        print(output(f"latepower plot {request} -o {name}.png", DOCS / "figures"), end="")

@@ -1,0 +1,82 @@
+import sys
+
+import numpy as np
+import pytest
+
+import latepower
+from latepower._cli.plot import _FIXED, _fixed
+from latepower._planning.inputs import DEFAULTS
+from latepower._plots.design import mdes_curve, n_curve, power_curve
+from support import refused, run
+
+DESIGN = DEFAULTS | {"effect": None, "compliance": 0.2, "n": None, "power": 0.8}
+
+
+def assert_legible(figure):
+    """Labelled axes, and no two lines that differ by colour alone."""
+    assert any(axes.get_xlabel() for axes in figure.axes)
+    assert any(axes.get_ylabel() for axes in figure.axes)
+    for axes in figure.axes:
+        looks = [(x.get_linestyle(), x.get_marker(), x.get_linewidth()) for x in axes.get_lines()]
+        assert len(set(looks)) == len(looks)
+
+
+@pytest.mark.parametrize("name", _FIXED)
+def test_each_figure_is_drawn(name):
+    figure = _fixed(name, {})
+    assert_legible(figure)
+    assert figure.axes[0].get_lines() or figure.axes[0].get_images()
+
+
+def test_figure_d1_holds_the_bounds():
+    for axes, compliance in zip(_fixed("figure-d1", {}).axes, (0.2, 0.5, 0.8, 1), strict=True):
+        effects, powers = axes.get_lines()[1].get_data()
+        assert np.array_equal(
+            powers,
+            latepower.power(effect=effects, compliance=compliance, n=1000, ordered_means=True),
+        )
+
+
+@pytest.mark.parametrize(
+    ("curve", "given"),
+    [(power_curve, {"effect": 0.5}), (mdes_curve, {"n": 900}), (n_curve, {"effect": 3})],
+)
+def test_a_users_curve_marks_the_unreachable_region(curve, given):
+    figure = curve(DESIGN | given)
+    assert_legible(figure)
+    labels = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert labels[:2] == ["The paper's bound", "Sharp bound"]
+    assert any(label.startswith("$N < 189$") for label in labels)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
+)
+def test_each_format_is_written_the_same_every_time(suffix, start, tmp_path):
+    paths = [tmp_path / f"{copy}.{suffix}" for copy in "ab"]
+    assert [run("plot n --take-up 0.8,0.1 --r2-yw 0.3 -o", path).status for path in paths] == [0, 0]
+    assert paths[0].read_bytes().startswith(start)
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("sharp -o figure.gif", ".png, .svg or .pdf"),
+        ("sharp --effect 0.2", "design of its own"),
+        ("power --pi 0.5", "--effect is required"),
+        ("power --pi 0.5 --effect 0", "no curve"),
+        ("mdes --pi 0.5 --effect 0.2", "solves for"),
+        ("n --pi 63", "did you mean 0.63?"),
+        ("figure-9", "figure-d1"),
+    ],
+)
+def test_a_bad_request_writes_nothing(flags, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert message in refused(f"plot {flags}")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_missing_extra_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert 'pip install ".[plot]"' in refused("plot sharp")

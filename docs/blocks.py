@@ -2,8 +2,11 @@
 
 import inspect
 import re
+import textwrap
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
+from types import FunctionType
 
 import click
 
@@ -45,7 +48,10 @@ def in_full(start):
 
 def in_brief(*sections):
     findings = [x for start in sections for x in in_section(start) if x.verdict != "reproduced"]
-    lines = (f"`{x.claim.id}`, {x.verdict}. {x.claim.statement} {x.evidence}" for x in findings)
+    lines = (
+        f"`{x.claim.id}`, {x.verdict}. The claim: {x.claim.statement} The finding: {x.evidence}"
+        for x in findings
+    )
     return MARKUP.items(list(map(MARKUP.text, lines)))
 
 
@@ -70,38 +76,43 @@ def api(module):
     )
 
 
-def _described(name, thing, level=3):
-    parts = [f"{'#' * level} `{name}`"]
-    if not isinstance(thing, property) and not name.endswith("Warning"):
-        parts.append(f"```python\n{name.rpartition('.')[2]}{_signature(thing)}\n```")
-    text = re.sub(r":(?:func|meth):", "", inspect.getdoc(thing)).replace("``", "`")
-    parts.append(re.sub(r":param (\w+):", r"- `\1`:", text))
-    for member in vars(thing) if inspect.isclass(thing) else ():
-        value = getattr(thing, member)
-        if not member.startswith("_") and (callable(value) or hasattr(value, "__get__")):
-            summary = (inspect.getdoc(value) or "").splitlines()[0]
-            if not summary.startswith("Alias for field"):
-                call = _signature(value) if callable(value) else ""
-                parts[-1] += (
-                    "\n" * (1 + (not parts[-1].splitlines()[-1].startswith("- `.")))
-                    + f"- `.{member}{call}`: {summary}"
-                )
-    return "\n\n".join(parts)
+def _described(name, thing):
+    parts = [f"### `{name}`"]
+    if not name.endswith("Warning"):
+        call = name.rpartition(".")[2] + _signature(thing)
+        wrapped = textwrap.fill(call, 80, subsequent_indent="    ", break_on_hyphens=False)
+        parts.append(f"```python\n{wrapped}\n```")
+    parts.append(re.sub(r":param (\w+):", r"- `\1`:", _docstring(thing)))
+    members = [_member(thing, x) for x in _members(thing)] if inspect.isclass(thing) else []
+    return "\n\n".join(parts + ["Members:", "\n".join(members)] * bool(members))
+
+
+def _members(kind):
+    methods = (classmethod, property, cached_property, FunctionType)
+    return [name for name, x in vars(kind).items() if isinstance(x, methods) and name[0] != "_"]
+
+
+def _member(kind, name):
+    value = getattr(kind, name)
+    return f"- `{name}{_signature(value) if callable(value) else ''}`: {_docstring(value)}"
+
+
+def _docstring(thing):
+    return re.sub(r":(?:func|meth):", "", inspect.getdoc(thing)).replace("``", "`")
 
 
 def _signature(thing):
-    kept = [x.replace(annotation=x.empty) for x in inspect.signature(thing).parameters.values()]
-    shown = str(
-        inspect.Signature([x for x in kept if x.name != "self" and not x.name.startswith("_")])
-    )
-    return re.sub(r"(.{70,}?,) ", "\\1\n    ", shown) if len(shown) > 85 else shown
+    given = inspect.signature(thing).parameters.values()
+    kept = [x for x in given if x.name != "self" and x.name[0] != "_"]
+    return str(inspect.Signature([x.replace(annotation=x.empty) for x in kept]))
 
 
 def command_help(*names):
     parts = []
     for name in names:
         command = commands.get_command(None, name)
-        context = click.Context(command, info_name=f"latepower {name}", terminal_width=92)
+        settings = commands.context_settings | {"terminal_width": 84}
+        context = click.Context(command, info_name=f"latepower {name}", **settings)
         parts.append(f"### `latepower {name}`\n\n```text\n{command.get_help(context)}\n```")
     return "\n\n".join(parts)
 

@@ -35,7 +35,7 @@ def output(line, folder):
     line, _, file = line.partition(" > ")
     program, *arguments = shlex.split(line)
     assert program == "latepower", line
-    environment = os.environ | {"COLUMNS": "92"}
+    environment = os.environ | {"COLUMNS": "84"}
     command = [sys.executable, "-m", "latepower", *arguments]
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"

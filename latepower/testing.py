@@ -4,7 +4,6 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import Any, Literal
 
 from latepower._errors import InputError, UnsafeBoundWarning
@@ -13,7 +12,7 @@ from latepower._oracle.diagnosis import Diagnosis
 from latepower._oracle.grading import Reply, Rounding
 from latepower._oracle.interview import interview
 from latepower._oracle.report import Failure, Report
-from latepower._planning.inputs import DEFAULT_POWER, DEFAULTS
+from latepower._planning.inputs import DEFAULT_POWER, DEFAULTS, QUESTIONS
 from latepower._text import quoted
 
 __all__ = ["Diagnosis", "Failure", "Report", "assert_conforms"]
@@ -52,11 +51,13 @@ def assert_conforms(
     functions = {"power": power, "mdes": mdes, "n": sample_size, "compliance": min_compliance}
     if not any(functions.values()) or not all(x is None or callable(x) for x in functions.values()):
         raise InputError("give a function for `power`, `mdes`, `sample_size` or `min_compliance`")
-    keywords = cache(lambda question: _keywords(functions[question]))
+    keywords = {question: _keywords(x, question) for question, x in functions.items() if x}
 
     def ask(case: Case) -> Reply:
         function = functions[case.question]
-        return _call(function, case, keywords(case.question)) if function else Reply("skipped")
+        if function is None:
+            return Reply("skipped", detail="with no function")
+        return _call(function, case, keywords[case.question])
 
     rounding = Rounding(digits, decimals, whole_n)
     with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
@@ -66,9 +67,17 @@ def assert_conforms(
     return report
 
 
-def _keywords(function: Any) -> set[str] | None:
+def _keywords(function: _Function, question: str) -> set[str] | None:
     """None if it takes any."""
     parameters = inspect.signature(function).parameters.values()
+    known = [*QUESTIONS[question], *DEFAULTS]
+    for each in parameters:
+        named = each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+        if named and each.default is each.empty and each.name not in known:
+            raise InputError(
+                f"the function for {question} needs an argument {quoted(each.name)}; wrap it to "
+                f"take any of {', '.join(known)}"
+            )
     return (
         None if any(x.kind is x.VAR_KEYWORD for x in parameters) else {x.name for x in parameters}
     )
@@ -77,15 +86,18 @@ def _keywords(function: Any) -> set[str] | None:
 def _call(function: _Function, case: Case, accepted: set[str] | None) -> Reply:
     usual = DEFAULTS | {"power": DEFAULT_POWER}
     given = {name: x for name, x in case.inputs.items() if accepted is None or name in accepted}
-    if any(value != usual.get(name) for name, value in case.inputs.items() if name not in given):
-        return Reply("skipped")
+    for name, value in case.inputs.items():
+        if name not in given and value != usual.get(name):
+            return Reply("skipped", detail=f"for want of the keyword {name}")
     try:
-        try:
-            result = function(**given)
-        except ValueError as error:
-            return Reply("declined", detail=quoted(error))
-        return Reply("answered", math.nan if isinstance(result, complex) else float(result))
+        result = function(**given)
+    except ValueError as error:
+        return Reply("declined", detail=quoted(error))
     except NotImplementedError:
-        return Reply("skipped")
+        return Reply("skipped", detail="not implemented")
     except Exception as error:  # someone else's code may raise anything
         return Reply("crashed", detail=f"{type(error).__name__}: {quoted(error, 200)}")
+    try:
+        return Reply("answered", math.nan if isinstance(result, complex) else float(result))
+    except (TypeError, ValueError, OverflowError):
+        return Reply("crashed", detail=f"returned {quoted(result)}, which is not a number")

@@ -22,7 +22,7 @@ def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
         claim,
         "discrepancy" if off else "reproduced",
         slips or f"All {len(rows)} figures agree within their rounding.",
-        table=Table(("figure", "printed", "computed"), rows),
+        table=Table(("quantity", "printed", "computed"), rows),
     )
 
 
@@ -192,7 +192,10 @@ def judge_table_c3(claim: Claim) -> Finding:
 
 
 def judge_appendix_d(claim: Claim) -> Finding:
-    computed = {x: evaluate("mdes", compliance=float(x), **claim.data) for x in claim.numbers}
+    computed = {
+        name: evaluate("mdes", compliance=float(name.split()[-1]), **claim.data)
+        for name in claim.numbers
+    }
     return replace(
         compare_numbers(claim, computed), practice="Nothing: the figure is read off a plot."
     )

@@ -32,6 +32,7 @@ def _each(claims: Iterable[Claim], judge: Judge) -> list[tuple[Claim, Judge]]:
 
 REFUTED = "Statements that do not hold"
 SIMULATED = "Simulations"
+OURS = "(our statements)"
 _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
     "Lemmas and propositions": _each(RESULTS, judge_result),
     "Formulas": [
@@ -71,7 +72,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (simulated.SCALED_ATE_POWER, simulations.judge_scaled_ate_power),
         (printed.APPENDIX_D, examples.judge_appendix_d),
     ],
-    "Limits of scope (our statements)": [
+    f"Limits of scope {OURS}": [
         (scope.EQUAL_VARIANCES, scope.judge_equal_variances),
         (scope.TABLE_1_JUMP, scope.judge_table_1_jump),
         (scope.NESTING, scope.judge_nesting),
@@ -79,7 +80,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (scope.DOSE_RESCALING, scope.judge_dose_rescaling),
         (scope.FINITE_SAMPLE, scope.judge_finite_sample),
     ],
-    "Beyond the paper (our statements)": [
+    f"Beyond the paper {OURS}": [
         *_each(sharp.SHARP_BOUNDS, sharp.judge_sharp),
         (sharp.LEAST_COMPLIANCE, sharp.judge_least_compliance),
         (corners.CORNERS, corners.judge_corners),

@@ -1,5 +1,6 @@
 """The audit as text and as JSON."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -8,7 +9,7 @@ from typing import Any, get_args
 from sympy import Symbol
 
 from latepower._audit.finding import Display, Finding, Table, Verdict
-from latepower._audit.registry import ENTRIES
+from latepower._audit.registry import ENTRIES, OURS
 from latepower._text import counted, paragraph, table
 from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.facts import Fact
@@ -25,6 +26,7 @@ HOW_TO_READ = (
     "whose sign is evident, and cites the slack of step 3 as [3]. In a contradiction, [¬] is the "
     "slack of the denial, and the certificate is both positive and zero."
 )
+SUPPORTING = "What follows proves the facts that the finding rests on, not the claim."
 _RULES = {
     "hypothesis": "assumed",
     "expectation": "by taking expectations",
@@ -87,18 +89,25 @@ def has_certificate(fact: Fact) -> bool:
 
 
 def headline(findings: Sequence[Finding]) -> str:
-    core = [x for x in findings if x.claim.id.rpartition("-")[0] in ("lemma", "proposition")]
+    ours = [x for x in findings if ENTRIES[x.claim.id].section.endswith(OURS)]
+    papers = [x for x in findings if not ENTRIES[x.claim.id].section.endswith(OURS)]
+    tally = f"Of its {counted(len(papers), 'claim')}: {_tally(papers)}."
+    tally += f" Of our own {len(ours)}: {_tally(ours)}." * bool(ours)
+    core = [x for x in papers if re.fullmatch(r"(lemma|proposition)-\d", x.claim.id)]
+    if unproved := [x.claim.id for x in core if x.verdict != "proved"]:
+        return f"Not established: {', '.join(unproved)} of the paper. {tally}"
+    kinds = Counter(x.claim.id.partition("-")[0] for x in core)
+    return (
+        f"The paper's {counted(kinds['lemma'], 'lemma')} and "
+        f"{counted(kinds['proposition'], 'proposition')} hold. {tally}"
+    )
+
+
+def _tally(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.verdict for finding in findings)
     words = {"discrepancy": "with a small discrepancy"}
     order = (verdict for verdict in get_args(Verdict) if counts[verdict])
-    tally = ", ".join(f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in order)
-    if unproved := [x.claim.id for x in core if x.verdict != "proved"]:
-        return f"Not established: {', '.join(unproved)}. Of {len(findings)} claims: {tally}."
-    kinds = Counter(x.claim.id.rpartition("-")[0] for x in core)
-    return (
-        f"The paper's {counted(kinds['lemma'], 'lemma')} and "
-        f"{counted(kinds['proposition'], 'proposition')} hold. Of {len(findings)} claims: {tally}."
-    )
+    return ", ".join(f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in order)
 
 
 def sections(findings: Sequence[Finding]) -> Iterator[tuple[str, list[Finding]]]:
@@ -124,9 +133,11 @@ def display_lines(display: Display) -> list[str]:
 def detail(finding: Finding) -> str:
     """One claim in full, with its derivation step by step."""
     claim = finding.claim
-    parts = [f"{claim.id} ({claim.place}): {finding.verdict}\n{paragraph(claim.statement)}"]
+    parts = [
+        f"{claim.id} ({claim.place}): {finding.verdict}\n{paragraph(claim.statement, 'Claim: ')}"
+    ]
     parts += ["\n".join(f"    {line}" for line in display_lines(x)) for x in finding.displays]
-    parts.append(paragraph(finding.evidence))
+    parts.append(paragraph(finding.evidence, "Finding: "))
     if finding.practice:
         parts.append(paragraph(finding.practice, "In practice: "))
     if finding.table:
@@ -136,6 +147,7 @@ def detail(finding: Finding) -> str:
             f"The population, with p_z = {stored['p_z']}:\n{table(*units_table(stored), left=[1])}"
         )
     if finding.theorems:
+        parts += [SUPPORTING] * (finding.verdict != "proved")
         parts.append(
             "Hypotheses (each conclusion below names those that it needs):\n"
             + "\n".join(f"  {x.id}: {x.meaning}" for x in finding.hypotheses)

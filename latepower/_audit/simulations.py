@@ -127,9 +127,11 @@ def judge_curves(claim: Claim) -> Finding:
         claim,
         "discrepancy" if outside or other_faults else "reproduced",
         f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, beyond {ERRORS} Monte Carlo errors, {within}. "
-        f"The rest of the statement {rest}. The table has the least margins in power.",
+        f"The rest of the statement {rest}.",
         "Nothing at usual targets: see `finite-sample`.",
-        table=Table(("specification", "above lower", "below upper", "side of ordered bound"), rows),
+        table=Table(
+            ("specification", "least margin: lower", "upper", "side of ordered bound"), rows
+        ),
     )
 
 

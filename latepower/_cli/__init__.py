@@ -3,12 +3,14 @@
 import io
 import os
 import sys
+from collections import Counter
 from importlib import import_module
+from typing import Any
 
 import click
 
 import latepower
-from latepower._cli.output import as_flags
+from latepower._cli.output import as_flags, print_notes
 from latepower._errors import InputError
 from latepower._text import printable
 
@@ -39,6 +41,17 @@ class _Commands(click.Group):
         module = import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}")
         command: click.Command = getattr(module, f"{cmd_name}_command")
         return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        flags = Counter(word.partition("=")[0] for word in rest)
+        print_notes(
+            f"{option.opts[0]} was given more than once, and only the last counts."
+            for option in (command.params if command else ())
+            if sum(flags[flag] for flag in option.opts if flag[0] == "-") > 1
+            and not option.multiple
+        )
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -1,5 +1,6 @@
 """The flags that describe a design, shared by several commands."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal, DecimalException
 from typing import Any
@@ -26,16 +27,20 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
 
 
 def _expected(text: str) -> str:
-    if text.endswith("%") and text[:-1].replace(".", "", 1).isdecimal():
-        return f"is a percentage; did you mean {Decimal(text[:-1]) / 100}?"
-    return "is not a number, a list such as 0.1,0.2, or a range such as 0.1:0.5:0.1"
+    if re.fullmatch(r"(\d+\.?\d*%,?)+", text):
+        shares = (str(Decimal(part) / 100) for part in re.findall(r"[\d.]+", text))
+        return f"is in percent; did you mean {','.join(shares)}?"
+    return (
+        "is not a number such as 0.2 or 2/3, a list such as 0.1,0.2, or a range such as 0.1:0.5:0.1"
+    )
 
 
 def _expand(part: str) -> list[Decimal]:
     if ":" not in part:
         if len(part) > 1 and part[0] == "0" and part.isdigit():
             raise InputError("has a comma inside a number; commas separate the values of a list")
-        return [Decimal(part)]
+        top, slash, bottom = part.partition("/")
+        return [Decimal(top) / Decimal(bottom) if slash else Decimal(top)]
     start, stop, step = map(Decimal, part.split(":"))
     if not step or (stop - start) / step < 0:
         raise InputError("is a range whose step does not lead from its start to its end")
@@ -49,7 +54,7 @@ def _switches(ctx: click.Context, param: click.Parameter, value: str) -> list[bo
 
 
 decimal_option = click.option(
-    "--decimal",
+    "--decimal-mark",
     type=click.Choice(["point", "comma"]),
     help="The file's decimal mark, if it is in doubt.",
 )

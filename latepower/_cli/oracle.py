@@ -100,12 +100,12 @@ def check_command(file: Path | None, run: str | None, as_json: bool, **options: 
     """
     if (file is None) == (run is None):
         raise InputError("give either a FILE or `run`")
-    for name in _FOR_PROGRAMS if file else ["decimal"]:
+    for name in _FOR_PROGRAMS if file else ["decimal_mark"]:
         if was_given(name):
             raise InputError(f"`{name}` goes with {'`run`' if file else 'a FILE'}")
     rounding = Rounding(options["digits"], options["decimals"], options["whole_n"])
     if file:
-        rows, ignored = read_results(file, options["decimal"])
+        rows, ignored = read_results(file, options["decimal_mark"])
         report = summarise([grade(case, reply, rounding) for case, reply in rows], rounding)
         print_notes([f"Ignored columns: {', '.join(map(quoted, ignored[:20]))}."] * bool(ignored))
     else:

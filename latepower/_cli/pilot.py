@@ -15,16 +15,17 @@ from latepower._pilot.files import pilot_from_file
 from latepower._pilot.follow_up import Plan, follow_up
 from latepower._pilot.reading import check_bounds, findings
 from latepower._planning.explain import rounded
-from latepower._text import counted, figure, paragraph, quoted, table
+from latepower._text import figure, paragraph, quoted, table
 
 _FROM_FILE = (
     "outcome",
     "uptake",
     "assignment",
     "covariates",
+    "factors",
     "treated_assignment",
     "treated_uptake",
-    "decimal",
+    "decimal_mark",
 )
 _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 
@@ -34,7 +35,15 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 @click.option("--outcome", metavar="COLUMN", help="A numeric column.")
 @click.option("--uptake", metavar="COLUMN", help="Who took the treatment, or their doses.")
 @click.option("--assignment", metavar="COLUMN", help="Who was assigned to it.")
-@click.option("--covariates", metavar="A,B,C", help="Baseline columns. Text becomes indicators.")
+@click.option(
+    "--covariates",
+    metavar="A,B,C",
+    multiple=True,
+    help="Baseline columns. Text becomes indicators.",
+)
+@click.option(
+    "--factors", metavar="A,B,C", multiple=True, help="Covariates whose numbers are labels."
+)
 @click.option(
     "--treated-assignment",
     metavar="LABEL",
@@ -79,14 +88,14 @@ def pilot_command(file: Path | None, as_json: bool, effect: float | None, **valu
     else:
         parts = [*_tables(pilot), *map(paragraph, findings(pilot))]
         click.echo("\n\n".join(parts + ([_plans(plans, design)] if plans else [])))
-    print_notes(_notes(pilot, effect, p_z))
+    print_notes(_notes(pilot, plans, effect, p_z))
 
 
 def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
     if file is None and values["counts"] is None:
         raise InputError("give a FILE, or a published table's `counts` and `means`")
     if stray := [
-        name for name in (_FROM_CELLS if file else _FROM_FILE) if values[name] is not None
+        name for name in (_FROM_CELLS if file else _FROM_FILE) if values[name] not in (None, ())
     ]:
         raise InputError(f"`{stray[0]}` {'does not go with' if file else 'needs'} a FILE")
     if file is None:
@@ -96,12 +105,14 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
             **cells, outcome_sd=values["outcome_sd"], binary=bool(values["binary"])
         )
     require(values, *_FROM_FILE[:3])
-    listed = next(
-        csv.reader([" ".join((values["covariates"] or "").splitlines())], skipinitialspace=True), []
-    )
-    names = [values[role] for role in _FROM_FILE[:3]] + [name for name in listed if name.strip()]
+    names = [values[role] for role in _FROM_FILE[:3]] + _names(values["covariates"])
     treated = values["treated_assignment"], values["treated_uptake"]
-    return pilot_from_file(file, names, treated, values["decimal"])
+    return pilot_from_file(file, names, _names(values["factors"]), treated, values["decimal_mark"])
+
+
+def _names(lists: tuple[str, ...]) -> list[str]:
+    rows = csv.reader((" ".join(text.splitlines()) for text in lists), skipinitialspace=True)
+    return [name for row in rows for name in row if name.strip()]
 
 
 def _cells(name: str, text: str) -> list[Any]:
@@ -126,6 +137,7 @@ def _tables(pilot: Pilot) -> list[str]:
         "  robust SE": pilot.se,
         "outcome SD within arms": pilot.outcome_sd,
         "effect size (κ)": pilot.effect_size,
+        "covariates and indicators": pilot.regressors or None,
         "R²_DW": pilot.r2_dw,
         "R²_YW": pilot.r2_yw,
         "2SLS with the covariates": pilot.late_adjusted,
@@ -154,8 +166,8 @@ def _plans(plans: list[Plan], design: dict[str, float]) -> str:
     return "\n".join(lines)
 
 
-def _notes(pilot: Pilot, effect: float | None, p_z: float) -> list[str]:
-    notes = [f"Dropped {counted(pilot.dropped, 'row')} with a missing value."] * bool(pilot.dropped)
+def _notes(pilot: Pilot, plans: list[Plan], effect: float | None, p_z: float) -> list[str]:
+    notes = list(pilot.notes)
     if pilot.outcome_sd is None:
         return [*notes, "For κ and sample sizes, give `outcome_sd`, or `binary` for a 0/1 outcome."]
     if effect is None:
@@ -169,6 +181,9 @@ def _notes(pilot: Pilot, effect: float | None, p_z: float) -> list[str]:
             f"These sizes plan for the pilot's own effect, which is noisy{spread}. Set the "
             "smallest effect that matters with `effect`."
         )
+    if pilot.regressors:
+        notes.append("The sizes use adjusted R² values, which allow for the number of covariates.")
+    notes += dict.fromkeys(note for plan in plans for note in plan.notes)
     if p_z != 0.5:
         notes.append(
             "With unequal arms, a size without a variance ratio assumes one variance in both arms, "

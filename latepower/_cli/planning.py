@@ -8,7 +8,14 @@ import click
 from latepower._cli.options import design_options, require, settle_compliance
 from latepower._cli.output import as_flags, json_option, print_json, print_notes
 from latepower._errors import InputError
-from latepower._planning.explain import Answer, explain, rounded, units, whole_subjects
+from latepower._planning.explain import (
+    Answer,
+    explain,
+    other_answers,
+    rounded,
+    units,
+    whole_subjects,
+)
 from latepower._planning.inputs import DEFAULTS, QUESTIONS, combinations
 from latepower._text import paragraph, table
 
@@ -29,31 +36,21 @@ def answers(question: str, values: dict[str, Any]) -> tuple[list[Answer], list[s
 
 
 def _gathered(found: list[Answer]) -> list[str]:
-    """Each note once, with its rows. Notes that differ only in a closing figure are one note."""
-    groups: dict[str, list[tuple[int, str]]] = {}
+    """Each note once, with its rows; those that concern most rows come first."""
+    groups: dict[str, list[int]] = {}
     for row, answer in enumerate(found, start=1):
         for note in answer.notes:
-            text, mark, result = note.partition("the answer is: ")
-            groups.setdefault(text + mark, []).append((row, result.rstrip(".")))
-    notes = []
-    for text, places in groups.items():
-        rows, results = zip(*places, strict=True)
-        if results[0]:
-            text += _listed(results) + (", row by row." if len(rows) > 1 else ".")
-        label = f"Row{'s' * (len(rows) > 1)} {_listed(rows)}: " * (len(rows) < len(found))
-        notes.append(label + text)
-    if len(notes) > _MOST_NOTES:
-        # Those that concern most rows come first.
-        order = sorted(range(len(notes)), key=lambda i: -len(list(groups.values())[i]))
-        rest = f"There are {len(notes) - _MOST_NOTES} more notes; `json` gives every row's."
-        return [*(notes[i] for i in order[:_MOST_NOTES]), rest]
-    return notes
+            groups.setdefault(note, []).append(row)
+    notes = [
+        f"Row{'s' * (len(rows) > 1)} {_listed(rows)}: " * (len(rows) < len(found)) + note
+        for note, rows in sorted(groups.items(), key=lambda group: -len(group[1]))
+    ]
+    more = len(notes) - _MOST_NOTES
+    return notes[:_MOST_NOTES] + [f"There are {more} more notes; `json` has them all."] * (more > 0)
 
 
-def _listed(items: tuple[Any, ...], most: int = 20) -> str:
-    return ", ".join(map(str, items[:most])) + (
-        f" and {len(items) - most} more" * (len(items) > most)
-    )
+def _listed(rows: list[int], most: int = 20) -> str:
+    return ", ".join(map(str, rows[:most])) + f" and {len(rows) - most} more" * (len(rows) > most)
 
 
 def _as_json(question: str, answer: Answer) -> dict[str, Any]:
@@ -63,6 +60,7 @@ def _as_json(question: str, answer: Answer) -> dict[str, Any]:
         row |= dict(zip(("n_total", "n_treated", "n_control"), split, strict=True))
     return row | {
         "sharp": answer.value if answer.choice.bound == "sharp" else answer.sharp,
+        **{f"sharp_{name.replace(' ', '_')}": x for name, x in answer.at_ratios.items()},
         "units": units(question, row["outcome_sd"]),
         "source": answer.choice.source,
         "formula": answer.formula,
@@ -77,22 +75,19 @@ def _as_table(question: str, found: list[Answer]) -> str:
         for name, value in found[0].inputs.items()
         if not isinstance(value, str) and any(x.inputs[name] != DEFAULTS.get(name) for x in found)
     ]
-    beside = found[0].choice.bound != "sharp"
-    header = [
-        *shown,
-        _HEADINGS.get(question, question),
-        *["treated", "control"] * (question == "n"),
-    ]
+    heading = _HEADINGS.get(question, question)
+    header = [*shown, heading, *["treated", "control"] * (question == "n")]
     rows = []
     for answer in found:
         row = [_cell(answer.inputs[name]) for name in shown] + [rounded(question, answer.value)]
-        if question == "n":
-            countable = answer.value < 1e15
-            row += map(
-                str, whole_subjects(answer.value, answer.inputs["p_z"])[1:] if countable else "--"
-            )
-        rows.append(row + [rounded(question, answer.sharp)] * beside)
-    return table(header + [f"sharp {header[len(shown)]}"] * beside, rows)
+        if question == "n" and answer.value < 1e15:
+            row += map(str, whole_subjects(answer.value, answer.inputs["p_z"])[1:])
+        rows.append(row + ["-"] * (len(header) - len(row)))
+    for name, values in other_answers(found).items():
+        header.append(f"sharp {heading}" if name == "sharp" else name)
+        for row, value in zip(rows, values, strict=True):
+            row.append(rounded(question, value))
+    return table(header, rows)
 
 
 def _cell(value: float | bool) -> str:
@@ -138,6 +133,9 @@ def _command(question: str, summary: str) -> click.Command:
             from latepower._latex.plans import plan
 
             click.echo(plan(question, found, outcome_name))
+            if any(answer.at_ratios for answer in found):
+                # A note speaks of this table's columns.
+                click.echo(_as_table(question, found), err=True)
         else:
             click.echo(f"{_as_table(question, found)}\n\n{_legend(question, found)}")
         print_notes(notes)

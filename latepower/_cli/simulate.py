@@ -67,6 +67,10 @@ def simulate_command(
             raise InputError("`take_up` fixes the always-takers' share; leave out `always_takers`")
         values["always_takers"] = take_up[-1]
     settle_compliance(values)
+    if take_up and worst:
+        print_notes(
+            ["Only the difference in `take_up` is used; `noncompliance` rules a stratum out."]
+        )
     require(values, "n", "compliance")
     population = _worst(values, binary) if worst else _described(values, binary)
     test = {name: values[name] for name in ("n", "p_z", "alpha", "alternative")}

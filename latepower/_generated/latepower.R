@@ -114,8 +114,8 @@ latepower <- local({
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     noise_floor <- uptake_ceiling * uptake_left
-    margin <- op_sqrt((allowance - noise_floor) * (allowance + noise_floor))
-    op_finite_if((allowance > noise_floor), op_divide(outcome_left, margin))
+    root_margin <- op_sqrt((allowance - noise_floor) * (allowance + noise_floor))
+    op_finite_if((allowance > noise_floor), op_divide(outcome_left, root_margin))
   }
 
   # The least compliance, with equal arms. From the theorem compliance-ordered.

@@ -87,8 +87,8 @@ def mdes_ordered(
     outcome_left = xp.sqrt(1 - r2_yw)
     uptake_left = xp.sqrt(1 - r2_dw)
     noise_floor = uptake_ceiling * uptake_left
-    margin = xp.sqrt((allowance - noise_floor) * (allowance + noise_floor))
-    return xp.finite_if((allowance > noise_floor), xp.divide(outcome_left, margin))
+    root_margin = xp.sqrt((allowance - noise_floor) * (allowance + noise_floor))
+    return xp.finite_if((allowance > noise_floor), xp.divide(outcome_left, root_margin))
 
 
 def compliance_ordered(

@@ -21,9 +21,9 @@ def in_full(markup: Latex, finding: Finding, steps: bool) -> str:
     claim = finding.claim
     parts = [
         markup.heading(markup.text(f"`{claim.id}`: {finding.verdict}"), 2),
-        markup.text(f"{claim.statement} ({claim.place})"),
+        f"{markup.strong(markup.text(f'Claim ({claim.place}).'))} {markup.text(claim.statement)}",
         *_formulas(markup, finding),
-        markup.text(finding.evidence),
+        f"{markup.strong('Finding.')} {markup.text(finding.evidence)}",
     ]
     if finding.table:
         parts.append(_table(markup, finding.table))
@@ -33,6 +33,7 @@ def in_full(markup: Latex, finding: Finding, steps: bool) -> str:
     if finding.practice:
         parts.append(f"{markup.strong('In practice.')} {markup.text(finding.practice)}")
     if steps and finding.theorems:
+        parts += [markup.text(report.SUPPORTING)] * (finding.verdict != "proved")
         assumed = [markup.text(f"`{x.id}`: {x.meaning}") for x in finding.hypotheses]
         parts += [markup.strong("Hypotheses, of all cases together"), markup.items(assumed)]
         parts += [

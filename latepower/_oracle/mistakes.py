@@ -113,6 +113,20 @@ def _cancelled_alpha(case: Case) -> float | None:
     return {"power": 0.0, "n": math.inf}.get(case.question, math.nan)
 
 
+def _rounded_quantiles(places: int) -> Form:
+    """As with 1.96 and 0.84: the right formula at the level and the power that those stand for."""
+
+    def change(inputs: dict[str, Any]) -> dict[str, Any]:
+        def rounded(share: float) -> float:
+            return float(FLOATS.normal_cdf(round(FLOATS.normal_quantile(share), places)))
+
+        sides = 2 if inputs["alternative"] == "two-sided" else 1
+        target = {"power": rounded(inputs["power"])} if "power" in inputs else {}
+        return {"alpha": sides * rounded(inputs["alpha"] / sides), **target}
+
+    return _with(change)
+
+
 def _invalid_mdes(case: Case) -> float | None:
     return math.nan if case.question == "mdes" and case.expected == math.inf else case.expected
 
@@ -193,6 +207,13 @@ MISTAKES = (
         "Return the real-valued N. If it is rounded up on purpose, grade it with `whole_n`; "
         "never round it down.",
         (_rounded_n(math.ceil), _rounded_n(round), _rounded_n(math.floor)),
+    ),
+    Mistake(
+        "rounded-quantiles",
+        "rounded normal quantiles",
+        "Compute the quantiles. 1.96 and 0.84 are too coarse: at the usual targets N is 0.1% "
+        "short.",
+        tuple(map(_rounded_quantiles, (2, 3, 4))),
     ),
     Mistake(
         "invalid-mdes",

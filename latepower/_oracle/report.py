@@ -8,6 +8,7 @@ from typing import Any
 
 from latepower._oracle.diagnosis import MOST_FAILURES, Diagnosis, diagnose
 from latepower._oracle.grading import Grade, Rounding
+from latepower._oracle.hints import hints
 from latepower._text import counted, paragraph
 
 _LISTED = 100
@@ -52,7 +53,7 @@ class Report:
     `unsafe` counts the failures that would lead to too few subjects. `not_run` counts the cases
     left when a run was stopped. `failures` lists the first 100, crashes first, and `smallest` is a
     failure shrunk to round inputs. Beyond 2,500 failures, `diagnoses` and `unexplained` describe an
-    even sample of that many.
+    even sample of that many. `hints` are sentences on what the counts alone would hide.
     """
 
     passed: int
@@ -65,6 +66,7 @@ class Report:
     diagnoses: tuple[Diagnosis, ...]
     failures: tuple[Failure, ...]
     smallest: Failure | None
+    hints: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -86,6 +88,7 @@ class Report:
         if self.failed:
             lines += [f"Failures on the unsafe side (too few subjects): {self.unsafe}", ""]
             lines += self._diagnosis()
+        lines += map(paragraph, self.hints)
         if self.smallest:
             lines += ["", "Smallest failing input:", paragraph(str(self.smallest), "  ")]
         if self.failures:
@@ -104,10 +107,7 @@ class Report:
             )
             lines.append(paragraph(found.remedy, "  "))
         if self.unexplained:
-            lines.append(
-                f"Unexplained: {counted(self.unexplained, 'failure')}. If results are rounded, "
-                "say so with `digits` or `decimals`."
-            )
+            lines.append(f"Unexplained: {counted(self.unexplained, 'failure')}.")
         return lines
 
 
@@ -128,6 +128,7 @@ def summarise(
         tuple(diagnoses),
         tuple(map(Failure._of, wrong[:_LISTED])),
         Failure._of(smallest) if smallest else None,
+        tuple(hints(grades, bool(unexplained))),
     )
 
 

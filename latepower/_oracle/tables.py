@@ -45,6 +45,7 @@ _SPELLINGS = {
     )
     for ours, others in _COLUMNS.items()
 }
+_EMPTY = Reply("skipped", detail="for an empty result")
 _NAMES = [name for spellings in _SPELLINGS.values() for name in spellings]
 _OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
 _QUESTIONS = {name: name for name in (*QUESTIONS, "kappa")}
@@ -75,9 +76,7 @@ def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Repl
     for line, reply, *cells in zip(results.lines.tolist(), _replies(results), *values, strict=True):
         given = {name: x for name, x in zip(columns, cells, strict=True) if x is not None}
         case = _case(f"row {line}", given, columns)
-        declined = (
-            blank_is_missing and reply.detail == "blank" and case.expected in (None, math.inf)
-        )
+        declined = blank_is_missing and reply is _EMPTY and case.expected in (None, math.inf)
         rows.append((case, Reply("declined") if declined else reply))
     return rows, [name for name in table.header if key(name) not in {*_NAMES, *_OF_THE_VECTORS}]
 
@@ -123,7 +122,7 @@ def _replies(column: Column) -> Iterator[Reply]:
         if not math.isnan(value):
             yield Reply("answered", value)
         elif (cell := str(column.text[index]).casefold()) in ("", "skip", "skipped"):
-            yield Reply("skipped", detail="" if cell else "blank")
+            yield Reply("skipped") if cell else _EMPTY
         elif _INVALID.fullmatch(cell):
             yield Reply("answered", math.nan)
         elif missing or cell in _REFUSALS:

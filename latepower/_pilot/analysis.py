@@ -10,7 +10,7 @@ import numpy as np
 from latepower._errors import InputError
 from latepower._generated import populations
 from latepower._operations import FLOATS
-from latepower._pilot import coding
+from latepower._pilot import coding, remarks
 from latepower._pilot.adjustment import adjust
 from latepower._pilot.strata import Cell, Strata, implied_strata
 from latepower._planning.inputs import Domain, number
@@ -38,6 +38,8 @@ class Pilot:
     (control, treated); their `variance_ratio`; `ordered_means`; and Lemma 6's `covariance` between
     the strata, with whether the `covariance_condition` holds.
 
+    `regressors` counts the covariates, each indicator as one. `notes` are cautions about the data.
+
     A multi-valued treatment is rescaled from `dose_range` to [0, 1]. `late` is then the average
     causal response to the whole range, `late_per_unit` that to one unit, and there are no strata.
     """
@@ -54,6 +56,7 @@ class Pilot:
     effect_size: float | None
     cells: tuple[Cell, ...] = ()
     strata: Strata | None = None
+    regressors: int = 0
     r2_dw: float | None = None
     r2_yw: float | None = None
     late_adjusted: float | None = None
@@ -61,6 +64,7 @@ class Pilot:
     dose_range: tuple[float, float] | None = None
     late_per_unit: float | None = None
     se_per_unit: float | None = None
+    notes: tuple[str, ...] = ()
     # The SD with divisor n, as in `se`: the one with which the sample's own moments obey the bounds
     _plug_in_sd: float | None = field(default=None, repr=False)
 
@@ -80,7 +84,7 @@ def pilot(
     :param uptake: 0/1, true/false, yes/no or treatment/control; or three or more numeric doses.
     :param assignment: the same pairs of labels.
     :param covariates: a data frame, a mapping from names to columns, or an array with one row for
-        each unit. Text becomes indicators.
+        each unit. Text, and a data frame's categories, become indicators.
     :param treated_assignment: the label that means treated, for any other pair.
     :param treated_uptake: the same for uptake.
     """
@@ -133,7 +137,20 @@ def from_columns(
     if not complete.any():
         worst = max(columns, key=lambda column: column.missing.sum())
         raise InputError(f"no row is complete; column {quoted(worst.name)} lacks the most values")
-    columns = [column.select(complete) for column in columns]
+    kept = [column.select(complete) for column in columns]
+    try:
+        found = _from_complete_rows(kept, treated_assignment, treated_uptake)
+    except InputError as error:
+        if complete.all() or str(error).startswith("row "):
+            raise
+        raise InputError(f"{error}. {remarks.on_dropped_rows(columns, complete)}") from None
+    notes = remarks.on_data(columns, complete, found)
+    return Pilot(dropped=int((~complete).sum()), notes=tuple(notes), **found)
+
+
+def _from_complete_rows(
+    columns: list[Column], treated_assignment: object, treated_uptake: object
+) -> dict[str, Any]:
     y = coding.outcome_values(columns[0])
     z = coding.assignment_values(columns[2], treated_assignment)
     d = coding.uptake_values(columns[1], treated_uptake)
@@ -149,8 +166,8 @@ def from_columns(
         d = (d - dose_range[0]) / (dose_range[1] - dose_range[0])
         found = _from_doses(y, d, z, dose_range)
     if covariates := coding.covariate_values(columns[3:]):
-        found |= adjust(y, d, z, covariates)
-    return Pilot(dropped=int((~complete).sum()), **found)
+        found |= adjust(y, d, z, covariates) | {"regressors": len(covariates)}
+    return found
 
 
 def _named(covariates: Any) -> list[tuple[Any, Any]]:
@@ -179,10 +196,14 @@ def _from_cells(cells: list[Cell], outcome_sd: float | None = None) -> dict[str,
     _require_first_stage(first.itt[0])
     has_variances = all(cell.variance is not None for cell in cells if cell.count)
     spreads = {"outcome_sd": outcome_sd}
+    arm_means = (counts * means).sum(axis=(1, 2)) / sizes
+    squares = (counts * (variances + (means - arm_means[:, None, None]) ** 2)).sum(axis=(1, 2))
     if has_variances:
-        arm_means = (counts * means).sum(axis=(1, 2)) / sizes
-        squares = counts * (variances + (means - arm_means[:, None, None]) ** 2)
-        spreads = _within_sds(squares.sum(axis=(1, 2)), sizes)
+        spreads = _within_sds(squares, sizes)
+    elif outcome_sd is not None and outcome_sd < (least := math.sqrt(squares.sum() / sizes.sum())):
+        raise InputError(
+            f"`outcome_sd` cannot be under {least:.4g}, the spread of the cells' means"
+        )
     return {
         **_estimates(found, first, sizes, spreads),
         "se": float(found.late_se[0]) if has_variances else None,

@@ -45,10 +45,10 @@ def covariate_values(columns: list[Column]) -> list[tuple[str, Array]]:
     found: list[tuple[str, Array]] = []
     for column in columns:
         # A column of numbers with a slip in it must not turn into labels.
-        if column.is_text.mean() < 0.5:
+        if column.is_text.mean() < 0.5 and not column.categorical:
             found.append((quoted(column.name), _numbers(column)))
             continue
-        labels, codes = _labels(column)
+        labels, codes = labels_of(column)
         if len(labels) > MOST_LEVELS:
             raise InputError(
                 f"covariate {quoted(column.name)} is text with {len(labels):,} different values, "
@@ -69,7 +69,7 @@ def _numbers(column: Column) -> Array:
     return column.numbers
 
 
-def _labels(column: Column) -> tuple[list[str], Any]:
+def labels_of(column: Column) -> tuple[list[str], Any]:
     """The distinct labels, whatever their case, and each row's place among them."""
     if not column.is_text.any():
         values, codes = np.unique(column.numbers, return_inverse=True)
@@ -88,7 +88,7 @@ def _label(value: object) -> str:
 
 
 def _recognised(column: Column) -> Array | None:
-    labels, codes = _labels(column)
+    labels, codes = labels_of(column)
     if set(labels) <= _TREATED | _UNTREATED:
         return np.array([float(label in _TREATED) for label in labels])[codes]  # type: ignore[no-any-return]
     return None
@@ -97,7 +97,7 @@ def _recognised(column: Column) -> Array | None:
 def _indicator(column: Column, role: str, treated: object) -> Array:
     if treated is None and (flags := _recognised(column)) is not None:
         return flags
-    labels, codes = _labels(column)
+    labels, codes = labels_of(column)
     named = f"the {role} column {quoted(column.name)}"
     if len(labels) > 2:
         common = np.argsort(-np.bincount(codes), kind="stable")[:2]

@@ -8,6 +8,7 @@ from latepower._errors import InputError
 from latepower._pilot.analysis import Pilot
 from latepower._pilot.reading import noncompliance
 from latepower._planning.bounds import EQUAL_WITHIN
+from latepower._planning.explain import UNEQUAL_ARMS, explain
 from latepower._planning.inputs import DEFAULT_POWER, DEFAULTS
 from latepower._planning.solve import evaluate
 
@@ -17,6 +18,7 @@ class Plan(NamedTuple):
     title: str
     n: float
     command: str
+    notes: list[str]
 
 
 def follow_up(pilot: Pilot, effect: float | None, design: dict[str, float]) -> list[Plan]:
@@ -35,21 +37,18 @@ def follow_up(pilot: Pilot, effect: float | None, design: dict[str, float]) -> l
     plans = []
     for name, title, choice in _choices(pilot, base):
         try:
-            plans.append(
-                Plan(name, title, evaluate("n", **base, **choice), _command(base | choice))
-            )
-        except (
-            InputError
-        ):  # no population has this effect or this R²_DW, so there is no sharp bound
+            answer = explain("n", DEFAULTS | base | choice)
+        except InputError:
+            # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
+        notes = [note for note in answer.notes if not note.startswith(UNEQUAL_ARMS)]
+        plans.append(Plan(name, title, answer.value, _command(base | choice), notes))
     return plans
 
 
 def _choices(pilot: Pilot, base: dict[str, float]) -> Iterator[tuple[str, str, dict[str, Any]]]:
     yield "paper", "the paper's bound", {}
-    fits = {
-        x: min(_rounded(value), 0.99999) for x in ("r2_dw", "r2_yw") if (value := getattr(pilot, x))
-    }
+    fits = {x: share for x in ("r2_dw", "r2_yw") if (share := _adjusted(getattr(pilot, x), pilot))}
     if fits:
         yield "paper_covariates", "the paper's, with the covariates", fits
     if not (strata := pilot.strata):
@@ -72,6 +71,14 @@ def _choices(pilot: Pilot, base: dict[str, float]) -> Iterator[tuple[str, str, d
         )
     if fits:
         yield "sharp_covariates", f"the sharp bound{absent}, with the covariates", sharp | fits
+
+
+def _adjusted(share: float | None, pilot: Pilot) -> float:
+    """The adjusted R². The plain one credits even pure noise, and so would ask for too few."""
+    freedom = pilot.n - 2 - pilot.regressors
+    if not share or freedom <= 0:
+        return 0.0
+    return min(max(_rounded(1 - (1 - share) * (pilot.n - 2) / freedom), 0.0), 0.99999)
 
 
 def _rounded(value: float) -> float:

@@ -134,13 +134,10 @@ def _variances(pilot: Pilot) -> str:
         )
     text = f"The compliers' variance is {stated}: a ratio of {ratio:.3g}. "
     if abs(pilot.p_z - 0.5) <= EQUAL_WITHIN or ratio == 1:
-        return text + "At this p_z it does not matter."
+        return text + "At the pilot's p_z it does not matter."
     if (variances[1] > variances[0]) == (pilot.p_z < 0.5):
-        return (
-            text
-            + "The smaller arm is the noisier, which works against the paper's bounds at this p_z."
-        )
-    return text + "The larger arm is the noisier, which does not undercut the bounds at this p_z."
+        return text + "The smaller arm is the noisier, which works against the paper's bounds."
+    return text + "The larger arm is the noisier, which does not undercut the bounds."
 
 
 def _bounds(pilot: Pilot, check: BoundCheck) -> str:

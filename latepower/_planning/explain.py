@@ -1,7 +1,7 @@
 """An answer with all that a planner should know about it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from latepower._errors import InputError
@@ -13,6 +13,16 @@ from latepower._planning.limits import highest_power, least_n
 from latepower._planning.solve import UNSAFE_COMBINATION, effect_size, evaluate, is_unsafe
 from latepower._text import figure
 
+RATIOS = {"ratio 2": 2, "any ratio": math.inf}
+UNEQUAL_ARMS = (
+    "With unequal arms, this assumes that treatment leaves the variance of the compliers' outcomes "
+    'as it is, which is unsafe if the smaller arm is the noisier. "ratio 2" and "any ratio" are '
+    'the sharp answers for a variance ratio of 2 and for any (`bound="sharp"` `variance_ratio`).'
+)
+_UNEQUAL_FITS = (
+    " Those two leave out the covariates, which help only if they predict equally well in both "
+    "arms."
+)
 _PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
 
 
@@ -53,7 +63,7 @@ class Choice(NamedTuple):
         if self.bound == "optimistic":
             return "the optimistic bound of Bansak (2020), which no study should be sized by"
         proposition = f"Proposition {_PROPOSITIONS[self.equal, self.ordered]} of Bansak (2020)"
-        return proposition + ", with the covariates of its Section 7" * self.covariates
+        return proposition + " as its Section 7 extends it to covariates" * self.covariates
 
 
 class Answer(NamedTuple):
@@ -62,6 +72,8 @@ class Answer(NamedTuple):
     inputs: dict[str, Any]
     value: float
     sharp: float | None
+    # With unequal arms, the sharp answers if the compliers' variances may differ
+    at_ratios: dict[str, float | None]
     choice: Choice
     notes: list[str]
 
@@ -83,7 +95,7 @@ class Answer(NamedTuple):
         if choice.ordered:
             found.append("strata's means ordered in the direction of the effect")
         if choice.covariates:
-            found.append("baseline covariates, adjusted for by 2SLS")
+            found.append("covariates that are fixed before assignment")
         if choice.equal:
             return [*found, "equal arms"]
         if choice.covariates:
@@ -115,9 +127,22 @@ def explain(question: str, values: dict[str, Any]) -> Answer:
     else:
         whole = {"mdes": "effect"}.get(question, question)
         notes += _design_notes(values | {whole: value}, choice)
+    at_ratios = {}
     if not choice.equal and choice.bound != "optimistic" and values["variance_ratio"] == 1:
-        notes.append(_unequal_arms(question, values, choice))
-    return Answer(values, value, sharp, choice, notes)
+        at_ratios = {
+            name: _sharp_answer(question, values, variance_ratio=ratio, r2_dw=0, r2_yw=0)
+            for name, ratio in RATIOS.items()
+        }
+        notes.append(UNEQUAL_ARMS + _UNEQUAL_FITS * choice.covariates)
+    return Answer(values, value, sharp, at_ratios, choice, notes)
+
+
+def other_answers(answers: Sequence[Answer]) -> dict[str, list[float | None]]:
+    """The columns to show beside the answers themselves."""
+    columns = {"sharp": [x.sharp for x in answers]} if answers[0].choice.bound != "sharp" else {}
+    if any(answer.at_ratios for answer in answers):
+        columns |= {name: [x.at_ratios.get(name) for x in answers] for name in RATIOS}
+    return columns
 
 
 def units(question: str, outcome_sd: float = 1) -> str:
@@ -179,19 +204,8 @@ def _unreachable(question: str, values: dict[str, Any]) -> str:
     )
 
 
-def _unequal_arms(question: str, values: dict[str, Any], choice: Choice) -> str:
-    text = (
-        "With unequal arms, this assumes that treatment leaves the variance of the compliers' "
-        "outcomes as it is. That is unsafe if the smaller arm is the noisier."
-    )
-    if choice.covariates:
-        text += " The covariates must also predict equally well in both arms. Without them, and"
-    doubled = {"bound": "sharp", "variance_ratio": 2, "r2_dw": 0, "r2_yw": 0}
+def _sharp_answer(question: str, values: dict[str, Any], **changes: float) -> float | None:
     try:
-        cost = rounded(question, evaluate(question, **values | doubled))
+        return evaluate(question, **values | {"bound": "sharp"} | changes)
     except InputError:
-        return text.removesuffix(" Without them, and")
-    return (
-        f"{text} {'with' if choice.covariates else 'With'} a variance ratio of 2 "
-        f'(`bound="sharp"` `variance_ratio="2"`), the answer is: {cost}.'
-    )
+        return None

@@ -105,7 +105,7 @@ def number(name: str, value: object, domain: Domain | None = None) -> float:
     """One real number in its domain."""
     domain = domain or DOMAINS[name]
     if isinstance(value, bool) or not isinstance(value, RealNumber | Decimal):
-        raise InputError(f"`{name}` must be a number, {domain.text}; got {value!r}")
+        raise InputError(f"`{name}` must be a number; got {value!r}, a {type(value).__name__}")
     try:
         result = float(value)
     except OverflowError:

@@ -64,13 +64,17 @@ def _curves(question: str, across: str, grid: Any, design: dict[str, Any]) -> tu
     held += [
         f"effect {design['effect']:g}" if question == "power" else f"power {design['power']:g}"
     ]
-    more = ["ordered means"] * choice.ordered
+    more = [f"outcome SD {design['outcome_sd']:g}"] * (design["outcome_sd"] != 1)
+    more += ["ordered means"] * choice.ordered
+    more += ["one variance in both arms"] * (not choice.equal and not choice.ratio)
     more += [
         f"$R^2_{{DW}} = {design['r2_dw']:g}$, $R^2_{{YW}} = {design['r2_yw']:g}$"
     ] * choice.covariates
     more += [choice.noncompliance.replace("-", " ", 1)] * (choice.noncompliance != "two-sided")
     more += [f"variance ratio {design['variance_ratio']:g}"] * choice.ratio
-    figure, (axes,) = style.panels("\n".join(", ".join(line) for line in (held, more) if line))
+    figure, (axes,) = style.panels(
+        "\n".join(", ".join(line) for line in (held, more[:3], more[3:]) if line)
+    )
     for bound in dict.fromkeys((choice.bound, "sharp")):
         values = [_or_nan(question, design | {across: float(x), "bound": bound}) for x in grid]
         look = style.SHARP if bound == "sharp" else style.BOUNDS[0][1]

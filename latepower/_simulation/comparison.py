@@ -39,7 +39,8 @@ def compare(
             population, {**test, "effect": size, "compliance": population.compliance}, assumed
         )
     methods = other_methods(population, **test)
-    return lines + [Line(name, title, methods[name]) for name, title in _METHODS.items()]
+    remarks = dict.fromkeys(("ate", "scaled_ate"), "from the compliers' SDs alone")
+    return lines + [Line(x, title, methods[x], remarks.get(x, "")) for x, title in _METHODS.items()]
 
 
 def _bounds(

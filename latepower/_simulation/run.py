@@ -32,7 +32,7 @@ class Simulation:
     `empty_arm` or `zero_first_stage`, and as a test that did not reject and an interval that did
     not cover. The Wald estimator has no finite moments, so `bias` is the median error and `spread`
     the interquartile range over that of a standard normal. They and `median_se`, the median robust
-    standard error, are None if no sample had an estimate.
+    standard error, are None if no sample had an estimate, and come from the first four million.
     """
 
     reps: int

@@ -78,7 +78,7 @@ def finite_populations(
     :param homoskedastic: build Assumption 8 in, for the adjusted residual too unless the outcome
         is binary.
     :param covariate: give each unit a baseline covariate.
-    :param doses: make uptake a dose in [0, 1]. The two assumptions are then not available.
+    :param doses: make uptake a dose in [0, 1]. Not with `ordered_means`.
     """
     if doses and ordered_means:
         raise InputError("`ordered_means` is for a binary treatment, not for `doses`")

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Self
 
@@ -38,14 +39,15 @@ class Column:
     missing: NDArray[np.bool_]
     lines: NDArray[Any]
     text: NDArray[Any] | None = None
+    # Its values are labels, even if they are numbers.
+    categorical: bool = False
 
     @classmethod
     def from_text(cls, name: str, text: Any, lines: Any, mark: str = ".") -> Self:
-        try:
-            numbers = _all_at_once(text, mark)
+        cells = text.tolist()
+        with suppress(ValueError):
+            numbers = _all_at_once(cells, mark)
             return cls(name, numbers, np.isnan(numbers), lines, text)
-        except ValueError:
-            cells = text.tolist()
         distinct = {cell: parse_number(cell, mark) for cell in set(cells)}
         absent = {cell for cell in distinct if cell.casefold() in _MISSING}
         numbers = np.array([distinct[cell] for cell in cells])
@@ -54,6 +56,11 @@ class Column:
     @classmethod
     def from_values(cls, name: str, values: Any) -> Self:
         """A list, an array or a data frame's column."""
+        categorical = str(getattr(values, "dtype", "")) == "category"
+        return replace(cls._from_array(name, values), categorical=categorical)
+
+    @classmethod
+    def _from_array(cls, name: str, values: Any) -> Self:
         masked = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else False
         array = np.asarray(values)
         if array.ndim != 1:
@@ -87,7 +94,8 @@ class Column:
         if kept.all():
             return self
         text = None if self.text is None else self.text[kept]
-        return type(self)(self.name, self.numbers[kept], self.missing[kept], self.lines[kept], text)
+        numbers, missing, lines = self.numbers[kept], self.missing[kept], self.lines[kept]
+        return replace(self, numbers=numbers, missing=missing, lines=lines, text=text)
 
 
 def parse_number(cell: str, mark: str) -> float:
@@ -119,7 +127,7 @@ def decimal_mark(
             doubtful = f"row {lines[index]}, column {quoted(name)}: {quoted(cell)} could be "
             doubtful += " or ".join(f"{value:g}" for value in readings.values())
     if doubtful:
-        raise InputError(f'{doubtful}; give `decimal="point"` or `decimal="comma"`')
+        raise InputError(f'{doubtful}; give `decimal_mark="point"` or `decimal_mark="comma"`')
     return "."
 
 
@@ -137,16 +145,12 @@ def _has(text: Any, character: str) -> Any:
     return np.strings.find(text, character) >= 0
 
 
-def _all_at_once(text: Any, mark: str) -> Any:
+def _all_at_once(cells: list[str], mark: str) -> Any:
     """Raises ValueError for anything but plain numbers and the commonest missing values."""
-    if _has(text, "_").any() or _has(text, _OTHER[mark]).any():
+    whole = "".join(cells)
+    if "_" in whole or _OTHER[mark] in whole:
         raise ValueError
+    plain = ("nan" if cell in {"", "NA", "."} else cell for cell in cells)
     if mark == ",":
-        text = np.strings.replace(text, ",", ".")
-    try:
-        return text.astype(float)
-    except ValueError:
-        present = (text != "") & (text != "NA") & (text != ".")
-    numbers = np.full(len(text), np.nan)
-    numbers[present] = text[present].astype(float)
-    return numbers
+        plain = (cell.replace(",", ".") for cell in plain)
+    return np.fromiter(map(float, plain), float, len(cells))

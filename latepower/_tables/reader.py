@@ -19,7 +19,8 @@ from latepower._text import quoted
 
 MOST_COLUMNS = 50_000
 _HEADER_WITHIN = 50
-_BATCH = 20_000
+# Larger batches are slower: the garbage collector keeps walking over their rows.
+_BATCH = 1000
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Table:
 
     header: list[str]
     columns: dict[str, Column]
-    rows: int
+    workbook: bool
 
     def require(self, name: str) -> Column:
         if (column := self.columns.get(key(name))) is not None:
@@ -37,7 +38,10 @@ class Table:
         near = [names[x] for x in get_close_matches(key(name), names, n=3, cutoff=0.5)]
         hint = "the nearest names are" if near else "the header has"
         listed = ", ".join(map(quoted, near or list(names.values())[:12]))
-        raise InputError(f"there is no column {quoted(name)}; {hint} {listed}")
+        raise InputError(
+            f"there is no column {quoted(name)}{' on the first sheet' * self.workbook}; {hint} "
+            f"{listed}"
+        )
 
 
 class _Header(NamedTuple):
@@ -73,7 +77,7 @@ def read_table(
         name: Column.from_text(shown, text, lines, mark)
         for name, (shown, text) in zip(places, named, strict=True)
     }
-    return Table(header.cells, columns, len(lines))
+    return Table(header.cells, columns, header.reading[0] == ".xlsx")
 
 
 def _find_header(candidates: list[Reading], keys: set[str]) -> _Header:
@@ -95,9 +99,20 @@ def _find_header(candidates: list[Reading], keys: set[str]) -> _Header:
     best = max(found, key=lambda header: header.score, default=None)
     if best is None or (problems and not best.score[0]):
         raise problems[0] if problems else InputError("the file is empty")
+    if _has_row_names(best):
+        best = best._replace(cells=["", *best.cells])
     if len(best.cells) > MOST_COLUMNS:
         raise InputError(f"the file has more than the limit of {MOST_COLUMNS:,} columns")
     return best
+
+
+def _has_row_names(header: _Header) -> bool:
+    """R's write.table numbers the rows, and gives that column no name."""
+    rows = islice(header.reading[1](), header.position + 1, header.position + _HEADER_WITHIN)
+    filled = [cells for _, cells in rows if cells]
+    numbered = all(len(x) == len(header.cells) + 1 and x[0].isdigit() and x[-1] for x in filled)
+    # After commas, one field too many is more likely to be a decimal comma.
+    return header.reading[0] in "\t ;" and len({x[0] for x in filled}) == len(filled) and numbered
 
 
 def _places(header: list[str], keys: set[str], wanted: Collection[str]) -> dict[str, int]:

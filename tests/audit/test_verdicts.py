@@ -123,7 +123,7 @@ def test_a_wrong_printed_number_is_a_discrepancy():
 
 
 def test_a_right_printed_number_is_no_discrepancy():
-    assert rejudged("appendix-d", numbers={"0.8": "0.22"}).verdict == "reproduced"
+    assert rejudged("appendix-d", numbers={"MDES at π = 0.8": "0.22"}).verdict == "reproduced"
     assert rejudged("jtpa-ordering", data=ENTRIES["table-c2"].claim.data).verdict == "reproduced"
 
 

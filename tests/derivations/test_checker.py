@@ -1,6 +1,7 @@
 """The checker's rules, each with what it must refuse."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from sympy import Float, Rational, S, sqrt
@@ -413,3 +414,33 @@ def test_a_population_that_cannot_exist_is_not_exhibited(proof, population):
     proof.assume(assumed.DESIGN)
     with pytest.raises(ProofError):
         proof.exhibit(population)
+
+
+@pytest.mark.parametrize("power", [-2, 3])
+def test_only_a_square_root_is_eliminated(power):
+    with pytest.raises(ProofError, match="cannot eliminate"):
+        vanishes(r**power - x, (Relation(r**power, "=", x),))
+
+
+def test_rewriting_follows_a_long_chain():
+    chain = [Scalar(f"link{i}") for i in range(8)]
+    links = tuple(Relation(this, "=", following + 1) for this, following in pairwise(chain))
+    assert vanishes(chain[0] - chain[-1] - 7, links)
+
+
+def test_the_mean_of_a_square_is_only_known_not_to_be_negative(proof):
+    (square,) = proof.sign(E(Y**2)).premises
+    assert square.relation == Relation(E(Y**2), ">=", 0)
+
+
+@pytest.mark.parametrize("operator", ["<", "<=", ">", ">="])
+def test_no_inequality_is_used_as_an_equation(proof, operator):
+    inequality = suppose(proof, "order", "", r, operator, free)
+    with pytest.raises(ProofError, match="only equations"):
+        proof.show("", r, "=", free, using=[inequality])
+
+
+def test_a_derived_fact_of_another_proof_is_refused(proof):
+    foreign = Proof().show("", free**2, ">=", 0, by=free**2)
+    with pytest.raises(ProofError, match="another proof"):
+        proof.show("", free**2 + 1, ">", 0, by=foreign + 1)

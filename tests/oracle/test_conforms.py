@@ -47,6 +47,32 @@ def test_an_implementation_must_refuse_bad_input_unless_told_otherwise():
     )
 
 
+def test_hints_fit_the_failures():
+    def no_covariates(**design):
+        if design["r2_dw"] or design["r2_yw"]:
+            raise ValueError("no covariates")
+        return latepower.power(**design)
+
+    texts = {
+        "Bad input was accepted": complaint(
+            power=lambda **x: latepower.power(**x | {"compliance": min(x["compliance"], 1)}),
+            search=0,
+        ),
+        "Good input was refused": complaint(power=no_covariates, search=0),
+        "Some answers are close": complaint(
+            power=lambda **x: round(latepower.power(**x), 3), search=0
+        ),
+    }
+    for hint in texts:
+        assert [name for name, text in texts.items() if hint in text] == [hint]
+
+
+def test_skips_are_explained():
+    (hint,) = assert_conforms(**implementation(), **PAPER).hints
+    assert "with no function" in hint
+    assert "for want of the keyword alternative" in hint
+
+
 def test_rounding_is_graded_by_option():
     def rounded_up(**design):
         n = latepower.sample_size(**design)
@@ -73,7 +99,9 @@ def test_crashes_and_skips_are_not_passes():
 
     assert "Nothing was checked" in complaint(power=unfinished, search=0)
     assert "ZeroDivisionError" in complaint(power=lambda **design: 1 / 0)
-    assert "TypeError" in complaint(power=lambda **design: None)
+    assert "which is not a number" in complaint(power=lambda **design: None)
+    with pytest.raises(ValueError, match='needs an argument "kappa"'):
+        assert_conforms(power=lambda kappa, n: 0.5)
     with pytest.raises(ValueError, match="give a function"):
         assert_conforms()
     with pytest.raises(ValueError, match="`suite`"):

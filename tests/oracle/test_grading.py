@@ -190,6 +190,13 @@ def test_many_failures_are_diagnosed_from_an_even_sample(monkeypatch):
     assert named(graded(rows)) == ({"n-per-arm": 2}, 2)
 
 
+def test_a_pass_on_refusals_alone_is_pointed_out():
+    refusal = grade(case(compliance=63), DECLINED, EXACT)
+    answer = grade(case(), answered(case().expected), EXACT)
+    assert "Only refusals passed" in str(summarise([refusal], EXACT))
+    assert not summarise([refusal, answer], EXACT).hints
+
+
 def test_nothing_checked_is_not_a_pass():
     skipped = summarise([grade(case(), Reply("skipped"), EXACT)], EXACT)
     assert (skipped.ok, "Nothing was checked" in str(skipped)) == (False, True)

@@ -165,7 +165,10 @@ def test_what_cannot_be_read_is_named(check, content, message):
 
 def test_an_ambiguous_number_is_settled_by_option(check):
     content = "solve_for;effect;pi;n;result\npower;1;1;1.234;1\n"
-    assert [check(content, f"--decimal {mark}").status for mark in ("comma", "point")] == [0, 1]
+    assert [check(content, f"--decimal-mark {mark}").status for mark in ("comma", "point")] == [
+        0,
+        1,
+    ]
 
 
 def test_limits_and_missing_files(check, monkeypatch, tmp_path):

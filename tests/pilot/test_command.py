@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import latepower
 from support import TABLE_B1, refused, run
 
 ROLES = "pilot --outcome score --uptake took --assignment arm"
@@ -220,3 +221,51 @@ def test_a_published_table_is_enough():
 )
 def test_a_bad_table_is_refused(flags, message):
     assert message in refused(f"pilot {flags}")
+
+
+def test_noise_covariates_do_not_shrink_the_follow_up(pilot, frame):
+    rng, ratios = np.random.default_rng(5), []
+    for _ in range(10):
+        noise = {f"w{i}": rng.normal(size=len(frame)) for i in range(60)}
+        found = pilot(frame.assign(**noise), f"--covariates {','.join(noise)} --json").json
+        sizes = {plan["name"]: plan["n"] for plan in found["follow_up"]}
+        assert found["r2_yw"] > 0.08
+        ratios.append(sizes.get("paper_covariates", sizes["paper"]) / sizes["paper"])
+    assert np.mean(ratios) > 0.97
+
+
+def test_numeric_codes_can_be_labels(pilot, frame):
+    codes = np.arange(len(frame)) % 4
+    as_text = pilot(frame.assign(site=[f"s{x}" for x in codes])).json
+    coded = frame.assign(site=codes)
+    as_factor = pilot(coded, "--covariates base --factors site --json").json
+    repeated = pilot(coded, "--covariates base --covariates site --json").json
+    assert (as_text["regressors"], as_factor["regressors"], repeated["regressors"]) == (4, 4, 2)
+    assert as_factor["r2_yw"] == pytest.approx(as_text["r2_yw"], rel=1e-12)
+    category = latepower.pilot(
+        outcome=coded.score,
+        uptake=coded.took,
+        assignment=coded.arm,
+        covariates=coded[["base", "site"]].astype({"site": "category"}),
+    )
+    assert category.r2_yw == pytest.approx(as_text["r2_yw"], rel=1e-12)
+
+
+def test_dropped_rows_are_counted_by_column_and_arm(pilot, frame):
+    lost = frame.index[frame.arm == 1][:30]
+    said = pilot(frame.assign(base=frame.base.drop(lost)), "--covariates base").said
+    assert "Dropped 30 rows" in said
+    assert f'0.0% of arm "0" and {30 / frame.arm.sum():.1%} of arm "1"' in said
+
+
+def test_a_stray_code_in_uptake_is_pointed_out(pilot, frame):
+    frame.loc[7, "took"] = 9
+    assert 'all but 1 row, such as "9" in row 9' in pilot(frame, "").said
+
+
+def test_r_row_names_are_not_a_column(pilot, frame):
+    assert pilot(frame, sep=" ", index_label=False).json == pilot(frame).json
+
+
+def test_an_outcome_sd_under_the_spread_of_the_cells_is_refused():
+    assert "cannot be under" in refused(f"{JTPA} --outcome-sd 1")

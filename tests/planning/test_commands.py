@@ -22,12 +22,39 @@ def test_table_2_is_one_command():
 
 def test_n_is_rounded_up_split_and_explained():
     result = run("n --effect 0.1 --compliance 0.63 --p-z 0.67 --ordered-means")
-    assert result.out.splitlines()[2].split()[-4:] == ["8967", "6008", "2959", "8950"]
+    assert result.out.splitlines()[2].split()[-6:] == [
+        "8967",
+        "6008",
+        "2959",
+        "8950",
+        "11235",
+        "18160",
+    ]
     for part in ("Proposition 5", "|τ| / √V ≥", "subjects in both arms together", "means ordered"):
         assert part in result.said
     assert "Note" not in result.out
     assert "variance ratio of 2" in result.said
-    assert "11235" in result.err
+
+
+def test_unequal_arms_show_the_sharp_answers_at_other_variance_ratios():
+    design = {"effect": 0.1, "compliance": 0.63, "p_z": 2 / 3, "bound": "sharp"}
+    (row,) = run("n --effect 0.1 --compliance 0.63 --p-z 2/3 --json").json["results"]
+    assert row["sharp_ratio_2"] == latepower.sample_size(**design, variance_ratio=2)
+    assert row["sharp_any_ratio"] == latepower.sample_size(**design, variance_ratio=float("inf"))
+    assert "ratio" not in run("n --effect 0.1 --compliance 0.63").out.splitlines()[0]
+
+
+def test_a_fraction_is_a_number_and_a_percentage_gets_a_hint():
+    plain = run("n --effect 0.25 --take-up 0.7,0.1 --json").json
+    assert run("n --effect 1/4 --take-up 0.7,0.1 --json").json == plain
+    assert "did you mean 0.7,0.1?" in refused("n --effect 0.25 --take-up 70%,10%")
+    assert "1/0" in refused("n --effect 1/0 --compliance 0.5")
+
+
+def test_a_repeated_flag_is_pointed_out():
+    twice = run("n --effect 0.1 --effect 0.2 --compliance 0.5")
+    once = run("n --effect 0.2 --compliance 0.5")
+    assert (twice.out, "--effect" in twice.err, "--effect" in once.err) == (once.out, True, False)
 
 
 @pytest.mark.parametrize(

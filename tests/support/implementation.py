@@ -9,6 +9,10 @@ NORMAL = NormalDist()
 def implementation(mistake=None):
     """power, mdes and sample_size, for assert_conforms."""
 
+    def quantile(share):
+        exact = NORMAL.inv_cdf(share)
+        return round(exact, 2) if mistake == "rounded-quantiles" else exact
+
     def parts(compliance, outcome_sd, p_z, alpha, ordered_means, r2_dw, r2_yw):
         if mistake == "r2-squared-twice":
             r2_dw, r2_yw = r2_dw**2, r2_yw**2
@@ -17,7 +21,7 @@ def implementation(mistake=None):
         equal = p_z == 0.5 if mistake == "p-z-compared-exactly" else abs(p_z - 0.5) <= 1e-12
         ceiling = (1 - compliance) * (1 + compliance) / 4 if equal else 0.25
         tail = alpha if mistake == "one-sided-critical-value" else alpha / 2
-        critical = -NORMAL.inv_cdf(tail)
+        critical = -quantile(tail)
         if mistake == "alpha-cancellation":
             critical = NORMAL.inv_cdf(1 - tail) if 1 - tail < 1 else math.inf
         return (
@@ -48,14 +52,14 @@ def implementation(mistake=None):
         z, critical = signal(
             effect, parts(compliance, outcome_sd, p_z, alpha, ordered_means, r2_dw, r2_yw)
         )
-        n = ((critical + NORMAL.inv_cdf(power)) / z) ** 2 if z else math.inf
+        n = ((critical + quantile(power)) / z) ** 2 if z else math.inf
         return round(n) if mistake == "n-rounded" and n < math.inf else n
 
     def mdes(compliance, n, power, outcome_sd, p_z, alpha, ordered_means, r2_dw, r2_yw):
         outcome, uptake, scale, critical, sd, ordered = parts(
             compliance, outcome_sd, p_z, alpha, ordered_means, r2_dw, r2_yw
         )
-        reach = scale * math.sqrt(n) / (critical + NORMAL.inv_cdf(power))
+        reach = scale * math.sqrt(n) / (critical + quantile(power))
         if reach <= uptake and mistake != "invalid-mdes":
             return math.inf
         return (

@@ -58,11 +58,9 @@ class Proof:
         noises = {symbol for symbol in population.symbols if isinstance(symbol, Noise)}
         if not (population.uncorrelated and noises <= population.variances.keys()):
             raise ProofError("an exhibited population has uncorrelated noises of known variance")
-        label, sizes = (
-            "The population exists",
-            dict.fromkeys([*weights, *population.variances.values()]),
-        )
-        grounds = [self.show(label, size, ">=", 0, by=size) for size in sizes if size != 1]
+        label = "The population exists"
+        sizes = dict.fromkeys([*weights, *population.variances.values()])
+        grounds = [self.show(label, size, ">=", 0, by=size) for size in sizes]
         grounds.append(self.show(label, sum(weights), "=", 1, using=using))
         self._fix(lambda _: population, population.parameters.keys())
         self.mentioned |= population.symbols

@@ -21,11 +21,12 @@ from latepower_spec.model.symbols import kappa, pi
 P, w = allowance, floor
 # P at full compliance, so that P = pi * reach
 reach = Scalar("reach", "P_1", "P_{1}")
+_REACH = "P_1 = √(p_z (1 - p_z) N) / M is positive"
 
 
 def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
     proof = _plan(withheld)
-    suppose(proof, "positive-allowance", "P is positive", P, ">", 0)
+    suppose(proof, "positive-allowance", "P = π √(p_z (1 - p_z) N) / M is positive", P, ">", 0)
     define(proof, w, monomial_root(Poly(factor, kappa).LC()))
     factor = factor.expand().subs(s, w / uptake_left)
     excess = kappa**2 * P**2 - factor
@@ -34,7 +35,7 @@ def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
         suppose(proof, "past-the-pole", "P exceeds the floor w of f / κ", P, ">", w)
     if kind == "ordered":
         (square,) = solutions(excess, kappa**2)
-        margin = Scalar("margin", "m")
+        margin = Scalar("root_margin", "m")
         root(proof, margin, (P - w) * (P + w))
         define(proof, mdes, monomial_root(cancel(square * (P - w) * (P + w))) / margin)
         weight, using = margin**2 * (kappa + mdes), [mdes, margin]
@@ -63,7 +64,7 @@ def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
 def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Theorem:
     """Under equal assignment, where s² = ceiling(pi). The condition is a quadratic in s."""
     proof = _plan(withheld)
-    suppose(proof, "positive-reach", "P at full compliance is positive", reach, ">", 0)
+    suppose(proof, "positive-reach", _REACH, reach, ">", 0)
     on_curve = suppose(proof, "equal-ceiling", "s is Lemma 5's ceiling", s**2, "=", ceiling)
     # In units of kappa, which keeps huge and tiny effects in range.
     unit = Scalar("outcome_noise", "u")
@@ -121,7 +122,7 @@ def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Th
 def least_compliance_at_fixed_noise(withheld: Iterable[str], noise: Expr) -> Theorem:
     """Where f does not depend on pi, as with s = 1/2."""
     proof = plan(withheld)
-    suppose(proof, "positive-reach", "P at full compliance is positive", reach, ">", 0)
+    suppose(proof, "positive-reach", _REACH, reach, ">", 0)
     excess = kappa * reach * pi - noise
     (answer,) = solutions(excess, pi)
     relative = Scalar("relative_noise", "f_κ", r"f_{\kappa}")

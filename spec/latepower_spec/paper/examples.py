@@ -98,6 +98,6 @@ APPENDIX_D = Claim(
     "appendix-d",
     "Appendix D",
     "At N = 1000 with ordered means, the MDES is about 1 at π = 0.2 and 0.25 at π = 0.8.",
-    numbers={"0.2": "1", "0.8": "0.25"},
+    numbers={"MDES at π = 0.2": "1", "MDES at π = 0.8": "0.25"},
     data={"n": 1000, "ordered_means": True},
 )

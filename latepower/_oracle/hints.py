@@ -1,0 +1,37 @@
+"""What a check's counts would hide, and what to try about failures that no mistake explains."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from latepower._oracle.grading import Grade
+from latepower._text import counted
+
+# The largest relative error that is plausibly rounding
+_NEAR = 0.05
+
+
+def hints(grades: Sequence[Grade], unexplained: bool) -> Iterator[str]:
+    if unexplained:
+        yield from _on_failures([x for x in grades if x.status == "failed"])
+    reasons = Counter(x.reply.detail for x in grades if x.status == "skipped" and x.reply.detail)
+    if reasons:
+        yield f"Skipped: {'; '.join(f'{count} {why}' for why, count in reasons.most_common())}."
+    passed = [x for x in grades if x.status == "passed"]
+    if passed and all(x.case.expected is None for x in passed):
+        yield "Only refusals passed: no answer was found to be right."
+
+
+def _on_failures(failures: list[Grade]) -> Iterator[str]:
+    if accepted := sum(x.case.expected is None for x in failures):
+        yield (
+            f"Bad input was accepted in {counted(accepted, 'case')}. If input is not checked, "
+            "leave those out with `valid_only`."
+        )
+    if declined := sum(x.reply.kind == "declined" for x in failures):
+        yield (
+            f"Good input was refused in {counted(declined, 'case')}. A feature that is not "
+            "implemented should be skipped."
+        )
+    if any(math.isclose(x.reply.value, x.case.expected or 0, rel_tol=_NEAR) for x in failures):
+        yield "Some answers are close. If they are rounded, say so with `digits` or `decimals`."

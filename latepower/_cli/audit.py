@@ -1,5 +1,6 @@
 """The command audit."""
 
+import gc
 from collections.abc import Sequence
 
 import click
@@ -28,6 +29,8 @@ def audit_command(ids: tuple[str, ...], as_json: bool) -> int:
     With ids, show those claims in full, step by step. Exits with 1 if a claim is left open; a
     refuted claim is a result, not a failure.
     """
+    # SymPy's many small objects stay cached, so frequent collection only costs time.
+    gc.set_threshold(200_000)
     errors = Console(stderr=True)
     pending = (
         track(ENTRIES, "Auditing", console=errors, transient=True)

@@ -150,7 +150,9 @@ def _all_at_once(cells: list[str], mark: str) -> Any:
     whole = "".join(cells)
     if "_" in whole or _OTHER[mark] in whole:
         raise ValueError
-    plain = ("nan" if cell in {"", "NA", "."} else cell for cell in cells)
     if mark == ",":
-        plain = (cell.replace(",", ".") for cell in plain)
-    return np.fromiter(map(float, plain), float, len(cells))
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return np.array([math.nan if cell in {"", "NA", "."} else float(cell) for cell in cells])

@@ -141,9 +141,8 @@ def _collect(header: _Header, places: list[int], most_rows: int) -> tuple[list[A
         if len(lines) > most_rows:
             raise InputError(f"the file has more than the limit of {most_rows:,} rows")
         columns = list(zip(*(cells for _, cells in kept), strict=True)) or [()] * width
-        packed.append([np.array(columns[place], dtype=StringDType()) for place in places])
-    texts = [np.concatenate(parts) for parts in zip(*packed, strict=True)]
-    return [np.strings.strip(text) for text in texts], np.array(lines)
+        packed.append([np.array([*map(str.strip, columns[i])], StringDType()) for i in places])
+    return [np.concatenate(parts) for parts in zip(*packed, strict=True)], np.array(lines)
 
 
 def _fitted(line: int, cells: list[str], header: _Header) -> list[str]:

@@ -3,8 +3,9 @@ import math
 import pytest
 
 from latepower._oracle import diagnosis
-from latepower._oracle.cases import TOLERANCE, Case, tolerance
+from latepower._oracle.cases import TOLERANCE, Case, _nudged, tolerance
 from latepower._oracle.grading import Reply, Rounding, agrees, grade
+from latepower._oracle.mistakes import Mistake
 from latepower._oracle.report import summarise
 from latepower._planning.inputs import DEFAULTS
 from latepower._planning.limits import least_n
@@ -117,7 +118,35 @@ def test_rounded_results(rounding, right, wrong):
     assert {status(case(), x, rounding) for x in wrong} == {"failed"}
 
 
+def test_every_input_is_nudged_once_towards_a_stronger_design():
+    inputs = case("power", r2_dw=0.2, r2_yw=0.3, p_z=0.7).inputs | {"power": 0.8}
+    moved = _nudged(inputs, 0.01)
+    ratios = {name: moved[name] / x for name, x in inputs.items() if moved[name] != x}
+    stronger = dict.fromkeys(("effect", "compliance", "n", "alpha", "r2_dw", "r2_yw"), 1.01)
+    assert ratios == pytest.approx(stronger | {"power": 0.99, "p_z": 0.99})
+    assert _nudged(inputs | {"compliance": 0.999}, 0.01)["compliance"] == 0.999
+
+
+def test_next_to_the_edge_an_answer_must_be_near_it():
+    def near(question, value, expected):
+        return agrees(question, answered(value), expected, math.inf, EXACT)
+
+    assert (near("mdes", 5.001, 5000), near("mdes", 4.999, 5000)) == (True, False)
+    assert (near("compliance", 1, math.inf), near("compliance", 0.99, math.inf)) == (True, False)
+
+
+def test_a_case_shows_only_the_inputs_that_are_not_defaults():
+    assert case(alpha=0.01).unusual == {
+        "effect": 0.2,
+        "compliance": 0.5,
+        "power": 0.8,
+        "alpha": 0.01,
+    }
+
+
 def test_rounding_has_its_limits():
+    assert status(case("mdes"), case("mdes").expected, Rounding(whole_n=True)) == "passed"
+    assert agrees("n", answered(101), 100.5, 0, Rounding(decimals=0))
     power = case("power")
     assert status(power, power.expected, Rounding(whole_n=True)) == "passed"
     assert [status(case("mdes"), x, Rounding(decimals=0)) for x in (0, -0.1)] == [
@@ -182,6 +211,67 @@ def test_a_mistake_is_named_through_rounding():
         {"n-per-arm": 10},
         0,
     )
+
+
+@pytest.mark.parametrize(
+    ("question", "value", "reply"),
+    [
+        ("n", 7.2, answered(8)),
+        ("n", math.inf, answered(math.inf)),
+        ("n", None, DECLINED),
+        *((question, 0.123, answered(0.123)) for question in ("power", "mdes", "compliance")),
+    ],
+)
+def test_only_a_finite_n_is_rounded_up_in_a_prediction(question, value, reply):
+    rounding = Rounding(whole_n=True)
+    assert diagnosis.exposes(lambda _: value, case(question), TOLERANCE, rounding) == reply
+
+
+def diagnosed(monkeypatch, rows, **forms):
+    """What made-up mistakes explain. Each form gives its prediction for a case."""
+    mistakes = [Mistake(name, "", "", (form,)) for name, form in forms.items()]
+    monkeypatch.setattr(diagnosis, "MISTAKES", mistakes)
+    replies = [(x, y if isinstance(y, Reply) else answered(y)) for x, y in rows]
+    return named(summarise([grade(x, reply, EXACT) for x, reply in replies], EXACT))
+
+
+@pytest.mark.parametrize(
+    ("predicted", "matching", "other"),
+    [
+        (None, [DECLINED], [5, math.inf, math.nan]),
+        (math.nan, [DECLINED, math.inf, math.nan, -1], [0, 0.5, 5]),
+        (5, [5], [5.1, DECLINED]),
+    ],
+)
+def test_what_matches_a_prediction(monkeypatch, predicted, matching, other):
+    def unexplained(reply):
+        return diagnosed(monkeypatch, [(case(), reply)], made_up=lambda _: predicted)[1]
+
+    assert {unexplained(reply) for reply in matching} == {0}
+    assert {unexplained(reply) for reply in other} == {1}
+
+
+def test_a_loose_tolerance_does_not_make_every_mistake_match(monkeypatch):
+    rows = [(case()._replace(tolerance=0.1), 5.1)]
+    assert diagnosed(monkeypatch, rows, made_up=lambda _: 5) == ({}, 1)
+
+
+@pytest.mark.parametrize(("value", "left"), [(0, 1), (1, 1), (math.inf, 1), (2, 0)])
+def test_a_contradicted_mistake_needs_a_telling_match(monkeypatch, value, left):
+    rows = [(SIZES[0], value), (SIZES[1], SIZES[1].expected)]
+    assert diagnosed(monkeypatch, rows, made_up=lambda _: value)[1] == left
+
+
+def test_of_two_mistakes_that_fit_the_less_contradicted_is_named(monkeypatch):
+    rows = [(x, 5) for x in SIZES[:3]] + [(x, x.expected) for x in SIZES[3:5]]
+    found = diagnosed(
+        monkeypatch, rows, broad=lambda _: 5, narrow=lambda x: 5 if x in SIZES[:4] else x.expected
+    )
+    assert found == ({"narrow": 3}, 0)
+
+
+def test_no_failure_leaves_nothing_to_explain():
+    assert named(graded([(x, x.expected) for x in SIZES])) == ({}, 0)
 
 
 def test_many_failures_are_diagnosed_from_an_even_sample(monkeypatch):

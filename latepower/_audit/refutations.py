@@ -216,9 +216,9 @@ def judge_tightness(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(_assumes_no_more_than_proposition_2("slack"), "refuted"),
-        "Under the same assumptions, a strictly higher bound holds for every κ > 0 and π < 1. To "
-        "reach Lemma 3's greatest variance, ζ would have to be a negative multiple of ν. The "
-        "exclusion restriction forbids that.",
+        "Under the same assumptions the sharp bound, shown here, is strictly higher for every κ "
+        "> 0 and π < 1. To reach Lemma 3's greatest variance, ζ would have to be a negative "
+        "multiple of ν. The exclusion restriction forbids that.",
         f"The paper's N is safe, and larger than needed: {math.ceil(paper)} against "
         f"{math.ceil(sharp)} at κ = 0.5 and π = 0.5.",
         ["slack"],

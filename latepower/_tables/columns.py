@@ -18,6 +18,7 @@ from latepower._text import quoted
 # R, Stata, spreadsheets, pandas and databases
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
 _MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
+_SAMPLE = 20_000
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _NUMBERS = {
@@ -45,13 +46,18 @@ class Column:
     @classmethod
     def from_text(cls, name: str, text: Any, lines: Any, mark: str = ".") -> Self:
         cells = text.tolist()
-        with suppress(ValueError):
-            numbers = _all_at_once(cells, mark)
-            return cls(name, numbers, np.isnan(numbers), lines, text)
+        # Where values repeat, it is quicker to parse each distinct one once.
+        if len(set(cells[:_SAMPLE])) > _SAMPLE / 2:
+            with suppress(ValueError):
+                numbers = _all_at_once(cells, mark)
+                return cls(name, numbers, np.isnan(numbers), lines, text)
         distinct = {cell: parse_number(cell, mark) for cell in set(cells)}
         absent = {cell for cell in distinct if cell.casefold() in _MISSING}
-        numbers = np.array([distinct[cell] for cell in cells])
-        return cls(name, numbers, np.array([cell in absent for cell in cells]), lines, text)
+        numbers = np.fromiter(map(distinct.__getitem__, cells), float, len(cells))
+        missing = np.zeros(len(cells), bool)
+        if absent:
+            missing = np.fromiter(map(absent.__contains__, cells), bool, len(cells))
+        return cls(name, numbers, missing, lines, text)
 
     @classmethod
     def from_values(cls, name: str, values: Any) -> Self:
@@ -148,11 +154,12 @@ def _has(text: Any, character: str) -> Any:
 def _all_at_once(cells: list[str], mark: str) -> Any:
     """Raises ValueError for anything but plain numbers and the commonest missing values."""
     whole = "".join(cells)
-    if "_" in whole or _OTHER[mark] in whole:
+    if "_" in whole or _OTHER[mark] in whole or not whole.isascii():
         raise ValueError
     if mark == ",":
         cells = [cell.replace(",", ".") for cell in cells]
     try:
         return np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
-        return np.array([math.nan if cell in {"", "NA", "."} else float(cell) for cell in cells])
+        gaps = {"", "NA", "."} if mark == "." else {"", "NA"}
+        return np.array([math.nan if cell in gaps else float(cell) for cell in cells])

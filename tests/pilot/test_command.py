@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import latepower
+from latepower._tables.columns import Column
 from support import TABLE_B1, refused, run
 
 ROLES = "pilot --outcome score --uptake took --assignment arm"
@@ -269,3 +270,15 @@ def test_r_row_names_are_not_a_column(pilot, frame):
 
 def test_an_outcome_sd_under_the_spread_of_the_cells_is_refused():
     assert "cannot be under" in refused(f"{JTPA} --outcome-sd 1")
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize(
+    "odd", ["7", "", "NA", ".", ",", "nan", "-inf", "1_0", "5%", "x", "\uff15"]
+)
+def test_a_long_column_is_read_as_a_short_one_is(mark, odd):
+    cells = np.array([odd, *(f"{i}{mark}5" for i in range(30_000))], dtype="T")
+    long, short = (Column.from_text("", cells[:n], range(n), mark) for n in (len(cells), 5))
+    np.testing.assert_array_equal(long.numbers[:5], short.numbers)
+    np.testing.assert_array_equal(long.missing[:5], short.missing)
+    assert long.numbers[-1] == 29_999.5

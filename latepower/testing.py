@@ -12,7 +12,7 @@ from latepower._oracle.diagnosis import Diagnosis
 from latepower._oracle.grading import Reply, Rounding
 from latepower._oracle.interview import interview
 from latepower._oracle.report import Failure, Report
-from latepower._planning.inputs import DEFAULT_POWER, DEFAULTS, QUESTIONS
+from latepower._planning.inputs import ALL_DEFAULTS, DEFAULTS, QUESTIONS
 from latepower._text import quoted
 
 __all__ = ["Diagnosis", "Failure", "Report", "assert_conforms"]
@@ -84,10 +84,9 @@ def _keywords(function: _Function, question: str) -> set[str] | None:
 
 
 def _call(function: _Function, case: Case, accepted: set[str] | None) -> Reply:
-    usual = DEFAULTS | {"power": DEFAULT_POWER}
     given = {name: x for name, x in case.inputs.items() if accepted is None or name in accepted}
     for name, value in case.inputs.items():
-        if name not in given and value != usual.get(name):
+        if name not in given and value != ALL_DEFAULTS.get(name):
             return Reply("skipped", detail=f"for want of the keyword {name}")
     try:
         result = function(**given)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from sympy import Expr, Rational, fraction, solve, sqrt
@@ -36,7 +37,7 @@ class Trial:
     stored: Mapping[str, Any]
     variant: Variant
 
-    @property
+    @cached_property
     def population(self) -> FinitePopulation:
         return FinitePopulation.from_json(self.stored)
 

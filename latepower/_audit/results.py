@@ -11,6 +11,7 @@ from latepower._audit.finding import Display, Finding
 from latepower._audit.identities import is_zero
 from latepower_derivations.catalogue import formula, theorem
 from latepower_derivations.noncentrality import standard_error
+from latepower_derivations.theorem import Formula
 from latepower_derivations.tidying import tidied
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Operator, Relation
@@ -107,10 +108,7 @@ def compare(
 
 
 def _closed(display: Display) -> Expr:
-    value = display.relation.right
-    for name, definition in reversed(display.where):
-        value = value.xreplace({name: definition})
-    return value
+    return Formula(display.relation.right, display.where).closed()
 
 
 def _assumptions(claim: Claim, used: set[str]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from latepower._errors import InputError
-from latepower._planning.inputs import CHOICES, DEFAULT_POWER, DEFAULTS, MOST_ROWS
+from latepower._planning.inputs import ALL_DEFAULTS, CHOICES, MOST_ROWS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -100,7 +100,7 @@ def _option(name: str, lists: bool) -> Decorator:
         text = "Uptake in the treated arm and in control, in place of --compliance."
         return click.option(*flags, type=Numbers(), metavar="TREATED,CONTROL", help=text)
     kind = click.Choice(CHOICES[name]) if name in CHOICES else Numbers() if lists else float
-    default = (DEFAULTS | {"power": DEFAULT_POWER}).get(name)
+    default = ALL_DEFAULTS.get(name)
     return click.option(*flags, type=kind, default=default, show_default=True, help=_HELP[name])
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from latepower._errors import InputError
 from latepower._operations import FLOATS, Real
 from latepower._oracle.cases import Case, attempt
-from latepower._planning.bounds import PaperBound
+from latepower._planning.bounds import PaperBound, has_equal_arms
 from latepower._planning.solve import solve_with
 
 # What one form of a mistake gives for a case that has an answer. NaN stands for any invalid number.
@@ -68,7 +68,7 @@ def _rows_swapped(case: Case) -> float | None:
 
 
 def _columns_swapped(case: Case) -> float | None:
-    return _cell(equal=abs(case.inputs["p_z"] - 0.5) > 1e-12)(case)
+    return _cell(equal=not has_equal_arms(case.inputs["p_z"]))(case)
 
 
 def _exact_half(case: Case) -> float | None:

@@ -1,6 +1,5 @@
 """The outcome of a check, as data and as text."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -42,7 +41,7 @@ class Failure:
         return cls(case.id, case.question, case.unusual, case.expected, result, grade.unsafe, text)
 
     def __str__(self) -> str:
-        given = ", ".join(f"{name}={_plain(value)}" for name, value in self.inputs.items())
+        given = ", ".join(f"{name}={x}".removesuffix(".0") for name, x in self.inputs.items())
         return f"{self.id}: {self.solve_for} at {given}: {self.description}"
 
 
@@ -130,8 +129,3 @@ def summarise(
         Failure._of(smallest) if smallest else None,
         tuple(hints(grades, bool(unexplained))),
     )
-
-
-def _plain(value: Any) -> str:
-    is_whole = isinstance(value, float) and math.isfinite(value) and value.is_integer()
-    return str(value).removesuffix(".0") if is_whole else str(value)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from latepower._errors import InputError
 from latepower._pilot.analysis import Pilot
 from latepower._pilot.reading import noncompliance
-from latepower._planning.bounds import EQUAL_WITHIN
-from latepower._planning.explain import UNEQUAL_ARMS, explain
-from latepower._planning.inputs import DEFAULT_POWER, DEFAULTS
+from latepower._planning.bounds import has_equal_arms
+from latepower._planning.explain import explain
+from latepower._planning.inputs import ALL_DEFAULTS, DEFAULTS
 from latepower._planning.solve import evaluate
 
 
@@ -37,12 +37,11 @@ def follow_up(pilot: Pilot, effect: float | None, design: dict[str, float]) -> l
     plans = []
     for name, title, choice in _choices(pilot, base):
         try:
-            answer = explain("n", DEFAULTS | base | choice)
+            answer = explain("n", DEFAULTS | base | choice, ratios=False)
         except InputError:
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
-        notes = [note for note in answer.notes if not note.startswith(UNEQUAL_ARMS)]
-        plans.append(Plan(name, title, answer.value, _command(base | choice), notes))
+        plans.append(Plan(name, title, answer.value, _command(base | choice), answer.notes))
     return plans
 
 
@@ -59,7 +58,7 @@ def _choices(pilot: Pilot, base: dict[str, float]) -> Iterator[tuple[str, str, d
     absent = f", {sharp['noncompliance'].replace('-', ' ', 1)}" * (
         sharp["noncompliance"] != "two-sided"
     )
-    if abs(base["p_z"] - 0.5) <= EQUAL_WITHIN:
+    if has_equal_arms(base["p_z"]):
         yield "sharp", f"the sharp bound{absent}", sharp
     else:
         ratio = _rounded(strata.variance_ratio or math.inf)
@@ -75,9 +74,9 @@ def _choices(pilot: Pilot, base: dict[str, float]) -> Iterator[tuple[str, str, d
 
 def _adjusted(share: float | None, pilot: Pilot) -> float:
     """The adjusted R². The plain one credits even pure noise, and so would ask for too few."""
-    freedom = pilot.n - 2 - pilot.regressors
-    if not share or freedom <= 0:
+    if not share:
         return 0.0
+    freedom = pilot.n - 2 - pilot.regressors
     return min(max(_rounded(1 - (1 - share) * (pilot.n - 2) / freedom), 0.0), 0.99999)
 
 
@@ -88,7 +87,7 @@ def _rounded(value: float) -> float:
 def _command(design: dict[str, Any]) -> str:
     words = ["latepower n"]
     for name, value in design.items():
-        if value != (DEFAULTS | {"power": DEFAULT_POWER}).get(name):
+        if value != ALL_DEFAULTS.get(name):
             shown = value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
             words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f" {shown}"))
     return " ".join(words)

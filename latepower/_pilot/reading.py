@@ -7,8 +7,9 @@ from latepower._errors import InputError
 from latepower._generated import populations, targets
 from latepower._operations import FLOATS
 from latepower._pilot.analysis import Pilot
-from latepower._planning.bounds import EQUAL_WITHIN, select_bound
+from latepower._planning.bounds import has_equal_arms, select_bound
 from latepower._planning.cautions import LEAST_FIRST_STAGE_F
+from latepower._planning.explain import Choice
 from latepower._planning.inputs import DEFAULTS
 from latepower._text import counted, figure
 
@@ -55,8 +56,7 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
             )
         except InputError:  # sampling error can give an effect size that no population has
             sharp = None
-    proposition = 2 + ordered + 2 * (not select_bound(FLOATS, design).equal)
-    return BoundCheck(abs(pilot.late) / pilot.se, proposition, promised(), sharp)
+    return BoundCheck(abs(pilot.late) / pilot.se, Choice.of(design).proposition, promised(), sharp)
 
 
 def findings(pilot: Pilot) -> list[str]:
@@ -133,7 +133,7 @@ def _variances(pilot: Pilot) -> str:
             f"{stated}, and one is {kind}. With equal arms the ratio does not matter."
         )
     text = f"The compliers' variance is {stated}: a ratio of {ratio:.3g}. "
-    if abs(pilot.p_z - 0.5) <= EQUAL_WITHIN or ratio == 1:
+    if has_equal_arms(pilot.p_z) or ratio == 1:
         return text + "At the pilot's p_z it does not matter."
     if (variances[1] > variances[0]) == (pilot.p_z < 0.5):
         return text + "The smaller arm is the noisier, which works against the paper's bounds."

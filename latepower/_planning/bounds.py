@@ -49,7 +49,7 @@ ALWAYS_TAKER_RANGES = {
 class _Design:
     def __init__(self, xp: Operations, values: Mapping[str, Any]) -> None:
         self.xp = xp
-        self.equal = abs(values["p_z"] - 0.5) <= EQUAL_WITHIN
+        self.equal = has_equal_arms(values["p_z"])
         self.p_z = xp.where(self.equal, 0 * values["p_z"] + 0.5, values["p_z"])
         self.ordered = bool(values["ordered_means"])
         self.r2_dw, self.r2_yw = values["r2_dw"], values["r2_yw"]
@@ -208,6 +208,10 @@ class SharpBound(_Design):
 
 def _grid(low: Real, high: Real) -> list[Real]:
     return [low + (high - low) * step / _GRID for step in range(_GRID)] + [high]
+
+
+def has_equal_arms(p_z: Real) -> Any:
+    return abs(p_z - 0.5) <= EQUAL_WITHIN
 
 
 def select_bound(xp: Operations, values: Mapping[str, Any]) -> PaperBound | SharpBound:

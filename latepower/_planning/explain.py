@@ -14,7 +14,7 @@ from latepower._planning.solve import UNSAFE_COMBINATION, effect_size, evaluate,
 from latepower._text import figure
 
 RATIOS = {"ratio 2": 2, "any ratio": math.inf}
-UNEQUAL_ARMS = (
+_UNEQUAL_ARMS = (
     "With unequal arms, this assumes that treatment leaves the variance of the compliers' outcomes "
     'as it is, which is unsafe if the smaller arm is the noisier. "ratio 2" and "any ratio" are '
     'the sharp answers for a variance ratio of 2 and for any (`bound="sharp"` `variance_ratio`).'
@@ -44,11 +44,15 @@ class Choice(NamedTuple):
         return cls(values["bound"], *kinds)
 
     @property
+    def proposition(self) -> int:
+        return _PROPOSITIONS[self.equal, self.ordered]
+
+    @property
     def claims(self) -> list[str]:
         """The ids in the audit that bear on this formula."""
         if self.bound == "sharp":
             return ["sharp" + "-covariates" * self.covariates + "-ordered" * self.ordered]
-        found = [f"proposition-{_PROPOSITIONS[self.equal, self.ordered]}", "table-1"]
+        found = [f"proposition-{self.proposition}", "table-1"]
         if self.bound == "optimistic":
             found = ["optimistic-formulas", "approximate-upper-bound"]
         if self.covariates:
@@ -62,7 +66,7 @@ class Choice(NamedTuple):
             return "the sharp bound"
         if self.bound == "optimistic":
             return "the optimistic bound of Bansak (2020), which no study should be sized by"
-        proposition = f"Proposition {_PROPOSITIONS[self.equal, self.ordered]} of Bansak (2020)"
+        proposition = f"Proposition {self.proposition} of Bansak (2020)"
         return proposition + " as its Section 7 extends it to covariates" * self.covariates
 
 
@@ -111,8 +115,8 @@ class Answer(NamedTuple):
         return f"{self.inputs['alternative']} Wald test with robust standard errors"
 
 
-def explain(question: str, values: dict[str, Any]) -> Answer:
-    """`values` holds every argument of the question."""
+def explain(question: str, values: dict[str, Any], ratios: bool = True) -> Answer:
+    """`values` holds every argument of the question. `ratios` asks for `at_ratios` and its note."""
     value, sharp, notes = evaluate(question, **values), None, []
     choice = Choice.of(values)
     if choice.bound != "sharp":
@@ -128,12 +132,13 @@ def explain(question: str, values: dict[str, Any]) -> Answer:
         whole = {"mdes": "effect"}.get(question, question)
         notes += _design_notes(values | {whole: value}, choice)
     at_ratios = {}
-    if not choice.equal and choice.bound != "optimistic" and values["variance_ratio"] == 1:
+    pooled = not choice.equal and choice.bound != "optimistic" and values["variance_ratio"] == 1
+    if ratios and pooled:
         at_ratios = {
             name: _sharp_answer(question, values, variance_ratio=ratio, r2_dw=0, r2_yw=0)
             for name, ratio in RATIOS.items()
         }
-        notes.append(UNEQUAL_ARMS + _UNEQUAL_FITS * choice.covariates)
+        notes.append(_UNEQUAL_ARMS + _UNEQUAL_FITS * choice.covariates)
     return Answer(values, value, sharp, at_ratios, choice, notes)
 
 

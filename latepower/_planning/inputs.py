@@ -65,12 +65,13 @@ QUESTIONS = {
     "compliance": ("effect", "n", "power"),
 }
 DEFAULT_POWER = 0.8
+ALL_DEFAULTS = DEFAULTS | {"power": DEFAULT_POWER}
 MOST_ROWS = 100_000
 
 
 def combinations(question: str, given: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Every argument of the question, for each combination of those that are given as lists."""
-    values = DEFAULTS | {"power": DEFAULT_POWER} | dict(given)
+    values = ALL_DEFAULTS | dict(given)
     names = [*QUESTIONS[question], *DEFAULTS]
     lists = [x if isinstance(x := values[name], list) else [x] for name in names]
     if (rows := math.prod(map(len, lists))) > MOST_ROWS:

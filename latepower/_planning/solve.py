@@ -16,7 +16,7 @@ from latepower._planning.bounds import (
     select_bound,
 )
 from latepower._planning.inputs import (
-    DEFAULT_POWER,
+    ALL_DEFAULTS,
     DEFAULTS,
     DOMAINS,
     QUESTIONS,
@@ -90,7 +90,7 @@ def evaluate(question: str, **given: Any) -> float:
     given = {
         name: x for name, x in given.items() if name in DEFAULTS or name in QUESTIONS[question]
     }
-    values = DEFAULTS | {"power": DEFAULT_POWER} | given
+    values = ALL_DEFAULTS | given
     if not read_floats(values):
         raise InputError("each argument must be one number")
     return float(solve(FLOATS, question, values))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from latepower._operations import FLOATS
-from latepower._planning.bounds import EQUAL_WITHIN, PaperBound
+from latepower._planning.bounds import PaperBound, has_equal_arms
 from latepower._planning.inputs import DEFAULTS
 from latepower._planning.solve import evaluate
 from latepower._simulation.methods import other_methods
@@ -50,7 +50,7 @@ def _bounds(
         remark = f"does not apply: {' and '.join(faults)}" if faults else ""
         return Line(name, title, evaluate("power", **design, **choice), remark)
 
-    pooled = abs(design["p_z"] - 0.5) <= EQUAL_WITHIN or population.is_homoskedastic()
+    pooled = has_equal_arms(design["p_z"]) or population.is_homoskedastic()
     uneven = [] if pooled else ["complier variances differ"]
     unordered = [] if population.has_ordered_means(design["p_z"]) else ["means are not ordered"]
     floor = PaperBound(FLOATS, DEFAULTS | design).floor(population.compliance)

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from sympy import Expr, Symbol
 
-from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.facts import Fact, steps
-from latepower_derivations.theorem import Formula
+from latepower_derivations.theorems.catalogue import theorem
+from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Operator, Relation
 from latepower_spec.paper.claim import Claim

@@ -7,10 +7,10 @@ from sympy import Expr, S
 from latepower._audit.equality import same
 from latepower._audit.finding import Display, Finding
 from latepower._audit.results import RATIO, compare
-from latepower_derivations.catalogue import formula
-from latepower_derivations.presentation import Variant, planning_formula
-from latepower_derivations.theorem import Formula
-from latepower_derivations.tidying import tidied
+from latepower_derivations.theorems.catalogue import formula
+from latepower_derivations.toolkit.theorem import Formula
+from latepower_derivations.typesetting.presentation import Variant, planning_formula
+from latepower_derivations.typesetting.tidying import tidied
 from latepower_spec.model.language import Scalar
 from latepower_spec.model.symbols import M, N, critical, kappa, p, pi, z
 from latepower_spec.paper.claim import Claim

@@ -6,8 +6,8 @@ from typing import Any
 from sympy import Expr, Rational, S
 
 from latepower._audit.finding import Display, Finding, unless_open
-from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.algebra import in_population, vanishes
+from latepower_derivations.theorems.catalogue import theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, iv_variance, nu, zeta

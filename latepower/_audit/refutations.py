@@ -18,9 +18,9 @@ from latepower._finite import FinitePopulation
 from latepower._operations import FLOATS
 from latepower._planning.bounds import normal_power
 from latepower._planning.solve import evaluate
-from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.algebra import vanishes
-from latepower_derivations.presentation import Variant, planning_formula
+from latepower_derivations.theorems.catalogue import theorem
+from latepower_derivations.typesetting.presentation import Variant, planning_formula
 from latepower_spec.model import assumptions, symbols
 from latepower_spec.model.definitions import epsilon, iv_variance, mean_arm_variance
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw

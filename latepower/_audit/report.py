@@ -11,9 +11,9 @@ from sympy import Symbol
 from latepower._audit.finding import Display, Finding, Table, Verdict
 from latepower._audit.registry import ENTRIES, OURS
 from latepower._text import counted, paragraph, table
-from latepower_derivations.catalogue import theorem
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.printing import Printer
+from latepower_derivations.theorems.catalogue import theorem
+from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.model.language import Relation
 from latepower_spec.model.symbols import MEANINGS

@@ -9,10 +9,10 @@ from sympy import Expr, Rational, solve, sqrt
 from latepower._audit.equality import same
 from latepower._audit.finding import Display, Finding
 from latepower._audit.identities import is_zero
-from latepower_derivations.catalogue import formula, theorem
-from latepower_derivations.noncentrality import standard_error
-from latepower_derivations.theorem import Formula
-from latepower_derivations.tidying import tidied
+from latepower_derivations.theorems.catalogue import formula, theorem
+from latepower_derivations.theorems.noncentrality import standard_error
+from latepower_derivations.toolkit.theorem import Formula
+from latepower_derivations.typesetting.tidying import tidied
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Operator, Relation
 from latepower_spec.model.symbols import V, p, r2_dw, r2_yw, tau, z

@@ -16,9 +16,9 @@ from latepower._finite import FinitePopulation, Unit
 from latepower._planning import cautions
 from latepower._planning.solve import evaluate
 from latepower._simulation import finite_sample
-from latepower_derivations.catalogue import formula, theorem
 from latepower_derivations.checker.algebra import vanishes
-from latepower_derivations.presentation import Variant, planning_formula
+from latepower_derivations.theorems.catalogue import formula, theorem
+from latepower_derivations.typesetting.presentation import Variant, planning_formula
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E

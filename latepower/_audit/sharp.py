@@ -2,8 +2,8 @@
 
 from latepower._audit.finding import Finding
 from latepower._audit.formulas import display
-from latepower_derivations.catalogue import DERIVATIONS, KINDS
-from latepower_derivations.presentation import Variant
+from latepower_derivations.theorems.catalogue import DERIVATIONS, KINDS
+from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.paper.claim import Claim
 
 _OURS = "latepower"

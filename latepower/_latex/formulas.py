@@ -8,10 +8,10 @@ from latepower._audit.finding import Display
 from latepower._audit.formulas import display
 from latepower._latex.markup import Latex
 from latepower._latex.mathematics import TexPrinter, aligned
-from latepower_derivations.catalogue import formula
-from latepower_derivations.names import G, H, allowance, floor
-from latepower_derivations.presentation import VARIANTS, Variant, planning_formula
-from latepower_derivations.sharp.terms import F, R
+from latepower_derivations.theorems.catalogue import formula
+from latepower_derivations.theorems.sharp.terms import F, R
+from latepower_derivations.toolkit.names import G, H, allowance, floor
+from latepower_derivations.typesetting.presentation import VARIANTS, Variant, planning_formula
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Relation
 from latepower_spec.model.symbols import M, critical, z

@@ -6,7 +6,7 @@ from sympy import Expr, Mul, Symbol
 
 from latepower._audit.finding import Display
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.printing import Printer, split_fraction
+from latepower_derivations.typesetting.printing import Printer, split_fraction
 from latepower_spec.model.language import Named, Relation
 
 _OPERATORS = {"<=": r"\le", ">=": r"\ge"}

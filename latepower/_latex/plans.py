@@ -10,7 +10,7 @@ from latepower._latex.markup import Latex
 from latepower._latex.mathematics import aligned
 from latepower._planning.explain import Answer, explain, rounded, whole_subjects
 from latepower._planning.inputs import DEFAULTS, combinations
-from latepower_derivations.presentation import Variant
+from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.paper import CITATION
 
 # Each input's symbol, and its name in a sentence

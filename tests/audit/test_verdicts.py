@@ -6,8 +6,8 @@ import pytest
 from latepower._audit import corners, counterexamples, registry, report
 from latepower._audit.registry import ENTRIES, audit, judge
 from latepower._planning import cautions
-from latepower_derivations import catalogue
 from latepower_derivations.checker.facts import ProofError
+from latepower_derivations.theorems import catalogue
 from latepower_spec.paper.claim import assumptions
 from latepower_spec.paper.inventory import INVENTORY
 from latepower_spec.paper.simulations import Row

@@ -10,8 +10,8 @@ from latepower_derivations.checker.algebra import denominators, linearise, vanis
 from latepower_derivations.checker.definitions import capped_ratio, define, greatest, least, root
 from latepower_derivations.checker.facts import ProofError, Sign, steps
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.tactics import suppose
-from latepower_derivations.trial import Trial
+from latepower_derivations.toolkit.tactics import suppose
+from latepower_derivations.toolkit.trial import Trial
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import nu, zeta
 from latepower_spec.model.language import (

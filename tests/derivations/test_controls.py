@@ -3,9 +3,9 @@
 import pytest
 
 from latepower._audit.equality import same
-from latepower_derivations.catalogue import DERIVATIONS, theorem
 from latepower_derivations.checker.facts import ProofError, Sign
 from latepower_derivations.checker.proof import Proof
+from latepower_derivations.theorems.catalogue import DERIVATIONS, theorem
 
 MAIN = [f"lemma-{number}" for number in range(1, 7)]
 MAIN += [

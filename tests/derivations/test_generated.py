@@ -8,8 +8,8 @@ from sympy import lambdify, sqrt
 
 import latepower
 from latepower_derivations.codegen.__main__ import main
-from latepower_derivations.presentation import VARIANTS, planning_formula
-from latepower_derivations.printing import Printer
+from latepower_derivations.typesetting.presentation import VARIANTS, planning_formula
+from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import symbols
 from support import ROOT
 

@@ -6,11 +6,11 @@ import pytest
 import z3
 from sympy import S
 
-from latepower_derivations.catalogue import DERIVATIONS, theorem
 from latepower_derivations.checker.definitions import capped_ratio, greatest, least
 from latepower_derivations.checker.facts import steps
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.tactics import suppose
+from latepower_derivations.theorems.catalogue import DERIVATIONS, theorem
+from latepower_derivations.toolkit.tactics import suppose
 from latepower_spec.model.language import Relation, Scalar
 from support.second_checker import formula, term, verdict
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from sympy import Symbol, Tuple
 
-from latepower_derivations.catalogue import ASSIGNMENTS, KINDS, formula
-from latepower_derivations.names import G, H, allowance, f, omega, s
-from latepower_derivations.paper.inverses import reach
-from latepower_derivations.sharp.terms import FAMILIES
-from latepower_derivations.theorem import Formula
+from latepower_derivations.theorems.catalogue import ASSIGNMENTS, KINDS, formula
+from latepower_derivations.theorems.paper.inverses import reach
+from latepower_derivations.theorems.sharp.terms import FAMILIES
+from latepower_derivations.toolkit.names import G, H, allowance, f, omega, s
+from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.model import methods, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.symbols import (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sympy import Expr, Symbol, Tuple, sqrt
 
 from latepower_derivations.codegen.functions import Function
-from latepower_derivations.printing import Printer, ordered_terms
+from latepower_derivations.typesetting.printing import Printer, ordered_terms
 from latepower_spec.model.language import Relation
 
 

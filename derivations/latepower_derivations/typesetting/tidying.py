@@ -2,8 +2,8 @@
 
 from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, expand, factor_terms, fraction, together
 
-from latepower_derivations.printing import is_negated
-from latepower_derivations.tactics import factored
+from latepower_derivations.toolkit.tactics import factored
+from latepower_derivations.typesetting.printing import is_negated
 from latepower_spec.model.symbols import kappa, p, pi, r2_dw, r2_yw
 
 

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import get_args
 
-from latepower_derivations import moments, remarks, targets
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.names import f
-from latepower_derivations.paper import bounds, inverses, ordering, uptake, variance
-from latepower_derivations.paper.bounds import Kind
-from latepower_derivations.paper.variance import TWO_STAGE, WALD, Case
-from latepower_derivations.sharp import attainment, terms, validity
-from latepower_derivations.sharp import inverses as sharp_inverses
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import Trial, standardised_effect
+from latepower_derivations.theorems import moments, remarks, targets
+from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
+from latepower_derivations.theorems.paper.bounds import Kind
+from latepower_derivations.theorems.paper.variance import TWO_STAGE, WALD, Case
+from latepower_derivations.theorems.sharp import attainment, terms, validity
+from latepower_derivations.theorems.sharp import inverses as sharp_inverses
+from latepower_derivations.toolkit.names import f
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import Trial, standardised_effect
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.symbols import V, V_2sls, kappa
 

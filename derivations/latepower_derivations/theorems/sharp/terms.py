@@ -15,9 +15,9 @@ from latepower_derivations.checker.definitions import (
 )
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof, Using
-from latepower_derivations.names import G, H, f, floor
-from latepower_derivations.paper.ordering import MEAN_UPTAKE, SHARES
-from latepower_derivations.tactics import below_least, maximiser, once, pairwise_covariance
+from latepower_derivations.theorems.paper.ordering import MEAN_UPTAKE, SHARES
+from latepower_derivations.toolkit.names import G, H, f, floor
+from latepower_derivations.toolkit.tactics import below_least, maximiser, once, pairwise_covariance
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Scalar
 from latepower_spec.model.symbols import (

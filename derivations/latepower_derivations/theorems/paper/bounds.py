@@ -11,11 +11,14 @@ from sympy import Expr, cancel, sqrt
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import f, omega, s, sigma
-from latepower_derivations.noncentrality import bound_noncentrality, standard_error, variance_at
-from latepower_derivations.paper.ordering import aligned_residuals, aligned_strata
-from latepower_derivations.paper.uptake import uptake_sd_ceiling
-from latepower_derivations.paper.variance import (
+from latepower_derivations.theorems.noncentrality import (
+    bound_noncentrality,
+    standard_error,
+    variance_at,
+)
+from latepower_derivations.theorems.paper.ordering import aligned_residuals, aligned_strata
+from latepower_derivations.theorems.paper.uptake import uptake_sd_ceiling
+from latepower_derivations.theorems.paper.variance import (
     SCALE,
     WALD,
     Case,
@@ -24,9 +27,10 @@ from latepower_derivations.paper.variance import (
     mean_squares,
     variance_range,
 )
-from latepower_derivations.tactics import factored, monomial_root, rewrite, suppose
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import Trial, positive_effect, standardised_effect
+from latepower_derivations.toolkit.names import f, omega, s, sigma
+from latepower_derivations.toolkit.tactics import factored, monomial_root, rewrite, suppose
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import Trial, positive_effect, standardised_effect
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import E
 from latepower_spec.model.symbols import kappa, tau, z

@@ -4,15 +4,20 @@ from itertools import pairwise
 
 from sympy import collect
 
-from latepower_derivations.names import G, H, f, floor, s
-from latepower_derivations.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
-from latepower_derivations.paper.uptake import uptake_sd_ceiling
-from latepower_derivations.sharp import terms
-from latepower_derivations.sharp.terms import F, Family, R, b, excess, y
-from latepower_derivations.sharp.validity import sharp_bound
-from latepower_derivations.tactics import compare_roots, factored, pairwise_covariance, suppose
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import Trial, strata_shares
+from latepower_derivations.theorems.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
+from latepower_derivations.theorems.paper.uptake import uptake_sd_ceiling
+from latepower_derivations.theorems.sharp import terms
+from latepower_derivations.theorems.sharp.terms import F, Family, R, b, excess, y
+from latepower_derivations.theorems.sharp.validity import sharp_bound
+from latepower_derivations.toolkit.names import G, H, f, floor, s
+from latepower_derivations.toolkit.tactics import (
+    compare_roots,
+    factored,
+    pairwise_covariance,
+    suppose,
+)
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import Trial, strata_shares
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, given_arm, nu, zeta

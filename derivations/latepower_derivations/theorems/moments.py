@@ -4,12 +4,12 @@ from sympy import Add, Expr, Symbol, factor
 
 from latepower_derivations.checker.definitions import define
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.names import omega
-from latepower_derivations.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
-from latepower_derivations.paper.variance import SCALE, WALD, iv_variance
-from latepower_derivations.tactics import pairwise_covariance
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import Trial, standardised_effect
+from latepower_derivations.theorems.paper.ordering import BETWEEN_STRATA, MEAN_UPTAKE, SHARES
+from latepower_derivations.theorems.paper.variance import SCALE, WALD, iv_variance
+from latepower_derivations.toolkit.names import omega
+from latepower_derivations.toolkit.tactics import pairwise_covariance
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import Trial, standardised_effect
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import methods, symbols
 from latepower_spec.model.definitions import arm_covariance, effect_size, epsilon, given_arm

@@ -9,12 +9,18 @@ from sympy import Expr, Poly, Rational, cancel, fraction
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import allowance, floor, mdes, outcome_left, s, uptake_left
-from latepower_derivations.paper.bounds import Kind, small_effect
-from latepower_derivations.tactics import compare_roots, factored, monomial_root, solutions, suppose
-from latepower_derivations.targets import plan, threshold
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import unexplained_shares
+from latepower_derivations.theorems.paper.bounds import Kind, small_effect
+from latepower_derivations.theorems.targets import plan, threshold
+from latepower_derivations.toolkit.names import allowance, floor, mdes, outcome_left, s, uptake_left
+from latepower_derivations.toolkit.tactics import (
+    compare_roots,
+    factored,
+    monomial_root,
+    solutions,
+    suppose,
+)
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import unexplained_shares
 from latepower_spec.model.language import Relation, Scalar
 from latepower_spec.model.symbols import kappa, pi
 

@@ -8,16 +8,16 @@ from sympy import Expr, S, Symbol
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import G, H, floor
-from latepower_derivations.paper.ordering import MEAN_UPTAKE
-from latepower_derivations.sharp import terms
-from latepower_derivations.sharp.inverses import possible_design
-from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
-from latepower_derivations.sharp.terms import worst_always as always
-from latepower_derivations.sharp.terms import worst_never as never
-from latepower_derivations.tactics import compare_roots, suppose
-from latepower_derivations.targets import plan
-from latepower_derivations.theorem import Formula, Theorem
+from latepower_derivations.theorems.paper.ordering import MEAN_UPTAKE
+from latepower_derivations.theorems.sharp import terms
+from latepower_derivations.theorems.sharp.inverses import possible_design
+from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
+from latepower_derivations.theorems.sharp.terms import worst_always as always
+from latepower_derivations.theorems.sharp.terms import worst_never as never
+from latepower_derivations.theorems.targets import plan
+from latepower_derivations.toolkit.names import G, H, floor
+from latepower_derivations.toolkit.tactics import compare_roots, suppose
+from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import (

@@ -7,9 +7,9 @@ from sympy import Expr, Symbol, expand
 from latepower_derivations.checker.algebra import linearise
 from latepower_derivations.checker.definitions import define
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.names import omega, outcome_left, sigma, uptake_left
-from latepower_derivations.tactics import cauchy_schwarz, factored, once, rewrite
-from latepower_derivations.trial import Trial, first_stage, residual_sds, unexplained_shares
+from latepower_derivations.toolkit.names import omega, outcome_left, sigma, uptake_left
+from latepower_derivations.toolkit.tactics import cauchy_schwarz, factored, once, rewrite
+from latepower_derivations.toolkit.trial import Trial, first_stage, residual_sds, unexplained_shares
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import definitions as model
 from latepower_spec.model.language import E

@@ -7,10 +7,10 @@ from sympy import Add, Expr, Symbol, exp
 from latepower_derivations.checker.definitions import define
 from latepower_derivations.checker.facts import Fact, ProofError
 from latepower_derivations.checker.proof import Proof, Using
-from latepower_derivations.names import allowance, f, information
-from latepower_derivations.noncentrality import noncentrality, signal
-from latepower_derivations.tactics import factored, solutions, suppose
-from latepower_derivations.theorem import Formula, Theorem
+from latepower_derivations.theorems.noncentrality import noncentrality, signal
+from latepower_derivations.toolkit.names import allowance, f, information
+from latepower_derivations.toolkit.tactics import factored, solutions, suppose
+from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import FAR_TAIL, NEAR_TAIL
 from latepower_spec.model.language import Relation, Scalar

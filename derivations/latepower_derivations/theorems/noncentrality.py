@@ -5,10 +5,16 @@ from sympy import Expr, Symbol
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import f, information, omega
-from latepower_derivations.paper.variance import SCALE
-from latepower_derivations.tactics import compare_roots, factored, monomial_root, once, solutions
-from latepower_derivations.trial import Trial, standardised_effect
+from latepower_derivations.theorems.paper.variance import SCALE
+from latepower_derivations.toolkit.names import f, information, omega
+from latepower_derivations.toolkit.tactics import (
+    compare_roots,
+    factored,
+    monomial_root,
+    once,
+    solutions,
+)
+from latepower_derivations.toolkit.trial import Trial, standardised_effect
 from latepower_spec.model.language import Scalar
 from latepower_spec.model.symbols import N, kappa, p, z
 

@@ -1,8 +1,8 @@
 """Ordered means make the two residuals covary positively: Lemma 6, for every p_z."""
 
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.tactics import factored, once, pairwise_covariance
-from latepower_derivations.trial import Trial, strata_shares
+from latepower_derivations.toolkit.tactics import factored, once, pairwise_covariance
+from latepower_derivations.toolkit.trial import Trial, strata_shares
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import nu, zeta

@@ -6,12 +6,12 @@ from itertools import product
 
 from sympy import Expr, Rational, S, Symbol, expand
 
-from latepower_derivations.catalogue import formula
-from latepower_derivations.names import G, H, allowance, f, floor, s
-from latepower_derivations.printing import Printer
-from latepower_derivations.sharp import inverses, terms
-from latepower_derivations.theorem import Formula
-from latepower_derivations.tidying import product_form, tidied
+from latepower_derivations.theorems.catalogue import formula
+from latepower_derivations.theorems.sharp import inverses, terms
+from latepower_derivations.toolkit.names import G, H, allowance, f, floor, s
+from latepower_derivations.toolkit.theorem import Formula
+from latepower_derivations.typesetting.printing import Printer
+from latepower_derivations.typesetting.tidying import product_form, tidied
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Greatest, Least

@@ -4,9 +4,9 @@ from sympy import factor
 
 from latepower_derivations.checker.definitions import root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.names import s, sigma
-from latepower_derivations.tactics import compare_roots, factored, maximiser, once, rewrite
-from latepower_derivations.trial import Trial, residual_sds, strata_shares
+from latepower_derivations.toolkit.names import s, sigma
+from latepower_derivations.toolkit.tactics import compare_roots, factored, maximiser, once, rewrite
+from latepower_derivations.toolkit.trial import Trial, residual_sds, strata_shares
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import omega, outcome_left, sigma, uptake_left
-from latepower_derivations.tactics import factored, once
+from latepower_derivations.toolkit.names import omega, outcome_left, sigma, uptake_left
+from latepower_derivations.toolkit.tactics import factored, once
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import effect_size, mean_arm_variance, nu, zeta
 from latepower_spec.model.language import Cov, E, Scalar

@@ -9,10 +9,9 @@ from sympy import Expr
 
 from latepower_derivations.checker.definitions import Choice, define, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.names import G, H, f, floor, omega
-from latepower_derivations.noncentrality import bound_noncentrality, variance_at
-from latepower_derivations.paper.ordering import BETWEEN_STRATA, aligned_strata
-from latepower_derivations.paper.variance import (
+from latepower_derivations.theorems.noncentrality import bound_noncentrality, variance_at
+from latepower_derivations.theorems.paper.ordering import BETWEEN_STRATA, aligned_strata
+from latepower_derivations.theorems.paper.variance import (
     SCALE,
     TWO_STAGE,
     WALD,
@@ -21,9 +20,10 @@ from latepower_derivations.paper.variance import (
     iv_variance,
     pooled_variance,
 )
-from latepower_derivations.sharp import terms
-from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
-from latepower_derivations.tactics import (
+from latepower_derivations.theorems.sharp import terms
+from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
+from latepower_derivations.toolkit.names import G, H, f, floor, omega
+from latepower_derivations.toolkit.tactics import (
     below_least,
     cauchy_schwarz,
     compare_roots,
@@ -31,8 +31,8 @@ from latepower_derivations.tactics import (
     once,
     suppose,
 )
-from latepower_derivations.theorem import Formula, Theorem
-from latepower_derivations.trial import (
+from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.trial import (
     Trial,
     positive_effect,
     residual_sds,

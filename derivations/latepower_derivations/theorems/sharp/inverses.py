@@ -11,12 +11,12 @@ from sympy import Expr, S, prod, sqrt
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, least, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof
-from latepower_derivations.names import G, H, allowance, floor, mdes
-from latepower_derivations.sharp import terms
-from latepower_derivations.sharp.terms import F, Family, R, X, b, c, excess, y
-from latepower_derivations.tactics import compare_roots, factored, solutions, suppose
-from latepower_derivations.targets import plan
-from latepower_derivations.theorem import Formula, Theorem
+from latepower_derivations.theorems.sharp import terms
+from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, y
+from latepower_derivations.theorems.targets import plan
+from latepower_derivations.toolkit.names import G, H, allowance, floor, mdes
+from latepower_derivations.toolkit.tactics import compare_roots, factored, solutions, suppose
+from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Relation, Scalar
 from latepower_spec.model.symbols import kappa, r2_dw

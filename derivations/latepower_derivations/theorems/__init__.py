@@ -1,0 +1,1 @@
+"""The proofs. `catalogue` lists them."""

@@ -1,0 +1,1 @@
+"""What every proof uses. None of it is trusted: whatever it proposes goes through the checker."""

@@ -1,0 +1,1 @@
+"""Sets an expression for a reader."""

@@ -13,12 +13,13 @@ import click
 import latepower
 from latepower._audit import report
 from latepower._audit.registry import ENTRIES, audit
+from latepower._audit.summary import Summary
 from latepower._cli import commands
 from latepower._latex import claims
 from latepower._latex.markup import Markdown
-from latepower._latex.mathematics import TexPrinter
 from latepower._oracle.mistakes import MISTAKES
 from latepower._planning.cautions import THRESHOLDS
+from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.paper.inventory import INVENTORY
 
@@ -36,14 +37,15 @@ def in_section(start):
 
 def verdicts(*sections):
     findings = [finding for start in sections for finding in in_section(start)]
-    rows = [(f"`{x.claim.id}`", x.claim.place, x.claim.statement, x.verdict) for x in findings]
+    rows = [
+        (f"`{x.claim.id}`", x.claim.place, x.claim.statement, Summary.of(x).full_verdict)
+        for x in findings
+    ]
     return table(("id", "place", "statement", "verdict"), rows)
 
 
 def in_full(start):
-    return "\n\n".join(
-        claims.in_full(MARKUP, finding, steps=False) for finding in in_section(start)
-    )
+    return "\n\n".join(claims.in_full(MARKUP, finding) for finding in in_section(start))
 
 
 def in_brief(*sections):
@@ -119,7 +121,7 @@ def command_help(*names):
 
 BLOCKS = {
     "latex": lambda *names: latepower.latex(*names, markdown=True),
-    "headline": lambda: MARKUP.text(report.headline(audit())),
+    "headline": lambda: MARKUP.text(report.headline(list(map(Summary.of, audit())))),
     "verdicts": verdicts,
     "in-full": in_full,
     "in-brief": in_brief,

@@ -7,7 +7,6 @@ from hypothesis import HealthCheck, settings
 
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
-# There are twenty properties, so this is 100,000 examples.
 settings.register_profile("thorough", max_examples=5000, derandomize=True, **_PATIENT)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

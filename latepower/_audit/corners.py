@@ -15,9 +15,8 @@ from latepower._planning.inputs import DEFAULTS, QUESTIONS
 from latepower._planning.limits import least_n
 from latepower._planning.mpmath_operations import operations
 from latepower._planning.solve import answer, evaluate
-from latepower_spec.paper.claim import Claim
+from latepower_spec.claim import Claim
 
-CORNERS = Claim("corner-cases", "latepower", "The generated code is accurate at the corners.")
 TOLERANCE = 1e-12
 _BASE = {"effect": 0.2, "compliance": 0.5, "n": 2000.0, "power": 0.8, "alpha": 0.05}
 _BOUNDS: tuple[dict[str, Any], ...] = (

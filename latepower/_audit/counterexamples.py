@@ -1,9 +1,16 @@
 """Small populations, in exact rationals, that break a claim. The audit checks each on every run."""
 
-from typing import Any
+from typing import TypedDict
 
 
-def _population(p_z: str, *units: str) -> dict[str, Any]:
+class Stored(TypedDict):
+    """A population as `latepower audit --json` gives it."""
+
+    p_z: str
+    units: list[dict[str, str]]
+
+
+def _population(p_z: str, *units: str) -> Stored:
     """Each unit is its share, stratum, y0, y1 and, if there is one, its covariate."""
     keys = ("share", "stratum", "y0", "y1", "w")
     return {"p_z": p_z, "units": [dict(zip(keys, x.split(), strict=False)) for x in units]}
@@ -35,6 +42,15 @@ ONE_SIDED_FIT = _population(
     "1/4 never-taker 4 4 1",
     "1/4 complier -4 5 -1",
     "1/4 complier 4 -3 1",
+)
+
+# The compliers' variances differ, so ε is not homoskedastic. What the covariate leaves of it is.
+EVENED_BY_FIT = _population(
+    "1/4",
+    "1/4 never-taker -3 -3 -1",
+    "1/4 never-taker 3 3 1",
+    "1/4 complier 0 -3 -1",
+    "1/4 complier 0 5 1",
 )
 
 # A binary outcome that is rare without the treatment and certain with it

@@ -1,17 +1,26 @@
-"""Judges the numbers of Section 6 and Appendices C and D."""
+"""Judges the numbers of Section 6 and Appendices C and D.
+
+A number that we cannot reproduce leaves its claim open: the fault may as well be ours.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
+from latepower._audit.stated import bound_statement
 from latepower._pilot.analysis import pilot_from_cells
 from latepower._pilot.strata import Strata
 from latepower._planning.solve import evaluate
 from latepower._text import figure
+from latepower_derivations.typesetting.presentation import Variant
+from latepower_spec.claim import Claim
+from latepower_spec.ours.answers import POWER_RISES
 from latepower_spec.paper import examples
-from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.examples import Cells, SampleSizes
+
+# What the eye can tell on an axis that is marked in tenths
+PLOT_READING = 0.05
 
 
 def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
@@ -20,7 +29,7 @@ def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
     slips = " ".join(f"Where the paper has {printed}, it is {value}." for _, printed, value in off)
     return Finding(
         claim,
-        "discrepancy" if off else "reproduced",
+        unless_open(bool(rows) and not off, "reproduced"),
         slips or f"All {len(rows)} figures agree within their rounding.",
         table=Table(("quantity", "printed", "computed"), rows),
     )
@@ -54,7 +63,7 @@ def judge_sample_sizes(claim: Claim) -> Finding:
     effects = f"an SD of {(low + high) / 2:.2f}" if low <= high else "no single SD"
     return Finding(
         claim,
-        "reproduced" if agreeing == len(sizes) and low <= high else "discrepancy",
+        unless_open(agreeing == len(sizes) and low <= high, "reproduced"),
         f"{agreeing} of {len(sizes)} sample sizes agree to the nearest subject, and {effects} "
         "gives every τ.",
         table=Table(("κ", "τ", "printed N", "computed", "ordered N", "computed"), rows),
@@ -76,12 +85,14 @@ def judge_table_rounding(claim: Claim) -> Finding:
     outcome = "So every printed N is still enough." if sharp >= 0.8 else "So some are not enough."
     return Finding(
         claim,
-        "discrepancy" if sharp >= 0.8 else "refuted",
+        unless_open(sharp >= 0.8 and gap <= 1, "reproduced"),
         f"The tables round to nearest, so {len(short)} of {len(sizes)} are short of the formula's "
         f"N, by at most {gap}. By the paper's bounds, the least power is {paper:.4f} in place of "
         f"0.8. By the sharp bounds, under the same assumptions, it is {sharp:.4f}. {outcome}",
         "Round N up, as the commands do. The difference is one subject.",
-        ["sharp", "sharp-ordered"],
+        cites=[
+            bound_statement(Variant("sharp", ordered, equal=False)) for ordered in (False, True)
+        ],
         figures={"short": len(short), "all": len(sizes)},
     )
 
@@ -115,9 +126,7 @@ def judge_section_6(claim: Claim) -> Finding:
     }
     level = claim.data["p-value below"]
     if evaluate("power", **own, alpha=level, ordered_means=True) <= 0.5:
-        return replace(
-            finding, verdict="discrepancy", evidence=f"The bound does not give p < {level}."
-        )
+        return replace(finding, verdict="open", evidence=f"The bound does not give p < {level}.")
     return replace(finding, evidence=f"{finding.evidence} Proposition 5's bound gives p < {level}.")
 
 
@@ -126,10 +135,10 @@ def judge_low_compliance(claim: Claim) -> Finding:
     evidence = f"The paper's own bounds put that study's power between {least:.2f} and {most:.2f}"
     if least <= 0.5:
         return Finding(claim, "reproduced", f"{evidence}.")
-    evidence += ", so success was a little more likely than failure."
-    return Finding(
-        claim, "discrepancy", evidence, "Nothing: such a study is underpowered either way."
-    )
+    evidence += ". Failure was a real risk, but a little less likely than success."
+    # It is a matter of wording only if the study would indeed have been underpowered.
+    verdict = unless_open(most < 0.8, "discrepancy")
+    return Finding(claim, verdict, evidence, "Nothing: such a study is underpowered either way.")
 
 
 def _strata(cells: Cells) -> Strata:
@@ -148,34 +157,36 @@ def _means(strata: Strata) -> str:
     return f"The cells imply these means: {listed}."
 
 
+def _is_ordered_in_effect(strata: Strata) -> bool:
+    """As Appendix C argues: the two large strata are in order, and Lemma 6's condition holds."""
+    never = strata.never_taker_mean
+    return never is not None and never <= strata.complier_mean and strata.covariance_condition
+
+
 def judge_jtpa_ordering(claim: Claim) -> Finding:
     strata = _strata(claim.data)
-    if strata.ordered_means:
-        return Finding(claim, "reproduced", _means(strata))
     return Finding(
         claim,
-        unless_open(strata.covariance_condition, "discrepancy"),
-        f"{_means(strata)} Taken at face value, the {claim.data.counts[1]} always-takers break the "
-        "order. Appendix C sets them aside as too few to matter, and rightly: Lemma 6's weaker "
-        "condition on the covariance holds, so the bound applies.",
+        unless_open(_is_ordered_in_effect(strata), "reproduced"),
+        f"{_means(strata)} The {claim.data.counts[1]} known always-takers are out of order, and "
+        "the paper sets them aside as too few to matter. Lemma 6's condition on the covariance "
+        "holds with them counted, so the bound applies.",
         "Nothing. `latepower pilot` checks both conditions.",
     )
 
 
 def judge_table_c1(claim: Claim) -> Finding:
     strata = _strata(claim.data)
-    assert strata.never_taker_mean is not None
-    holds = strata.never_taker_mean <= strata.complier_mean and strata.covariance_condition
     evidence = (
         f"{_means(strata)} Always-takers are {strata.always_takers:.1%} of the population, and the "
         f"covariance between strata is {figure(strata.covariance)}."
     )
-    return Finding(claim, "reproduced" if holds else "discrepancy", evidence)
+    return Finding(claim, unless_open(_is_ordered_in_effect(strata), "reproduced"), evidence)
 
 
 def judge_table_c2(claim: Claim) -> Finding:
     strata = _strata(claim.data)
-    return Finding(claim, "reproduced" if strata.ordered_means else "discrepancy", _means(strata))
+    return Finding(claim, unless_open(strata.ordered_means, "reproduced"), _means(strata))
 
 
 def judge_table_c3(claim: Claim) -> Finding:
@@ -187,17 +198,23 @@ def judge_table_c3(claim: Claim) -> Finding:
         "compliers' mean": strata.complier_mean,
     }
     finding = compare_numbers(claim, computed)
-    verdict = finding.verdict if strata.ordered_means else "discrepancy"
+    verdict = unless_open(strata.ordered_means, finding.verdict)
     return replace(finding, verdict=verdict, evidence=f"{finding.evidence} {_means(strata)}")
 
 
 def judge_appendix_d(claim: Claim) -> Finding:
-    computed = {
-        name: evaluate("mdes", compliance=float(name.split()[-1]), **claim.data)
-        for name in claim.numbers
-    }
-    return replace(
-        compare_numbers(claim, computed), practice="Nothing: the figure is read off a plot."
+    readings = [
+        (share, printed, evaluate("mdes", compliance=share, n=claim.data.n, ordered_means=True))
+        for share, printed in claim.data.mdes_by_compliance.items()
+    ]
+    gap = max(abs(computed - float(printed)) for _, printed, computed in readings)
+    rows = [(f"{share:g}", printed, figure(computed)) for share, printed, computed in readings]
+    return Finding(
+        claim,
+        unless_open(gap <= PLOT_READING, "reproduced"),
+        f"These are approximate readings from a plot, held to {PLOT_READING}. The largest gap is "
+        f"{gap:.3f}.",
+        table=Table(("π", "read off", "computed"), rows),
     )
 
 
@@ -209,9 +226,9 @@ def judge_far_tail(claim: Claim) -> Finding:
     }
     return Finding(
         claim,
-        "reproduced" if 0 <= extra[0.8] < 1e-4 else "discrepancy",
+        unless_open(0 <= extra[0.8] < 1e-4, "reproduced"),
         f"At α = 0.05 it adds {extra[0.8]:.1e} to a target of 0.8, and {extra[0.1]:.1e} to one of "
         "0.1.",
         "N and the MDES leave it out, so power at the answer is a little above the target.",
-        ["normal-test"],
+        cites=[POWER_RISES],
     )

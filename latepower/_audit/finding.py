@@ -1,31 +1,19 @@
 """A verdict and its evidence."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from sympy import Expr, Symbol
-
+from latepower._audit.counterexamples import Stored
+from latepower._audit.displays import Display
+from latepower._audit.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
-from latepower_derivations.theorems.catalogue import theorem
-from latepower_derivations.toolkit.theorem import Formula
+from latepower_spec.claim import Claim
 from latepower_spec.model.assumptions import Hypothesis
-from latepower_spec.model.language import Operator, Relation
-from latepower_spec.paper.claim import Claim
+from latepower_spec.model.statement import Statement
 
 Verdict = Literal["proved", "refuted", "reproduced", "discrepancy", "open"]
-
-
-class Display(NamedTuple):
-    """A proved relation, and the definitions that it is written in."""
-
-    relation: Relation
-    where: tuple[tuple[Symbol, Expr], ...] = ()
-
-    @classmethod
-    def of(cls, left: Expr, operator: Operator, formula: Formula) -> "Display":
-        return cls(Relation(left, operator, formula.value), formula.steps)
 
 
 class Table(NamedTuple):
@@ -35,31 +23,49 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """`theorems` names those in the catalogue that it rests on. `practice` is for a planner."""
+    """One cannot be made unless all of its statements are proved and its displays legible.
+
+    `statements` are those whose proofs are shown with it, and `cites` those that it only rests
+    on. `practice` is for a planner. `qualifier` goes wherever the verdict goes.
+    """
 
     claim: Claim
     verdict: Verdict
     evidence: str
     practice: str = ""
-    theorems: Sequence[str] = ()
+    statements: Sequence[Statement] = ()
     displays: Sequence[Display] = ()
+    cites: Sequence[Statement] = ()
     table: Table | None = None
-    counterexample: Mapping[str, Any] | None = None
+    counterexample: Stored | None = None
     figures: Mapping[str, float] | None = None
+    qualifier: str = ""
 
     def __post_init__(self) -> None:
-        # Citing a theorem proves it.
-        for name in self.theorems:
-            theorem(name)
+        settled = self.claim.statements if self.verdict != "open" else ()
+        for statement in (*settled, *self.statements, *self.cites):
+            established(statement)
+        for display in self.displays:
+            _ = display.lines
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for x in (*self.statements, *self.cites) for case in established(x)]
+
+    @property
+    def conclusions(self) -> list[Fact]:
+        return list(dict.fromkeys(fact for case in self.cases for fact in case.facts))
 
     @property
     def steps(self) -> list[Fact]:
-        return steps(fact for name in self.theorems for fact in theorem(name).conclusions)
+        return steps(self.conclusions)
 
     @property
     def hypotheses(self) -> list[Hypothesis]:
-        used = {x.id: x for name in self.theorems for x in theorem(name).hypotheses}
-        return [used[id] for id in sorted(used)]
+        """Those that its proofs use, as they are stated."""
+        used = {x.id: x for fact in self.conclusions for x in fact.hypotheses}
+        stated = {x.id: x for each in (*self.statements, *self.cites) for x in each.hypotheses}
+        return [stated.get(id, used[id]) for id in sorted(used)]
 
     @property
     def lemmas(self) -> list[str]:
@@ -70,6 +76,18 @@ class Finding:
 
 
 Judge = Callable[[Claim], Finding]
+
+
+def from_checks(
+    claim: Claim, checks: Iterable[tuple[str, bool]], what: str, cites: Sequence[Statement] = ()
+) -> Finding:
+    """Reproduced if there are checks and all of them hold. `what` follows their number."""
+    results = list(checks)
+    failed = [name for name, holds in results if not holds]
+    if failed or not results:
+        first = "".join(f" The first is {name}." for name in failed[:1])
+        return Finding(claim, "open", f"{len(failed):,} of {len(results):,} checks fail.{first}")
+    return Finding(claim, "reproduced", f"All {len(results):,} {what}.", cites=cites)
 
 
 def unless_open(established: bool, verdict: Verdict) -> Verdict:

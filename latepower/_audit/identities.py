@@ -5,15 +5,17 @@ from typing import Any
 
 from sympy import Expr, Rational, S
 
-from latepower._audit.finding import Display, Finding, unless_open
+from latepower._audit.displays import Display
+from latepower._audit.finding import Finding, unless_open
+from latepower_derivations.checker import terms
 from latepower_derivations.checker.algebra import in_population, vanishes
-from latepower_derivations.theorems.catalogue import theorem
+from latepower_spec.claim import Claim
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, iv_variance, nu, zeta
-from latepower_spec.model.language import Cov, E, Relation
+from latepower_spec.model.language import Cov, E
 from latepower_spec.model.strata import principal_strata
-from latepower_spec.paper.claim import Claim
+from latepower_spec.paper.results import RESULT
 
 # In the paper's order. The never-takers' share and the always-takers' are one degree of freedom.
 _NINE = (
@@ -25,7 +27,8 @@ _NINE = (
 
 def in_model(expression: Expr, values: Mapping[str, Any] | None = None) -> Expr:
     """The expression in the general population of Assumptions 1 to 5, at these parameters."""
-    value = in_population(expression, principal_strata(frozenset(x.id for x in assumed.STRATA)))
+    terms.number(expression)
+    value = in_population(expression, principal_strata(frozenset(assumed.STRATA)))
     given = values or {}
     return value.xreplace({x: S(given[x.name]) for x in value.free_symbols if x.name in given})
 
@@ -36,7 +39,7 @@ def is_zero(expression: Expr, values: Mapping[str, Any] | None = None) -> bool:
 
 def judge_identities(claim: Claim) -> Finding:
     false = [name for name, side in claim.formulas.items() if not is_zero(side, claim.data)]
-    if false:
+    if false or not claim.formulas:
         return Finding(claim, "open", f"The two sides differ in the model: {', '.join(false)}.")
     count = len(claim.formulas)
     subject = "The equation holds" if count == 1 else f"All {count} equations hold"
@@ -53,7 +56,9 @@ def judge_scaled_ate_conditions(claim: Claim) -> Finding:
         "The conditions are sufficient, not necessary: departures can cancel. In Table B4's first "
         "row the rule stays exact with variances of 112 for never-takers and 16 for always-takers."
     )
-    verdict = unless_open(is_zero(claim.formulas["V"], row), "discrepancy")
+    # The rule must be able to fail, or its being exact here would show nothing.
+    cancels = is_zero(claim.formulas["V"], row) and not is_zero(claim.formulas["V"])
+    verdict = unless_open(cancels, "discrepancy")
     return Finding(
         claim, verdict, evidence, "Nothing: no planner can count on such a cancellation."
     )
@@ -78,21 +83,27 @@ def judge_lemma_1_proof(claim: Claim) -> Finding:
         "Without the conditioning the step is false in general. At p_z = 1/2, the only case in "
         "which it is used, the two arms have one weight and it is true. Lemma 1 stands."
     )
-    return Finding(claim, unless_open(at_half, "discrepancy"), evidence, "Nothing.", ["lemma-1"])
+    verdict = unless_open(at_half, "discrepancy")
+    return Finding(claim, verdict, evidence, "Nothing.", cites=RESULT["lemma-1"].statements)
 
 
 def judge_lemma_3_proof(claim: Claim) -> Finding:
     ratio = claim.formulas["ratio"]
     # The same trial with its outcome in other units
-    scaled = in_model(ratio)
+    printed, meant = in_model(ratio), in_model(symbols.tau**2 / iv_variance(epsilon))
     units = {x: 4 * x if "variance" in x.name else 2 * x for x in (*_NINE[:-1], symbols.tau)}
-    if vanishes(scaled - scaled.xreplace(units), ()):
+    if vanishes(printed - printed.xreplace(units), ()):
         return Finding(claim, "proved", "The ratio does not depend on the outcome's units.")
     evidence = (
         "τ / V changes with the outcome's units, so power cannot depend on it; τ / √V is meant. "
         "Both fall as V rises, and Lemma 3 stands."
     )
-    return Finding(claim, "discrepancy", evidence, "Nothing.", ["lemma-3"])
+    # It is a slip only if the root alone is missing.
+    slip = vanishes(meant - meant.xreplace(units), ()) and vanishes(
+        meant - symbols.tau * printed, ()
+    )
+    verdict = unless_open(slip, "discrepancy")
+    return Finding(claim, verdict, evidence, "Nothing.", cites=RESULT["lemma-3"].statements)
 
 
 def judge_lemma_6_proof(claim: Claim) -> Finding:
@@ -100,11 +111,12 @@ def judge_lemma_6_proof(claim: Claim) -> Finding:
     if all(is_zero(E((x - true) ** 2)) for x, true in zip(printed, (nu, zeta), strict=True)):
         return Finding(claim, "proved", "The residuals are those of Lemma 2.")
     harmless = is_zero(Cov(*printed) - Cov(nu, zeta))
-    general = assumed.EQUAL_ASSIGNMENT not in theorem("lemma-6").hypotheses
+    lemma = RESULT["lemma-6"].statements
+    general = all(assumed.EQUAL_ASSIGNMENT not in statement.hypotheses for statement in lemma)
     evidence = (
         "The sign should be a minus. It shifts each residual by a constant, which leaves their "
         "covariance as it is. Proposition 5 needs the lemma for every p_z, and it holds for all."
     )
     verdict = unless_open(harmless and general, "discrepancy")
-    display = Display(Relation(E(nu * zeta), ">=", 0))
-    return Finding(claim, verdict, evidence, "Nothing.", ["lemma-6"], [display])
+    shown = [Display(lemma[-1].conclusions[0])]
+    return Finding(claim, verdict, evidence, "Nothing.", displays=shown, cites=lemma)

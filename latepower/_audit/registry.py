@@ -4,18 +4,24 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit import corners, examples, identities, refutations, scope, sharp, simulations
-from latepower._audit.finding import Finding, Judge
+from latepower._audit import examples, identities, ours, remarks, scope, simulations
+from latepower._audit.calculator import judge_calculator
+from latepower._audit.corners import judge_corners
+from latepower._audit.finding import Finding, Judge, Verdict
 from latepower._audit.formulas import judge_formulas
+from latepower._audit.instances import judge_model
 from latepower._audit.results import judge_result
+from latepower._audit.simulator import judge_simulator
+from latepower._audit.typesetting import judge_typesetting
 from latepower._errors import InputError
 from latepower._text import quoted
 from latepower_derivations.checker.facts import ProofError
+from latepower_spec.claim import Claim
+from latepower_spec.ours import claims
 from latepower_spec.paper import examples as printed
 from latepower_spec.paper import identities as steps
 from latepower_spec.paper import simulations as simulated
 from latepower_spec.paper import statements
-from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.planning import PLANNING
 from latepower_spec.paper.results import RESULTS
 
@@ -31,6 +37,7 @@ def _each(claims: Iterable[Claim], judge: Judge) -> list[tuple[Claim, Judge]]:
 
 
 REFUTED = "Statements that do not hold"
+UNSTATED = "A condition left unstated"
 SIMULATED = "Simulations"
 OURS = "(our statements)"
 _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
@@ -39,13 +46,18 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(PLANNING, judge_formulas),
         *_each(steps.IDENTITIES, identities.judge_identities),
         (statements.NINE_PARAMETERS, identities.judge_nine_parameters),
+        (statements.UNDETECTABLE_EFFECT, remarks.judge_undetectable_effect),
     ],
     "Numbers": [
         *_each((printed.TABLE_2, printed.TABLE_3), examples.judge_sample_sizes),
+        (statements.TABLE_ROUNDING, examples.judge_table_rounding),
         (printed.SECTION_6, examples.judge_section_6),
+        (printed.JTPA_ORDERING, examples.judge_jtpa_ordering),
         (printed.TABLE_C1, examples.judge_table_c1),
         (printed.TABLE_C2, examples.judge_table_c2),
         (printed.TABLE_C3, examples.judge_table_c3),
+        (simulated.SCALED_ATE_POWER, simulations.judge_scaled_ate_power),
+        (printed.APPENDIX_D, examples.judge_appendix_d),
         (statements.FAR_TAIL, examples.judge_far_tail),
     ],
     SIMULATED: [
@@ -53,37 +65,39 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(simulated.CURVES, simulations.judge_curves),
     ],
     REFUTED: [
-        (statements.TIGHTNESS, refutations.judge_tightness),
-        (statements.NEGATIVE_EFFECT, refutations.judge_negative_effect),
-        (statements.COVARIATES_ORDERED, refutations.judge_covariates_ordered),
-        (statements.COVARIATES_UNEQUAL, refutations.judge_covariates_unequal),
-        (statements.APPROXIMATE_UPPER_BOUND, refutations.judge_approximate_upper_bound),
-        (statements.UNDETECTABLE_EFFECT, refutations.judge_undetectable_effect),
+        (statements.TIGHTNESS, remarks.judge_tightness),
+        (statements.UPPER_TIGHTNESS, remarks.judge_upper_tightness),
+        (statements.NEGATIVE_EFFECT, remarks.judge_negative_effect),
+        (statements.COVARIATES_ORDERED, remarks.judge_covariates_ordered),
+        (statements.APPROXIMATE_UPPER_BOUND, remarks.judge_approximate_upper_bound),
     ],
+    UNSTATED: [(statements.COVARIATES_UNEQUAL, remarks.judge_covariates_unequal)],
     "Small slips": [
-        (statements.TABLE_ROUNDING, examples.judge_table_rounding),
         (steps.SCALED_ATE_CONDITIONS, identities.judge_scaled_ate_conditions),
         (steps.LEMMA_1_PROOF, identities.judge_lemma_1_proof),
         (steps.LEMMA_3_PROOF, identities.judge_lemma_3_proof),
         (steps.LEMMA_6_PROOF, identities.judge_lemma_6_proof),
-        (statements.SIGN_FOOTNOTE, scope.judge_sign_footnote),
-        (printed.JTPA_ORDERING, examples.judge_jtpa_ordering),
+        (statements.SIGN_FOOTNOTE, remarks.judge_sign_footnote),
         (printed.JTPA_AT_LOW_COMPLIANCE, examples.judge_low_compliance),
-        (simulated.SCALED_ATE_POWER, simulations.judge_scaled_ate_power),
-        (printed.APPENDIX_D, examples.judge_appendix_d),
     ],
     f"Limits of scope {OURS}": [
-        (scope.EQUAL_VARIANCES, scope.judge_equal_variances),
-        (scope.TABLE_1_JUMP, scope.judge_table_1_jump),
-        (scope.NESTING, scope.judge_nesting),
-        (scope.SPARSE_STRATUM, scope.judge_sparse_stratum),
-        (scope.DOSE_RESCALING, scope.judge_dose_rescaling),
-        (scope.FINITE_SAMPLE, scope.judge_finite_sample),
+        (claims.EQUAL_VARIANCES, scope.judge_equal_variances),
+        (claims.TABLE_1_JUMP, scope.judge_table_1_jump),
+        (claims.NESTING, scope.judge_nesting),
+        (claims.SPARSE_STRATUM, scope.judge_sparse_stratum),
+        (claims.DOSE_RESCALING, scope.judge_dose_rescaling),
+        (claims.FINITE_SAMPLE, scope.judge_finite_sample),
     ],
     f"Beyond the paper {OURS}": [
-        *_each(sharp.SHARP_BOUNDS, sharp.judge_sharp),
-        (sharp.LEAST_COMPLIANCE, sharp.judge_least_compliance),
-        (corners.CORNERS, corners.judge_corners),
+        *_each(claims.SHARP_BOUNDS, ours.judge_sharp),
+        *_each(claims.SOLUTIONS, ours.judge_statements),
+    ],
+    f"Our own tools {OURS}": [
+        (claims.MODEL, judge_model),
+        (claims.CALCULATOR, judge_calculator),
+        (claims.TYPESETTING, judge_typesetting),
+        (claims.SIMULATOR, judge_simulator),
+        (claims.CORNERS, judge_corners),
     ],
 }
 ENTRIES = {
@@ -91,13 +105,26 @@ ENTRIES = {
     for section, pairs in _SECTIONS.items()
     for claim, judge in pairs
 }
+_TOOLS = (claims.MODEL.id, claims.CALCULATOR.id, claims.SIMULATOR.id)
+
+
+def tools_behind(verdict: Verdict) -> tuple[str, ...]:
+    """The claims of ours without which a verdict is not given. Blame needs all of them."""
+    return {"proved": _TOOLS[:1], "refuted": _TOOLS, "discrepancy": _TOOLS}.get(verdict, ())
+
+
+def withheld(broken: Iterable[str]) -> str:
+    return f"No verdict is given while our own {' and '.join(f'`{x}`' for x in broken)} is open."
 
 
 def judge(entry: Entry) -> Finding:
+    """A claim by itself, taking our tools to be sound."""
     try:
         return entry.judge(entry.claim)
     except ProofError as error:
-        return Finding(entry.claim, "open", f"A step of the proof fails. {error}.")
+        return Finding(entry.claim, "open", f"It is not established: {error}.")
+    except Exception as error:  # whatever the fault, it is ours, and the other claims go on
+        return Finding(entry.claim, "open", f"Its judge failed: {type(error).__name__}: {error}.")
 
 
 def audit(ids: Sequence[str] = ()) -> list[Finding]:
@@ -106,4 +133,12 @@ def audit(ids: Sequence[str] = ()) -> list[Finding]:
         near = ", ".join(get_close_matches(unknown, ENTRIES))
         hint = f"the nearest are {near}" if near else "latepower audit lists them"
         raise InputError(f"there is no claim {quoted(unknown)}; {hint}")
-    return [judge(ENTRIES[id]) for id in dict.fromkeys(ids or ENTRIES)]
+    found = {id: judge(ENTRIES[id]) for id in dict.fromkeys(ids or ENTRIES)}
+    needed = {tool for finding in found.values() for tool in tools_behind(finding.verdict)}
+    unsound = {x for x in needed if (found.get(x) or judge(ENTRIES[x])).verdict == "open"}
+    return [
+        Finding(x.claim, "open", withheld(broken))
+        if (broken := [tool for tool in tools_behind(x.verdict) if tool in unsound])
+        else x
+        for x in found.values()
+    ]

@@ -1,154 +1,107 @@
-"""Smaller slips, and the limits of the bounds that a planner has to know."""
+"""Judges our statements on the limits of the bounds, which a planner has to know."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 
-from sympy import Rational, S, sqrt
+from sympy import Expr, Rational, S, sqrt
 
 from latepower._audit import counterexamples
+from latepower._audit.displays import as_stated, planning_display
 from latepower._audit.equality import same
-from latepower._audit.finding import Display, Finding, Table, unless_open
+from latepower._audit.finding import Finding, Table, unless_open
 from latepower._audit.formulas import CELLS
 from latepower._audit.identities import in_model
-from latepower._audit.refutations import Trial, broken_promise
+from latepower._audit.promises import Promise
 from latepower._finite import FinitePopulation, Unit
 from latepower._planning import cautions
 from latepower._planning.solve import evaluate
 from latepower._simulation import finite_sample
 from latepower_derivations.checker.algebra import vanishes
-from latepower_derivations.theorems.catalogue import formula, theorem
-from latepower_derivations.typesetting.presentation import Variant, planning_formula
+from latepower_derivations.typesetting.presentation import Variant
+from latepower_spec.claim import Claim
 from latepower_spec.model import symbols
-from latepower_spec.model.definitions import nu
-from latepower_spec.model.language import E
 from latepower_spec.model.symbols import N, kappa, p, pi, tau
-from latepower_spec.paper.claim import Claim
-from latepower_spec.paper.results import RESULTS
+from latepower_spec.paper.results import PROPOSITION_4, RESULT
 
-TABLE_1_JUMP = Claim("table-1-jump", "Section 6", "Table 1's two columns do not meet at p_z = 1/2.")
-NESTING = Claim(
-    "table-1-full-compliance",
-    "Section 6",
-    "At π = 1, Table 1's right column is not the ATE formula.",
-)
-SPARSE_STRATUM = Claim(
-    "sparse-stratum",
-    "Section 4.4",
-    "A rare stratum can be left out of the order only if its mean is not extreme.",
-)
-EQUAL_VARIANCES = Claim(
-    "equal-variances",
-    "Section 5",
-    "Assumption 8 means equal complier variances, and Propositions 4 and 5 need it.",
-)
-DOSE_RESCALING = Claim(
-    "dose-rescaling", "Section 8", "With doses, κ must be the effect of the whole range."
-)
-FINITE_SAMPLE = Claim(
-    "finite-sample",
-    "Section 4.1",
-    "The bounds are asymptotic; the commands' notes mark where real power falls short.",
-)
 # How far below its target a design that gets no note may fall, and the least coverage it may have
 _SHORTFALL, _COVERAGE = 0.02, 0.93
 _ERRORS = 3
 
 
-def judge_sign_footnote(claim: Claim) -> Finding:
-    population = FinitePopulation.from_json(counterexamples.FALLING_EFFECT)
-    values = {
-        kappa: -sqrt(Rational(population.late**2 / population.outcome_variance)),
-        pi: Rational(population.compliance),
-        E(nu**2): Rational(population.wald.uptake),
-        N: S.One,
-    }
-    printed = next(each for each in RESULTS if each.id == "proposition-1").formulas
-    lower, upper = (printed[side].xreplace(values) for side in ("lower", "upper"))
-    true = -sqrt(Rational(population.late**2 / population.wald.variance))
-    return Finding(
-        claim,
-        unless_open(bool(lower < true <= upper), "discrepancy"),
-        "With a negative κ put into the two formulas, the inequalities hold as printed: here "
-        f"{lower:.5f} < {true:.5f} ≤ {upper:.5f} at N = 1. What changes is which side is "
-        "conservative.",
-        "Nothing: use |κ|.",
-        counterexample=counterexamples.FALLING_EFFECT,
+def _step_between_columns() -> Expr:
+    """The root of the right column's N over the left's, at p_z = 1/2."""
+    left, right = (
+        planning_display(CELLS[x], "n").formula.closed({p: S.Half}) for x in ("equal", "unequal")
     )
+    return sqrt(right / left)
 
 
 def judge_nesting(claim: Claim) -> Finding:
-    left, right = (
-        planning_formula(CELLS[cell], "n").closed({pi: S.One, p: S.Half})
-        for cell in ("equal", "unequal")
-    )
     design = {"effect": 0.5, "compliance": 1, "p_z": 0.6}
     paper, exact = (math.ceil(evaluate("n", **design, bound=x)) for x in ("paper", "sharp"))
+    inflated = same(_step_between_columns().subs(pi, 1), 1 + kappa / 2)
     return Finding(
         claim,
-        unless_open(not same(left, right), "proved"),
+        unless_open(inflated and paper > exact, "proved"),
         "It keeps E[ν²] at 1/4 where that is 0, as Section 5.1 chooses to for safety. At "
         f"κ = 0.5 and p_z = 0.6 it asks for {paper} subjects, and the ATE formula for {exact}.",
         "It errs on the safe side. The sharp bound reduces to the ATE formula for every p_z.",
-        ["conservative-unequal"],
+        cites=RESULT["proposition-4"].statements,
     )
 
 
 def judge_table_1_jump(claim: Claim) -> Finding:
-    left, right = (
-        planning_formula(CELLS[x], "n").closed({p: S.Half}) for x in ("equal", "unequal")
-    )
     design = {"effect": 0.5, "compliance": 0.8}
     at, near = (math.ceil(evaluate("n", **design, p_z=share)) for share in (0.5, 0.501))
+    steps = same(_step_between_columns(), (2 + kappa) / (2 + kappa * sqrt(1 - pi**2)))
     return Finding(
         claim,
-        unless_open(not same(left, right) and near > at, "proved"),
+        unless_open(steps and near > at, "proved"),
         "The ceiling on E[ν²] steps from (1 - π²) / 4 to 1/4. At κ = 0.5 and π = 0.8, N is "
         f"{at} at p_z = 0.5 and {near} at p_z = 0.501.",
         "Enter the planned share, not an observed one such as 0.501. The sharp bound has no jump.",
-        ["lemma-5", "any-assignment-ceiling"],
+        cites=[*RESULT["proposition-2"].statements, *RESULT["proposition-4"].statements],
     )
 
 
 def judge_equal_variances(claim: Claim) -> Finding:
-    gap = formula("homoskedasticity", "gap").value
-    proportional = vanishes(gap - pi * (symbols.treated_variance - symbols.control_variance), ())
+    (statement,) = claim.statements
     rate = symbols.complier_control_mean
     rates = {
         "control_variance": rate * (1 - rate),
         "treated_variance": (rate + tau) * (1 - rate - tau),
     }
-    binary = vanishes(in_model(gap, rates) - pi * tau * (1 - 2 * rate - tau), ())
-    finding = broken_promise(
+    gap = in_model(statement.conclusions[0].left, rates)
+    binary = vanishes(gap - pi * tau * (1 - 2 * rate - tau), ())
+    trial = Promise(counterexamples.NOISY_SMALL_ARM, Variant(equal=False))
+    return Finding(
         claim,
-        Trial(counterexamples.NOISY_SMALL_ARM, Variant(equal=False)),
-        proportional and binary,
+        unless_open(binary and trial.population.late > 0 and trial.breaks_it, "proved"),
         "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a "
         "binary outcome with an effect, that vanishes only if their two rates add up to 1. Where "
-        "the smaller arm is the noisier, Proposition 4's bound can fail.",
+        f"the smaller arm is the noisier, Proposition 4's bound can fail. {trial.described()}",
         "With unequal arms, use the sharp bound with a variance ratio.",
-        ["homoskedasticity"],
-    )
-    verdict = unless_open(finding.verdict == "refuted", "proved")
-    return replace(
-        finding,
-        verdict=verdict,
-        displays=[Display(theorem("homoskedasticity").conclusions[0].relation)],
+        claim.statements,
+        [as_stated(statement)],
+        counterexample=trial.stored,
+        figures=trial.powers(),
     )
 
 
 def judge_sparse_stratum(claim: Claim) -> Finding:
-    trial = Trial(counterexamples.RARE_OUTLIERS, Variant(ordered=True))
+    trial = Promise(counterexamples.RARE_OUTLIERS, Variant(ordered=True))
     means = trial.population.stratum_means
-    finding = broken_promise(
+    assumed = means["never-taker"] <= means["complier"] and trial.population.late > 0
+    return Finding(
         claim,
-        trial,
-        means["never-taker"] <= means["complier"] and trial.population.late > 0,
-        "A stratum's weight in Lemma 6 is its share times its distance from the others.",
+        unless_open(assumed and trial.breaks_it, "proved"),
+        "A stratum's weight in Lemma 6 is its share times its distance from the others. "
+        f"{trial.described()}",
         "Check the covariance condition, as `latepower pilot` does, and not only the share.",
-        ["lemma-6"],
+        cites=RESULT["lemma-6"].statements,
+        counterexample=trial.stored,
+        figures=trial.powers(),
     )
-    return replace(finding, verdict=unless_open(finding.verdict == "refuted", "proved"))
 
 
 def judge_dose_rescaling(claim: Claim) -> Finding:
@@ -166,9 +119,7 @@ def judge_dose_rescaling(claim: Claim) -> Finding:
             kappa: Rational(x.late) / sqrt(Rational(x.outcome_variance)),
             pi: Rational(x.compliance),
         }
-        bound = formula("doses-conservative-unequal", "bound").closed(
-            {**values, p: S.Half, N: S.One}
-        )
+        bound = PROPOSITION_4.xreplace({**values, p: S.Half, N: S.One})
         holds[name] = bool(Rational(x.late**2 / x.wald.variance) >= bound**2)
     return Finding(
         claim,
@@ -177,7 +128,8 @@ def judge_dose_rescaling(claim: Claim) -> Finding:
         "from 0 to 9, the bound fails with κ for one unit and holds with κ for the range.",
         "Divide the first stage by the range, and multiply the effect by it. Ordered means and the "
         "sharp bounds are for a binary treatment only.",
-        ["rescaled-dose", "doses-conservative-unequal"],
+        claim.statements,
+        cites=RESULT["variable-treatments"].statements,
     )
 
 
@@ -195,7 +147,7 @@ def judge_finite_sample(claim: Claim) -> Finding:
     usual = max(x.shortfall for x in points if x.bound == "paper" and x.target == 0.8)
     return Finding(
         claim,
-        unless_open(not missed, "reproduced"),
+        unless_open(bool(points) and not missed, "reproduced"),
         f"The worst population was simulated {finite_sample.REPS:,} times at the recommended N of "
         f"{len(points)} designs. In {len(short)}, power is short of the target by over "
         f"{_SHORTFALL} plus {_ERRORS} Monte Carlo errors; in {len(loose)} with π = 1, coverage is "

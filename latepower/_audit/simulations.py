@@ -6,15 +6,18 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from latepower._audit.examples import compare_numbers
-from latepower._audit.finding import Finding, Table, half_unit
+from scipy import special
+
+from latepower._audit.examples import PLOT_READING, compare_numbers
+from latepower._audit.finding import Finding, Table, half_unit, unless_open
 from latepower._operations import FLOATS
+from latepower._planning.bounds import normal_power
+from latepower._planning.cautions import LEAST_POWER
 from latepower._planning.solve import evaluate
-from latepower._simulation.methods import other_methods
 from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
 from latepower._text import counted
-from latepower_spec.paper.claim import Claim
+from latepower_spec.claim import Claim
 from latepower_spec.paper.simulations import SPECIFICATIONS
 
 REPS = 40_000
@@ -54,7 +57,7 @@ def judge_simulations(claim: Claim) -> Finding:
                 rows.append((changes, test, printed, f"{power:.3f}", f"{allowed:.3f}"))
     return Finding(
         claim,
-        "discrepancy" if misses else "reproduced",
+        unless_open(bool(rows) and not misses, "reproduced"),
         f"{len(rows) - misses} of {len(rows)} powers agree with {REPS:,} replicates, within their "
         f"rounding and {ERRORS} Monte Carlo errors.",
         table=Table(("case", "test", "printed", "simulated", "allowed gap"), rows),
@@ -63,14 +66,13 @@ def judge_simulations(claim: Claim) -> Finding:
 
 def judge_scaled_ate_power(claim: Claim) -> Finding:
     population, n = _trial(claim.data)
-    power = other_methods(population, n, 0.5, 0.05)["scaled_ate"]
-    assert power is not None
-    finding = compare_numbers(claim, {"power": power})
     subjects = n * population.compliance**2
-    noncentrality = subjects * (population.late / population.complier_sd[0]) ** 2 / 4
-    by_t = FLOATS.f_test_power(noncentrality, subjects - 2, 0.05)
-    evidence = f"{finding.evidence} That is by Section 2's formula; a t test gives {by_t:.3f}."
-    return replace(finding, evidence=evidence, practice="Nothing.")
+    mean, df = population.late / population.complier_sd[0] * math.sqrt(subjects) / 2, subjects - 2
+    by_t = 1 - float(special.ncfdtr(1, df, mean**2, float(special.fdtri(1, df, 0.95))))
+    normal = normal_power(FLOATS, mean, 0.05, "two-sided")
+    finding = compare_numbers(claim, {"power": by_t})
+    how = f"The standard analysis, a t test, gives {by_t:.3f}; a normal test gives {normal:.3f}."
+    return replace(finding, evidence=how)
 
 
 @cache
@@ -122,10 +124,12 @@ def judge_curves(claim: Claim) -> Finding:
             f"{max(power for _, power in outside) + 0.005:.2f}. The bounds are asymptotic, and so "
             "small a gap hardly shows in a figure"
         )
+    # A larger gap, or one at a power that anyone plans for, is not put down to the sample's size.
+    slight = all(gap <= PLOT_READING and power < LEAST_POWER for gap, power in outside)
     rest = f"fails at {counted(other_faults, 'point')}" if other_faults else "holds"
     return Finding(
         claim,
-        "discrepancy" if outside or other_faults else "reproduced",
+        unless_open(slight and not other_faults, "discrepancy" if outside else "reproduced"),
         f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, beyond {ERRORS} Monte Carlo errors, {within}. "
         f"The rest of the statement {rest}.",
         "Nothing at usual targets: see `finite-sample`.",

@@ -20,27 +20,27 @@ latepower <- local({
   op_capped_ratio <- function(x, y, cap) min(cap, op_divide(x, y))
   op_finite_if <- function(condition, value) if (isTRUE(condition)) value else Inf
 
-  # The critical value. From the theorem normal-test.
+  # Where power at no effect is alpha.
   targets_critical_two_sided <- function(alpha) {
     -op_normal_quantile(alpha / 2)
   }
 
-  # Power of a normal test. From the theorem normal-test.
+  # Power of a normal test. From the model.
   targets_power_two_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value) + op_normal_cdf(-noncentrality - critical_value)
   }
 
-  # The critical value. From the theorem normal-test.
+  # Where power at no effect is alpha.
   targets_critical_one_sided <- function(alpha) {
     -op_normal_quantile(alpha)
   }
 
-  # Power of a normal test. From the theorem normal-test.
+  # Power of a normal test. From the model.
   targets_power_one_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value)
   }
 
-  # The noncentrality to reach. From the theorem normal-test.
+  # The noncentrality to reach.
   targets_multiplier <- function(critical_value, power) {
     critical_value + op_normal_quantile(power)
   }
@@ -299,12 +299,12 @@ latepower <- local({
     op_sqrt(between * (1 - r2_dw) - r2_dw * within)
   }
 
-  # No population's is larger. From the theorem mdes-sharp-covariates.
+  # No population's is larger. From the theorem possible-designs.
   sharp_largest_effect <- function(within, r2_yw) {
     op_sqrt(op_divide(1 - r2_yw, within))
   }
 
-  # No population's is larger. From the theorem mdes-sharp-covariates.
+  # No population's is larger. From the theorem possible-designs.
   sharp_largest_r2_dw <- function(between, within) {
     op_divide(between, between + within)
   }

@@ -82,7 +82,7 @@ def moments(
 
 
 def effect_size(xp: Operations, late: Real, outcome_sd: Real) -> Real:
-    """Definition 1. From the theorem moments."""
+    """Definition 1. From the model."""
     return xp.divide(late, outcome_sd)
 
 
@@ -95,7 +95,7 @@ def worst_case(
     most_always_takers: Real,
     variance_likeness: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-sharp."""
+    """The population that attains the bound. From the theorem attained-sharp/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     raised_always_takers = xp.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers = xp.minimum(raised_always_takers, most_always_takers)
@@ -119,8 +119,8 @@ def worst_case(
     quiet_variance = noisy_variance * variance_likeness
     return {
         "always_takers": worst_always_takers,
-        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
+        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,
         "quiet_variance": quiet_variance,
@@ -136,7 +136,7 @@ def worst_case_ordered(
     most_always_takers: Real,
     variance_likeness: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-sharp-ordered."""
+    """The population that attains the bound. From the theorem attained-sharp-ordered/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     raised_always_takers = xp.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers = xp.minimum(raised_always_takers, most_always_takers)
@@ -151,8 +151,8 @@ def worst_case_ordered(
     quiet_variance = noisy_variance * variance_likeness
     return {
         "always_takers": worst_always_takers,
-        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
+        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,
         "quiet_variance": quiet_variance,
@@ -167,7 +167,7 @@ def ate(
     p_z: Real,
     treated_variance: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return xp.divide(late, xp.sqrt(xp.divide(treated_variance, p_z * n) + xp.divide(control_variance, (1 - p_z) * n)))
 
 
@@ -180,7 +180,7 @@ def itt(
     p_z: Real,
     treated_arm_variance: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return xp.divide(late * compliance, xp.sqrt(xp.divide(treated_arm_variance, p_z * n) + xp.divide(control_arm_variance, (1 - p_z) * n)))
 
 
@@ -193,7 +193,7 @@ def scaled_ate(
     p_z: Real,
     treated_variance: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return xp.divide(late, xp.sqrt(xp.divide(treated_variance, xp.square(compliance) * p_z * n) + xp.divide(control_variance, xp.square(compliance) * (1 - p_z) * n)))
 
 
@@ -205,7 +205,7 @@ def freeman(
     n: Real,
     p_z: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return late * xp.sqrt(xp.divide(xp.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
@@ -219,7 +219,7 @@ def brion(
     p_z: Real,
     uptake_variance: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return (xp.divide(error_uptake_covariance * uptake_variance, xp.square(compliance) * p_z * (1 - p_z) * n) + late) * xp.sqrt(xp.divide(xp.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
@@ -232,5 +232,5 @@ def anderson_rubin_power(
     p_z: Real,
     within_variance: Real,
 ) -> Real:
-    """As the model states it."""
+    """Another method. From the model."""
     return xp.f_test_power(xp.divide(xp.square(late) * xp.square(compliance) * p_z * (1 - p_z) * n, within_variance), n - 2, alpha)

@@ -225,10 +225,10 @@ def noise_floor(xp: Operations, between: Real, within: Real, r2_dw: Real) -> Rea
 
 
 def largest_effect(xp: Operations, within: Real, r2_yw: Real) -> Real:
-    """No population's is larger. From the theorem mdes-sharp-covariates."""
+    """No population's is larger. From the theorem possible-designs."""
     return xp.sqrt(xp.divide(1 - r2_yw, within))
 
 
 def largest_r2_dw(xp: Operations, between: Real, within: Real) -> Real:
-    """No population's is larger. From the theorem mdes-sharp-covariates."""
+    """No population's is larger. From the theorem possible-designs."""
     return xp.divide(between, between + within)

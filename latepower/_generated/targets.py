@@ -5,27 +5,27 @@ from latepower._operations import Operations, Real
 
 
 def critical_two_sided(xp: Operations, alpha: Real) -> Real:
-    """The critical value. From the theorem normal-test."""
+    """Where power at no effect is alpha."""
     return -xp.normal_quantile(alpha / 2)
 
 
 def power_two_sided(xp: Operations, noncentrality: Real, critical_value: Real) -> Real:
-    """Power of a normal test. From the theorem normal-test."""
+    """Power of a normal test. From the model."""
     return xp.normal_cdf(noncentrality - critical_value) + xp.normal_cdf(-noncentrality - critical_value)
 
 
 def critical_one_sided(xp: Operations, alpha: Real) -> Real:
-    """The critical value. From the theorem normal-test."""
+    """Where power at no effect is alpha."""
     return -xp.normal_quantile(alpha)
 
 
 def power_one_sided(xp: Operations, noncentrality: Real, critical_value: Real) -> Real:
-    """Power of a normal test. From the theorem normal-test."""
+    """Power of a normal test. From the model."""
     return xp.normal_cdf(noncentrality - critical_value)
 
 
 def multiplier(xp: Operations, critical_value: Real, power: Real) -> Real:
-    """The noncentrality to reach. From the theorem normal-test."""
+    """The noncentrality to reach."""
     return critical_value + xp.normal_quantile(power)
 
 

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from latepower._audit.finding import Display
-from latepower._audit.formulas import display
+from latepower._audit.displays import Display, planning_display
 from latepower._latex.markup import Latex
-from latepower._latex.mathematics import TexPrinter, aligned
-from latepower_derivations.theorems.catalogue import formula
-from latepower_derivations.theorems.sharp.terms import F, R
-from latepower_derivations.toolkit.names import G, H, allowance, floor
-from latepower_derivations.typesetting.presentation import VARIANTS, Variant, planning_formula
+from latepower_derivations.theorems import targets
+from latepower_derivations.toolkit.theorem import Formula
+from latepower_derivations.typesetting.presentation import VARIANTS, Variant
+from latepower_derivations.typesetting.tex import TexPrinter, aligned
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Relation
+from latepower_spec.model.quantities import F, G, H, R, allowance, floor
 from latepower_spec.model.symbols import M, critical, z
 
 _QUANTITIES = {"bound": "noncentrality", "power": "power", "mdes": "mdes", "n": "n"}
@@ -25,20 +24,18 @@ FORMULAS = {
 _ROWS = {False: "Any means", True: "Ordered means"}
 
 
-def planning_display(variant: Variant, quantity: str, sides: str = "two_sided") -> Display:
+def full_display(variant: Variant, quantity: str, sides: str = "two_sided") -> Display:
     """A formula with everything that it needs defined, down to the critical value."""
-    relation, where = display(variant, quantity)
+    relation, where = planning_display(variant, quantity)
     if quantity == "power":
-        relation = replace(relation, right=formula("normal-test", f"power_{sides}").value)
-    test = [(critical, formula("normal-test", f"critical_{sides}").value)] * (
-        quantity != "noncentrality"
-    )
-    test += [(M, formula("normal-test", "multiplier").value)] * (quantity in ("n", "mdes"))
+        relation = replace(relation, right=targets.POWER[sides])
+    test = [(critical, targets.critical_value(sides).value)] * (quantity != "noncentrality")
+    test += [(M, targets.multiplier().value)] * (quantity in ("n", "mdes"))
     return Display(relation, (*test, *where))
 
 
 def one_formula(markup: Latex, name: str) -> str:
-    return markup.display(aligned(planning_display(*FORMULAS[name])))
+    return markup.display(aligned(full_display(*FORMULAS[name]).lines))
 
 
 def table_1(markup: Latex) -> str:
@@ -46,7 +43,7 @@ def table_1(markup: Latex) -> str:
     for ordered, title in _ROWS.items():
         cells = [Variant(ordered=ordered, equal=equal) for equal in (True, False)]
         for label, quantity in ((r"\kappa", "mdes"), ("N", "n"), ("z", "noncentrality")):
-            formulas = (_cell(markup, planning_formula(cell, quantity).value) for cell in cells)
+            formulas = (_cell(markup, _formula(cell, quantity).value) for cell in cells)
             rows.append([title * (quantity == "mdes"), markup.inline(label), *formulas])
     header = ["", "", *map(markup.inline, ("p_z = 1/2", r"p_z \ne 1/2"))]
     return f"{markup.table(header, rows, 'lccc', gap='1.5ex')}\n\n{_legend(markup)}"
@@ -59,7 +56,7 @@ def sharp_table(markup: Latex) -> str:
         [
             _ROWS[ordered],
             _cell(markup, _step(x, "n", F)),
-            _cell(markup, planning_formula(x, "mdes").value),
+            _cell(markup, _formula(x, "mdes").value),
         ]
         for ordered, x in variants.items()
     ]
@@ -72,13 +69,11 @@ def sharp_table(markup: Latex) -> str:
         for kind in NONCOMPLIANCE
     ]
     general = variants[False]
-    steps = dict(planning_formula(general, "mdes").steps) | dict(
-        planning_formula(general, "n").steps
-    )
+    steps = dict(_formula(general, "mdes").steps) | dict(_formula(general, "n").steps)
     named = [x for x in (R, floor, H, allowance, *steps) if x not in (F, G)]
     where = [
         *((x, steps[x]) for x in reversed(dict.fromkeys(named))),
-        (z, planning_formula(general, "noncentrality").value),
+        (z, _formula(general, "noncentrality").value),
     ]
     header = [
         "Noncompliance",
@@ -90,14 +85,20 @@ def sharp_table(markup: Latex) -> str:
                 ["", markup.inline("F"), markup.inline(r"\kappa")], rows, "lcc", gap="1.5ex"
             ),
             markup.table(header, spreads, "lcc", gap="1.5ex"),
-            markup.display(aligned(Display(display(general, "n").relation, tuple(where)))),
+            markup.display(
+                aligned(Display(planning_display(general, "n").relation, tuple(where)).lines)
+            ),
             _legend(markup),
         ]
     )
 
 
+def _formula(variant: Variant, quantity: str) -> Formula:
+    return planning_display(variant, quantity).formula
+
+
 def _step(variant: Variant, quantity: str, symbol: Expr) -> Expr:
-    return dict(planning_formula(variant, quantity).steps)[symbol]
+    return dict(_formula(variant, quantity).steps)[symbol]
 
 
 def _cell(markup: Latex, value: Expr) -> str:
@@ -106,9 +107,9 @@ def _cell(markup: Latex, value: Expr) -> str:
 
 def _legend(markup: Latex) -> str:
     tex = TexPrinter(stacking=False)
-    power = tex(formula("normal-test", "power_two_sided").value)
+    power = tex(targets.POWER["two_sided"])
     first, second = (
         markup.inline(tex.relation(Relation(name, "=", value)))
-        for name, value in planning_display(Variant(), "n").where
+        for name, value in full_display(Variant(), "n").where
     )
     return f"Power is at least {markup.inline(power)}, with {first} and {second}."

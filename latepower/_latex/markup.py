@@ -27,6 +27,9 @@ class Latex:
     def strong(self, marked: str) -> str:
         return rf"\textbf{{{marked}}}"
 
+    def emphasis(self, marked: str) -> str:
+        return rf"\emph{{{marked}}}"
+
     def inline(self, mathematics: str) -> str:
         return f"${mathematics}$"
 
@@ -83,6 +86,9 @@ class Markdown(Latex):
 
     def strong(self, marked: str) -> str:
         return f"**{marked}**"
+
+    def emphasis(self, marked: str) -> str:
+        return f"*{marked}*"
 
     def display(self, mathematics: str) -> str:
         return f"$$\n{mathematics}\n$$"

@@ -71,10 +71,11 @@ _ACCENTS = dict(
 
 _ATOM = (
     r"E\[[^\]]*(?:\]\)²)?\]|Cov\([^)]*\)²?|R²(?:_[DY]W)?|p_z|√V|\|κ\|"
-    rf"|[{''.join(_GREEK)}ℓ](?:_[DY])?\*?²?|(?<![\w'-])[NVMZGHPRUfswztcx]\*?²?(?![\w'-])"
+    r"|[YD]\([01]\)|Y = D|\(1 - D\)"
+    rf"|[{''.join(_GREEK)}ℓ](?:_[DY])?\*?²?|(?<![\w'-])[NVMZGHPRUfhswztcx]\*?²?(?![\w'-])"
     r"|(?<![\w.])(?:\d(?:\.\d+)?e-\d+|[+-]\d+(?:\.\d+)?(?:/\d+)?|y[01]\b|p(?= <))"
 )
-_NUMBER, _OPERATOR = r"-?\d+(?:\.\d+)?(?:/\d+)?", r" [=/<>≤+-] "
+_NUMBER, _OPERATOR = r"-?\d+(?:\.\d+)?(?:/\d+)?", r" [=/<>≤≥+-] "
 _RUN = re.compile(
     rf"(?:{_NUMBER}{_OPERATOR})?(?:{_ATOM})(?: (?:{_ATOM})|{_OPERATOR}(?:{_ATOM}|{_NUMBER}))*"
 )

@@ -7,6 +7,7 @@ from typing import Any
 from latepower._audit.registry import ENTRIES, audit
 from latepower._errors import InputError
 from latepower._latex import claims, formulas, plans
+from latepower._latex.claims import Depth
 from latepower._latex.markup import Latex, Markdown
 from latepower._planning.inputs import DEFAULTS, QUESTIONS
 from latepower._text import quoted
@@ -19,6 +20,7 @@ _TITLE = "An audit of Bansak's power bounds for the LATE"
 
 def latex(
     *names: str,
+    outline: bool = False,
     steps: bool = False,
     document: bool = False,
     markdown: bool = False,
@@ -31,30 +33,34 @@ def latex(
 
     :param names: a claim's id, such as "proposition-2" or "table-1"; "table-1-sharp"; a formula,
         such as "n:sharp-equal-ordered"; or "sample-sizes". ``latepower latex --list`` has them all.
-    :param steps: give each claim's derivation.
+    :param outline: give each claim's statements, and the steps that carry their proofs.
+    :param steps: give every step of each claim's proofs.
     :param document: make a whole document and not a fragment.
     :param markdown: write Markdown, with mathematics between dollar signs.
     :param title: the document's title, as plain text.
     :param design: for "sample-sizes", the keywords of :func:`sample_size` other than
         `ordered_means`. Lists give a row for each combination.
     """
-    _check(names, steps, design)
+    if outline and steps:
+        raise InputError("give `outline` or `steps`, not both")
+    depth: Depth = "steps" if steps else "outline" if outline else "none"
+    _check(names, depth, design)
     markup = Markdown() if markdown else Latex()
     heading = None if title is None else markup.foreign(title)
     if not names:
-        return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), steps))
-    body = "\n\n".join(_one(markup, name, steps, design) for name in names)
+        return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), depth))
+    body = "\n\n".join(_one(markup, name, depth, design) for name in names)
     return markup.document(heading, body) if document or title else body
 
 
-def _check(names: tuple[str, ...], steps: bool, design: dict[str, Any]) -> None:
+def _check(names: tuple[str, ...], depth: Depth, design: dict[str, Any]) -> None:
     for unknown in (name for name in names if name not in NAMES):
         near = ", ".join(get_close_matches(str(unknown), NAMES))
         raise InputError(
             f"there is nothing named {quoted(unknown)}; {f'try {near}' if near else 'see `list`'}"
         )
-    if steps and (bare := [name for name in names if name not in ENTRIES]):
-        raise InputError(f"`steps` goes with claims, and {bare[0]} is not one")
+    if depth != "none" and (bare := [name for name in names if name not in ENTRIES]):
+        raise InputError(f"`{depth}` goes with claims, and {bare[0]} is not one")
     for name in design:
         if name not in DESIGN or _SAMPLE_SIZES not in names:
             raise InputError(f"`{name}` has no use here; a design goes with {_SAMPLE_SIZES}")
@@ -62,7 +68,7 @@ def _check(names: tuple[str, ...], steps: bool, design: dict[str, Any]) -> None:
         raise InputError(f"{_SAMPLE_SIZES} needs `effect` and `compliance`")
 
 
-def _one(markup: Latex, name: str, steps: bool, design: dict[str, Any]) -> str:
+def _one(markup: Latex, name: str, depth: Depth, design: dict[str, Any]) -> str:
     if name == _SHARP_TABLE:
         return formulas.sharp_table(markup)
     if name == _SAMPLE_SIZES:
@@ -74,4 +80,6 @@ def _one(markup: Latex, name: str, steps: bool, design: dict[str, Any]) -> str:
     if name in formulas.FORMULAS:
         return formulas.one_formula(markup, name)
     (finding,) = audit([name])
-    return claims.in_full(markup, finding, steps) if steps else claims.fragment(markup, finding)
+    if depth == "none":
+        return claims.fragment(markup, finding)
+    return claims.in_full(markup, finding, depth)

@@ -1,4 +1,4 @@
-"""Declarations only: the `model`, and apart from it what the `paper` prints.
+"""Declarations only: the `model`, what the `paper` prints, and the claims that are `ours`.
 
 Internal to latepower. The claim ids are permanent; the Python names here are not.
 """

@@ -8,8 +8,9 @@ from sympy import Abs, Rational, S, sqrt
 from latepower._audit.equality import same
 from latepower._audit.identities import in_model
 from latepower._audit.registry import ENTRIES, judge
-from latepower_spec.model.language import Cov, E, Phi, PhiInverse
-from latepower_spec.model.symbols import N, alpha, kappa, pi
+from latepower_spec.model.language import Cov, E, Least, Phi, PhiInverse
+from latepower_spec.model.symbols import N, alpha, kappa, pi, tau
+from latepower_spec.paper.results import RESULT
 
 PRINTED = [
     (id, name)
@@ -74,9 +75,27 @@ def test_a_misprint_is_caught(id, name):
         (PhiInverse(1 - alpha), -PhiInverse(alpha), True),
         (PhiInverse(1 - alpha), PhiInverse(alpha), False),
         (Phi(kappa), Phi(-kappa), False),
+        (sqrt(tau**2), tau, False),
+        (sqrt(E(tau**3) ** 2), E(tau**3), False),
+        (Least(kappa, (1 - pi) * (1 + pi)), Least(kappa, 1 - pi**2), True),
+        (Least(kappa, 9), Least(kappa, 10), False),
         (kappa, kappa + Rational(1, 10**30), False),
     ],
     ids=str,
 )
 def test_equality_is_exact_and_minds_the_sign_of_a_root(first, second, equal):
     assert same(first, second) is equal
+
+
+@pytest.mark.parametrize("id", RESULT)
+def test_a_misprinted_result_is_caught(id):
+    entry = ENTRIES[id]
+    for statement in entry.claim.statements:
+        (printed,) = statement.conclusions
+        rights = dict.fromkeys([*misprints(printed.right), -printed.right, printed.right + 1])
+        wrong = [replace(printed, right=x) for x in rights if differs(x, printed.right)]
+        wrong.append(replace(printed, operator=">=" if printed.operator == "<=" else "<="))
+        wrong.append(replace(printed, left=2 * printed.left + 1))
+        for misprint in wrong:
+            claim = replace(entry.claim, statements=(replace(statement, conclusions=(misprint,)),))
+            assert judge(entry._replace(claim=claim)).verdict == "open", misprint

@@ -18,7 +18,6 @@ from linearmodels.iv import IV2SLS
 from scipy.special import ndtr, ndtri
 
 import latepower
-from latepower._audit.registry import ENTRIES, SIMULATED
 from latepower_spec.paper.simulations import SIMULATIONS
 
 LATEPOWER = [sys.executable, "-m", "latepower"]
@@ -82,11 +81,10 @@ def planning():
 
 
 def audit():
-    numeric = {"finite-sample", "corner-cases"}
-    symbolic = [id for id, x in ENTRIES.items() if x.section != SIMULATED and id not in numeric]
-    times = best(command(*LATEPOWER, "audit", *symbolic), command(*LATEPOWER, "audit"), rounds=3)
-    yield "The symbolic audit, with every step printed: seconds", times[0], "<", 10
-    yield "The whole audit: seconds", times[1], "<", 20
+    whole, sympy = command(*LATEPOWER, "audit"), command(sys.executable, "-c", "import sympy")
+    times = best(whole, sympy, rounds=5)
+    yield "The whole audit, over importing SymPy", times[0] / times[1], "<", 30
+    yield "The whole audit: seconds", times[0], "<", 20
 
 
 def simulator():

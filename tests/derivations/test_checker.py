@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from sympy import Float, Rational, S, sqrt
 
-from latepower_derivations.checker.algebra import denominators, linearise, vanishes
+from latepower_derivations.checker.algebra import linearise, vanishes
 from latepower_derivations.checker.definitions import capped_ratio, define, greatest, least, root
 from latepower_derivations.checker.facts import ProofError, Sign, steps
 from latepower_derivations.checker.proof import Proof
@@ -28,15 +28,16 @@ from latepower_spec.model.population import Noise
 from latepower_spec.model.strata import (
     Stratum,
     principal_strata,
-    randomised_trial,
     variable_treatment,
 )
 from latepower_spec.model.symbols import (
     D,
     Y,
     Z,
+    always_takers,
     complier_control_mean,
     complier_mean,
+    control_variance,
     gamma,
     p,
     pi,
@@ -51,8 +52,8 @@ x, y, r, free = (Scalar(name) for name in ("x", "y", "r", "free"))
 def proof():
     """x > 0 and y >= 0."""
     proof = Proof()
-    suppose(proof, "x", "", x, ">", 0)
-    suppose(proof, "y", "", y, ">=", 0)
+    suppose(proof, "x", x, ">", 0)
+    suppose(proof, "y", y, ">=", 0)
     return proof
 
 
@@ -103,7 +104,7 @@ def test_a_square_needs_no_hypothesis_but_an_odd_power_does(proof):
 
 
 def test_an_equation_times_anything_is_zero_but_plus_anything_is_not(proof):
-    equation = suppose(proof, "equal", "", x, "=", y)
+    equation = suppose(proof, "equal", x, "=", y)
     assert ids(proof.show("", free * x, "=", free * y, by=free * equation)) == {"equal"}
     assert proof.sign(free + equation) is None
     assert proof.sign(x - y) is None
@@ -131,7 +132,7 @@ def test_show_refuses(proof, claim, certificate, problem):
 
 
 def test_a_certificate_may_not_divide_by_what_could_be_zero(proof):
-    equation = suppose(proof, "zero", "", free, "=", 0)
+    equation = suppose(proof, "zero", free, "=", 0)
     with pytest.raises(ProofError, match="free is not evidently positive"):
         proof.show("", 1, "=", 0, by=equation / free)
 
@@ -173,33 +174,33 @@ def test_a_denial_cannot_be_used_outside_its_contradiction(proof):
 
 
 def test_facts_do_not_cross_between_proofs(proof):
-    foreign = suppose(Proof(), "foreign", "", free, ">", 0)
+    foreign = suppose(Proof(), "foreign", free, ">", 0)
     with pytest.raises(ProofError, match="another proof"):
         proof.show("", free, ">", 0, by=foreign)
 
 
 def test_only_equations_rewrite(proof):
-    inequality = suppose(proof, "order", "", x, "<=", y)
+    inequality = suppose(proof, "order", x, "<=", y)
     for wrong in (inequality, free):
         with pytest.raises(ProofError, match="only equations"):
             proof.show("", x, "=", y, using=[wrong])
 
 
 def test_rewriting_records_its_equations_and_follows_chains(proof):
-    first, second = suppose(proof, "a", "", free, "=", r + 1), suppose(proof, "b", "", r, "=", x)
+    first, second = suppose(proof, "a", free, "=", r + 1), suppose(proof, "b", r, "=", x)
     assert ids(proof.show("", free, "=", x + 1, using=[second, first])) == {"a", "b"}
 
 
 def test_the_stronger_sign_is_kept_whichever_came_first(proof):
-    suppose(proof, "weak", "", x, ">=", 0)
-    suppose(proof, "strong", "", y, ">", 0)
-    suppose(proof, "again", "", y, ">", 0)
+    suppose(proof, "weak", x, ">=", 0)
+    suppose(proof, "strong", y, ">", 0)
+    suppose(proof, "again", y, ">", 0)
     assert ids(proof.show("", x * y, ">", 0, by=x * y)) == {"x", "strong"}
 
 
 def test_a_withheld_hypothesis_says_nothing():
     proof = Proof(withheld=["x"])
-    assert suppose(proof, "x", "", x, ">", 0).relation == Relation(0, "=", 0)
+    assert suppose(proof, "x", x, ">", 0).relation == Relation(0, "=", 0)
     assert proof.sign(x) is None
 
 
@@ -281,7 +282,6 @@ def test_algebra_is_exact():
     nested = (Relation(y**2, "=", free / 2), Relation(r**2, "=", y + 1))
     assert vanishes((r**2 - 1) ** 2 - free / 2, nested)
     assert not vanishes(r - y, (Relation(r**2, "=", y**2),))
-    assert denominators(x / (y + 1 / r) + free**2) == {y + 1 / r, r}
 
 
 @pytest.mark.parametrize("equation", [Relation(r**2, "=", r + 1), Relation(r**2, "=", x * r**2)])
@@ -318,7 +318,7 @@ def test_a_proof_concerns_exactly_one_population():
 
 
 def test_no_moment_beyond_the_second_is_available():
-    with pytest.raises(ValueError, match="only variances are finite"):
+    with pytest.raises(ProofError, match="only variances are finite"):
         Trial().expectation(E(zeta**3 * nu), assumed.STRATA)
 
 
@@ -326,7 +326,7 @@ def test_steps_come_in_order_and_once(proof):
     first = proof.show("first", x + y, ">", 0, by=x + y)
     last = proof.show("last", (x + y) * x, ">", 0, by=first * x)
     assert [fact.label for fact in steps([last, first])] == ["x", "y", "first", "last"]
-    assert (last.certificate, last.right, last.rule) == (first * x, 0, "certificate")
+    assert (last.reason.certificate, last.right, last.rule) == (first * x, 0, "certificate")
 
 
 def test_a_root_that_rewriting_puts_on_both_sides_is_refused():
@@ -383,37 +383,75 @@ def test_a_parameter_cannot_be_defined_before_its_population_is_named():
         proof.concerns(principal_strata)
 
 
-def compliers(share=S.One, variance=y, known=True):
-    noise = Noise("noise")
-    return randomised_trial(
-        [Stratum("complier", share, {0: noise, 1: noise + r})], {noise: variance} if known else {}
-    )
+def compliers(share=1 - pi, variance=y, known=True):
+    """Strata and variances to exhibit."""
+    noise, nothing = Noise("noise"), (S.Zero, S.Zero)
+    strata = [
+        Stratum("never_taker", share, nothing),
+        Stratum("complier", pi, (noise, noise + r)),
+        Stratum("always_taker", S.Zero, nothing),
+    ]
+    return strata, {noise: variance} if known else {}
 
 
-def test_an_exhibited_population_brings_the_grounds_of_its_existence(proof):
-    proof.assume(assumed.DESIGN)
-    proof.exhibit(compliers())
-    assert ids(proof.evaluate("", E((1 - Z) * Y**2), (1 - p) * y, ())) == {"design", "y"}
+@pytest.fixture
+def planned(proof):
+    proof.assume(assumed.DESIGN), proof.assume(assumed.PLAN)
+    return proof
+
+
+def test_an_exhibited_population_brings_the_grounds_of_its_existence(planned):
+    planned.exhibit(*compliers())
+    fact = planned.evaluate("", E((1 - Z) * Y**2), pi * (1 - p) * y, ())
+    assert (ids(fact), planned.subject) == ({"design", "plan", "y"}, "some trial")
+    assert planned.evaluate("", tau + control_variance + always_takers, r + y, ())
     for symbol in (r, tau):
         with pytest.raises(ProofError, match="already has a meaning"):
-            define(proof, symbol, S.One)
+            define(planned, symbol, S.One)
     with pytest.raises(ProofError, match="one population"):
-        proof.exhibit(compliers())
+        planned.exhibit(*compliers())
 
 
 @pytest.mark.parametrize(
-    "population",
+    ("population", "problem"),
     [
-        compliers(variance=S(-1)),
-        compliers(share=S(2)),
-        compliers(known=False),
-        replace(compliers(), uncorrelated=False),
+        (compliers(variance=S(-1)), "not evidently nonnegative"),
+        (compliers(share=x), "the two sides differ"),
+        (compliers(known=False), "needs its variance"),
+        ((compliers()[0][1:], compliers()[1]), "a trial has never-takers"),
     ],
 )
-def test_a_population_that_cannot_exist_is_not_exhibited(proof, population):
-    proof.assume(assumed.DESIGN)
-    with pytest.raises(ProofError):
-        proof.exhibit(population)
+def test_a_population_that_cannot_exist_is_not_exhibited(planned, population, problem):
+    with pytest.raises(ProofError, match=problem):
+        planned.exhibit(*population)
+
+
+@pytest.mark.parametrize(
+    ("changes", "problem"),
+    [
+        ({"share": x}, "a share π of compliers"),
+        ({"covariates": {Z: S.One}}, "both fits or none"),
+        ({"outcomes": (Noise("noise") ** 2, x)}, "multiples of noises"),
+        ({"outcomes": (E(Y) + 1, x)}, "multiples of noises"),
+        ({"outcomes": (Z, x)}, "multiples of noises"),
+        ({"outcomes": (1 / y, x)}, "y is not evidently positive"),
+        ({"outcomes": (sqrt(free), x)}, "not a rational function"),
+        ({"outcomes": (S.Zero, tau + 1)}, "already has a meaning"),
+    ],
+    ids=str,
+)
+def test_only_a_true_trial_is_exhibited(planned, changes, problem):
+    strata, variances = compliers()
+    strata[1] = replace(strata[1], **changes)
+    with pytest.raises(ProofError, match=problem):
+        planned.exhibit(strata, variances)
+
+
+@pytest.mark.parametrize("term", [tau, always_takers, control_variance, E(Y)], ids=str)
+def test_nothing_may_have_been_said_of_a_population_before_it_is_exhibited(planned, term):
+    suppose(planned, "earlier", term, ">", 5)
+    with pytest.raises(ProofError, match="already has a meaning"):
+        planned.exhibit(*compliers())
 
 
 @pytest.mark.parametrize("power", [-2, 3])
@@ -429,13 +467,13 @@ def test_rewriting_follows_a_long_chain():
 
 
 def test_the_mean_of_a_square_is_only_known_not_to_be_negative(proof):
-    (square,) = proof.sign(E(Y**2)).premises
+    (square,) = proof.show("", E(Y**2) + 1, ">", 0, by=E(Y**2) + 1).premises
     assert square.relation == Relation(E(Y**2), ">=", 0)
 
 
 @pytest.mark.parametrize("operator", ["<", "<=", ">", ">="])
 def test_no_inequality_is_used_as_an_equation(proof, operator):
-    inequality = suppose(proof, "order", "", r, operator, free)
+    inequality = suppose(proof, "order", r, operator, free)
     with pytest.raises(ProofError, match="only equations"):
         proof.show("", r, "=", free, using=[inequality])
 

@@ -69,8 +69,10 @@ def survives(name, withheld):
         weakened = theorem(name, frozenset([withheld]))
     except ProofError:
         return False
-    formulas = theorem(name).formulas
-    return all(same(x.closed(), weakened.formulas[part].closed()) for part, x in formulas.items())
+    whole = theorem(name)
+    definitions = weakened.proof.definitions.items() <= whole.proof.definitions.items()
+    pairs = zip(whole.conclusions, weakened.conclusions, strict=True)
+    return definitions and all(same(x.relation.slack, y.relation.slack) for x, y in pairs)
 
 
 @pytest.mark.parametrize("name", MAIN)

@@ -31,7 +31,7 @@ def relations(facts):
 
 @pytest.mark.parametrize("name", DERIVATIONS)
 def test_every_certified_step_follows_from_consistent_premises(name):
-    certified = [x for x in steps(theorem(name).conclusions) if x.certificate is not None]
+    certified = [x for x in steps(theorem(name).conclusions) if x.reason.certificate is not None]
     assert certified or all(x.rule == "expectation" for x in theorem(name).conclusions)
     assert [x.label for x in certified if not follows(x.relation, relations(x.premises))] == []
     assert [x.label for x in certified if not satisfiable(relations(x.premises))] == []
@@ -45,7 +45,7 @@ def test_the_hypotheses_of_each_conclusion_can_hold_together(name):
 
 
 def test_z3_rejects_a_step_that_is_too_strong_or_lacks_a_premise():
-    (fact,) = (x for x in steps(theorem("lemma-3").conclusions) if x.label.startswith("Cauchy"))
+    (fact,) = (x for x in steps(theorem("lemma-3").conclusions) if x.label.endswith("inequality"))
     premises = relations(fact.premises)
     assert follows(fact.relation, premises)
     assert not follows(Relation(fact.relation.left, "<", fact.right), premises)
@@ -56,7 +56,7 @@ def test_z3_rejects_a_step_that_is_too_strong_or_lacks_a_premise():
 @pytest.mark.parametrize("rule", [least, greatest, capped_ratio])
 def test_a_choice_says_exactly_what_its_function_means(rule):
     proof, symbols = Proof(), [Scalar(name) for name in "abcm"]
-    signs = [formula(suppose(proof, x.name, "", x, ">=", S.Zero).relation) for x in symbols[:3]]
+    signs = [formula(suppose(proof, x.name, x, ">=", S.Zero).relation) for x in symbols[:3]]
     a, b, c, m = map(term, symbols)
     meaning = {
         least: z3.If(a < b, a, b),

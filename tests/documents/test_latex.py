@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 import latepower
-from latepower._latex.formulas import FORMULAS, planning_display
+from latepower._latex.formulas import FORMULAS, full_display
 from latepower._latex.render import NAMES
 from latepower_spec.model.language import CappedRatio, Least
 from support import refused, run
@@ -57,7 +57,7 @@ def document(body):
 
 @pytest.mark.parametrize("name", FORMULAS)
 def test_a_formula_parses_back_to_its_expression(name):
-    shown = planning_display(*FORMULAS[name])
+    shown = full_display(*FORMULAS[name])
     expressions = [shown.relation.right, *(value for _, value in reversed(shown.where))]
     lines = [x for x in latepower.latex(name).splitlines()[1:-1] if "aligned" not in x]
     assert len(lines) == len(expressions)
@@ -84,6 +84,13 @@ def test_the_whole_audit_compiles_with_every_derivation(compiled):
     text = compiled(latepower.latex(steps=True))
     assert "6 lemmas and 5 propositions hold" in text
     assert "Cauchy-Schwarz inequality, by contradiction" in text
+
+
+def test_the_whole_audit_compiles_in_outline(compiled):
+    text = compiled(latepower.latex(outline=True))
+    assert "Lemma 2, from 3; uses exclusion" in text
+    assert "Take this population" in text
+    assert "with the certificate" not in text
 
 
 def test_every_fragment_compiles(compiled):
@@ -132,6 +139,7 @@ def test_the_users_text_stays_text(compiled):
     [
         ("n:sharp-equl", "try n:sharp-equal"),
         ("n:sharp-equal --steps", "--steps goes with claims"),
+        ("lemma-1 --outline --steps", "not both"),
         ("lemma-1 --effect 0.2", "--effect has no use here"),
         ("sample-sizes --effect 0.2", "needs --effect and --compliance"),
         ("sample-sizes --effect 0.2 --pi 63", "did you mean 0.63?"),

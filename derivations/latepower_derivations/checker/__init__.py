@@ -1,1 +1,1 @@
-"""The proof checker. Read `facts`, `algebra`, `signs`, `proof` and `definitions`, in that order."""
+"""The proof checker. Read `facts`, `terms`, `algebra`, `signs`, `proof` and `definitions`."""

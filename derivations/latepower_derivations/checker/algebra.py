@@ -26,7 +26,6 @@ def linearise(expression: Expr) -> Expr:
 
 
 def _moment(term: Expr) -> Expr:
-    # A variable left in the coefficient, as in E[1 / (1 + Z)], is refused by `leaves`.
     random = Mul(*(x for x in Mul.make_args(term) if isinstance(x.as_base_exp()[0], Variable)))
     return term if random == 1 else term / random * E(random)
 
@@ -51,7 +50,7 @@ _expect = cache(lambda product, population: population.expect(product))
 
 @cache
 def leaves(expression: Expr) -> frozenset[Expr]:
-    """The unknowns of a rational function. Anything else, such as a root or a float, is refused."""
+    """The unknowns of a rational function."""
     if isinstance(expression, E | Symbol) and not isinstance(expression, Variable):
         return frozenset([expression])
     if expression.is_Rational:
@@ -59,12 +58,6 @@ def leaves(expression: Expr) -> frozenset[Expr]:
     if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
         return frozenset().union(*map(leaves, expression.args))
     raise ProofError(f"{expression} is not a rational function of scalars and moments")
-
-
-@cache
-def denominators(expression: Expr) -> frozenset[Expr]:
-    own = [expression.base] if expression.is_Pow and expression.exp.is_negative else []
-    return frozenset(own).union(*map(denominators, expression.args))
 
 
 @cache

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from sympy import Expr, Pow, S, Symbol
+from sympy import Expr, Pow, S, sympify
 
-from latepower_derivations.checker.algebra import unfolded
-from latepower_derivations.checker.facts import Fact, ProofError, Sign
+from latepower_derivations.checker import terms
+from latepower_derivations.checker.facts import Fact, Reason, Sign
 from latepower_derivations.checker.proof import Proof
-from latepower_spec.model.language import CappedRatio, Greatest, Least, Operator, Relation
+from latepower_spec.model.language import CappedRatio, Greatest, Least, Operator, Relation, Scalar
 
 
 class Choice(NamedTuple):
@@ -18,62 +18,67 @@ class Choice(NamedTuple):
     product: Fact
 
 
-def define(proof: Proof, symbol: Symbol, value: Expr) -> Fact:
+def define(proof: Proof, symbol: Scalar, value: Expr) -> Fact:
     """symbol = value. The symbol inherits a sign that the value evidently has."""
-    _introduce(proof, symbol, value)
-    proof.equations[symbol] = equation = _state(proof, symbol, "=", value)
-    if signed := proof.sign(S(value)):
+    (value,), reason = _numbers(proof, symbol, value)
+    proof._introduce(symbol, value, [value])
+    proof.equations[symbol] = equation = _state(proof, symbol, "=", value, reason)
+    if signed := proof.sign(value):
         proof.show("Sign", symbol, _operator(signed.sign), 0, by=value, using=[equation])
     return equation
 
 
-def root(proof: Proof, symbol: Symbol, radicand: Expr) -> Fact:
+def root(proof: Proof, symbol: Scalar, radicand: Expr) -> Fact:
     """symbol² = radicand and symbol >= 0, for a radicand that is evidently not negative."""
-    signed = proof.require_sign(f"the root {symbol}", radicand, Sign.NONNEGATIVE)
-    _introduce(proof, symbol, Pow(radicand, S.Half, evaluate=False))
-    _state(proof, symbol, _operator(signed.sign), 0, *signed.premises)
-    proof.equations[symbol] = _state(proof, symbol**2, "=", radicand, *signed.premises)
+    (radicand,), reason = _numbers(proof, symbol, radicand, signed_for="the root")
+    signed = proof.sign(radicand)
+    proof._introduce(symbol, Pow(radicand, S.Half, evaluate=False), [radicand])
+    _state(proof, symbol, _operator(signed.sign if signed else Sign.ZERO), 0, reason)
+    proof.equations[symbol] = _state(proof, symbol**2, "=", radicand, reason)
     return proof.equations[symbol]
 
 
-def least(proof: Proof, symbol: Symbol, first: Expr, second: Expr) -> Choice:
-    _introduce(proof, symbol, Least(first, second))
-    return _choice(proof, first - symbol, second - symbol)
+def least(proof: Proof, symbol: Scalar, first: Expr, second: Expr) -> Choice:
+    parts, reason = _numbers(proof, symbol, first, second)
+    proof._introduce(symbol, Least(*parts), parts)
+    return _choice(proof, first - symbol, second - symbol, reason)
 
 
-def greatest(proof: Proof, symbol: Symbol, first: Expr, second: Expr) -> Choice:
-    _introduce(proof, symbol, Greatest(first, second))
-    return _choice(proof, symbol - first, symbol - second)
+def greatest(proof: Proof, symbol: Scalar, first: Expr, second: Expr) -> Choice:
+    parts, reason = _numbers(proof, symbol, first, second)
+    proof._introduce(symbol, Greatest(*parts), parts)
+    return _choice(proof, symbol - first, symbol - second, reason)
 
 
-def capped_ratio(proof: Proof, symbol: Symbol, top: Expr, bottom: Expr, cap: Expr) -> Choice:
+def capped_ratio(proof: Proof, symbol: Scalar, top: Expr, bottom: Expr, cap: Expr) -> Choice:
     """symbol = min(cap, top / bottom). The slacks are cap - symbol and top - bottom * symbol."""
-    premises = [
-        fact
-        for part in (top, bottom, cap)
-        for fact in proof.require_sign(f"the ratio {symbol}", part, Sign.NONNEGATIVE).premises
-    ]
-    _introduce(proof, symbol, CappedRatio(top, bottom, cap))
-    _state(proof, symbol, ">=", 0, *premises)
-    return _choice(proof, cap - symbol, top - bottom * symbol, *premises)
+    parts, reason = _numbers(proof, symbol, top, bottom, cap, signed_for="the ratio")
+    proof._introduce(symbol, CappedRatio(*parts), parts)
+    _state(proof, symbol, ">=", 0, reason)
+    return _choice(proof, cap - symbol, top - bottom * symbol, reason)
 
 
-def _introduce(proof: Proof, symbol: Symbol, value: Expr) -> None:
-    if symbol in proof.mentioned or unfolded(S(value)).has(symbol):
-        raise ProofError(f"{symbol} already has a meaning")
-    proof.definitions[symbol] = S(value)
+def _numbers(
+    proof: Proof, symbol: Scalar, *given: Expr, signed_for: str = ""
+) -> tuple[list[Expr], Reason]:
+    """The parts of a definition, and the facts by which it has a value."""
+    parts, label = [sympify(x, strict=True) for x in given], f"{signed_for} {symbol}".strip()
+    premises = proof._nonzero_denominators(label, *map(terms.number, parts))
+    if signed_for:
+        premises += [x for part in parts for x in proof._signed(label, part, Sign.NONNEGATIVE)]
+    return parts, Reason("definition", tuple(premises), symbol=symbol)
 
 
-def _choice(proof: Proof, first: Expr, second: Expr, *premises: Fact) -> Choice:
+def _choice(proof: Proof, first: Expr, second: Expr, reason: Reason) -> Choice:
     return Choice(
-        _state(proof, first, ">=", 0, *premises),
-        _state(proof, second, ">=", 0, *premises),
-        _state(proof, first * second, "=", 0, *premises),
+        _state(proof, first, ">=", 0, reason),
+        _state(proof, second, ">=", 0, reason),
+        _state(proof, first * second, "=", 0, reason),
     )
 
 
-def _state(proof: Proof, left: Expr, op: Operator, right: Expr, *premises: Fact) -> Fact:
-    return proof.record("Definition", Relation(left, op, right), "definition", premises)
+def _state(proof: Proof, left: Expr, op: Operator, right: Expr, reason: Reason) -> Fact:
+    return proof._record("Definition", Relation(left, op, right), reason)
 
 
 def _operator(sign: Sign) -> Operator:

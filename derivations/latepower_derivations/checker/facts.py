@@ -1,13 +1,14 @@
 """What a proof is made of."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal, Self
 
 from sympy import Dummy, Expr
 
 from latepower_spec.model.assumptions import Hypothesis
-from latepower_spec.model.language import Relation
+from latepower_spec.model.language import Relation, Scalar
 
 Rule = Literal["hypothesis", "definition", "expectation", "square", "certificate", "contradiction"]
 
@@ -30,34 +31,54 @@ class Sign(IntEnum):
         return cls.NONNEGATIVE if "=" in relation.operator else cls.POSITIVE
 
 
+@dataclass(frozen=True)
+class Reason:
+    """All that is needed to check a step again.
+
+    `hypotheses` are those that the step itself brings in, and `equations` the premises that it
+    rewrites with. A definition has its `symbol`; a contradiction has the `denial` that it cites.
+    """
+
+    rule: Rule
+    premises: tuple["Fact", ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
+    certificate: Expr = None
+    equations: tuple["Fact", ...] = ()
+    symbol: Scalar | None = None
+    denial: "Fact | None" = None
+
+
 class Fact(Dummy):  # type: ignore[misc]
-    """An established relation.
+    """An established relation, and every hypothesis under it.
 
     It is also a symbol. In a certificate it stands for its slack, so `2 * tau * fact` is twice
-    tau times the amount by which the relation holds.
+    tau times the amount by which the relation holds. Anyone can make one, but a proof cites only
+    those that its own rules made.
     """
 
     label: str
     relation: Relation
-    rule: Rule
-    premises: tuple["Fact", ...]
+    reason: Reason
     hypotheses: frozenset[Hypothesis]
-    certificate: Expr
 
-    def __new__(
-        cls,
-        label: str,
-        relation: Relation,
-        rule: Rule,
-        premises: Iterable["Fact"] = (),
-        hypotheses: Iterable[Hypothesis] = (),
-        certificate: Expr = None,
-    ) -> Self:
+    def __new__(cls, label: str, relation: Relation, reason: Reason) -> Self:
         fact: Self = super().__new__(cls, "fact")
-        fact.label, fact.relation, fact.rule, fact.certificate = label, relation, rule, certificate
-        fact.premises = tuple(dict.fromkeys(premises))
-        fact.hypotheses = frozenset(hypotheses).union(*(each.hypotheses for each in fact.premises))
+        under = frozenset(reason.hypotheses).union(*(each.hypotheses for each in reason.premises))
+        fact.__dict__.update(label=label, relation=relation, reason=reason, hypotheses=under)
         return fact
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in Fact.__annotations__:
+            raise ProofError("a fact cannot be changed")
+        super().__setattr__(name, value)
+
+    @property
+    def rule(self) -> Rule:
+        return self.reason.rule
+
+    @property
+    def premises(self) -> tuple["Fact", ...]:
+        return self.reason.premises
 
     @property
     def right(self) -> Expr:

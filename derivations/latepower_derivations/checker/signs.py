@@ -6,12 +6,15 @@ from typing import NamedTuple
 from sympy import Expr, Mul
 
 from latepower_derivations.checker.facts import Fact, Sign
-from latepower_spec.model.language import E, Relation
+from latepower_spec.model.language import E
 
 
 class Signed(NamedTuple):
+    """A sign, given these facts and that these means of squares are not negative."""
+
     sign: Sign
     premises: tuple[Fact, ...] = ()
+    squares: tuple[Expr, ...] = ()
 
 
 def sign_of(term: Expr, known: Mapping[Expr, Fact]) -> Signed | None:
@@ -21,8 +24,7 @@ def sign_of(term: Expr, known: Mapping[Expr, Fact]) -> Signed | None:
     if isinstance(fact := known.get(term, term), Fact):
         return Signed(Sign.of(fact.relation), (fact,))
     if isinstance(term, E) and all(map(_is_square, Mul.make_args(term.args[0]))):
-        square = Fact("Mean of a square", Relation(term, ">=", 0), "square")
-        return Signed(Sign.NONNEGATIVE, (square,))
+        return Signed(Sign.NONNEGATIVE, squares=(term,))
     if term.is_Pow and term.exp.is_Integer:
         base = sign_of(term.base, known)
         if base and (base.sign is Sign.POSITIVE or (term.exp > 0 and term.exp.is_odd)):
@@ -36,8 +38,11 @@ def sign_of(term: Expr, known: Mapping[Expr, Fact]) -> Signed | None:
     if len(parts) < len(term.args):
         return None
     signs = [part.sign for part in parts]
-    premises = tuple(fact for part in parts for fact in part.premises)
-    return Signed(max(signs) if term.is_Add else min(signs), premises)
+    return Signed(
+        max(signs) if term.is_Add else min(signs),
+        tuple(fact for part in parts for fact in part.premises),
+        tuple(square for part in parts for square in part.squares),
+    )
 
 
 def _is_square(term: Expr) -> bool:

@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Symbol, Tuple
+from sympy import Expr, Symbol, Tuple
 
-from latepower_derivations.theorems.catalogue import ASSIGNMENTS, KINDS, formula
-from latepower_derivations.theorems.paper.inverses import reach
+from latepower_derivations.theorems import moments
+from latepower_derivations.theorems import targets as tests
+from latepower_derivations.theorems.catalogue import ASSIGNMENTS, KINDS, formula, theorem
+from latepower_derivations.theorems.paper.inverses import HAS_ROOT, PAST_THE_POLE, WITHIN_REACH
 from latepower_derivations.theorems.sharp.terms import FAMILIES
-from latepower_derivations.toolkit.names import G, H, allowance, f, omega, s
+from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
-from latepower_spec.model import methods, symbols
+from latepower_spec.model import methods, quantities, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.definitions import effect_size
+from latepower_spec.model.language import Relation
+from latepower_spec.model.quantities import G, H, allowance, f, floor, mdes, reach, s
 from latepower_spec.model.symbols import (
     M,
     N,
@@ -44,98 +49,91 @@ class Function:
             raise ValueError(f"{self.name} also needs {missing}")
 
 
-def _from(theorem: str, part: str, name: str, summary: str, *parameters: Symbol) -> Function:
-    derived = formula(theorem, part)
-    if derived.steps and derived.steps[-1][0] == derived.value:
-        derived = Formula(derived.steps[-1][1], derived.steps[:-1], derived.guards)
-    return Function(name, f"{summary} From the theorem {theorem}.", parameters, derived)
+def _from(
+    source: str,
+    symbol: Symbol,
+    name: str,
+    summary: str,
+    *parameters: Symbol,
+    guards: Sequence[Relation] = (),
+) -> Function:
+    derived = formula(source, symbol, parameters, guards)
+    return Function(name, f"{summary} From the theorem {source}.", parameters, derived)
+
+
+def _declared(name: str, summary: str, value: Expr, *parameters: Symbol) -> Function:
+    """A definition, which needs no proof."""
+    return Function(name, f"{summary} From the model.", parameters, Formula(value))
 
 
 def targets() -> list[Function]:
     """What all bounds share. Each bound supplies the noise f in kappa pi sqrt(p q N) / f."""
-    test, n = "normal-test", "required-n"
-    found = []
-    for sides in ("two_sided", "one_sided"):
+    n, found = "required-n", []
+    for sides, tails in tests.POWER.items():
+        summary = "Where power at no effect is alpha."
         found += [
-            _from(test, f"critical_{sides}", f"critical_{sides}", "The critical value.", alpha),
-            _from(test, f"power_{sides}", f"power_{sides}", "Power of a normal test.", z, critical),
+            Function(f"critical_{sides}", summary, [alpha], tests.critical_value(sides)),
+            _declared(f"power_{sides}", "Power of a normal test.", tails, z, critical),
         ]
+    design = (kappa, f, pi, p)
     return [
         *found,
-        _from(test, "multiplier", "multiplier", "The noncentrality to reach.", critical, power),
-        _from(
-            n, "noncentrality", "noncentrality", "The bound on tau / sqrt(V).", kappa, f, pi, p, N
+        Function(
+            "multiplier", "The noncentrality to reach.", [critical, power], tests.multiplier()
         ),
-        _from(n, "sample_size", "sample_size", "The N that reaches it.", kappa, f, pi, p, M),
-        _from(n, "allowance", "allowance", "The most that f / kappa may be.", pi, p, N, M),
+        _from(n, z, "noncentrality", "The bound on tau / sqrt(V).", *design, N),
+        _from(n, quantities.sample_size, "sample_size", "The N that reaches it.", *design, M),
+        _from(n, allowance, "allowance", "The most that f / kappa may be.", pi, p, N, M),
     ]
 
 
 def paper() -> list[Function]:
     """The published bounds. With both R-squared values at zero, they are Table 1."""
+    least = quantities.least_compliance
     found = [
-        _from(f"conservative-{name}", "ceiling", f"ceiling_{name}", "The ceiling on sd(nu).", pi)
+        _from(f"conservative-{name}", s, f"ceiling_{name}", "The ceiling on sd(nu).", pi)
         for name in ASSIGNMENTS
     ]
     for kind in KINDS:
-        bound, mdes, least = (f"adjusted-{kind}-equal", f"mdes-{kind}", f"compliance-{kind}")
+        effect = (f"mdes_{kind}", "The least effect size.", allowance, s, *_R2)
+        share = (f"compliance_{kind}", "The least compliance, with equal arms.", kappa, reach, *_R2)
         found += [
-            _from(bound, "noise", f"noise_{kind}", "The noise f.", kappa, s, *_R2),
-            _from(mdes, "mdes", f"mdes_{kind}", "The least effect size.", allowance, s, *_R2),
-            _from(
-                least,
-                "compliance",
-                f"compliance_{kind}",
-                "The least compliance, with equal arms.",
-                kappa,
-                reach,
-                *_R2,
-            ),
+            _from(f"adjusted-{kind}-equal", f, f"noise_{kind}", "The noise f.", kappa, s, *_R2),
+            _from(f"mdes-{kind}", mdes, *effect, guards=[PAST_THE_POLE] * (kind != "optimistic")),
+            _from(f"compliance-{kind}", least, *share, guards=HAS_ROOT),
         ]
-    summary = "The least compliance, where f does not depend on it."
+    fixed = ("compliance_at_fixed_noise", "The least compliance, where f does not depend on it.")
     return [
         *found,
-        _from("mdes-conservative", "floor", "noise_floor", "The limit of f / kappa.", s, r2_dw),
-        _from(
-            "compliance-fixed", "compliance", "compliance_at_fixed_noise", summary, kappa, f, reach
-        ),
+        _from("mdes-conservative", floor, "noise_floor", "The limit of f / kappa.", s, r2_dw),
+        _from("compliance-fixed", least, *fixed, kappa, f, reach, guards=[WITHIN_REACH]),
     ]
 
 
 def sharp() -> list[Function]:
     """The sharp bounds."""
+    summary = "The fewest and the most always-takers."
     found = [
-        Function(
-            f"range_{name.replace('-', '_')}",
-            "The fewest and the most always-takers. From the model.",
-            [pi],
-            Formula(Tuple(*ends)),
-        )
+        _declared(f"range_{name.replace('-', '_')}", summary, Tuple(*ends), pi)
         for name, ends in NONCOMPLIANCE.items()
     ]
     found += [
-        _from("sharp", "between", "between", "The largest Var(E[D | stratum]).", pi, p, *_RANGE),
-        _from("sharp", "within", "within", "The rest of E[nu^2].", pi, p),
+        _from("sharp", G, "between", "The largest Var(E[D | stratum]).", pi, p, *_RANGE),
+        _from("sharp", H, "within", "The rest of E[nu^2].", pi, p),
     ]
     for family in FAMILIES:
         name, rest = family.name.replace("_", "-"), (G, H, p, likeness, *_R2)
+        effect = (f"mdes_{family.name}", "The least effect size.", allowance, *rest)
         found += [
-            _from(name, "noise", f"noise_{family.name}", "The noise f.", kappa, *rest),
-            _from(
-                f"mdes-{name}",
-                "mdes",
-                f"mdes_{family.name}",
-                "The least effect size.",
-                allowance,
-                *rest,
-            ),
+            _from(name, f, f"noise_{family.name}", "The noise f.", kappa, *rest),
+            _from(f"mdes-{name}", mdes, *effect, guards=[PAST_THE_POLE]),
         ]
-    widest = "mdes-sharp-covariates"
+    limits, summary = "possible-designs", "No population's is larger."
     return [
         *found,
-        _from("sharp-covariates", "floor", "noise_floor", "The least f / kappa.", G, H, r2_dw),
-        _from(widest, "largest_effect", "largest_effect", "No population's is larger.", H, r2_yw),
-        _from(widest, "largest_r2_dw", "largest_r2_dw", "No population's is larger.", G, H),
+        _from("sharp-covariates", floor, "noise_floor", "The least f / kappa.", G, H, r2_dw),
+        _from(limits, quantities.largest_effect, "largest_effect", summary, H, r2_yw),
+        _from(limits, quantities.largest_r2_dw, "largest_r2_dw", summary, G, H),
     ]
 
 
@@ -147,18 +145,30 @@ def populations() -> list[Function]:
         *(symbols.control_variance, symbols.treated_variance),
         *(symbols.never_taker_variance, symbols.always_taker_variance, p, N),
     )
-    worst = (kappa, pi, p, *_RANGE, likeness)
-    summary = "The population that attains the bound."
+    exact = theorem("moments").formulas({name: quantities.exact(name) for name in moments.NAMES})
     others = {**methods.NONCENTRALITIES, "anderson_rubin_power": methods.ANDERSON_RUBIN_POWER}
     return [
-        _from("moments", "moments", "moments", "Exact moments.", *parameters),
-        _from("moments", "effect_size", "effect_size", "Definition 1.", tau, omega),
-        _from("attained-sharp", "population", "worst_case", summary, *worst),
-        _from("attained-sharp-ordered", "population", "worst_case_ordered", summary, *worst),
+        Function("moments", "Exact moments. From the theorem moments.", parameters, exact),
+        _declared("effect_size", "Definition 1.", effect_size(omega), tau, omega),
+        _worst_case("worst_case", "attained-sharp/partial-treated"),
+        _worst_case("worst_case_ordered", "attained-sharp-ordered/partial-treated"),
         *(
-            Function(
-                name, "As the model states it.", sorted(value.free_symbols, key=str), Formula(value)
-            )
+            _declared(name, "Another method.", value, *sorted(value.free_symbols, key=str))
             for name, value in others.items()
         ),
     ]
+
+
+def _worst_case(name: str, source: str) -> Function:
+    """Where control is the smaller arm, the two variances change places."""
+    outputs = [symbols.always_takers, symbols.complier_control_mean]
+    outputs += [symbols.never_taker_mean, symbols.always_taker_mean]
+    named = {symbol.name: symbol for symbol in outputs}
+    named |= {
+        "noisy_variance": symbols.treated_variance,
+        "quiet_variance": symbols.control_variance,
+    }
+    summary = f"The population that attains the bound. From the theorem {source}."
+    return Function(
+        name, summary, (kappa, pi, p, *_RANGE, likeness), theorem(source).formulas(named)
+    )

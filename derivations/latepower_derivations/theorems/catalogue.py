@@ -1,21 +1,23 @@
 """Every theorem, by name. Each is derived when it is first asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
+from itertools import product
 from typing import get_args
+
+from sympy import Symbol
 
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.theorems import moments, remarks, targets
 from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
 from latepower_derivations.theorems.paper.bounds import Kind
 from latepower_derivations.theorems.paper.variance import TWO_STAGE, WALD, Case
-from latepower_derivations.theorems.sharp import attainment, terms, validity
+from latepower_derivations.theorems.sharp import attainment, slack, terms, validity
 from latepower_derivations.theorems.sharp import inverses as sharp_inverses
-from latepower_derivations.toolkit.names import f
 from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_derivations.toolkit.trial import Trial, standardised_effect
-from latepower_spec.model import assumptions as assumed
-from latepower_spec.model.symbols import V, V_2sls, kappa
+from latepower_spec.model.language import Relation
+from latepower_spec.model.quantities import H, f, s
 
 Withheld = frozenset[str]
 Derivation = Callable[[Withheld], Theorem]
@@ -33,8 +35,15 @@ def _derive(name: str, withheld: Withheld) -> Theorem:
     return DERIVATIONS[name](withheld)
 
 
-def formula(name: str, part: str) -> Formula:
-    return theorem(name).formulas[part]
+def cases(name: str) -> list[str]:
+    """The theorems offered for a statement. One that is proved by cases is `name/case`."""
+    return [each for each in DERIVATIONS if each.partition("/")[0] == name]
+
+
+def formula(
+    name: str, symbol: Symbol, inputs: Collection[Symbol] = (), guards: Iterable[Relation] = ()
+) -> Formula:
+    return theorem(name).formula(symbol, inputs, guards)
 
 
 def _about_trials(
@@ -46,30 +55,11 @@ def _about_trials(
 def _lemma(
     derive: Callable[..., Fact | tuple[Fact, ...]], *arguments: object, binary: bool = True
 ) -> Derivation:
-    """A lemma's formulas are the sides of its conclusions, with roots of moments written out."""
-
-    def derivation(withheld: Withheld) -> Theorem:
-        trial = Trial(withheld, binary)
+    def concluded(trial: Trial) -> Theorem:
         result = derive(trial, *arguments)
-        facts = result if isinstance(result, tuple) else (result,)
-        sides = {
-            f"{side}{index}": Formula.of(
-                trial, getattr(fact.relation, side), inputs=[kappa, V, V_2sls]
-            )
-            for index, fact in enumerate(facts)
-            for side in ("left", "right")
-        }
-        return Theorem(facts, sides)
+        return Theorem(trial, result if isinstance(result, tuple) else (result,))
 
-    return derivation
-
-
-def _lemma_6(trial: Trial) -> tuple[Fact, Fact]:
-    (aligned,) = trial.assume(assumed.ALIGNED_STRATA)
-    return (
-        ordering.aligned_residuals(trial, aligned),
-        ordering.aligned_residuals(trial, ordering.aligned_strata(trial)),
-    )
+    return _about_trials(concluded, binary=binary)
 
 
 def _paper_derivations() -> dict[str, Derivation]:
@@ -80,13 +70,15 @@ def _paper_derivations() -> dict[str, Derivation]:
         "lemma-3": _lemma(variance.variance_range, equal),
         "lemma-4": _lemma(standardised_effect),
         "lemma-5": _lemma(uptake.uptake_variance_ceiling, True),
-        "lemma-6": _lemma(_lemma_6),
-        "any-assignment-ceiling": _lemma(uptake.uptake_variance_ceiling, False),
+        "lemma-6": _lemma(ordering.lemma_6, True),
+        "lemma-6-aligned": _lemma(ordering.lemma_6, False),
         "doses-ceiling": _lemma(uptake.uptake_variance_ceiling, False, binary=False),
         "adjusted-range": _lemma(variance.adjusted_range),
+        "explained-shares": _lemma(variance.explained_shares),
         "normal-test": targets.normal_test,
         "required-n": targets.required_n,
-        "compliance-fixed": partial(inverses.least_compliance_at_fixed_noise, noise=f),
+        "compliance-fixed": inverses.least_compliance_at_fixed_noise,
+        "moderate-effects": inverses.moderate_effects,
     }
     for side, kind in (("lower", KINDS[0]), ("upper", KINDS[2])):
         found[f"range-{side}"] = _about_trials(bounds.bound_in_sigma, equal, kind, "Proposition 1")
@@ -106,41 +98,42 @@ def _paper_derivations() -> dict[str, Derivation]:
                     found[f"{prefix}{kind}-{assignment}"] = _about_trials(
                         bounds.bound_in_design, *arguments, binary=binary
                     )
-        found[f"mdes-{kind}"] = partial(_paper_mdes, kind)
-        found[f"compliance-{kind}"] = partial(_paper_compliance, kind)
+        found[f"mdes-{kind}"] = partial(_paper_inverse, kind, False)
+        found[f"compliance-{kind}"] = partial(_paper_inverse, kind, True)
     return found
 
 
-def _paper_mdes(kind: Kind, withheld: Withheld) -> Theorem:
-    return inverses.least_effect(withheld, kind, formula(f"adjusted-{kind}-equal", "factor").value)
-
-
-def _paper_compliance(kind: Kind, withheld: Withheld) -> Theorem:
-    factor, ceiling = (formula(f"adjusted-{kind}-equal", part) for part in ("factor", "ceiling"))
-    return inverses.least_compliance(withheld, factor.value, ceiling.closed() ** 2)
+def _paper_inverse(kind: Kind, for_compliance: bool, withheld: Withheld) -> Theorem:
+    bound = f"adjusted-{kind}-equal"
+    factor = formula(bound, f).value.doit(deep=False) ** 2
+    if for_compliance:
+        return inverses.least_compliance(withheld, kind, factor, formula(bound, s).closed() ** 2)
+    return inverses.least_effect(withheld, kind, factor)
 
 
 def _sharp_derivations() -> dict[str, Derivation]:
-    found: dict[str, Derivation] = {}
+    found: dict[str, Derivation] = {
+        "possible-designs": sharp_inverses.possible_designs,
+        "slack": _about_trials(slack.higher_bound),
+        "upper-slack": _about_trials(slack.higher_least_variance),
+    }
     for family in terms.FAMILIES:
         name = family.name.replace("_", "-")
         found[name] = _about_trials(validity.sharp_bound, family)
         found[f"mdes-{name}"] = partial(sharp_inverses.least_effect, family=family)
-        for suffix, full in (("", False), ("-full", True)):
-            if family.covariates:
-                found[f"attained-{name}{suffix}"] = partial(_attained, family, None, full)
-            else:
-                found[f"attained-{name}{suffix}"] = partial(_attained, family, True, full)
-                found[f"attained-{name}{suffix}-mirror"] = partial(_attained, family, False, full)
         if family.covariates:
             found[f"{name}-equal"] = _about_trials(validity.sharp_bound, family, True)
+        arms = {"": None} if family.covariates else {"-treated": True, "-control": False}
+        for compliance, arm in product(("partial", "full"), arms):
+            case = (family, arms[arm], compliance == "full")
+            found[f"attained-{name}/{compliance}{arm}"] = partial(_attained, *case)
     return found
 
 
 def _attained(
     family: terms.Family, treated_smaller: bool | None, full: bool, withheld: Withheld
 ) -> Theorem:
-    within = formula("sharp", "within").value
+    within = formula("sharp", H).value
     if treated_smaller is None:
         return attainment.with_covariates(withheld, family, within, full)
     return attainment.without_covariates(withheld, family, within, treated_smaller, full)
@@ -150,9 +143,7 @@ DERIVATIONS: dict[str, Derivation] = {
     **_paper_derivations(),
     **_sharp_derivations(),
     "moments": _about_trials(moments.population_moments),
-    "slack": lambda withheld: remarks.slack_in_proposition_2(
-        Trial(withheld), formula("conservative-equal", "noise")
-    ),
+    "one-sided": _about_trials(remarks.one_sided),
     "homoskedasticity": _about_trials(remarks.homoskedasticity_gap),
     "reversed-order": _about_trials(remarks.reversed_order),
     "rescaled-dose": _about_trials(remarks.rescaled_dose, binary=False),

@@ -4,9 +4,9 @@ from sympy import Expr, Symbol
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
 from latepower_derivations.theorems.paper.variance import SCALE
-from latepower_derivations.toolkit.names import f, information, omega
+from latepower_derivations.toolkit.argument import Argument
+from latepower_derivations.toolkit.names import information, omega
 from latepower_derivations.toolkit.tactics import (
     compare_roots,
     factored,
@@ -16,6 +16,7 @@ from latepower_derivations.toolkit.tactics import (
 )
 from latepower_derivations.toolkit.trial import Trial, standardised_effect
 from latepower_spec.model.language import Scalar
+from latepower_spec.model.quantities import f
 from latepower_spec.model.symbols import N, kappa, p, z
 
 signal = Scalar("signal", "κ_f", r"\kappa_{f}")
@@ -28,7 +29,7 @@ def variance_at(factor: Expr) -> Expr:
 
 
 @once
-def noncentrality(proof: Proof) -> Fact:
+def noncentrality(proof: Argument) -> Fact:
     """Define z as what tau / sqrt(V) would be if the variance equalled its bound."""
     root(proof, information, p * (1 - p) * N)
     define(proof, signal, kappa / f)
@@ -48,4 +49,4 @@ def bound_noncentrality(trial: Trial, label: str, variance: Symbol, bound: Fact)
     sides = [z * standard_error, scaled.relation.left]
     small, large = sides if bound.relation.left == variance else reversed(sides)
     using = [scaled, z, signal, information, standard_error]
-    return compare_roots(trial, label, small, large, z**2 * bound, using)
+    return trial.key("Conclude", compare_roots(trial, label, small, large, z**2 * bound, using))

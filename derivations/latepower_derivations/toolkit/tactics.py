@@ -5,14 +5,14 @@ from functools import cache, wraps
 from itertools import combinations
 from typing import Any, TypeVar, cast
 
-from sympy import Add, Expr, Mul, Symbol, factor, powdenest, solve, sqrt
+from sympy import Add, Expr, Mul, Pow, Symbol, factor, powdenest, solve, sqrt
 
-from latepower_derivations.checker.algebra import denominators
 from latepower_derivations.checker.definitions import Choice
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.checker.proof import Proof, Using
-from latepower_spec.model.assumptions import Hypothesis
-from latepower_spec.model.language import E, Operator, Relation
+from latepower_derivations.toolkit.argument import Argument
+from latepower_spec.model.assumptions import condition
+from latepower_spec.model.language import E, Operator
 
 Lemma = TypeVar("Lemma", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ def once(lemma: Lemma) -> Lemma:
     """Establish a lemma on its first use in a proof, and cite it after that."""
 
     @wraps(lemma)
-    def cited(proof: Proof, *arguments: Hashable) -> Any:
+    def cited(proof: Argument, *arguments: Hashable) -> Any:
         if (key := (lemma, arguments)) not in proof.lemmas:
             proof.lemmas[key] = lemma(proof, *arguments)
         return proof.lemmas[key]
@@ -29,9 +29,9 @@ def once(lemma: Lemma) -> Lemma:
     return cast(Lemma, cited)
 
 
-def suppose(proof: Proof, id: str, meaning: str, left: Expr, op: Operator, right: Expr) -> Fact:
-    """Assume a condition that belongs to one theorem."""
-    return proof.assume(Hypothesis(id, meaning, (Relation(left, op, right),)))[0]
+def suppose(proof: Proof, id: str, left: Expr, op: Operator, right: Expr) -> Fact:
+    """Assume a condition in this proof's own symbols. The statement must have it too."""
+    return proof.assume(condition(id, "", left, op, right))[0]
 
 
 def rewrite(expression: Expr, *equations: Fact) -> Expr:
@@ -50,11 +50,15 @@ def solutions(equation: Expr, unknown: Expr) -> tuple[Expr, ...]:
 def factored(expression: Expr) -> Expr:
     """Factor, writing 1 - x where SymPy writes -(x - 1), so that signs can be read off."""
     parts = []
-    for part in Mul.make_args(factor(expression, fraction=bool(denominators(expression)))):
+    for part in Mul.make_args(factor(expression, fraction=_has_fraction(expression))):
         base, exponent = part.as_base_exp()
         flip = base.is_Add and base.as_coeff_Add()[0] < 0
         parts += [(-1) ** exponent, (-base) ** exponent] if flip else [part]
     return Mul(*parts)
+
+
+def _has_fraction(expression: Expr) -> bool:
+    return any(power.exp.is_negative for power in expression.atoms(Pow))
 
 
 @cache
@@ -118,6 +122,6 @@ def cauchy_schwarz(proof: Proof, norms: Mapping[Expr, tuple[Expr, Fact]]) -> tup
     )
     squares = x_room * y**2 + a * y_room + determinant
     return (
-        compare_roots(proof, "Least covariance", -c, x * y, squares),
-        compare_roots(proof, "Greatest covariance", c, x * y, squares),
+        compare_roots(proof, "Cauchy-Schwarz, from below", -c, x * y, squares),
+        compare_roots(proof, "Cauchy-Schwarz, from above", c, x * y, squares),
     )

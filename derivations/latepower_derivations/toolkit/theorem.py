@@ -1,15 +1,18 @@
-"""What a derivation hands back: checked facts, and the formulas that they are about."""
+"""What a derivation hands back: checked facts, and no formula but those that they are about."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 from sympy import Expr, S, Symbol, Tuple
 from sympy.core.symbol import Str
 
-from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
+from latepower_derivations.checker.facts import Fact, ProofError, steps
+from latepower_derivations.toolkit.argument import Argument
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Relation
+
+Steps = tuple[tuple[Symbol, Expr], ...]
 
 
 @dataclass(frozen=True)
@@ -17,35 +20,13 @@ class Formula:
     """A value, with the definitions that lead to it. It is infinite where a guard fails."""
 
     value: Expr
-    steps: tuple[tuple[Symbol, Expr], ...] = ()
+    steps: Steps = ()
     guards: tuple[Relation, ...] = ()
-
-    @classmethod
-    def of(
-        cls,
-        proof: Proof,
-        value: Expr,
-        inputs: Collection[Symbol] = (),
-        guards: Sequence[Relation] = (),
-    ) -> "Formula":
-        """Collect the proof's definitions that the value needs, going back as far as `inputs`."""
-        needed = S(value).free_symbols.union(*(guard.slack.free_symbols for guard in guards))
-        steps = []
-        for symbol, definition in reversed(proof.definitions.items()):
-            if symbol in needed and symbol not in inputs:
-                steps.append((symbol, definition))
-                needed |= definition.free_symbols
-        return cls(S(value), tuple(reversed(steps)), tuple(guards))
 
     @property
     def inputs(self) -> set[Symbol]:
         parts = (self.value, *dict(self.steps).values(), *(guard.slack for guard in self.guards))
         return set().union(*(part.free_symbols for part in parts)) - set(dict(self.steps))
-
-    @classmethod
-    def of_several(cls, proof: Proof, values: Mapping[str, Expr]) -> "Formula":
-        """Named values that share their steps."""
-        return cls.of(proof, Tuple(*(Tuple(Str(name), value) for name, value in values.items())))
 
     def closed(self, values: Mapping[Symbol, Expr] | None = None) -> Expr:
         """The value as one expression, with `values` in place of those inputs."""
@@ -55,11 +36,53 @@ class Formula:
         return S(value.xreplace(values or {}))
 
 
+def needed_steps(
+    definitions: Mapping[Symbol, Expr], values: Iterable[Expr], inputs: Collection[Symbol] = ()
+) -> Steps:
+    """The definitions that the values need, in order, going back as far as `inputs`."""
+    needed, found = set().union(*(S(value).free_symbols for value in values)), []
+    for symbol, definition in reversed(list(definitions.items())):
+        if symbol in needed and symbol not in inputs:
+            found.append((symbol, definition))
+            needed |= definition.free_symbols
+    return tuple(reversed(found))
+
+
 @dataclass(frozen=True)
 class Theorem:
+    proof: Argument
     conclusions: tuple[Fact, ...]
-    formulas: Mapping[str, Formula] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.proof.require_own("A conclusion", self.conclusions)
 
     @property
     def hypotheses(self) -> frozenset[Hypothesis]:
         return frozenset().union(*(fact.hypotheses for fact in self.conclusions))
+
+    @cached_property
+    def steps(self) -> list[Fact]:
+        return steps(self.conclusions)
+
+    def formula(
+        self, symbol: Symbol, inputs: Collection[Symbol] = (), guards: Iterable[Relation] = ()
+    ) -> Formula:
+        """The definition of a symbol that the theorem speaks of, under conditions that it has."""
+        stated = {x.relation for x in self.conclusions}
+        stated |= {x for hypothesis in self.hypotheses for x in hypothesis.relations}
+        spoken = dict(needed_steps(self.proof.definitions, (x.slack for x in stated)))
+        guards = tuple(guards)
+        if symbol not in spoken or not stated.issuperset(guards):
+            raise ProofError(f"the theorem says nothing of {symbol}, or of a guard on it")
+        values = (spoken[symbol], *(guard.slack for guard in guards))
+        return Formula(spoken[symbol], needed_steps(spoken, values, inputs), guards)
+
+    def formulas(self, symbols: Mapping[str, Symbol]) -> Formula:
+        """Named values that share their steps. Each is defined, or a parameter of its trial."""
+        exhibited = self.proof.population().parameters if self.proof.subject == "some trial" else {}
+        values = {
+            name: exhibited[symbol] if symbol in exhibited else self.formula(symbol).value
+            for name, symbol in symbols.items()
+        }
+        named = Tuple(*(Tuple(Str(name), value) for name, value in values.items()))
+        return Formula(named, needed_steps(self.proof.definitions, values.values()))

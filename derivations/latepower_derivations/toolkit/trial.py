@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
+from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.names import omega, outcome_left, sigma, uptake_left
 from latepower_derivations.toolkit.tactics import factored, once
 from latepower_spec.model import assumptions as assumed
@@ -27,10 +27,10 @@ from latepower_spec.model.symbols import (
     within_variance,
 )
 
-_NO_DEFIERS = (*assumed.RANDOMISED, assumed.MONOTONICITY)
+NO_DEFIERS = (*assumed.RANDOMISED, assumed.MONOTONICITY)
 
 
-class Trial(Proof):
+class Trial(Argument):
     """A proof about every randomised trial, with a binary treatment or with doses in [0, 1]."""
 
     def __init__(self, withheld: Iterable[str] = (), binary: bool = True) -> None:
@@ -51,8 +51,8 @@ def strata_shares(trial: Trial) -> None:
     shares = []
     for indicator in (is_never_taker, is_complier, is_always_taker):
         mean = E(indicator**2)
-        share = trial.expectation(mean, _NO_DEFIERS).expand()
-        counted = trial.evaluate("Share of a stratum", mean, share, _NO_DEFIERS)
+        share = trial.expectation(mean, NO_DEFIERS).expand()
+        counted = trial.evaluate("Share of a stratum", mean, share, NO_DEFIERS)
         shares.append(trial.show("Sign of a share", share, ">=", 0, by=mean, using=[counted]))
     (moved,) = trial.assume(assumed.FIRST_STAGE)
     trial.by_contradiction("There are compliers", pi, ">", 0, lambda none: pi * none + moved)
@@ -93,7 +93,8 @@ def standardised_effect(trial: Trial) -> Fact:
         "Equal roots", sd, "=", omega, lambda gap: gap * (sd + omega), [sd, omega, within, same]
     )
     trial.show("The outcome varies", omega, ">", 0, by=sd, using=[equal])
-    return trial.show("Lemma 4", tau, "=", kappa * omega, using=[kappa, equal])
+    scaled = trial.show("Lemma 4", tau, "=", kappa * omega, using=[kappa, equal])
+    return trial.key("Standardise the effect", scaled)
 
 
 @once
@@ -104,7 +105,7 @@ def positive_effect(trial: Trial) -> None:
 
 
 @once
-def unexplained_shares(proof: Proof) -> None:
+def unexplained_shares(proof: Argument) -> None:
     proof.assume(assumed.PARTIAL_FIT)
     root(proof, outcome_left, 1 - r2_yw)
     root(proof, uptake_left, 1 - r2_dw)

@@ -8,18 +8,35 @@ from sympy import Expr, Rational, S, Symbol, expand
 
 from latepower_derivations.theorems.catalogue import formula
 from latepower_derivations.theorems.sharp import inverses, terms
-from latepower_derivations.toolkit.names import G, H, allowance, f, floor, s
+from latepower_derivations.theorems.targets import POWER
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tidying import product_form, tidied
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Greatest, Least
-from latepower_spec.model.symbols import p, r2_dw, r2_yw, z
+from latepower_spec.model.quantities import (
+    F,
+    G,
+    H,
+    R,
+    X,
+    allowance,
+    excess,
+    f,
+    floor,
+    mdes,
+    s,
+    sample_size,
+    small_arm,
+    worst_always,
+    y,
+)
+from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw, z
 
-_GENERIC = {"noncentrality": "noncentrality", "n": "sample_size"}
-_KEPT = {G, H, terms.R, floor, terms.small_arm, terms.excess, terms.y, terms.F}
-_KEPT |= {terms.X, allowance, inverses.first_answer, inverses.second_answer, inverses.lead}
+_GENERIC = {"noncentrality": z, "n": sample_size}
+_KEPT = {G, H, R, floor, small_arm, excess, y, F}
+_KEPT |= {X, allowance, inverses.first_answer, inverses.second_answer, inverses.lead}
 
 
 @dataclass(frozen=True)
@@ -70,20 +87,20 @@ def planning_formula(variant: Variant, quantity: str) -> Formula:
     """`quantity` is "noise", "noncentrality", "power", "n" or "mdes"."""
     if quantity == "power":
         bound = planning_formula(variant, "noncentrality")
-        power = formula("normal-test", "power_two_sided").value
+        power = POWER["two_sided"]
         return Formula(power, (*bound.steps, (z, bound.value)))
     fixed = {p: Rational(1, 2)} if variant.equal else {}
     fixed |= {} if variant.covariates else {r2_dw: S.Zero, r2_yw: S.Zero}
     if variant.bound == "sharp":
         return _sharp(variant, quantity, fixed)
-    ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", "ceiling").closed()
+    ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", s).closed()
     pieces = {s: ceiling}
-    pieces[allowance] = formula("required-n", "allowance").closed()
-    pieces[f] = formula(f"adjusted-{variant.kind}-equal", "noise").closed(pieces)
+    pieces[allowance] = formula("required-n", allowance).closed()
+    pieces[f] = formula(f"adjusted-{variant.kind}-equal", f, [kappa, s]).closed(pieces)
     if quantity == "noise":
         return Formula(tidied(pieces[f].xreplace(fixed)))
     if quantity == "mdes":
-        whole = formula(f"mdes-{variant.kind}", "mdes")
+        whole = formula(f"mdes-{variant.kind}", mdes)
     else:
         whole = formula("required-n", _GENERIC[quantity])
     return Formula(tidied(whole.closed(pieces).xreplace(fixed)))
@@ -101,18 +118,18 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
     ends = (symbols.fewest_always_takers, symbols.most_always_takers)
     fixed = fixed | dict(zip(ends, NONCOMPLIANCE[variant.noncompliance], strict=True))
     if not variant.ratio:
-        fixed[terms.excess] = S.Zero
-    steps = [*formula("sharp", "between").steps, (G, formula("sharp", "between").value)]
-    steps.append((H, formula("sharp", "within").value))
+        fixed[excess] = S.Zero
+    steps = [*formula("sharp", G).steps, (G, formula("sharp", G).value)]
+    steps.append((H, formula("sharp", H).value))
     if quantity == "mdes":
-        whole = formula(f"mdes-{variant.family}", "mdes")
-        steps += [(allowance, formula("required-n", "allowance").closed()), *whole.steps]
+        whole = formula(f"mdes-{variant.family}", mdes)
+        steps += [(allowance, formula("required-n", allowance).closed()), *whole.steps]
         value, kept = (
             whole.value,
             _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set()),
         )
     else:
-        noise = formula(variant.family, "noise")
+        noise = formula(variant.family, f, [kappa, G, H])
         steps += noise.steps
         value, kept = noise.value, _KEPT
         if quantity != "noise":
@@ -129,7 +146,7 @@ def _inlined(
         if name in known:
             continue
         definition = _unclipped(definition.doit(deep=False).xreplace(known))
-        if name in (G, H) and terms.worst_always not in definition.free_symbols:
+        if name in (G, H) and worst_always not in definition.free_symbols:
             definition = product_form(definition)
         if _is_clip(definition) or (name in kept and definition.args):
             named.append((name, definition))

@@ -3,10 +3,11 @@
 `Printer` writes plain text. Each other target overrides the few methods that differ.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sympy import Add, Expr, Integer, Mul, Pow, S, Symbol, default_sort_key
 
+from latepower_derivations.checker.facts import Fact
 from latepower_spec.model.language import E, Named, Relation, Variable
 
 # Factors and terms follow this order, and symbols that are not in it follow them.
@@ -89,6 +90,18 @@ class Printer:
             top, bottom, cap = arguments
             return f"min({self(cap)}, {self.fraction([top], [bottom])})"
         return f"{_FUNCTIONS.get(name, name)}({', '.join(map(self, arguments))})"
+
+
+class StepPrinter(Printer):
+    """In a certificate, [3] is the slack of step 3, and [¬] that of the step's denial."""
+
+    def __init__(self, numbers: Mapping[Fact, int]) -> None:
+        self.numbers = numbers
+
+    def symbol(self, symbol: Symbol) -> str:
+        if isinstance(symbol, Fact):
+            return f"[{self.numbers.get(symbol, '¬')}]"
+        return super().symbol(symbol)
 
 
 def is_negated(term: Expr) -> bool:

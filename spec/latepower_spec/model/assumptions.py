@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from sympy import Rational
+from sympy import Expr, Rational
 
 from latepower_spec.model import symbols as s
 from latepower_spec.model.definitions import epsilon, epsilon_star, nu, nu_star, zeta, zeta_star
-from latepower_spec.model.language import Cov, E, Relation
+from latepower_spec.model.language import Cov, E, Operator, Relation
 
 
 @dataclass(frozen=True)
@@ -16,15 +16,34 @@ class Hypothesis:
     id: str
     meaning: str
     relations: tuple[Relation, ...] = ()
+    # What a proof calls it, where the id is only a number
+    short: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.short or self.id
 
 
-NO_INTERFERENCE = Hypothesis("assumption-1", "no unit is affected by another's assignment (SUTVA)")
-RANDOM_ASSIGNMENT = Hypothesis("assumption-2", "assignment is random")
-EXCLUSION = Hypothesis("assumption-3", "assignment moves the outcome through uptake alone")
-FIRST_STAGE = Hypothesis("assumption-4", "assignment moves uptake", (Relation(s.pi**2, ">", 0),))
-MONOTONICITY = Hypothesis("assumption-5", "there are no defiers")
+def condition(id: str, meaning: str, left: Expr, operator: Operator, right: Expr) -> Hypothesis:
+    return Hypothesis(id, meaning, (Relation(left, operator, right),))
+
+
+NO_INTERFERENCE = Hypothesis(
+    "assumption-1", "no unit is affected by another's assignment", short="SUTVA"
+)
+RANDOM_ASSIGNMENT = Hypothesis(
+    "assumption-2", "Z is independent of Y(0), Y(1), D(0) and D(1)", short="randomisation"
+)
+EXCLUSION = Hypothesis("assumption-3", "Y = D Y(1) + (1 - D) Y(0) in both arms", short="exclusion")
+FIRST_STAGE = Hypothesis(
+    "assumption-4", "assignment moves uptake", (Relation(s.pi**2, ">", 0),), "first stage"
+)
+MONOTONICITY = Hypothesis("assumption-5", "D(1) ≥ D(0)", short="no defiers")
 EQUAL_ASSIGNMENT = Hypothesis(
-    "assumption-6", "the arms are equally likely", (Relation(s.p, "=", Rational(1, 2)),)
+    "assumption-6",
+    "the arms are equally likely",
+    (Relation(s.p, "=", Rational(1, 2)),),
+    "equal arms",
 )
 ORDERED_MEANS = Hypothesis(
     "assumption-7",
@@ -33,11 +52,13 @@ ORDERED_MEANS = Hypothesis(
         Relation(s.never_taker_mean, "<=", s.complier_mean),
         Relation(s.complier_mean, "<=", s.always_taker_mean),
     ),
+    "ordered means",
 )
 HOMOSKEDASTICITY = Hypothesis(
     "assumption-8",
     "ε has one variance in both arms",
     (Relation(E(s.Z * epsilon**2), "=", s.p * E(epsilon**2)),),
+    "homoskedasticity",
 )
 
 RANDOMISED = (NO_INTERFERENCE, RANDOM_ASSIGNMENT)
@@ -55,6 +76,12 @@ VARYING_OUTCOME = Hypothesis(
     "definition-1",
     "the outcome varies within arms, so that κ exists",
     (Relation(s.within_variance, ">", 0),),
+    "varying outcome",
+)
+# In force from the paper's Section 4.1 on
+STANDING = (
+    *(NO_INTERFERENCE, RANDOM_ASSIGNMENT, EXCLUSION, FIRST_STAGE, MONOTONICITY),
+    *(DESIGN, POSITIVE_EFFECT, VARYING_OUTCOME),
 )
 # Multiplied out, so that it still means something at π = 1, where ν vanishes.
 EXPLAINED_SHARES = Hypothesis(
@@ -64,6 +91,7 @@ EXPLAINED_SHARES = Hypothesis(
         Relation(E(nu_star**2), "=", (1 - s.r2_dw) * E(nu**2)),
         Relation(E(zeta_star**2), "=", (1 - s.r2_yw) * E(zeta**2)),
     ),
+    "explained shares",
 )
 PARTIAL_FIT = Hypothesis(
     "partial-fit",
@@ -105,14 +133,21 @@ UNIT_DOSE = Hypothesis(
     "the dose lies in [0, 1], and assignment raises it on average",
     (Relation(E(s.D * (1 - s.D)), ">=", 0), Relation(s.pi, ">", 0), Relation(s.pi, "<=", 1)),
 )
-ALWAYS_TAKER_RANGE = Hypothesis(
-    "always-taker-range",
-    "the share of always-takers lies in a known part of [0, 1 - π]",
+POSSIBLE_RANGE = Hypothesis(
+    "possible-range",
+    "the range of the always-takers' share is a part of [0, 1 - π]",
     (
         Relation(s.fewest_always_takers, ">=", 0),
+        Relation(s.fewest_always_takers, "<=", s.most_always_takers),
+        Relation(s.most_always_takers, "<=", 1 - s.pi),
+    ),
+)
+ALWAYS_TAKER_RANGE = Hypothesis(
+    "always-taker-range",
+    "the share of always-takers lies in its range",
+    (
         Relation(s.fewest_always_takers, "<=", s.always_takers),
         Relation(s.always_takers, "<=", s.most_always_takers),
-        Relation(s.most_always_takers, "<=", 1 - s.pi),
     ),
 )
 LIKENESS_RANGE = Hypothesis(
@@ -128,6 +163,28 @@ VARIANCE_RATIO = Hypothesis(
         Relation(s.treated_variance, ">=", s.likeness * s.control_variance),
     ),
 )
+
+PARTIAL_COMPLIANCE = condition("partial-compliance", "not everyone complies", s.pi, "<", 1)
+NO_ALWAYS_TAKERS = condition(
+    "no-always-takers", "no one is treated in control", s.always_takers, "=", 0
+)
+NO_NEVER_TAKERS = condition(
+    "no-never-takers", "everyone assigned is treated", s.always_takers, "=", 1 - s.pi
+)
+NEGATIVE_EFFECT = condition("negative-effect", "the effect is negative", s.tau, "<", 0)
+REVERSED_MEANS = Hypothesis(
+    "reversed-means",
+    "mean outcomes fall from never-takers to compliers to always-takers",
+    tuple(Relation(x.left, ">=", x.right) for x in ORDERED_MEANS.relations),
+)
+
+# For statements about formulas, in which no population fixes κ and π
+PLAN = Hypothesis(
+    "plan",
+    "κ is positive, and π lies in (0, 1]",
+    (Relation(s.kappa, ">", 0), Relation(s.pi, ">", 0), Relation(s.pi, "<=", 1)),
+)
+TARGET = condition("target", "the target power is above the test's level", s.M, ">", 0)
 
 # The range of the always-takers' share under each kind of noncompliance.
 NONCOMPLIANCE = {

@@ -1,20 +1,24 @@
 """The residuals, the IV variance, the effect size, and the power of a normal test."""
 
-from sympy import Expr
+from sympy import Expr, sqrt
 
 from latepower_spec.model.language import Cov, E, Phi, Variable
 from latepower_spec.model.symbols import (
     D,
     N,
+    V,
+    V_2sls,
     Y,
     Z,
     critical,
     gamma,
+    kappa,
     outcome_fit,
     p,
     pi,
     tau,
     uptake_fit,
+    within_variance,
     z,
 )
 
@@ -63,6 +67,15 @@ def effect_size(outcome_sd: Expr) -> Expr:
     """Definition 1, where outcome_sd is the root of E[Var(Y | Z)]."""
     return tau / outcome_sd
 
+
+# The mean of the test statistic
+RATIO, RATIO_2SLS = tau / sqrt(V), tau / sqrt(V_2sls)
+VARIANCES = {
+    V: iv_variance(epsilon),
+    V_2sls: iv_variance(epsilon_star),
+    within_variance: mean_arm_variance(Y),
+}
+EFFECT_SIZE = {kappa: effect_size(sqrt(within_variance))}
 
 # The chance that a normal statistic with mean z passes the critical value, on either side.
 NEAR_TAIL = Phi(z - critical)

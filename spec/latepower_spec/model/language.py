@@ -29,6 +29,12 @@ class Scalar(Named):
     __slots__ = ()
 
 
+class Latent(Named):
+    """A number in a population's own description. No statement can mention it or define it."""
+
+    __slots__ = ()
+
+
 class Variable(Named):
     """A random variable: one that a population assigns, or one defined from others."""
 
@@ -36,7 +42,7 @@ class Variable(Named):
 
     def __new__(cls, name: str, text: str = "", tex: str = "", definition: Expr = None) -> Self:
         variable = super().__new__(cls, name, text, tex)
-        variable.definition = definition
+        variable.definition = None if definition is None else sympify(definition, strict=True)
         return variable
 
     def _hashable_content(self) -> tuple[object, ...]:
@@ -121,3 +127,10 @@ class Relation:
     def slack(self) -> Expr:
         """What the relation says is zero, non-negative or positive."""
         return self.right - self.left if "<" in self.operator else self.left - self.right
+
+    @property
+    def sides(self) -> tuple[Expr, Expr]:
+        return self.left, self.right
+
+    def mapped(self, change: Callable[[Expr], Expr]) -> "Relation":
+        return Relation(change(self.left), self.operator, change(self.right))

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from sympy import Add, Expr, Mul, S, Symbol, expand
 
-from latepower_spec.model.language import Named, Scalar, Variable
+from latepower_spec.model.language import Latent, Named, Variable
 
 
 class Noise(Named):
@@ -29,7 +29,7 @@ class Cell:
 class Population:
     """`parameters` gives the scalars, such as the ITT, that the cells determine.
 
-    A second moment that `variances` does not give is a free symbol, or zero in a population
+    A second moment that `variances` does not give is any number at all, or zero in a population
     whose noises are `uncorrelated`.
     """
 
@@ -58,6 +58,10 @@ class Population:
         terms = (term.as_independent(*noises, as_Add=False) for term in _terms(polynomial))
         return Add(*(coefficient * self._moment(product) for coefficient, product in terms))
 
+    def covariance(self, first: Expr, second: Expr) -> Expr:
+        """Within one cell."""
+        return self.average((first - self.average(first)) * (second - self.average(second)))
+
     def _moment(self, product: Expr) -> Expr:
         powers = (factor.as_base_exp() for factor in Mul.make_args(product) if factor != 1)
         match [noise for noise, exponent in powers for _ in range(exponent)]:
@@ -70,7 +74,7 @@ class Population:
                     return self.variances[first]
                 if first != second and self.uncorrelated:
                     return S.Zero
-                return Scalar(f"E[{first} {second}]")
+                return Latent(f"E[{first} {second}]")
         raise ValueError(f"E[{product}] need not exist when only variances are finite")
 
 

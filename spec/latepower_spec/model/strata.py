@@ -13,11 +13,13 @@ from sympy import Add, Expr, S, Symbol
 
 from latepower_spec.model import assumptions
 from latepower_spec.model import symbols as s
-from latepower_spec.model.language import Scalar
+from latepower_spec.model.assumptions import Hypothesis
+from latepower_spec.model.language import Latent
 from latepower_spec.model.population import Cell, Noise, Population
 
 # Uptake when assigned to control, and when assigned to treatment.
 UPTAKE = {"never_taker": (0, 0), "complier": (0, 1), "always_taker": (1, 1), "defier": (1, 0)}
+FITS = (s.uptake_fit, s.outcome_fit)
 _INDICATORS = {
     "never_taker": s.is_never_taker,
     "complier": s.is_complier,
@@ -28,28 +30,92 @@ _MEANS = {
     "complier": s.complier_mean,
     "always_taker": s.always_taker_mean,
 }
+# The variance of the outcome in a stratum, at an uptake
+_VARIANCES = {
+    ("never_taker", 0): s.never_taker_variance,
+    ("complier", 0): s.control_variance,
+    ("complier", 1): s.treated_variance,
+    ("always_taker", 1): s.always_taker_variance,
+}
 _ARM_CHANCES = (1 - s.p, s.p)
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """`outcomes` holds the outcome at each uptake that the stratum can show."""
+    """`outcomes` holds Y(0) and Y(1). Neither they nor the covariates depend on the arm."""
 
     name: str
     share: Expr
-    outcomes: Mapping[int, Expr]
+    outcomes: tuple[Expr, Expr]
     covariates: Mapping[Symbol, Expr] = field(default_factory=dict)
 
     def in_arm(self, arm: int) -> dict[Symbol, Expr]:
         uptake = UPTAKE[self.name][arm]
-        return {s.Z: S(arm), s.D: S(uptake), s.Y: self.outcomes[uptake], **self.covariates}
+        observed = {s.Z: S(arm), s.D: S(uptake), s.Y: self.outcomes[uptake]}
+        return {**self.covariates, **observed, s.unit_effect: self.outcomes[1] - self.outcomes[0]}
 
     def mean(self, variable: Symbol) -> Expr:
-        return Add(*(_ARM_CHANCES[arm] * _level(self.in_arm(arm)[variable]) for arm in (0, 1)))
+        control, treated = (_level(self.in_arm(arm)[variable]) for arm in (0, 1))
+        return control + s.p * (treated - control)
 
 
-def randomised_trial(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
-    """The strata under Assumptions 1 to 3, with noises that are uncorrelated."""
+def particular_trial(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
+    """Never-takers, compliers and always-takers, whose noises are uncorrelated."""
+    population = replace(_randomised(strata, variances), uncorrelated=True)
+    outcomes = {(each.name, d): each.outcomes[d] for each in strata for d in (0, 1)}
+    parameters = {
+        **population.parameters,
+        s.always_takers: strata[2].share,
+        s.complier_control_mean: _level(outcomes["complier", 0]),
+        **{x: population.covariance(outcomes[at], outcomes[at]) for at, x in _VARIANCES.items()},
+    }
+    return replace(population, parameters=parameters)
+
+
+@cache
+def principal_strata(assumed: frozenset[Hypothesis]) -> Population:
+    strata = _general_strata(defiers=assumptions.MONOTONICITY not in assumed)
+    variances = {Noise(f"{name}_{uptake}"): x for (name, uptake), x in _VARIANCES.items()}
+    population = replace(_randomised(strata, variances), uncorrelated=False)
+    if assumptions.EXCLUSION not in assumed:
+        population = _shift_treated_arm(population, "direct", s.Y)
+        direct = Add(*(each.share * Latent(f"direct_Y_{i}") for i, each in enumerate(strata)))
+        itt = population.parameters[s.gamma] + direct
+        population = replace(population, parameters={**population.parameters, s.gamma: itt})
+    if assumptions.BASELINE_COVARIATES not in assumed:
+        population = _shift_treated_arm(population, "affected", *FITS)
+    if not assumed.issuperset(assumptions.RANDOMISED):
+        # With selection or interference, the arms differ for reasons that are no unit's own.
+        population = _unbalance(_shift_treated_arm(population, "confounded", s.Y))
+        return _forget_stratum_means(population, s.stratum_uptake, s.stratum_outcome)
+    if assumptions.EXCLUSION not in assumed:
+        return _forget_stratum_means(population, s.stratum_outcome)
+    return population
+
+
+@cache
+def variable_treatment(assumed: frozenset[Hypothesis]) -> Population:
+    """Section 8: two arms with any doses and outcomes. `tau` is the average causal response."""
+    # As with a binary treatment, `always_takers` is the control arm's mean uptake.
+    cells = tuple(
+        Cell(
+            _ARM_CHANCES[arm],
+            {
+                s.Z: S(arm),
+                s.D: s.always_takers + arm * s.pi + Noise(f"dose_{arm}"),
+                s.Y: Latent("control_outcome") + arm * s.pi * s.tau + Noise(f"outcome_{arm}"),
+            },
+        )
+        for arm in (0, 1)
+    )
+    population = Population(cells, {s.gamma: s.pi * s.tau})
+    if not assumed.issuperset(assumptions.RANDOMISED):
+        population = _shift_treated_arm(population, "confounded", s.D, s.Y)
+    return population
+
+
+def _randomised(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
+    """The strata under Assumptions 1 to 3."""
     cells = tuple(
         Cell(
             _ARM_CHANCES[arm] * stratum.share,
@@ -69,76 +135,31 @@ def randomised_trial(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]
         s.gamma: Add(*(each.share * effects[each.name] for each in strata)),
         **{_MEANS[each.name]: each.mean(s.Y) for each in strata if each.name in _MEANS},
     }
-    return Population(cells, parameters, variances, uncorrelated=True)
-
-
-@cache
-def principal_strata(assumed: frozenset[str]) -> Population:
-    strata = _general_strata(defiers=assumptions.MONOTONICITY.id not in assumed)
-    variances = {
-        Noise("never_taker_0"): s.never_taker_variance,
-        Noise("complier_0"): s.control_variance,
-        Noise("complier_1"): s.treated_variance,
-        Noise("always_taker_1"): s.always_taker_variance,
-    }
-    population = replace(randomised_trial(strata, variances), uncorrelated=False)
-    if assumptions.EXCLUSION.id not in assumed:
-        population = _shift_treated_arm(population, "direct", s.Y)
-        direct = Add(*(each.share * Scalar(f"direct_Y_{i}") for i, each in enumerate(strata)))
-        itt = population.parameters[s.gamma] + direct
-        population = replace(population, parameters={**population.parameters, s.gamma: itt})
-    if assumptions.BASELINE_COVARIATES.id not in assumed:
-        population = _shift_treated_arm(population, "affected", s.uptake_fit, s.outcome_fit)
-    if not {each.id for each in assumptions.RANDOMISED} <= assumed:
-        # With selection or interference, the arms differ for reasons that are no unit's own.
-        population = _unbalance(_shift_treated_arm(population, "confounded", s.Y))
-    if not {each.id for each in (*assumptions.RANDOMISED, assumptions.EXCLUSION)} <= assumed:
-        population = _forget_stratum_means(population)
-    return population
-
-
-@cache
-def variable_treatment(assumed: frozenset[str]) -> Population:
-    """Section 8: two arms with any doses and outcomes. `tau` is the average causal response."""
-    # As with a binary treatment, `always_takers` is the control arm's mean uptake.
-    cells = tuple(
-        Cell(
-            _ARM_CHANCES[arm],
-            {
-                s.Z: S(arm),
-                s.D: s.always_takers + arm * s.pi + Noise(f"dose_{arm}"),
-                s.Y: Scalar("control_outcome") + arm * s.pi * s.tau + Noise(f"outcome_{arm}"),
-            },
-        )
-        for arm in (0, 1)
-    )
-    population = Population(cells, {s.gamma: s.pi * s.tau})
-    if not {each.id for each in assumptions.RANDOMISED} <= assumed:
-        population = _shift_treated_arm(population, "confounded", s.D, s.Y)
-    return population
+    return Population(cells, parameters, variances)
 
 
 def _general_strata(defiers: bool) -> list[Stratum]:
     # With defiers, pi is still the first stage and `always_takers` the control arm's uptake.
-    defying = Scalar("defiers") if defiers else S.Zero
+    defying = Latent("defiers") if defiers else S.Zero
     control = s.complier_control_mean
     shares_and_means = {
-        "never_taker": (1 - s.pi - s.always_takers - defying, {0: s.never_taker_mean}),
-        "complier": (s.pi + defying, {0: control, 1: control + s.tau}),
-        "always_taker": (s.always_takers - defying, {1: s.always_taker_mean}),
-        "defier": (defying, {0: Scalar("defier_mean_0"), 1: Scalar("defier_mean_1")}),
+        "never_taker": (1 - s.pi - s.always_takers - defying, s.never_taker_mean, None),
+        "complier": (s.pi + defying, control, control + s.tau),
+        "always_taker": (s.always_takers - defying, None, s.always_taker_mean),
+        "defier": (defying, None, None),
     }
+
+    def unit(name: str, mean: Expr) -> Expr:
+        return (Latent(f"{name}_mean") if mean is None else mean) + Noise(name)
+
     return [
         Stratum(
             name,
             share,
-            {uptake: mean + Noise(f"{name}_{uptake}") for uptake, mean in means.items()},
-            {
-                fit: Scalar(f"{name}_{fit}") + Noise(f"{name}_{fit}_noise")
-                for fit in (s.uptake_fit, s.outcome_fit)
-            },
+            (unit(f"{name}_0", untreated), unit(f"{name}_1", treated)),
+            {fit: unit(f"{name}_{fit}", None) for fit in FITS},
         )
-        for name, (share, means) in shares_and_means.items()
+        for name, (share, untreated, treated) in shares_and_means.items()
         if share != 0
     ]
 
@@ -149,7 +170,7 @@ def _shift_treated_arm(population: Population, cause: str, *variables: Symbol) -
     for stratum, cell in enumerate(cells[1::2]):
         shifted = {
             x: cell.values[x]
-            + Scalar(f"{cause}_{x}_{stratum}")
+            + Latent(f"{cause}_{x}_{stratum}")
             + Noise(f"{cause}_{x}_{stratum}_noise")
             for x in variables
         }
@@ -161,21 +182,26 @@ def _unbalance(population: Population) -> Population:
     """Let the strata's shares differ between the arms."""
     cells = list(population.cells)
     for index in range(3, len(cells), 2):
-        excess = s.p * Scalar(f"excess_{index}")
+        excess = s.p * Latent(f"excess_{index}")
         cells[index] = replace(cells[index], weight=cells[index].weight + excess)
         cells[1] = replace(cells[1], weight=cells[1].weight - excess)
     return replace(population, cells=tuple(cells))
 
 
-def _forget_stratum_means(population: Population) -> Population:
+def _forget_stratum_means(population: Population, *means: Symbol) -> Population:
     """Once the arms are changed, the means worked out for the strata no longer hold."""
 
     def unknown(name: object, stratum: int) -> Expr:
-        return Scalar(f"unknown_{name}_{stratum}")
+        return Latent(f"unknown_{name}_{stratum}")
 
-    means = (s.stratum_uptake, s.stratum_outcome)
+    # The outcomes' levels before the change are then no stratum's mean.
+    levels = {mean: Latent(f"{name}_level") for name, mean in _MEANS.items()}
     cells = tuple(
-        Cell(cell.weight, {**cell.values, **{x: unknown(x, index // 2) for x in means}})
+        Cell(
+            cell.weight,
+            {x: value.xreplace(levels) for x, value in cell.values.items()}
+            | {x: unknown(x, index // 2) for x in means},
+        )
         for index, cell in enumerate(population.cells)
     )
     named = {mean: unknown(s.stratum_outcome, i) for i, mean in enumerate(_MEANS.values())}

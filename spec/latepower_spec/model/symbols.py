@@ -43,6 +43,7 @@ within_variance = Scalar("within_variance", "E[Var(Y|Z)]", r"E[\mathrm{Var}(Y \m
 Y = Variable("Y")
 D = Variable("D")
 Z = Variable("Z")
+unit_effect = Variable("unit_effect", "δ", r"\delta")
 is_never_taker = Variable("is_never_taker", "1_NT", r"\mathbf{1}_{NT}")
 is_complier = Variable("is_complier", "1_C", r"\mathbf{1}_{C}")
 is_always_taker = Variable("is_always_taker", "1_AT", r"\mathbf{1}_{AT}")
@@ -53,17 +54,30 @@ stratum_outcome = Variable("stratum_outcome", "E[Y|X]", r"E[Y \mid X]")
 uptake_fit = Variable("uptake_fit", "A")
 outcome_fit = Variable("outcome_fit", "B")
 
-# For the reader of a proof: the symbols that are not the paper's
+# Only these may stand in a moment to any power. Every other variable has just a finite variance.
+BOUNDED = frozenset(
+    {D, Z, is_never_taker, is_complier, is_always_taker, stratum_uptake, stratum_outcome}
+)
+
+# For the reader of a proof
 MEANINGS = {
+    tau: "the LATE",
+    gamma: "the ITT",
+    pi: "the first stage",
+    p: "the chance that Z = 1",
     always_takers: "the share of always-takers",
-    fewest_always_takers: "the least that it can be",
-    most_always_takers: "the most",
+    fewest_always_takers: "the least that a can be",
+    most_always_takers: "the most that a can be",
+    never_taker_mean: "the never-takers' mean outcome",
+    complier_mean: "the compliers' mean outcome over both arms",
+    always_taker_mean: "the always-takers' mean outcome",
     control_variance: "the compliers' variance under control",
-    treated_variance: "that under treatment",
-    likeness: "one over the largest ratio between those two variances",
+    treated_variance: "their variance under treatment",
+    likeness: "one over the largest ratio between the compliers' two variances",
+    unit_effect: "a unit's own effect, Y(1) - Y(0)",
     is_complier: "the indicator of a complier",
     stratum_uptake: "the mean uptake of a unit's stratum",
-    stratum_outcome: "its mean outcome",
+    stratum_outcome: "the mean outcome of a unit's stratum",
     uptake_fit: "the least-squares fit of ν on the covariates",
     outcome_fit: "the least-squares fit of ζ on the covariates",
 }

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from latepower_spec.paper.claim import Claim
+from latepower_spec.claim import Claim
 
 
 class SampleSizes(NamedTuple):
@@ -18,6 +18,13 @@ class Cells(NamedTuple):
 
     counts: tuple[int, int, int, int]
     means: tuple[float | None, ...]
+
+
+class Readings(NamedTuple):
+    """Approximate values, read off a plot."""
+
+    n: int
+    mdes_by_compliance: dict[float, str]
 
 
 JTPA_SD = "16759"
@@ -63,11 +70,16 @@ SECTION_6 = Claim(
     },
     data={"cells": JTPA, "control sd": 16180, "p-value below": 0.001},
 )
-JTPA_ORDERING = Claim("jtpa-ordering", "Sections 4.4, 6", "JTPA met ordered means.", data=JTPA)
+JTPA_ORDERING = Claim(
+    "jtpa-ordering",
+    "Sections 4.4, 6",
+    "JTPA met ordered means, once its very few always-takers are set aside.",
+    data=JTPA,
+)
 JTPA_AT_LOW_COMPLIANCE = Claim(
     "jtpa-low-compliance",
     "Section 6",
-    "At π = 0.4, JTPA would probably have found nothing significant.",
+    "At π = 0.4, JTPA is likely to have found nothing significant.",
     data={"effect": 0.11, "compliance": 0.4, "n": 11204, "p_z": 0.67},
 )
 TABLE_C1 = Claim(
@@ -98,6 +110,5 @@ APPENDIX_D = Claim(
     "appendix-d",
     "Appendix D",
     "At N = 1000 with ordered means, the MDES is about 1 at π = 0.2 and 0.25 at π = 0.8.",
-    numbers={"MDES at π = 0.2": "1", "MDES at π = 0.8": "0.25"},
-    data={"n": 1000, "ordered_means": True},
+    data=Readings(n=1000, mdes_by_compliance={0.2: "1", 0.8: "0.25"}),
 )

@@ -2,6 +2,7 @@
 
 from sympy import Expr
 
+from latepower_spec.claim import Claim
 from latepower_spec.model.definitions import (
     arm_covariance,
     epsilon,
@@ -32,7 +33,6 @@ from latepower_spec.model.symbols import (
     tau,
     treated_variance,
 )
-from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.results import CEILING, half
 
 _SCALED_ATE = iv_variance(epsilon) - control_variance / (p * (1 - p) * N * pi**2)

@@ -28,6 +28,7 @@ INVENTORY = (
     Item("Section 2", "Power of a normal test", (3,), "power-formula"),
     Item("Section 2", "Variance of a difference in means", (), "ate-variance"),
     Item("Section 3.1", "LATE, ITT and first stage", (5, 6, 7), "wald-ratio"),
+    Item("Section 3.1", "One-sided noncompliance", (), "one-sided-noncompliance"),
     Item("Section 3.1, Appendix A", "The asymptotic variance", (9, 36), reason="Taken as given."),
     Item("Section 3.2", "Nine parameters", (), "nine-parameters table-b2"),
     Item("Section 3.3", "Powers of 0.77 and 0.61", (), "section-3-3"),
@@ -76,9 +77,8 @@ INVENTORY = (
     Item("Appendix A", "Lemma 1", (37, 45, 46, 47), "lemma-1 proof-steps"),
     Item("Appendix A", "Its conditioning", (43, 44), "lemma-1-proof"),
     Item("Appendix A", "Lemma 2", (38, 48, 49, 50), "lemma-2 proof-steps"),
-    Item(
-        "Appendix A", "Lemma 3", (39, 51, 52, 53, 54), "lemma-3 lemma-3-proof proof-steps tightness"
-    ),
+    Item("Appendix A", "Lemma 3", (39, 51, 52, 53, 54), "lemma-3 lemma-3-proof proof-steps"),
+    Item("Appendix A", "Its bounds are tight", (), "tightness upper-tightness"),
     Item("Appendix A", "Lemma 4", (40, *range(55, 63)), "lemma-4 proof-steps"),
     Item("Appendix A", "Proof of Proposition 1", (41, 42), "proposition-1"),
     Item("Appendix A", "Lemma 5", range(63, 69), "lemma-5 lemma-5-maximum proof-steps"),

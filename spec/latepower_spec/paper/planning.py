@@ -2,10 +2,10 @@
 
 from sympy import Abs, Expr, sqrt
 
+from latepower_spec.claim import Claim
 from latepower_spec.model.language import Phi, PhiInverse
 from latepower_spec.model.symbols import M, N, alpha, critical, kappa, p, pi, power, z
 from latepower_spec.paper import results
-from latepower_spec.paper.claim import Claim
 from latepower_spec.paper.results import CEILING, half, quarter
 
 

@@ -2,10 +2,35 @@
 
 from sympy import Expr, Rational, sqrt
 
-from latepower_spec.model.definitions import epsilon, nu, nu_star, zeta, zeta_star
-from latepower_spec.model.language import Cov, E
-from latepower_spec.model.symbols import N, V, V_2sls, kappa, p, pi, r2_dw, r2_yw, tau
-from latepower_spec.paper.claim import STANDING, Claim, assumptions
+from latepower_spec.claim import Claim
+from latepower_spec.model import assumptions as a
+from latepower_spec.model.assumptions import Hypothesis, condition
+from latepower_spec.model.definitions import (
+    RATIO,
+    RATIO_2SLS,
+    epsilon,
+    nu,
+    nu_star,
+    zeta,
+    zeta_star,
+)
+from latepower_spec.model.language import Cov, E, Operator, Relation
+from latepower_spec.model.statement import Statement, Subject
+from latepower_spec.model.symbols import (
+    D,
+    N,
+    V,
+    V_2sls,
+    kappa,
+    outcome_fit,
+    p,
+    pi,
+    r2_dw,
+    r2_yw,
+    tau,
+    unit_effect,
+    uptake_fit,
+)
 
 half, quarter = Rational(1, 2), Rational(1, 4)
 CEILING = (half - pi / 2) * (half + pi / 2)
@@ -24,150 +49,206 @@ def _plus_minus(square: Expr, cross: Expr) -> tuple[Expr, Expr]:
     return square + cross, square - cross
 
 
-def _between(subject: Expr) -> dict[str, tuple[Expr, str]]:
-    return {"lower": (subject, ">="), "upper": (subject, "<=")}
-
-
-_RATIO, _RATIO_2SLS = tau / sqrt(V), tau / sqrt(V_2sls)
 _VARIANCES = _plus_minus(_ZETA + tau**2 * _NU, 2 * tau * sqrt(_NU) * sqrt(_ZETA))
 _FACTORS = _plus_minus(1 + kappa**2 * _NU, 2 * kappa * sqrt(_NU))
 _ADJUSTED_VARIANCES = _plus_minus(
     _S * _ZETA + tau**2 * _T * _NU, 2 * tau * sqrt(_T * _S * _ZETA * _NU)
 )
 _ADJUSTED_FACTORS = _plus_minus(_S + kappa**2 * _T * _NU, 2 * kappa * sqrt(_S * _T * _NU))
-_COVARIATES = STANDING | assumptions(6) | {"definition-2", "partial-fit", "finite-bound"}
+LEAST_VARIANCE = _VARIANCES[1] / _SCALE
+PROPOSITION_1 = {"lower": _TOP / sqrt(_FACTORS[0]), "upper": _TOP / sqrt(_FACTORS[1])}
+
+_FINITE = condition("finite-bound", "the upper bound is finite", _FACTORS[1], ">", 0)
+_ADJUSTED_FINITE = condition(
+    "finite-bound-adjusted", "the upper bound is finite", _ADJUSTED_FACTORS[1], ">", 0
+)
+_FIVE = (a.NO_INTERFERENCE, a.RANDOM_ASSIGNMENT, a.EXCLUSION, a.FIRST_STAGE, a.MONOTONICITY)
+_EQUAL, _ORDERED, _ALIKE = a.EQUAL_ASSIGNMENT, a.ORDERED_MEANS, a.HOMOSKEDASTICITY
+_COVARIATES = (_EQUAL, a.BASELINE_COVARIATES, a.EXPLAINED_SHARES, a.PARTIAL_FIT)
+
+
+def _that(
+    theorem: str,
+    left: Expr,
+    operator: Operator,
+    right: Expr,
+    *given: Hypothesis,
+    subject: Subject = "every trial",
+) -> Statement:
+    """A printed relation, under the standing assumptions and these."""
+    hypotheses = tuple(dict.fromkeys([*a.STANDING, *given]))
+    return Statement(theorem, hypotheses, (Relation(left, operator, right),), subject)
+
+
+def _for_doses(
+    theorem: str, left: Expr, op: Operator, right: Expr, *given: Hypothesis
+) -> Statement:
+    return _that(theorem, left, op, right, a.UNIT_DOSE, *given, subject="every trial with doses")
+
+
+def _for_2sls(theorem: str, operator: Operator, factor: Expr, *given: Hypothesis) -> Statement:
+    return _that(theorem, RATIO_2SLS, operator, _TOP / sqrt(factor), *_COVARIATES, *given)
+
+
+def _proposition(
+    number: int, place: str, text: str, theorem: str, bound: Expr, *given: Hypothesis
+) -> Claim:
+    statement = _that(theorem, RATIO, ">=", bound, *given)
+    listed = (*_FIVE, *given)
+    return Claim(f"proposition-{number}", place, text, statements=(statement,), listed=listed)
+
 
 RESULTS = (
     Claim(
         "lemma-1",
         "Appendix A",
         "With equal arms, V is E[ε²] over N π² / 4.",
-        {"V": E(epsilon**2) / _SCALE},
-        assumptions(6),
-        STANDING,
-        relations={"V": (V, "=")},
+        statements=(_that("lemma-1", V, "=", E(epsilon**2) / _SCALE, _EQUAL),),
+        listed=(_EQUAL,),
     ),
     Claim(
         "lemma-2",
         "Appendix A",
         "V splits into the moments of ζ and ν.",
-        {"V": (_ZETA + tau**2 * _NU - 2 * tau * E(zeta * nu)) / _SCALE},
-        assumptions(6),
-        STANDING,
-        relations={"V": (V, "=")},
+        statements=(
+            _that(
+                "lemma-2", V, "=", (_ZETA + tau**2 * _NU - 2 * tau * E(zeta * nu)) / _SCALE, _EQUAL
+            ),
+        ),
+        listed=(_EQUAL,),
     ),
     Claim(
         "lemma-3",
         "Appendix A",
         "Cauchy-Schwarz bounds V on both sides.",
-        {"lower": _VARIANCES[1] / _SCALE, "upper": _VARIANCES[0] / _SCALE},
-        frozenset({"positive-effect"}),
-        STANDING | assumptions(6),
-        relations=_between(V),
+        statements=(
+            _that("lemma-3", V, ">=", LEAST_VARIANCE, _EQUAL),
+            _that("lemma-3", V, "<=", _VARIANCES[0] / _SCALE, _EQUAL),
+        ),
     ),
     Claim(
         "lemma-4",
         "Appendix A",
         "τ is κ times the standard deviation of ζ.",
-        {"tau": kappa * sqrt(_ZETA)},
-        frozenset({"definition-1"}),
-        STANDING,
-        relations={"tau": (tau, "=")},
+        statements=(_that("lemma-4", tau, "=", kappa * sqrt(_ZETA)),),
     ),
     Claim(
         "lemma-5",
         "Appendix A",
         "With equal arms, E[ν²] is at most (1 - π²) / 4.",
-        {"ceiling": CEILING},
-        context=STANDING | assumptions(6),
-        relations={"ceiling": (_NU, "<=")},
+        statements=(_that("lemma-5", _NU, "<=", CEILING, _EQUAL),),
     ),
     Claim(
         "lemma-6",
         "Appendix A",
         "Ordered means keep Cov(ν, ζ) from being negative.",
-        {"not negative": Cov(nu, zeta)},
-        assumptions(7) | {"positive-effect", "aligned-strata"},
-        STANDING,
+        statements=(
+            _that("lemma-6-aligned", Cov(nu, zeta), ">=", 0, a.ALIGNED_STRATA),
+            _that("lemma-6", Cov(nu, zeta), ">=", 0, _ORDERED),
+        ),
+        listed=(_ORDERED,),
     ),
     Claim(
         "proposition-1",
         "Section 4.1",
         "κ, π, N and E[ν²] bound τ / √V on both sides.",
-        {"lower": _TOP / sqrt(_FACTORS[0]), "upper": _TOP / sqrt(_FACTORS[1])},
-        assumptions(1, 2, 3, 4, 5, 6),
-        STANDING | {"finite-bound"},
-        relations=_between(_RATIO),
+        statements=(
+            _that("range-lower", RATIO, ">=", PROPOSITION_1["lower"], _EQUAL),
+            _that("range-upper", RATIO, "<=", PROPOSITION_1["upper"], _EQUAL, _FINITE),
+        ),
+        listed=(*_FIVE, _EQUAL),
     ),
-    Claim(
-        "proposition-2",
+    _proposition(
+        2,
         "Section 4.1",
         "With equal arms, κ, π and N bound τ / √V from below.",
-        {"lower": PROPOSITION_2},
-        assumptions(1, 2, 3, 4, 5, 6),
-        STANDING,
-        relations={"lower": (_RATIO, ">=")},
+        "conservative-equal",
+        PROPOSITION_2,
+        _EQUAL,
     ),
-    Claim(
-        "proposition-3",
+    _proposition(
+        3,
         "Section 4.4",
         "Ordered means raise that bound.",
-        {"lower": PROPOSITION_3},
-        assumptions(1, 2, 3, 4, 5, 6, 7),
-        STANDING,
-        relations={"lower": (_RATIO, ">=")},
+        "ordered-equal",
+        PROPOSITION_3,
+        _EQUAL,
+        _ORDERED,
     ),
-    Claim(
-        "proposition-4",
+    _proposition(
+        4,
         "Section 5.1",
         "With a homoskedastic ε, a lower bound holds for any p_z.",
-        {"lower": PROPOSITION_4},
-        assumptions(1, 2, 3, 4, 5, 8),
-        STANDING,
-        relations={"lower": (_RATIO, ">=")},
+        "conservative-unequal",
+        PROPOSITION_4,
+        _ALIKE,
     ),
-    Claim(
-        "proposition-5",
+    _proposition(
+        5,
         "Section 5.2",
         "Ordered means raise the bound for any p_z.",
-        {"lower": PROPOSITION_5},
-        assumptions(1, 2, 3, 4, 5, 7, 8),
-        STANDING,
-        relations={"lower": (_RATIO, ">=")},
+        "ordered-unequal",
+        PROPOSITION_5,
+        _ORDERED,
+        _ALIKE,
+    ),
+    Claim(
+        "one-sided-noncompliance",
+        "Section 3.1",
+        "With no always-takers the LATE is the mean effect on the treated, and with no "
+        "never-takers that on the untreated.",
+        statements=(
+            _that("one-sided", E(D * unit_effect), "=", tau * E(D), a.NO_ALWAYS_TAKERS),
+            _that("one-sided", E((1 - D) * unit_effect), "=", tau * E(1 - D), a.NO_NEVER_TAKERS),
+        ),
     ),
     Claim(
         "definition-2",
         "Section 7",
-        "Each R² is the share of a residual's variance that covariates explain.",
-        {"r2_dw": (_NU - E(nu_star**2)) / _NU, "r2_yw": (_ZETA - E(zeta_star**2)) / _ZETA},
+        "Each R², defined by what the covariates leave of a residual, is the share of its "
+        "variance that their fit has.",
+        statements=tuple(
+            _that("explained-shares", left, "=", E(fit**2), a.LEAST_SQUARES, *given)
+            for share, residual, adjusted, fit in (
+                (r2_dw, nu, nu_star, uptake_fit),
+                (r2_yw, zeta, zeta_star, outcome_fit),
+            )
+            for left, given in (
+                (E(residual**2) - E(adjusted**2), ()),
+                (share * E(residual**2), (a.EXPLAINED_SHARES,)),
+            )
+        ),
     ),
     Claim(
         "covariate-variance",
         "Appendix F",
         "Lemma 3 carries over to 2SLS, with each residual shrunk by its R².",
-        {"lower": _ADJUSTED_VARIANCES[1] / _SCALE, "upper": _ADJUSTED_VARIANCES[0] / _SCALE},
-        context=_COVARIATES,
-        relations=_between(V_2sls),
+        statements=(
+            _that("adjusted-range", V_2sls, ">=", _ADJUSTED_VARIANCES[1] / _SCALE, *_COVARIATES),
+            _that("adjusted-range", V_2sls, "<=", _ADJUSTED_VARIANCES[0] / _SCALE, *_COVARIATES),
+        ),
     ),
     Claim(
         "covariate-bounds",
         "Section 7",
         "With equal arms, Proposition 1 carries over to 2SLS, and E[ν²] may be set to its ceiling.",
-        {
-            "lower": _TOP / sqrt(_ADJUSTED_FACTORS[0]),
-            "upper": _TOP / sqrt(_ADJUSTED_FACTORS[1]),
-            "at the ceiling": _TOP / sqrt(_ADJUSTED_FACTORS[0].subs(_NU, CEILING)),
-        },
-        assumptions(1, 2, 3, 4, 5),
-        _COVARIATES,
-        relations=_between(_RATIO_2SLS) | {"at the ceiling": (_RATIO_2SLS, ">=")},
+        statements=(
+            _for_2sls("adjusted-range-lower", ">=", _ADJUSTED_FACTORS[0]),
+            _for_2sls("adjusted-range-upper", "<=", _ADJUSTED_FACTORS[1], _ADJUSTED_FINITE),
+            _for_2sls("adjusted-conservative-equal", ">=", _ADJUSTED_FACTORS[0].subs(_NU, CEILING)),
+        ),
+        listed=_FIVE,
     ),
     Claim(
         "variable-treatments",
         "Section 8",
-        "For doses rescaled to [0, 1], E[ν²] is at most 1/4 and the bounds hold.",
-        {"ceiling": quarter, "equal": PROPOSITION_2, "unequal": PROPOSITION_4},
-        context=STANDING | assumptions(6, 8) | {"unit-dose"},
-        relations={"ceiling": (_NU, "<="), "equal": (_RATIO, ">="), "unequal": (_RATIO, ">=")},
+        "For doses rescaled to [0, 1], E[ν²] is at most 1/4, and Propositions 2 and 4 hold. "
+        "Ordered means and covariates are not covered here.",
+        statements=(
+            _for_doses("doses-ceiling", _NU, "<=", quarter),
+            _for_doses("doses-conservative-equal", RATIO, ">=", PROPOSITION_2, _EQUAL),
+            _for_doses("doses-conservative-unequal", RATIO, ">=", PROPOSITION_4, _ALIKE),
+        ),
     ),
 )
+RESULT = {claim.id: claim for claim in RESULTS}

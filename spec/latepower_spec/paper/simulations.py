@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from latepower_spec.paper.claim import Claim
+from latepower_spec.claim import Claim
 
 
 class Row(NamedTuple):

@@ -1,6 +1,6 @@
 """What the paper says in prose around its results."""
 
-from latepower_spec.paper.claim import Claim
+from latepower_spec.claim import Claim
 
 NINE_PARAMETERS = Claim(
     "nine-parameters", "Section 3.2", "Each of nine distribution parameters moves the variance."
@@ -9,6 +9,9 @@ TIGHTNESS = Claim(
     "tightness",
     "Sections 4.1, 9, Appendix A",
     "Proposition 2's bound is the highest possible without more assumptions.",
+)
+UPPER_TIGHTNESS = Claim(
+    "upper-tightness", "Appendix A", "Lemma 3's least variance gives a tight upper bound on power."
 )
 NEGATIVE_EFFECT = Claim(
     "negative-effect", "Section 6, footnote", "For a negative effect, Table 1 applies with |κ|."
@@ -21,7 +24,7 @@ COVARIATES_ORDERED = Claim(
 COVARIATES_UNEQUAL = Claim(
     "covariates-unequal-assignment",
     "Section 7",
-    "The covariate bound extends to unequal arms under Assumption 8.",
+    "The covariate bound can be adapted to unequal arms, as the plain one is.",
 )
 APPROXIMATE_UPPER_BOUND = Claim(
     "approximate-upper-bound", "Section 4.1", "The optimistic bound is only a little too low."
@@ -29,7 +32,7 @@ APPROXIMATE_UPPER_BOUND = Claim(
 UNDETECTABLE_EFFECT = Claim(
     "undetectable-effect",
     "Section 6",
-    "A negative or non-real MDES stands for a huge effect, and means that none can be detected.",
+    "In practice, a negative or non-real MDES means that only a huge effect could be detected.",
 )
 TABLE_ROUNDING = Claim(
     "table-rounding", "Section 6", "The sample sizes in Tables 2 and 3 are conservative."

@@ -6,14 +6,12 @@ to its ceiling s.
 
 from typing import Literal
 
-from sympy import Expr, cancel, sqrt
+from sympy import Expr, cancel
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
 from latepower_derivations.theorems.noncentrality import (
     bound_noncentrality,
-    standard_error,
     variance_at,
 )
 from latepower_derivations.theorems.paper.ordering import aligned_residuals, aligned_strata
@@ -27,13 +25,14 @@ from latepower_derivations.theorems.paper.variance import (
     mean_squares,
     variance_range,
 )
-from latepower_derivations.toolkit.names import f, omega, s, sigma
+from latepower_derivations.toolkit.names import omega, sigma
 from latepower_derivations.toolkit.tactics import factored, monomial_root, rewrite, suppose
-from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import Trial, positive_effect, standardised_effect
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import E
-from latepower_spec.model.symbols import kappa, tau, z
+from latepower_spec.model.quantities import f, s
+from latepower_spec.model.symbols import kappa, tau
 
 Kind = Literal["conservative", "ordered", "optimistic"]
 
@@ -42,7 +41,7 @@ def bound_in_sigma(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
     """Proposition 1 and Section 7: one side of the range, with E[nu²] left in it."""
     factor, bound = _standardise(trial, case, kind)
     if kind == "optimistic":
-        suppose(trial, "finite-bound", "the upper bound is finite", factor, ">", 0)
+        suppose(trial, "finite-bound" + case.estimator.suffix, factor, ">", 0)
     return _conclude(trial, case, kind, label, factor, bound)
 
 
@@ -53,7 +52,13 @@ def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem
     raised, variance = factor.xreplace({sigma: s}), case.estimator.variance
     if kind == "optimistic":
         slope = kappa * case.estimator.uptake_sd / sigma
-        small = small_effect(trial, case.estimator.outcome_sd / omega, slope * s)
+        small = suppose(
+            trial,
+            "small-effect" + case.estimator.suffix,
+            slope * s,
+            "<",
+            case.estimator.outcome_sd / omega,
+        )
         trial.show("The bound is finite", raised, ">", 0, by=small**2)
         change = slope * room * (2 * small + slope * room)
         sides = (variance_at(raised), variance)
@@ -64,11 +69,6 @@ def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem
         "With σ at its ceiling", sides[0], "<=", sides[1], bound + variance_at(change)
     )
     return _conclude(trial, case, kind, label, raised, bound)
-
-
-def small_effect(proof: Proof, outcome_noise: Expr, uptake_noise: Expr) -> Fact:
-    meaning = "κ s is under 1 (with covariates, κ s ρ_D is under ρ_Y)"
-    return suppose(proof, "small-effect", meaning, uptake_noise, "<", outcome_noise)
 
 
 def _standardise(trial: Trial, case: Case, kind: Kind) -> tuple[Expr, Fact]:
@@ -84,7 +84,8 @@ def _standardise(trial: Trial, case: Case, kind: Kind) -> tuple[Expr, Fact]:
     using = (*mean_squares(trial, case.estimator), standardised_effect(trial), balance(trial, case))
     factor = factored(rewrite(limit / variance_at(1), *using))
     sides = (variance, variance_at(factor)) if upper else (variance_at(factor), variance)
-    return factor, trial.show("In units of κ", sides[0], "<=", sides[1], by=bound, using=using)
+    scaled = trial.show("In units of κ", sides[0], "<=", sides[1], by=bound, using=using)
+    return factor, trial.key(trial.headings[bound], scaled)
 
 
 def _drop_covariance(trial: Trial, case: Case) -> Fact:
@@ -95,7 +96,7 @@ def _drop_covariance(trial: Trial, case: Case) -> Fact:
         # Ordered means do not give this: see the claim covariates-ordered-means.
         (aligned,) = trial.assume(assumed.ALIGNED_RESIDUALS)
     limit = exact.right.xreplace({E(estimator.outcome * estimator.uptake): 0})
-    return trial.show(
+    dropped = trial.show(
         "Without the covariance",
         estimator.variance,
         "<=",
@@ -103,6 +104,7 @@ def _drop_covariance(trial: Trial, case: Case) -> Fact:
         by=2 * tau * SCALE * aligned,
         using=[exact, balance(trial, case)],
     )
+    return trial.key("Drop the covariance", dropped)
 
 
 def _conclude(
@@ -114,13 +116,4 @@ def _conclude(
         root(trial, f, factor)
     sides = [x.xreplace({factor: f**2}) for x in (bound.relation.left, bound.right)]
     bound = trial.show("In terms of f", sides[0], "<=", sides[1], by=bound, using=[f])
-    conclusion = bound_noncentrality(trial, label, case.estimator.variance, bound)
-    formulas = {
-        "bound": Formula.of(trial, z, inputs=[kappa]),
-        "noise": Formula.of(trial, f, inputs=[kappa, s]),
-        "factor": Formula(factor),
-        "standard error": Formula(sqrt(trial.definitions[standard_error].base)),
-    }
-    if s in trial.definitions:
-        formulas["ceiling"] = Formula.of(trial, s)
-    return Theorem((conclusion,), formulas)
+    return Theorem(trial, (bound_noncentrality(trial, label, case.estimator.variance, bound),))

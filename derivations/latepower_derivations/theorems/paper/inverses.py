@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from sympy import Expr, Poly, Rational, cancel, fraction
 
 from latepower_derivations.checker.definitions import define, root
-from latepower_derivations.checker.proof import Proof
-from latepower_derivations.theorems.paper.bounds import Kind, small_effect
+from latepower_derivations.theorems.paper.bounds import Kind
 from latepower_derivations.theorems.targets import plan, threshold
-from latepower_derivations.toolkit.names import allowance, floor, mdes, outcome_left, s, uptake_left
+from latepower_derivations.toolkit.argument import Argument
+from latepower_derivations.toolkit.names import outcome_left, uptake_left
 from latepower_derivations.toolkit.tactics import (
     compare_roots,
     factored,
@@ -19,59 +19,62 @@ from latepower_derivations.toolkit.tactics import (
     solutions,
     suppose,
 )
-from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import unexplained_shares
+from latepower_spec.model import quantities
 from latepower_spec.model.language import Relation, Scalar
+from latepower_spec.model.quantities import allowance as P
+from latepower_spec.model.quantities import discriminant, f, mdes, reach, s
+from latepower_spec.model.quantities import floor as w
+from latepower_spec.model.quantities import largest_ceiling as largest
 from latepower_spec.model.symbols import kappa, pi
 
-P, w = allowance, floor
-# P at full compliance, so that P = pi * reach
-reach = Scalar("reach", "P_1", "P_{1}")
-_REACH = "P_1 = √(p_z (1 - p_z) N) / M is positive"
+_answer = quantities.least_compliance
+_relative = Scalar("relative_noise", "f_κ", r"f_{\kappa}")
+# Where the answers are finite
+PAST_THE_POLE = Relation(P, ">", w)
+HAS_ROOT = (Relation(discriminant, ">=", 0), Relation(largest, ">=", 0))
+WITHIN_REACH = Relation(_relative, "<=", reach)
 
 
 def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
     proof = _plan(withheld)
-    suppose(proof, "positive-allowance", "P = π √(p_z (1 - p_z) N) / M is positive", P, ">", 0)
+    suppose(proof, "positive-allowance", P, ">", 0)
     define(proof, w, monomial_root(Poly(factor, kappa).LC()))
-    factor = factor.expand().subs(s, w / uptake_left)
-    excess = kappa**2 * P**2 - factor
-    guards = [] if kind == "optimistic" else [Relation(P, ">", w)]
-    if guards:
-        suppose(proof, "past-the-pole", "P exceeds the floor w of f / κ", P, ">", w)
+    stated, factor = kappa**2 * P**2 - factor, factor.expand().subs(s, w / uptake_left)
+    if kind != "optimistic":
+        suppose(proof, "past-the-pole", P, ">", w)
     if kind == "ordered":
-        (square,) = solutions(excess, kappa**2)
+        (square,) = solutions(kappa**2 * P**2 - factor, kappa**2)
         margin = Scalar("root_margin", "m")
         root(proof, margin, (P - w) * (P + w))
         define(proof, mdes, monomial_root(cancel(square * (P - w) * (P + w))) / margin)
         weight, using = margin**2 * (kappa + mdes), [mdes, margin]
     else:
-        define(proof, mdes, _least_positive(solutions(excess, kappa)))
+        define(proof, mdes, _least_positive(solutions(kappa**2 * P**2 - factor, kappa)))
         # kappa² P² - f² = (kappa P - f)(kappa P + f), and the first factor is linear in kappa.
         noise = outcome_left + kappa * w
         if kind == "optimistic":
-            small = small_effect(proof, outcome_left, kappa * w)
+            given = suppose(
+                proof, "small-effect-adjusted", kappa * s * uptake_left, "<", outcome_left
+            )
+            small = proof.show("The effect is small", kappa * w, "<", outcome_left, given, [w])
             noise = small.relation.slack
             proof.show("Sign of κ P + f", kappa * P + noise, ">", 0, by=kappa * P + small)
         weight, using = fraction(proof.definitions[mdes])[1] * (kappa * P + noise), [mdes]
-    conclusions = list(threshold(proof, excess, kappa, mdes, weight, using))
-    if guards:
-        short = suppose(proof, "before-the-pole", "P is at most w", P, "<=", w)
-        rest = (factor - kappa**2 * w**2).expand()
-        missed = kappa**2 * short * (P + w) + rest
-        conclusions.append(proof.show("No effect is enough", excess, "<", 0, by=missed))
-    formulas = {
-        "mdes": Formula.of(proof, proof.definitions[mdes], guards=guards),
-        "floor": Formula.of(proof, proof.definitions[w]),
-    }
-    return Theorem(tuple(conclusions), formulas)
+    conclusions = list(threshold(proof, stated, kappa, mdes, weight, [*using, w]))
+    if kind != "optimistic":
+        short = suppose(proof, "before-the-pole", P, "<=", w)
+        missed = kappa**2 * short * (P + w) + (factor - kappa**2 * w**2).expand()
+        conclusions.append(proof.show("No effect is enough", stated, "<", 0, missed, [w]))
+    return Theorem(proof, tuple(conclusions))
 
 
-def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Theorem:
+def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling: Expr) -> Theorem:
     """Under equal assignment, where s² = ceiling(pi). The condition is a quadratic in s."""
     proof = _plan(withheld)
-    suppose(proof, "positive-reach", _REACH, reach, ">", 0)
-    on_curve = suppose(proof, "equal-ceiling", "s is Lemma 5's ceiling", s**2, "=", ceiling)
+    suppose(proof, "positive-reach", reach, ">", 0)
+    on_curve = suppose(proof, "equal-ceiling", s**2, "=", ceiling)
     # In units of kappa, which keeps huge and tiny effects in range.
     unit = Scalar("outcome_noise", "u")
     define(proof, unit, outcome_left / kappa)
@@ -80,23 +83,23 @@ def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Th
     lead, linear, constant = Poly(needed - reach**2 * pi_squared, s).all_coeffs()
     centre, spread = Scalar("centre", "s_0", "s_{0}"), Scalar("half_width", "d")
     define(proof, centre, -linear / 2 / lead)
-    discriminant = Scalar("discriminant", "Δ", r"\Delta")
     define(proof, discriminant, centre**2 - constant / lead)
-    met = suppose(proof, "target-met", "the target is met", needed, "<=", reach**2 * pi**2)
+    met = suppose(proof, f"{kind}-target-met", needed, "<=", reach**2 * pi**2)
 
-    suppose(proof, "real-root", "the quadratic in s has a root", discriminant, ">=", 0)
+    suppose(proof, "real-root", discriminant, ">=", 0)
     root(proof, spread, discriminant)
-    largest, noise = (
-        Scalar("largest_ceiling", "s*", "s^{*}"),
-        Scalar("relative_noise", "f_κ", r"f_{\kappa}"),
-    )
     define(proof, largest, centre + spread)
-    root(proof, noise, needed.subs(s, largest))
-    answer = Scalar("least_compliance", "π*", r"\pi^{*}")
-    define(proof, answer, noise / reach)
-    chain = [answer, noise, largest, spread, discriminant, centre]
+    root(proof, _relative, needed.subs(s, largest))
+    define(proof, _answer, _relative / reach)
+    chain = [_answer, _relative, largest, spread, discriminant, centre]
     exact = proof.show(
-        "At π*, the ceiling is s*", answer**2, "=", pi_squared.subs(s, largest), using=chain
+        "At π*, the ceiling is s*", _answer**2, "=", pi_squared.subs(s, largest), using=chain
+    )
+    meets = (
+        proof.show("Sign of π*", _answer, ">=", 0, by=_answer),
+        proof.show(
+            "π* meets the target", (reach * _answer) ** 2, "=", needed.subs(s, largest), 0, chain
+        ),
     )
 
     real = proof.show(
@@ -118,31 +121,47 @@ def least_compliance(withheld: Iterable[str], factor: Expr, ceiling: Expr) -> Th
     signed = proof.show("Sign of s*", largest, ">=", 0, by=s + below, using=[largest])
     squares = -pi_squared.coeff(s, 2) * below * (s + largest)
     least = compare_roots(
-        proof, "No lower π meets it", answer, pi, squares, [exact, largest, on_curve]
+        proof, "No lower π meets it", _answer, pi, squares, [exact, largest, on_curve]
     )
-    guards = [Relation(discriminant, ">=", 0), Relation(largest, ">=", 0)]
-    formula = Formula.of(proof, proof.definitions[answer], guards=guards)
-    return Theorem((exact, real, signed, least), {"compliance": formula})
+    proof.key("Solve a quadratic in s", below)
+    return Theorem(proof, (exact, *meets, real, signed, least))
 
 
-def least_compliance_at_fixed_noise(withheld: Iterable[str], noise: Expr) -> Theorem:
+def least_compliance_at_fixed_noise(withheld: Iterable[str]) -> Theorem:
     """Where f does not depend on pi, as with s = 1/2."""
     proof = plan(withheld)
-    suppose(proof, "positive-reach", _REACH, reach, ">", 0)
-    excess = kappa * reach * pi - noise
-    (answer,) = solutions(excess, pi)
-    relative = Scalar("relative_noise", "f_κ", r"f_{\kappa}")
-    define(proof, relative, noise / kappa)
-    answer = answer.subs(noise, relative * kappa)
-    conclusions = threshold(proof, excess, pi, answer, kappa * reach, [relative])
-    formula = Formula.of(proof, answer, guards=[Relation(relative, "<=", reach)])
-    return Theorem(tuple(conclusions), {"compliance": formula})
+    suppose(proof, "positive-reach", reach, ">", 0)
+    excess = kappa * reach * pi - f
+    (solution,) = solutions(excess, pi)
+    define(proof, _relative, f / kappa)
+    define(proof, _answer, solution.subs(f, _relative * kappa))
+    sides = threshold(proof, excess, pi, _answer, kappa * reach, [_answer, _relative])
+    enough = suppose(proof, "within-reach", _relative, "<=", reach)
+    share = proof.show("It is a share", _answer, "<=", 1, by=enough / reach, using=[_answer])
+    return Theorem(proof, (*sides, share))
 
 
-def _plan(withheld: Iterable[str]) -> Proof:
+def moderate_effects(withheld: Iterable[str]) -> Theorem:
+    """What it takes for the optimistic bound to fail, and to reach a target before the pole."""
+    proof, label = plan(withheld), "The effect is small"
+    half = suppose(proof, "either-ceiling", 2 * s, "<=", 1)
+    two, one = (suppose(proof, f"effect-under-{x}", kappa, "<", x) for x in (2, 1))
+    pole = suppose(proof, "no-mdes", P, "<=", s)
+    missed = one + kappa * (half + pole)
+    return Theorem(
+        proof,
+        (
+            proof.show(label, kappa * s, "<", 1, by=(two + kappa * half) / 2),
+            proof.show(label, kappa * s, "<", 1, by=(1 + one + kappa * half) / 2),
+            proof.show("The target is missed", kappa * P, "<", 1 - kappa * s, by=missed),
+        ),
+    )
+
+
+def _plan(withheld: Iterable[str]) -> Argument:
     proof = plan(withheld)
     unexplained_shares(proof)
-    suppose(proof, "ceiling", "s is not negative", s, ">=", 0)
+    suppose(proof, "ceiling", s, ">=", 0)
     return proof
 
 

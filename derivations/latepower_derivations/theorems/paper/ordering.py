@@ -13,6 +13,7 @@ BETWEEN_STRATA = Cov(stratum_uptake, stratum_outcome)
 # Never-takers, compliers, always-takers
 SHARES = (1 - pi - always_takers, pi, always_takers)
 MEAN_UPTAKE = (0, p, 1)
+_HEADING = "Use the order of the means"
 
 
 @once
@@ -24,7 +25,8 @@ def aligned_strata(trial: Trial) -> Fact:
     summed = trial.evaluate("Covariance between strata", BETWEEN_STRATA, pairs, assumed.STRATA)
     rises = trial.assume(assumed.ORDERED_MEANS)
     trial.show("The outer strata are ordered", means[0], "<=", means[2], by=rises[0] + rises[1])
-    return trial.show("The strata are aligned", BETWEEN_STRATA, ">=", 0, by=pairs, using=[summed])
+    aligned = trial.show("The strata are aligned", BETWEEN_STRATA, ">=", 0, pairs, [summed])
+    return trial.key(_HEADING, aligned)
 
 
 def aligned_residuals(trial: Trial, aligned: Fact) -> Fact:
@@ -33,4 +35,15 @@ def aligned_residuals(trial: Trial, aligned: Fact) -> Fact:
     trial.assume(assumed.POSITIVE_EFFECT)
     rest = factored(trial.expectation(E(nu * zeta) - BETWEEN_STRATA, assumed.STRATA))
     total = trial.evaluate("Total covariance", E(nu * zeta), BETWEEN_STRATA + rest, assumed.STRATA)
-    return trial.show("Lemma 6", E(nu * zeta), ">=", 0, by=aligned + rest, using=[total])
+    trial.key(_HEADING, total)
+    return trial.key(
+        _HEADING, trial.show("Lemma 6", E(nu * zeta), ">=", 0, aligned + rest, [total])
+    )
+
+
+def lemma_6(trial: Trial, ordered: bool) -> Fact:
+    """As a covariance, from ordered means or from the weaker condition on the strata."""
+    aligned = aligned_strata(trial) if ordered else trial.assume(assumed.ALIGNED_STRATA)[0]
+    signed = aligned_residuals(trial, aligned)
+    centred = trial.evaluate("Centred residuals", Cov(nu, zeta), E(nu * zeta), assumed.RANDOMISED)
+    return trial.show("As a covariance", Cov(nu, zeta), ">=", 0, by=signed, using=[centred])

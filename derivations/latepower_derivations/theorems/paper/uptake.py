@@ -4,13 +4,16 @@ from sympy import factor
 
 from latepower_derivations.checker.definitions import root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.toolkit.names import s, sigma
+from latepower_derivations.toolkit.names import sigma
 from latepower_derivations.toolkit.tactics import compare_roots, factored, maximiser, once, rewrite
 from latepower_derivations.toolkit.trial import Trial, residual_sds, strata_shares
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E
+from latepower_spec.model.quantities import s
 from latepower_spec.model.symbols import D, always_takers, pi
+
+_HEADING = "Bound the variance of uptake"
 
 
 @once
@@ -25,7 +28,8 @@ def peak_uptake_variance(trial: Trial) -> Fact:
     moment = trial.evaluate("Variance of uptake", E(nu**2), total - interior, assumed.RANDOMISED)
     peak = total.subs(always_takers, maximiser(total, always_takers)).expand()
     square = factor(peak - total)
-    return trial.show("Its maximum", E(nu**2), "<=", peak, by=square + bounded, using=[moment])
+    highest = trial.show("At its worst", E(nu**2), "<=", peak, by=square + bounded, using=[moment])
+    return trial.key(_HEADING, highest)
 
 
 @once
@@ -34,10 +38,10 @@ def uptake_variance_ceiling(trial: Trial, equal: bool) -> Fact:
     if equal:
         (half,) = trial.assume(assumed.EQUAL_ASSIGNMENT)
         ceiling = factored(rewrite(peak.right, half))
-        return trial.show("Lemma 5", E(nu**2), "<=", ceiling, by=peak, using=[half])
+        return trial.key(_HEADING, trial.show("Lemma 5", E(nu**2), "<=", ceiling, peak, [half]))
     ceiling = peak.right.subs(pi, 0)
     room = peak + factored(ceiling - peak.right)
-    return trial.show("Lemma 5, for any p_z", E(nu**2), "<=", ceiling, by=room)
+    return trial.key(_HEADING, trial.show("Lemma 5, for any p_z", E(nu**2), "<=", ceiling, room))
 
 
 @once

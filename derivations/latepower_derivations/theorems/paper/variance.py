@@ -13,10 +13,23 @@ from latepower_derivations.toolkit.trial import Trial, first_stage, residual_sds
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import definitions as model
 from latepower_spec.model.language import E
-from latepower_spec.model.symbols import N, V, V_2sls, Z, p, pi, tau
+from latepower_spec.model.symbols import (
+    N,
+    V,
+    V_2sls,
+    Z,
+    outcome_fit,
+    p,
+    pi,
+    r2_dw,
+    r2_yw,
+    tau,
+    uptake_fit,
+)
 
 # The variance is this, times the mean square of the residual.
 SCALE = 1 / (N * pi**2 * p * (1 - p))
+_FITS = ((uptake_fit, model.nu, model.nu_star), (outcome_fit, model.zeta, model.zeta_star))
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,11 @@ class Estimator:
     homoskedasticity: assumed.Hypothesis
     outcome_sd: Expr
     uptake_sd: Expr
+
+    @property
+    def suffix(self) -> str:
+        """Of the ids of conditions that have one form for each estimator."""
+        return "-adjusted" if self.variance == V_2sls else ""
 
 
 WALD = Estimator(V, model.epsilon, model.zeta, model.nu, assumed.HOMOSKEDASTICITY, omega, sigma)
@@ -74,6 +92,7 @@ def pooled_variance(trial: Trial, case: Case) -> Fact:
     """Lemma 1."""
     error = case.estimator.error
     variance, denominator = iv_variance(trial, case.estimator)
+    trial.key("Work out the variance", denominator)
     control, treated = ((arm - p) ** 2 for arm in (0, 1))
     by_arm = trial.evaluate(
         "Weights of the arms",
@@ -83,9 +102,10 @@ def pooled_variance(trial: Trial, case: Case) -> Fact:
     )
     equations = (denominator, by_arm, balance(trial, case))
     value = factored(rewrite(variance.right, *equations))
-    return trial.show(
+    pooled = trial.show(
         case.label("Lemma 1"), case.estimator.variance, "=", value, using=[variance, *equations]
     )
+    return trial.key("Work out the variance", pooled)
 
 
 @once
@@ -95,7 +115,10 @@ def decomposed_variance(trial: Trial, case: Case) -> Fact:
     parts = linearise(E((estimator.outcome - tau * estimator.uptake) ** 2))
     split = trial.evaluate("The residual's two parts", E(estimator.error**2), parts, trial.model)
     value = rewrite(pooled.right, split)
-    return trial.show(case.label("Lemma 2"), estimator.variance, "=", value, using=[pooled, split])
+    parted = trial.show(
+        case.label("Lemma 2"), estimator.variance, "=", value, using=[pooled, split]
+    )
+    return trial.key("Work out the variance", parted)
 
 
 @once
@@ -124,10 +147,11 @@ def variance_range(trial: Trial, case: Case) -> tuple[Fact, Fact]:
     extreme = estimator.outcome_sd * estimator.uptake_sd
     label, using = case.label("Lemma 3"), [exact, balance(trial, case)]
     low, high = (exact.right.xreplace({covariance: end}) for end in (extreme, -extreme))
-    return (
-        trial.show(label, low, "<=", estimator.variance, 2 * tau * SCALE * greatest, using),
-        trial.show(label, estimator.variance, "<=", high, 2 * tau * SCALE * least, using),
-    )
+    above = trial.show(label, low, "<=", estimator.variance, 2 * tau * SCALE * greatest, using)
+    below = trial.show(label, estimator.variance, "<=", high, 2 * tau * SCALE * least, using)
+    for fact in (least, greatest, above, below):
+        trial.key("Bound the covariance", fact)
+    return above, below
 
 
 def adjusted_range(trial: Trial) -> tuple[Fact, Fact]:
@@ -137,6 +161,29 @@ def adjusted_range(trial: Trial) -> tuple[Fact, Fact]:
     return (
         trial.show(label, rewrite(low.relation.left, *shares), "<=", V_2sls, low, shares),
         trial.show(label, V_2sls, "<=", rewrite(high.right, *shares), high, shares),
+    )
+
+
+@once
+def fitted_variances(trial: Trial) -> tuple[Fact, ...]:
+    """What least squares takes from a residual's variance is the variance of its fit."""
+    orthogonal, found = trial.assume(assumed.LEAST_SQUARES), []
+    for fit, plain, adjusted in _FITS:
+        taken = E(plain**2) - E(adjusted**2)
+        parts = trial.evaluate(
+            "A square of a sum", E(fit**2), taken - 2 * E(adjusted * fit), assumed.RANDOMISED
+        )
+        trial.key("Split each residual", parts)
+        found.append(trial.show("Pythagoras", E(fit**2), "=", taken, using=[parts, *orthogonal]))
+    return tuple(found)
+
+
+def explained_shares(trial: Trial) -> tuple[Fact, ...]:
+    """Definition 2's shares are those of the fits."""
+    fits, shares = fitted_variances(trial), trial.assume(assumed.EXPLAINED_SHARES)
+    return fits + tuple(
+        trial.show("Its share", r2 * E(plain**2), "=", E(fit**2), using=[*fits, *shares])
+        for r2, (fit, plain, _) in zip((r2_dw, r2_yw), _FITS, strict=True)
     )
 
 

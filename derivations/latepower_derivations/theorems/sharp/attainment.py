@@ -7,42 +7,39 @@ from sympy import Expr, S, Symbol
 
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
 from latepower_derivations.theorems.paper.ordering import MEAN_UPTAKE
+from latepower_derivations.theorems.paper.variance import SCALE, TWO_STAGE, WALD, Estimator
 from latepower_derivations.theorems.sharp import terms
 from latepower_derivations.theorems.sharp.inverses import possible_design
-from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
-from latepower_derivations.theorems.sharp.terms import worst_always as always
+from latepower_derivations.theorems.sharp.terms import Family, b, c
 from latepower_derivations.theorems.sharp.terms import worst_never as never
 from latepower_derivations.theorems.targets import plan
-from latepower_derivations.toolkit.names import G, H, floor
+from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import compare_roots, suppose
-from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.theorem import Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import (
-    epsilon,
-    epsilon_star,
+    iv_variance,
     mean_arm_variance,
-    nu_star,
-    zeta_star,
 )
-from latepower_spec.model.language import E, Scalar, Variable
+from latepower_spec.model.language import Cov, E, Relation, Scalar
 from latepower_spec.model.population import Noise
-from latepower_spec.model.strata import Stratum, randomised_trial
-from latepower_spec.model.symbols import Y, Z, kappa, likeness, p, pi, r2_dw, r2_yw
+from latepower_spec.model.quantities import F, G, H, R, X, excess, floor, small_arm, y
+from latepower_spec.model.quantities import worst_always as always
+from latepower_spec.model.strata import FITS, Stratum
+from latepower_spec.model.symbols import D, Y, Z, kappa, likeness, p, pi, r2_dw, r2_yw, tau
 
 _NAMES = ("never_taker", "complier", "always_taker")
 _SHARES = (never, pi, always)
 # Each stratum's mean uptake, centred
 _CENTRED = (-always - pi * p, p * never - (1 - p) * always, never + pi * (1 - p))
-W = Variable("W")
 _sd = Scalar("between_sd", "√G", r"\sqrt{G}")
 
 
 @dataclass(frozen=True)
 class _Start:
-    proof: Proof
+    proof: Argument
     choice: Choice | None
     # The equations that turn every defined quantity back into the design
     using: list[Fact | Symbol]
@@ -56,8 +53,8 @@ def without_covariates(
     proof, using = start.proof, start.using
     arms = terms.arm_imbalance(proof)
     smaller, slack = (p, arms.first) if treated_smaller else (1 - p, arms.second)
-    meaning = f"the {'treated' if treated_smaller else 'control'} arm is the smaller"
-    known = suppose(proof, "smaller-arm", meaning, smaller, "<=", 1 - smaller)
+    case = f"smaller-{'treated' if treated_smaller else 'control'}-arm"
+    known = suppose(proof, case, smaller, "<=", 1 - smaller)
     named = proof.by_contradiction(
         "The smaller arm", small_arm, "=", smaller, lambda gap: gap + slack * known - arms.product
     )
@@ -70,45 +67,24 @@ def without_covariates(
     define(proof, quiet, likeness * noisy)
     variances = (quiet, noisy) if treated_smaller else (noisy, quiet)
     means = [-slope * uptake for uptake in _CENTRED]
-    noises = Noise("control_noise"), Noise("treated_noise")
+    noises = Noise("control_noise", "U_0", "U_{0}"), Noise("treated_noise", "U_1", "U_{1}")
     strata = [
         Stratum(name, share, _outcomes(name, mean, noises if name == "complier" else (0, 0)))
         for name, share, mean in zip(_NAMES, _SHARES, means, strict=True)
     ]
-    population = randomised_trial(strata, dict(zip(noises, variances, strict=True)))
-    proof.exhibit(population, [never])
+    proof.exhibit(strata, dict(zip(noises, variances, strict=True)), [never])
     using = [*using, slope, noisy, quiet, excess, named]
 
     attained = F if tilted or family.ordered else (1 + excess) * R**2 + b**2
-    sandwich = E(epsilon**2 * (Z - E(Z)) ** 2)
+    shortfall = 0 if tilted or family.ordered else excess * y**2
+    enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
+    ratios = (0, noisy * (1 - likeness) * (1 + likeness))[:: 1 if treated_smaller else -1]
     conclusions = [
-        *_in_range(proof),
-        proof.show("The variance ratio holds", likeness * noisy, "<=", quiet, using=[quiet]),
-        proof.show(
-            "The variance ratio holds",
-            likeness * quiet,
-            "<=",
-            noisy,
-            by=noisy * (1 - likeness) * (1 + likeness),
-            using=[quiet],
-        ),
-        proof.evaluate("The outcome has unit variance", mean_arm_variance(Y), 1, (), using),
-        proof.evaluate("The bound is attained", sandwich, p * (1 - p) * attained, (), [F, *using]),
+        _holds(proof, "The variance ratio holds", relation, by, [quiet])
+        for relation, by in zip(assumed.VARIANCE_RATIO.relations, ratios, strict=True)
     ]
-    if family.ordered:
-        conclusions += _ordered(proof, S.Zero, using)
-    elif full:
-        shortfall = excess * y**2
-        conclusions.append(proof.show("So is F", F, "<=", attained, shortfall, [F, b, *using]))
-    outputs = {
-        "always_takers": always,
-        "never_taker_mean": means[0],
-        "complier_mean": strata[1].outcomes[0] - noises[0],
-        "always_taker_mean": means[2],
-        "noisy_variance": noisy,
-        "quiet_variance": quiet,
-    }
-    return Theorem(tuple(conclusions), {"population": Formula.of_several(proof, outputs)})
+    conclusions += _ordered(proof, S.Zero, using) if family.ordered else []
+    return Theorem(proof, (*conclusions, *_attains(proof, WALD, enough, [F, *using])))
 
 
 def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full: bool) -> Theorem:
@@ -127,7 +103,7 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
     root(proof, rest, (R - opposed) * (R + opposed))
     using += [symbol for symbol in (rest, opposed) if symbol in proof.equations]
 
-    noise, other = Noise("covariate_noise"), Noise("outcome_noise")
+    noise, other = Noise("covariate_noise", "U_W", "U_{W}"), Noise("outcome_noise", "U_Y", "U_{Y}")
     strata = []
     for name, share, uptake in zip(_NAMES, _SHARES, _CENTRED, strict=True):
         covariate, leftover = noise, S.Zero
@@ -137,35 +113,59 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
             leftover = (floor * uptake / _sd - fit * noise) / _sd
         outcome = loading * covariate - opposed * leftover + rest * other
         fits = {symbols.uptake_fit: fit * covariate, symbols.outcome_fit: loading * covariate}
-        strata.append(
-            Stratum(name, share, _outcomes(name, outcome, (0, 0)), {W: covariate, **fits})
-        )
+        strata.append(Stratum(name, share, _outcomes(name, outcome, (0, 0)), fits))
     if not full:
         root(proof, _sd, G)
         using.append(_sd)
-    population = randomised_trial(strata, {noise: S.One, other: S.One})
-    proof.exhibit(population, [never])
+    proof.exhibit(strata, {noise: S.One, other: S.One}, [never])
 
-    required = (*assumed.EXPLAINED_SHARES.relations, *assumed.ADJUSTED_HOMOSKEDASTICITY.relations)
-    attained = R**2 + b**2 + 2 * kappa * opposed * floor
-    conclusions = [
-        *_in_range(proof),
-        *(
-            proof.evaluate("The fit is least squares", E(x * W), 0, (), using)
-            for x in (nu_star, zeta_star)
-        ),
-        *(proof.evaluate("A hypothesis holds", x.left, x.right, (), using) for x in required),
-        proof.evaluate("The outcome has unit variance", mean_arm_variance(Y), 1, (), using),
-        proof.evaluate("The adjusted residual", E(epsilon_star**2), attained, (), using),
-        proof.show("The bound is attained", F, "<=", attained, 2 * kappa * reached[0], [F]),
+    required = (assumed.EXPLAINED_SHARES, assumed.LEAST_SQUARES, assumed.ADJUSTED_HOMOSKEDASTICITY)
+    conclusions = [proof.evaluate("A fit is centred", E(x), 0, (), using) for x in FITS]
+    conclusions += [
+        proof.evaluate("A hypothesis holds", x.left, x.right, (), using)
+        for hypothesis in required
+        for x in hypothesis.relations
     ]
     if family.ordered:
         conclusions += _ordered(proof, S.Zero if full else reached[1] / _sd**2, using)
-    return Theorem(tuple(conclusions))
+    attained = R**2 + b**2 + 2 * kappa * opposed * floor
+    enough = proof.show("It is at least F", F, "<=", attained, 2 * kappa * reached[0], [F])
+    return Theorem(proof, (*conclusions, *_attains(proof, TWO_STAGE, enough, using)))
+
+
+def _attains(
+    proof: Argument, estimator: Estimator, enough: Fact, using: list[Fact | Symbol]
+) -> list[Fact]:
+    """The trial has the design, and the variance of the factor that `enough` puts above F."""
+    ends = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
+    found = [
+        _holds(proof, "Always-takers", relation, proof.show("In range", gap, ">=", 0, gap), [])
+        for relation, gap in zip(assumed.ALWAYS_TAKER_RANGE.relations, ends, strict=True)
+    ]
+    within = define(proof, symbols.within_variance, mean_arm_variance(Y))
+    label = "The outcome has unit variance"
+    unit = proof.evaluate(label, within.right, 1, (), using)
+    unit = proof.show(label, symbols.within_variance, "=", 1, by=unit, using=[within])
+    first_stage = proof.evaluate("First stage", Cov(D, Z), pi * p * (1 - p), (), [never])
+    proof.show("The instrument is relevant", Cov(D, Z), ">", 0, first_stage.right, [first_stage])
+    variance = define(proof, estimator.variance, iv_variance(estimator.error))
+    numerator = E(estimator.error**2 * (Z - E(Z)) ** 2)
+    sandwich = proof.evaluate("The sandwich", numerator, p * (1 - p) * enough.right, (), using)
+    attained = proof.show(
+        "The bound is attained",
+        estimator.variance,
+        ">=",
+        F * SCALE,
+        by=SCALE * enough,
+        using=[variance, sandwich, first_stage],
+    )
+    effect = proof.evaluate("The effect", tau, kappa, ())
+    proof.key("Work out its variance", sandwich)
+    return [*found, unit, effect, attained]
 
 
 def _opposition(
-    proof: Proof,
+    proof: Argument,
     choice: Choice | None,
     opposed: Symbol,
     limit: Expr,
@@ -198,7 +198,10 @@ def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) ->
     terms.worst_shares(proof)
     using: list[Fact | Symbol] = [H, G, never]
     if full:
-        everyone = suppose(proof, "full-compliance", "everyone complies", pi, "=", 1)
+        at_least = suppose(proof, "full-compliance", pi, ">=", 1)
+        everyone = proof.by_contradiction(
+            "Everyone complies", pi, "=", 1, lambda gap: gap + at_least * (1 - pi)
+        )
         none = proof.by_contradiction(
             "No always-takers",
             always,
@@ -209,7 +212,7 @@ def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) ->
         )
         using += [everyone, none]
     else:
-        some = suppose(proof, "partial-compliance", "not everyone complies", pi, "<", 1)
+        (some,) = proof.assume(assumed.PARTIAL_COMPLIANCE)
         q = 1 - p
         sizes = pi * (some * p**2 * q**2 + always * (q**3 + p * q**3) + never * (p**3 + q * p**3))
         proof.show("The strata differ", G, ">", 0, always * never + sizes, [G, never])
@@ -221,24 +224,23 @@ def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) ->
     return _Start(proof, choice, using)
 
 
-def _outcomes(name: str, level: Expr, noises: tuple[Expr, Expr]) -> dict[int, Expr]:
+def _outcomes(name: str, level: Expr, noises: tuple[Expr, Expr]) -> tuple[Expr, Expr]:
     """Potential outcomes around the stratum's realised level. The effect is kappa."""
-    uptake = MEAN_UPTAKE[_NAMES.index(name)]
-    return {d: level + kappa * (d - uptake) + noises[d] for d in (0, 1)}
+    untreated = level - kappa * MEAN_UPTAKE[_NAMES.index(name)]
+    return untreated + noises[0], untreated + kappa + noises[1]
 
 
-def _in_range(proof: Proof) -> list[Fact]:
-    gaps = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
-    return [proof.show("The always-takers' share is in range", x, ">=", 0, by=x) for x in gaps]
+def _holds(
+    proof: Argument, label: str, relation: Relation, by: Expr, using: list[Fact | Symbol]
+) -> Fact:
+    """An inequality between the population's parameters, whose slack there is `by`."""
+    stated = proof.evaluate(label, relation.slack, proof.expectation(relation.slack, ()), ())
+    return proof.show(label, relation.left, relation.operator, relation.right, by + stated, using)
 
 
-def _ordered(proof: Proof, slope: Expr, using: list[Fact | Symbol]) -> list[Fact]:
+def _ordered(proof: Argument, slope: Expr, using: list[Fact | Symbol]) -> list[Fact]:
     """The means rise with uptake, at a slope that is evidently not negative."""
-    facts = []
-    for order, step in zip(assumed.ORDERED_MEANS.relations, (p, 1 - p), strict=True):
-        rise = proof.expectation(order.slack, ())
-        stated = proof.evaluate("A step between means", order.slack, rise, ())
-        facts.append(
-            proof.show("The means are ordered", order.slack, ">=", 0, slope * step + stated, using)
-        )
-    return facts
+    return [
+        _holds(proof, "The means are ordered", order, slope * step, using)
+        for order, step in zip(assumed.ORDERED_MEANS.relations, (p, 1 - p), strict=True)
+    ]

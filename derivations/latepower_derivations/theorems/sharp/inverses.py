@@ -6,19 +6,32 @@ t = R / kappa alone and rises with it, so each family is solved for t.
 
 from collections.abc import Iterable
 
-from sympy import Expr, S, prod, sqrt
+from sympy import Expr, S, prod
 
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, least, root
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof
 from latepower_derivations.theorems.sharp import terms
-from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, y
-from latepower_derivations.theorems.targets import plan
-from latepower_derivations.toolkit.names import G, H, allowance, floor, mdes
+from latepower_derivations.theorems.sharp.terms import Family, b, c
+from latepower_derivations.theorems.targets import either_side, plan, threshold
+from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import compare_roots, factored, solutions, suppose
-from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.theorem import Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Relation, Scalar
+from latepower_spec.model.quantities import (
+    F,
+    G,
+    H,
+    R,
+    X,
+    allowance,
+    excess,
+    floor,
+    largest_effect,
+    largest_r2_dw,
+    mdes,
+    y,
+)
 from latepower_spec.model.symbols import kappa, r2_dw
 
 P, w = allowance, floor
@@ -32,43 +45,54 @@ first_answer = Scalar("mdes_opposed", "κ_1", r"\kappa_{1}")
 second_answer = Scalar("mdes_fitted", "κ_2", r"\kappa_{2}")
 lead = Scalar("leading_term", "Q")
 SURPLUS = kappa**2 * P**2 - F
+_PARTS = assumed.Hypothesis("parts", "", (Relation(G, ">=", 0), Relation(H, ">=", 0)))
+_HEADING = "Split the surplus"
 
 
-def possible_design(proof: Proof, family: Family) -> None:
+def possible_design(proof: Argument, family: Family) -> None:
     """Assume what `validity` proves of every population."""
     terms.effect_sd(proof)
-    suppose(proof, "possible-effect", "some population has this effect size", family.room, ">=", 0)
+    suppose(proof, "possible-effect" + "-adjusted" * family.covariates, family.room, ">=", 0)
     if family.covariates:
         proof.assume(assumed.PARTIAL_FIT)
-        suppose(proof, "possible-fit", "some population has this R²_DW", family.between, ">=", 0)
+        suppose(proof, "possible-fit", family.between, ">=", 0)
     else:
         terms.arm_imbalance(proof)
 
 
 def least_effect(withheld: Iterable[str], family: Family) -> Theorem:
     proof = plan(withheld)
-    parts = (Relation(G, ">=", 0), Relation(H, ">=", 0), Relation(P, ">", 0))
-    proof.assume(assumed.Hypothesis("signs", "G and H are not negative; P is positive", parts))
+    proof.assume(_PARTS)
+    suppose(proof, "positive-allowance", P, ">", 0)
     possible_design(proof, family)
     choice = terms.sharp_factor(proof, family)
     hopeless = _before_the_pole(proof, family, choice)
-    suppose(proof, "past-the-pole", "P exceeds the floor w of f / κ", P, ">", w)
+    suppose(proof, "past-the-pole", P, ">", w)
     define(proof, d, P - w)
     solver = _with_covariates if family.covariates else _without_covariates
     conclusions = solver(proof, family, choice)
-    guards = [Relation(P, ">", w)]
-    (largest_effect,) = solutions(family.room.subs(terms.moved**2, kappa**2 * H), kappa**2)
-    (largest_fit,) = solutions(terms.ADJUSTED_BETWEEN, r2_dw)
-    formulas = {
-        "mdes": Formula.of(proof, proof.definitions[mdes], guards=guards),
-        "largest_effect": Formula(sqrt(factored(largest_effect))),
-        "largest_r2_dw": Formula(factored(largest_fit)),
-    }
-    return Theorem((*conclusions, hopeless), formulas)
+    return Theorem(proof, (*conclusions, hopeless))
 
 
-def _before_the_pole(proof: Proof, family: Family, choice: Choice | None) -> Fact:
-    short = suppose(proof, "before-the-pole", "P is under w", P, "<", w)
+def possible_designs(withheld: Iterable[str]) -> Theorem:
+    """The largest effect size and the largest R²_DW at which R and w are real."""
+    proof = plan(withheld)
+    proof.assume(_PARTS)
+    proof.assume(assumed.PARTIAL_FIT)
+    suppose(proof, "positive-within", H, ">", 0)
+    room = Family(covariates=True, ordered=False).room.subs(terms.moved**2, kappa**2 * H)
+    (square,) = solutions(room, kappa**2)
+    root(proof, largest_effect, factored(square))
+    weight = H * (kappa + largest_effect)
+    effect = threshold(proof, -room, kappa, largest_effect, weight, [largest_effect])
+    (share,) = solutions(terms.ADJUSTED_BETWEEN, r2_dw)
+    define(proof, largest_r2_dw, factored(share))
+    fit = threshold(proof, -terms.ADJUSTED_BETWEEN, r2_dw, largest_r2_dw, G + H, [largest_r2_dw])
+    return Theorem(proof, (*effect, *fit))
+
+
+def _before_the_pole(proof: Argument, family: Family, choice: Choice | None) -> Fact:
+    short = suppose(proof, "under-the-floor", P, "<", w)
     if family.covariates:
         rest = R**2 + 2 * kappa * c
     elif choice is None:
@@ -79,7 +103,7 @@ def _before_the_pole(proof: Proof, family: Family, choice: Choice | None) -> Fac
     return proof.show("No effect is enough", SURPLUS, "<", 0, by=missed, using=[F, b])
 
 
-def _effect_at(proof: Proof, family: Family, answer: Expr, ratio: Expr) -> Fact:
+def _effect_at(proof: Argument, family: Family, answer: Expr, ratio: Expr) -> Fact:
     """Define the effect size at which R / kappa = ratio, and compare any other with it."""
     (square,) = solutions(kappa**2 * ratio**2 - (family.unexplained - kappa**2 * H), kappa**2)
     root(proof, answer, family.unexplained / (family.unexplained / square).cancel())
@@ -92,14 +116,7 @@ def _effect_at(proof: Proof, family: Family, answer: Expr, ratio: Expr) -> Fact:
     )
 
 
-def _either_side(proof: Proof) -> tuple[Fact, Fact]:
-    return (
-        suppose(proof, "at-least-mdes", "κ is at least κ*", kappa, ">=", mdes),
-        suppose(proof, "under-mdes", "κ is under κ*", kappa, "<", mdes),
-    )
-
-
-def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> list[Fact]:
+def _without_covariates(proof: Argument, family: Family, choice: Choice | None) -> list[Fact]:
     spread = S.Zero if choice is None else worst_spread
     at_answer = None if choice is None else capped_ratio(proof, spread, w, excess, d)
     define(proof, t_squared, spread**2 + (d - spread) * (P + w + spread) / (1 + excess))
@@ -107,7 +124,7 @@ def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> 
     proof.show("Sign of U", t_squared, ">", 0, by=sizes / (1 + excess), using=[t_squared, d])
     root(proof, t, t_squared)
     compared = _effect_at(proof, family, mdes, t)
-    enough, short = _either_side(proof)
+    enough, short = either_side(proof, kappa, mdes)
     weight = (kappa + mdes) * (t**2 + H)
     sides = (kappa**2 * t**2, R**2)
     lower = proof.show("R is at most κ t", sides[1], "<=", sides[0], enough * weight + compared)
@@ -123,6 +140,7 @@ def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> 
     if choice:
         parts += terms.gain(kappa * spread) - terms.gain(y)
     split = proof.show("The surplus in two parts", SURPLUS, "=", parts, using=[F, b, shaped])
+    proof.key(_HEADING, split)
     return [
         proof.show("The target is met", SURPLUS, ">=", 0, by=met + split),
         proof.show("The target is missed", SURPLUS, "<", 0, by=missed - split),
@@ -130,7 +148,7 @@ def _without_covariates(proof: Proof, family: Family, choice: Choice | None) -> 
 
 
 def _compare_spreads(
-    proof: Proof, choice: Choice, spread: Expr, at_answer: Choice, lower: Fact, higher: Fact
+    proof: Argument, choice: Choice, spread: Expr, at_answer: Choice, lower: Fact, higher: Fact
 ) -> tuple[Expr, Expr]:
     """Whichever of R and kappa t is the higher cap allows the greater gain from the means."""
     using = [t, t_squared, d]
@@ -151,7 +169,7 @@ def _compare_spreads(
     return met, terms.best_spread(proof, y, choice, kappa * spread, room)
 
 
-def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> list[Fact]:
+def _with_covariates(proof: Argument, family: Family, choice: Choice | None) -> list[Fact]:
     first = mdes if choice is None else first_answer
     compared = _effect_at(proof, family, first, d)
     # With c = R w, the factor is (R + kappa w)².
@@ -166,8 +184,9 @@ def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> lis
             using=[F, b, d],
         )
     ]
+    proof.key(_HEADING, surpluses[0])
     if choice is None:
-        enough, short = _either_side(proof)
+        enough, short = either_side(proof, kappa, mdes)
         return [
             proof.show("The target is met", SURPLUS, ">=", 0, enough * opposed + surpluses[0], [c]),
             proof.show(
@@ -176,7 +195,7 @@ def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> lis
         ]
     second, fitted, surplus = _limited_by_fits(proof, family)
     answers = least(proof, mdes, first, second)
-    enough, short = _either_side(proof)
+    enough, short = either_side(proof, kappa, mdes)
     cases = list(zip((opposed, fitted), (*surpluses, surplus), choice, answers, strict=False))
     # Were the target missed, kappa would be under both answers; were it met, c under both limits.
     met = proof.by_contradiction(
@@ -202,7 +221,7 @@ def _with_covariates(proof: Proof, family: Family, choice: Choice | None) -> lis
     return [met, missed]
 
 
-def _limited_by_fits(proof: Proof, family: Family) -> tuple[Expr, Expr, Fact]:
+def _limited_by_fits(proof: Argument, family: Family) -> tuple[Expr, Expr, Fact]:
     """With c = x, the surplus is a quadratic in kappa. Its root, the weight, and the identity."""
     radical, answer = Scalar("radical", "Q'", "Q'"), second_answer
     define(proof, lead, d * (P + w) + H)
@@ -216,4 +235,4 @@ def _limited_by_fits(proof: Proof, family: Family) -> tuple[Expr, Expr, Fact]:
         (kappa - answer) * weight,
         using=[F, b, R, *terms.effect_sd(proof), answer, radical, lead, d],
     )
-    return answer, weight, surplus
+    return answer, weight, proof.key(_HEADING, surplus)

@@ -14,12 +14,25 @@ from latepower_derivations.checker.definitions import (
     root,
 )
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.checker.proof import Proof, Using
+from latepower_derivations.checker.proof import Using
 from latepower_derivations.theorems.paper.ordering import MEAN_UPTAKE, SHARES
-from latepower_derivations.toolkit.names import G, H, f, floor
+from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import below_least, maximiser, once, pairwise_covariance
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Scalar
+from latepower_spec.model.quantities import (
+    F,
+    G,
+    H,
+    R,
+    X,
+    excess,
+    f,
+    floor,
+    small_arm,
+    worst_always,
+    y,
+)
 from latepower_spec.model.symbols import (
     always_takers,
     fewest_always_takers,
@@ -32,21 +45,11 @@ from latepower_spec.model.symbols import (
     r2_yw,
 )
 
-worst_always = Scalar("worst_always_takers", "a*", "a^{*}")
 worst_never = Scalar("worst_never_takers", "n*", "n^{*}")
-small_arm = Scalar("smaller_arm", "p_min", r"p_{\min}")
-# r - 1, where r is how much unequal complier variances can inflate the variance
-excess = Scalar("excess_ratio", "e")
-# What the effect itself adds to the outcome's standard deviation, and what is left of that
+# What the effect itself adds to the outcome's standard deviation
 moved = Scalar("effect_sd", "j")
-R = Scalar("remaining_sd", "R")
-# The standard deviation of the strata's mean outcomes in the worst case
-y = Scalar("strata_sd", "y")
 b = Scalar("uptake_noise", "b")
-# The largest covariance that the covariates' two fits can have
-X = Scalar("fit_covariance", "x")
 c = Scalar("residual_covariance", "c")
-F = Scalar("factor", "F")
 
 # The variance of E[D | stratum]
 BETWEEN = pairwise_covariance(SHARES, MEAN_UPTAKE, MEAN_UPTAKE)
@@ -89,16 +92,16 @@ class Clip(NamedTuple):
 
 
 @once
-def worst_shares(proof: Proof) -> Clip:
+def worst_shares(proof: Argument) -> Clip:
     """G is concave in the always-takers' share: it peaks at the maximiser, clipped to the range."""
-    _, above, below, _ = proof.assume(assumed.ALWAYS_TAKER_RANGE)
+    _, ordered, fits = proof.assume(assumed.POSSIBLE_RANGE)
     at_least = Scalar("raised_always_takers", "a'", "a'")
     peak = maximiser(BETWEEN.expand(), always_takers)
     raised = greatest(proof, at_least, peak, fewest_always_takers)
     lowered = least(proof, worst_always, at_least, most_always_takers)
     gaps = [
         proof.show("In range", fewest_always_takers, "<=", at_least, by=raised.second),
-        proof.show("In range", fewest_always_takers, "<=", most_always_takers, by=above + below),
+        ordered,
     ]
     in_range = below_least(proof, "In range", worst_always, lowered, gaps)
     proof.show("Sign of a*", worst_always, ">=", 0, by=in_range + fewest_always_takers)
@@ -106,7 +109,6 @@ def worst_shares(proof: Proof) -> Clip:
     define(proof, noncompliers, 1 - pi)
     # Named first, so that rounding cannot leave a tiny share where there is none.
     define(proof, worst_never, noncompliers - worst_always)
-    fits = proof.assume(assumed.ALWAYS_TAKER_RANGE)[3]
     proof.show(
         "Sign of n*", worst_never, ">=", 0, lowered.second + fits, [worst_never, noncompliers]
     )
@@ -123,7 +125,7 @@ def worst_shares(proof: Proof) -> Clip:
 
 
 @once
-def arm_imbalance(proof: Proof) -> Choice:
+def arm_imbalance(proof: Argument) -> Choice:
     """e = r - 1, where r = (hi + lo l) / (lo + hi l) for arms of shares lo <= hi."""
     proof.assume(assumed.LIKENESS_RANGE)
     arms = least(proof, small_arm, p, 1 - p)
@@ -142,7 +144,7 @@ def arm_imbalance(proof: Proof) -> Choice:
 
 
 @once
-def effect_sd(proof: Proof) -> list[Expr]:
+def effect_sd(proof: Argument) -> list[Expr]:
     """j = kappa sqrt(H). Returns the definitions that give j² = kappa² H."""
     within_sd = Scalar("within_sd_of_uptake", "√H", r"\sqrt{H}")
     root(proof, within_sd, H)
@@ -150,7 +152,7 @@ def effect_sd(proof: Proof) -> list[Expr]:
     return [moved, within_sd]
 
 
-def sharp_factor(proof: Proof, family: Family) -> Choice | None:
+def sharp_factor(proof: Argument, family: Family) -> Choice | None:
     """Define F = f², once R² and the family's `between` are known not to be negative.
 
     Returns the choice that defines y or c, if the family has one.
@@ -183,7 +185,7 @@ def gain(spread: Expr) -> Expr:
 
 
 def best_spread(
-    proof: Proof, best: Expr, choice: Choice, other: Expr, room: Expr, using: Using = ()
+    proof: Argument, best: Expr, choice: Choice, other: Expr, room: Expr, using: Using = ()
 ) -> Fact:
     """`best`, the capped ratio of b to e, gains most. `room` certifies the cap less `other`."""
     by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product

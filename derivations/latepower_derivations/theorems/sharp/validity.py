@@ -17,12 +17,13 @@ from latepower_derivations.theorems.paper.variance import (
     WALD,
     Case,
     balance,
+    fitted_variances,
     iv_variance,
     pooled_variance,
 )
 from latepower_derivations.theorems.sharp import terms
-from latepower_derivations.theorems.sharp.terms import F, Family, R, X, b, c, excess, small_arm, y
-from latepower_derivations.toolkit.names import G, H, f, floor, omega
+from latepower_derivations.theorems.sharp.terms import Family, b, c
+from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.tactics import (
     below_least,
     cauchy_schwarz,
@@ -31,8 +32,9 @@ from latepower_derivations.toolkit.tactics import (
     once,
     suppose,
 )
-from latepower_derivations.toolkit.theorem import Formula, Theorem
+from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import (
+    NO_DEFIERS,
     Trial,
     positive_effect,
     residual_sds,
@@ -43,7 +45,20 @@ from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, epsilon_star, nu, nu_star, zeta, zeta_star
 from latepower_spec.model.language import E, Scalar, Variable
-from latepower_spec.model.symbols import V, V_2sls, Y, Z, kappa, likeness, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.model.quantities import (
+    F,
+    G,
+    H,
+    R,
+    X,
+    excess,
+    f,
+    floor,
+    small_arm,
+    worst_always,
+    y,
+)
+from latepower_spec.model.symbols import V, V_2sls, Y, Z, likeness, p, pi, r2_dw, r2_yw, tau
 
 A, B = symbols.uptake_fit, symbols.outcome_fit
 g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
@@ -73,26 +88,31 @@ def sharp_bound(trial: Trial, family: Family, equal: bool = False) -> Theorem:
     bound = trial.show("In terms of f", variance, "<=", variance_at(f**2), by=bound, using=[f])
     _noise_is_positive(trial)
     conclusion = bound_noncentrality(trial, "Sharp bound", variance, bound)
-    inputs = [kappa, G, H]
-    formulas = {
-        "noise": Formula.of(trial, trial.definitions[f], inputs),
-        "floor": Formula.of(trial, trial.definitions[floor], inputs),
-        "between": Formula.of(trial, trial.definitions[G]),
-        "within": Formula.of(trial, trial.definitions[H]),
-        "factor": Formula.of(trial, trial.definitions[F], inputs),
-    }
-    return Theorem((bound, conclusion, *possible), formulas)
+    # What caps a design needs neither ordered means nor equal arms, so it is concluded once.
+    return Theorem(trial, (conclusion, *(() if family.ordered or equal else possible)))
+
+
+@once
+def assignment_part(trial: Trial) -> Fact:
+    """E[h²] = H."""
+    strata_shares(trial)
+    define(trial, H, factored(trial.expectation(E(h**2), NO_DEFIERS)))
+    within = trial.evaluate("Variance due to assignment", E(h**2), H, NO_DEFIERS, [H])
+    return trial.key("Split uptake", within)
+
+
+@once
+def strata_part(trial: Trial) -> Fact:
+    """E[g²], exactly."""
+    return trial.evaluate("Variance between strata", E(g**2), terms.BETWEEN, NO_DEFIERS)
 
 
 @once
 def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
     """E[h²] = H and E[g²] <= G."""
-    strata_shares(trial)
-    define(trial, H, factored(trial.expectation(E(h**2), assumed.STRATA)))
-    within = trial.evaluate("Variance due to assignment", E(h**2), H, assumed.STRATA, [H])
-    between = trial.evaluate("Variance between strata", E(g**2), terms.BETWEEN, assumed.STRATA)
+    within, between = assignment_part(trial), strata_part(trial)
     raised, lowered = terms.worst_shares(trial)
-    _, above, below, _ = trial.assume(assumed.ALWAYS_TAKER_RANGE)
+    above, below = trial.assume(assumed.ALWAYS_TAKER_RANGE)
     # Clipping never moves a point away from anything in the range.
     towards = (
         lowered.first * below
@@ -100,30 +120,31 @@ def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
         - lowered.product
         - raised.product
     )
-    gap = (terms.worst_always - symbols.always_takers) ** 2 + 2 * towards
+    gap = (worst_always - symbols.always_takers) ** 2 + 2 * towards
     using = [between, G, terms.worst_never]
-    return within, trial.show("Its maximum", E(g**2), "<=", G, by=gap, using=using)
+    worst = trial.show("Variance between strata, at its worst", E(g**2), "<=", G, gap, using)
+    return within, trial.key("Split uptake", worst)
 
 
-def _feasibility(trial: Trial, family: Family) -> tuple[Fact, Fact]:
+def _feasibility(trial: Trial, family: Family) -> tuple[Fact, ...]:
     """What caps the effect size and R²_DW."""
     positive_effect(trial)
     within, between = uptake_parts(trial)
     terms.effect_sd(trial)
     if not family.covariates:
-        left = _outcome_left(trial, family)
+        left = outcome_left(trial, family)
         capped = trial.show(
             "The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left]
         )
-        return capped, between
+        return (capped,)
     trial.assume(assumed.PARTIAL_FIT)
-    using = [_outcome_left(trial, family)]
+    using = [outcome_left(trial, family)]
     capped = trial.show(
         "The effect size is capped", family.room, ">=", 0, E(u_star**2) / omega**2, using
     )
     uptake_share, _ = trial.assume(assumed.EXPLAINED_SHARES)
     split = trial.evaluate("Adjusted uptake", E(g_star**2), E(nu_star**2) - E(h**2), _ADJUSTED)
-    using = [split, uptake_share, _uptake_total(trial), within]
+    using = [split, uptake_share, uptake_total(trial), within]
     left = trial.show(
         "Its maximum", E(g_star**2), "<=", family.between, (1 - r2_dw) * between, using
     )
@@ -131,17 +152,20 @@ def _feasibility(trial: Trial, family: Family) -> tuple[Fact, Fact]:
 
 
 @once
-def _uptake_total(trial: Trial) -> Fact:
-    return trial.evaluate("The parts of ν", E(nu**2), E(g**2) + E(h**2), assumed.STRATA)
+def uptake_total(trial: Trial) -> Fact:
+    return trial.evaluate("The parts of ν", E(nu**2), E(g**2) + E(h**2), NO_DEFIERS)
 
 
 @once
-def _outcome_left(trial: Trial, family: Family) -> Fact:
+def outcome_left(trial: Trial, family: Family) -> Fact:
     """E[u²] = omega² R², with u* for u when there are covariates."""
     left, residual = (u_star, zeta_star) if family.covariates else (u, zeta)
     given = _ADJUSTED if family.covariates else assumed.STRATA
-    split = trial.evaluate("Exclusion", E(left**2), E(residual**2) - tau**2 * E(h**2), given)
-    using = [split, uptake_parts(trial)[0], standardised_effect(trial), residual_sds(trial)[0]]
+    split = trial.evaluate(
+        "h is orthogonal to ε", E(left**2), E(residual**2) - tau**2 * E(h**2), given
+    )
+    trial.key("Use exclusion", split)
+    using = [split, assignment_part(trial), standardised_effect(trial), residual_sds(trial)[0]]
     if family.covariates:
         using.append(trial.assume(assumed.EXPLAINED_SHARES)[1])
     using += terms.effect_sd(trial)
@@ -158,6 +182,7 @@ def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> 
         p * (1 - p) * (crossed + E(o**2) + E((m - tau * g) ** 2)),
         assumed.STRATA,
     )
+    trial.key("Use exclusion", numerator)
     total = trial.evaluate("Total variance", E(o**2), E(u**2) - E(m**2) - pooled, assumed.STRATA)
     arms = terms.arm_imbalance(trial)
     control, treated = trial.assume(assumed.VARIANCE_RATIO)
@@ -171,7 +196,7 @@ def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> 
         / (small_arm + (1 - small_arm) * likeness),
         using=[excess],
     )
-    left, scaled = _outcome_left(trial, family), standardised_effect(trial)
+    left, scaled = outcome_left(trial, family), standardised_effect(trial)
     between = uptake_parts(trial)[1]
     spread = omega**2 * ((1 + excess) * R**2 + b**2) - excess * E(m**2) - 2 * tau * E(m * g)
     bound = trial.show(
@@ -182,6 +207,8 @@ def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> 
         by=SCALE * (noisier + excess * E(o**2) + tau**2 * between),
         using=[variance, denominator, numerator, total, left, scaled, R, b, floor],
     )
+    for fact in (noisier, bound):
+        trial.key("Allow unequal variances", fact)
     if choice is None:
         gain = excess * E(m**2) + 2 * tau * _aligned(trial)
     else:
@@ -203,7 +230,7 @@ def _worst_spread(trial: Trial, choice: Choice, left: Fact, between: Fact) -> Ex
     }
     opposed, _ = cauchy_schwarz(trial, norms)
     best = terms.best_spread(trial, y, choice, size, room)
-    return trial.show(
+    added = trial.show(
         "What the means can add",
         -excess * E(m**2) - 2 * tau * E(m * g),
         "<=",
@@ -211,6 +238,7 @@ def _worst_spread(trial: Trial, choice: Choice, left: Fact, between: Fact) -> Ex
         by=omega**2 * best + 2 * tau * opposed,
         using=[mean_square, b, standardised_effect(trial)],
     )
+    return trial.key("Choose the worst means", added)
 
 
 def _aligned(trial: Trial) -> Fact:
@@ -220,7 +248,7 @@ def _aligned(trial: Trial) -> Fact:
 
 def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: Case) -> Fact:
     pooled = pooled_variance(trial, case)
-    left, scaled = _outcome_left(trial, family), standardised_effect(trial)
+    left, scaled = outcome_left(trial, family), standardised_effect(trial)
     split = trial.evaluate(
         "The adjusted residual", E(epsilon_star**2), E((u_star - tau * g_star) ** 2), _ADJUSTED
     )
@@ -236,6 +264,8 @@ def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: 
     opposed, _ = cauchy_schwarz(trial, {u_star: (omega * R, outcome), g_star: (floor, between)})
     covariance = -E(u_star * g_star) / omega
     limit = trial.show("By Cauchy-Schwarz", covariance, "<=", R * floor, by=opposed / omega)
+    for fact in (split, limit):
+        trial.key("Bound what the covariates leave", fact)
     using = [pooled, balance(trial, case), split, left, scaled, F, R, b]
     if choice is None:
         using.append(c)
@@ -252,20 +282,15 @@ def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
     orthogonal = trial.assume(assumed.LEAST_SQUARES)
     uptake_share, outcome_share = trial.assume(assumed.EXPLAINED_SHARES)
     within, between = uptake_parts(trial)
-    fits = [
-        trial.evaluate(
-            "Pythagoras", E(fit**2), E(x**2) - E(star**2) - 2 * E(star * fit), assumed.STRATA
-        )
-        for fit, x, star in ((A, nu, nu_star), (B, zeta, zeta_star))
-    ]
+    fits = fitted_variances(trial)
     sds = (
         Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}"),
         Scalar("outcome_fit_sd", "ρ_B", r"\rho_{B}"),
     )
     root(trial, sds[0], r2_dw * (G + H))
     root(trial, sds[1], r2_yw)
-    using = [*fits, *orthogonal, uptake_share, outcome_share, *sds]
-    using += [_uptake_total(trial), within, residual_sds(trial)[0]]
+    using = [*fits, uptake_share, outcome_share, *sds]
+    using += [uptake_total(trial), within, residual_sds(trial)[0]]
     norms = {
         A: (sds[0], trial.show("Norm", E(A**2), "<=", sds[0] ** 2, r2_dw * between, using)),
         B: (omega * sds[1], trial.show("Norm", E(B**2), "<=", (omega * sds[1]) ** 2, using=using)),
@@ -275,10 +300,10 @@ def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
     parts = E(m * g) - E(A * B) - E(zeta_star * A) - E(nu_star * B)
     split = trial.evaluate("Adjusted covariance", E(u_star * g_star), parts, _ADJUSTED)
     gap = (_aligned(trial) + agreed) / omega + product
-    return trial.show("By ordered means", covariance, "<=", X, by=gap, using=[split, *orthogonal])
+    limit = trial.show("By ordered means", covariance, "<=", X, by=gap, using=[split, *orthogonal])
+    return trial.key("Use the order of the means", limit)
 
 
 def _noise_is_positive(trial: Trial) -> None:
-    meaning = "the bound on the variance is not zero"
-    positive = suppose(trial, "positive-factor", meaning, F, ">", 0)
+    positive = suppose(trial, "positive-factor", F, ">", 0)
     trial.by_contradiction("Sign of f", f, ">", 0, lambda zero: f * zero + positive, [f])

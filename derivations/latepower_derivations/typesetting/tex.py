@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from sympy import Expr, Mul, Symbol
 
-from latepower._audit.finding import Display
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.typesetting.printing import Printer, split_fraction
 from latepower_spec.model.language import Named, Relation
@@ -84,7 +83,7 @@ class TexPrinter(Printer):
         return TexPrinter(stacking=False)(expression) if self.stacking else self(expression)
 
 
-class StepPrinter(TexPrinter):
+class TexStepPrinter(TexPrinter):
     """For a proof's steps, which run in a line that may have to break. [3] cites step 3."""
 
     times = r" \allowbreak "
@@ -99,15 +98,11 @@ class StepPrinter(TexPrinter):
         return super().symbol(symbol)
 
 
-def aligned(display: Display) -> str:
-    """A relation, and under it the definitions that it is written in."""
+def aligned(relations: Sequence[Relation]) -> str:
+    """One under another."""
     tex = TexPrinter()
-    relations = [
-        display.relation,
-        *(Relation(x, "=", value) for x, value in reversed(display.where)),
-    ]
     if len(relations) == 1:
-        return tex.relation(display.relation)
+        return tex.relation(relations[0])
     lines = [
         f"{tex(x.left)} &{_OPERATORS.get(x.operator, x.operator)} {tex(x.right)}" for x in relations
     ]

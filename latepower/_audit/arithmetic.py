@@ -1,0 +1,71 @@
+"""The value of a formula in floats, taken straight from its tree. No generated code is used."""
+
+import math
+import zlib
+from collections.abc import Callable, Mapping
+from functools import cache
+from statistics import NormalDist
+
+from sympy import Expr, Symbol
+
+from latepower_derivations.toolkit.theorem import Formula
+
+Point = Mapping[Symbol, float]
+NORMAL = NormalDist()
+_CALLS: dict[str, Callable[..., float]] = {
+    "Least": min,
+    "Greatest": max,
+    "Abs": abs,
+    "CappedRatio": lambda top, bottom, cap: min(cap, top / bottom) if bottom else cap,
+    "Phi": NORMAL.cdf,
+    "PhiInverse": NORMAL.inv_cdf,
+}
+# To tell formulas apart, any functions will do that have a value everywhere.
+STAND_INS: dict[str, Callable[..., float]] = _CALLS | {
+    "E": lambda x: x + math.sin(x) / 3,
+    "Cov": lambda x, y: x * y + math.sin(x + y),
+    "PhiInverse": lambda x: math.asinh(2 * x - 1),
+    "sqrt": lambda x: math.sqrt(abs(x)),
+}
+
+
+@cache
+def arbitrary_value(term: Expr) -> float:
+    """Its value where each symbol has a number in (0.2, 0.7) that follows from its name."""
+    if term.is_Symbol:
+        return 0.2 + zlib.crc32(term.name.encode()) / 2**33
+    if term.is_Rational:
+        return float(term)
+    parts = [arbitrary_value(each) for each in term.args]
+    if term.is_Pow:
+        return math.pow(parts[0] if term.exp.is_Integer else abs(parts[0]), parts[1])
+    if term.is_Add or term.is_Mul:
+        return math.fsum(parts) if term.is_Add else math.prod(parts)
+    return STAND_INS[type(term).__name__](*parts)
+
+
+def value(formula: Formula, point: Point) -> float:
+    """Raises ValueError where a root is not real."""
+    known = dict(point)
+    for symbol, definition in formula.steps:
+        known[symbol] = _compiled(definition)(known)
+    return _compiled(formula.value)(known)
+
+
+def agree(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-9)
+
+
+@cache
+def _compiled(term: Expr) -> Callable[[Point], float]:
+    if term.is_Symbol:
+        return lambda point: point[term]
+    if term.is_Rational:
+        number = float(term)
+        return lambda _: number
+    parts = [_compiled(each) for each in term.args]
+    if term.is_Add or term.is_Mul:
+        join: Callable[[list[float]], float] = math.fsum if term.is_Add else math.prod
+        return lambda point: join([part(point) for part in parts])
+    call = math.pow if term.is_Pow else _CALLS[type(term).__name__]
+    return lambda point: call(*[part(point) for part in parts])

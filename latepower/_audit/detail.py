@@ -1,0 +1,128 @@
+"""One claim in full, as text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from latepower._audit import report, steps
+from latepower._audit.displays import Display
+from latepower._audit.finding import Finding
+from latepower._audit.outline import HOW_TO_READ, Exhibit, Notation, Part, closing, outline
+from latepower._audit.summary import Summary
+from latepower._text import paragraph, table, width
+from latepower_derivations.typesetting.printing import Printer, StepPrinter
+from latepower_spec.model.language import Relation
+
+_text = Printer()
+
+
+def detail(finding: Finding, every_step: bool = False) -> str:
+    claim = finding.claim
+    head = [
+        f"{claim.id} ({claim.place}): {Summary.of(finding).full_verdict}",
+        paragraph(claim.statement, "Claim:   "),
+        paragraph(finding.evidence, "Finding: "),
+        *[paragraph(finding.practice, "In practice: ")] * bool(finding.practice),
+    ]
+    blocks = ["\n".join(head)]
+    if finding.table:
+        blocks.append(table(*finding.table, left=[0]))
+    if stored := finding.counterexample:
+        units = table(*report.units_table(stored), left=[1])
+        blocks.append(f"The population, with p_z = {stored['p_z']}:\n{units}")
+    blocks += [paragraph(report.cited_theorems(finding))] * bool(finding.cites)
+    parts = outline(finding)
+    blocks += [report.SUPPORTING] * (bool(parts) and finding.verdict != "proved")
+    if every_step and finding.steps:
+        blocks += ["\n".join(_statement(part)) for part in parts]
+        return "\n\n".join([*blocks, _derivation(finding), *_displays(finding.displays)])
+    blocks += [paragraph(HOW_TO_READ)] * bool(parts)
+    for part in parts:
+        blocks += ["\n".join(_statement(part)), "\n".join(_proof(part))]
+    return "\n\n".join(blocks + _displays(closing(finding, parts)))
+
+
+def _displays(displays: Sequence[Display]) -> list[str]:
+    lines = [line for display in displays for line in _with_definitions(display)]
+    return ["\n".join(["The result:", *lines])] * bool(lines)
+
+
+def _with_definitions(display: Display) -> list[str]:
+    first, *where = map(_text.relation, display.lines)
+    return [*_packed(reversed(where), "  with "), paragraph(first, "    ")]
+
+
+def _packed(items: Iterable[str], lead: str) -> list[str]:
+    """As many to a line as fit, and none broken that need not be."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(item) + 4 <= width():
+            lines[-1] += f";  {item}"
+        else:
+            lines[-1:] = [f"{line};" for line in lines[-1:]]
+            lines += paragraph(item, " " * len(lead) if lines else lead).splitlines()
+    return lines
+
+
+def _listed(relations: Iterable[Relation]) -> str:
+    return ", ".join(map(_text.relation, relations))
+
+
+def _notation(notation: Notation, lead: str) -> list[str]:
+    meanings = (f"{_text(x)} is {meaning}" for x, meaning in notation.meanings.items())
+    return _packed([*map(_text.relation, notation.definitions), *meanings], lead)
+
+
+def _statement(part: Part) -> Iterator[str]:
+    yield f"Statement. {part.opening}, suppose:"
+    if part.recalled:
+        yield paragraph(", ".join(part.recalled), "  as before: ")
+    for hypothesis in part.hypotheses:
+        said = _listed(hypothesis.relations) or hypothesis.meaning
+        yield paragraph(said, f"  {hypothesis.name}: ")
+    yield from _notation(part.notation, "  where ")
+    yield from _packed(map(_text.relation, part.conclusions), f"{part.then}  ")
+
+
+def _proof(part: Part) -> Iterator[str]:
+    cases = "; ".join(f"({_listed(case)})" for case in part.cases)
+    yield (
+        paragraph(f"Proof, in the first of these cases, which cover all: {cases}.")
+        if cases
+        else "Proof."
+    )
+    if part.exhibit:
+        yield from _exhibit(part.exhibit)
+    heading = ""
+    for step in part.steps:
+        if step.heading != heading:
+            yield f" {(heading := step.heading)}"
+        yield paragraph(f"{step.grounds}:", f"{step.number:>4}. ")
+        yield from _notation(step.notation, "        with ")
+        yield paragraph(_text.relation(step.relation), " " * 8)
+
+
+def _exhibit(exhibit: Exhibit) -> Iterator[str]:
+    yield " Take this population"
+    for name, row in exhibit.strata.items():
+        cells = (f"{column} {_text(x)}" for column, x in zip(exhibit.columns, row, strict=True))
+        yield from _packed(cells, f"   {name + ':':<15}")
+    noises = ", ".join(f"{_text(x)} of variance {_text(y)}" for x, y in exhibit.variances.items())
+    yield paragraph(f"with independent, centred noises {noises}", "   ")
+    yield from _notation(exhibit.notation, "   and ")
+
+
+def _derivation(finding: Finding) -> str:
+    facts, numbers = steps.numbered_steps(finding)
+    text = StepPrinter(numbers)
+    lines = [paragraph(steps.HOW_TO_READ, "Derivation. "), ""]
+    lines += [*_notation(Notation(*steps.notation(facts)), "Notation: "), ""]
+    for number, fact in enumerate(facts, start=1):
+        lines.append(paragraph(text.relation(fact.relation), f"{number:>4}. "))
+        lines.append(paragraph(steps.reason(fact, numbers), " " * 10))
+        if steps.has_certificate(fact):
+            lines.append(paragraph(text(fact.reason.certificate), " " * 10 + "certificate: "))
+    lines.append("")
+    for conclusion in finding.conclusions:
+        needed = ", ".join(sorted(hypothesis.id for hypothesis in conclusion.hypotheses))
+        under = f"step {numbers[conclusion]}, under {needed or 'no hypothesis'}"
+        lines.append(paragraph(under, "Conclusion: "))
+    return "\n".join(lines)

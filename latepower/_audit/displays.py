@@ -1,0 +1,103 @@
+"""Formulas for a reader. Each is compared with its statement before anyone sees it."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from sympy import Expr, S
+
+from latepower._audit import stated
+from latepower._audit.arithmetic import NORMAL, agree, value
+from latepower._audit.equality import same
+from latepower._audit.matching import established
+from latepower._audit.reading import is_set_faithfully
+from latepower_derivations.checker.facts import ProofError
+from latepower_derivations.toolkit.theorem import Formula, Steps, needed_steps
+from latepower_derivations.typesetting.presentation import Variant, planning_formula
+from latepower_derivations.typesetting.printing import Printer
+from latepower_derivations.typesetting.tidying import tidied
+from latepower_spec.model.assumptions import EQUAL_ASSIGNMENT
+from latepower_spec.model.definitions import RATIO, RATIO_2SLS
+from latepower_spec.model.language import Operator, Relation, Scalar
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.symbols import M, N, critical, kappa, p, z
+
+SUBJECTS = {"power": Scalar("achieved_power", "1 - β", r"1 - \beta"), "mdes": kappa, "n": N}
+QUANTITIES = ("noncentrality", *SUBJECTS)
+_CRITICAL, _MULTIPLIER = 2.0, 2.5
+
+
+class Display(NamedTuple):
+    """A relation, and the definitions that it is written in."""
+
+    relation: Relation
+    where: Steps = ()
+
+    @classmethod
+    def of(cls, left: Expr, operator: Operator, formula: Formula) -> "Display":
+        return cls(Relation(left, operator, formula.value), formula.steps)
+
+    @property
+    def formula(self) -> Formula:
+        return Formula(self.relation.right, self.where)
+
+    @property
+    def lines(self) -> list[Relation]:
+        """As they are shown. Raises ProofError if one would be misread."""
+        found = [self.relation, *(Relation(x, "=", value) for x, value in reversed(self.where))]
+        return [legible(relation) for relation in found]
+
+
+def legible(relation: Relation) -> Relation:
+    if not is_set_faithfully(relation):
+        raise ProofError(f"{Printer().relation(relation)} is not set as what it stands for")
+    return relation
+
+
+def as_stated(statement: Statement) -> Display:
+    """Its last conclusion."""
+    relation = statement.conclusions[-1]
+    return Display(relation, needed_steps(statement.where, relation.sides))
+
+
+@cache
+def neatly(relation: Relation, form: Expr = None) -> Relation:
+    """With its right side tidied, or else another form of that side."""
+    neat = tidied(relation.right if form is None else form)
+    if not same(neat, relation.right):
+        raise ProofError(f"tidying changes the value of {Printer().relation(relation)}")
+    return Relation(relation.left, relation.operator, neat)
+
+
+def as_derived(printed: Statement) -> Relation:
+    """A result of the paper's. A bound on τ / √V takes its proof's form, which is the neater."""
+    (relation,), (case,) = printed.conclusions, established(printed)
+    if relation.left not in (RATIO, RATIO_2SLS):
+        return neatly(relation)
+    known = {p: S.Half} if EQUAL_ASSIGNMENT in printed.hypotheses else {}
+    return neatly(relation, case.theorem.formula(z, [kappa]).closed(known))
+
+
+@cache
+def planning_display(variant: Variant, quantity: str) -> Display:
+    formula = planning_formula(variant, quantity)
+    if not all(_agreements(variant, quantity, formula)):
+        raise ProofError(f"the formula {quantity}:{variant.name} is not the stated bound's")
+    if quantity == "noncentrality":
+        return Display.of(RATIO, stated.bound_statement(variant).conclusions[0].operator, formula)
+    return Display.of(SUBJECTS[quantity], "=", formula)
+
+
+def _agreements(variant: Variant, quantity: str, formula: Formula) -> Iterator[bool]:
+    for sample in stated.samples(variant):
+        # At this N the bound is the multiplier, so each answer is the design's own figure.
+        design = sample._replace(n=(_MULTIPLIER / stated.noncentrality(variant, sample)) ** 2)
+        right = {
+            "noncentrality": _MULTIPLIER,
+            "power": NORMAL.cdf(_MULTIPLIER - _CRITICAL) + NORMAL.cdf(-_MULTIPLIER - _CRITICAL),
+            "mdes": design.effect_size,
+            "n": design.n,
+        }
+        point = design.point | {M: _MULTIPLIER, critical: _CRITICAL}
+        point.pop(SUBJECTS.get(quantity), None)
+        yield agree(value(formula, point), right[quantity])

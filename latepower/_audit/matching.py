@@ -1,0 +1,146 @@
+"""Does a checked theorem say what the spec states?
+
+Both are read in the statement's own symbols. A symbol that both define must have one value in
+both, and any other is replaced by its definition. The theorem must then have each conclusion,
+under the statement's hypotheses; or its cases must, and must leave no design out.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from sympy import Expr, S, Symbol, sqrt
+
+from latepower._audit.equality import same
+from latepower_derivations.checker.facts import Fact, ProofError, Sign
+from latepower_derivations.theorems import catalogue
+from latepower_derivations.toolkit.theorem import Formula, Theorem, needed_steps
+from latepower_derivations.typesetting.printing import Printer
+from latepower_spec.model.assumptions import EQUAL_ASSIGNMENT, Hypothesis
+from latepower_spec.model.definitions import RATIO, RATIO_2SLS
+from latepower_spec.model.language import Cov, E, Relation
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.symbols import V, V_2sls, p
+
+# A proof has these multiplied out, so that it also covers a variance of zero.
+_DENOMINATORS = {RATIO: sqrt(V), RATIO_2SLS: sqrt(V_2sls)}
+
+
+class Case(NamedTuple):
+    """A theorem, its fact for each conclusion, and what it assumes beyond the statement."""
+
+    name: str
+    theorem: Theorem
+    facts: tuple[Fact, ...]
+    conditions: tuple[Relation, ...]
+
+
+@cache
+def established(statement: Statement) -> tuple[Case, ...]:
+    """The cases that prove the statement. Raises ProofError if they do not."""
+    cases = tuple(_case(statement, name) for name in catalogue.cases(statement.theorem))
+    if not cases:
+        raise ProofError(f"there is no theorem {statement.theorem}")
+    if not _cover([case.conditions for case in cases]):
+        needed = dict.fromkeys(Printer().relation(x) for case in cases for x in case.conditions)
+        raise ProofError(
+            f"the theorem {statement.theorem} assumes more than is stated: {'; '.join(needed)}"
+        )
+    return cases
+
+
+class _Reading:
+    """A statement and a theorem in one language."""
+
+    def __init__(self, statement: Statement, theorem: Theorem) -> None:
+        self.statement, self.proved = statement, theorem.proof.definitions
+        self.stated = statement.definitions
+        self.shared = {*(self.stated.keys() & self.proved.keys()), *statement.answers}
+        self.known = {p: S.Half} if EQUAL_ASSIGNMENT in statement.hypotheses else {}
+
+    def in_statement(self, term: Expr) -> Expr:
+        return _closed(term, self.stated, self.shared).xreplace(self.known)
+
+    def in_proof(self, term: Expr) -> Expr:
+        return _closed(term, self.proved, self.shared).xreplace(self.known)
+
+    def says(self, proved: Relation, stated: Relation) -> bool:
+        if Sign.of(proved) is not Sign.of(stated):
+            return False
+        wanted = stated.slack
+        if stated.left in _DENOMINATORS:
+            root = _DENOMINATORS[stated.left]
+            wanted = stated.mapped(lambda side: side * root).slack
+        found, wanted = self.in_proof(proved.slack), self.in_statement(wanted)
+        return same(found, wanted) or (stated.operator == "=" and same(-found, wanted))
+
+    def beyond(self, hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
+        return [x for x in hypotheses if not self._granted(x)]
+
+    def _granted(self, assumed: Hypothesis) -> bool:
+        for stated in (x for x in self.statement.hypotheses if x.id == assumed.id):
+            # Under equal arms, their own relation reads 0 = 0, so it must be the very same one.
+            if not assumed.relations or stated == EQUAL_ASSIGNMENT:
+                return assumed == stated
+            return all(any(self.says(x, y) for y in stated.relations) for x in assumed.relations)
+        return False
+
+
+def _case(statement: Statement, name: str) -> Case:
+    theorem = catalogue.theorem(name)
+    if theorem.proof.subject != statement.subject:
+        raise ProofError(f"{name} is about {theorem.proof.subject}, not {statement.subject}")
+    reading = _Reading(statement, theorem)
+    _check_definitions(name, reading)
+    facts = []
+    for stated in statement.conclusions:
+        matching = [x for x in theorem.conclusions if reading.says(x.relation, stated)]
+        if not matching:
+            raise ProofError(f"{name} does not conclude that {Printer().relation(stated)}")
+        facts.append(min(matching, key=lambda fact: len(reading.beyond(fact.hypotheses))))
+    further = sorted(reading.beyond({x for fact in facts for x in fact.hypotheses}), key=str)
+    conditions = [x.mapped(reading.in_proof) for each in further for x in each.relations]
+    # A case can turn only on what has one meaning in every case: not on an exhibited trial.
+    own = {*statement.answers}
+    own |= (
+        theorem.proof.population().parameters.keys() if statement.subject == "some trial" else set()
+    )
+    if not all(x.relations for x in further) or any(x.slack.has(E, Cov, *own) for x in conditions):
+        ids = ", ".join(x.id for x in further)
+        raise ProofError(f"{name} assumes more than is stated, under the name {ids}")
+    return Case(name, theorem, tuple(facts), tuple(conditions))
+
+
+def _check_definitions(name: str, reading: _Reading) -> None:
+    for symbol in (x for x in reading.stated if x in reading.shared):
+        stated, proved = reading.stated[symbol], reading.proved[symbol]
+        if not same(reading.in_proof(proved), reading.in_statement(stated)):
+            raise ProofError(f"{name} does not define {symbol.text} as is stated")
+    for symbol, inputs in reading.statement.answers.items():
+        if not Formula(symbol, needed_steps(reading.proved, [symbol])).inputs <= set(inputs):
+            raise ProofError(f"{name} has no closed form for {symbol.text}")
+
+
+def _closed(term: Expr, definitions: Mapping[Symbol, Expr], kept: Collection[Symbol]) -> Expr:
+    return Formula(term, needed_steps(definitions, [term], kept)).closed()
+
+
+def _cover(cases: Sequence[Sequence[Relation]]) -> bool:
+    """Whether some case holds, whichever signs the slacks of all their conditions have."""
+    slacks: list[Expr] = []
+
+    def placed(condition: Relation) -> tuple[int, set[int]]:
+        """Which slack the condition is about, and the signs of that under which it holds."""
+        signs = {Sign.ZERO: {0}, Sign.NONNEGATIVE: {0, 1}, Sign.POSITIVE: {1}}[Sign.of(condition)]
+        for (place, slack), way in product(enumerate(slacks), (1, -1)):
+            if same(condition.slack, way * slack):
+                return place, {way * sign for sign in signs}
+        slacks.append(condition.slack)
+        return len(slacks) - 1, signs
+
+    needs = [[placed(condition) for condition in case] for case in cases]
+    return all(
+        any(all(signs[place] in allowed for place, allowed in case) for case in needs)
+        for signs in product((-1, 0, 1), repeat=len(slacks))
+    )

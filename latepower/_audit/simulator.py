@@ -1,0 +1,67 @@
+"""The simulator against exact variances, so that the paper is never blamed for its faults."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from latepower._audit.arithmetic import NORMAL, agree
+from latepower._audit.finding import Finding, from_checks
+from latepower._audit.simulations import REPS, allowed_gap
+from latepower._finite import FinitePopulation, Unit
+from latepower._simulation.population import Population
+from latepower._simulation.run import simulate
+from latepower_spec.claim import Claim
+from latepower_spec.ours.remarks import EXACT_MOMENTS
+
+# Small enough that the trials are in the millions, where the asymptotic variance is exact
+_LATE = 1 / 128
+_NONCENTRALITY = 2
+
+
+def judge_simulator(claim: Claim) -> Finding:
+    what = "simulated powers and closed-form variances agree with sums over units"
+    return from_checks(claim, _checks(), what, [EXACT_MOMENTS])
+
+
+def _checks() -> Iterator[tuple[str, bool]]:
+    critical = NORMAL.inv_cdf(0.975)
+    power = NORMAL.cdf(_NONCENTRALITY - critical) + NORMAL.cdf(-_NONCENTRALITY - critical)
+    for seed, (p_z, always, shift) in enumerate(
+        ((0.5, 0.25, 3), (0.25, 0.125, -2), (0.75, 0.5, 1))
+    ):
+        population = Population(
+            compliance=0.375,
+            always_takers=always,
+            late=_LATE,
+            complier_mean=1,
+            complier_sd=(1, 2),
+            never_taker_mean=shift,
+            never_taker_sd=3,
+            always_taker_mean=-2 * shift,
+            always_taker_sd=0.5,
+        )
+        variance = float(_two_point(population, p_z).wald.variance)
+        n = math.ceil(variance * (_NONCENTRALITY / _LATE) ** 2)
+        run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
+        yield f"the variance at p_z = {p_z}", agree(population.variance(1, p_z), variance)
+        yield f"the power at p_z = {p_z}", abs(run.power - power) <= allowed_gap(power, REPS)
+
+
+def _two_point(x: Population, p_z: float) -> FinitePopulation:
+    """Each stratum as two units, one standard deviation either side of its mean."""
+    strata = (
+        (x.never_takers, (0, 0), (x.never_taker_mean,) * 2, (x.never_taker_sd,) * 2),
+        (x.compliance, (0, 1), (x.complier_mean, x.complier_mean + x.late), x.complier_sd),
+        (x.always_takers, (1, 1), (x.always_taker_mean,) * 2, (x.always_taker_sd,) * 2),
+    )
+    units = []
+    for share, (low, high), means, sds in strata:
+        for side in (-1, 1):
+            control, treated = (
+                Fraction(m or 0) + side * Fraction(sd or 0)
+                for m, sd in zip(means, sds, strict=True)
+            )
+            units.append(
+                Unit(Fraction(share) / 2, (Fraction(low), Fraction(high)), (control, treated))
+            )
+    return FinitePopulation(Fraction(p_z), tuple(units))

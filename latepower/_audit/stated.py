@@ -1,0 +1,91 @@
+"""Each variant's bound as the spec states it, and designs at which to compare something with it."""
+
+import math
+import random
+from functools import cache
+from typing import NamedTuple, cast
+
+from sympy import Symbol
+
+from latepower._audit.arithmetic import value
+from latepower_derivations.toolkit.theorem import Formula, needed_steps
+from latepower_derivations.typesetting.presentation import Variant
+from latepower_spec.model import symbols
+from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.statement import Statement
+from latepower_spec.ours import answers, sharp
+from latepower_spec.ours.bounds import Kind, published_bound
+
+# Between them, these take each branch of every minimum and maximum in a bound.
+_COMPLIANCES = (0.05, 0.3, 0.6, 0.9, 0.97, 1.0)
+_UNEQUAL_SHARES = (0.7, 0.5 + 1e-6, 0.1, 0.8, 0.25, 0.49)
+_RATIOS = (math.inf, 3.0, 1.2, 1.05, math.inf, 2.0)
+
+
+class Sample(NamedTuple):
+    effect_size: float
+    compliance: float
+    p_z: float
+    r2_dw: float
+    r2_yw: float
+    variance_ratio: float
+    n: float = 1.0
+
+    @property
+    def point(self) -> dict[Symbol, float]:
+        named = (symbols.kappa, symbols.pi, symbols.p, symbols.r2_dw, symbols.r2_yw, symbols.N)
+        return {x: getattr(self, x.name) for x in named} | {
+            symbols.likeness: 1 / self.variance_ratio
+        }
+
+
+def bound_statement(variant: Variant) -> Statement:
+    if variant.bound == "sharp":
+        return sharp.valid(
+            variant.covariates, variant.ordered, variant.covariates and variant.equal
+        )
+    return published_bound(cast(Kind, variant.kind), variant.equal, variant.covariates)
+
+
+def statements(variant: Variant) -> list[Statement]:
+    """The bound, and that it is solved correctly."""
+    found = [bound_statement(variant), answers.POWER_RISES, *answers.SAMPLE_SIZE]
+    if variant.bound == "sharp":
+        return [
+            *found,
+            *answers.ALLOWANCE,
+            *answers.sharp_mdes(variant.covariates, variant.ordered),
+        ]
+    return [*found, *answers.ALLOWANCE, *answers.published_mdes(cast(Kind, variant.kind))]
+
+
+def noncentrality(variant: Variant, design: Sample) -> float:
+    """Raises ValueError for a design that the statement says no population has."""
+    return value(_bound(variant), design.point)
+
+
+@cache
+def samples(variant: Variant) -> list[Sample]:
+    """Possible designs, the same on every run."""
+    rng, found = random.Random(variant.name), []
+    for place, compliance in enumerate(_COMPLIANCES):
+        p_z = 0.5 if variant.equal else _UNEQUAL_SHARES[place]
+        fits = (rng.uniform(0.1, 0.9) * min(p_z, 1 - p_z), rng.uniform(0.1, 0.7))
+        r2_dw, r2_yw = (x * variant.covariates * (place != i) for i, x in enumerate(fits))
+        # With equal arms, a ratio is allowed and has no effect.
+        takes_ratio = variant.ratio or (variant.bound == "sharp" and variant.equal)
+        ratio = _RATIOS[place] if takes_ratio else 1.0
+        found.append(Sample(rng.uniform(0.05, 1.0), compliance, p_z, r2_dw, r2_yw, ratio))
+    return found
+
+
+@cache
+def _bound(variant: Variant) -> Formula:
+    statement = bound_statement(variant)
+    ends = (symbols.fewest_always_takers, symbols.most_always_takers)
+    where = {
+        **dict(zip(ends, NONCOMPLIANCE[variant.noncompliance], strict=True)),
+        **statement.where,
+    }
+    (bound,) = statement.conclusions
+    return Formula(bound.right, needed_steps(where, [bound.right]))

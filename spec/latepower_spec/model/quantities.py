@@ -1,0 +1,47 @@
+"""Quantities that a statement and its proof both name. Each says for itself what they are."""
+
+from latepower_spec.model.language import Scalar
+
+# Every bound reads  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  and F is f².
+f = Scalar("noise", "f")
+F = Scalar("factor", "F")
+# The paper's ceiling on the standard deviation of nu
+s = Scalar("uptake_ceiling", "s")
+# The least that f / kappa can be
+floor = Scalar("noise_floor", "w")
+# The most that f / kappa may be if the design is to reach its target, and that at pi = 1
+allowance = Scalar("allowance", "P")
+reach = Scalar("reach", "P_1", "P_{1}")
+
+# The two parts of E[nu²]: between the strata at its largest, and from assignment
+G = Scalar("between", "G")
+H = Scalar("within", "H")
+worst_always = Scalar("worst_always_takers", "a*", "a^{*}")
+small_arm = Scalar("smaller_arm", "p_min", r"p_{\min}")
+# r - 1, where r is how much unequal complier variances can inflate the variance
+excess = Scalar("excess_ratio", "e")
+# What the effect itself leaves of the outcome's standard deviation
+R = Scalar("remaining_sd", "R")
+# The standard deviation of the strata's mean outcomes in the worst case
+y = Scalar("strata_sd", "y")
+# The largest covariance that the covariates' two fits can have
+X = Scalar("fit_covariance", "x")
+
+# A dose as it is measured is origin + span D.
+dose_origin = Scalar("dose_origin", "d_0", "d_{0}")
+dose_span = Scalar("dose_range", "L")
+
+# Answers, for which a proof finds closed forms
+mdes = Scalar("mdes", "κ*", r"\kappa^{*}")
+sample_size = Scalar("sample_size", "N*", "N^{*}")
+least_compliance = Scalar("least_compliance", "π*", r"\pi^{*}")
+largest_ceiling = Scalar("largest_ceiling", "s*", "s^{*}")
+discriminant = Scalar("discriminant", "Δ", r"\Delta")
+largest_effect = Scalar("largest_effect", "κ_max", r"\kappa_{\max}")
+largest_r2_dw = Scalar("largest_r2_dw", "R²_max", r"R^{2}_{\max}")
+
+
+def exact(name: str) -> Scalar:
+    """The closed form of a population's moment."""
+    short = "".join(word[0] for word in name.split("_"))
+    return Scalar(f"exact_{name}", f"X_{short}", rf"X_{{\mathrm{{{short}}}}}")

@@ -1,0 +1,1 @@
+"""What we claim, apart from its proofs. No derivation may import this package."""

@@ -1,0 +1,117 @@
+"""Our own claims."""
+
+from itertools import product
+from typing import get_args
+
+from latepower_spec.claim import Claim
+from latepower_spec.ours import answers, remarks, sharp
+from latepower_spec.ours.bounds import Kind, published_bound
+
+_OURS = "latepower"
+_KINDS: tuple[Kind, ...] = get_args(Kind)
+_FLAGS = (False, True)
+
+EQUAL_VARIANCES = Claim(
+    "equal-variances",
+    "Section 5",
+    "Assumption 8 means equal complier variances, and Propositions 4 and 5 need it.",
+    statements=(remarks.HOMOSKEDASTICITY_GAP,),
+)
+TABLE_1_JUMP = Claim("table-1-jump", "Section 6", "Table 1's two columns do not meet at p_z = 1/2.")
+NESTING = Claim(
+    "table-1-full-compliance",
+    "Section 6",
+    "At π = 1, Table 1's right column is not the ATE formula.",
+)
+SPARSE_STRATUM = Claim(
+    "sparse-stratum",
+    "Section 4.4",
+    "A rare stratum can be left out of the order only if its mean is not extreme.",
+)
+DOSE_RESCALING = Claim(
+    "dose-rescaling",
+    "Section 8",
+    "With doses, κ must be the effect of the whole range.",
+    statements=(remarks.RESCALED_DOSE,),
+)
+FINITE_SAMPLE = Claim(
+    "finite-sample",
+    "Section 4.1",
+    "The bounds are asymptotic; the commands' notes mark where real power falls short.",
+)
+
+_BEST = {
+    (False, False): "The best bound for any p_z, noncompliance and ratio of complier variances.",
+    (False, True): "The best bound under ordered means.",
+    (True, False): "The best bound for 2SLS, with equal arms or a homoskedastic ε*.",
+    (True, True): "The best bound for 2SLS under ordered means.",
+}
+SHARP_BOUNDS = tuple(
+    Claim(
+        sharp.name(covariates, ordered),
+        _OURS,
+        text,
+        statements=(
+            sharp.valid(covariates, ordered, False),
+            *[sharp.valid(covariates, ordered, True)] * covariates,
+            sharp.always_possible(covariates),
+            sharp.attained(covariates, ordered),
+        ),
+    )
+    for (covariates, ordered), text in _BEST.items()
+)
+SOLUTIONS = (
+    Claim(
+        "sample-size",
+        _OURS,
+        "Every bound solves for N in closed form, and a bound on τ / √V is one on power.",
+        statements=(answers.POWER_RISES, *answers.ALLOWANCE, *answers.SAMPLE_SIZE),
+    ),
+    Claim(
+        "least-effect",
+        _OURS,
+        "Each of the paper's bounds solves for κ in closed form, with covariates too.",
+        statements=tuple(x for kind in _KINDS for x in answers.published_mdes(kind)),
+    ),
+    Claim(
+        "least-compliance",
+        _OURS,
+        "Each of the paper's bounds solves for π in closed form.",
+        statements=(
+            *(x for kind in _KINDS for x in answers.published_compliance(kind)),
+            *answers.FIXED_NOISE_COMPLIANCE,
+        ),
+    ),
+    Claim(
+        "sharp-mdes",
+        _OURS,
+        "Each sharp bound solves for κ in closed form, and so do the limits on a design.",
+        statements=(*(x for family in _BEST for x in answers.sharp_mdes(*family)), *answers.LIMITS),
+    ),
+    Claim(
+        "published-variants",
+        _OURS,
+        "Each combination of the paper's formulas is a bound, under the conditions stated here.",
+        statements=tuple(published_bound(*each) for each in product(_KINDS, _FLAGS[::-1], _FLAGS)),
+    ),
+    Claim(
+        "exact-moments",
+        _OURS,
+        "A population's variances have closed forms in its parameters.",
+        statements=(remarks.EXACT_MOMENTS,),
+    ),
+)
+
+MODEL = Claim(
+    "model", _OURS, "Any finite population, with covariates, is an instance of the model."
+)
+CALCULATOR = Claim(
+    "calculator", _OURS, "The planning functions compute the bounds that are stated and proved."
+)
+TYPESETTING = Claim(
+    "typesetting", _OURS, "Each formula that is shown reads as the one that is stated and proved."
+)
+SIMULATOR = Claim(
+    "simulator", _OURS, "In large trials, simulated power is that of the exact variance."
+)
+CORNERS = Claim("corner-cases", _OURS, "The generated code is accurate at the corners.")

@@ -1,0 +1,129 @@
+"""The sharp bounds: no trial breaks them, and some trial meets them."""
+
+from functools import cache
+
+from sympy import Expr, S, sqrt
+
+from latepower_spec.model import assumptions as a
+from latepower_spec.model.definitions import RATIO, RATIO_2SLS
+from latepower_spec.model.language import CappedRatio, E, Greatest, Least, Relation, Scalar
+from latepower_spec.model.quantities import F, G, H, R, X, excess, small_arm, y
+from latepower_spec.model.quantities import floor as w
+from latepower_spec.model.quantities import worst_always as always
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.strata import FITS
+from latepower_spec.model.symbols import (
+    N,
+    V,
+    V_2sls,
+    fewest_always_takers,
+    kappa,
+    likeness,
+    most_always_takers,
+    p,
+    pi,
+    r2_dw,
+    r2_yw,
+    tau,
+    within_variance,
+)
+from latepower_spec.ours.bounds import COVARIATES, SIGNAL
+
+_never = 1 - pi - always
+# The two parts of uptake's variance, at the worst share of always-takers
+UPTAKE = {
+    H: pi * (1 - pi) * p * (1 - p),
+    always: Least(Greatest(S.Half - pi * p, fewest_always_takers), most_always_takers),
+    G: always * _never + pi * always * (1 - p) ** 2 + pi * _never * p**2,
+}
+IMBALANCE = {
+    small_arm: Least(p, 1 - p),
+    excess: (1 - 2 * small_arm) * (1 - likeness) / (small_arm + (1 - small_arm) * likeness),
+}
+POSITIVE_FACTOR = a.condition("positive-factor", "the bound on the variance is not zero", F, ">", 0)
+
+
+def name(covariates: bool, ordered: bool) -> str:
+    return "sharp" + "-covariates" * covariates + "-ordered" * ordered
+
+
+def factor(covariates: bool, ordered: bool) -> dict[Scalar, Expr]:
+    """F, from κ, G and H."""
+    if covariates:
+        roots = {R: sqrt(1 - r2_yw - kappa**2 * H), w: sqrt((1 - r2_dw) * G - r2_dw * H)}
+        if not ordered:
+            return roots | {F: (R + kappa * w) ** 2}
+        opposed = Least(R * w, X)
+        fits = sqrt((G + H) * r2_dw * r2_yw)
+        return roots | {X: fits, F: R**2 + kappa**2 * w**2 + 2 * kappa * opposed}
+    roots = IMBALANCE | {R: sqrt(1 - kappa**2 * H), w: sqrt(G)}
+    if ordered:
+        return roots | {F: (1 + excess) * R**2 + kappa**2 * w**2}
+    spread = CappedRatio(kappa * w, excess, R)
+    return roots | {y: spread, F: (1 + excess) * (R**2 - y**2) + (y + kappa * w) ** 2}
+
+
+def possible(covariates: bool) -> tuple[a.Hypothesis, ...]:
+    """That R and w are real."""
+    effect = "some population has this effect size"
+    if not covariates:
+        return (a.condition("possible-effect", effect, 1 - kappa**2 * H, ">=", 0),)
+    fit = (1 - r2_dw) * G - r2_dw * H
+    return (
+        a.condition("possible-effect-adjusted", effect, 1 - r2_yw - kappa**2 * H, ">=", 0),
+        a.condition("possible-fit", "some population has this R²_DW", fit, ">=", 0),
+    )
+
+
+def _of_the_design(covariates: bool) -> tuple[a.Hypothesis, ...]:
+    return a.POSSIBLE_RANGE, a.PARTIAL_FIT if covariates else a.LIKENESS_RANGE
+
+
+def _of_the_population(covariates: bool, ordered: bool, equal: bool) -> tuple[a.Hypothesis, ...]:
+    found = [a.ALWAYS_TAKER_RANGE, *[a.ORDERED_MEANS] * ordered]
+    if not covariates:
+        return (*found, a.VARIANCE_RATIO)
+    balance = a.EQUAL_ASSIGNMENT if equal else a.ADJUSTED_HOMOSKEDASTICITY
+    return (*found, a.EXPLAINED_SHARES, a.LEAST_SQUARES, balance)
+
+
+@cache
+def valid(covariates: bool, ordered: bool, equal: bool, /) -> Statement:
+    """With covariates, it rests on `equal` arms or else on a homoskedastic ε*."""
+    given = (
+        *a.STANDING,
+        *[a.BASELINE_COVARIATES] * covariates,
+        *_of_the_design(covariates),
+        *_of_the_population(covariates, ordered, equal),
+        POSITIVE_FACTOR,
+    )
+    bound = Relation(RATIO_2SLS if covariates else RATIO, ">=", SIGNAL / sqrt(F))
+    where = UPTAKE | factor(covariates, ordered)
+    return Statement(name(covariates, ordered) + "-equal" * equal, given, (bound,), where=where)
+
+
+@cache
+def always_possible(covariates: bool) -> Statement:
+    """Every trial has a possible design, so the next statement leaves none out."""
+    given = (*a.STANDING, *COVARIATES * covariates, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE)
+    limits = tuple(x for each in possible(covariates) for x in each.relations)
+    return Statement(name(covariates, False), given, limits, where=UPTAKE)
+
+
+@cache
+def attained(covariates: bool, ordered: bool, /) -> Statement:
+    """At every possible design, a trial meets the bound's hypotheses and has its variance."""
+    required = _of_the_population(covariates, ordered, equal=False)
+    return Statement(
+        f"attained-{name(covariates, ordered)}",
+        (a.DESIGN, a.PLAN, *_of_the_design(covariates), *possible(covariates)),
+        (
+            Relation(within_variance, "=", 1),
+            Relation(tau, "=", kappa),
+            *(Relation(E(fit), "=", 0) for fit in FITS * covariates),
+            *(x for each in required for x in each.relations),
+            Relation(V_2sls if covariates else V, ">=", F / (N * pi**2 * p * (1 - p))),
+        ),
+        "some trial",
+        UPTAKE | factor(covariates, ordered),
+    )

@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import pytest
+from sympy import sqrt
+
+from latepower._audit.detail import detail
+from latepower._audit.outline import outline
+from latepower._audit.reading import is_set_faithfully, reads_as
+from latepower._audit.registry import audit
+from latepower_derivations.typesetting.printing import Printer
+from latepower_derivations.typesetting.tex import TexPrinter
+from latepower_spec.model.language import Least, Relation
+from latepower_spec.model.symbols import N, kappa, pi
+from support import refused, run
+
+
+@pytest.mark.parametrize("columns", ["80", "100"])
+@pytest.mark.parametrize(("id", "most"), [("proposition-2", 70), ("sharp", 150)])
+def test_an_outline_is_short_and_ends_on_its_bound(id, most, columns, monkeypatch):
+    monkeypatch.setenv("COLUMNS", columns)
+    lines = run(f"audit {id}").out.splitlines()
+    (claim,) = run(f"audit {id} --json").json["claims"]
+    assert len(lines) <= most
+    assert lines[-1].strip() == claim["formulas"][0][0]
+    assert 5 <= len(claim["outline"]) <= 12
+
+
+@pytest.mark.parametrize("number", range(1, 6))
+def test_an_outline_is_made_of_checked_steps_and_loses_no_assumption(number):
+    (finding,) = audit([f"proposition-{number}"])
+    steps = [step for part in outline(finding) for step in part.steps]
+    checked = {fact.relation for fact in finding.steps} | {x.relation for x in finding.displays}
+    assert 5 <= len(steps) <= 12
+    assert {step.relation for step in steps} <= checked
+    named = {name for step in steps for name in step.assumptions}
+    assert named == {x.name for x in finding.hypotheses} - {"SUTVA", "design"}
+
+
+def test_one_sees_where_exclusion_enters():
+    (claim,) = run("audit proposition-2 --json").json["claims"]
+    assert [x["label"] for x in claim["outline"] if "exclusion" in x["uses"]] == ["Lemma 2"]
+
+
+def test_the_sharp_outline_shows_the_population_and_its_cases():
+    said = run("audit sharp").said
+    for part in ("never-takers: share n*", "λ = y / w", "(π ≥ 1, 1 - p_z ≤ p_z)", "v_0 ≥ v_1 ℓ"):
+        assert part in said
+
+
+def test_steps_gives_everything():
+    result = run("audit proposition-2 --steps")
+    for part in ("Cauchy-Schwarz", "Lemma 5", "certificate:", "assumption-6", "Taken as given"):
+        assert part in result.out
+    (claim,) = run("audit proposition-2 --json").json["claims"]
+    assert claim["lemmas"] == [f"Lemma {number}" for number in range(1, 6)]
+    assert claim["steps"][-1]["label"] == "Proposition 2"
+    assert all(x["statement"] in result.said for x in claim["steps"])
+    assert all(source < i for i, x in enumerate(claim["steps"], 1) for source in x["from"])
+    assert "--steps goes with" in refused("audit --steps")
+
+
+def test_every_claim_can_be_shown_and_every_step_reads_back():
+    for finding in audit():
+        assert all(detail(finding, x).startswith(finding.claim.id) for x in (False, True))
+        # A name for 1 - π cannot be told from 1 - π, and need not be.
+        relations = [x.relation for x in finding.steps if "noncompliers" not in str(x.relation)]
+        assert [x for x in relations if not is_set_faithfully(x)] == []
+
+
+BOUND = Relation(N, ">=", Least(kappa, pi) * sqrt(1 - pi**2) / (2 + kappa))
+
+
+@pytest.mark.parametrize(
+    ("notation", "old", "new"),
+    [
+        (Printer(), "(2 + κ)", "2 + κ"),
+        (Printer(), "√(1 - π²)", "√1 - π²"),
+        (Printer(), "²", "³"),
+        (Printer(), "min", "max"),
+        (Printer(), "≥", "≤"),
+        (Printer(), "N", "M"),
+        (TexPrinter(), r"\sqrt", ""),
+        (TexPrinter(), r"\ge", r"\le"),
+        (TexPrinter(), "1 -", "1 +"),
+        (TexPrinter(), r"{2 + \kappa}", r"{2} + \kappa"),
+    ],
+)
+def test_a_formula_that_is_set_wrongly_does_not_read_back(notation, old, new):
+    text = notation.relation(BOUND)
+    assert reads_as(text, BOUND, notation)
+    assert not reads_as(text.replace(old, new), BOUND, notation)
+    assert not reads_as(text, replace(BOUND, right=2 * BOUND.right), notation)

@@ -1,0 +1,137 @@
+"""Errors planted in a copy of the source. The audit must fail, at the claim that each concerns."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+PACKAGES = {
+    "library": "latepower",
+    "spec": "spec/latepower_spec",
+    "proofs": "derivations/latepower_derivations",
+}
+# The file, what is replaced and by what, and the claims that must be left open
+ERRORS = {
+    "the sharp bound is assumed": (
+        "proofs/theorems/sharp/validity.py",
+        "    _noise_is_positive(trial)\n",
+        "    _noise_is_positive(trial)\n"
+        '    bound = suppose(trial, "design", variance, "<=", bound.right)\n',
+        "sharp sharp-covariates",
+    ),
+    "the least compliance is assumed": (
+        "proofs/theorems/paper/inverses.py",
+        "real, signed, least))",
+        'real, signed, suppose(proof, "plan", _answer, "<=", pi)))',
+        "least-compliance",
+    ),
+    "Lemma 5 is assumed under another id": (
+        "proofs/theorems/paper/uptake.py",
+        "    peak = peak_uptake_variance(trial)\n",
+        "    peak = peak_uptake_variance(trial)\n"
+        '    (peak,) = trial.assume(assumed.Hypothesis("design", "", (peak.relation,)))\n',
+        "lemma-5 proposition-2",
+    ),
+    "Lemma 5 is made part of the design": (
+        "spec/model/assumptions.py",
+        'Relation(s.p, "<", 1)),',
+        'Relation(s.p, "<", 1), Relation(E(nu**2), "<=", (1 - s.pi**2) / 4)),',
+        "proposition-2",
+    ),
+    "both cases have one smaller arm": (
+        "proofs/theorems/catalogue.py",
+        '"-control": False',
+        '"-control": True',
+        "sharp sharp-ordered",
+    ),
+    "the covariates predict nothing": (
+        "spec/model/strata.py",
+        "uncorrelated=False",
+        "uncorrelated=True",
+        "model covariate-bounds sharp-covariates",
+    ),
+    "the theorem's bound is doubled on the way out": (
+        "proofs/toolkit/theorem.py",
+        "Formula(spoken[symbol],",
+        'Formula(spoken[symbol] * (1 + (symbol.name == "noncentrality")),',
+        "sharp equal-formulas typesetting",
+    ),
+    "tidying doubles": (
+        "proofs/typesetting/tidying.py",
+        "_restored(top / bottom)",
+        "_restored(2 * top / bottom)",
+        "proposition-2 sharp",
+    ),
+    "a clip is dropped from what is shown": (
+        "proofs/typesetting/presentation.py",
+        "peak if expand(2 * peak - low - high) == 0 else definition",
+        "peak",
+        "sharp",
+    ),
+    "a denominator loses its brackets": (
+        "proofs/typesetting/printing.py",
+        "self.bracket(self(expression)) if expression.is_Add else self(expression)",
+        "self(expression)",
+        "proposition-2",
+    ),
+    "LaTeX turns an inequality round": (
+        "proofs/typesetting/tex.py",
+        r'''">=": r"\ge"''',
+        r'''">=": r"\le"''',
+        "proposition-2",
+    ),
+    "the commands quote another formula": (
+        "library/_generated/statements.py",
+        "κ π √N / (2 + κ √(1 - π²))",
+        "κ π √N / (1 + κ √(1 - π²))",
+        "typesetting",
+    ),
+    "the generated ceiling is too low": (
+        "library/_generated/paper.py",
+        "/ 4)",
+        "/ 5)",
+        "calculator section-4-6 tightness",
+    ),
+    "the one-sided ranges are swapped": (
+        "library/_planning/bounds.py",
+        '"no-always-takers": sharp.range_no_always_takers,\n    "no-never-takers"',
+        '"no-never-takers": sharp.range_no_always_takers,\n    "no-always-takers"',
+        "calculator",
+    ),
+    "the simulator's errors are too small": (
+        "library/_simulation/estimator.py",
+        "/ np.abs(divisor)",
+        "/ np.abs(divisor) * 0.97",
+        "simulator section-4-6",
+    ),
+    "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
+}
+
+
+@pytest.mark.parametrize("error", ERRORS)
+def test_a_planted_error_fails_the_audit(error, tmp_path):
+    place, old, new, ids = ERRORS[error]
+    copies = {
+        name: shutil.copytree(ROOT / path, tmp_path / (ROOT / path).name)
+        for name, path in PACKAGES.items()
+    }
+    package, _, inside = place.partition("/")
+    path = copies[package] / inside
+    assert path.read_text().count(old) == 1
+    path.write_text(path.read_text().replace(old, new))
+    done = subprocess.run(
+        [sys.executable, "-m", "latepower", "audit", "--json", *ids.split()],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    claims = json.loads(done.stdout)["claims"]
+    assert (done.returncode, {x["verdict"] for x in claims}) == (1, {"open"})
+    # The error is seen, and does not merely break the program.
+    assert [x["evidence"] for x in claims if "judge failed" in x["evidence"]] == []

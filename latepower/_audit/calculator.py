@@ -9,15 +9,20 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 import latepower
 from latepower import precise
 from latepower._audit import stated
 from latepower._audit.arithmetic import NORMAL, agree
 from latepower._audit.finding import Finding, from_checks
 from latepower._audit.stated import Sample
-from latepower._planning.explain import whole_subjects
+from latepower._planning.explain import rounded, whole_subjects
+from latepower._planning.inputs import DEFAULTS
+from latepower._planning.limits import highest_power, least_n
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim
+from latepower_spec.model.assumptions import ALIGNED_RESIDUALS
 
 # Level, sides, target power, and the outcome's SD with the sign of the effect
 _SETTINGS = (
@@ -49,31 +54,34 @@ class Check(NamedTuple):
             return 0.0
         return bound / (self.critical + NORMAL.inv_cdf(self.power))
 
-    def ask(self, function: Callable[..., float], unknown: str, **changes: object) -> float:
+    @property
+    def keywords(self) -> dict[str, object]:
         variant, given = self.variant, self.design._asdict()
-        given |= {"effect": given.pop("effect_size") * self.scale, "power": self.power}
-        del given[unknown]
-        answer = function(
-            **given | changes,
-            outcome_sd=abs(self.scale),
-            alpha=self.alpha,
-            alternative=self.alternative,
-            bound=variant.bound,
-            ordered_means=variant.ordered,
-            noncompliance=variant.noncompliance,
-        )
-        return float(answer[0] if hasattr(answer, "shape") else answer)  # type: ignore[index]
+        return {
+            "effect": given.pop("effect_size") * self.scale,
+            **given,
+            "outcome_sd": abs(self.scale),
+            "power": self.power,
+            "alpha": self.alpha,
+            "alternative": self.alternative,
+            "bound": variant.bound,
+            "ordered_means": variant.ordered,
+            "noncompliance": variant.noncompliance,
+        }
+
+    def ask(self, function: Callable[..., float], unknown: str, **changes: object) -> float:
+        given = {name: x for name, x in (self.keywords | changes).items() if name != unknown}
+        return float(np.ravel(function(**given))[0])
 
 
 def judge_calculator(claim: Claim) -> Finding:
     cited = [x for variant in VARIANTS for x in stated.statements(variant)]
-    what = (
-        f"answers to the four questions, over all {len(VARIANTS)} variants, agree with the bounds"
-    )
+    what = f"answers, limits and warnings, over {len(VARIANTS)} variants, agree with the bounds"
     return from_checks(claim, checks(), what, list(dict.fromkeys(cited)))
 
 
 def checks() -> Iterator[tuple[str, bool]]:
+    yield from _default_checks()
     with warnings.catch_warnings(action="ignore", category=latepower.UnsafeBoundWarning):
         for variant in VARIANTS:
             for place, design in enumerate(stated.samples(variant)):
@@ -87,7 +95,12 @@ def checks() -> Iterator[tuple[str, bool]]:
 def _questions(check: Check, every_type: bool) -> Iterator[tuple[str, bool]]:
     n = check.design.n
     yield "sample_size", agree(check.ask(latepower.sample_size, "n"), n)
-    yield "whole subjects", whole_subjects(n, check.design.p_z)[0] >= n
+    total, treated, control = whole_subjects(n, check.design.p_z)
+    split = treated + control == total and abs(treated - total * check.design.p_z) <= 1
+    yield "whole subjects", split and n <= total == int(rounded("n", n))
+    yield "the warning", _warns_if_unsafe(check)
+    if check.variant.bound != "optimistic" and check.design.compliance < 1:
+        yield "the limits", _has_its_limits(check)
     # With far fewer subjects, many targets are out of reach.
     for smaller in (check, check._replace(design=check.design._replace(n=n / 40))):
         yield "power", agree(smaller.ask(latepower.power, "power"), _power(smaller))
@@ -102,6 +115,49 @@ def _questions(check: Check, every_type: bool) -> Iterator[tuple[str, bool]]:
             array = check.ask(function, unknown, p_z=[check.design.p_z] * 2)
             yield f"{name} on an array", agree(array, scalar := check.ask(function, unknown))
             yield f"precise.{name}", agree(check.ask(exact, unknown, digits=12), scalar)
+
+
+def _default_checks() -> Iterator[tuple[str, bool]]:
+    """A call that leaves all that it can unsaid."""
+    check = Check(Variant(), Sample(0.3, 0.6, 0.5, 0.0, 0.0, 1.0), *_SETTINGS[0])
+    n = check.surplus() ** -2
+    power = _power(check._replace(design=check.design._replace(n=n)))
+    for name, functions in (("latepower", latepower), ("precise", precise)):
+        answers = (
+            (functions.sample_size(effect=0.3, compliance=0.6), n),
+            (functions.power(effect=0.3, compliance=0.6, n=n), power),
+            (functions.mdes(compliance=0.6, n=n), 0.3),
+            (functions.min_compliance(effect=0.3, n=n), 0.6),
+        )
+        yield f"the defaults of {name}", all(agree(float(x), right) for x, right in answers)
+
+
+def _warns_if_unsafe(check: Check) -> bool:
+    """It must where the statement needs more than the ordered means that the planner gave."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        check.ask(latepower.power, "power")
+    return bool(caught) == (ALIGNED_RESIDUALS in stated.bound_statement(check.variant).hypotheses)
+
+
+def _has_its_limits(check: Check) -> bool:
+    """The N at which the MDES turns infinite, and where a sharp bound stops taking a design."""
+    values = DEFAULTS | check.keywords
+    pole = least_n(values)
+    sides = [check.ask(latepower.mdes, "effect", n=pole * x) for x in (1 - 1e-6, 1 + 1e-6)]
+    far = NORMAL.cdf(-2 * check.critical - NORMAL.inv_cdf(check.power))
+    highest = check.power + far * (check.alternative == "two-sided")
+    turns = sides[0] == math.inf > sides[1] and agree(highest_power(values | {"n": pole}), highest)
+    changes = [{"effect_size": 2.0**power} for power in range(1, 5)]
+    changes += [{"r2_dw": step / 5 + 0.013} for step in range(1, 5)] * check.variant.covariates
+    return turns and all(_is_accepted(check, x) == (check.surplus(**x) > 0) for x in changes)
+
+
+def _is_accepted(check: Check, changes: dict[str, float]) -> bool:
+    try:
+        check._replace(design=check.design._replace(**changes)).ask(latepower.power, "power")
+    except ValueError:
+        return False
+    return True
 
 
 def _power(check: Check) -> float:

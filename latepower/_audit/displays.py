@@ -1,26 +1,28 @@
 """Formulas for a reader. Each is compared with its statement before anyone sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 from latepower._audit import stated
 from latepower._audit.arithmetic import NORMAL, agree, value
 from latepower._audit.equality import same
 from latepower._audit.matching import established
-from latepower._audit.reading import is_set_faithfully
+from latepower._audit.reading import is_set_faithfully, reads_as
 from latepower_derivations.checker.facts import ProofError
+from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula, Steps, needed_steps
 from latepower_derivations.typesetting.presentation import Variant, planning_formula
 from latepower_derivations.typesetting.printing import Printer
+from latepower_derivations.typesetting.tex import TexPrinter, aligned
 from latepower_derivations.typesetting.tidying import tidied
 from latepower_spec.model.assumptions import EQUAL_ASSIGNMENT
 from latepower_spec.model.definitions import RATIO, RATIO_2SLS
 from latepower_spec.model.language import Operator, Relation, Scalar
 from latepower_spec.model.statement import Statement
-from latepower_spec.model.symbols import M, N, critical, kappa, p, z
+from latepower_spec.model.symbols import M, N, alpha, critical, kappa, p, power, z
 
 SUBJECTS = {"power": Scalar("achieved_power", "1 - β", r"1 - \beta"), "mdes": kappa, "n": N}
 QUANTITIES = ("noncentrality", *SUBJECTS)
@@ -52,6 +54,35 @@ def legible(relation: Relation) -> Relation:
     if not is_set_faithfully(relation):
         raise ProofError(f"{Printer().relation(relation)} is not set as what it stands for")
     return relation
+
+
+def in_latex(relations: Sequence[Relation]) -> str:
+    """One under another. Raises ProofError if one would be misread."""
+    text = aligned(relations)
+    lines = [x.removesuffix(r" \\") for x in text.splitlines() if "{aligned}" not in x]
+    if not all(reads_as(*pair, TexPrinter()) for pair in zip(lines, relations, strict=True)):
+        raise ProofError(f"{Printer().relation(relations[0])} is not set as what it stands for")
+    return text
+
+
+@cache
+def normal_test(sides: str) -> dict[Symbol, Expr]:
+    """Power, the critical value and the multiplier, for "two_sided" or "one_sided"."""
+    found = {
+        SUBJECTS["power"]: targets.POWER[sides],
+        critical: targets.critical_value(sides).value,
+        M: targets.multiplier().value,
+    }
+    tails = 2 if sides == "two_sided" else 1
+    right = (
+        NORMAL.cdf(1 - _CRITICAL) + NORMAL.cdf(-1 - _CRITICAL) * (tails == 2),
+        NORMAL.inv_cdf(1 - 0.1 / tails),
+        _CRITICAL + NORMAL.inv_cdf(0.7),
+    )
+    point = {z: 1, critical: _CRITICAL, alpha: 0.1, power: 0.7}
+    if not all(map(agree, (value(Formula(x), point) for x in found.values()), right)):
+        raise ProofError(f"a formula of the {sides.replace('_', '-')} test is wrong")
+    return found
 
 
 def as_stated(statement: Statement) -> Display:

@@ -9,7 +9,7 @@ false "equal" is therefore impossible; a false "different" would leave a claim o
 import math
 from functools import cache
 
-from sympy import Abs, Dummy, Expr, Pow, S, factor
+from sympy import Abs, Dummy, Expr, Pow, S, Symbol, factor
 
 from latepower._audit.arithmetic import arbitrary_value
 from latepower_derivations.checker.algebra import linearise, vanishes
@@ -18,7 +18,7 @@ from latepower_spec.model.quantities import F, f, s
 from latepower_spec.model.symbols import M, N, V, V_2sls, kappa, p, pi, r2_dw, r2_yw
 
 _u, _v, _n, _d, _y = (Dummy(positive=True) for _ in range(5))
-# Wherever these stand under a root, the hypotheses or their definitions give them these ranges.
+# Their ranges in any study
 _RANGES = {
     pi: _u * (2 + _u) / (2 + 2 * _u + _u**2),
     p: 1 / (1 + _v**2),
@@ -27,11 +27,15 @@ _RANGES = {
     r2_yw: 1 - 1 / (1 + _y) ** 2,
     **{size: Dummy(positive=True) for size in (kappa, M, V, V_2sls, F, f, s)},
 }
+RANGED = frozenset(_RANGES)
+# Of those, the ones that are at most 1
+SHARES = (pi, p, r2_dw, r2_yw)
 _CALLS = (Phi, PhiInverse, Least, Greatest, CappedRatio)
 
 
 @cache
-def same(first: Expr, second: Expr) -> bool:
+def same(first: Expr, second: Expr, in_range: frozenset[Symbol] = RANGED) -> bool:
+    """Where the symbols `in_range` are in their ranges, and the others are any numbers."""
     if first == second:
         return True
     first, second = linearise(S(first)), linearise(S(second))
@@ -40,11 +44,11 @@ def same(first: Expr, second: Expr) -> bool:
         arbitrary_value(first), arbitrary_value(second), rel_tol=1e-6, abs_tol=1e-9
     ):
         return False
-    difference = _with_calls_named(first.doit() - second.doit())
+    difference = _with_calls_named(first.doit() - second.doit(), in_range)
     if vanishes(_with_radicals_named(difference), ()):
         return True
     moments = {x: _unknown(x.args[0]) for x in difference.atoms(E)}
-    difference = difference.xreplace(moments | _RANGES)
+    difference = difference.xreplace(moments | {x: _RANGES[x] for x in in_range})
     difference = difference.replace(_is_root, lambda root: factor(root.base) ** root.exp)
     difference = difference.replace(Abs, lambda inside: Abs(factor(inside)))
     return vanishes(_with_radicals_named(difference), ())
@@ -78,14 +82,14 @@ def _with_radicals_named(expression: Expr) -> Expr:
     return expression.replace(lambda part: isinstance(part, Abs) or _is_root(part), named)
 
 
-def _with_calls_named(expression: Expr) -> Expr:
+def _with_calls_named(expression: Expr, in_range: frozenset[Symbol]) -> Expr:
     """Calls with equal arguments become one unknown. PhiInverse(1 - x) is -PhiInverse(x)."""
     unknowns: dict[Expr, Expr] = {}
     for call in sorted(expression.atoms(*_CALLS), key=str):
         unknowns[call] = Dummy()
         for earlier in (x for x in unknowns if x != call and x.func == call.func):
-            if all(map(same, call.args, earlier.args)):
+            if all(same(*pair, in_range) for pair in zip(call.args, earlier.args, strict=True)):
                 unknowns[call] = unknowns[earlier]
-            elif call.func == PhiInverse and same(call.args[0], 1 - earlier.args[0]):
+            elif call.func == PhiInverse and same(call.args[0], 1 - earlier.args[0], in_range):
                 unknowns[call] = -unknowns[earlier]
     return expression.xreplace(unknowns)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from latepower._audit.counterexamples import Stored
-from latepower._audit.displays import Display
+from latepower._audit.displays import Display, in_latex
 from latepower._audit.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
 from latepower_spec.claim import Claim
@@ -46,7 +46,7 @@ class Finding:
         for statement in (*settled, *self.statements, *self.cites):
             established(statement)
         for display in self.displays:
-            _ = display.lines
+            in_latex(display.lines)
 
     @property
     def cases(self) -> list[Case]:

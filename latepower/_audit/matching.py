@@ -10,18 +10,19 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from sympy import Expr, S, Symbol, sqrt
+from sympy import Expr, S, Symbol, Tuple, sqrt
 
-from latepower._audit.equality import same
+from latepower._audit.equality import RANGED, SHARES, same
+from latepower_derivations.checker.algebra import unfolded
 from latepower_derivations.checker.facts import Fact, ProofError, Sign
 from latepower_derivations.theorems import catalogue
 from latepower_derivations.toolkit.theorem import Formula, Theorem, needed_steps
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model.assumptions import EQUAL_ASSIGNMENT, Hypothesis
 from latepower_spec.model.definitions import RATIO, RATIO_2SLS
-from latepower_spec.model.language import Cov, E, Relation
+from latepower_spec.model.language import Relation, Variable
 from latepower_spec.model.statement import Statement
-from latepower_spec.model.symbols import V, V_2sls, p
+from latepower_spec.model.symbols import V, V_2sls, p, pi
 
 # A proof has these multiplied out, so that it also covers a variance of zero.
 _DENOMINATORS = {RATIO: sqrt(V), RATIO_2SLS: sqrt(V_2sls)}
@@ -58,6 +59,17 @@ class _Reading:
         self.stated = statement.definitions
         self.shared = {*(self.stated.keys() & self.proved.keys()), *statement.answers}
         self.known = {p: S.Half} if EQUAL_ASSIGNMENT in statement.hypotheses else {}
+        self.in_range = frozenset(x for x in RANGED if self._is_in_range(theorem, x))
+
+    def _is_in_range(self, theorem: Theorem, symbol: Symbol) -> bool:
+        """Whether the proof shows that, from hypotheses that the statement has word for word."""
+        stated = {(x.id, x.relations) for x in self.statement.hypotheses}
+        signs = [theorem.proof.sign(x) for x in (symbol, 1 - symbol)[: 1 + (symbol in SHARES)]]
+        facts = [fact for signed in signs if signed for fact in signed.premises]
+        return all(signs) and {(x.id, x.relations) for y in facts for x in y.hypotheses} <= stated
+
+    def same(self, proved: Expr, stated: Expr) -> bool:
+        return same(self.in_proof(proved), self.in_statement(stated), self.in_range)
 
     def in_statement(self, term: Expr) -> Expr:
         return _closed(term, self.stated, self.shared).xreplace(self.known)
@@ -72,8 +84,8 @@ class _Reading:
         if stated.left in _DENOMINATORS:
             root = _DENOMINATORS[stated.left]
             wanted = stated.mapped(lambda side: side * root).slack
-        found, wanted = self.in_proof(proved.slack), self.in_statement(wanted)
-        return same(found, wanted) or (stated.operator == "=" and same(-found, wanted))
+        ways = (1, -1) if stated.operator == "=" else (1,)
+        return any(self.same(way * proved.slack, wanted) for way in ways)
 
     def beyond(self, hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
         return [x for x in hypotheses if not self._granted(x)]
@@ -101,25 +113,34 @@ def _case(statement: Statement, name: str) -> Case:
         facts.append(min(matching, key=lambda fact: len(reading.beyond(fact.hypotheses))))
     further = sorted(reading.beyond({x for fact in facts for x in fact.hypotheses}), key=str)
     conditions = [x.mapped(reading.in_proof) for each in further for x in each.relations]
-    # A case can turn only on what has one meaning in every case: not on an exhibited trial.
-    own = {*statement.answers}
-    own |= (
-        theorem.proof.population().parameters.keys() if statement.subject == "some trial" else set()
-    )
-    if not all(x.relations for x in further) or any(x.slack.has(E, Cov, *own) for x in conditions):
+    # Each case finds its own answers, so no case can turn on one.
+    if not all(x.relations for x in further) or any(
+        x.slack.has(*statement.answers) for x in conditions
+    ):
         ids = ", ".join(x.id for x in further)
         raise ProofError(f"{name} assumes more than is stated, under the name {ids}")
     return Case(name, theorem, tuple(facts), tuple(conditions))
 
 
 def _check_definitions(name: str, reading: _Reading) -> None:
+    if fixed := _free_symbols(reading.statement) & reading.proved.keys():
+        raise ProofError(f"{name} defines {', '.join(sorted(map(str, fixed)))}, which is left free")
     for symbol in (x for x in reading.stated if x in reading.shared):
         stated, proved = reading.stated[symbol], reading.proved[symbol]
-        if not same(reading.in_proof(proved), reading.in_statement(stated)):
+        if not reading.same(proved, stated):
             raise ProofError(f"{name} does not define {symbol.text} as is stated")
     for symbol, inputs in reading.statement.answers.items():
         if not Formula(symbol, needed_steps(reading.proved, [symbol])).inputs <= set(inputs):
             raise ProofError(f"{name} has no closed form for {symbol.text}")
+
+
+def _free_symbols(statement: Statement) -> set[Symbol]:
+    """With those in a random variable's definition, and those that any trial has."""
+    relations = [*statement.conclusions, *(x for y in statement.hypotheses for x in y.relations)]
+    whole = Tuple(*(x for each in relations for x in each.sides), *statement.definitions.values())
+    hidden = Tuple(*map(unfolded, whole.atoms(Variable))).free_symbols
+    own = {p, pi} if statement.subject != "all numbers" else set()
+    return {*(whole.free_symbols - {*statement.definitions, *statement.answers}), *hidden, *own}
 
 
 def _closed(term: Expr, definitions: Mapping[Symbol, Expr], kept: Collection[Symbol]) -> Expr:
@@ -134,7 +155,7 @@ def _cover(cases: Sequence[Sequence[Relation]]) -> bool:
         """Which slack the condition is about, and the signs of that under which it holds."""
         signs = {Sign.ZERO: {0}, Sign.NONNEGATIVE: {0, 1}, Sign.POSITIVE: {1}}[Sign.of(condition)]
         for (place, slack), way in product(enumerate(slacks), (1, -1)):
-            if same(condition.slack, way * slack):
+            if same(condition.slack, way * slack, frozenset()):
                 return place, {way * sign for sign in signs}
         slacks.append(condition.slack)
         return len(slacks) - 1, signs

@@ -7,6 +7,9 @@ from latepower._audit.stated import bound_statement
 from latepower._text import counted
 from latepower_derivations.typesetting.presentation import VARIANTS
 from latepower_spec.claim import Claim
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.statement import Statement
+from latepower_spec.ours.sharp import POSITIVE_FACTOR
 
 
 def judge_statements(claim: Claim) -> Finding:
@@ -22,12 +25,20 @@ def judge_sharp(claim: Claim) -> Finding:
     """Shows the most general variant that the claim's first statement gives."""
     served = [x for x in VARIANTS if bound_statement(x) is claim.statements[0]]
     variant = max(served, key=lambda x: (x.noncompliance == "two-sided", x.ratio, not x.equal))
-    attained = [x for x in claim.statements if x.subject == "some trial"]
+    attained = any(_attains(x, claim.statements[0]) for x in claim.statements)
     return Finding(
         claim,
-        unless_open(bool(attained), "proved"),
+        unless_open(attained, "proved"),
         "No trial breaks it, and at every possible design some trial attains it.",
         'Ask for it with `bound="sharp"`.',
         claim.statements,
         [planning_display(variant, "noncentrality")],
     )
+
+
+def _attains(example: Statement, bound: Statement) -> bool:
+    """Whether the example is of this very bound, and meets all of its hypotheses."""
+    shared = {*example.hypotheses, *assumed.STANDING, assumed.BASELINE_COVARIATES, POSITIVE_FACTOR}
+    required = {x for each in bound.hypotheses if each not in shared for x in each.relations}
+    alike = example.subject == "some trial" and example.where == bound.where
+    return alike and required <= set(example.conclusions)

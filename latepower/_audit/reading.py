@@ -5,12 +5,13 @@ What is read is compared with the expression at one point.
 
 import math
 import re
+import unicodedata
 from functools import cache
 
 from latepower._audit.arithmetic import STAND_INS, arbitrary_value
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
-from latepower_spec.model.language import Relation
+from latepower_spec.model.language import Named, Relation
 
 _NAMES = {"Φ⁻¹": "PhiInverse", r"\Phi^{-1}": "PhiInverse", "Φ": "Phi", r"\Phi": "Phi"}
 _NAMES |= {"min": "Least", r"\min": "Least", "max": "Greatest", r"\max": "Greatest"}
@@ -35,10 +36,28 @@ def reads_as(text: str, relation: Relation, notation: Printer) -> bool:
         left, operator, right = reader.sum(), reader.take(), reader.sum()
     except (LookupError, TypeError, ValueError, ZeroDivisionError):
         return False
-    whole = len(spelt) == len(symbols) and reader.ahead == ""
+    whole = len(spelt) == len(symbols) and all(map(_has_one_name, symbols)) and reader.ahead == ""
     sides = zip((left, right), map(arbitrary_value, relation.sides), strict=True)
     same = all(math.isclose(x, y, rel_tol=1e-9, abs_tol=1e-12) for x, y in sides)
     return whole and same and _RELATIONS.get(operator) == relation.operator
+
+
+@cache
+def _has_one_name(symbol: Named) -> bool:
+    """Whether its name in LaTeX has the letters of its name in plain text."""
+
+    def letter(match: re.Match[str]) -> str:
+        name = match[1].replace("lambda", "lamda")
+        try:
+            return unicodedata.lookup(
+                f"GREEK {'CAPITAL' if name.istitle() else 'SMALL'} LETTER {name}"
+            )
+        except KeyError:
+            return {"ell": "l", "min": "min", "max": "max"}.get(name, "")
+
+    spelt = re.sub(r"\\([A-Za-z]+)", letter, symbol.tex)
+    names = (unicodedata.normalize("NFKD", x) for x in (symbol.text, spelt))
+    return len({"".join(x for x in name if x.isalnum() or x in "*'") for name in names}) == 1
 
 
 class _Reader:
@@ -46,7 +65,7 @@ class _Reader:
 
     def __init__(self, text: str, symbols: dict[str, float]) -> None:
         self.symbols, self.bars = symbols, 0
-        text = re.sub(r"\\big[lr]", "", text).replace("^{*2}", "^{*}^{2}")
+        text = re.sub(r"\\big[lr]|&", "", text).replace("^{*2}", "^{*}^{2}")
         words = sorted([*symbols, *_NAMES], key=len, reverse=True)
         pattern = "|".join([*map(re.escape, words), r"\\[a-z]+", "[0-9]+", f"[{_RAISED}]+", r"\S"])
         self.tokens = ["", *reversed(re.findall(pattern, text))]

@@ -11,7 +11,7 @@ from latepower._audit.equality import same
 from latepower._audit.finding import Finding, Table, unless_open
 from latepower._audit.formulas import CELLS
 from latepower._audit.identities import in_model
-from latepower._audit.promises import Promise
+from latepower._audit.promises import Promise, rising_means
 from latepower._finite import FinitePopulation, Unit
 from latepower._planning import cautions
 from latepower._planning.solve import evaluate
@@ -74,12 +74,14 @@ def judge_equal_variances(claim: Claim) -> Finding:
     gap = in_model(statement.conclusions[0].left, rates)
     binary = vanishes(gap - pi * tau * (1 - 2 * rate - tau), ())
     trial = Promise(counterexamples.NOISY_SMALL_ARM, Variant(equal=False))
+    ordered = Promise(trial.stored, Variant(ordered=True, equal=False))
+    both = trial.breaks_it and ordered.breaks_it and rising_means(trial.population)
     return Finding(
         claim,
-        unless_open(binary and trial.population.late > 0 and trial.breaks_it, "proved"),
+        unless_open(binary and trial.population.late > 0 and both, "proved"),
         "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a "
         "binary outcome with an effect, that vanishes only if their two rates add up to 1. Where "
-        f"the smaller arm is the noisier, Proposition 4's bound can fail. {trial.described()}",
+        f"the smaller arm is the noisier, both bounds can fail. {trial.described()}",
         "With unequal arms, use the sharp bound with a variance ratio.",
         claim.statements,
         [as_stated(statement)],

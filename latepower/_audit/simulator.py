@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from latepower._audit.arithmetic import NORMAL, agree
+from latepower._audit.arithmetic import NORMAL, agree, value
 from latepower._audit.finding import Finding, from_checks
 from latepower._audit.simulations import REPS, allowed_gap
 from latepower._finite import FinitePopulation, Unit
+from latepower._simulation.methods import other_methods
 from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
+from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.claim import Claim
+from latepower_spec.model.methods import NONCENTRALITIES
 from latepower_spec.ours.remarks import EXACT_MOMENTS
 
 # Small enough that the trials are in the millions, where the asymptotic variance is exact
@@ -19,13 +22,17 @@ _NONCENTRALITY = 2
 
 
 def judge_simulator(claim: Claim) -> Finding:
-    what = "simulated powers and closed-form variances agree with sums over units"
+    what = "simulated powers, variances and other methods' powers agree with their definitions"
     return from_checks(claim, _checks(), what, [EXACT_MOMENTS])
 
 
-def _checks() -> Iterator[tuple[str, bool]]:
+def _power(mean: float) -> float:
     critical = NORMAL.inv_cdf(0.975)
-    power = NORMAL.cdf(_NONCENTRALITY - critical) + NORMAL.cdf(-_NONCENTRALITY - critical)
+    return NORMAL.cdf(mean - critical) + NORMAL.cdf(-mean - critical)
+
+
+def _checks() -> Iterator[tuple[str, bool]]:
+    power = _power(_NONCENTRALITY)
     for seed, (p_z, always, shift) in enumerate(
         ((0.5, 0.25, 3), (0.25, 0.125, -2), (0.75, 0.5, 1))
     ):
@@ -44,6 +51,14 @@ def _checks() -> Iterator[tuple[str, bool]]:
         n = math.ceil(variance * (_NONCENTRALITY / _LATE) ** 2)
         run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
         yield f"the variance at p_z = {p_z}", agree(population.variance(1, p_z), variance)
+        others = other_methods(population, n, p_z, 0.05)
+        by_itt = abs(run.itt_power - (others["itt"] or 0)) <= allowed_gap(run.itt_power, REPS)
+        yield f"the ITT's power at p_z = {p_z}", by_itt
+        moments = population._moments(p_z, n) | {"late": _LATE, "compliance": 0.375, "n": n}
+        moments |= {"p_z": p_z, "control_variance": 1, "treated_variance": 4}
+        for name, formula in NONCENTRALITIES.items():
+            mean = value(Formula(formula), {x: moments[x.name] for x in formula.free_symbols})
+            yield f"the method {name} at p_z = {p_z}", agree(others[name] or 0, _power(mean))
         yield f"the power at p_z = {p_z}", abs(run.power - power) <= allowed_gap(power, REPS)
 
 

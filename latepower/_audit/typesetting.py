@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import astuple
 
-from latepower._audit.displays import QUANTITIES, planning_display
+from latepower._audit.displays import QUANTITIES, normal_test, planning_display
 from latepower._audit.finding import Finding, from_checks
 from latepower._audit.reading import is_set_faithfully, reads_as
 from latepower._generated.statements import STATEMENTS
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.claim import Claim
+from latepower_spec.model.language import Relation
 
 
 def judge_typesetting(claim: Claim) -> Finding:
@@ -18,6 +19,9 @@ def judge_typesetting(claim: Claim) -> Finding:
 
 
 def _checks() -> Iterator[tuple[str, bool]]:
+    for sides in ("two_sided", "one_sided"):
+        test = [Relation(x, "=", value) for x, value in normal_test(sides).items()]
+        yield f"the {sides} test", all(map(is_set_faithfully, test))
     for variant in VARIANTS:
         for quantity in QUANTITIES:
             lines = planning_display(variant, quantity).lines

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Literal
 
 from latepower._audit import report
+from latepower._audit.displays import in_latex
 from latepower._audit.finding import Finding, Table
 from latepower._audit.outline import closing, outline
 from latepower._audit.summary import Summary
 from latepower._latex import proofs
 from latepower._latex.formulas import table_1
 from latepower._latex.markup import Latex
-from latepower_derivations.typesetting.tex import aligned
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
 # How much of a proof to give
@@ -72,7 +72,7 @@ def whole_audit(markup: Latex, findings: Sequence[Finding], depth: Depth) -> str
 def _formulas(markup: Latex, finding: Finding) -> list[str]:
     if finding.claim.id == "table-1" and finding.displays:
         return [table_1(markup)]
-    return [markup.display(aligned(display.lines)) for display in finding.displays]
+    return [markup.display(in_latex(display.lines)) for display in finding.displays]
 
 
 def _table(markup: Latex, table: Table) -> str:

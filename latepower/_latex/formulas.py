@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from latepower._audit.displays import Display, planning_display
+from latepower._audit.displays import SUBJECTS, Display, in_latex, normal_test, planning_display
 from latepower._latex.markup import Latex
-from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
-from latepower_derivations.typesetting.tex import TexPrinter, aligned
+from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import F, G, H, R, allowance, floor
@@ -28,14 +27,14 @@ def full_display(variant: Variant, quantity: str, sides: str = "two_sided") -> D
     """A formula with everything that it needs defined, down to the critical value."""
     relation, where = planning_display(variant, quantity)
     if quantity == "power":
-        relation = replace(relation, right=targets.POWER[sides])
-    test = [(critical, targets.critical_value(sides).value)] * (quantity != "noncentrality")
-    test += [(M, targets.multiplier().value)] * (quantity in ("n", "mdes"))
+        relation = replace(relation, right=normal_test(sides)[SUBJECTS["power"]])
+    test = [(critical, normal_test(sides)[critical])] * (quantity != "noncentrality")
+    test += [(M, normal_test(sides)[M])] * (quantity in ("n", "mdes"))
     return Display(relation, (*test, *where))
 
 
 def one_formula(markup: Latex, name: str) -> str:
-    return markup.display(aligned(full_display(*FORMULAS[name]).lines))
+    return markup.display(in_latex(full_display(*FORMULAS[name]).lines))
 
 
 def table_1(markup: Latex) -> str:
@@ -86,7 +85,7 @@ def sharp_table(markup: Latex) -> str:
             ),
             markup.table(header, spreads, "lcc", gap="1.5ex"),
             markup.display(
-                aligned(Display(planning_display(general, "n").relation, tuple(where)).lines)
+                in_latex(Display(planning_display(general, "n").relation, tuple(where)).lines)
             ),
             _legend(markup),
         ]
@@ -107,7 +106,7 @@ def _cell(markup: Latex, value: Expr) -> str:
 
 def _legend(markup: Latex) -> str:
     tex = TexPrinter(stacking=False)
-    power = tex(targets.POWER["two_sided"])
+    power = tex(normal_test("two_sided")[SUBJECTS["power"]])
     first, second = (
         markup.inline(tex.relation(Relation(name, "=", value)))
         for name, value in full_display(Variant(), "n").where

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from latepower._audit.displays import in_latex
 from latepower._errors import InputError
 from latepower._latex.formulas import full_display
 from latepower._latex.markup import Latex
 from latepower._planning.explain import Answer, explain, rounded, whole_subjects
 from latepower._planning.inputs import DEFAULTS, combinations
 from latepower_derivations.typesetting.presentation import Variant
-from latepower_derivations.typesetting.tex import aligned
 from latepower_spec.paper import CITATION
 
 # Each input's symbol, and its name in a sentence
@@ -70,7 +70,7 @@ def _paragraph(markup: Latex, question: str, answer: Answer, outcome: str | None
             f"We will estimate the local average treatment effect{on} by {estimator}, and test it "
             f"with a {answer.test}. We plan for {given}.",
             f"{_standardised(markup, inputs)}By {markup.text(choice.source)},",
-            markup.display(aligned(shown.lines)),
+            markup.display(in_latex(shown.lines)),
             _conclusion(markup, question, answer),
             markup.text(f"This assumes {_listed(answer.assumptions)}."),
             *_warnings(markup, [answer]),

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from latepower._audit import outline, steps
+from latepower._audit.displays import in_latex
 from latepower._audit.finding import Finding
 from latepower._audit.outline import Exhibit, Notation, Part
 from latepower._latex.markup import Latex
 from latepower_derivations.typesetting.printing import Printer
-from latepower_derivations.typesetting.tex import TexPrinter, TexStepPrinter, aligned
+from latepower_derivations.typesetting.tex import TexPrinter, TexStepPrinter
 from latepower_spec.model.language import Relation
 
 # A relation that is longer than this as plain text is not displayed, so that it can break.
@@ -61,7 +62,7 @@ def _statement(markup: Latex, part: Part) -> Iterator[str]:
     others = f" {_listed(markup, first, '; ')}; and" * bool(first)
     notation = part.notation
     if len(notation.definitions) > _MOST_RUNNING and all(map(_fits, notation.definitions)):
-        yield from ("Let", markup.display(aligned(notation.definitions)))
+        yield from ("Let", markup.display(in_latex(notation.definitions)))
         notation = notation._replace(definitions=[])
     yield f"{_notation(markup, notation, 'Here')} {part.then}{others}".strip()
     yield _displayed(markup, last)

@@ -109,6 +109,55 @@ ERRORS = {
         "/ np.abs(divisor) * 0.97",
         "simulator section-4-6",
     ),
+    "the one-sided test shows its other tail": (
+        "proofs/theorems/targets.py",
+        '"one_sided": NEAR_TAIL',
+        '"one_sided": FAR_TAIL',
+        "typesetting",
+    ),
+    "another bound is the one attained": (
+        "spec/ours/claims.py",
+        "attained(covariates, ordered)",
+        "attained(covariates, False)",
+        "sharp-ordered",
+    ),
+    "a symbol has another's name in LaTeX": (
+        "spec/model/symbols.py",
+        '"R^{2}_{DW}"',
+        '"R^{2}_{WD}"',
+        "covariate-bounds",
+    ),
+    "aligned lines are all equations": (
+        "proofs/typesetting/tex.py",
+        "&{_OPERATORS.get(x.operator, x.operator)}",
+        "&=",
+        "sharp",
+    ),
+    "the pole leaves out covariates": (
+        "library/_generated/paper.py",
+        "    return uptake_ceiling * uptake_left",
+        "    return uptake_ceiling",
+        "calculator",
+    ),
+    "an impossible fit is accepted": (
+        "library/_generated/sharp.py",
+        "between, between + within",
+        "between, within",
+        "calculator",
+    ),
+    "N is rounded down": (
+        "library/_planning/explain.py",
+        "math.ceil(value)",
+        "math.floor(value)",
+        "calculator",
+    ),
+    "the arms are swapped": (
+        "library/_planning/explain.py",
+        "total * p_z",
+        "total * (1 - p_z)",
+        "calculator",
+    ),
+    "the warning needs both fits": ("library/_planning/solve.py", "0) | (", "0) & (", "calculator"),
     "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
 }
 

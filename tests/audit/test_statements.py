@@ -4,14 +4,22 @@ from collections import defaultdict
 from dataclasses import replace
 
 import pytest
+from sympy import S, sqrt
 
 from latepower._audit import matching
 from latepower._audit.matching import established
 from latepower._audit.registry import ENTRIES, SIMULATED, audit
+from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import ProofError
 from latepower_derivations.theorems import catalogue
-from latepower_spec.model.language import Relation
-from latepower_spec.model.symbols import p, pi
+from latepower_derivations.toolkit.argument import Argument
+from latepower_derivations.toolkit.tactics import suppose
+from latepower_derivations.toolkit.theorem import Theorem
+from latepower_spec.model.assumptions import DESIGN, PLAN
+from latepower_spec.model.language import E, Relation, Scalar
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.strata import Stratum
+from latepower_spec.model.symbols import M, Y, kappa, p, pi
 from latepower_spec.ours import answers, sharp
 
 
@@ -97,3 +105,54 @@ def test_no_case_may_be_left_out(missing, monkeypatch):
 )
 def test_cases_cover_only_if_no_signs_are_left(cases, covers):
     assert matching._cover([[Relation(*x) for x in case] for case in cases]) is covers
+
+
+x, r = Scalar("x"), Scalar("r")
+NOTHING = [
+    Stratum(name, share, (S.Zero, -S.One))
+    for name, share in (("never_taker", 1 - pi), ("complier", pi), ("always_taker", S.Zero))
+]
+
+
+def through_a_root(proof):
+    """r² is not negative, and reads as its radicand."""
+    suppose(proof, "any", -1 - M**2, ">=", 0)
+    root(proof, r, -1 - M**2)
+    return proof.show("", r**2, ">=", 0, by=r**2)
+
+
+def with_a_design_defined(proof):
+    define(proof, M, S.One)
+    return proof.show("", M, "=", 1, using=[M])
+
+
+def with_a_negative_root(proof):
+    root(proof, r, kappa**2)
+    return proof.show("", r - kappa, "=", r - kappa)
+
+
+def assuming_of_an_exhibited_trial(proof):
+    proof.assume(DESIGN), proof.assume(PLAN), proof.exhibit(NOTHING)
+    define(proof, x, E(Y))
+    return suppose(proof, "case", x, ">", 0)
+
+
+@pytest.mark.parametrize(
+    ("derive", "conclusion", "subject", "problem"),
+    [
+        (through_a_root, (-1 - M**2, ">=", 0), "all numbers", "assumes more than is stated"),
+        (with_a_design_defined, (M, "=", M), "all numbers", "which is left free"),
+        (with_a_negative_root, (sqrt(kappa**2), "=", kappa), "all numbers", "does not conclude"),
+        (assuming_of_an_exhibited_trial, (0, ">", 1), "some trial", "settles that"),
+    ],
+)
+def test_a_true_theorem_does_not_pass_for_a_false_statement(
+    derive, conclusion, subject, problem, monkeypatch
+):
+    def derivation(_):
+        proof = Argument()
+        return Theorem(proof, (derive(proof),))
+
+    monkeypatch.setitem(catalogue.DERIVATIONS, derive.__name__, derivation)
+    with pytest.raises(ProofError, match=problem):
+        established(Statement(derive.__name__, (), (Relation(*conclusion),), subject))

@@ -39,9 +39,11 @@ from latepower_spec.model.symbols import (
     complier_mean,
     control_variance,
     gamma,
+    is_complier,
     p,
     pi,
     tau,
+    unit_effect,
     uptake_fit,
 )
 
@@ -445,6 +447,23 @@ def test_only_a_true_trial_is_exhibited(planned, changes, problem):
     strata[1] = replace(strata[1], **changes)
     with pytest.raises(ProofError, match=problem):
         planned.exhibit(strata, variances)
+
+
+def test_an_exhibited_population_cannot_be_changed_afterwards(planned):
+    strata, variances = compliers()
+    planned.exhibit(strata, variances)
+    variances[Noise("noise")] = S(-1)
+    assert planned.evaluate("", E((1 - Z) * Y**2), pi * (1 - p) * y, ())
+    with pytest.raises(TypeError):
+        planned.population().cells[0].values[Y] = S.One
+
+
+def test_without_randomisation_subjects_may_select_on_their_gains():
+    gains = [E(arm * is_complier * unit_effect) for arm in (Z, 1 - Z)]
+    claim = (gains[0] * E((1 - Z) * is_complier), gains[1] * E(Z * is_complier))
+    assert Trial().evaluate("", *claim, assumed.STRATA)
+    with pytest.raises(ProofError, match="differ"):
+        Trial().evaluate("", *claim, ())
 
 
 @pytest.mark.parametrize("term", [tau, always_takers, control_variance, E(Y)], ids=str)

@@ -21,7 +21,7 @@ class Choice(NamedTuple):
 def define(proof: Proof, symbol: Scalar, value: Expr) -> Fact:
     """symbol = value. The symbol inherits a sign that the value evidently has."""
     (value,), reason = _numbers(proof, symbol, value)
-    proof._introduce(symbol, value, [value])
+    proof._introduce(symbol, value, [value], reason)
     proof.equations[symbol] = equation = _state(proof, symbol, "=", value, reason)
     if signed := proof.sign(value):
         proof.show("Sign", symbol, _operator(signed.sign), 0, by=value, using=[equation])
@@ -32,7 +32,7 @@ def root(proof: Proof, symbol: Scalar, radicand: Expr) -> Fact:
     """symbol² = radicand and symbol >= 0, for a radicand that is evidently not negative."""
     (radicand,), reason = _numbers(proof, symbol, radicand, signed_for="the root")
     signed = proof.sign(radicand)
-    proof._introduce(symbol, Pow(radicand, S.Half, evaluate=False), [radicand])
+    proof._introduce(symbol, Pow(radicand, S.Half, evaluate=False), [radicand], reason)
     _state(proof, symbol, _operator(signed.sign if signed else Sign.ZERO), 0, reason)
     proof.equations[symbol] = _state(proof, symbol**2, "=", radicand, reason)
     return proof.equations[symbol]
@@ -40,20 +40,20 @@ def root(proof: Proof, symbol: Scalar, radicand: Expr) -> Fact:
 
 def least(proof: Proof, symbol: Scalar, first: Expr, second: Expr) -> Choice:
     parts, reason = _numbers(proof, symbol, first, second)
-    proof._introduce(symbol, Least(*parts), parts)
+    proof._introduce(symbol, Least(*parts), parts, reason)
     return _choice(proof, first - symbol, second - symbol, reason)
 
 
 def greatest(proof: Proof, symbol: Scalar, first: Expr, second: Expr) -> Choice:
     parts, reason = _numbers(proof, symbol, first, second)
-    proof._introduce(symbol, Greatest(*parts), parts)
+    proof._introduce(symbol, Greatest(*parts), parts, reason)
     return _choice(proof, symbol - first, symbol - second, reason)
 
 
 def capped_ratio(proof: Proof, symbol: Scalar, top: Expr, bottom: Expr, cap: Expr) -> Choice:
     """symbol = min(cap, top / bottom). The slacks are cap - symbol and top - bottom * symbol."""
     parts, reason = _numbers(proof, symbol, top, bottom, cap, signed_for="the ratio")
-    proof._introduce(symbol, CappedRatio(*parts), parts)
+    proof._introduce(symbol, CappedRatio(*parts), parts, reason)
     _state(proof, symbol, ">=", 0, reason)
     return _choice(proof, cap - symbol, top - bottom * symbol, reason)
 

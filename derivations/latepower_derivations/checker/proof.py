@@ -46,6 +46,9 @@ class Proof:
         self._subject: Subject = "all numbers"
         self._populations: Populations | None = None
         self._definitions: dict[Symbol, Expr] = {}
+        # The symbols that a defined symbol is made of, and the facts by which it has a value
+        self._made_of: dict[Symbol, frozenset[Symbol]] = {}
+        self._conditions: dict[Symbol, tuple[Fact, ...]] = {}
         self._mentioned: set[Symbol] = set()
         self._facts: set[Fact] = set()
         self._by_slack: dict[Expr, Fact] = {}
@@ -79,11 +82,15 @@ class Proof:
         self._mentioned |= symbols
 
     def exhibit(
-        self, strata: Sequence[Stratum], variances: Mapping[Symbol, Expr], using: Using = ()
+        self,
+        strata: Sequence[Stratum],
+        variances: Mapping[Symbol, Expr] = MappingProxyType({}),
+        using: Using = (),
     ) -> None:
         """Let E refer to the trial of these strata, once it is shown to exist.
 
-        That defines every moment and parameter, so nothing may have been said of one before.
+        That defines every moment and parameter, so nothing may have been said of one before, and
+        nothing may be assumed of one after.
         """
         parts = _parts_of_trial(strata, variances)
         population = particular_trial(strata, variances)
@@ -103,6 +110,11 @@ class Proof:
         relations = hypothesis.relations
         if hypothesis.id in self.withheld:
             relations = tuple(Relation(0, "=", 0) for _ in relations)
+        if self._subject == "some trial":
+            fixed = self.population().parameters
+            symbols = self._symbols(terms.number(side) for x in relations for side in x.sides)
+            if any(x in fixed or isinstance(x, Variable) for x in symbols):
+                raise ProofError(f"{hypothesis.id}: the exhibited trial settles that")
         reason = Reason("hypothesis", hypotheses=(hypothesis,))
         return tuple(self._record(hypothesis.id, relation, reason) for relation in relations)
 
@@ -169,15 +181,23 @@ class Proof:
             raise ProofError(f"{', '.join(sorted(map(str, taken)))} already has a meaning")
         self._subject, self._populations = subject, populations
 
-    def _introduce(self, symbol: Scalar, value: Expr, parts: Sequence[Expr]) -> None:
+    def _introduce(
+        self, symbol: Scalar, value: Expr, parts: Sequence[Expr], reason: Reason
+    ) -> None:
         """Give a fresh scalar a value that is a function of these parts."""
-        inside = frozenset().union(*(terms.number(part).symbols for part in parts))
+        inside = self._symbols(map(terms.number, parts))
         if type(symbol) is not Scalar:
             raise ProofError(f"{symbol} is not a scalar, so it cannot be defined")
         if symbol in self._mentioned or symbol in inside:
             raise ProofError(f"{symbol} already has a meaning")
         self._mentioned |= inside | {symbol}
-        self._definitions[symbol] = value
+        self._definitions[symbol], self._made_of[symbol] = value, inside
+        self._conditions[symbol] = reason.premises
+
+    def _symbols(self, parts: Iterable[terms.Term]) -> frozenset[Symbol]:
+        """Those in the terms, and those that they are defined by."""
+        direct = frozenset().union(*(part.symbols for part in parts))
+        return direct.union(*(self._made_of.get(symbol, ()) for symbol in direct))
 
     def _record(self, label: str, relation: Relation, reason: Reason) -> Fact:
         sides = [terms.number(side) for side in relation.sides]
@@ -186,6 +206,10 @@ class Proof:
         others = [terms.number(side) for fact in cited for side in fact.relation.sides]
         nonzero = self._nonzero_denominators(label, *sides, *others)
         premises = [*reason.premises, *self._grounds, *nonzero]
+        # A fact about a root or a ratio means nothing unless that has a value.
+        under = frozenset().union(*(each.hypotheses for each in premises))
+        needed = (x for symbol in self._symbols(sides) for x in self._conditions.get(symbol, ()))
+        premises += sorted((x for x in needed if x.hypotheses - under), key=lambda x: x.dummy_index)
         self.require_own(label, premises)
         fact = Fact(label, relation, replace(reason, premises=tuple(dict.fromkeys(premises))))
         self._mentioned |= sides[0].symbols | sides[1].symbols

@@ -7,6 +7,7 @@ moments, and nothing else about it is ever asked for. That is why no result need
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import MappingProxyType
 
 from sympy import Add, Expr, Mul, S, Symbol, expand
 
@@ -24,6 +25,9 @@ class Cell:
     weight: Expr
     values: Mapping[Symbol, Expr]
 
+    def __post_init__(self) -> None:
+        _freeze(self, "values")
+
 
 @dataclass(frozen=True, eq=False)
 class Population:
@@ -37,6 +41,9 @@ class Population:
     parameters: Mapping[Symbol, Expr]
     variances: Mapping[Symbol, Expr] = field(default_factory=dict)
     uncorrelated: bool = False
+
+    def __post_init__(self) -> None:
+        _freeze(self, "parameters", "variances")
 
     @cached_property
     def symbols(self) -> frozenset[Symbol]:
@@ -76,6 +83,12 @@ class Population:
                     return S.Zero
                 return Latent(f"E[{first} {second}]")
         raise ValueError(f"E[{product}] need not exist when only variances are finite")
+
+
+def _freeze(record: object, *mappings: str) -> None:
+    """What was checked of a population must stay true of it."""
+    for name in mappings:
+        object.__setattr__(record, name, MappingProxyType(dict(getattr(record, name))))
 
 
 def _terms(polynomial: Expr) -> tuple[Expr, ...]:

@@ -86,7 +86,7 @@ def principal_strata(assumed: frozenset[Hypothesis]) -> Population:
         population = _shift_treated_arm(population, "affected", *FITS)
     if not assumed.issuperset(assumptions.RANDOMISED):
         # With selection or interference, the arms differ for reasons that are no unit's own.
-        population = _unbalance(_shift_treated_arm(population, "confounded", s.Y))
+        population = _unbalance(_shift_treated_arm(population, "confounded", s.Y, s.unit_effect))
         return _forget_stratum_means(population, s.stratum_uptake, s.stratum_outcome)
     if assumptions.EXCLUSION not in assumed:
         return _forget_stratum_means(population, s.stratum_outcome)

@@ -64,7 +64,8 @@ SOLUTIONS = (
     Claim(
         "sample-size",
         _OURS,
-        "Every bound solves for N in closed form, and a bound on τ / √V is one on power.",
+        "Every bound solves for N in closed form. As z grows, the density at the near tail of "
+        "power stays above that at the far tail.",
         statements=(answers.POWER_RISES, *answers.ALLOWANCE, *answers.SAMPLE_SIZE),
     ),
     Claim(
@@ -76,7 +77,7 @@ SOLUTIONS = (
     Claim(
         "least-compliance",
         _OURS,
-        "Each of the paper's bounds solves for π in closed form.",
+        "Each of the paper's bounds has a closed form for the least π that meets a target.",
         statements=(
             *(x for kind in _KINDS for x in answers.published_compliance(kind)),
             *answers.FIXED_NOISE_COMPLIANCE,
@@ -85,7 +86,7 @@ SOLUTIONS = (
     Claim(
         "sharp-mdes",
         _OURS,
-        "Each sharp bound solves for κ in closed form, and so do the limits on a design.",
+        "Off its pole, each sharp bound solves for κ in closed form. So do the limits on a design.",
         statements=(*(x for family in _BEST for x in answers.sharp_mdes(*family)), *answers.LIMITS),
     ),
     Claim(

@@ -19,6 +19,7 @@ from latepower._latex import claims
 from latepower._latex.markup import Markdown
 from latepower._oracle.mistakes import MISTAKES
 from latepower._planning.cautions import THRESHOLDS
+from latepower_derivations.codegen.coq.project import written_by_hand
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.paper.inventory import INVENTORY
@@ -134,6 +135,7 @@ BLOCKS = {
     "file": lambda name, kind: (
         f"```{kind}\n{(Path(__file__).parent / 'examples' / name).read_text()}```"
     ),
+    "coq": lambda name: f"```coq\n{written_by_hand()[name]}```",
     "api": api,
     "help": command_help,
 }

@@ -170,3 +170,12 @@ class FinitePopulation:
             ((self._mean(squares) - treated) / (1 - self.p_z), treated / self.p_z),
             self._mean(squares, z, z) / self._mean(self._columns["d"], z) ** 2,
         )
+
+
+def least_squares_fits(population: FinitePopulation) -> tuple[tuple[Fraction, Fraction], ...]:
+    """The slope and the intercept of the fit of nu on the covariate, then of zeta."""
+    columns, mean = population._columns, population._mean
+    centred = population._centred(columns["w"])
+    spread = mean(centred, centred)
+    slopes = (mean(centred, columns[x]) / spread if spread else Fraction(0) for x in "dy")
+    return tuple((slope, -slope * mean(columns["w"])) for slope in slopes)

@@ -34,3 +34,8 @@ def rscript():
 def pdflatex():
     _require(shutil.which("pdflatex"), "pdflatex is not installed")
     return "pdflatex"
+
+
+@pytest.fixture(scope="session")
+def coq():
+    _require(all(map(shutil.which, ("coqc", "coq_makefile", "make"))), "Coq is not installed")

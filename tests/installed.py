@@ -27,6 +27,7 @@ WITHOUT_EXTRAS = [
     ("check vectors.csv", 1, "Nothing was checked"),
     ("check --run false", 1, "1 crashed"),
     ("export r", 0, "sample_size = "),
+    ("export coq -o proofs", 0, "coq_makefile"),
     ("latex table-1", 0, r"\toprule"),
     ("plot sharp", 2, ".[plot]"),
     (f"pilot pilot.xlsx {PILOT}", 2, ".[data]"),

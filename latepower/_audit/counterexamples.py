@@ -78,3 +78,12 @@ RARE_OUTLIERS = _population(
     "1/4 complier 1 3/2",
     "1/50 always-taker -10 -10",
 )
+
+# No counterexample: it meets every hypothesis at once, so no statement in Coq is empty.
+ORDINARY = _population(
+    "1/2",
+    "1/4 never-taker -2 -2 0",
+    "1/4 never-taker 0 0 1",
+    "1/4 complier -1 0 1",
+    "1/4 complier 1 2 1",
+)

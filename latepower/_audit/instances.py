@@ -15,7 +15,7 @@ from sympy import QQ, Expr, Rational, S, Symbol, ring
 from sympy.polys.solvers import solve_lin_sys
 
 from latepower._audit.finding import Finding, from_checks
-from latepower._finite import FinitePopulation, Unit
+from latepower._finite import FinitePopulation, Unit, least_squares_fits
 from latepower_derivations.checker.algebra import in_population
 from latepower_spec.claim import Claim
 from latepower_spec.model import assumptions as assumed
@@ -23,7 +23,7 @@ from latepower_spec.model import symbols as s
 from latepower_spec.model.definitions import EFFECT_SIZE, VARIANCES
 from latepower_spec.model.language import Latent
 from latepower_spec.model.population import Population
-from latepower_spec.model.strata import principal_strata, variable_treatment
+from latepower_spec.model.strata import FITS, principal_strata, variable_treatment
 
 _STRATA = {(0, 0): s.is_never_taker, (0, 1): s.is_complier, (1, 1): s.is_always_taker}
 _MEANS = {(0, 0): s.never_taker_mean, (0, 1): s.complier_mean, (1, 1): s.always_taker_mean}
@@ -143,27 +143,22 @@ def _random_population(rng: random.Random, kind: str, doses: bool) -> FinitePopu
 
 def _rows(finite: FinitePopulation) -> list[Row]:
     """With each unit's least-squares fits on the covariate, and its stratum's means."""
-    centre = sum(x.share * x.covariate for x in finite.units)
     rows = [
         Row(
             x.share * chance,
             x.uptake,
-            {s.Z: Fraction(arm), s.D: x.uptake[arm], s.Y: x.outcome[arm], _W: x.covariate - centre},
+            {s.Z: Fraction(arm), s.D: x.uptake[arm], s.Y: x.outcome[arm], _W: x.covariate},
         )
         for x in finite.units
         for arm, chance in enumerate((1 - finite.p_z, finite.p_z))
     ]
-    spread = _mean(rows, _W, _W)
-    slopes = [_mean(rows, _W, x) / spread if spread else Fraction(0) for x in (s.D, s.Y)]
+    fits = dict(zip(FITS, least_squares_fits(finite), strict=True))
 
     def completed(row: Row) -> Row:
         peers = [x for x in rows if x.stratum == row.stratum]
         more = {flag: Fraction(row.stratum == uptake) for uptake, flag in _STRATA.items()}
         more |= {s.stratum_uptake: _mean(peers, s.D), s.stratum_outcome: _mean(peers, s.Y)}
-        more |= {
-            s.uptake_fit: slopes[0] * row.values[_W],
-            s.outcome_fit: slopes[1] * row.values[_W],
-        }
+        more |= {fit: slope * row.values[_W] + level for fit, (slope, level) in fits.items()}
         return row._replace(values={**row.values, **more})
 
     return [completed(row) for row in rows]

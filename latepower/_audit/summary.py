@@ -1,13 +1,14 @@
 """The whole audit, on every processor. A summary is a finding as plain data."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 
 from latepower._audit.counterexamples import Stored
 from latepower._audit.finding import Finding, Table, Verdict
+from latepower._audit.matching import established
 from latepower._audit.registry import ENTRIES, OURS, SIMULATED, judge, tools_behind, withheld
+from latepower._processors import processors
 from latepower_derivations.typesetting.printing import Printer
 
 # These take long, and share few theorems with the rest.
@@ -27,6 +28,8 @@ class Summary:
     formulas: Sequence[Sequence[str]] = field(default_factory=list)
     hypotheses: Sequence[str] = field(default_factory=list)
     lemmas: Sequence[str] = field(default_factory=list)
+    # Those behind its own statements, and not those that it only cites
+    theorems: Sequence[str] = field(default_factory=list)
     counterexample: Stored | None = None
     figures: Mapping[str, float] | None = None
     table: Table | None = None
@@ -41,6 +44,7 @@ class Summary:
             [list(map(Printer().relation, display.lines)) for display in finding.displays],
             [hypothesis.id for hypothesis in finding.hypotheses],
             finding.lemmas,
+            list(dict.fromkeys(x.name for each in finding.statements for x in established(each))),
             *(finding.counterexample, finding.figures, finding.table),
         )
 
@@ -66,10 +70,9 @@ def batches() -> list[list[str]]:
 
 def judged(work: Sequence[Sequence[str]]) -> Iterator[list[Summary]]:
     """Each batch's summaries, as they come in. The processes start before this returns."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if (cores or 1) == 1:
+    if processors() == 1:
         return map(_judge_batch, work)
-    pool = ProcessPoolExecutor(min(cores or 1, len(work)))
+    pool = ProcessPoolExecutor(min(processors(), len(work)))
     futures = [pool.submit(_judge_batch, batch) for batch in work]
 
     def results() -> Iterator[list[Summary]]:

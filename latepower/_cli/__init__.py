@@ -25,7 +25,7 @@ _COMMANDS = {
     "audit": ("audit", "Derive the paper again and judge each claim."),
     "vectors": ("oracle", "Write the test vectors."),
     "check": ("oracle", "Grade another implementation."),
-    "export": ("oracle", "Print the formulas as an R file."),
+    "export": ("export", "The formulas in R, or the proofs in Coq."),
     "latex": ("latex", "Formulas, tables and proofs in LaTeX."),
     "plot": ("plot", "Draw a figure."),
 }

@@ -2,6 +2,8 @@
 
 import gc
 from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 from rich import box
@@ -14,9 +16,13 @@ from latepower._audit import report
 from latepower._audit.detail import detail
 from latepower._audit.registry import ENTRIES, REFUTED, UNSTATED, audit
 from latepower._audit.summary import Summary, batches, judged, settled
-from latepower._cli.output import json_option, print_json
+from latepower._cli.output import deliver_folder, json_option, print_json, print_notes
+from latepower._coq.build import build, require_coq
+from latepower._coq.checked import Checked
+from latepower._coq.export import coq_files
 from latepower._errors import InputError
-from latepower._text import paragraph, width
+from latepower._text import paragraph, printable, width
+from latepower_derivations.checker.facts import ProofError
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
 _STYLES = {"proved": "green", "reproduced": "green", "discrepancy": "yellow", "refuted": "red"}
@@ -29,32 +35,60 @@ _GIVEN_IN_BRIEF = (
 @click.command("audit")
 @click.argument("ids", nargs=-1, metavar="[ID]...")
 @click.option("--steps", is_flag=True, help="With ids: every step, and not an outline.")
+@click.option("--coq", is_flag=True, help="Have Coq check the theorems too. It takes minutes.")
 @json_option
-def audit_command(ids: tuple[str, ...], steps: bool, as_json: bool) -> int:
+def audit_command(ids: tuple[str, ...], steps: bool, coq: bool, as_json: bool) -> int:
     """Derive the paper's results from the IV variance, and judge each of its claims.
 
     With ids, show those claims with their statements and an outline of each proof. Exits with 1
-    if a claim is left open; a refuted claim is a result, not a failure.
+    if a claim is left open or Coq rejects a proof; a refuted claim is a result, not a failure.
     """
     if steps and not ids:
         raise InputError("`steps` goes with the ids of claims, such as proposition-2")
+    if coq:
+        require_coq()
     # SymPy's many small objects stay cached, so frequent collection only costs time.
     gc.set_threshold(200_000)
-    if ids:
-        findings = audit(ids)
-        if as_json:
-            print_json(report.as_json([report.finding_json(x) for x in findings]))
-        else:
-            # First, so that a proof ends on its result
-            click.echo(paragraph(_GIVEN_IN_BRIEF) + "\n")
-            click.echo("\n\n\n".join(detail(x, steps) for x in findings))
-        return int(any(finding.verdict == "open" for finding in findings))
-    summaries = _whole_audit()
+    findings = audit(ids) if ids else []
+    summaries = list(map(Summary.of, findings)) if ids else _whole_audit()
+    checked = _by_coq(summaries) if coq else None
     if as_json:
-        print_json(report.as_json([report.summary_json(x) for x in summaries]))
+        claims = map(report.finding_json, findings) if ids else map(report.summary_json, summaries)
+        pairs = zip(claims, summaries, strict=True)
+        print_json(
+            report.as_json([claim | (checked.as_json(x) if checked else {}) for claim, x in pairs])
+        )
+    elif ids:
+        # First, so that a proof ends on its result
+        lines = [_GIVEN_IN_BRIEF, *(checked.sentence(x) for x in summaries if checked)]
+        click.echo("\n".join(map(paragraph, lines)) + "\n")
+        click.echo("\n\n\n".join(detail(finding, steps) for finding in findings))
     else:
-        _summary(summaries)
-    return int(any(summary.verdict == "open" for summary in summaries))
+        _summary(summaries, checked)
+    failures = checked.failures if checked else []
+    print_notes(f"Coq rejects the project. {printable(failure)}" for failure in failures)
+    return int(bool(failures) or any(summary.verdict == "open" for summary in summaries))
+
+
+def _progress() -> Progress:
+    errors = Console(stderr=True)
+    return Progress(console=errors, transient=True, disable=not errors.is_terminal)
+
+
+def _by_coq(summaries: Sequence[Summary]) -> Checked:
+    theorems = list(dict.fromkeys(name for summary in summaries for name in summary.theorems))
+    with TemporaryDirectory() as temporary, _progress() as progress:
+        task, folder = progress.add_task("Checking with Coq", total=None), Path(temporary)
+        try:
+            deliver_folder(coq_files(), folder)
+        except ProofError as error:
+            return Checked({}, frozenset(), [f"A proof cannot be exported: {error}."])
+        return build(
+            folder,
+            [summary.id for summary in summaries],
+            theorems,
+            lambda done, total: progress.update(task, completed=done, total=total),
+        )
 
 
 def _given() -> str:
@@ -63,8 +97,8 @@ def _given() -> str:
 
 def _whole_audit() -> list[Summary]:
     # The workers start first, since a process with a thread of its own must not fork.
-    results, found, errors = judged(batches()), list[Summary](), Console(stderr=True)
-    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+    results, found = judged(batches()), list[Summary]()
+    with _progress() as progress:
         task = progress.add_task("Auditing", total=len(ENTRIES))
         for summaries in results:
             found += summaries
@@ -72,19 +106,28 @@ def _whole_audit() -> list[Summary]:
     return settled(found)
 
 
-def _summary(summaries: Sequence[Summary]) -> None:
+def _summary(summaries: Sequence[Summary], checked: Checked | None) -> None:
     click.echo(f"{paragraph(report.headline(summaries))}\n{paragraph(report.SUBJECT)}")
     table = Table("id", "place", "statement", "verdict", box=box.SIMPLE_HEAD, pad_edge=False)
     table.columns[0].no_wrap = True
     table.columns[1].max_width = 14
     table.columns[3].width = len("discrepancy")
+    if checked:
+        table.add_column("Coq", no_wrap=True)
     for name, group in report.sections(summaries):
         table.add_row("", "", Text(name.upper(), style="bold"))
         for x in group:
             verdict = Text(x.full_verdict, _STYLES.get(x.verdict, "bold red"))
-            table.add_row(x.id, x.place, Text(x.statement), verdict)
+            cells: list[str | Text] = [x.id, x.place, Text(x.statement), verdict]
+            if checked:
+                cells.append(checked.reach(x) + "*" * bool(checked.rest(x)))
+            table.add_row(*cells)
         table.add_section()
-    Console(width=max(width(), 80), markup=False, highlight=False).print(table)
+    Console(width=max(width(), 94 if checked else 80), markup=False, highlight=False).print(table)
+    for x in summaries:
+        if checked and checked.rest(x):
+            click.echo(paragraph(checked.sentence(x), "* "))
+    click.echo("\n" * bool(checked), nl=False)
     for x in summaries:
         if x.verdict == "open" or x.section in (REFUTED, UNSTATED):
             click.echo(f"{x.id}: {x.full_verdict}\n{paragraph(x.evidence, '    ')}")

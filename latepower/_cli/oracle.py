@@ -1,4 +1,4 @@
-"""The commands vectors, check and export."""
+"""The commands vectors and check."""
 
 import signal
 import sys
@@ -135,11 +135,3 @@ def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) ->
             )
         finally:
             set_hypothesis_home_dir(None)
-
-
-@click.command("export")
-@click.argument("language", type=click.Choice(["r"], case_sensitive=False))
-@output_option
-def export_command(language: str, output: Path | None) -> None:
-    """Print the derived formulas as one R file with no dependencies."""
-    deliver(files("latepower._generated").joinpath("latepower.R").read_bytes(), output)

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,33 @@ def deliver(content: str | bytes, path: Path | None) -> None:
             _replace(path.resolve(), data)
     except OSError as error:
         raise InputError(f"cannot write {quoted(path, 200)}: {error.strerror}") from None
+
+
+def deliver_folder(contents: Mapping[str, str], folder: Path) -> None:
+    """Into a folder that is new, empty or an earlier export. No file moves in before all exist."""
+    from tempfile import TemporaryDirectory
+
+    try:
+        is_new = not folder.exists()
+        if not is_new and any(folder.iterdir()) and not _is_an_export(folder, contents):
+            raise InputError(f"{quoted(folder, 200)} holds other files; name a new or empty folder")
+        with TemporaryDirectory(
+            prefix=".latepower-", dir=folder.parent if is_new else folder
+        ) as at:
+            for name, text in contents.items():
+                Path(at, name).write_text(text, encoding="utf-8", newline="\n")
+            folder.mkdir(exist_ok=True)
+            for name in contents:
+                Path(at, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"cannot write {quoted(folder, 200)}: {error.strerror}") from None
+
+
+def _is_an_export(folder: Path, contents: Mapping[str, str]) -> bool:
+    """Whether it has the first of these files, with the same first line."""
+    name, text = next(iter(contents.items()))
+    path = folder / name
+    return path.is_file() and path.read_bytes().startswith(text.partition("\n")[0].encode())
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -85,6 +85,7 @@ def audit():
     times = best(whole, sympy, rounds=5)
     yield "The whole audit, over importing SymPy", times[0] / times[1], "<", 30
     yield "The whole audit: seconds", times[0], "<", 20
+    yield "With Coq: seconds", best(command(*LATEPOWER, "audit", "--coq"), rounds=1)[0], "<", 300
 
 
 def simulator():

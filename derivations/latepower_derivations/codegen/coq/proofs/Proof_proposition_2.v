@@ -1,0 +1,9 @@
+Require Import Examples.
+Require Trial_conservative_equal.
+
+Theorem proof : proposition_2.
+Proof.
+  split; [suppose T | met].
+  bound T ltac:(eapply Trial_conservative_equal.conclusion_0
+    with (uptake_ceiling_ := ceiling) (noise_ := 1 + kappa * ceiling)).
+Qed.

@@ -1,0 +1,1 @@
+"""Exports the proofs to Coq, builds them, and reads what Coq checked."""

@@ -1,0 +1,47 @@
+"""The Coq project, with the audit's own populations as its finite trials."""
+
+from fractions import Fraction
+
+from latepower._audit import counterexamples
+from latepower._audit.counterexamples import Stored
+from latepower._finite import FinitePopulation, least_squares_fits
+from latepower_derivations.codegen.coq.project import project
+from latepower_derivations.codegen.coq.witnesses import Person, Witness
+
+_STRATA = {"never-taker": "NT", "complier": "CO", "always-taker": "AT"}
+
+
+def coq_files() -> dict[str, str]:
+    populations = {
+        "ordinary": counterexamples.ORDINARY,
+        "falling_effect": counterexamples.FALLING_EFFECT,
+        "hidden_selection": counterexamples.HIDDEN_SELECTION,
+        "one_sided_fit": counterexamples.ONE_SIDED_FIT,
+        "outcome_follows_uptake": counterexamples.OUTCOME_FOLLOWS_UPTAKE,
+    }
+    return project(_witness(name, stored) for name, stored in populations.items())
+
+
+def _witness(name: str, stored: Stored) -> Witness:
+    x = FinitePopulation.from_json(stored)
+    people = [
+        Person(unit.share, _STRATA[row["stratum"]], unit.outcome, unit.covariate)
+        for unit, row in zip(x.units, stored["units"], strict=True)
+    ]
+    means = x.stratum_means
+    never, always = (means.get(f"{side}-taker", means["complier"]) for side in ("never", "always"))
+    values = {
+        "N": Fraction(1),
+        "p": x.p_z,
+        "pi": x.compliance,
+        "tau": x.late,
+        "within": x.outcome_variance,
+        "mean_square nu": x.wald.uptake,
+        "r2_dw": x.r2_dw,
+        "r2_yw": x.r2_yw,
+        "V": x.wald.variance,
+        "V_2sls": x.adjusted.variance,
+    }
+    return Witness(
+        name, people, x.p_z, (never, always), least_squares_fits(x), (x.r2_dw, x.r2_yw), values
+    )

@@ -1,5 +1,6 @@
 project = "latepower"
-extensions = ["myst_parser", "sphinxcontrib.katex"]
+# MathJax and its fonts are copied into the manual, so that it needs no network.
+extensions = ["myst_parser", "sphinx-mathjax-offline"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 exclude_patterns = ["examples"]

@@ -8,7 +8,8 @@ from latepower._planning.functions import mdes, min_compliance, power, sample_si
 
 if TYPE_CHECKING:
     from latepower._latex.render import latex
-    from latepower._pilot.analysis import Pilot, pilot, pilot_from_cells
+    from latepower._pilot.functions import pilot, pilot_from_cells
+    from latepower._pilot.result import Pilot
     from latepower._simulation.population import Population
     from latepower._simulation.run import Simulation, simulate
     from latepower._simulation.worst_case import worst_case
@@ -34,9 +35,9 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
 # Loaded on first use, so that planning starts without NumPy or SymPy.
 _HOMES = {
     "latex": "_latex.render",
-    "Pilot": "_pilot.analysis",
-    "pilot": "_pilot.analysis",
-    "pilot_from_cells": "_pilot.analysis",
+    "Pilot": "_pilot.result",
+    "pilot": "_pilot.functions",
+    "pilot_from_cells": "_pilot.functions",
     "Population": "_simulation.population",
     "Simulation": "_simulation.run",
     "simulate": "_simulation.run",

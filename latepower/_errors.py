@@ -16,6 +16,9 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):
+            # Under a cap on memory, a library that is installed can fail to load.
+            raise InputError(f"{purpose} needs {module}, which did not load: {error}") from None
         raise InputError(
             f"{purpose} needs {module.partition('.')[0]}. Install latepower's {extra} extra: "
             f'in a checkout, pip install ".[{extra}]"'

@@ -39,3 +39,9 @@ def pdflatex():
 @pytest.fixture(scope="session")
 def coq():
     _require(all(map(shutil.which, ("coqc", "coq_makefile", "make"))), "Coq is not installed")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    _require(shutil.which("chromium"), "Chromium is not installed")
+    return "chromium"

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
 from latepower._audit.stated import bound_statement
-from latepower._pilot.analysis import pilot_from_cells
+from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.strata import Strata
 from latepower._planning.solve import evaluate
 from latepower._text import figure

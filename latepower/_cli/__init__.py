@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections import Counter
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -12,7 +13,7 @@ import click
 import latepower
 from latepower._cli.output import as_flags, print_notes
 from latepower._errors import InputError
-from latepower._text import printable
+from latepower._text import printable, quoted
 
 # Each command's module and summary. A module is loaded only when its command runs.
 _COMMANDS = {
@@ -80,12 +81,29 @@ def main(arguments: list[str] | None = None) -> None:
         status = 2
     except (click.ClickException, InputError) as error:
         text = as_flags(str(error)) if isinstance(error, InputError) else error.format_message()
-        click.echo(f"Error: {printable(' '.join(text.split()))}", err=True)
-        status = 2
+        status = _failed(text)
     except click.Abort:
         status = 130
     except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again on its last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader has gone, as `head` does.
+        _abandon_stdout()
         status = 141
+    except OSError as error:
+        where = quoted(error.filename, 200) if error.filename else "the output"
+        status = _failed(f"cannot use {where}: {error.strerror or error}")
+        _abandon_stdout()
+    except MemoryError:
+        status = _failed("there is not enough memory for this; try fewer rows or columns")
     sys.exit(status or 0)
+
+
+def _failed(cause: str) -> int:
+    with suppress(OSError):
+        click.echo(f"Error: {printable(' '.join(cause.split()))}", err=True)
+    return 2
+
+
+def _abandon_stdout() -> None:
+    """Python would complain again on its last flush."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

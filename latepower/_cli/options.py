@@ -58,6 +58,9 @@ decimal_option = click.option(
     type=click.Choice(["point", "comma"]),
     help="The file's decimal mark, if it is in doubt.",
 )
+sheet_option = click.option(
+    "--sheet", metavar="NAME", help="The workbook's sheet or R's data frame, if several would do."
+)
 _ALIASES = {"effect": ["--kappa"], "compliance": ["--pi"]}
 _HELP = {
     "effect": "The LATE, in units of --outcome-sd. Its sign is ignored.",

@@ -1,5 +1,6 @@
 """The commands vectors and check."""
 
+import math
 import signal
 import sys
 import tempfile
@@ -10,7 +11,7 @@ from typing import Any
 
 import click
 
-from latepower._cli.options import decimal_option, was_given
+from latepower._cli.options import decimal_option, sheet_option, was_given
 from latepower._cli.output import (
     as_flags,
     deliver,
@@ -24,7 +25,6 @@ from latepower._oracle.grading import Rounding, grade
 from latepower._oracle.program import Program
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.tables import read_results
-from latepower._text import quoted
 
 _suite_option = click.option(
     "--suite",
@@ -74,6 +74,7 @@ def vectors_command(
 @click.option("--digits", type=int, help="Results are rounded to this many significant digits.")
 @click.option("--decimals", type=int, help="Results are rounded to this many decimal places.")
 @click.option("--whole-n", is_flag=True, help="N is rounded up to a whole number.")
+@sheet_option
 @decimal_option
 @_suite_option
 @_valid_option
@@ -100,14 +101,16 @@ def check_command(file: Path | None, run: str | None, as_json: bool, **options: 
     """
     if (file is None) == (run is None):
         raise InputError("give either a FILE or `run`")
-    for name in _FOR_PROGRAMS if file else ["decimal_mark"]:
+    for name in _FOR_PROGRAMS if file else ["decimal_mark", "sheet"]:
         if was_given(name):
             raise InputError(f"`{name}` goes with {'`run`' if file else 'a FILE'}")
+    for name in (x for x in ("timeout", "time_limit") if math.isnan(options[x])):
+        raise InputError(f"`{name}` must be a number of seconds; got nan")
     rounding = Rounding(options["digits"], options["decimals"], options["whole_n"])
     if file:
-        rows, ignored = read_results(file, options["decimal_mark"])
+        rows, notes = read_results(file, options["decimal_mark"], options["sheet"])
         report = summarise([grade(case, reply, rounding) for case, reply in rows], rounding)
-        print_notes([f"Ignored columns: {', '.join(map(quoted, ignored[:20]))}."] * bool(ignored))
+        print_notes(notes)
     else:
         report = _check_program(run or "", rounding, options)
     if as_json:
@@ -122,7 +125,8 @@ def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) ->
 
     # Being told to end must end the program too.
     for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
+        # Under nohup it is ignored, and must stay so.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     with Program(command, options["timeout"]) as program, tempfile.TemporaryDirectory() as home:
         # Hypothesis would otherwise leave its cache in the user's folder.

@@ -55,12 +55,24 @@ def deliver(content: str | bytes, path: Path | None) -> None:
         click.echo(data, nl=False)
         return
     try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)
+        if path.exists() and (not path.is_file() or _is_an_open_stream(path)):
+            with path.open("ab") as stream:
+                stream.write(data)
+        elif path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+            raise InputError(f"cannot write {quoted(path, 200)}: it is read-only")
         else:
             _replace(path.resolve(), data)
     except OSError as error:
         raise InputError(f"cannot write {quoted(path, 200)}: {error.strerror}") from None
+
+
+def _is_an_open_stream(path: Path) -> bool:
+    """As /dev/stdout is. Behind it may be a log, which must be added to and not replaced."""
+    while not re.fullmatch(r"/dev/fd|/proc/.*/fd", str(path.parent.resolve())):
+        if not path.is_symlink():
+            return False
+        path = path.parent / path.readlink()
+    return True
 
 
 def deliver_folder(contents: Mapping[str, str], folder: Path) -> None:

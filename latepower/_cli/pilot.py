@@ -7,13 +7,15 @@ from typing import Any
 
 import click
 
-from latepower._cli.options import decimal_option, design_options, require
+from latepower._cli.options import decimal_option, design_options, require, sheet_option
 from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
-from latepower._pilot.analysis import Pilot, pilot_from_cells
-from latepower._pilot.files import pilot_from_file
+from latepower._pilot.files import Layout, pilot_from_file
 from latepower._pilot.follow_up import Plan, follow_up
+from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.reading import check_bounds, findings
+from latepower._pilot.result import Pilot
+from latepower._pilot.trial import Coding
 from latepower._planning.explain import rounded
 from latepower._text import figure, paragraph, quoted, table
 
@@ -25,6 +27,10 @@ _FROM_FILE = (
     "factors",
     "treated_assignment",
     "treated_uptake",
+    "control_assignment",
+    "blank_is_untreated",
+    "missing",
+    "sheet",
     "decimal_mark",
 )
 _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
@@ -52,6 +58,16 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 @click.option(
     "--treated-uptake", metavar="LABEL", help="The label for taking the treatment, likewise."
 )
+@click.option(
+    "--control-assignment", metavar="LABEL", help="The control arm's label, to use two of several."
+)
+@click.option(
+    "--blank-is-untreated", is_flag=True, default=None, help="Read a blank uptake as untreated."
+)
+@click.option(
+    "--missing", metavar="CODES", multiple=True, help="Values that mean missing, such as -99,UNK."
+)
+@sheet_option
 @decimal_option
 @click.option(
     "--counts", metavar="A,B,C,D", help="In place of FILE: Z=0 D=0, Z=0 D=1, Z=1 D=0, Z=1 D=1."
@@ -74,7 +90,8 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 def pilot_command(file: Path | None, as_json: bool, effect: float | None, **values: Any) -> None:
     """Estimate the inputs of a plan from a pilot, and size a study that follows it.
 
-    FILE is delimited text; or Stata .dta or .xlsx, with the data extra.
+    FILE is delimited text; or with the data extra, a workbook or a file of Stata, SPSS, SAS, R or
+    Parquet.
     """
     pilot = _estimates(file, values)
     p_z = values["p_z"] if values["p_z"] is not None else min(max(round(pilot.p_z, 2), 0.01), 0.99)
@@ -105,9 +122,23 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
             **cells, outcome_sd=values["outcome_sd"], binary=bool(values["binary"])
         )
     require(values, *_FROM_FILE[:3])
-    names = [values[role] for role in _FROM_FILE[:3]] + _names(values["covariates"])
-    treated = values["treated_assignment"], values["treated_uptake"]
-    return pilot_from_file(file, names, _names(values["factors"]), treated, values["decimal_mark"])
+    layout = Layout(
+        values["outcome"],
+        values["uptake"],
+        values["assignment"],
+        covariates=_names(values["covariates"]),
+        factors=_names(values["factors"]),
+        sheet=values["sheet"],
+        decimal_mark=values["decimal_mark"],
+    )
+    said = Coding(
+        values["treated_assignment"],
+        values["control_assignment"],
+        values["treated_uptake"],
+        bool(values["blank_is_untreated"]),
+        _names(values["missing"]),
+    )
+    return pilot_from_file(file, layout, said)
 
 
 def _names(lists: tuple[str, ...]) -> list[str]:

@@ -36,6 +36,15 @@ _GREEK = dict(
 )
 _SYMBOLS = {letter: f"\\{name} " for letter, name in _GREEK.items()}
 _SYMBOLS |= {"²": "^{2}", "≤": r"\le ", "≥": r"\ge ", "±": r"\pm ", "¬": r"\neg ", "ℓ": r"\ell "}
+_SYMBOLS |= {
+    "µ": r"\mu ",
+    "°": r"^{\circ}",
+    "¹": "^{1}",
+    "³": "^{3}",
+    "×": r"\times ",
+    "·": r"\cdot ",
+}
+_SYMBOLS |= {"−": "-", "≈": r"\approx ", "≠": r"\ne ", "→": r"\to ", "½": "1/2", "₂": "_{2}"}
 _TEXT = {mark: "\\" + mark for mark in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -52,6 +61,12 @@ _TEXT = {mark: "\\" + mark for mark in "#$%&_{}"} | {
     "Ø": r"\O{}",
     "æ": r"\ae{}",
     "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "Æ": r"\AE{}",
+    "œ": r"\oe{}",
+    "§": r"\S{}",
+    "…": r"\dots{}",
+    "℃": r"$^{\circ}$C",
     "£": r"\pounds{}",
     "€": r"\texteuro{}",
     "–": "--",

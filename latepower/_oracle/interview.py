@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
 
@@ -40,7 +40,11 @@ class _Interview:
     def stopped(self) -> bool:
         # A program that has never answered is not given a second time-out to spend.
         patience = _MOST_CRASHES if len(self.grades) > self.crashes else 1
-        return self.crashes >= patience or time.monotonic() > self.deadline
+        return self.crashes >= patience or self.is_late
+
+    @property
+    def is_late(self) -> bool:
+        return time.monotonic() > self.deadline
 
     def put(self, case: Case) -> Grade:
         result = grade(case, self.ask(case), self.rounding)
@@ -76,9 +80,13 @@ def interview(
             state.grades.append(state.put(case))
     not_run = len(cases) - len(state.grades)
     found = _search(state, suite, search, seed) if search and not state.stopped else None
+    searched = len(state.grades) + not_run - len(cases)
+    cut_short = bool(search) and not found and state.is_late
     failed = (x for x in state.grades if x.status == "failed" and x.case.expected is not None)
     first = found or next(failed, None)
-    return summarise(state.grades, rounding, not_run, first and _rounded(state, first))
+    report = summarise(state.grades, rounding, not_run, first and _rounded(state, first))
+    hint = f"The time limit cut the search short: it ran {searched:,} of {search:,} cases."
+    return replace(report, hints=(*report.hints, *[hint] * (cut_short and searched < search)))
 
 
 def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | None:
@@ -89,7 +97,8 @@ def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | 
         nonlocal shrinking
         failed = state.failure(*asked, counted=not shrinking) is not None
         shrinking |= failed
-        return failed
+        # To find something is the way to end a search.
+        return failed or (state.stopped and not shrinking)
 
     quiet = settings(
         max_examples=examples,

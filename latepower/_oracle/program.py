@@ -1,12 +1,15 @@
 """Puts questions to another program, one JSON object to a line."""
 
+import errno
 import json
 import math
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 from contextlib import suppress
+from pathlib import Path
 from queue import Empty, Queue
 from threading import Thread
 from typing import IO, Any, Self
@@ -26,16 +29,29 @@ class _Broken(Exception):
     """The program did something that the protocol does not allow."""
 
 
+def split_command(command: str, windows: bool) -> list[str]:
+    """On Windows a backslash and an apostrophe are ordinary parts of a path."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if windows:
+        lexer.escape, lexer.quotes = "", '"'
+    try:
+        words = list(lexer)
+    except ValueError as error:
+        raise InputError(f"`run` cannot be split into words: {error}") from None
+    if not words:
+        raise InputError("`run` needs a command")
+    return words
+
+
 class Program:
     """Starts the command on the first question, and again after a crash. No shell is involved."""
 
     def __init__(self, command: str, timeout: float) -> None:
-        try:
-            self._words = shlex.split(command, posix=os.name == "posix")
-        except ValueError as error:
-            raise InputError(f"`run` cannot be split into words: {error}") from None
-        if not self._words:
-            raise InputError("`run` needs a command")
+        self._words = split_command(command, windows=os.name != "posix")
+        if shutil.which(name := self._words[0]) is None:
+            cause = "it is not a program" if Path(name).exists() else os.strerror(errno.ENOENT)
+            raise InputError(f"cannot run {quoted(name, 200)}: {cause}")
         self._timeout = timeout
         self._running: _Running | None = None
 

@@ -12,8 +12,9 @@ from latepower._errors import InputError
 from latepower._oracle.cases import Case
 from latepower._oracle.grading import Reply
 from latepower._planning.inputs import CHOICES, DEFAULT_POWER, QUESTIONS
-from latepower._tables.columns import Column
-from latepower._tables.reader import Table, key, read_table
+from latepower._tables.columns import Column, Role
+from latepower._tables.reader import Request, Table, no_column, read_table
+from latepower._tables.sheets import key
 from latepower._text import quoted
 
 MOST_ROWS = 2_000_000
@@ -62,12 +63,19 @@ _REFUSALS = ("error", "refuse", "refused", "not feasible")
 _INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
 
 
-def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Reply]], list[str]]:
-    """Each row as a case and its reply, and the names of the columns that were ignored."""
-    table = read_table(path, _NAMES, MOST_ROWS, decimal, dict.fromkeys(_WORDS, math.inf))
+def read_results(
+    path: Path, decimal: str | None, sheet: str | None = None
+) -> tuple[list[tuple[Case, Reply]], list[str]]:
+    """Each row as a case and its reply, and notes on the file."""
+    roles: dict[str, Role] = {
+        name: "label" if ours in (*_WORDS, "suite") else "number"
+        for ours, spellings in _SPELLINGS.items()
+        for name in spellings
+    }
+    table = read_table(path, Request(roles, ("result",), MOST_ROWS, decimal, sheet))
     columns = _by_our_names(table)
-    for absent in (name for name in ("solve_for", "result") if name not in columns):
-        table.require(absent)
+    if "solve_for" not in columns:
+        raise no_column("solve_for", table.sheet)
     results, ours = columns.pop("result"), columns.pop("suite", None) is not None
     values = [_values(name, column) for name, column in columns.items()]
     rows = []
@@ -78,7 +86,9 @@ def read_results(path: Path, decimal: str | None) -> tuple[list[tuple[Case, Repl
         case = _case(f"row {line}", given, columns)
         declined = blank_is_missing and reply is _EMPTY and case.expected in (None, math.inf)
         rows.append((case, Reply("declined") if declined else reply))
-    return rows, [name for name in table.header if key(name) not in {*_NAMES, *_OF_THE_VECTORS}]
+    ignored = [x for x in table.sheet.header if key(x) not in {*_NAMES, *_OF_THE_VECTORS}]
+    listed = ", ".join(map(quoted, ignored[:20]))
+    return rows, table.notes + [f"Ignored columns: {listed}."] * bool(ignored)
 
 
 def _by_our_names(table: Table) -> dict[str, Column]:
@@ -98,11 +108,11 @@ def _by_our_names(table: Table) -> dict[str, Column]:
 def _values(name: str, column: Column) -> list[Any]:
     """None where a cell is missing."""
     if name not in _WORDS:
+        column = column.as_numbers()
         if column.is_text.any():
             raise column.complaint(column.is_text, "is not a number")
         return [None if math.isnan(x) else x for x in column.numbers.tolist()]
-    assert column.text is not None
-    cells, words = column.text.tolist(), _WORDS[name]
+    cells, words = list(map(column.cell, range(len(column.lines)))), _WORDS[name]
     meanings = {cell: words.get(re.sub(r"[._ ,]", "-", cell.casefold())) for cell in set(cells)}
     values = [meanings[cell] for cell in cells]
     unknown = np.array([value is None for value in values]) & (
@@ -115,13 +125,13 @@ def _values(name: str, column: Column) -> list[Any]:
 
 
 def _replies(column: Column) -> Iterator[Reply]:
-    assert column.text is not None
+    column = column.as_numbers()
     for index, (value, missing) in enumerate(
         zip(column.numbers.tolist(), column.missing.tolist(), strict=True)
     ):
         if not math.isnan(value):
             yield Reply("answered", value)
-        elif (cell := str(column.text[index]).casefold()) in ("", "skip", "skipped"):
+        elif (cell := column.cell(index).casefold()) in ("", "skip", "skipped"):
             yield Reply("skipped") if cell else _EMPTY
         elif _INVALID.fullmatch(cell):
             yield Reply("answered", math.nan)

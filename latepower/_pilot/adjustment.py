@@ -1,58 +1,133 @@
-"""Two-stage least squares, and the two R² values of Definition 2."""
+"""Two-stage least squares, and the two R² values of Definition 2.
+
+The factor with most levels is absorbed, by taking out its groups' means. The other covariates go
+through a QR factorisation some rows at a time, so no design matrix is ever held whole.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
 
 from latepower._errors import InputError
+from latepower._pilot.coding import Measurement
+from latepower._pilot.labels import Levels
 from latepower._simulation.estimator import Array
+from latepower._tables.cells import Integers
+from latepower._text import quoted
 
 # A column that keeps less than this share of its length adds nothing to those before it.
 _COLLINEAR = 1e-7
+# The work grows with this.
+MOST_CELLS = 3 * 10**8
+_CELLS_AT_ONCE = 2**19
 
 
-def adjust(
-    outcome: Array, uptake: Array, assignment: Array, covariates: list[tuple[str, Array]]
-) -> dict[str, float]:
-    if len(outcome) <= len(covariates) + 2:
-        raise InputError(
-            f"{len(outcome)} complete rows are too few for {len(covariates)} covariates"
-        )
-    basis = _orthonormal_basis(covariates)
-    centred = [x - x.mean() for x in (outcome, uptake, assignment)]
-    y, d, z = (x - basis @ (basis.T @ x) for x in centred)
+class Adjusted(NamedTuple):
+    """The residuals are those on the covariates alone."""
+
+    regressors: int
+    r2_dw: float
+    r2_yw: float
+    late: float
+    se: float
+    residuals: tuple[Array, Array, Array]
+
+
+class _Regressor(NamedTuple):
+    """A measurement, or with a `level`, the indicator that the values are at it."""
+
+    name: str
+    values: Array | Integers
+    level: int | None = None
+
+    def at(self, rows: slice = slice(None)) -> Array:
+        values = self.values[rows]
+        return np.asarray(values if self.level is None else values == self.level, float)
+
+
+def adjust(y: Array, d: Array, z: Array, covariates: Sequence[Measurement | Levels]) -> Adjusted:
+    factors = [x for x in covariates if isinstance(x, Levels) and len(x.names) > 1]
+    absorbed = max(factors, key=lambda factor: len(factor.names), default=None)
+    others = [x for each in covariates if each is not absorbed for x in _regressors(each)]
+    count = len(others) + (len(absorbed.names) - 1 if absorbed else 0)
+    if len(y) <= count + 2:
+        raise InputError(f"{len(y)} complete rows are too few for {count} covariates")
+    if len(y) * len(others) > MOST_CELLS:
+        raise InputError(f"rows times covariates is over the limit of {MOST_CELLS:,}")
+    centred = [x - x.mean() for x in (y, d, z)]
+    y, d, z = _residuals(centred, others, absorbed)
     if np.linalg.norm(z) < _COLLINEAR * np.linalg.norm(centred[2]):
         raise InputError("the covariates are collinear with assignment: together they give the arm")
-    shares = {}
-    for name, role, plain, adjusted in (
-        ("r2_yw", "outcome", centred[0], y),
-        ("r2_dw", "uptake", centred[1], d),
-    ):
-        before, after = _unexplained(plain, centred[2]), _unexplained(adjusted, z)
-        # At full compliance assignment leaves nothing of uptake to explain.
-        varies = before > _COLLINEAR**2 * (plain @ plain)
-        if varies and after <= _COLLINEAR**2 * before:
-            raise InputError(f"the covariates are collinear with the {role}: they give it exactly")
-        shares[name] = max(1 - after / before, 0.0) if varies else 0.0
+    r2_yw = _share_explained("outcome", centred[0], centred[2], y, z)
+    r2_dw = _share_explained("uptake", centred[1], centred[2], d, z)
     if z @ d == 0:
         raise InputError("there is no first stage once the covariates are held fixed")
-    late = z @ y / (z @ d)
-    error = np.linalg.norm(z * (y - late * d)) / abs(z @ d)
-    return {**shares, "late_adjusted": float(late), "se_adjusted": float(error)}
+    late = float(z @ y / (z @ d))
+    error = float(np.linalg.norm(z * (y - late * d)) / abs(z @ d))
+    return Adjusted(count, r2_dw, r2_yw, late, error, (y, d, z))
 
 
-def _orthonormal_basis(covariates: list[tuple[str, Array]]) -> Array:
-    matrix = np.empty((len(covariates[0][1]), len(covariates)), order="F")
-    for place, (name, values) in enumerate(covariates):
-        if values.min() == values.max():
-            raise InputError(f"covariate {name} is constant, so it is collinear with the intercept")
-        matrix[:, place] = values - values.mean()
-        matrix[:, place] /= np.linalg.norm(matrix[:, place])
-    basis, triangle = qr(matrix, mode="economic", overwrite_a=True, check_finite=False)
+def _regressors(covariate: Measurement | Levels) -> list[_Regressor]:
+    name = quoted(covariate.column)
+    if isinstance(covariate, Measurement):
+        return [_Regressor(name, covariate.values)]
+    levels = list(enumerate(covariate.names))[len(covariate.names) > 1 :]
+    return [_Regressor(f"{name} = {quoted(x)}", covariate.codes, place) for place, x in levels]
+
+
+def _residuals(
+    targets: list[Array], others: list[_Regressor], absorbed: Levels | None
+) -> list[Array]:
+    groups = absorbed.codes if absorbed else np.zeros(len(targets[0]), np.int64)
+    columns, sizes = [*others, *(_Regressor("", x) for x in targets)], np.bincount(groups)
+    origins, lengths, means = [], [], []
+    for place, column in enumerate(columns):
+        values = column.at()
+        if place < len(others) and values.min() == values.max():
+            raise InputError(
+                f"covariate {column.name} is constant, so it is collinear with the intercept"
+            )
+        origins.append(values.mean())
+        lengths.append(np.linalg.norm(values := values - origins[-1]))
+        means.append(np.bincount(groups, values) / sizes)
+
+    def blocks() -> Iterator[Array]:
+        step = max(_CELLS_AT_ONCE // len(columns), 4 * len(columns))
+        for rows in (slice(start, start + step) for start in range(0, len(groups), step)):
+            parts = zip(columns, origins, means, strict=True)
+            yield np.array(
+                [x.at(rows) - origin - mean[groups[rows]] for x, origin, mean in parts]
+            ).T
+
+    triangle, k = np.zeros((len(columns),) * 2), len(others)
+    for block in blocks() if others else ():
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
+    _refuse_collinear(triangle[:k, :k] / lengths[:k], others, absorbed)
+    slopes = np.linalg.solve(triangle[:k, :k], triangle[:k, k:])
+    return list(np.hstack([(block[:, k:] - block[:, :k] @ slopes).T for block in blocks()]))
+
+
+def _refuse_collinear(triangle: Array, others: list[_Regressor], absorbed: Levels | None) -> None:
     for place in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR)[:1]:
         weights = np.linalg.solve(triangle[:place, :place], triangle[:place, place])
-        others = ", ".join(covariates[i][0] for i in np.flatnonzero(np.abs(weights) > 1e-6)[:6])
-        raise InputError(f"covariate {covariates[place][0]} is collinear with {others}; drop one")
-    return np.asarray(basis, dtype=np.float64)
+        names = [others[i].name for i in np.flatnonzero(np.abs(weights) > 1e-6)[:6]]
+        names = names or [quoted(absorbed.column) if absorbed else "the intercept"]
+        raise InputError(
+            f"covariate {others[place].name} is collinear with {', '.join(names)}; drop one"
+        )
+
+
+def _share_explained(
+    role: str, plain: Array, arm: Array, adjusted: Array, arm_left: Array
+) -> float:
+    before, after = _unexplained(plain, arm), _unexplained(adjusted, arm_left)
+    # At full compliance assignment leaves nothing of uptake to explain.
+    if before <= _COLLINEAR**2 * (plain @ plain):
+        return 0.0
+    if after <= _COLLINEAR**2 * before:
+        raise InputError(f"the covariates are collinear with the {role}: they give it exactly")
+    return max(1 - after / before, 0.0)
 
 
 def _unexplained(values: Array, regressor: Array) -> float:

@@ -1,115 +1,104 @@
 """Turns columns of labels and numbers into the variables of a trial."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._pilot.labels import TREATED, UNTREATED, Levels
+from latepower._pilot.trial import Coding
 from latepower._simulation.estimator import Array
 from latepower._tables.columns import Column
 from latepower._text import quoted
 
-_TREATED = {"1", "true", "yes", "treatment", "treated"}
-_UNTREATED = {"0", "false", "no", "control"}
 MOST_LEVELS = 200
-# The design matrix takes eight bytes a cell, and so does its factorisation.
-MOST_CELLS = 3 * 10**8
+# A column with more unlabelled values than this, and than labelled ones, is a measurement.
+_MOST_UNLABELLED = 10
 _LARGEST = 1e100
+_IF_MISSING = ". If it marks a missing value, say so with `missing`"
+
+
+class Measurement(NamedTuple):
+    column: str
+    values: Array
 
 
 def outcome_values(column: Column) -> Array:
-    if column.is_text.all() and (flags := _recognised(column)) is not None:
+    column = column.as_numbers()
+    if column.is_text.all() and (flags := _recognised(Levels.of(column))) is not None:
         return flags
     return _numbers(column)
 
 
-def assignment_values(column: Column, treated: object) -> Array:
-    return _indicator(column, "assignment", treated)
+def assignment_values(column: Column, coding: Coding) -> Array:
+    levels = Levels.of(column)
+    if coding.treated_assignment is None and coding.control_assignment is not None:
+        return np.asarray(
+            levels.codes != levels.find(coding.control_assignment, "control_assignment"), float
+        )
+    remedy = ". For two arms of several, give `treated_assignment` and `control_assignment`"
+    return _indicator(column, levels, "assignment", coding.treated_assignment, remedy)
 
 
-def uptake_values(column: Column, treated: object) -> Array:
-    """0 and 1 for two labels. Three or more numbers are doses."""
-    numbers = column.numbers[~column.is_text]
-    if (
-        treated is None
-        and (
-            (numbers > numbers.min(initial=np.inf)) & (numbers < numbers.max(initial=-np.inf))
-        ).any()
-    ):
-        return _numbers(column)
-    return _indicator(column, "uptake", treated)
+def uptake_values(column: Column, coding: Coding) -> Array:
+    """0 and 1 for two labels. Three or more numbers are doses, unless two say yes and no."""
+    levels = Levels.of(column)
+    numeric = len(np.unique(column.numbers[~column.is_text])) > 2
+    worded = set(levels.names) - set(levels.values if not column.cells.categorical else "01")
+    if coding.treated_uptake is None and numeric and not (worded & TREATED and worded & UNTREATED):
+        return _numbers(column.as_numbers())
+    return _indicator(column, levels, "uptake", coding.treated_uptake, "")
 
 
-def covariate_values(columns: list[Column]) -> list[tuple[str, Array]]:
-    """Numbers as they are, and an indicator for each label of a text column but the first."""
-    found: list[tuple[str, Array]] = []
-    for column in columns:
-        # A column of numbers with a slip in it must not turn into labels.
-        if column.is_text.mean() < 0.5 and not column.categorical:
-            found.append((quoted(column.name), _numbers(column)))
-            continue
-        labels, codes = labels_of(column)
-        if len(labels) > MOST_LEVELS:
-            raise InputError(
-                f"covariate {quoted(column.name)} is text with {len(labels):,} different values, "
-                f"such as {quoted(labels[0])}; the limit is {MOST_LEVELS}"
-            )
-        if (len(found) + len(labels)) * len(codes) > MOST_CELLS:
-            raise InputError(f"rows times covariates is over the limit of {MOST_CELLS:,}")
-        levels = list(enumerate(labels))[len(labels) > 1 :]
-        found += [(f"{quoted(column.name)} = {quoted(x)}", (codes == i) * 1.0) for i, x in levels]
-    return found
+def is_categorical(column: Column) -> bool:
+    # A column of numbers with a slip in it must not turn into labels.
+    if column.cells.categorical or column.is_text.mean() >= 0.5:
+        return True
+    if not column.cells.labels:
+        return False
+    labelled = np.isin(np.unique(column.numbers), list(column.cells.labels))
+    return bool(labelled.any() and (~labelled).sum() <= max(_MOST_UNLABELLED, labelled.sum()))
 
 
-def _numbers(column: Column) -> Array:
-    if column.is_text.any():
-        raise column.complaint(column.is_text, "is text in a numeric column")
+def covariate_values(column: Column) -> Measurement | Levels:
+    if not is_categorical(column):
+        return Measurement(
+            column.name, _numbers(column, ", or if the column has labels, `factors`")
+        )
+    levels = Levels.of(column)
+    if len(levels.names) > MOST_LEVELS:
+        raise InputError(
+            f"covariate {quoted(column.name)} is text with {len(levels.names):,} different values, "
+            f"such as {quoted(levels.names[0])}; the limit is {MOST_LEVELS}"
+        )
+    return levels
+
+
+def _numbers(column: Column, alternative: str = "") -> Array:
+    if (text := np.isnan(column.numbers)).any():
+        remedy = _IF_MISSING + alternative
+        raise column.complaint(text, "is text in a numeric column", remedy)
     if (huge := np.abs(column.numbers) > _LARGEST).any():
         raise column.complaint(huge, f"is not a finite number under {_LARGEST:g}")
     return column.numbers
 
 
-def labels_of(column: Column) -> tuple[list[str], Any]:
-    """The distinct labels, whatever their case, and each row's place among them."""
-    if not column.is_text.any():
-        values, codes = np.unique(column.numbers, return_inverse=True)
-        return [f"{value + 0:.15g}" for value in values], codes
-    assert column.text is not None
-    cells, places = column.text.tolist(), dict[str, int]()
-    place = {x: places.setdefault(_label(x), len(places)) for x in dict.fromkeys(cells)}
-    return list(places), np.array([place[cell] for cell in cells])
+def _recognised(levels: Levels) -> Array | None:
+    treated = levels.treated()
+    return None if treated is None else np.array(treated, float)[levels.codes]
 
 
-def _label(value: object) -> str:
-    try:
-        return f"{float(value) + 0:.15g}"  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return str(value).strip().casefold()
-
-
-def _recognised(column: Column) -> Array | None:
-    labels, codes = labels_of(column)
-    if set(labels) <= _TREATED | _UNTREATED:
-        return np.array([float(label in _TREATED) for label in labels])[codes]  # type: ignore[no-any-return]
-    return None
-
-
-def _indicator(column: Column, role: str, treated: object) -> Array:
-    if treated is None and (flags := _recognised(column)) is not None:
+def _indicator(column: Column, levels: Levels, role: str, treated: object, remedy: str) -> Array:
+    if treated is None and (flags := _recognised(levels)) is not None:
         return flags
-    labels, codes = labels_of(column)
-    named = f"the {role} column {quoted(column.name)}"
-    if len(labels) > 2:
-        common = np.argsort(-np.bincount(codes), kind="stable")[:2]
-        pair = " and ".join(quoted(labels[place]) for place in common)
-        raise column.complaint(
-            ~np.isin(codes, common), f"is a third value of {role}, beside {pair}"
-        )
-    if len(labels) == 1:
-        return np.zeros(len(codes))
-    pair = " and ".join(map(quoted, labels))
+    if len(levels.names) > 2:
+        plain = np.isin(levels.names, [*TREATED, *UNTREATED])
+        common = np.lexsort((-np.bincount(levels.codes), ~plain))[:2]
+        pair = " and ".join(quoted(levels.names[place]) for place in common)
+        cause = f"is a third value of {role}, beside {pair}"
+        raise column.complaint(~np.isin(levels.codes, common), cause, _IF_MISSING + remedy)
+    if len(levels.names) == 1:
+        return np.zeros(len(levels.codes))
     if treated is None:
-        raise InputError(f"{named} holds {pair}: which is treated? Say so with `treated_{role}`")
-    if _label(treated) not in labels:
-        raise InputError(f"`treated_{role}` is {quoted(treated)}, but {named} holds {pair}")
-    return (codes == labels.index(_label(treated))) * 1.0  # type: ignore[no-any-return]
+        raise InputError(f"{levels.described}: which is treated? Say so with `treated_{role}`")
+    return np.asarray(levels.codes == levels.find(treated, f"treated_{role}"), float)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from latepower._errors import InputError
-from latepower._pilot.analysis import Pilot
 from latepower._pilot.reading import noncompliance
+from latepower._pilot.result import Pilot
 from latepower._planning.bounds import has_equal_arms
 from latepower._planning.explain import explain
 from latepower._planning.inputs import ALL_DEFAULTS, DEFAULTS

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from latepower._errors import InputError
 from latepower._generated import populations, targets
 from latepower._operations import FLOATS
-from latepower._pilot.analysis import Pilot
+from latepower._pilot.result import Pilot
 from latepower._planning.bounds import has_equal_arms, select_bound
 from latepower._planning.cautions import LEAST_FIRST_STAGE_F
 from latepower._planning.explain import Choice

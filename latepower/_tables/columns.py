@@ -1,165 +1,133 @@
-"""From text to numbers."""
+"""A column whose words have been read: as numbers, as missing, or as text."""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from typing import Any, Self
+from typing import Literal, Self
 
 import numpy as np
-from numpy.dtypes import StringDType
-from numpy.typing import NDArray
 
 from latepower._errors import InputError
+from latepower._tables.cells import NO_WORD, Cells, Floats, Integers, Mask
+from latepower._tables.numbers import OTHER_MARK, Evidence, doubt, parse_numbers
 from latepower._text import quoted
 
+# What a column is wanted as. Only numbers have a say in the decimal mark.
+Role = Literal["number", "label", "either"]
 # R, Stata, spreadsheets, pandas and databases
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
 _MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
-_SAMPLE = 20_000
-_MARKS = {"point": ".", "comma": ","}
-_OTHER = {".": ",", ",": "."}
-_NUMBERS = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{_OTHER[mark]} '\xa0\u202f]\d{{3}})+)(?:[{mark}]\d*)?"
-        rf"|[{mark}]\d+)(?:[eE][+-]?\d{{1,6}})?",
-        re.ASCII,
-    )
-    for mark in _OTHER
-}
+# A column that could be either is numeric if this share of its words are, and may still be labels
+# if it has only so many.
+_MOSTLY, _FEW = 0.8, 20
+_EVIDENCE = 5000
+
+
+class CellError(InputError):
+    """One cell is at fault, and the message says which."""
 
 
 @dataclass(frozen=True)
 class Column:
-    """`numbers` is NaN where a cell is missing or is text. `text` is None for a numeric array."""
+    """`numbers` is NaN where a cell is missing or is text. `declared` marks the user's codes."""
 
     name: str
-    numbers: NDArray[np.float64]
-    missing: NDArray[np.bool_]
-    lines: NDArray[Any]
-    text: NDArray[Any] | None = None
-    # Its values are labels, even if they are numbers.
-    categorical: bool = False
+    cells: Cells
+    lines: Integers
+    numbers: Floats
+    missing: Mask
+    declared: Mask
 
     @classmethod
-    def from_text(cls, name: str, text: Any, lines: Any, mark: str = ".") -> Self:
-        cells = text.tolist()
-        # Where values repeat, it is quicker to parse each distinct one once.
-        if len(set(cells[:_SAMPLE])) > _SAMPLE / 2:
-            with suppress(ValueError):
-                numbers = _all_at_once(cells, mark)
-                return cls(name, numbers, np.isnan(numbers), lines, text)
-        distinct = {cell: parse_number(cell, mark) for cell in set(cells)}
-        absent = {cell for cell in distinct if cell.casefold() in _MISSING}
-        numbers = np.fromiter(map(distinct.__getitem__, cells), float, len(cells))
-        missing = np.zeros(len(cells), bool)
-        if absent:
-            missing = np.fromiter(map(absent.__contains__, cells), bool, len(cells))
-        return cls(name, numbers, missing, lines, text)
-
-    @classmethod
-    def from_values(cls, name: str, values: Any) -> Self:
-        """A list, an array or a data frame's column."""
-        categorical = str(getattr(values, "dtype", "")) == "category"
-        return replace(cls._from_array(name, values), categorical=categorical)
-
-    @classmethod
-    def _from_array(cls, name: str, values: Any) -> Self:
-        masked = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else False
-        array = np.asarray(values)
-        if array.ndim != 1:
-            raise InputError(f"{quoted(name)} must be one column; its shape is {array.shape}")
-        lines = np.arange(1, len(array) + 1)
-        if array.dtype.kind in "biuf":
-            numbers = np.where(masked, np.nan, array.astype(float))
-            return cls(name, numbers, np.isnan(numbers), lines)
-        cells = ["" if cell is None else str(cell).strip() for cell in array.tolist()]
-        return cls.from_text(
-            name, np.where(masked, "", np.array(cells, dtype=StringDType())), lines
+    def read(
+        cls, name: str, cells: Cells, lines: Integers, mark: str = ".", codes: Collection[str] = ()
+    ) -> Self:
+        values = parse_numbers(cells.words, mark)
+        numbers = np.where(cells.codes == NO_WORD, cells.numbers, cells.spread(values, np.nan))
+        absent = np.zeros(len(values), bool)
+        for place in np.flatnonzero(np.isnan(values)).tolist():
+            absent[place] = cells.words[place].casefold() in _MISSING
+        gaps = cells.spread(absent, True).astype(bool) & np.isnan(numbers)
+        declared = np.zeros(len(numbers), bool)
+        for code in codes:
+            declared |= _spells(code, cells, numbers, mark)
+        return cls(
+            name, cells, lines, np.where(declared, np.nan, numbers), gaps | declared, declared
         )
 
     @property
-    def is_text(self) -> NDArray[np.bool_]:
+    def is_text(self) -> Mask:
         return np.isnan(self.numbers) & ~self.missing
 
     def cell(self, index: int) -> str:
-        return f"{self.numbers[index]:.15g}" if self.text is None else str(self.text[index])
+        """As the user knows it: a word, a label, or a number."""
+        if (code := int(self.cells.codes[index])) != NO_WORD:
+            return self.cells.words[code]
+        number = float(self.cells.numbers[index])
+        return self.cells.labels.get(number, "" if math.isnan(number) else f"{number + 0:.15g}")
 
-    def complaint(self, where: NDArray[np.bool_], cause: str) -> InputError:
+    def place(self, index: int) -> str:
+        return f"row {self.lines[index]}, column {quoted(self.name)}"
+
+    def complaint(self, where: Mask, cause: str, remedy: str = "") -> CellError:
         """An error about the first cell at which `where` holds."""
         index = int(np.argmax(where))
-        place = f"row {self.lines[index]}, column {quoted(self.name)}"
         cell = self.cell(index)
-        if self.is_text[index] and any(not math.isnan(parse_number(cell, x)) for x in _OTHER):
-            cause += ": its decimal mark is not that of the other numbers"
-        return InputError(f"{place}: {quoted(cell)} {cause}")
+        if self.is_text[index] and any(parse_numbers([cell], x)[0] < math.inf for x in OTHER_MARK):
+            cause, remedy = f"{cause}: its decimal mark is not that of the other numbers", ""
+        return CellError(f"{self.place(index)}: {quoted(cell)} {cause}{remedy}")
 
-    def select(self, kept: NDArray[np.bool_]) -> Self:
+    def as_numbers(self) -> Self:
+        """A category's codes mean nothing, so where numbers are wanted, its labels are read."""
+        if not (self.cells.categorical and self.cells.labels):
+            return self
+        words = Cells.of_words([self.cell(index) for index in range(len(self.lines))])
+        return self.read(self.name, words, self.lines)
+
+    def select(self, kept: Mask) -> Self:
         if kept.all():
             return self
-        text = None if self.text is None else self.text[kept]
-        numbers, missing, lines = self.numbers[kept], self.missing[kept], self.lines[kept]
-        return replace(self, numbers=numbers, missing=missing, lines=lines, text=text)
+        cells = replace(self.cells, numbers=self.cells.numbers[kept], codes=self.cells.codes[kept])
+        rest = (self.lines[kept], self.numbers[kept], self.missing[kept], self.declared[kept])
+        return type(self)(self.name, cells, *rest)
 
 
-def parse_number(cell: str, mark: str) -> float:
-    """NaN unless the cell is a number with this decimal mark."""
-    cell = cell.replace("\u2212", "-")
-    if cell.casefold().lstrip("+-") in ("inf", "infinity"):
-        return -math.inf if cell.startswith("-") else math.inf
-    digits = cell.removesuffix("%").rstrip()
-    if not _NUMBERS[mark].fullmatch(digits):
-        return math.nan
-    plain = re.sub(rf"[{_OTHER[mark]} '\xa0\u202f]", "", digits).replace(",", ".")
-    return float(plain) if digits == cell else float(Decimal(plain).scaleb(-2))
+def evidence(
+    name: str, cells: Cells, lines: Integers, role: Role, codes: Collection[str]
+) -> Evidence:
+    """Of the decimal mark, from the column's words. Its typed numbers have no mark."""
+    if role == "label":
+        return Evidence(None)
+    ignored = _MISSING | {code.casefold() for code in codes}
+    sample = [x for x in cells.words[:_EVIDENCE] if x.casefold() not in ignored]
+    shares = [np.mean(~np.isnan(parse_numbers(sample, x))) for x in OTHER_MARK] if sample else [1]
+    if role == "either" and max(shares) < _MOSTLY:
+        return Evidence(None)
+    found = Evidence(None)
+    for start in range(0, len(cells.words), _EVIDENCE):
+        batch = enumerate(cells.words[start : start + _EVIDENCE], start)
+        marked = {x: i for i, x in batch if ("," in x or "." in x) and x.casefold() not in ignored}
+        fits = [~np.isnan(parse_numbers(list(marked), mark)) for mark in OTHER_MARK]
+        for word, point, comma in zip(marked, *fits, strict=True):
+            if point != comma:
+                return Evidence("." if point else ",", role == "either" and len(sample) <= _FEW)
+            if point and (not found.doubt or ("," in word and not found.has_comma)):
+                place = (
+                    f"row {lines[np.argmax(cells.codes == marked[word])]}, column {quoted(name)}"
+                )
+                found = Evidence(None, False, doubt(place, word), "," in word)
+    return found
 
 
-def decimal_mark(
-    columns: Sequence[tuple[str, Any]], lines: Any, delimiter: str, choice: str | None
-) -> str:
-    """The file's own numbers decide, as 0,5 does. A file with nothing but 1,234 cannot."""
-    if choice is not None:
-        return _MARKS[choice]
-    doubtful = None
-    # A point is taken for the decimal mark unless commas or semicolons suggest otherwise.
-    marks = ",." if delimiter == ";" or any(_has(text, ",").any() for _, text in columns) else ""
-    for name, index, cell in _cells_with(columns, marks):
-        readings = {mark: x for mark in _OTHER if not math.isnan(x := parse_number(cell, mark))}
-        if len(readings) == 1:
-            return next(iter(readings))
-        if readings and not doubtful and ("," in cell or delimiter == ";"):
-            doubtful = f"row {lines[index]}, column {quoted(name)}: {quoted(cell)} could be "
-            doubtful += " or ".join(f"{value:g}" for value in readings.values())
-    if doubtful:
-        raise InputError(f'{doubtful}; give `decimal_mark="point"` or `decimal_mark="comma"`')
-    return "."
-
-
-def _cells_with(columns: Sequence[tuple[str, Any]], marks: str) -> Iterator[tuple[str, int, str]]:
-    for mark in marks:
-        for name, text in columns:
-            seen = set()
-            for index in np.flatnonzero(_has(text, mark)):
-                if (cell := text[index]) not in seen:
-                    seen.add(cell)
-                    yield name, int(index), cell
-
-
-def _has(text: Any, character: str) -> Any:
-    return np.strings.find(text, character) >= 0
-
-
-def _all_at_once(cells: list[str], mark: str) -> Any:
-    """Raises ValueError for anything but plain numbers and the commonest missing values."""
-    whole = "".join(cells)
-    if "_" in whole or _OTHER[mark] in whole or not whole.isascii():
-        raise ValueError
-    if mark == ",":
-        cells = [cell.replace(",", ".") for cell in cells]
-    try:
-        return np.fromiter(map(float, cells), float, len(cells))
-    except ValueError:
-        gaps = {"", "NA", "."} if mark == "." else {"", "NA"}
-        return np.array([math.nan if cell in gaps else float(cell) for cell in cells])
+def _spells(code: str, cells: Cells, numbers: Floats, mark: str) -> Mask:
+    """Where a cell is this code: by its value, its word or its label."""
+    wanted = code.strip().casefold()
+    values = [x for x, label in cells.labels.items() if label.casefold() == wanted]
+    # The numbers of categories are not the user's.
+    if not (cells.categorical and cells.labels):
+        readings = (parse_numbers([wanted], x)[0] for x in (".", mark))
+        values += [next((x for x in readings if not math.isnan(x)), math.nan)]
+    worded = cells.spread([word.casefold() == wanted for word in cells.words], False)
+    # A file may hold 999.9 in single precision.
+    stored = [*values, *np.array(values).clip(-1e38, 1e38).astype(np.float32).tolist()]
+    return np.asarray(np.isin(numbers, stored) | worded.astype(bool))

@@ -1,124 +1,119 @@
-"""Finds the header, and collects the columns that are wanted."""
+"""Chooses a file's sheet, and reads the columns that are wanted."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
-from itertools import islice
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.dtypes import StringDType
 
 from latepower._errors import InputError
-from latepower._tables.columns import Column, decimal_mark
-from latepower._tables.sources import Reading, readings
-from latepower._text import quoted
+from latepower._tables.cells import NO_WORD
+from latepower._tables.columns import Column, Role, evidence
+from latepower._tables.formats import open_sheets
+from latepower._tables.numbers import MARKS, OTHER_MARK, decimal_mark, parse_numbers
+from latepower._tables.sheets import MOST_COLUMNS, Block, Sheet, key
+from latepower._text import counted, quoted
 
-MOST_COLUMNS = 50_000
-_HEADER_WITHIN = 50
-# Larger batches are slower: the garbage collector keeps walking over their rows.
-_BATCH = 1000
+# Survey tools put the questions' texts and ids under the names.
+_MOST_EXTRA_HEADERS = 3
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns to read, those that must be there, and what the user said of the file."""
+
+    roles: Mapping[str, Role]
+    required: Collection[str]
+    most_rows: int
+    decimal_mark: str | None = None
+    sheet: str | None = None
+    missing: Collection[str] = ()
+    extra_headers: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
     """`columns` holds the wanted columns that the file has, under their keys."""
 
-    header: list[str]
+    sheet: Sheet
     columns: dict[str, Column]
-    workbook: bool
-
-    def require(self, name: str) -> Column:
-        if (column := self.columns.get(key(name))) is not None:
-            return column
-        names = {key(each): each for each in self.header if each}
-        near = [names[x] for x in get_close_matches(key(name), names, n=3, cutoff=0.5)]
-        hint = "the nearest names are" if near else "the header has"
-        listed = ", ".join(map(quoted, near or list(names.values())[:12]))
-        raise InputError(
-            f"there is no column {quoted(name)}{' on the first sheet' * self.workbook}; {hint} "
-            f"{listed}"
-        )
+    notes: list[str] = field(default_factory=list)
 
 
-class _Header(NamedTuple):
-    score: tuple[int, ...]
-    position: int
-    cells: list[str]
-    reading: Reading
-
-
-def key(name: str) -> str:
-    """Names match whatever their case and padding."""
-    return " ".join(name.strip("\ufeff\u200b").split()).casefold()
-
-
-def read_table(
-    path: Path,
-    wanted: Collection[str],
-    most_rows: int,
-    decimal: str | None = None,
-    labelled: Mapping[str, float] | None = None,
-) -> Table:
-    keys = {key(name) for name in wanted}
-    header = _find_header(readings(path, labelled or {}), keys)
-    places = _places(header.cells, keys, wanted)
-    texts, lines = _collect(header, list(places.values()), most_rows)
-    if not len(lines):
+def read_table(path: Path, request: Request) -> Table:
+    roles = {key(name): role for name, role in request.roles.items()}
+    sheets = open_sheets(path, roles)
+    sheet = _chosen(sheets, request)
+    notes = [f"Read the sheet {quoted(sheet.name)}."] * (len(sheets) > 1 and not request.sheet)
+    places = _places(sheet.header, roles, request.roles)
+    block = sheet.read(list(places.values()), request.most_rows + 1)
+    if len(block.lines) > request.most_rows:
+        raise InputError(f"the file has more than the limit of {request.most_rows:,} rows")
+    if extra := request.extra_headers and _extra_headers(block):
+        rows = " and ".join(map(str, block.lines[:extra]))
+        notes.append(f"Skipped {counted(extra, 'row')} of further headings: {rows}.")
+        block = Block([cells.after(extra) for cells in block.columns], block.lines[extra:])
+    if not len(block.lines):
         raise InputError("the file has a header but no rows")
-    named = [
-        (header.cells[place], text) for place, text in zip(places.values(), texts, strict=True)
-    ]
-    mark = decimal_mark(named, lines, header.reading[0], decimal)
-    columns = {
-        name: Column.from_text(shown, text, lines, mark)
-        for name, (shown, text) in zip(places, named, strict=True)
-    }
-    return Table(header.cells, columns, header.reading[0] == ".xlsx")
+    named = {x: (sheet.header[places[x]], y) for x, y in zip(places, block.columns, strict=True)}
+    if request.decimal_mark:
+        mark = MARKS[request.decimal_mark]
+    else:
+        surest = sorted(named, key=lambda name: roles[name] != "number")
+        said = [evidence(*named[x], block.lines, roles[x], request.missing) for x in surest]
+        mark = decimal_mark(said, sheet.semicolons)
+    columns = {x: Column.read(*named[x], block.lines, mark, request.missing) for x in named}
+    return Table(sheet, columns, [*sheet.notes, *notes])
 
 
-def _find_header(candidates: list[Reading], keys: set[str]) -> _Header:
-    """The row with most of the wanted names; or else the first that is as wide as the rest."""
-    found, problems = [], []
-    for preference, reading in enumerate(candidates):
-        try:
-            head = [cells for _, cells in islice(reading[1](), _HEADER_WITHIN)]
-        except InputError as problem:
-            problems.append(problem)
-            continue
-        widths = Counter(len(cells) for cells in head if any(cells))
-        for position, cells in enumerate(head):
-            if any(cell.strip() for cell in cells):
-                matches = len(keys.intersection(map(key, cells)))
-                usual = widths[len(cells)] if len(cells) > 1 else 0
-                score = (matches, usual, -preference, sum(map(bool, cells)) > 1, -position)
-                found.append(_Header(score, position, [cell.strip() for cell in cells], reading))
-    best = max(found, key=lambda header: header.score, default=None)
-    if best is None or (problems and not best.score[0]):
-        raise problems[0] if problems else InputError("the file is empty")
-    if _has_row_names(best):
-        best = best._replace(cells=["", *best.cells])
-    if len(best.cells) > MOST_COLUMNS:
+def _chosen(sheets: Sequence[Sheet], request: Request) -> Sheet:
+    def lacks(sheet: Sheet) -> list[str]:
+        keys = set(map(key, sheet.header))
+        return [name for name in request.required if key(name) not in keys]
+
+    candidates = [sheet for sheet in sheets if not sheet.hidden]
+    if request.sheet is not None:
+        candidates = [x for x in sheets if x.name == request.sheet]
+        candidates = candidates or [x for x in sheets if key(x.name) == key(request.sheet)]
+        if not candidates:
+            has = f"it has {_names(sheets)}" if any(x.name for x in sheets) else "it is one table"
+            raise InputError(f"the file has no `sheet` {quoted(request.sheet)}; {has}")
+    fitting = [sheet for sheet in candidates if not lacks(sheet)]
+    if len(fitting) > 1:
+        raise InputError(f"the sheets {_names(fitting)} all have these columns; choose a `sheet`")
+    if fitting:
+        return fitting[0]
+    if others := [sheet for sheet in sheets if sheet.hidden and not lacks(sheet)]:
+        raise InputError(
+            f"only the hidden sheet {_names(others[:1])} has these columns; name it with `sheet`"
+        )
+    if not (filled := [sheet for sheet in candidates if any(sheet.header)]):
+        raise InputError("the file is empty")
+    nearest = min(filled, key=lambda sheet: len(lacks(sheet)))
+    raise no_column(lacks(nearest)[0], nearest)
+
+
+def no_column(name: str, sheet: Sheet) -> InputError:
+    names = {key(each): each for each in sheet.header[:MOST_COLUMNS] if each}
+    near = [names[x] for x in get_close_matches(key(name), names, n=3, cutoff=0.5)]
+    hint = "the nearest names are" if near else "the header has"
+    listed = ", ".join(map(quoted, near or list(names.values())[:12]))
+    where = f" on the sheet {quoted(sheet.name)}" * bool(sheet.name)
+    return InputError(f"there is no column {quoted(name)}{where}; {hint} {listed}")
+
+
+def _names(sheets: Sequence[Sheet]) -> str:
+    return ", ".join(quoted(sheet.name) for sheet in sheets[:12])
+
+
+def _places(header: list[str], keys: Collection[str], wanted: Collection[str]) -> dict[str, int]:
+    if len(header) > MOST_COLUMNS:
         raise InputError(f"the file has more than the limit of {MOST_COLUMNS:,} columns")
-    return best
-
-
-def _has_row_names(header: _Header) -> bool:
-    """R's write.table numbers the rows, and gives that column no name."""
-    rows = islice(header.reading[1](), header.position + 1, header.position + _HEADER_WITHIN)
-    filled = [cells for _, cells in rows if cells]
-    numbered = all(len(x) == len(header.cells) + 1 and x[0].isdigit() and x[-1] for x in filled)
-    # After commas, one field too many is more likely to be a decimal comma.
-    return header.reading[0] in "\t ;" and len({x[0] for x in filled}) == len(filled) and numbered
-
-
-def _places(header: list[str], keys: set[str], wanted: Collection[str]) -> dict[str, int]:
-    places = {}
-    for name in keys.intersection(map(key, header)):
-        matches = [place for place, cell in enumerate(header) if key(cell) == name]
+    places, found = {}, list(map(key, header))
+    for name in set(found).intersection(keys):
+        matches = [place for place, cell in enumerate(found) if cell == name]
         exact = [place for place in matches if header[place] in wanted]
         if len(matches) > 1 and len(exact) != 1:
             where = " and ".join(str(place + 1) for place in matches)
@@ -127,35 +122,13 @@ def _places(header: list[str], keys: set[str], wanted: Collection[str]) -> dict[
     return dict(sorted(places.items(), key=itemgetter(1)))
 
 
-def _collect(header: _Header, places: list[int], most_rows: int) -> tuple[list[Any], Any]:
-    """Strings are packed a batch at a time: as Python objects they take four times the room."""
-    rows = islice(header.reading[1](), header.position + 1, None)
-    width, packed, lines = len(header.cells), [], []
-    while batch := list(islice(rows, _BATCH)):
-        kept = [
-            (line, cells if len(cells) == width else _fitted(line, cells, header))
-            for line, cells in batch
-            if "".join(cells).strip(" \t\x1a\xa0")
-        ]
-        lines += [line for line, _ in kept]
-        if len(lines) > most_rows:
-            raise InputError(f"the file has more than the limit of {most_rows:,} rows")
-        columns = list(zip(*(cells for _, cells in kept), strict=True)) or [()] * width
-        packed.append([np.array([*map(str.strip, columns[i])], StringDType()) for i in places])
-    return [np.concatenate(parts) for parts in zip(*packed, strict=True)], np.array(lines)
-
-
-def _fitted(line: int, cells: list[str], header: _Header) -> list[str]:
-    """Empty cells past the last name do no harm. Any other mismatch may have shifted a value."""
-    width = len(header.cells)
-    named = max(place for place, name in enumerate(header.cells) if name) + 1
-    sparse = header.reading[0] == ".xlsx"
-    if sparse or (len(cells) >= named and not "".join(cells[width:]).strip()):
-        return (cells + [""] * width)[:width]
-    hint = (
-        " (an unquoted decimal comma?)" if header.reading[0] == "," and len(cells) > width else ""
-    )
-    raise InputError(
-        f"row {line} has {len(cells)} fields where the header has {width}{hint}; "
-        f"it starts {quoted(cells[0])}"
-    )
+def _extra_headers(block: Block) -> int:
+    """How many first rows have in every column a word that is no number, and is nowhere else."""
+    for row in range(min(_MOST_EXTRA_HEADERS + 1, len(block.lines))):
+        for cells in block.columns:
+            if (code := cells.codes[row]) == NO_WORD or np.sum(cells.codes == code) > 1:
+                return row
+            words = [cells.words[code]]
+            if not words[0] or any(~np.isnan(parse_numbers(words, mark)) for mark in OTHER_MARK):
+                return row
+    return 0

@@ -141,12 +141,12 @@ def pilot():
     frame.assign(site=rng.choice(list("abcde"), 10**6)).to_csv("pilot.csv", index=False)
     words = ["pilot", "pilot.csv", "--covariates", ",".join([*frame.columns[3:], "site"])]
     words += [f"--{role}={role}" for role in frame.columns[:3]]
-    yield (
-        "A pilot of a million rows and ten covariates: seconds",
-        best(command(*LATEPOWER, *words), rounds=2)[0],
-        "<",
-        10,
-    )
+    lines = Path("pilot.csv").read_text().splitlines(keepends=True)
+    Path("quarter.csv").write_text("".join(lines[:250_001]))
+    fewer = command(*LATEPOWER, "pilot", "quarter.csv", *words[2:])
+    whole, quarter = best(command(*LATEPOWER, *words), fewer, rounds=3)
+    yield "A pilot of a million rows and ten covariates: seconds", whole, "<", 6
+    yield "That time, over a quarter of the rows'", whole / quarter, "<", 5
     yield (
         "Its peak megabytes",
         peak_megabytes(f"from latepower._cli import main; main({words})"),

@@ -123,6 +123,11 @@ def test_the_users_table_has_the_librarys_sizes():
     assert "| $0.1$ | $9861$ | $8967$ | $9545$ | $8950$ |" in table
 
 
+def test_a_units_signs_are_set(compiled):
+    text = compiled(document(run(f"{PLANS[0]} --latex --outcome-name", "µg at 20 °C").out))
+    assert re.search(r"[µμ]g at 20 ?[°◦] ?C", text)
+
+
 def test_the_users_text_stays_text(compiled):
     titled = compiled(latepower.latex("lemma-1", title=HOSTILE))
     planned = compiled(document(run(f"{PLANS[0]} --latex --outcome-name", HOSTILE).out))

@@ -8,6 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from latepower._oracle import interview
+from latepower._oracle.grading import Reply, Rounding
+from latepower._oracle.program import split_command
+from latepower._oracle.vectors import vectors
 from support import ROOT, refused, run
 
 
@@ -135,3 +139,37 @@ def test_the_r_export_passes_under_rscript(rscript, tmp_path, monkeypatch):
         subprocess.run([rscript, "-e", script], capture_output=True, text=True).stdout
         == "Inf 1.565318"
     )
+
+
+def test_a_search_that_the_time_limit_cuts_short_says_so(monkeypatch):
+    asked = []
+    monkeypatch.setattr(interview.time, "monotonic", lambda: len(asked))
+    limit = len(vectors("paper")) + 10.5
+
+    def ask(case):
+        asked.append(case)
+        return Reply("skipped")
+
+    report = interview.interview(ask, Rounding(), "paper", False, 300, 0, limit)
+    assert "it ran 11 of 300 cases" in " ".join(report.hints)
+
+
+@pytest.mark.parametrize("flag", ["--timeout", "--time-limit"])
+def test_nan_seconds_are_refused(flag):
+    assert "got nan" in refused(f"check {flag} nan --run", command("none"))
+
+
+def test_a_mistyped_command_is_refused_before_any_vector_is_computed(monkeypatch):
+    monkeypatch.setattr(interview, "interview", None)
+    assert "cannot run" in refused("check --run Rscirpt")
+
+
+def test_an_ignored_hangup_stays_ignored():
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    check("crash")
+    assert signal.signal(signal.SIGHUP, before) == signal.SIG_IGN
+
+
+def test_a_quoted_windows_path_is_one_word():
+    path = r"C:\Program Files\R\bin\Rscript.exe"
+    assert split_command(rf'"{path}" D:\it\a.R', windows=True) == [path, r"D:\it\a.R"]

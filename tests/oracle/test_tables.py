@@ -3,7 +3,7 @@ import subprocess
 import pytest
 
 from latepower._oracle import tables
-from latepower._tables import sources
+from latepower._tables import formats
 from support import refused, run
 
 HEADER = [
@@ -176,7 +176,7 @@ def test_limits_and_missing_files(check, monkeypatch, tmp_path):
     assert "Is a directory" in refused("check", tmp_path)
     monkeypatch.setattr(tables, "MOST_ROWS", 4)
     assert "limit of 4 rows" in check(text(), "", refused)
-    monkeypatch.setattr(sources, "MOST_BYTES", 100)
+    monkeypatch.setattr(formats, "MOST_BYTES", 100)
     assert "larger than the limit" in check(text(), "", refused)
 
 

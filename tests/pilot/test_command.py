@@ -1,32 +1,15 @@
 import sys
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import latepower
+from latepower._tables.cells import Cells
 from latepower._tables.columns import Column
-from support import TABLE_B1, refused, run
+from support import refused, run
 
 ROLES = "pilot --outcome score --uptake took --assignment arm"
 JTPA = "pilot --counts 3663,54,2683,4804 --means 15062.99,13515.26,13979.93,17439.8"
-
-
-@pytest.fixture
-def frame():
-    y, d, z = replace(TABLE_B1, compliance=0.5, always_takers=0.1).sample(400, p_z=0.6, seed=3)
-    rng = np.random.default_rng(1)
-    base = (y - 5 * d + rng.normal(0, 9, 400)).round(2)
-    return pd.DataFrame(
-        {
-            "score": y.round(2),
-            "took": d,
-            "arm": z,
-            "base": base,
-            "site": rng.choice(["Nord", "Süd"], 400),
-        }
-    )
 
 
 @pytest.fixture
@@ -84,7 +67,9 @@ def test_statas_value_labels_are_read_for_arms_and_covariates(pilot, frame):
         "score": {0: "none"},
     }
     expected = pilot(frame.assign(score=coded.score)).json
-    assert pilot(coded, suffix="dta", value_labels=labels).json == expected
+    found = pilot(coded, suffix="dta", value_labels=labels).json
+    assert found | {"notes": []} == expected
+    assert '0 (labelled "none")' in found["notes"][0]
 
 
 def test_missing_rows_are_dropped_and_counted(pilot, frame):
@@ -191,7 +176,7 @@ def test_a_damaged_file_or_a_missing_extra_is_named(tmp_path, monkeypatch, suffi
     path = tmp_path / f"pilot.{suffix}"
     path.write_text("not what it seems")
     assert "not a readable" in refused(ROLES, path)
-    monkeypatch.setitem(sys.modules, {"dta": "pandas", "xlsx": "openpyxl"}[suffix], None)
+    monkeypatch.setitem(sys.modules, {"dta": "pyreadstat", "xlsx": "openpyxl"}[suffix], None)
     assert 'pip install ".[data]"' in refused(ROLES, path)
 
 
@@ -277,8 +262,10 @@ def test_an_outcome_sd_under_the_spread_of_the_cells_is_refused():
     "odd", ["7", "", "NA", ".", ",", "nan", "-inf", "1_0", "5%", "x", "\uff15"]
 )
 def test_a_long_column_is_read_as_a_short_one_is(mark, odd):
-    cells = np.array([odd, *(f"{i}{mark}5" for i in range(30_000))], dtype="T")
-    long, short = (Column.from_text("", cells[:n], range(n), mark) for n in (len(cells), 5))
+    words = [odd, *(f"{i}{mark}5" for i in range(30_000))]
+    long, short = (
+        Column.read("", Cells.of_words(words[:n]), np.arange(n), mark) for n in (len(words), 5)
+    )
     np.testing.assert_array_equal(long.numbers[:5], short.numbers)
     np.testing.assert_array_equal(long.missing[:5], short.missing)
     assert long.numbers[-1] == 29_999.5

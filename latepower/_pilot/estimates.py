@@ -1,0 +1,111 @@
+"""The unadjusted estimates: from the four cells of a binary treatment, or from doses."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from latepower._errors import InputError
+from latepower._generated import populations
+from latepower._operations import FLOATS
+from latepower._pilot.result import Pilot
+from latepower._pilot.strata import Cell, implied_strata
+from latepower._simulation.estimator import (
+    Array,
+    Estimates,
+    Statistics,
+    estimate,
+    estimate_from_units,
+)
+
+CELLS = ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+def from_binary_uptake(y: Array, d: Array, z: Array) -> Pilot:
+    return from_cells([_cell(*at, y[(z == at[0]) & (d == at[1])]) for at in CELLS])
+
+
+def from_cells(cells: list[Cell], outcome_sd: float | None = None) -> Pilot:
+    figures = np.array([[x.count, x.mean or 0, x.variance or 0, x.took_up] for x in cells], float)
+    counts, means, variances, uptake = figures.T.reshape(4, 2, 2, 1)
+    sizes = counts.sum(axis=(1, 2))
+    require_arms(*map(int, sizes))
+    found = estimate(Statistics(counts, means, counts * variances, uptake))
+    first = estimate(Statistics(counts, uptake, 0 * counts, uptake))
+    _require_first_stage(first.itt[0])
+    arm_means = (counts * means).sum(axis=(1, 2)) / sizes
+    squares = (counts * (variances + (means - arm_means[:, None, None]) ** 2)).sum(axis=(1, 2))
+    if all(cell.variance is not None for cell in cells if cell.count):
+        pilot = _with_variances(found, first, sizes, squares)
+    elif outcome_sd is not None and outcome_sd < (least := math.sqrt(squares.sum() / sizes.sum())):
+        raise InputError(
+            f"`outcome_sd` cannot be under {least:.4g}, the spread of the cells' means"
+        )
+    else:
+        pilot = _estimates(found, first, sizes, outcome_sd)
+    return replace(pilot, cells=tuple(cells), strata=implied_strata(cells))
+
+
+def from_doses(y: Array, d: Array, z: Array, dose_range: tuple[float, float]) -> Pilot:
+    """`d` is already rescaled from its range."""
+    found, first = estimate_from_units(y, d, z), estimate_from_units(d, d, z)
+    # Rescaling rounds, so equal mean doses need not subtract to exactly zero.
+    _require_first_stage(first.itt[0] * (abs(first.itt[0]) > 1e-13))
+    sizes = np.array([(z == arm).sum() for arm in (0, 1)], dtype=float)
+    squares = sizes * [y[z == arm].var() for arm in (0, 1)]
+    span = dose_range[1] - dose_range[0]
+    return replace(
+        _with_variances(found, first, sizes, squares),
+        dose_range=dose_range,
+        late_per_unit=float(found.late[0]) / span,
+        se_per_unit=float(found.late_se[0]) / span,
+    )
+
+
+def _with_variances(found: Estimates, first: Estimates, sizes: Array, squares: Array) -> Pilot:
+    """`squares` is each arm's sum of squares about its mean outcome."""
+    sd = math.sqrt(float((squares / (sizes - 1)) @ sizes / sizes.sum()))
+    if not sd:
+        raise InputError("the outcome is constant within each arm, so there is no effect size")
+    plug_in = math.sqrt(squares.sum() / sizes.sum())
+    return replace(
+        _estimates(found, first, sizes, sd), se=float(found.late_se[0]), _plug_in_sd=plug_in
+    )
+
+
+def _estimates(found: Estimates, first: Estimates, sizes: Array, outcome_sd: float | None) -> Pilot:
+    late, compliance = float(found.late[0]), float(found.first_stage[0])
+    return Pilot(
+        n=int(sizes.sum()),
+        p_z=float(sizes[1] / sizes.sum()),
+        compliance=compliance,
+        itt=float(found.itt[0]),
+        late=late,
+        se=None,
+        first_stage_f=FLOATS.divide(compliance, float(first.itt_se[0])) ** 2,
+        outcome_sd=outcome_sd,
+        effect_size=outcome_sd and populations.effect_size(FLOATS, late, outcome_sd),
+    )
+
+
+def _cell(assigned: int, took_up: int, outcomes: Array) -> Cell:
+    if not len(outcomes):
+        return Cell(assigned, took_up, 0, None, None)
+    return Cell(assigned, took_up, len(outcomes), float(outcomes.mean()), float(outcomes.var()))
+
+
+def require_arms(control: int, treated: int) -> None:
+    if not control or not treated:
+        raise InputError("there is one arm only: every row has the same assignment")
+    if min(control, treated) < 2:
+        raise InputError("one arm has a single subject, which gives no variance")
+
+
+def _require_first_stage(first_stage: float) -> None:
+    if first_stage == 0:
+        raise InputError("there is no first stage: uptake is the same in both arms")
+    if first_stage < 0:
+        raise InputError(
+            f"the first stage is negative ({first_stage:.3g}): the control arm took up more than "
+            "the treated arm. Is assignment or uptake coded the other way round?"
+        )

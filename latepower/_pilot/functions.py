@@ -1,0 +1,103 @@
+"""The two public functions: from unit-level data, or from the four cells that a paper prints."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from latepower._errors import InputError
+from latepower._pilot.analysis import analyse
+from latepower._pilot.estimates import CELLS, from_cells
+from latepower._pilot.result import Pilot
+from latepower._pilot.strata import Cell
+from latepower._pilot.trial import Coding, Trial
+from latepower._planning.inputs import Domain, number
+from latepower._simulation.population import whole_number
+from latepower._tables.cells import Cells
+from latepower._tables.columns import Column
+from latepower._text import quoted
+
+_MEAN = Domain(-1e100, 1e100, "a finite number for every cell that is not empty")
+_RATE = Domain(0, 1, "in [0, 1] for a binary outcome", has_low=True, has_high=True)
+
+
+def pilot(
+    *,
+    outcome: ArrayLike,
+    uptake: ArrayLike,
+    assignment: ArrayLike,
+    covariates: Mapping[str, ArrayLike] | ArrayLike | None = None,
+    treated_assignment: object = None,
+    treated_uptake: object = None,
+    control_assignment: object = None,
+    missing: Iterable[object] | float | str = (),
+    blank_is_untreated: bool = False,
+) -> Pilot:
+    """Planning inputs from unit-level data. Rows with a missing value are dropped and counted.
+
+    :param outcome: a list, an array or a data frame's column. Columns are matched by position.
+    :param uptake: 0/1, true/false, yes/no or treatment/control; or three or more numeric doses.
+    :param assignment: the same pairs of labels.
+    :param covariates: a data frame, a mapping from names to columns, or an array with one row for
+        each unit. Text, and a data frame's categories, become indicators.
+    :param treated_assignment: the label that means treated, for any other pair.
+    :param treated_uptake: the same for uptake.
+    :param control_assignment: the control arm's label. With `treated_assignment`, the rows of any
+        other arm are left out.
+    :param missing: further values that mean missing in every column, such as ``[-99, "UNK"]``.
+    :param blank_is_untreated: read a blank uptake as not taking the treatment.
+    """
+    listed = isinstance(missing, Iterable) and not isinstance(missing, str)
+    codes = [str(code) for code in (missing if listed else [missing])]  # type: ignore[union-attr]
+    given = [("outcome", outcome), ("uptake", uptake), ("assignment", assignment)]
+    columns = [_column(name, values, codes) for name, values in given + _named(covariates)]
+    if len({len(column.numbers) for column in columns}) > 1:
+        lengths = ", ".join(f"{quoted(column.name)} {len(column.numbers)}" for column in columns)
+        raise InputError(f"the columns differ in length: {lengths}")
+    said = Coding(treated_assignment, control_assignment, treated_uptake, blank_is_untreated, codes)
+    return analyse(Trial(columns[0], columns[1], columns[2], columns[3:]), said)
+
+
+def pilot_from_cells(
+    *,
+    counts: Sequence[int],
+    means: Sequence[float | None],
+    outcome_sd: float | None = None,
+    binary: bool = False,
+) -> Pilot:
+    """Planning inputs from a table of assignment by uptake.
+
+    :param counts: four counts: control without and with uptake, then treatment without and with.
+    :param means: the four mean outcomes. That of an empty cell is ignored, and may be None.
+    :param outcome_sd: the outcome's standard deviation within arms, which gives the effect size.
+    :param binary: the outcome is 0 or 1, so that the means give every variance.
+    """
+    if len(counts) != 4 or len(means) != 4:
+        raise InputError(
+            "`counts` and `means` need four values each: Z=0 D=0, Z=0 D=1, Z=1 D=0, Z=1 D=1"
+        )
+    if binary and outcome_sd is not None:
+        raise InputError("`binary` fixes the outcome's standard deviation; leave out `outcome_sd`")
+    cells = []
+    for place, count, given in zip(CELLS, counts, means, strict=True):
+        size = whole_number("counts", count, 0, 10**15)
+        mean = number("means", given, _RATE if binary else _MEAN) if size else None
+        cells.append(
+            Cell(*place, size, mean, mean * (1 - mean) if binary and mean is not None else None)
+        )
+    return from_cells(cells, None if outcome_sd is None else number("outcome_sd", outcome_sd))
+
+
+def _column(name: str, values: ArrayLike, missing: list[str]) -> Column:
+    cells = Cells.of_array(name, values)
+    return Column.read(name, cells, np.arange(1, len(cells.numbers) + 1), codes=missing)
+
+
+def _named(covariates: Mapping[str, ArrayLike] | ArrayLike | None) -> list[tuple[str, ArrayLike]]:
+    if covariates is None:
+        return []
+    if hasattr(covariates, "items") and getattr(covariates, "ndim", 2) == 2:
+        return [(str(name), values) for name, values in covariates.items()]
+    matrix = np.asanyarray(covariates)
+    columns = matrix.T if matrix.ndim == 2 else [matrix]
+    return [(f"covariate {place}", column) for place, column in enumerate(columns, start=1)]

@@ -1,0 +1,177 @@
+"""Delimited text."""
+
+import codecs
+import csv
+import io
+import re
+from array import array
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+
+import numpy as np
+
+from latepower._errors import InputError
+from latepower._tables.cells import Cells
+from latepower._tables.sheets import HEADER_WITHIN, MOST_COLUMNS, Block, Header, Sheet, best_header
+from latepower._text import quoted
+
+LONGEST_LINE = 2**22
+_DELIMITERS = ",;\t| "
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# No text has these, so they also serve to mark the end of a cell and of the file.
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+_END = "\0"
+# Larger batches are slower: the garbage collector keeps walking over their rows.
+_BATCH = 1000
+_NUMBER = re.compile(r'\s*"?[+-]?[\d.,]+"?\s*')
+# Each row comes with its line in the file.
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class _Text:
+    data: bytes
+    encoding: str
+    delimiter: str
+
+    def rows(self) -> Iterator[Row]:
+        text = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline="")
+        # The last line comes back as a row unless a quotation mark is open.
+        reader = csv.reader(chain(text, [_END]), delimiter=self.delimiter, skipinitialspace=True)
+        line, limit = 1, csv.field_size_limit(LONGEST_LINE)
+        try:
+            for row in reader:
+                if row and row[-1][-1:] == _END:
+                    if row != [_END]:
+                        raise csv.Error
+                    return
+                if reader.line_num > line:
+                    self._refuse_swallowed_rows(line, row)
+                yield line, row
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"row {line}: a quotation mark is opened and never closed, so the rows after it "
+                "would be lost; close it or remove it"
+            ) from None
+        finally:
+            csv.field_size_limit(limit)
+
+    def _refuse_swallowed_rows(self, line: int, row: list[str]) -> None:
+        """A field may hold line breaks. It must not hold what would be a row but for the marks."""
+        first, *rest = (
+            x.split(self.delimiter) for x in re.split("\r\n|\r|\n", self.delimiter.join(row))
+        )
+        numeric = [place for place, cell in enumerate(first) if _NUMBER.fullmatch(cell)]
+        for cells in rest:
+            alike = [x for x in numeric if x < len(cells) and _NUMBER.fullmatch(cells[x])]
+            if len(cells) >= len(row) > 1 and 2 * len(alike) > len(numeric):
+                raise InputError(
+                    f"row {line}: a quoted field runs on to row {line + len(rest)}, over what "
+                    "looks like data; remove the stray quotation marks, or the field's line breaks"
+                )
+
+
+def sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
+    _refuse_long_lines(data)
+    encoding = _encoding(data)
+    found = [
+        (best_header((cells for _, cells in _head(text)), keys, -preference), text)
+        for preference, text in enumerate(_Text(data, encoding, x) for x in _DELIMITERS)
+    ]
+    header, text = max(found, key=lambda pair: pair[0].score)
+    if header.score[0] < 1:
+        # A fault in the first rows is likelier to be the cause than the header is.
+        list(islice(found[0][1].rows(), HEADER_WITHIN))
+    if _has_row_names(text, header):
+        header = header._replace(cells=["", *header.cells])
+    return [Sheet(header.cells, partial(_read, text, header), semicolons=text.delimiter == ";")]
+
+
+def _refuse_long_lines(data: bytes) -> None:
+    start = 0
+    while start + LONGEST_LINE < len(data):
+        start = 1 + max(data.rfind(end, start, start + LONGEST_LINE) for end in (b"\n", b"\r"))
+        if not start:
+            raise InputError(f"a line is longer than the limit of {LONGEST_LINE >> 20} MiB")
+
+
+def _encoding(data: bytes) -> str:
+    head = data[:4096]
+    if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
+        candidates = marked[:1]
+    elif head.count(0) > len(head) / 4:
+        candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    else:
+        candidates = ["utf-8", "cp1252", "latin-1"]
+    for encoding in candidates:
+        pieces = (data[start : start + 2**20] for start in range(0, len(data), 2**20))
+        with suppress(UnicodeError):
+            start = head.decode(encoding, "ignore")
+            is_binary = len(_CONTROLS.findall(start)) > len(start) / 100
+            if not is_binary and not any(_END in x for x in codecs.iterdecode(pieces, encoding)):
+                return encoding
+    raise InputError(
+        "the file is binary, of no kind that is read here: it is not text in UTF-8, UTF-16 or "
+        "Windows-1252; save it as CSV"
+    )
+
+
+def _head(text: _Text) -> Iterator[Row]:
+    """As far as it can be read. If this is the file's delimiter, the fault will come up again."""
+    with suppress(InputError):
+        for line, cells in islice(text.rows(), HEADER_WITHIN):
+            yield line, cells[: MOST_COLUMNS + 1]
+
+
+def _has_row_names(text: _Text, header: Header) -> bool:
+    """R's write.table numbers the rows, and gives that column no name."""
+    filled = [cells for _, cells in islice(_head(text), header.position + 1, None) if cells]
+    numbered = all(len(x) == len(header.cells) + 1 and x[0].isdigit() and x[-1] for x in filled)
+    # After commas, one field too many is more likely to be a decimal comma.
+    distinct = len({cells[0] for cells in filled}) == len(filled)
+    return bool(filled) and text.delimiter in "\t ;" and distinct and numbered
+
+
+def _read(text: _Text, header: Header, places: Sequence[int], most_rows: int) -> Block:
+    """Cells are joined a batch at a time: as Python objects they take ten times the room."""
+    rows = islice(text.rows(), header.position + 1, None)
+    width, lines = len(header.cells), array("q")
+    packed: list[list[str]] = [[] for _ in places]
+    size = max(1, min(_BATCH, 100 * _BATCH // width))
+    while batch := list(islice(rows, min(size, most_rows - len(lines)))):
+        kept = [
+            (line, cells if len(cells) == width else _fitted(line, cells, header, text.delimiter))
+            for line, cells in batch
+            if "".join(cells).strip(" \t\x1a\xa0")
+        ]
+        if kept:
+            numbers, cells = zip(*kept, strict=True)
+            lines.extend(numbers)
+            columns = list(zip(*cells, strict=True))
+            for parts, place in zip(packed, places, strict=True):
+                parts.append(_END.join(columns[place]))
+    found = [Cells.of_words(_END.join(x).split(_END) if x else []) for x in packed]
+    return Block(found, np.array(lines, np.int64))
+
+
+def _fitted(line: int, cells: list[str], header: Header, delimiter: str) -> list[str]:
+    """Empty cells past the last name do no harm. Any other mismatch may have shifted a value."""
+    width = len(header.cells)
+    named = max(place for place, name in enumerate(header.cells) if name) + 1
+    if len(cells) >= named and not "".join(cells[width:]).strip():
+        return (cells + [""] * width)[:width]
+    hint = " (an unquoted decimal comma?)" if delimiter == "," and len(cells) > width else ""
+    raise InputError(
+        f"row {line} has {len(cells)} fields where the header has {width}{hint}; "
+        f"it starts {quoted(cells[0])}"
+    )

@@ -1,0 +1,71 @@
+"""Today's product against the record of each release. It may have more, but never less."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+
+import observe
+import pytest
+
+import latepower
+from support import run
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(params=sorted(HERE.glob("release-*.json")), ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+def test_every_call_still_binds(release):
+    today = observe.signatures()
+    for name, parameters in release["signatures"].items():
+        old, new = parameters.split(), today[name].split()
+        positional = [x for x in old if x[0] != "*"]
+        assert new[: len(positional)] == positional, name
+        assert set(old) <= set(new), name
+        assert all("=" in x or x[:2] == "**" for x in set(new) - set(old)), name
+
+
+def test_every_flag_is_still_there(release):
+    for name, flags in release["flags"].items():
+        assert set(flags.split()) <= set(observe.flags(name).split()), name
+
+
+def test_json_keeps_its_keys_and_values(release):
+    for line, old in release["json"].items():
+        new = observe.printed(line)
+        assert {path: new.get(path, "gone") for path in old} == pytest.approx(old, rel=1e-12), line
+    for line, keys in release["keys"].items():
+        assert set(keys.split()) <= observe.printed(line).keys(), line
+
+
+def test_the_functions_give_the_same_answers(release):
+    for name, old in release["answers"].items():
+        assert observe.answers(name) == pytest.approx(old, rel=1e-14)
+
+
+def test_the_default_vectors_are_the_same(release):
+    assert observe.vectors() == release["vectors"]
+
+
+def test_an_adapter_for_protocol_1_passes(release):
+    found = run("check --json --run", shlex.join([sys.executable, str(HERE / "adapter.py")])).json
+    assert (found["ok"], found["skipped"]) == (True, 0)
+    assert found["passed"] > release["vectors"]["count"]
+
+
+def test_a_function_that_takes_any_keyword_is_given_no_new_one(release):
+    known = {
+        x.strip("*").partition("=")[0] for x in release["signatures"]["latepower.power"].split()
+    }
+    seen = set()
+
+    def power(**given):
+        seen.update(given)
+        return latepower.power(**given)
+
+    latepower.testing.assert_conforms(power=power)
+    assert seen == known

@@ -1,10 +1,10 @@
 """Proved power bounds for the Wald IV estimator in trials with noncompliance."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from latepower._errors import UnsafeBoundWarning
-from latepower._planning.functions import mdes, min_compliance, power, sample_size
+from latepower._generated.public import mdes, min_compliance, power, sample_size
 
 if TYPE_CHECKING:
     from latepower._latex.render import latex
@@ -47,7 +47,7 @@ _MODULES = ("precise", "strategies", "testing")
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         if name in _MODULES:
             return import_module(f"latepower.{name}")
         if name in _HOMES:

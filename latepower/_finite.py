@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from latepower._errors import InputError
 
-_STRATA: dict[str, tuple[Any, Any]] = {
+_STRATA: dict[str, tuple[Fraction | int, Fraction | int]] = {
     "never-taker": (0, 0),
     "complier": (0, 1),
     "always-taker": (1, 1),

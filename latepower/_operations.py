@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 # A float, an array of floats or an mpmath number, to match the operations
 Real: TypeAlias = Any
-_Operation: TypeAlias = Callable[..., Any]
+_Operation: TypeAlias = Callable[..., Real]
 
 
 class Operations(NamedTuple):
@@ -31,8 +31,8 @@ class Operations(NamedTuple):
     where: _Operation
     any: _Operation
     all: _Operation
-    # root(function, low, high): a zero of a function of one number, between a change of sign
-    root: _Operation
+    # A few roundings, as a share of the number rounded
+    epsilon: Real
 
     def f_test_power(self, noncentrality: float, df: float, alpha: float) -> float:
         from scipy import stats
@@ -45,17 +45,6 @@ class Operations(NamedTuple):
 
 def _divide(top: Real, bottom: Real) -> Real:
     return top / bottom if bottom else math.inf
-
-
-def _brent(function: Callable[[float], float], low: float, high: float) -> float:
-    return float(_brentq()(function, low, high, xtol=5e-324, rtol=9e-16, maxiter=2000))
-
-
-@cache
-def _brentq() -> Any:
-    from scipy.optimize import brentq
-
-    return brentq
 
 
 FLOATS = Operations(
@@ -73,7 +62,7 @@ FLOATS = Operations(
     where=lambda condition, yes, no: yes if condition else no,
     any=bool,
     all=bool,
-    root=_brent,
+    epsilon=2.0**-51,
 )
 
 

@@ -10,14 +10,19 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import TypeAlias
 
 import mpmath
 
 from latepower._errors import InputError
-from latepower._planning import inputs
+from latepower._generated.design import Design
+from latepower._planning.answer import warn_of_unsafe
+from latepower._planning.bounds import select_bound
+from latepower._planning.inputs import changed, check_choice, domain_of, refuse, written
+from latepower._planning.kinds import kind_of
 from latepower._planning.mpmath_operations import operations
-from latepower._planning.solve import solve, warn_if_unsafe
+from latepower._planning.solve import solve
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question
 
 __all__ = ["mdes", "min_compliance", "power", "sample_size"]
 
@@ -25,38 +30,43 @@ _GUARD_DIGITS = 15
 _DOUBLINGS = 9
 _ZERO_DIGITS = 1500
 _MOST_DIGITS = 10_000
-_Number = int | float | str | Fraction | Decimal | Any
+_Number: TypeAlias = int | float | str | Fraction | Decimal | mpmath.mpf | None
 
 
 def power(
-    *, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: Any
-) -> Any:
+    *, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: _Number
+) -> mpmath.mpf:
     """:func:`latepower.power`, correct to `digits` significant digits."""
     return _answer("power", digits, design, effect=effect, compliance=compliance, n=n)
 
 
 def mdes(
-    *, compliance: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
-) -> Any:
+    *, compliance: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: _Number
+) -> mpmath.mpf:
     """:func:`latepower.mdes`, correct to `digits` significant digits."""
     return _answer("mdes", digits, design, compliance=compliance, n=n, power=power)
 
 
 def sample_size(
-    *, effect: _Number, compliance: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
-) -> Any:
+    *,
+    effect: _Number,
+    compliance: _Number,
+    power: _Number = "0.8",
+    digits: int = 50,
+    **design: _Number,
+) -> mpmath.mpf:
     """:func:`latepower.sample_size`, correct to `digits` significant digits."""
     return _answer("n", digits, design, effect=effect, compliance=compliance, power=power)
 
 
 def min_compliance(
-    *, effect: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: Any
-) -> Any:
+    *, effect: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: _Number
+) -> mpmath.mpf:
     """:func:`latepower.min_compliance`, correct to `digits` significant digits."""
     return _answer("compliance", digits, design, effect=effect, n=n, power=power)
 
 
-_BY_QUESTION: dict[str, Callable[..., Any]] = {
+_BY_QUESTION: dict[Question, Callable[..., mpmath.mpf]] = {
     "power": power,
     "mdes": mdes,
     "n": sample_size,
@@ -64,14 +74,16 @@ _BY_QUESTION: dict[str, Callable[..., Any]] = {
 }
 
 
-def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number) -> Any:
-    if unknown := design.keys() - inputs.DEFAULTS.keys():
+def _answer(
+    question: Question, digits: int, design: dict[str, _Number], **given: _Number
+) -> mpmath.mpf:
+    if unknown := design.keys() - (KEYWORDS.keys() - SOLVES_FOR.values()):
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if type(digits) is not int or not 1 <= digits <= _MOST_DIGITS:
         raise InputError(
             f"`digits` must be a whole number from 1 to {_MOST_DIGITS}; got {digits!r}"
         )
-    arguments = inputs.DEFAULTS | {"alpha": "0.05"} | design | given
+    arguments = written(question, Design(), every=True) | {"alpha": "0.05"} | design | given
     # Digits that the input spends, as in 0.999...9, are not there for the answer.
     working = (
         digits
@@ -82,11 +94,11 @@ def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number
     previous = None
     for _ in range(_DOUBLINGS):
         context, xp = operations(working)
-        values = {name: _read(context, name, value) for name, value in arguments.items()}
+        values = changed(Design(), {name: _read(context, name, x) for name, x in arguments.items()})
         # The float 0.05 is a hair above the default alpha, but nobody means it to be.
-        if isinstance(given.get("power"), float) and given["power"] == float(values["alpha"]):
-            values["power"] = values["alpha"]
-        result = context.mpf(solve(xp, question, values))
+        if isinstance(given.get("power"), float) and given["power"] == float(values.alpha):
+            values = values._replace(power=values.alpha)
+        result = context.mpf(solve(question, select_bound(xp, values)))
         # Two zeros may both be cancellation, so a zero is believed only at a great precision.
         believable = previous is not None and (result or working > _ZERO_DIGITS)
         if believable and _agree(context, result, context.mpf(previous), digits):
@@ -94,21 +106,24 @@ def _answer(question: str, digits: int, design: dict[str, Any], **given: _Number
         previous, working = result, 2 * working
     else:
         raise ArithmeticError(f"the answer did not settle at {working // 2} digits")
-    warn_if_unsafe(xp, values)
+    if kind_of(values).unsafe:
+        warn_of_unsafe()
     return mpmath.mpf(result, dps=digits + 2)
 
 
-def _agree(context: Any, first: Any, second: Any, digits: int) -> bool:
+def _agree(context: mpmath.MPContext, first: mpmath.mpf, second: mpmath.mpf, digits: int) -> bool:
     if first == second or math.inf in (first, second):
         return bool(first == second)
     return bool(abs(first - second) <= abs(first) * context.mpf(10) ** -(digits + 2))
 
 
-def _read(context: Any, name: str, value: Any) -> Any:
-    if name in inputs.CHOICES:
-        inputs.check_choice(name, value)
+def _read(context: mpmath.MPContext, name: str, value: _Number) -> _Number:
+    if value is None is KEYWORDS[name].default:
+        return None
+    if not KEYWORDS[name].is_number:
+        check_choice(name, value)
         return value
-    domain = inputs.DOMAINS[name]
+    domain = domain_of(name)
     try:
         if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
             raise TypeError
@@ -121,5 +136,5 @@ def _read(context: Any, name: str, value: Any) -> Any:
     except (TypeError, ValueError, ZeroDivisionError):
         raise InputError(f"`{name}` must be one number, {domain.text}; got {value!r}") from None
     if not domain.holds(number):
-        raise inputs.refuse(name, number, domain)
+        raise refuse(name, number, domain)
     return number

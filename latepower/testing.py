@@ -4,7 +4,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal, SupportsFloat
 
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._oracle.cases import Case
@@ -12,12 +12,13 @@ from latepower._oracle.diagnosis import Diagnosis
 from latepower._oracle.grading import Reply, Rounding
 from latepower._oracle.interview import interview
 from latepower._oracle.report import Failure, Report
-from latepower._planning.inputs import ALL_DEFAULTS, DEFAULTS, QUESTIONS
+from latepower._planning.inputs import written
 from latepower._text import quoted
+from latepower_spec.keywords import KEYWORDS, Question, taken_by
 
 __all__ = ["Diagnosis", "Failure", "Report", "assert_conforms"]
 
-_Function = Callable[..., Any]
+_Function = Callable[..., SupportsFloat | complex]
 
 
 def assert_conforms(
@@ -48,7 +49,12 @@ def assert_conforms(
     :param search: how many more cases Hypothesis tries after the vectors.
     """
     __tracebackhide__ = True
-    functions = {"power": power, "mdes": mdes, "n": sample_size, "compliance": min_compliance}
+    functions: dict[Question, _Function | None] = {
+        "power": power,
+        "mdes": mdes,
+        "n": sample_size,
+        "compliance": min_compliance,
+    }
     if not any(functions.values()) or not all(x is None or callable(x) for x in functions.values()):
         raise InputError("give a function for `power`, `mdes`, `sample_size` or `min_compliance`")
     keywords = {question: _keywords(x, question) for question, x in functions.items() if x}
@@ -67,10 +73,10 @@ def assert_conforms(
     return report
 
 
-def _keywords(function: _Function, question: str) -> set[str] | None:
+def _keywords(function: _Function, question: Question) -> set[str] | None:
     """None if it takes any."""
     parameters = inspect.signature(function).parameters.values()
-    known = [*QUESTIONS[question], *DEFAULTS]
+    known = [x.name for x in taken_by(question)]
     for each in parameters:
         named = each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
         if named and each.default is each.empty and each.name not in known:
@@ -84,9 +90,11 @@ def _keywords(function: _Function, question: str) -> set[str] | None:
 
 
 def _call(function: _Function, case: Case, accepted: set[str] | None) -> Reply:
-    given = {name: x for name, x in case.inputs.items() if accepted is None or name in accepted}
+    # A function that names a keyword may have no default for it.
+    every = written(case.question, case.design, every=True)
+    given = case.inputs if accepted is None else {x: every[x] for x in every if x in accepted}
     for name, value in case.inputs.items():
-        if name not in given and value != ALL_DEFAULTS.get(name):
+        if name not in given and value != KEYWORDS[name].default:
             return Reply("skipped", detail=f"for want of the keyword {name}")
     try:
         result = function(**given)

@@ -17,9 +17,10 @@ from latepower._audit import stated
 from latepower._audit.arithmetic import NORMAL, agree
 from latepower._audit.finding import Finding, from_checks
 from latepower._audit.stated import Sample
-from latepower._planning.explain import rounded, whole_subjects
-from latepower._planning.inputs import DEFAULTS
+from latepower._generated.design import Design
+from latepower._planning.inputs import changed
 from latepower._planning.limits import highest_power, least_n
+from latepower._planning.rounding import rounded, whole_subjects
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim
 from latepower_spec.model.assumptions import ALIGNED_RESIDUALS
@@ -141,12 +142,14 @@ def _warns_if_unsafe(check: Check) -> bool:
 
 def _has_its_limits(check: Check) -> bool:
     """The N at which the MDES turns infinite, and where a sharp bound stops taking a design."""
-    values = DEFAULTS | check.keywords
+    values = changed(Design(), check.keywords)
     pole = least_n(values)
     sides = [check.ask(latepower.mdes, "effect", n=pole * x) for x in (1 - 1e-6, 1 + 1e-6)]
     far = NORMAL.cdf(-2 * check.critical - NORMAL.inv_cdf(check.power))
     highest = check.power + far * (check.alternative == "two-sided")
-    turns = sides[0] == math.inf > sides[1] and agree(highest_power(values | {"n": pole}), highest)
+    turns = sides[0] == math.inf > sides[1] and agree(
+        highest_power(values._replace(n=pole)), highest
+    )
     changes = [{"effect_size": 2.0**power} for power in range(1, 5)]
     changes += [{"r2_dw": step / 5 + 0.013} for step in range(1, 5)] * check.variant.covariates
     return turns and all(_is_accepted(check, x) == (check.surplus(**x) > 0) for x in changes)

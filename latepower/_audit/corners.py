@@ -4,22 +4,24 @@ import math
 import warnings
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from latepower import precise
 from latepower._audit.finding import Finding, Table, unless_open
 from latepower._errors import UnsafeBoundWarning
 from latepower._generated import paper
+from latepower._generated.design import Design, Keywords
 from latepower._operations import FLOATS
-from latepower._planning.inputs import DEFAULTS, QUESTIONS
+from latepower._planning.answer import answer, attempt, evaluate
+from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
 from latepower._planning.mpmath_operations import operations
-from latepower._planning.solve import answer, evaluate
 from latepower_spec.claim import Claim
+from latepower_spec.keywords import SOLVES_FOR, Question
 
 TOLERANCE = 1e-12
-_BASE = {"effect": 0.2, "compliance": 0.5, "n": 2000.0, "power": 0.8, "alpha": 0.05}
-_BOUNDS: tuple[dict[str, Any], ...] = (
+_BASE = Design(effect=0.2, compliance=0.5, n=2000.0)
+_BOUNDS: tuple[Keywords, ...] = (
     {},
     {"ordered_means": True},
     {"p_z": 0.3},
@@ -27,7 +29,7 @@ _BOUNDS: tuple[dict[str, Any], ...] = (
     {"bound": "sharp"},
     {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2.0},
 )
-_EXTREMES: dict[str, list[dict[str, float]]] = {
+_EXTREMES: dict[str, list[Keywords]] = {
     "π near 0": [{"compliance": 1e-9, "n": 1e21}, {"compliance": 1e-100, "n": 1e203}],
     "π near 1": [
         {"compliance": 1 - 1e-9, "effect": 300.0, "n": 1e-4},
@@ -56,37 +58,31 @@ _EXTREMES: dict[str, list[dict[str, float]]] = {
 
 class Corner(NamedTuple):
     group: str
-    question: str
-    inputs: dict[str, Any]
+    question: Question
+    design: Design
     # How much an error of rounding in the inputs is magnified
     condition: float = 1.0
 
 
 def corners() -> Iterator[Corner]:
-    for (group, extremes), bound, question in product(_EXTREMES.items(), _BOUNDS, QUESTIONS):
-        for extreme in extremes:
-            unasked = _BASE.keys() - {*QUESTIONS[question], "alpha"}
-            inputs = {k: v for k, v in (_BASE | bound | extreme).items() if k not in unasked}
-            try:
-                evaluate(question, **inputs)
-            except ValueError:  # the sharp bound refuses what no population has
-                continue
-            yield Corner(group, question, inputs)
+    for (group, extremes), bound, question in product(_EXTREMES.items(), _BOUNDS, SOLVES_FOR):
+        for design in (_BASE._replace(**bound)._replace(**extreme) for extreme in extremes):
+            # The sharp bound refuses what no population has.
+            if attempt(question, design) is not None:
+                yield Corner(group, question, design)
     for bound in (each for each in _BOUNDS if each.get("bound") != "optimistic"):
-        design = {"compliance": 0.2, "power": 0.8, "alpha": 0.05, **bound}
-        pole = least_n(DEFAULTS | design)
+        pole = least_n(design := Design(compliance=0.2)._replace(**bound))
         for gap in (sign * 10.0**-digits for digits in (2, 5, 8, 11) for sign in (1, -1)):
-            yield Corner("the pole", "mdes", {**design, "n": pole * (1 + gap)}, 1 / abs(gap))
+            yield Corner("the pole", "mdes", design._replace(n=pole * (1 + gap)), 1 / abs(gap))
 
 
 def relative_error(corner: Corner) -> float:
     """The larger of the scalar and the array answer's errors, over the condition number."""
+    question, design = corner.question, corner.design
     with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
-        exact = precise._BY_QUESTION[corner.question](**corner.inputs, digits=20)
-        (vector,) = answer(
-            corner.question, DEFAULTS | corner.inputs | {"alpha": [corner.inputs["alpha"]]}
-        )
-    scalar = evaluate(corner.question, **corner.inputs)
+        exact = precise._BY_QUESTION[question](**written(question, design), digits=20)
+        (vector,) = answer(question, changed(design, {"alpha": [design.alpha]}))
+    scalar = evaluate(question, design)
     nearest = float(exact)
     if nearest in (0, math.inf):
         return 0.0 if scalar == vector == nearest else math.inf

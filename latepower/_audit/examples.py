@@ -9,9 +9,10 @@ from dataclasses import replace
 
 from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
 from latepower._audit.stated import bound_statement
+from latepower._generated.design import Design
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.strata import Strata
-from latepower._planning.solve import evaluate
+from latepower._planning.answer import evaluate
 from latepower._text import figure
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
@@ -35,15 +36,14 @@ def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
     )
 
 
-def _sample_sizes(table: SampleSizes) -> list[tuple[str, float, dict[str, float]]]:
+def _sample_sizes(table: SampleSizes) -> list[tuple[str, float, Design]]:
     """Each printed N, the formula's N, and the design."""
     return [
-        (printed, evaluate("n", **design), design)
+        (printed, evaluate("n", design), design)
         for effect, _, *sizes in table.rows
         for ordered, printed in enumerate(sizes)
         for design in [
-            {"effect": float(effect), "compliance": table.compliance, "p_z": table.p_z}
-            | {"ordered_means": bool(ordered)}
+            Design(float(effect), table.compliance, p_z=table.p_z, ordered_means=bool(ordered))
         ]
     ]
 
@@ -77,9 +77,7 @@ def judge_table_rounding(claim: Claim) -> Finding:
         return Finding(claim, "reproduced", "Every printed N is at least the formula's.")
     gap = max(math.ceil(n) - printed for printed, n, _ in short)
     paper, sharp = (
-        min(
-            evaluate("power", n=int(printed), bound=bound, **design) for printed, _, design in sizes
-        )
+        min(evaluate("power", design, n=int(printed), bound=bound) for printed, _, design in sizes)
         for bound in ("paper", "sharp")
     )
     outcome = "So every printed N is still enough." if sharp >= 0.8 else "So some are not enough."
@@ -102,36 +100,32 @@ def judge_section_6(claim: Claim) -> Finding:
     trial = pilot_from_cells(**claim.data["cells"]._asdict(), outcome_sd=sd)
     assert trial.effect_size is not None
     high, low = examples.TABLE_2.data, examples.TABLE_3.data
-    design = {"effect": 0.1, "compliance": high.compliance, "p_z": high.p_z}
+    design = Design(effect=0.1, compliance=high.compliance, p_z=high.p_z)
     computed = {
         "n": trial.n,
         "p_z": trial.p_z,
         "compliance": trial.compliance,
         "late": trial.late,
         "effect size": trial.effect_size,
-        "N in thousands": evaluate("n", **design) / 1000,
-        "ordered N in thousands": evaluate("n", **design, ordered_means=True) / 1000,
+        "N in thousands": evaluate("n", design) / 1000,
+        "ordered N in thousands": evaluate("n", design, ordered_means=True) / 1000,
         "gap between the two SDs": 1 - claim.data["control sd"] / sd,
         "rise in noncompliance": (1 - low.compliance) / (1 - high.compliance),
-        "rise in N": evaluate("n", **design | {"compliance": low.compliance})
-        / evaluate("n", **design),
+        "rise in N": evaluate("n", design, compliance=low.compliance) / evaluate("n", design),
     }
     finding = compare_numbers(claim, computed)
     # An estimate is significant at a level exactly when its own power at that level passes 1/2.
-    own = {
-        "effect": trial.effect_size,
-        "compliance": trial.compliance,
-        "n": trial.n,
-        "p_z": trial.p_z,
-    }
+    own = Design(trial.effect_size, trial.compliance, trial.n, p_z=trial.p_z)
     level = claim.data["p-value below"]
-    if evaluate("power", **own, alpha=level, ordered_means=True) <= 0.5:
+    if evaluate("power", own, alpha=level, ordered_means=True) <= 0.5:
         return replace(finding, verdict="open", evidence=f"The bound does not give p < {level}.")
     return replace(finding, evidence=f"{finding.evidence} Proposition 5's bound gives p < {level}.")
 
 
 def judge_low_compliance(claim: Claim) -> Finding:
-    least, most = (evaluate("power", **claim.data, bound=x) for x in ("paper", "optimistic"))
+    least, most = (
+        evaluate("power", Design(**claim.data), bound=x) for x in ("paper", "optimistic")
+    )
     evidence = f"The paper's own bounds put that study's power between {least:.2f} and {most:.2f}"
     if least <= 0.5:
         return Finding(claim, "reproduced", f"{evidence}.")
@@ -204,7 +198,11 @@ def judge_table_c3(claim: Claim) -> Finding:
 
 def judge_appendix_d(claim: Claim) -> Finding:
     readings = [
-        (share, printed, evaluate("mdes", compliance=share, n=claim.data.n, ordered_means=True))
+        (
+            share,
+            printed,
+            evaluate("mdes", Design(compliance=share, n=claim.data.n, ordered_means=True)),
+        )
         for share, printed in claim.data.mdes_by_compliance.items()
     ]
     gap = max(abs(computed - float(printed)) for _, printed, computed in readings)
@@ -219,9 +217,9 @@ def judge_appendix_d(claim: Claim) -> Finding:
 
 
 def judge_far_tail(claim: Claim) -> Finding:
-    design = {"effect": 0.2, "compliance": 0.5}
+    design = Design(effect=0.2, compliance=0.5)
     extra = {
-        target: evaluate("power", n=evaluate("n", power=target, **design), **design) - target
+        target: evaluate("power", design, n=evaluate("n", design, power=target)) - target
         for target in (0.8, 0.1)
     }
     return Finding(

@@ -1,7 +1,6 @@
 """Judges printed identities and steps of proofs, by taking their expectations in the model."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sympy import Expr, Rational, S
 
@@ -25,7 +24,7 @@ _NINE = (
 )
 
 
-def in_model(expression: Expr, values: Mapping[str, Any] | None = None) -> Expr:
+def in_model(expression: Expr, values: Mapping[str, object] | None = None) -> Expr:
     """The expression in the general population of Assumptions 1 to 5, at these parameters."""
     terms.number(expression)
     value = in_population(expression, principal_strata(frozenset(assumed.STRATA)))
@@ -33,7 +32,7 @@ def in_model(expression: Expr, values: Mapping[str, Any] | None = None) -> Expr:
     return value.xreplace({x: S(given[x.name]) for x in value.free_symbols if x.name in given})
 
 
-def is_zero(expression: Expr, values: Mapping[str, Any] | None = None) -> bool:
+def is_zero(expression: Expr, values: Mapping[str, object] | None = None) -> bool:
     return vanishes(in_model(expression, values), ())
 
 

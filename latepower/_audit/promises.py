@@ -4,16 +4,17 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from sympy import Expr, Rational, sqrt
 
 from latepower._audit.counterexamples import Stored
 from latepower._audit.displays import planning_display
 from latepower._finite import FinitePopulation
+from latepower._generated.design import Design
 from latepower._operations import FLOATS
-from latepower._planning.bounds import normal_power
-from latepower._planning.solve import evaluate
+from latepower._planning.answer import evaluate
+from latepower._planning.inputs import changed
+from latepower._planning.significance import normal_power
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
 
@@ -54,26 +55,25 @@ class Promise:
         return fits and bool((side * self.margin).is_negative)
 
     @property
-    def design(self) -> dict[str, Any]:
+    def design(self) -> Design:
         design = {symbol.name: float(value) for symbol, value in self.inputs.items()}
         design["effect"] = design.pop(kappa.name)
-        return design | {"bound": self.variant.bound, "ordered_means": self.variant.ordered}
+        return changed(
+            Design(ordered_means=self.variant.ordered), {**design, "bound": self.variant.bound}
+        )
 
     def powers(self, n: int | None = None) -> dict[str, float]:
         """At n, or else at the N that the formula recommends for a power of 0.8."""
-        n = n or math.ceil(evaluate("n", **self.design))
+        n = n or math.ceil(evaluate("n", self.design))
         true = normal_power(FLOATS, math.sqrt(n * self.true_ratio), 0.05, "two-sided")
-        return {"n": n, "promised_power": evaluate("power", n=n, **self.design), "true_power": true}
+        return {"n": n, "promised_power": evaluate("power", self.design, n=n), "true_power": true}
 
     def described(self, n: int | None = None) -> str:
         design, powers = self.design, self.powers(n)
-        fits = (
-            f", R²_DW = {design['r2_dw']:.2f}, R²_YW = {design['r2_yw']:.2f}"
-            * self.variant.covariates
-        )
+        fits = f", R²_DW = {design.r2_dw:.2f}, R²_YW = {design.r2_yw:.2f}" * self.variant.covariates
         return (
-            f"At |κ| = {design['effect']:.2f}, π = {design['compliance']:g}, p_z = "
-            f"{design['p_z']:g}{fits} and N = {powers['n']}, the formula gives a power of "
+            f"At |κ| = {design.effect:.2f}, π = {design.compliance:g}, p_z = "
+            f"{design.p_z:g}{fits} and N = {powers['n']}, the formula gives a power of "
             f"{powers['promised_power']:.3f}; the true asymptotic power is "
             f"{powers['true_power']:.3f}."
         )

@@ -13,7 +13,8 @@ from latepower._audit.identities import in_model
 from latepower._audit.promises import Promise, rising_means
 from latepower._audit.stated import bound_statement
 from latepower._finite import FinitePopulation
-from latepower._planning.solve import evaluate
+from latepower._generated.design import Design
+from latepower._planning.answer import evaluate
 from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim
@@ -31,8 +32,8 @@ _OPTIMISTIC = [bound_statement(x) for x in VARIANTS if x.bound == "optimistic"]
 
 
 def judge_tightness(claim: Claim) -> Finding:
-    design = {"effect": 0.5, "compliance": 0.5}
-    paper, sharp = (evaluate("n", **design, bound=bound) for bound in ("paper", "sharp"))
+    design = Design(effect=0.5, compliance=0.5)
+    paper, sharp = (evaluate("n", design, bound=bound) for bound in ("paper", "sharp"))
     return Finding(
         claim,
         unless_open(sharp < paper, "refuted"),
@@ -147,9 +148,10 @@ def judge_approximate_upper_bound(claim: Claim) -> Finding:
 
 def judge_undetectable_effect(claim: Claim) -> Finding:
     trial = Promise(counterexamples.OUTCOME_FOLLOWS_UPTAKE, Variant())
-    design = {name: value for name, value in trial.design.items() if name != "effect"}
     powers = trial.powers(_SMALL_STUDY)
-    detected = evaluate("mdes", n=_SMALL_STUDY, **design) == math.inf and powers["true_power"] > 0.8
+    detected = (
+        evaluate("mdes", trial.design, n=_SMALL_STUDY) == math.inf and powers["true_power"] > 0.8
+    )
     return Finding(
         claim,
         unless_open(detected and all(map(_turns_at_the_pole, CELLS.values())), "proved"),

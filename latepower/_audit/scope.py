@@ -13,8 +13,9 @@ from latepower._audit.formulas import CELLS
 from latepower._audit.identities import in_model
 from latepower._audit.promises import Promise, rising_means
 from latepower._finite import FinitePopulation, Unit
+from latepower._generated.design import Design
 from latepower._planning import cautions
-from latepower._planning.solve import evaluate
+from latepower._planning.answer import evaluate
 from latepower._simulation import finite_sample
 from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.typesetting.presentation import Variant
@@ -37,8 +38,8 @@ def _step_between_columns() -> Expr:
 
 
 def judge_nesting(claim: Claim) -> Finding:
-    design = {"effect": 0.5, "compliance": 1, "p_z": 0.6}
-    paper, exact = (math.ceil(evaluate("n", **design, bound=x)) for x in ("paper", "sharp"))
+    design = Design(effect=0.5, compliance=1, p_z=0.6)
+    paper, exact = (math.ceil(evaluate("n", design, bound=x)) for x in ("paper", "sharp"))
     inflated = same(_step_between_columns().subs(pi, 1), 1 + kappa / 2)
     return Finding(
         claim,
@@ -51,8 +52,8 @@ def judge_nesting(claim: Claim) -> Finding:
 
 
 def judge_table_1_jump(claim: Claim) -> Finding:
-    design = {"effect": 0.5, "compliance": 0.8}
-    at, near = (math.ceil(evaluate("n", **design, p_z=share)) for share in (0.5, 0.501))
+    design = Design(effect=0.5, compliance=0.8)
+    at, near = (math.ceil(evaluate("n", design, p_z=share)) for share in (0.5, 0.501))
     steps = same(_step_between_columns(), (2 + kappa) / (2 + kappa * sqrt(1 - pi**2)))
     return Finding(
         claim,

@@ -1,19 +1,18 @@
 """Judges the paper's simulations by running them again."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 from scipy import special
 
 from latepower._audit.examples import PLOT_READING, compare_numbers
 from latepower._audit.finding import Finding, Table, half_unit, unless_open
+from latepower._generated.design import Design
 from latepower._operations import FLOATS
-from latepower._planning.bounds import normal_power
+from latepower._planning.answer import evaluate
 from latepower._planning.cautions import LEAST_POWER
-from latepower._planning.solve import evaluate
+from latepower._planning.significance import normal_power
 from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
 from latepower._text import counted
@@ -37,16 +36,13 @@ def allowed_gap(power: float, *sample_sizes: int) -> float:
     return ERRORS * math.sqrt(power * (1 - power) * sum(1 / size for size in sample_sizes))
 
 
-def _trial(parameters: Mapping[str, Any]) -> tuple[Population, int]:
-    return Population(**{k: v for k, v in parameters.items() if k != "n"}), parameters["n"]
-
-
 def judge_simulations(claim: Claim) -> Finding:
     rows, misses = [], 0
     for seed, row in enumerate(claim.data.rows):
-        population, n = _trial({**claim.data.base, **row.changes})
+        population = Population(**claim.data.base.strata | row.changes)
+        n = row.n or claim.data.base.n
         run = simulate(population, n=n, reps=REPS, seed=seed)
-        changes = ", ".join(f"{_LABELS[name]} {value}" for name, value in row.changes.items())
+        changes = ", ".join(f"{_LABELS[name]} {x}" for name, x in (row.changes or {"n": n}).items())
         for test, printed, power in (
             ("Wald", row.wald, run.power),
             ("ITT", row.itt, run.itt_power),
@@ -65,7 +61,7 @@ def judge_simulations(claim: Claim) -> Finding:
 
 
 def judge_scaled_ate_power(claim: Claim) -> Finding:
-    population, n = _trial(claim.data)
+    population, n = Population(**claim.data.strata), claim.data.n
     subjects = n * population.compliance**2
     mean, df = population.late / population.complier_sd[0] * math.sqrt(subjects) / 2, subjects - 2
     by_t = 1 - float(special.ncfdtr(1, df, mean**2, float(special.fdtri(1, df, 0.95))))
@@ -79,7 +75,7 @@ def judge_scaled_ate_power(claim: Claim) -> Finding:
 def curves(n: int, p_z: float) -> list[list[tuple[Population, float]]]:
     """For each specification, the population and its simulated power at each of EFFECTS."""
     scaled = [
-        [Population(late=0, **each).with_effect_size(effect, p_z) for effect in EFFECTS]
+        [Population(**each | {"late": 0}).with_effect_size(effect, p_z) for effect in EFFECTS]
         for each in SPECIFICATIONS
     ]
     return [
@@ -99,10 +95,14 @@ def judge_curves(claim: Claim) -> Finding:
         side = (number in claim.data["ordered"]) - (number in claim.data["unordered"])
         other_faults += sum(bool(side) and x.has_ordered_means(p_z) != (side > 0) for x, _ in curve)
         powers = [power for _, power in curve]
-        design = {"compliance": curve[0][0].compliance, "n": n, "p_z": p_z}
+        design = Design(compliance=curve[0][0].compliance, n=n, p_z=p_z)
         lower, upper, ordered = (
-            [evaluate("power", effect=effect, **design, **choice) for effect in EFFECTS]
-            for choice in ({}, {"bound": "optimistic"}, {"ordered_means": True})
+            [evaluate("power", choice, effect=effect) for effect in EFFECTS]
+            for choice in (
+                design,
+                design._replace(bound="optimistic"),
+                design._replace(ordered_means=True),
+            )
         )
         outside += _faults(powers, lower, 1) + _faults(powers, upper, -1)
         other_faults += len(_faults(powers, ordered, side))

@@ -1,14 +1,17 @@
 """The flags that describe a design, shared by several commands."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal, DecimalException
 from typing import Any
 
 import click
 
+from latepower._cli.output import as_flags
 from latepower._errors import InputError
-from latepower._planning.inputs import ALL_DEFAULTS, CHOICES, MOST_ROWS
+from latepower._generated.design import Design
+from latepower._planning.inputs import MOST_ROWS, changed
+from latepower_spec.keywords import KEYWORDS, UNKNOWN, described
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -18,7 +21,9 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
 
     name = "numbers"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> list[float]:
         try:
             return [float(x) for part in str(value).split(",") for x in _expand(part)]
         except (DecimalException, ValueError) as error:
@@ -61,22 +66,6 @@ decimal_option = click.option(
 sheet_option = click.option(
     "--sheet", metavar="NAME", help="The workbook's sheet or R's data frame, if several would do."
 )
-_ALIASES = {"effect": ["--kappa"], "compliance": ["--pi"]}
-_HELP = {
-    "effect": "The LATE, in units of --outcome-sd. Its sign is ignored.",
-    "compliance": "The share of compliers, in (0, 1].",
-    "n": "Subjects in both arms together.",
-    "power": "The target power.",
-    "outcome_sd": "The outcome's standard deviation within arms.",
-    "p_z": "The share assigned to treatment.",
-    "alpha": "The test's level.",
-    "r2_dw": "The share of uptake's variance that covariates explain.",
-    "r2_yw": "The share of the outcome's variance that covariates explain.",
-    "variance_ratio": "The largest ratio between the compliers' two variances, or inf. Sharp only.",
-    "alternative": "The test's sides.",
-    "bound": "The published conservative bound, its other side, or the best possible one.",
-    "noncompliance": "Which stratum is absent. Sharp only.",
-}
 
 
 def design_options(*names: str, lists: bool = False) -> Decorator:
@@ -91,20 +80,30 @@ def design_options(*names: str, lists: bool = False) -> Decorator:
 
 
 def _option(name: str, lists: bool) -> Decorator:
-    flags = [f"--{name.replace('_', '-')}", *_ALIASES.get(name, []), name]
-    if name == "ordered_means":
-        text = "Assume that the strata's means are ordered in the direction of the effect."
+    if name == "take_up":
+        text = "Uptake in the treated arm and in control, in place of --compliance."
+        return click.option("--take-up", type=Numbers(), metavar="TREATED,CONTROL", help=text)
+    keyword = KEYWORDS[name]
+    flags = [*(f"--{x.replace('_', '-')}" for x in (name, *keyword.other_flags)), name]
+    text, default = as_flags(described(keyword)), keyword.default
+    if isinstance(default, bool):
         if not lists:
             return click.option(*flags, is_flag=True, help=text)
         text += " Give no,yes for both answers."
         settings = {"is_flag": False, "flag_value": "yes", "default": "no", "metavar": "[no,yes]"}
         return click.option(*flags, callback=_switches, help=text, **settings)  # type: ignore[arg-type]
-    if name == "take_up":
-        text = "Uptake in the treated arm and in control, in place of --compliance."
-        return click.option(*flags, type=Numbers(), metavar="TREATED,CONTROL", help=text)
-    kind = click.Choice(CHOICES[name]) if name in CHOICES else Numbers() if lists else float
-    default = ALL_DEFAULTS.get(name)
-    return click.option(*flags, type=kind, default=default, show_default=True, help=_HELP[name])
+    if not keyword.is_number:
+        choices = click.Choice(keyword.allowed)
+        return click.option(*flags, type=choices, default=default, show_default=True, help=text)
+    shown = None if default in (UNKNOWN, None) else f"{default:g}"
+    kind = Numbers() if lists else float
+    return click.option(*flags, type=kind, default=shown, show_default=True, help=text)
+
+
+def design_from(values: Mapping[str, object]) -> Design:
+    """From flags that each have one value. Its numbers are not yet checked."""
+    given = {name: x for name, x in values.items() if name in KEYWORDS and x is not None}
+    return changed(Design(), given)
 
 
 def compliance_from_take_up(take_up: list[float], noncompliance: str) -> float:
@@ -146,7 +145,7 @@ def was_given(name: str) -> bool:
     return source is not click.core.ParameterSource.DEFAULT
 
 
-def require(values: dict[str, Any], *names: str) -> None:
+def require(values: Mapping[str, object], *names: str) -> None:
     for name in names:
         if values[name] is None:
             raise InputError(f"`{name}`{' or `take_up`' * (name == 'compliance')} is required")

@@ -5,7 +5,6 @@ import signal
 import sys
 import tempfile
 from dataclasses import asdict
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from latepower._errors import InputError
 from latepower._oracle.grading import Rounding, grade
 from latepower._oracle.program import Program
 from latepower._oracle.report import Report, summarise
+from latepower._oracle.schema import schema as vectors_schema
 from latepower._oracle.tables import read_results
 
 _suite_option = click.option(
@@ -56,7 +56,7 @@ def vectors_command(
 ) -> None:
     """Write the test vectors: inputs, answers to 30 digits, tolerances and the mistakes exposed."""
     if schema:
-        deliver(files("latepower._oracle").joinpath("vectors.schema.json").read_bytes(), output)
+        deliver(vectors_schema(), output)
         return
     from latepower._oracle import vectors
 

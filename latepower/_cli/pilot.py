@@ -10,13 +10,14 @@ import click
 from latepower._cli.options import decimal_option, design_options, require, sheet_option
 from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._pilot.files import Layout, pilot_from_file
 from latepower._pilot.follow_up import Plan, follow_up
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.reading import check_bounds, findings
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding
-from latepower._planning.explain import rounded
+from latepower._planning.rounding import rounded
 from latepower._text import figure, paragraph, quoted, table
 
 _FROM_FILE = (
@@ -95,7 +96,7 @@ def pilot_command(file: Path | None, as_json: bool, effect: float | None, **valu
     """
     pilot = _estimates(file, values)
     p_z = values["p_z"] if values["p_z"] is not None else min(max(round(pilot.p_z, 2), 0.01), 0.99)
-    design = {"p_z": p_z, "power": values["power"], "alpha": values["alpha"]}
+    design = Design(p_z=p_z, power=values["power"], alpha=values["alpha"])
     plans = follow_up(pilot, effect, design)
     if as_json:
         check = check_bounds(pilot)
@@ -190,8 +191,8 @@ def _tables(pilot: Pilot) -> list[str]:
     return tables
 
 
-def _plans(plans: list[Plan], design: dict[str, float]) -> str:
-    lines = [f"A follow-up with power {design['power']:g} and p_z {design['p_z']:g} needs:"]
+def _plans(plans: list[Plan], design: Design) -> str:
+    lines = [f"A follow-up with power {design.power:g} and p_z {design.p_z:g} needs:"]
     for plan in plans:
         lines += [f"  N = {rounded('n', plan.n)} by {plan.title}", f"      {plan.command}"]
     return "\n".join(lines)

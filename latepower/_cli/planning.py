@@ -8,16 +8,12 @@ import click
 from latepower._cli.options import design_options, require, settle_compliance
 from latepower._cli.output import as_flags, json_option, print_json, print_notes
 from latepower._errors import InputError
-from latepower._planning.explain import (
-    Answer,
-    explain,
-    other_answers,
-    rounded,
-    units,
-    whole_subjects,
-)
-from latepower._planning.inputs import DEFAULTS, QUESTIONS, combinations
+from latepower._generated.design import Design
+from latepower._planning.explain import Answer, explain, other_answers, units
+from latepower._planning.inputs import combinations, is_usual, written
+from latepower._planning.rounding import rounded, whole_subjects
 from latepower._text import paragraph, table
+from latepower_spec.keywords import UNKNOWN, Question, Value, taken_by
 
 _MOST_NOTES = 10
 _LISTS = """
@@ -27,10 +23,10 @@ every combination."""
 _HEADINGS = {"n": "N", "mdes": "MDES"}
 
 
-def answers(question: str, values: dict[str, Any]) -> tuple[list[Answer], list[str]]:
+def answers(question: Question, values: dict[str, Any]) -> tuple[list[Answer], list[str]]:
     """An answer for each combination of the flags' values, and the notes on them all."""
     notes = settle_compliance(values, lists=True)
-    require(values, *QUESTIONS[question])
+    require(values, *(x.name for x in taken_by(question) if x.default is UNKNOWN))
     found = [explain(question, design) for design in combinations(question, values)]
     return found, notes + _gathered(found)
 
@@ -53,15 +49,19 @@ def _listed(rows: list[int], most: int = 20) -> str:
     return ", ".join(map(str, rows[:most])) + f" and {len(rows) - most} more" * (len(rows) > most)
 
 
-def _as_json(question: str, answer: Answer) -> dict[str, Any]:
-    row = {**answer.inputs, "value": answer.value}
+def _as_json(question: Question, answer: Answer) -> dict[str, object]:
+    row: dict[str, object] = {**answer.inputs, "value": answer.value}
     if question == "n":
-        split = whole_subjects(answer.value, row["p_z"]) if answer.value < math.inf else (None,) * 3
+        split = (
+            whole_subjects(answer.value, answer.design.p_z)
+            if answer.value < math.inf
+            else (None,) * 3
+        )
         row |= dict(zip(("n_total", "n_treated", "n_control"), split, strict=True))
     return row | {
         "sharp": answer.value if answer.choice.bound == "sharp" else answer.sharp,
         **{f"sharp_{name.replace(' ', '_')}": x for name, x in answer.at_ratios.items()},
-        "units": units(question, row["outcome_sd"]),
+        "units": units(question, answer.design.outcome_sd),
         "source": answer.choice.source,
         "formula": answer.formula,
         "assumptions": answer.assumptions,
@@ -69,11 +69,11 @@ def _as_json(question: str, answer: Answer) -> dict[str, Any]:
     }
 
 
-def _as_table(question: str, found: list[Answer]) -> str:
+def _as_table(question: Question, found: list[Answer]) -> str:
     shown = [
         name
         for name, value in found[0].inputs.items()
-        if not isinstance(value, str) and any(x.inputs[name] != DEFAULTS.get(name) for x in found)
+        if not isinstance(value, str) and not all(is_usual(name, x.inputs[name]) for x in found)
     ]
     heading = _HEADINGS.get(question, question)
     header = [*shown, heading, *["treated", "control"] * (question == "n")]
@@ -81,7 +81,7 @@ def _as_table(question: str, found: list[Answer]) -> str:
     for answer in found:
         row = [_cell(answer.inputs[name]) for name in shown] + [rounded(question, answer.value)]
         if question == "n" and answer.value < 1e15:
-            row += map(str, whole_subjects(answer.value, answer.inputs["p_z"])[1:])
+            row += map(str, whole_subjects(answer.value, answer.design.p_z)[1:])
         rows.append(row + ["-"] * (len(header) - len(row)))
     for name, values in other_answers(found).items():
         header.append(f"sharp {heading}" if name == "sharp" else name)
@@ -90,14 +90,14 @@ def _as_table(question: str, found: list[Answer]) -> str:
     return table(header, rows)
 
 
-def _cell(value: float | bool) -> str:
+def _cell(value: Value) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else f"{value:.10g}"
 
 
-def _legend(question: str, found: list[Answer]) -> str:
+def _legend(question: Question, found: list[Answer]) -> str:
     first = found[0]
-    levels = ", ".join(dict.fromkeys(f"{x.inputs['alpha']:g}" for x in found))
-    scale = max(x.inputs["outcome_sd"] for x in found if x is first or x.inputs["outcome_sd"] != 1)
+    levels = ", ".join(dict.fromkeys(f"{x.design.alpha:g}" for x in found))
+    scale = max(x.design.outcome_sd for x in found if x is first or x.design.outcome_sd != 1)
     lines = [
         paragraph(f"{units(question, scale)}{', rounded up' * (question == 'n')}", "Units:   "),
         paragraph(f"{first.test}, α = {levels}", "Test:    "),
@@ -111,11 +111,12 @@ def _legend(question: str, found: list[Answer]) -> str:
     return "\n".join(lines)
 
 
-def _command(question: str, summary: str) -> click.Command:
-    take_up = ["take_up"] * (question != "compliance")
+def _command(question: Question, summary: str) -> click.Command:
+    names = list(written(question, Design(), every=True))
+    names[3:3] = ["take_up"] * (question != "compliance")
 
     @click.command(question, help=summary + _LISTS)
-    @design_options(*QUESTIONS[question], *take_up, *DEFAULTS, lists=True)
+    @design_options(*names, lists=True)
     @json_option
     @click.option(
         "--latex", is_flag=True, help="Print a paragraph for a pre-analysis plan, or a table."

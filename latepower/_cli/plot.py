@@ -2,16 +2,26 @@
 
 import io
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from latepower._cli.options import design_options, require, settle_compliance, was_given
+from latepower._cli.options import (
+    design_from,
+    design_options,
+    require,
+    settle_compliance,
+    was_given,
+)
 from latepower._cli.output import deliver, print_notes
 from latepower._errors import InputError, import_extra
-from latepower._operations import FLOATS
-from latepower._planning.inputs import DEFAULTS, number
-from latepower._planning.solve import UNSAFE_COMBINATION, is_unsafe
+from latepower._generated.design import Design
+from latepower._planning.inputs import number, written
+from latepower._planning.kinds import kind_of
+from latepower_spec.keywords import UNSAFE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _OWN = ("power", "mdes", "n")
 _FIXED = (
@@ -36,7 +46,9 @@ _METADATA: dict[str, dict[str, None]] = {
     metavar="FILE",
     help="A .png, .svg or .pdf.  [default: NAME.png]",
 )
-@design_options("effect", "compliance", "take_up", "n", "power", *DEFAULTS)
+@design_options(
+    "effect", "compliance", "take_up", "n", *list(written(None, Design(), every=True))[3:]
+)
 def plot_command(name: str, output: Path | None, **design: Any) -> None:
     """Draw a figure. Needs the plot extra.
 
@@ -59,20 +71,21 @@ def plot_command(name: str, output: Path | None, **design: Any) -> None:
     click.echo(f"Wrote {click.format_filename(output)}", err=True)
 
 
-def _own(name: str, design: dict[str, Any]) -> Any:
+def _own(name: str, design: dict[str, Any]) -> "Figure":
     from latepower._plots.design import mdes_curve, n_curve, power_curve
 
     notes = settle_compliance(design)
     require(design, "compliance", *["effect"] * (name == "power"))
     if name != "power" and design[answer := {"mdes": "effect", "n": "n"}[name]] is not None:
         raise InputError(f"`{answer}` is what this figure solves for; leave it out")
-    given = {x: number(x, design[x]) for x in ("effect", "n") if design[x] is not None}
-    figure = {"power": power_curve, "mdes": mdes_curve, "n": n_curve}[name](design | given)
-    print_notes(notes + [f"Unsafe: {UNSAFE_COMBINATION}."] * is_unsafe(FLOATS, design))
+    marked = {x: number(x, design[x]) for x in ("effect", "n") if design[x] is not None}
+    given = design_from(design | marked)
+    figure = {"power": power_curve, "mdes": mdes_curve, "n": n_curve}[name](given)
+    print_notes(notes + [f"Unsafe: {UNSAFE.message}."] * kind_of(given).unsafe)
     return figure
 
 
-def _fixed(name: str, design: dict[str, Any]) -> Any:
+def _fixed(name: str, design: dict[str, object]) -> "Figure":
     from latepower._plots import beyond, paper
 
     if given := [flag for flag in design if was_given(flag)]:

@@ -5,15 +5,16 @@ from typing import Any
 
 import click
 
-from latepower._cli.options import Numbers, design_options, require, settle_compliance
+from latepower._cli.options import Numbers, design_from, design_options, require, settle_compliance
 from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
-from latepower._planning.inputs import DEFAULTS
+from latepower._generated.design import Design
 from latepower._simulation.comparison import Line, compare
 from latepower._simulation.population import Population
 from latepower._simulation.run import Simulation, simulate
 from latepower._simulation.worst_case import worst_case
 from latepower._text import counted, figure, paragraph, table
+from latepower_spec.keywords import KEYWORDS
 
 _STRATA = {
     "late": "The compliers' mean effect.",
@@ -73,17 +74,16 @@ def simulate_command(
         )
     require(values, "n", "compliance")
     population = _worst(values, binary) if worst else _described(values, binary)
-    test = {name: values[name] for name in ("n", "p_z", "alpha", "alternative")}
-    run = simulate(population, reps=reps, seed=seed, **test)
-    assumed = {name: values[name] for name in _WORST[2:]} if worst else None
-    lines = compare(population, test, assumed)
+    given = {name: values[name] for name in ("n", "p_z", "alpha", "alternative")}
+    run, test = simulate(population, reps=reps, seed=seed, **given), design_from(given)
+    lines = compare(population, test, design_from(values) if worst else None)
     if as_json:
         facts = {
-            "effect_size": population.effect_size(test["p_z"]),
+            "effect_size": population.effect_size(test.p_z),
             "population": asdict(population),
         }
         formulas = {line.name: {"power": line.power, "remark": line.remark} for line in lines}
-        print_json({**asdict(run), **test, "seed": seed, **facts, "formulas": formulas})
+        print_json({**asdict(run), **given, "seed": seed, **facts, "formulas": formulas})
     else:
         click.echo(_report(population, test, run, lines))
     if run.empty_arm or run.zero_first_stage:
@@ -109,7 +109,11 @@ def _worst(values: dict[str, Any], binary: bool) -> Population:
 
 
 def _described(values: dict[str, Any], binary: bool) -> Population:
-    if stray := [name for name in _WORST if values[name] != DEFAULTS.get(name)]:
+    if stray := [
+        name
+        for name in _WORST
+        if values[name] != (None if name == "effect" else KEYWORDS[name].default)
+    ]:
         raise InputError(
             f"`{stray[0]}` goes with `worst_case`; without it, give `late` and the strata"
         )
@@ -124,10 +128,8 @@ def _described(values: dict[str, Any], binary: bool) -> Population:
     return Population.binary(**given)
 
 
-def _report(
-    population: Population, test: dict[str, Any], run: Simulation, lines: list[Line]
-) -> str:
-    x, p_z = population, test["p_z"]
+def _report(population: Population, test: Design, run: Simulation, lines: list[Line]) -> str:
+    x, p_z = population, test.p_z
     strata = [
         ("never-takers", x.never_takers, x.never_taker_mean, x.never_taker_sd),
         ("compliers, control", x.compliance, x.complier_mean, x.complier_sd[0]),
@@ -144,11 +146,11 @@ def _report(
         ),
     ]
     summary = (
-        f"{counted(run.reps, 'trial')} of {test['n']:.0f} subjects, with p_z = {p_z:g}, κ = "
-        f"{figure(x.effect_size(p_z), 3)} and a {test['alternative']} α of {test['alpha']:g}. The "
+        f"{counted(run.reps, 'trial')} of {test.n:.0f} subjects, with p_z = {p_z:g}, κ = "
+        f"{figure(x.effect_size(p_z), 3)} and a {test.alternative} α of {test.alpha:g}. The "
         f"Wald estimates have median bias {figure(run.bias, 3)} and spread "
         f"{figure(run.spread, 3)} (asymptotically "
-        f"{figure(x.variance(test['n'], p_z) ** 0.5, 3)}); their intervals cover in "
+        f"{figure(x.variance(test.n, p_z) ** 0.5, 3)}); their intervals cover in "
         f"{run.coverage:.1%}."
     )
     return "\n\n".join(

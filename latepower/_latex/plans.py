@@ -2,46 +2,38 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from latepower._audit.displays import in_latex
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._latex.formulas import full_display
 from latepower._latex.markup import Latex
-from latepower._planning.explain import Answer, explain, rounded, whole_subjects
-from latepower._planning.inputs import DEFAULTS, combinations
+from latepower._planning.explain import Answer, explain
+from latepower._planning.inputs import combinations, is_usual
+from latepower._planning.rounding import rounded, whole_subjects
 from latepower_derivations.typesetting.presentation import Variant
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question, Value
 from latepower_spec.paper import CITATION
 
-# Each input's symbol, and its name in a sentence
-_INPUTS = {
-    "effect": (r"\tau", "a local average treatment effect of"),
-    "outcome_sd": (r"\omega", "a standard deviation within arms of"),
-    "compliance": (r"\pi", "a compliance rate of"),
-    "n": ("N", "a sample of"),
-    "p_z": ("p_z", "a treated share of"),
-    "r2_dw": ("R^{2}_{DW}", "an explained share of uptake's variance of"),
-    "r2_yw": ("R^{2}_{YW}", "an explained share of the outcome's variance of"),
-    "variance_ratio": (r"1/\ell", "a ratio of the compliers' variances of at most"),
-    "alpha": (r"\alpha", "a level of"),
-    "power": (r"1 - \beta", "a target power of"),
-}
-_ANSWERS = {"n": "N", "mdes": r"\tau", "power": r"1 - \beta", "compliance": r"\pi"}
+# In the order of a sentence: the design, then the test
+_INPUTS = sorted((x for x in KEYWORDS if KEYWORDS[x].symbol), key=lambda x: x in ("alpha", "power"))
 _ALWAYS_STATED = ("p_z", "alpha")
 
 
-def plan(question: str, answers: Sequence[Answer], outcome: str | None = None) -> str:
+def plan(question: Question, answers: Sequence[Answer], outcome: str | None = None) -> str:
     """A paragraph for one design, or a table for several."""
     markup = Latex()
     if len(answers) == 1:
         return _paragraph(markup, question, answers[0], outcome)
-    columns = {markup.inline(_ANSWERS[question]): [x.value for x in answers]}
+    columns: dict[str, Sequence[float | None]] = {
+        markup.inline(KEYWORDS[SOLVES_FOR[question]].symbol): [x.value for x in answers]
+    }
     if answers[0].choice.bound != "sharp":
-        columns["Sharp bound"] = [x.sharp for x in answers]  # type: ignore[misc]
+        columns["Sharp bound"] = [x.sharp for x in answers]
     return _table(markup, question, answers, columns, answers, outcome)
 
 
-def sample_sizes(markup: Latex, design: Mapping[str, Any]) -> str:
+def sample_sizes(markup: Latex, design: Mapping[str, object]) -> str:
     """Like the paper's Table 2, with the sharp bound beside it."""
     plain, ordered = (
         [explain("n", row) for row in combinations("n", {**design, "ordered_means": flag})]
@@ -49,19 +41,19 @@ def sample_sizes(markup: Latex, design: Mapping[str, Any]) -> str:
     )
     if not plain:
         raise InputError("the table needs at least one design")
-    columns: dict[str, list[Any]] = {"Any means": [x.value for x in plain]}
+    columns: dict[str, Sequence[float | None]] = {"Any means": [x.value for x in plain]}
     columns["Ordered means"] = [x.value for x in ordered]
     if plain[0].choice.bound != "sharp":
         columns |= {"Sharp": [x.sharp for x in plain], "Sharp, ordered": [x.sharp for x in ordered]}
     return _table(markup, "n", plain, columns, [*plain, *ordered], None)
 
 
-def _paragraph(markup: Latex, question: str, answer: Answer, outcome: str | None) -> str:
+def _paragraph(markup: Latex, question: Question, answer: Answer, outcome: str | None) -> str:
     inputs, choice = answer.inputs, answer.choice
     estimator = "two-stage least squares" if choice.covariates else "the Wald estimator"
     on = f" on {markup.foreign(outcome)}" if outcome else ""
     quantity = "n" if question == "compliance" else question
-    shown = full_display(Variant(*choice), quantity, inputs["alternative"].replace("-", "_"))
+    shown = full_display(Variant(*choice), quantity, answer.design.alternative.replace("-", "_"))
     given = _listed(
         [_stated(markup, name, inputs) for name in _INPUTS if _is_stated(name, [answer])]
     )
@@ -69,7 +61,7 @@ def _paragraph(markup: Latex, question: str, answer: Answer, outcome: str | None
         [
             f"We will estimate the local average treatment effect{on} by {estimator}, and test it "
             f"with a {answer.test}. We plan for {given}.",
-            f"{_standardised(markup, inputs)}By {markup.text(choice.source)},",
+            f"{_standardised(markup, answer.design)}By {markup.text(choice.source)},",
             markup.display(in_latex(shown.lines)),
             _conclusion(markup, question, answer),
             markup.text(f"This assumes {_listed(answer.assumptions)}."),
@@ -80,21 +72,23 @@ def _paragraph(markup: Latex, question: str, answer: Answer, outcome: str | None
     )
 
 
-def _standardised(markup: Latex, inputs: Mapping[str, Any]) -> str:
-    if inputs["outcome_sd"] == 1:
+def _standardised(markup: Latex, design: Design) -> str:
+    if design.outcome_sd == 1:
         return f"Effects are in standard deviations within arms, so {markup.inline(_SIZE)}. "
-    return f"The effect size is {markup.inline(_SIZE + ' / ' + _INPUTS['outcome_sd'][0])}. "
+    return f"The effect size is {markup.inline(_SIZE + ' / ' + KEYWORDS['outcome_sd'].symbol)}. "
 
 
 _SIZE = r"\kappa = \lvert \tau \rvert"
 
 
-def _conclusion(markup: Latex, question: str, answer: Answer) -> str:
+def _conclusion(markup: Latex, question: Question, answer: Answer) -> str:
     if answer.value == math.inf:
         return "This has no solution: the bound cannot guarantee the target for this design."
-    value = markup.inline(f"{_ANSWERS[question]} = {_number(rounded(question, answer.value))}")
+    value = markup.inline(
+        f"{KEYWORDS[SOLVES_FOR[question]].symbol} = {_number(rounded(question, answer.value))}"
+    )
     if question == "n" and answer.value < 1e15:
-        _, treated, control = whole_subjects(answer.value, answer.inputs["p_z"])
+        _, treated, control = whole_subjects(answer.value, answer.design.p_z)
         arms = f"{treated} assigned to treatment and {control} to control"
         return f"Rounded up, this gives {value} subjects: {arms}."
     subject = {
@@ -107,7 +101,7 @@ def _conclusion(markup: Latex, question: str, answer: Answer) -> str:
 
 def _table(
     markup: Latex,
-    question: str,
+    question: Question,
     rows: Sequence[Answer],
     columns: Mapping[str, Sequence[float | None]],
     used: Sequence[Answer],
@@ -117,13 +111,15 @@ def _table(
     varying = [name for name in first if any(x.inputs[name] != first[name] for x in rows)] or [
         next(iter(first))
     ]
-    header = [markup.inline(_INPUTS[x][0]) if x in _INPUTS else "Ordered means" for x in varying]
+    header = [
+        markup.inline(KEYWORDS[x].symbol) if x in _INPUTS else "Ordered means" for x in varying
+    ]
     body = [[_input_cell(markup, x.inputs[name]) for name in varying] for x in rows]
-    if "effect" in varying and any(x.inputs["outcome_sd"] != 1 for x in rows):
+    if "effect" in varying and any(x.design.outcome_sd != 1 for x in rows):
         header.insert(0, markup.inline(r"\kappa"))
         for cells, x in zip(body, rows, strict=True):
             cells.insert(
-                0, markup.inline(_number(f"{abs(x.inputs['effect']) / x.inputs['outcome_sd']:.3g}"))
+                0, markup.inline(_number(f"{abs(x.design.effect) / x.design.outcome_sd:.3g}"))
             )
     for cells, *values in zip(body, *columns.values(), strict=True):
         cells += [
@@ -150,18 +146,18 @@ def _table(
 
 def _is_stated(name: str, answers: Sequence[Answer]) -> bool:
     inputs = answers[0].inputs
-    return name in inputs and (name in _ALWAYS_STATED or inputs[name] != DEFAULTS.get(name))
+    return name in inputs and (name in _ALWAYS_STATED or not is_usual(name, inputs[name]))
 
 
-def _stated(markup: Latex, name: str, inputs: Mapping[str, Any]) -> str:
-    symbol, words = _INPUTS[name]
+def _stated(markup: Latex, name: str, inputs: Mapping[str, Value]) -> str:
+    symbol, words = KEYWORDS[name].symbol, KEYWORDS[name].phrase
     return f"{words} {markup.inline(f'{symbol} = {_number(format(inputs[name], _DIGITS))}')}"
 
 
 _DIGITS = ".10g"
 
 
-def _input_cell(markup: Latex, value: float | bool) -> str:
+def _input_cell(markup: Latex, value: Value) -> str:
     return (
         ("yes" if value else "no")
         if isinstance(value, bool)

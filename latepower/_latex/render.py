@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
 
 from latepower._audit.registry import ENTRIES, audit
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._latex import claims, formulas, plans
 from latepower._latex.claims import Depth
 from latepower._latex.markup import Latex, Markdown
-from latepower._planning.inputs import DEFAULTS, QUESTIONS
+from latepower._planning.inputs import written
 from latepower._text import quoted
 
 _SHARP_TABLE, _SAMPLE_SIZES = "table-1-sharp", "sample-sizes"
 NAMES = (*ENTRIES, _SHARP_TABLE, _SAMPLE_SIZES, *formulas.FORMULAS)
-DESIGN = tuple(name for name in (*QUESTIONS["n"], *DEFAULTS) if name != "ordered_means")
+DESIGN = tuple(name for name in written("n", Design(), every=True) if name != "ordered_means")
 _TITLE = "An audit of Bansak's power bounds for the LATE"
 
 
@@ -25,7 +25,7 @@ def latex(
     document: bool = False,
     markdown: bool = False,
     title: str | None = None,
-    **design: Any,
+    **design: object,
 ) -> str:
     """Claims, formulas and tables in LaTeX. With no name, the whole audit as a document.
 
@@ -53,7 +53,7 @@ def latex(
     return markup.document(heading, body) if document or title else body
 
 
-def _check(names: tuple[str, ...], depth: Depth, design: dict[str, Any]) -> None:
+def _check(names: tuple[str, ...], depth: Depth, design: dict[str, object]) -> None:
     for unknown in (name for name in names if name not in NAMES):
         near = ", ".join(get_close_matches(str(unknown), NAMES))
         raise InputError(
@@ -68,7 +68,7 @@ def _check(names: tuple[str, ...], depth: Depth, design: dict[str, Any]) -> None
         raise InputError(f"{_SAMPLE_SIZES} needs `effect` and `compliance`")
 
 
-def _one(markup: Latex, name: str, depth: Depth, design: dict[str, Any]) -> str:
+def _one(markup: Latex, name: str, depth: Depth, design: dict[str, object]) -> str:
     if name == _SHARP_TABLE:
         return formulas.sharp_table(markup)
     if name == _SAMPLE_SIZES:

@@ -1,56 +1,50 @@
 """A question with its right answer, and how near another answer must come."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
 from latepower._errors import InputError
-from latepower._operations import FLOATS
-from latepower._planning.bounds import EQUAL_WITHIN
-from latepower._planning.inputs import DEFAULTS, QUESTIONS, read_floats
-from latepower._planning.solve import solve
+from latepower._generated.design import Design
+from latepower._planning.answer import attempt
+from latepower._planning.inputs import changed, checked, domain_of, is_usual, written
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question, Value
 
 # Far above a careful implementation's rounding, and far below any real mistake.
 TOLERANCE = 1e-9
 # An input that is printed to 15 digits, or is put through a few operations, is off by this much.
 _INPUT_ERROR = 1e-14
-# The direction in which each input makes a design stronger
-_STRONGER = {"effect": 1, "compliance": 1, "n": 1, "alpha": 1, "r2_dw": 1, "r2_yw": 1, "power": -1}
+_STRONGER: dict[str, float] = {x.name: x.strength for x in KEYWORDS.values() if x.strength}
+_EQUAL_WITHIN = KEYWORDS["p_z"].within
 
 
 class Case(NamedTuple):
-    """`inputs` holds every argument. `expected` is None where they must be refused.
+    """`expected` is None where the design must be refused.
 
     Without a `tolerance` of its own, a case gets one from its conditioning when it needs one.
     """
 
     id: str
-    question: str
-    inputs: dict[str, Any]
+    question: Question
+    design: Design
     expected: float | None
     tolerance: float | None = None
 
     @classmethod
-    def of(cls, id: str, question: str, given: Mapping[str, Any]) -> "Case":
-        inputs = {name: given[name] for name in QUESTIONS[question]}
-        inputs |= {name: given.get(name, default) for name, default in DEFAULTS.items()}
-        try:
-            read_floats(inputs)
-        except InputError:
-            return cls(id, question, inputs, None)
-        return cls(id, question, inputs, attempt(question, inputs))
+    def of(cls, id: str, question: Question, design: Design) -> "Case":
+        unknown = KEYWORDS[SOLVES_FOR[question]]
+        design = changed(design, {unknown.name: unknown.default})
+        with suppress(InputError):
+            design = checked(question, design)
+        return cls(id, question, design, attempt(question, design))
 
     @property
-    def unusual(self) -> dict[str, Any]:
-        """The inputs that are not at their defaults."""
-        return {name: x for name, x in self.inputs.items() if x != DEFAULTS.get(name)}
+    def inputs(self) -> dict[str, Value]:
+        return written(self.question, self.design)
 
-
-def attempt(question: str, inputs: Mapping[str, Any]) -> float | None:
-    try:
-        return float(solve(FLOATS, question, inputs))
-    except InputError:
-        return None
+    @property
+    def unusual(self) -> dict[str, Value]:
+        return {name: x for name, x in self.inputs.items() if not is_usual(name, x)}
 
 
 def tolerance(case: Case) -> float:
@@ -61,21 +55,20 @@ def tolerance(case: Case) -> float:
         return TOLERANCE
     worst = TOLERANCE
     for direction in (1, -1):
-        moved = attempt(case.question, _nudged(case.inputs, direction * _INPUT_ERROR))
+        moved = attempt(case.question, _nudged(case.design, direction * _INPUT_ERROR))
         if moved is not None and moved != case.expected:
             finite = case.expected < math.inf
             worst = max(worst, abs(moved / case.expected - 1) if finite else math.inf)
     return worst
 
 
-def _nudged(inputs: dict[str, Any], step: float) -> dict[str, Any]:
-    moved = dict(inputs)
-    balancing = 0.5 - inputs["p_z"]
-    signs = _STRONGER | {"p_z": math.copysign(abs(balancing) > 2 * EQUAL_WITHIN, balancing)}
+def _nudged(design: Design, step: float) -> Design:
+    balancing = 0.5 - design.p_z
+    signs = _STRONGER | {"p_z": math.copysign(abs(balancing) > 2 * _EQUAL_WITHIN, balancing)}
+    moved = {}
     for name, sign in signs.items():
-        if name in moved:
-            value = moved[name] * (1 + sign * step)
-            # A share stays inside its range, and a compliance of exactly 1 is exact.
-            if name in ("effect", "n") or max(value, moved[name]) < 1:
-                moved[name] = value
-    return moved
+        value = (given := getattr(design, name)) and given * (1 + sign * step)
+        # A share stays inside its range, and a compliance of exactly 1 is exact.
+        if value and (domain_of(name).high > 1 or max(value, given) < 1):
+            moved[name] = value
+    return changed(design, moved)

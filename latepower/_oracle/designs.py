@@ -4,118 +4,110 @@ A case's id is a digest of its inputs, so ids stay permanent as long as cases ar
 a group at the end of `GROUPS`; the draws of the earlier ones then stay as they are.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import product
 from random import Random
-from typing import Any
+from typing import TypeVar, get_args
 
 from latepower._errors import InputError
-from latepower._planning.inputs import CHOICES, DEFAULTS, QUESTIONS
+from latepower._generated.design import Design, Keywords, Noncompliance
+from latepower._planning.answer import evaluate
+from latepower._planning.choice import Choice
+from latepower._planning.inputs import changed
 from latepower._planning.limits import least_n
-from latepower._planning.solve import evaluate
+from latepower_spec.keywords import BOUNDS, SOLVES_FOR, Question
 from latepower_spec.paper.examples import TABLE_2, TABLE_3
 
-Design = dict[str, Any]
-Asked = Iterator[tuple[str, Design]]
+Asked = Iterator[tuple[Question, Design]]
+T = TypeVar("T")
 
-_BASE = {"effect": 0.2, "compliance": 0.5, "n": 2000, "power": 0.8}
-_FITS = {"r2_dw": 0.15, "r2_yw": 0.4}
-_CELLS: list[Design] = [
-    {"ordered_means": row, "p_z": column} for row in (False, True) for column in (0.5, 0.3)
-]
-_SHARP: list[Design] = [{"bound": "sharp"}, {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2}]
-_EVERY_KIND: list[Design] = [
-    *_CELLS,
-    _FITS,
-    {"bound": "optimistic"},
-    *_SHARP,
-    {"bound": "sharp", **_FITS},
+_BASE = Design(effect=0.2, compliance=0.5, n=2000)
+_FITS: Keywords = {"r2_dw": 0.15, "r2_yw": 0.4}
+_EVERY_KIND = [
+    *(_BASE._replace(ordered_means=row, p_z=x) for row in (False, True) for x in (0.5, 0.3)),
+    _BASE._replace(**_FITS),
+    _BASE._replace(bound="optimistic"),
+    _BASE._replace(bound="sharp"),
+    _BASE._replace(bound="sharp", p_z=0.3, variance_ratio=2),
+    _BASE._replace(bound="sharp")._replace(**_FITS),
 ]
 
 
-def _all_questions(designs: Sequence[Design]) -> Asked:
-    return ((question, _BASE | design) for design in designs for question in QUESTIONS)
+def _all_questions(designs: Iterable[Design]) -> Asked:
+    return ((question, design) for design in designs for question in SOLVES_FOR)
 
 
-def _branches() -> Iterator[tuple[Design, int]]:
+def _branches() -> Iterator[tuple[Choice, int]]:
     """Every formula, with how many designs to draw for each of its questions."""
     flags = (False, True)
-    for bound, ordered, unequal, covariates in product(CHOICES["bound"], flags, flags, flags):
-        branch = {
-            "bound": bound,
-            "ordered_means": ordered,
-            "unequal": unequal,
-            "covariates": covariates,
-        }
+    for bound, ordered, equal, covariates in product(BOUNDS, flags, flags[::-1], flags):
+        branch = partial(Choice, bound, ordered, equal, covariates)
         if bound == "sharp":
-            for noncompliance, ratio in product(CHOICES["noncompliance"], flags):
-                if not ratio or (unequal and not covariates):
-                    yield branch | {"noncompliance": noncompliance, "ratio": ratio}, 8
+            for noncompliance, ratio in product(get_args(Noncompliance), flags):
+                if not (ratio and (equal or covariates)):
+                    yield branch(noncompliance, ratio), 8
         elif not (bound == "optimistic" and ordered):
-            yield branch, 24 if bound == "paper" else 10
+            yield branch("two-sided", False), 24 if bound == "paper" else 10
 
 
 def _typical() -> Asked:
     # Python guarantees that `random` gives the same numbers from a seed in every version.
     draw = Random(2020).random
-    for (branch, count), question in product(list(_branches()), QUESTIONS):
+    for (branch, count), question in product(list(_branches()), SOLVES_FOR):
         for _ in range(count):
             while not (design := _drawn(branch, [draw() for _ in range(12)])):
                 pass
             yield question, design
 
 
-def _drawn(branch: Design, draws: list[float]) -> Design:
+def _drawn(branch: Choice, draws: list[float]) -> Design | None:
     """A design that someone might run, or nothing if no population has it."""
 
-    def pick(*choices: Any) -> Any:
+    def pick(*choices: T) -> T:
         return choices[int(draws.pop() * len(choices))]
 
-    design = {name: branch[name] for name in branch if name in DEFAULTS}
-    design["outcome_sd"] = pick(1, 1, 1, 0.25, 16, 2500)
-    design["effect"] = round(
-        pick(0.05, 0.1, 0.2, 0.35, 0.5, 0.8, 1.2, -0.3) * design["outcome_sd"], 6
+    design = Design(
+        outcome_sd=(sd := pick(1, 1, 1, 0.25, 16, 2500)),
+        effect=round(pick(0.05, 0.1, 0.2, 0.35, 0.5, 0.8, 1.2, -0.3) * sd, 6),
+        compliance=pick(0.05, 0.12, 0.3, 0.45, 0.63, 0.8, 0.95, 1),
+        alpha=pick(0.05, 0.05, 0.01, 0.1, 0.001),
+        alternative=pick("two-sided", "two-sided", "two-sided", "one-sided"),
+        power=pick(0.8, 0.8, 0.9, 0.6, 0.99),
+        p_z=0.5 if branch.equal else pick(0.1, 0.25, 0.4, 0.51, 0.67, 0.85),
+        r2_dw=pick(0, 0.03, 0.1, 0.3, 0.55) if branch.covariates else 0,
+        r2_yw=pick(0.02, 0.1, 0.35, 0.7) if branch.covariates else 0,
+        variance_ratio=pick(1.05, 1.5, 2, 10, float("inf")) if branch.ratio else 1,
+        ordered_means=branch.ordered,
     )
-    design["compliance"] = pick(0.05, 0.12, 0.3, 0.45, 0.63, 0.8, 0.95, 1)
-    design["alpha"] = pick(0.05, 0.05, 0.01, 0.1, 0.001)
-    design["alternative"] = pick("two-sided", "two-sided", "two-sided", "one-sided")
-    design["power"] = pick(0.8, 0.8, 0.9, 0.6, 0.99)
-    if branch["unequal"]:
-        design["p_z"] = pick(0.1, 0.25, 0.4, 0.51, 0.67, 0.85)
-    if branch["covariates"]:
-        design |= {"r2_dw": pick(0, 0.03, 0.1, 0.3, 0.55), "r2_yw": pick(0.02, 0.1, 0.35, 0.7)}
-    if branch.get("ratio"):
-        design["variance_ratio"] = pick(1.05, 1.5, 2, 10, float("inf"))
+    design = changed(design, {"bound": branch.bound, "noncompliance": branch.noncompliance})
     try:
         # Near the N that it needs, so that power is neither alpha nor 1.
-        design["n"] = max(
-            float(f"{evaluate('n', **design) * pick(0.07, 0.3, 0.7, 1.3, 2.1):.1e}"), 10
-        )
-        evaluate("compliance", **design)
+        n = float(f"{evaluate('n', design) * pick(0.07, 0.3, 0.7, 1.3, 2.1):.1e}")
+        evaluate("compliance", design := design._replace(n=max(n, 10)))
     except InputError:
-        return {}
+        return None
     return design
 
 
 def _tables() -> Asked:
     for table, ordered in product((TABLE_2.data, TABLE_3.data), (False, True)):
         for effect, *_ in table.rows:
-            design = {"effect": float(effect), "compliance": table.compliance, "p_z": table.p_z}
-            yield "n", _BASE | design | {"ordered_means": ordered}
+            yield "n", Design(float(effect), table.compliance, p_z=table.p_z, ordered_means=ordered)
 
 
 def _pole() -> Asked:
-    for kind in (each for each in _EVERY_KIND if each.get("bound") != "optimistic"):
-        design = _BASE | kind | {"compliance": 0.2}
-        pole = least_n(DEFAULTS | design)
+    for kind in (each for each in _EVERY_KIND if each.bound != "optimistic"):
+        design = kind._replace(compliance=0.2)
+        pole = least_n(design)
         for gap in (0.5, 1e-2, 1e-5, 1e-8):
             for side in (-1, 1):
-                yield "mdes", design | {"n": float(f"{pole * (1 + side * gap):.10e}")}
+                yield "mdes", design._replace(n=float(f"{pole * (1 + side * gap):.10e}"))
 
 
 def _extremes() -> Asked:
-    changes: list[Design] = [
-        *({"alpha": alpha, "n": 40_000} for alpha in (1e-8, 1e-12, 1e-15, 1e-16)),
+    changes: list[Keywords] = [
+        *(Keywords(alpha=alpha, n=40_000) for alpha in (1e-8, 1e-12, 1e-15, 1e-16)),
         {"alpha": 1e-300, "n": 700_000},
         {"compliance": 1e-6, "n": 1e15},
         {"compliance": 0.999999},
@@ -125,25 +117,25 @@ def _extremes() -> Asked:
         {"power": 0.06, "n": 50},
         {"r2_yw": 0.999999, "effect": 0.0002},
     ]
-    return _all_questions([kind | change for kind in _EVERY_KIND for change in changes])
+    return _all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
 
 
 def _nearly_equal_arms() -> Asked:
     shares = (0.49999999999999994, 0.5000000000000001, 0.5000000000001, 0.500001, 0.499)
-    kinds: tuple[Design, ...] = ({}, {"ordered_means": True}, _FITS, {"bound": "sharp"})
-    return _all_questions([kind | {"p_z": p_z} for kind in kinds for p_z in shares])
+    kinds: tuple[Keywords, ...] = ({}, {"ordered_means": True}, _FITS, {"bound": "sharp"})
+    return _all_questions(_BASE._replace(**kind)._replace(p_z=x) for kind in kinds for x in shares)
 
 
 def _unreachable() -> Asked:
-    changes: list[Design] = [{"effect": 0}, {"n": 20, "compliance": 0.3}]
-    return _all_questions([kind | change for kind in _EVERY_KIND for change in changes])
+    changes: list[Keywords] = [{"effect": 0}, {"n": 20, "compliance": 0.3}]
+    return _all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
 
 
 def _huge_effects() -> Asked:
     """Near and past the largest effect that middling compliance allows."""
-    sharp = _BASE | {"bound": "sharp", "r2_yw": 0.9}
+    sharp = _BASE._replace(bound="sharp", r2_yw=0.9)
     return (
-        ("compliance", sharp | {"effect": x, "n": n}) for x in (1, 1.2, 2) for n in (2, 10, 200)
+        ("compliance", sharp._replace(effect=x, n=n)) for x in (1, 1.2, 2) for n in (2, 10, 200)
     )
 
 
@@ -159,8 +151,8 @@ def _invalid() -> Asked:
         "r2_dw": (-0.1, 1),
         "r2_yw": (-0.1, 1),
     }
-    designs: list[Design] = [{name: value} for name, values in wrong.items() for value in values]
-    designs += [
+    designs = [changed(_BASE, {name: x}) for name, values in wrong.items() for x in values]
+    together: list[Keywords] = [
         {"bound": "optimistic", "ordered_means": True},
         {"variance_ratio": 2},
         {"noncompliance": "no-always-takers"},
@@ -169,7 +161,7 @@ def _invalid() -> Asked:
         {"bound": "sharp", "r2_dw": 0.6, "noncompliance": "no-always-takers"},
         {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2, **_FITS},
     ]
-    return _all_questions(designs)
+    return _all_questions(designs + [_BASE._replace(**change) for change in together])
 
 
 GROUPS = {

@@ -69,7 +69,7 @@ def _fit(
             hit = status == "failed" and _matches(
                 case.question, reply, predicted, allowed, rounding
             )
-            predictions[case.question, case.inputs["bound"]].append((index, hit))
+            predictions[case.question, case.design.bound].append((index, hit))
             # Many mistakes give 0, 1 or no answer; a match on those says little.
             telling |= hit and reply.kind == "answered" and reply.value not in (0, 1, math.inf)
     explained, contradicted = set(), 0

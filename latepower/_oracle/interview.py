@@ -5,26 +5,27 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Any
 
 from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
+from latepower._generated.design import Bound, Design
 from latepower._oracle.cases import Case
 from latepower._oracle.grading import Grade, Reply, Rounding, grade
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.vectors import vectors
-from latepower._planning.inputs import DEFAULTS, QUESTIONS
-from latepower._strategies.designs import designs
+from latepower._planning.inputs import changed
+from latepower._strategies.designs import core_designs
+from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 _MOST_CRASHES = 3
-_BOUNDS = {
+_BOUNDS: dict[str, tuple[Bound, ...]] = {
     "all": ("paper", "optimistic", "sharp"),
     "paper": ("paper", "optimistic"),
     "sharp": ("sharp",),
 }
-_ROUND = DEFAULTS | {"effect": 0.5, "compliance": 0.5, "n": 1000, "power": 0.8}
+_ROUND = Design(effect=0.5, compliance=0.5, n=1000.0)._asdict()
 
 
 @dataclass
@@ -51,10 +52,10 @@ class _Interview:
         self.crashes += result.status == "crashed"
         return result
 
-    def failure(self, question: str, design: dict[str, Any], counted: bool) -> Grade | None:
+    def failure(self, question: Question, design: Design, counted: bool) -> Grade | None:
         """Each input is asked once, so that the search sees a function."""
         case = Case.of(f"search-{len(self._asked) + 1}", question, design)
-        key = (question, *case.inputs.values())
+        key = (question, case.design)
         if key not in self._asked:
             if self.stopped or case.expected is None:
                 return None
@@ -92,7 +93,7 @@ def interview(
 def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | None:
     shrinking = False
 
-    def fails(asked: tuple[str, dict[str, Any]]) -> bool:
+    def fails(asked: tuple[Question, Design]) -> bool:
         # The cases tried while shrinking one failure are not more failures.
         nonlocal shrinking
         failed = state.failure(*asked, counted=not shrinking) is not None
@@ -108,7 +109,7 @@ def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    questions = st.tuples(st.sampled_from(list(QUESTIONS)), designs(bounds=_BOUNDS[suite]))
+    questions = st.tuples(st.sampled_from(list(SOLVES_FOR)), core_designs(_BOUNDS[suite]))
     with suppress(NoSuchExample):
         question, design = find(questions, fails, settings=quiet, random=Random(seed))
         return state.failure(question, design, counted=False)
@@ -118,15 +119,15 @@ def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | 
 def _rounded(state: _Interview, failure: Grade) -> Grade:
     """Move each input to its usual value, or to fewer digits, as far as it still fails."""
     for name in 2 * list(failure.case.inputs):
-        question, inputs = failure.case.question, failure.case.inputs
-        for value in _rounder(name, inputs[name]):
-            if simpler := state.failure(question, inputs | {name: value}, counted=False):
+        question, design = failure.case.question, failure.case.design
+        for value in _rounder(name, getattr(design, name)):
+            if simpler := state.failure(question, changed(design, {name: value}), counted=False):
                 failure = simpler
                 break
     return failure
 
 
-def _rounder(name: str, value: Any) -> Iterator[Any]:
+def _rounder(name: str, value: Value) -> Iterator[Value]:
     if value != _ROUND[name]:
         yield _ROUND[name]
     if isinstance(value, float):

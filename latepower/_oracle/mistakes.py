@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from latepower._errors import InputError
+from latepower._generated.design import Design, Keywords
+from latepower._generated.selection import CEILINGS
 from latepower._operations import FLOATS, Real
-from latepower._oracle.cases import Case, attempt
-from latepower._planning.bounds import PaperBound, has_equal_arms
-from latepower._planning.solve import solve_with
+from latepower._oracle.cases import Case
+from latepower._planning.answer import attempt
+from latepower._planning.bounds import PaperBound
+from latepower._planning.kinds import has_equal_arms
+from latepower._planning.solve import solve
+from latepower_spec.keywords import Question
 
 # What one form of a mistake gives for a case that has an answer. NaN stands for any invalid number.
 Form = Callable[[Case], float | None]
@@ -21,15 +26,12 @@ class Mistake(NamedTuple):
     forms: tuple[Form, ...]
 
 
-def _with(change: Callable[[dict[str, Any]], dict[str, Any]]) -> Form:
+def _with(change: Callable[[Design], Keywords]) -> Form:
     """The right formula on changed inputs."""
 
     def form(case: Case) -> float | None:
-        inputs = case.inputs | change(case.inputs)
-        if inputs == case.inputs:
-            return case.expected
-        usable = 0 < inputs["alpha"] < 1 and 0 < inputs["outcome_sd"] < math.inf
-        return attempt(case.question, inputs) if usable else None
+        design = case.design._replace(**change(case.design))
+        return case.expected if design == case.design else attempt(case.question, design)
 
     return form
 
@@ -38,41 +40,41 @@ def _scaled_n(factor: float) -> Form:
     def form(case: Case) -> float | None:
         if case.question == "n":
             return case.expected and case.expected / factor
-        return _with(lambda x: {"n": x["n"] * factor})(case)
+        return _with(lambda x: {"n": x.n * factor})(case)
 
     return form
 
 
 def _far_tail_dropped(case: Case) -> float | None:
-    if case.question != "power" or case.inputs["alternative"] != "two-sided":
+    if case.question != "power" or case.design.alternative != "two-sided":
         return case.expected
-    return _with(lambda x: {"alternative": "one-sided", "alpha": x["alpha"] / 2})(case)
+    return _with(lambda x: {"alternative": "one-sided", "alpha": x.alpha / 2})(case)
 
 
 def _cell(ordered: bool | None = None, equal: bool | None = None, halves: bool = False) -> Form:
     """Table 1's row and column as given, whatever the design says. `halves` ignores p_z too."""
 
     def form(case: Case) -> float | None:
-        inputs = case.inputs | ({"p_z": 0.5} if halves else {})
-        if ordered is not None and inputs["bound"] != "optimistic":
-            inputs["ordered_means"] = ordered
-        if equal is None or inputs["bound"] == "sharp":
-            return attempt(case.question, inputs)
-        return _with_ceiling(PaperBound, equal, case.question, inputs)
+        design = case.design._replace(p_z=0.5) if halves else case.design
+        if ordered is not None and design.bound != "optimistic":
+            design = design._replace(ordered_means=ordered)
+        if equal is None or design.bound == "sharp":
+            return attempt(case.question, design)
+        return _with_ceiling(PaperBound, equal, case.question, design)
 
     return form
 
 
 def _rows_swapped(case: Case) -> float | None:
-    return _cell(ordered=not case.inputs["ordered_means"])(case)
+    return _cell(ordered=not case.design.ordered_means)(case)
 
 
 def _columns_swapped(case: Case) -> float | None:
-    return _cell(equal=not has_equal_arms(case.inputs["p_z"]))(case)
+    return _cell(equal=not has_equal_arms(case.design.p_z))(case)
 
 
 def _exact_half(case: Case) -> float | None:
-    return _cell(equal=False)(case) if 0 < abs(case.inputs["p_z"] - 0.5) < 1e-11 else case.expected
+    return _cell(equal=False)(case) if 0 < abs(case.design.p_z - 0.5) < 1e-11 else case.expected
 
 
 class _KnownCompliance(PaperBound):
@@ -81,17 +83,17 @@ class _KnownCompliance(PaperBound):
 
 
 def _inverse_square_rule(case: Case) -> float | None:
-    plain = {"bound": "paper", "noncompliance": "two-sided", "variance_ratio": 1.0}
-    return _with_ceiling(_KnownCompliance, False, case.question, case.inputs | plain)
+    plain = case.design._replace(bound="paper", noncompliance="two-sided", variance_ratio=1.0)
+    return _with_ceiling(_KnownCompliance, False, case.question, plain)
 
 
 def _with_ceiling(
-    kind: type[PaperBound], equal: bool, question: str, inputs: dict[str, Any]
+    kind: type[PaperBound], equal: bool, question: Question, design: Design
 ) -> float | None:
     try:
-        bound = kind(FLOATS, inputs)
-        bound.equal = equal
-        return float(solve_with(bound, question, inputs))
+        bound = kind(FLOATS, design)
+        bound.kind = bound.kind._replace(equal=equal, ceilings=CEILINGS[equal,])
+        return float(solve(question, bound))
     except InputError:
         return None
 
@@ -105,8 +107,8 @@ def _rounded_n(rounding: Callable[[float], int]) -> Form:
 
 
 def _cancelled_alpha(case: Case) -> float | None:
-    sides = 2 if case.inputs["alternative"] == "two-sided" else 1
-    survivor = sides * (1 - (1 - case.inputs["alpha"] / sides))
+    sides = 2 if case.design.alternative == "two-sided" else 1
+    survivor = sides * (1 - (1 - case.design.alpha / sides))
     if survivor:
         return _with(lambda _: {"alpha": survivor})(case)
     # The critical value is infinite.
@@ -116,13 +118,12 @@ def _cancelled_alpha(case: Case) -> float | None:
 def _rounded_quantiles(places: int) -> Form:
     """As with 1.96 and 0.84: the right formula at the level and the power that those stand for."""
 
-    def change(inputs: dict[str, Any]) -> dict[str, Any]:
+    def change(design: Design) -> Keywords:
         def rounded(share: float) -> float:
             return float(FLOATS.normal_cdf(round(FLOATS.normal_quantile(share), places)))
 
-        sides = 2 if inputs["alternative"] == "two-sided" else 1
-        target = {"power": rounded(inputs["power"])} if "power" in inputs else {}
-        return {"alpha": sides * rounded(inputs["alpha"] / sides), **target}
+        sides = 2 if design.alternative == "two-sided" else 1
+        return {"alpha": sides * rounded(design.alpha / sides), "power": rounded(design.power)}
 
     return _with(change)
 
@@ -137,13 +138,13 @@ MISTAKES = (
         "r2-squared-twice",
         "R² squared twice",
         "r2_dw and r2_yw are already squares. Use 1 - r2, not 1 - r2^2.",
-        (_with(lambda x: {"r2_dw": x["r2_dw"] ** 2, "r2_yw": x["r2_yw"] ** 2}),),
+        (_with(lambda x: {"r2_dw": x.r2_dw**2, "r2_yw": x.r2_yw**2}),),
     ),
     Mistake(
         "r2-swapped",
         "the two R² values swapped",
         "r2_dw is for uptake and scales the term in κ. r2_yw is for the outcome.",
-        (_with(lambda x: {"r2_dw": x["r2_yw"], "r2_yw": x["r2_dw"]}),),
+        (_with(lambda x: {"r2_dw": x.r2_yw, "r2_yw": x.r2_dw}),),
     ),
     Mistake(
         "n-per-arm",
@@ -156,8 +157,8 @@ MISTAKES = (
         "variance for standard deviation",
         "κ is the effect over the outcome's standard deviation, not over its variance.",
         (
-            _with(lambda x: {"outcome_sd": x["outcome_sd"] * x["outcome_sd"]}),
-            _with(lambda x: {"outcome_sd": math.sqrt(x["outcome_sd"])}),
+            _with(lambda x: {"outcome_sd": x.outcome_sd * x.outcome_sd}),
+            _with(lambda x: {"outcome_sd": math.sqrt(x.outcome_sd)}),
         ),
     ),
     Mistake(
@@ -165,7 +166,7 @@ MISTAKES = (
         "the one-sided critical value",
         "A two-sided test takes the normal quantile at alpha / 2, and a one-sided test at alpha.",
         (
-            _with(lambda x: {"alpha": x["alpha"] * (1 + (x["alternative"] == "two-sided"))}),
+            _with(lambda x: {"alpha": x.alpha * (1 + (x.alternative == "two-sided"))}),
             _with(lambda x: {"alternative": "one-sided"}),
             _with(lambda x: {"alternative": "two-sided"}),
         ),

@@ -9,10 +9,11 @@ import shutil
 import signal
 import subprocess
 from contextlib import suppress
+from io import BufferedReader
 from pathlib import Path
 from queue import Empty, Queue
 from threading import Thread
-from typing import IO, Any, Self
+from typing import IO, Self
 
 from latepower._errors import InputError
 from latepower._oracle.cases import Case
@@ -137,7 +138,7 @@ class _Running:
                         break
                 self._replies.put(line)
 
-    def _drain(self, errors: Any) -> None:
+    def _drain(self, errors: BufferedReader) -> None:
         with errors:
             while chunk := errors.read1(_LONGEST_LINE):
                 self.errors = (self.errors + chunk)[-4 * _ERROR_TAIL :]

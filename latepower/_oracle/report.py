@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from latepower._oracle.diagnosis import MOST_FAILURES, Diagnosis, diagnose
 from latepower._oracle.grading import Grade, Rounding
 from latepower._oracle.hints import hints
 from latepower._text import counted, paragraph
+from latepower_spec.keywords import Value
 
 _LISTED = 100
 _SHOWN = 5
@@ -23,7 +23,7 @@ class Failure:
 
     id: str
     solve_for: str
-    inputs: Mapping[str, Any]
+    inputs: Mapping[str, Value]
     expected: float | None
     result: float | None
     unsafe: bool

@@ -4,39 +4,27 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._oracle.cases import Case
 from latepower._oracle.grading import Reply
-from latepower._planning.inputs import CHOICES, DEFAULT_POWER, QUESTIONS
+from latepower._planning.inputs import changed
 from latepower._tables.columns import Column, Role
 from latepower._tables.reader import Request, Table, no_column, read_table
 from latepower._tables.sheets import key
 from latepower._text import quoted
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, UNKNOWN, Question, Value
 
 MOST_ROWS = 2_000_000
-# Our name, then powerLATE's. Stata cannot keep a dot in a name, and drops it or writes _.
 _COLUMNS = {
     "solve_for": (),
     "result": (),
-    "effect": ("tau",),
     "kappa": (),
-    "outcome_sd": ("omega",),
-    "compliance": ("pi",),
-    "n": (),
-    "power": (),
-    "p_z": ("pz",),
-    "alpha": ("sig.level", "siglevel", "sig_level"),
-    "alternative": (),
-    "ordered_means": ("assume.ord.means", "assumeordmeans", "assume_ord_means"),
-    "r2_dw": ("r2dw",),
-    "r2_yw": ("r2yw",),
-    "bound": (),
-    "noncompliance": (),
-    "variance_ratio": (),
+    **{x.name: x.other_columns for x in KEYWORDS.values()},
     # Marks our own vectors. Its values are not read.
     "suite": (),
 }
@@ -49,15 +37,16 @@ _SPELLINGS = {
 _EMPTY = Reply("skipped", detail="for an empty result")
 _NAMES = [name for spellings in _SPELLINGS.values() for name in spellings]
 _OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
-_QUESTIONS = {name: name for name in (*QUESTIONS, "kappa")}
+_QUESTIONS = {name: name for name in (*SOLVES_FOR, "kappa")}
 _QUESTIONS |= {"sample-size": "n", "tau": "mdes", "effect": "mdes"}
 _QUESTIONS |= {"pi": "compliance", "min-compliance": "compliance"}
-_WORDS: dict[str, dict[str, Any]] = {
-    name: {x: x for x in choices} for name, choices in CHOICES.items()
+_WORDS: dict[str, dict[str, Value]] = {
+    x.name: {str(y): y for y in x.allowed} for x in KEYWORDS.values() if not x.is_number
 }
-_WORDS["solve_for"] = _QUESTIONS
+_WORDS["solve_for"] = {**_QUESTIONS}
 _WORDS["ordered_means"] = dict.fromkeys(("true", "t", "yes", "y", "1", "1-0"), True)
 _WORDS["ordered_means"] |= dict.fromkeys(("false", "f", "no", "n", "0", "0-0"), False)
+_REQUIRED = [x.name for x in KEYWORDS.values() if x.default is UNKNOWN]
 _REFUSALS = ("error", "refuse", "refused", "not feasible")
 # What a spreadsheet or a language prints for the root of a negative number
 _INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
@@ -105,7 +94,7 @@ def _by_our_names(table: Table) -> dict[str, Column]:
     return columns
 
 
-def _values(name: str, column: Column) -> list[Any]:
+def _values(name: str, column: Column) -> list[Value]:
     """None where a cell is missing."""
     if name not in _WORDS:
         column = column.as_numbers()
@@ -142,23 +131,18 @@ def _replies(column: Column) -> Iterator[Reply]:
             raise column.complaint(np.arange(len(column.lines)) == index, cause)
 
 
-def _case(place: str, given: dict[str, Any], columns: dict[str, Column]) -> Case:
-    question = given["solve_for"]
+def _case(place: str, given: dict[str, Value], columns: dict[str, Column]) -> Case:
+    asked, kappa = given.pop("solve_for"), given.pop("kappa", None)
+    question = cast("Question", "mdes" if asked == "kappa" else asked)
     # Kappa is always in standard deviations, whatever else the row gives.
-    if question == "kappa" or (question != "mdes" and "effect" not in given and "kappa" in given):
-        question = "mdes" if question == "kappa" else question
-        given |= {"effect": given.get("kappa"), "outcome_sd": 1.0}
+    if asked == "kappa" or (asked != "mdes" and "effect" not in given and kappa is not None):
+        given |= {"effect": kappa, "outcome_sd": 1.0}
     elif "outcome_sd" not in given and "effect" in given and key(columns["effect"].name) == "tau":
         raise InputError(
             f'{place}, column "tau": it is in the outcome\'s units, so omega is needed'
         )
-    given.setdefault("power", DEFAULT_POWER)
-    for name in QUESTIONS[question]:
-        if name not in given:
-            where = (
-                f"column {quoted(columns[name].name)} is empty"
-                if name in columns
-                else f"there is no column {name}"
-            )
-            raise InputError(f"{place}: {where}, and solving for {question} needs it")
-    return Case.of(place, question, given)
+    for name in (x for x in _REQUIRED if x not in given and x != SOLVES_FOR[question]):
+        empty = name in columns and f"column {quoted(columns[name].name)} is empty"
+        where = empty or f"there is no column {name}"
+        raise InputError(f"{place}: {where}, and solving for {question} needs it")
+    return Case.of(place, question, changed(Design(), given))

@@ -7,24 +7,26 @@ import json
 import math
 import warnings
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mpmath
 
 from latepower import precise
 from latepower._errors import InputError, UnsafeBoundWarning
+from latepower._generated.design import Design
 from latepower._oracle.cases import TOLERANCE, Case, tolerance
 from latepower._oracle.designs import GROUPS
 from latepower._oracle.diagnosis import exposes
 from latepower._oracle.grading import Rounding
 from latepower._oracle.mistakes import MISTAKES
-from latepower._planning.explain import Choice
-from latepower._planning.inputs import DEFAULTS, DOMAINS
+from latepower._planning.choice import Choice
+from latepower._planning.inputs import written
+from latepower_spec.keywords import KEYWORDS, Question, Value
 
 FORMAT_VERSION = 1
 DIGITS = 30
 SUITES = ("all", "paper", "sharp")
-_COLUMNS = ("id", "suite", "solve_for", "effect", "compliance", "n", "power", *DEFAULTS)
+_COLUMNS = ("id", "suite", "solve_for", *written(None, Design()))
 _COLUMNS += ("expected", "tolerance", "claims", "flags", "result")
 
 
@@ -33,17 +35,17 @@ class Vector(NamedTuple):
 
     case: Case
     group: str
-    written: dict[str, Any]
+    written: dict[str, Value]
     expected: str
 
     @property
     def suite(self) -> str:
-        sharp_only = {"noncompliance", "variance_ratio"} & self.case.unusual.keys()
-        return "sharp" if sharp_only or self.written["bound"] == "sharp" else "paper"
+        sharp_only = any(KEYWORDS[name].bounds == ("sharp",) for name in self.case.unusual)
+        return "sharp" if sharp_only or self.case.design.bound == "sharp" else "paper"
 
     @property
     def claims(self) -> list[str]:
-        return [] if self.case.expected is None else Choice.of(self.case.inputs).claims
+        return [] if self.case.expected is None else Choice.of(self.case.design).claims
 
     @property
     def flags(self) -> list[str]:
@@ -69,37 +71,37 @@ def _all_vectors() -> list[Vector]:
     for group, designs in GROUPS.items():
         for question, design in designs():
             case = Case.of("", question, design)
-            written = {name: _written(name, value) for name, value in case.inputs.items()}
+            texts = {name: _as_text(name, value) for name, value in case.inputs.items()}
             # Defaults are left out, so that a later argument cannot change an id.
-            named = json.dumps({name: written[name] for name in case.unusual}, sort_keys=True)
+            named = json.dumps({name: texts[name] for name in case.unusual}, sort_keys=True)
             id = f"{question}-{hashlib.sha256(named.encode()).hexdigest()[:10]}"
             # A fault in an argument that this question does not take is no fault.
             if id not in found and (group != "invalid" or case.expected is None):
-                found[id] = _vector(case._replace(id=id), group, written)
+                found[id] = _vector(case._replace(id=id), group, texts)
     return list(found.values())
 
 
-def _written(name: str, value: Any) -> Any:
-    return repr(float(value)).removesuffix(".0") if name in DOMAINS else value
+def _as_text(name: str, value: Value) -> Value:
+    return repr(float(value or 0)).removesuffix(".0") if KEYWORDS[name].is_number else value
 
 
-def exact_answer(question: str, written: dict[str, Any], digits: int) -> str:
+def exact_answer(question: Question, texts: dict[str, Value], digits: int) -> str:
     """The answer to DIGITS digits, computed with `digits`; or "inf", or "refuse"."""
     try:
         with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
-            value = precise._BY_QUESTION[question](**written, digits=digits)
+            value = precise._BY_QUESTION[question](**texts, digits=digits)
     except InputError:
         return "refuse"
     return "inf" if value == math.inf else str(mpmath.nstr(value, DIGITS, strip_zeros=False))
 
 
-def _vector(case: Case, group: str, written: dict[str, Any]) -> Vector:
-    text = exact_answer(case.question, written, DIGITS + 5)
+def _vector(case: Case, group: str, texts: dict[str, Value]) -> Vector:
+    text = exact_answer(case.question, texts, DIGITS + 5)
     # A power of ten, so that the last bits of a platform's floats do not reach the file.
     allowed = tolerance(case)
     allowed = TOLERANCE if allowed == TOLERANCE else float(f"1e{math.ceil(math.log10(allowed))}")
     expected = None if text == "refuse" else float(text)
-    return Vector(case._replace(expected=expected, tolerance=allowed), group, written, text)
+    return Vector(case._replace(expected=expected, tolerance=allowed), group, texts, text)
 
 
 def as_json(chosen: list[Vector]) -> str:
@@ -132,7 +134,12 @@ def as_csv(chosen: list[Vector]) -> str:
     writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n")
     writer.writeheader()
     for x in chosen:
-        row = {"id": x.case.id, "suite": x.suite, "solve_for": x.case.question, **x.written}
+        row: dict[str, Value] = {
+            "id": x.case.id,
+            "suite": x.suite,
+            "solve_for": x.case.question,
+            **x.written,
+        }
         row |= {"ordered_means": str(row["ordered_means"]).upper(), "expected": x.expected}
         lists = {"claims": " ".join(x.claims), "flags": " ".join(x.flags)}
         writer.writerow(row | lists | {"tolerance": f"{x.case.tolerance:.0e}"})

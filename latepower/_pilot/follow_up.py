@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from latepower._errors import InputError
+from latepower._generated.design import Design, Keywords
 from latepower._pilot.reading import noncompliance
 from latepower._pilot.result import Pilot
-from latepower._planning.bounds import has_equal_arms
+from latepower._planning.answer import evaluate
 from latepower._planning.explain import explain
-from latepower._planning.inputs import ALL_DEFAULTS, DEFAULTS
-from latepower._planning.solve import evaluate
+from latepower._planning.inputs import written
+from latepower._planning.kinds import has_equal_arms
+from latepower_spec.keywords import KEYWORDS
 
 
 class Plan(NamedTuple):
@@ -21,55 +23,52 @@ class Plan(NamedTuple):
     notes: list[str]
 
 
-def follow_up(pilot: Pilot, effect: float | None, design: dict[str, float]) -> list[Plan]:
-    """`design` holds power, alpha and p_z. With doses, `effect` is for one unit."""
+def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]:
+    """`targets` has power, alpha and p_z. With doses, `effect` is for one unit."""
     if pilot.outcome_sd is None:
         return []
     span = pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1
     # The estimates are rounded first, so that the printed command gives exactly the printed N.
-    base = {
-        "effect": _rounded(pilot.late) if effect is None else effect * span,
-        "outcome_sd": _rounded(pilot.outcome_sd),
-        "compliance": _rounded(pilot.compliance),
-        **design,
-    }
-    evaluate("n", **base)
+    base = targets._replace(
+        effect=_rounded(pilot.late) if effect is None else effect * span,
+        outcome_sd=_rounded(pilot.outcome_sd),
+        compliance=_rounded(pilot.compliance),
+    )
+    evaluate("n", base)
     plans = []
-    for name, title, choice in _choices(pilot, base):
+    for name, title, design in _choices(pilot, base):
         try:
-            answer = explain("n", DEFAULTS | base | choice, ratios=False)
+            found = explain("n", design, ratios=False)
         except InputError:
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
-        plans.append(Plan(name, title, answer.value, _command(base | choice), answer.notes))
+        plans.append(Plan(name, title, found.value, _command(design), found.notes))
     return plans
 
 
-def _choices(pilot: Pilot, base: dict[str, float]) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    yield "paper", "the paper's bound", {}
-    fits = {x: share for x in ("r2_dw", "r2_yw") if (share := _adjusted(getattr(pilot, x), pilot))}
-    if fits:
-        yield "paper_covariates", "the paper's, with the covariates", fits
+def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
+    yield "paper", "the paper's bound", base
+    fits: Keywords = {
+        "r2_dw": _adjusted(pilot.r2_dw, pilot),
+        "r2_yw": _adjusted(pilot.r2_yw, pilot),
+    }
+    if any(fits.values()):
+        yield "paper_covariates", "the paper's, with the covariates", base._replace(**fits)
     if not (strata := pilot.strata):
         return
-    if strata.covariance_condition and base["effect"] * pilot.late > 0 and pilot.compliance < 1:
-        yield "paper_ordered", "the paper's, with ordered means", {"ordered_means": True}
-    sharp: dict[str, Any] = {"bound": "sharp", "noncompliance": noncompliance(pilot)}
-    absent = f", {sharp['noncompliance'].replace('-', ' ', 1)}" * (
-        sharp["noncompliance"] != "two-sided"
-    )
-    if has_equal_arms(base["p_z"]):
-        yield "sharp", f"the sharp bound{absent}", sharp
+    if strata.covariance_condition and base.effect * pilot.late > 0 and pilot.compliance < 1:
+        yield "paper_ordered", "the paper's, with ordered means", base._replace(ordered_means=True)
+    sharp = base._replace(bound="sharp", noncompliance=noncompliance(pilot))
+    title = "the sharp bound"
+    title += f", {sharp.noncompliance.replace('-', ' ', 1)}" * (sharp.noncompliance != "two-sided")
+    if has_equal_arms(base.p_z):
+        yield "sharp", title, sharp
     else:
         ratio = _rounded(strata.variance_ratio or math.inf)
         said = "the observed" if strata.variance_ratio else "any"
-        yield (
-            "sharp",
-            f"the sharp bound{absent}, {said} variance ratio",
-            sharp | {"variance_ratio": ratio},
-        )
-    if fits:
-        yield "sharp_covariates", f"the sharp bound{absent}, with the covariates", sharp | fits
+        yield "sharp", f"{title}, {said} variance ratio", sharp._replace(variance_ratio=ratio)
+    if any(fits.values()):
+        yield "sharp_covariates", f"{title}, with the covariates", sharp._replace(**fits)
 
 
 def _adjusted(share: float | None, pilot: Pilot) -> float:
@@ -84,10 +83,10 @@ def _rounded(value: float) -> float:
     return float(f"{value:.5g}")
 
 
-def _command(design: dict[str, Any]) -> str:
+def _command(design: Design) -> str:
     words = ["latepower n"]
-    for name, value in design.items():
-        if value != ALL_DEFAULTS.get(name):
-            shown = value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+    for name, value in written("n", design).items():
+        if value != KEYWORDS[name].default:
+            shown = str(value).removesuffix(".0")
             words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f" {shown}"))
     return " ".join(words)

@@ -11,11 +11,12 @@ from latepower._pilot.estimates import CELLS, from_cells
 from latepower._pilot.result import Pilot
 from latepower._pilot.strata import Cell
 from latepower._pilot.trial import Coding, Trial
-from latepower._planning.inputs import Domain, number
+from latepower._planning.inputs import number
 from latepower._simulation.population import whole_number
 from latepower._tables.cells import Cells
 from latepower._tables.columns import Column
 from latepower._text import quoted
+from latepower_spec.keywords import Domain
 
 _MEAN = Domain(-1e100, 1e100, "a finite number for every cell that is not empty")
 _RATE = Domain(0, 1, "in [0, 1] for a binary outcome", has_low=True, has_high=True)

@@ -1,16 +1,17 @@
 """What a pilot's estimates mean for a plan, in plain words."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 from latepower._errors import InputError
 from latepower._generated import populations, targets
+from latepower._generated.design import Design, Keywords, Noncompliance
 from latepower._operations import FLOATS
 from latepower._pilot.result import Pilot
-from latepower._planning.bounds import has_equal_arms, select_bound
+from latepower._planning.bounds import select_bound
 from latepower._planning.cautions import LEAST_FIRST_STAGE_F
-from latepower._planning.explain import Choice
-from latepower._planning.inputs import DEFAULTS
+from latepower._planning.choice import Choice
+from latepower._planning.kinds import has_equal_arms
 from latepower._text import counted, figure
 
 
@@ -27,7 +28,7 @@ class BoundCheck(NamedTuple):
         return self.observed < self.paper
 
 
-def noncompliance(pilot: Pilot) -> str:
+def noncompliance(pilot: Pilot) -> Noncompliance:
     if pilot.strata and not pilot.strata.always_takers:
         return "no-always-takers"
     return "no-never-takers" if pilot.strata and not pilot.strata.never_takers else "two-sided"
@@ -37,11 +38,12 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
     if not pilot.se or not pilot._plug_in_sd:
         return None
     ordered = bool(pilot.strata and pilot.strata.ordered_means)
-    design = DEFAULTS | {"p_z": pilot.p_z, "ordered_means": ordered}
+    design = Design(p_z=pilot.p_z, ordered_means=ordered)
     size = populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd)
 
-    def promised(**choice: Any) -> float:
-        bound = select_bound(FLOATS, design | choice)
+    def promised(**choice: Unpack[Keywords]) -> float:
+        bound = select_bound(FLOATS, design._replace(**choice))
+        bound.require_possible(size, pilot.compliance)
         noise = bound.noise(size, pilot.compliance)
         return float(
             targets.noncentrality(FLOATS, size, noise, pilot.compliance, pilot.p_z, pilot.n)

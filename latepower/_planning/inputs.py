@@ -1,92 +1,124 @@
-"""What each argument may be."""
+"""The door: from what a caller gave to a checked design."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import product
 from numbers import Real as RealNumber
-from typing import Any, NamedTuple
+from typing import cast
 
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._operations import FLOATS, Operations, Real
+from latepower_spec.keywords import (
+    CORE,
+    KEYWORDS,
+    SOLVES_FOR,
+    UNKNOWN,
+    Domain,
+    Keyword,
+    Question,
+    Value,
+    taken_by,
+)
 
-
-class Domain(NamedTuple):
-    low: float
-    high: float
-    text: str
-    has_low: bool = False
-    has_high: bool = False
-
-    def holds(self, value: Real) -> Any:
-        above = value >= self.low if self.has_low else value > self.low
-        return above & (value <= self.high if self.has_high else value < self.high)
-
-
-FINITE = Domain(-math.inf, math.inf, "a finite number")
-POSITIVE = Domain(0, math.inf, "positive and finite")
-_OPEN_SHARE = Domain(0, 1, "in (0, 1)")
-_FIT = Domain(0, 1, "in [0, 1)", has_low=True)
-DOMAINS = {
-    "effect": FINITE,
-    "outcome_sd": POSITIVE,
-    "compliance": Domain(0, 1, "in (0, 1]", has_high=True),
-    "n": POSITIVE,
-    "power": _OPEN_SHARE,
-    "p_z": _OPEN_SHARE,
-    # Below this, alpha / 2 loses digits as a float.
-    "alpha": Domain(1e-307, 1, "in [1e-307, 1)", has_low=True),
-    "r2_dw": _FIT,
-    "r2_yw": _FIT,
-    "variance_ratio": Domain(
-        1, math.inf, "at least 1, the larger variance over the smaller", True, True
-    ),
-}
-CHOICES: dict[str, tuple[Any, ...]] = {
-    "alternative": ("two-sided", "one-sided"),
-    "ordered_means": (False, True),
-    "bound": ("paper", "optimistic", "sharp"),
-    "noncompliance": ("two-sided", "no-always-takers", "no-never-takers"),
-}
-DEFAULTS: dict[str, Any] = {
-    "outcome_sd": 1,
-    "p_z": 0.5,
-    "alpha": 0.05,
-    "r2_dw": 0,
-    "r2_yw": 0,
-    "variance_ratio": 1,
-    **{name: choices[0] for name, choices in CHOICES.items()},
-}
-# The arguments that each question takes besides those
-QUESTIONS = {
-    "power": ("effect", "compliance", "n"),
-    "mdes": ("compliance", "n", "power"),
-    "n": ("effect", "compliance", "power"),
-    "compliance": ("effect", "n", "power"),
-}
-DEFAULT_POWER = 0.8
-ALL_DEFAULTS = DEFAULTS | {"power": DEFAULT_POWER}
 MOST_ROWS = 100_000
 
 
-def combinations(question: str, given: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Every argument of the question, for each combination of those that are given as lists."""
-    values = ALL_DEFAULTS | dict(given)
-    names = [*QUESTIONS[question], *DEFAULTS]
-    lists = [x if isinstance(x := values[name], list) else [x] for name in names]
+def _floats(keyword: Keyword) -> tuple[float, float]:
+    """The least and the greatest float that is allowed."""
+    if not isinstance(domain := keyword.allowed, Domain):
+        return math.inf, -math.inf
+    return (
+        domain.low if domain.has_low else math.nextafter(domain.low, math.inf),
+        domain.high if domain.has_high else math.nextafter(domain.high, -math.inf),
+    )
+
+
+# Laid out for speed: most calls have only floats and choices that are in order.
+_CHECKS: dict[Question, list[tuple[int, float, float, Keyword]]] = {
+    question: [(Design._fields.index(x.name), *_floats(x), x) for x in taken_by(question)]
+    for question in SOLVES_FOR
+}
+
+
+def read(question: Question, given: Sequence[object]) -> tuple[Design, bool]:
+    """`given` has a value for each field. Returns whether all were scalars; arrays are not read."""
+    values, scalars = list(given), True
+    for place, least, most, keyword in _CHECKS[question]:
+        value = values[place]
+        if type(value) is float and least <= value <= most:
+            continue
+        if value is keyword.default is not UNKNOWN:
+            continue
+        if least > most:
+            check_choice(keyword.name, value)
+        elif type(value) is int and least <= value <= most and abs(value) < 2**53:
+            values[place] = float(value)
+        elif isinstance(value, RealNumber | Decimal | str) or value is None:
+            values[place] = number(keyword.name, value)
+        else:
+            scalars = False
+    return tuple.__new__(Design, values), scalars
+
+
+def checked(question: Question, design: Design) -> Design:
+    """One design, with floats for its numbers."""
+    design, scalars = read(question, design)
+    if not scalars:
+        for keyword in (x for x in taken_by(question) if x.is_number):
+            if not isinstance(value := getattr(design, keyword.name), float | None):
+                number(keyword.name, value)
+    return design
+
+
+def changed(design: Design, changes: Mapping[str, object]) -> Design:
+    """For keywords that are known by name alone. Nothing is checked."""
+    return design._replace(**cast("dict[str, Real]", changes))
+
+
+def combinations(question: Question, given: Mapping[str, object]) -> list[Design]:
+    """A design for each combination of the keywords that are given as lists."""
+    names = [name for name in written(question, Design(), every=True) if name in given]
+    lists = [x if isinstance(x := given[name], list) else [x] for name in names]
     if (rows := math.prod(map(len, lists))) > MOST_ROWS:
         raise InputError(f"these lists make {rows:,} rows; the limit is {MOST_ROWS:,}")
-    return [dict(zip(names, row, strict=True)) for row in product(*lists)]
+    found = (dict(zip(names, row, strict=True)) for row in product(*lists))
+    return [checked(question, changed(Design(), row)) for row in found]
+
+
+# Numbers come before choices, and the keywords of protocol 1 before the others.
+_ORDER = sorted(KEYWORDS.values(), key=lambda x: (x not in CORE, not x.is_number))
+_WRITTEN = [(x.name, x.default, x in CORE) for x in _ORDER]
+
+
+def written(question: Question | None, design: Design, every: bool = False) -> dict[str, Value]:
+    """The question's arguments, as they are written for a reader or for another program."""
+    unknown = question and SOLVES_FOR[question]
+    return {
+        name: getattr(design, name)
+        for name, default, core in _WRITTEN
+        if name != unknown and (core or every or getattr(design, name) != default)
+    }
+
+
+def is_usual(name: str, value: Value) -> bool:
+    """Whether it goes without saying. The target power never does."""
+    return name != "power" and value == KEYWORDS[name].default
 
 
 def check_choice(name: str, value: object) -> None:
+    choices = KEYWORDS[name].allowed
     try:
-        if value in CHOICES[name]:
+        if value in choices:
             return
     except ValueError:  # an array
         pass
-    allowed = ", ".join(map(repr, CHOICES[name]))
-    raise InputError(f"`{name}` must be one of {allowed}; got {value!r}")
+    raise InputError(f"`{name}` must be one of {', '.join(map(repr, choices))}; got {value!r}")
+
+
+def domain_of(name: str) -> Domain:
+    return cast("Domain", KEYWORDS[name].allowed)
 
 
 def refuse(name: str, value: Real, domain: Domain) -> InputError:
@@ -104,7 +136,7 @@ def shown(value: Real) -> str:
 
 def number(name: str, value: object, domain: Domain | None = None) -> float:
     """One real number in its domain."""
-    domain = domain or DOMAINS[name]
+    domain = domain or domain_of(name)
     if isinstance(value, bool) or not isinstance(value, RealNumber | Decimal):
         raise InputError(f"`{name}` must be a number; got {value!r}, a {type(value).__name__}")
     try:
@@ -118,58 +150,7 @@ def number(name: str, value: object, domain: Domain | None = None) -> float:
     return result
 
 
-def read_floats(arguments: dict[str, Any]) -> bool:
-    """Check the arguments and turn the scalars into floats. Returns whether all were scalars."""
-    scalars = True
-    for name, value in arguments.items():
-        domain = DOMAINS.get(name)
-        if domain is None:
-            check_choice(name, value)
-        elif type(value) is float and domain.low < value < domain.high:
-            continue
-        elif type(value) is int and -(2**53) < value < 2**53 and domain.holds(value):
-            arguments[name] = float(value)
-        elif isinstance(value, RealNumber | Decimal | str) or value is None:
-            arguments[name] = number(name, value)
-        else:
-            scalars = False
-    return scalars
-
-
-def read_arrays(arguments: dict[str, Any]) -> tuple[int, ...]:
-    """Check the arguments that are not floats and turn them into arrays. Returns their shape."""
-    import numpy as np
-
-    shapes = {}
-    for name in [x for x in arguments if x in DOMAINS and not isinstance(arguments[x], float)]:
-        arguments[name] = values = _array(name, arguments[name])
-        shapes[name] = values.shape
-        for extreme in (values.min(), values.max()) if values.size else ():
-            number(name, extreme)
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"`{name}` {shape}" for name, shape in shapes.items())
-        raise InputError(f"these shapes do not broadcast: {listed}") from None
-
-
-def _array(name: str, value: object) -> Any:
-    import numpy as np
-
-    try:
-        values = np.asarray(
-            np.ma.filled(value.astype(float), np.nan)
-            if isinstance(value, np.ma.MaskedArray)
-            else value
-        )
-    except ValueError:
-        raise InputError(f"`{name}` must be a number or a rectangular array of numbers") from None
-    if values.dtype.kind in "iuf":
-        return values.astype(float, copy=False)
-    return np.array([number(name, x) for x in values.ravel().tolist()]).reshape(values.shape)
-
-
-def first_where(xp: Operations, condition: Any, values: Mapping[str, Real]) -> dict[str, str]:
+def first_where(xp: Operations, condition: Real, values: Mapping[str, Real]) -> dict[str, str]:
     """The values at the first place where the condition holds, for a message."""
     if xp.any is FLOATS.any:
         return {name: shown(value) for name, value in values.items()}

@@ -1,8 +1,6 @@
 """The arithmetic that generated code asks for, on mpmath numbers of a given precision."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import mpmath
 
@@ -13,7 +11,7 @@ _FARTHEST = 10**100
 
 
 @lru_cache(maxsize=64)
-def operations(digits: int) -> tuple[Any, Operations]:
+def operations(digits: int) -> tuple[mpmath.MPContext, Operations]:
     """A context of its own, so that the global precision is never touched, and its operations."""
     context = mpmath.MPContext()
     context.dps = digits
@@ -35,22 +33,11 @@ def operations(digits: int) -> tuple[Any, Operations]:
                 return x
         raise ArithmeticError(f"no normal quantile was found for {share}")
 
-    def root(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
-        # Solve for a multiple of a first guess, as findroot's tolerance is absolute.
-        guess = context.mpf(
-            FLOATS.root(lambda x: float(function(context.mpf(x))), float(low), float(high))
-        )
-        ends = (max(low / guess, 1 - context.mpf(1e-9)), min(high / guess, 1 + context.mpf(1e-9)))
-        scaled = context.findroot(
-            lambda x: function(x * guess), ends, solver="anderson", verify=False, maxsteps=200
-        )
-        return scaled * guess
-
     return context, FLOATS._replace(
         sqrt=lambda x: context.sqrt(max(x, 0)),
         hypot=context.hypot,
         divide=lambda top, bottom: context.mpf(top) / bottom if bottom else context.inf,
         normal_cdf=cdf,
         normal_quantile=quantile,
-        root=root,
+        epsilon=2 * context.eps,
     )

@@ -1,126 +1,107 @@
-"""Answers the four planning questions, for any number type."""
+"""Answers the four planning questions, for any number type and one kind of design."""
 
 import math
-import warnings
-from collections.abc import Mapping
-from typing import Any
+from itertools import chain
 
-from latepower._errors import InputError, UnsafeBoundWarning
-from latepower._generated import targets
-from latepower._operations import FLOATS, Operations, Real, arrays
-from latepower._planning.bounds import (
-    PaperBound,
-    SharpBound,
-    critical_value,
-    normal_power,
-    select_bound,
-)
-from latepower._planning.inputs import (
-    ALL_DEFAULTS,
-    DEFAULTS,
-    DOMAINS,
-    QUESTIONS,
-    first_where,
-    read_arrays,
-    read_floats,
-)
+from latepower._errors import InputError
+from latepower._generated import paper, targets
+from latepower._generated.design import Design
+from latepower._operations import FLOATS, Operations, Real
+from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
+from latepower._planning.roots import first_crossing
+from latepower._planning.significance import normal_multiplier, normal_power
+from latepower_spec.keywords import Question
 
-UNSAFE_COMBINATION = (
-    "with covariates, the published ordered-means formula can promise more power than a study "
-    'has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`'
-)
+# A target that is met exactly at full compliance must not be missed for rounding.
+_REACHED_SLACK = 1 + 1e-14
+_GRID = 256
+# An effect so large that its square nears overflow leaves next to no compliance possible.
+_ONLY_FULL_COMPLIANCE = 1e-200
 
 
-def solve(xp: Operations, question: str, values: Mapping[str, Any]) -> Real:
-    """`values` holds every argument, each already checked against its own domain."""
-    return solve_with(select_bound(xp, values), question, values)
-
-
-def solve_with(bound: PaperBound | SharpBound, question: str, values: Mapping[str, Any]) -> Real:
-    xp = bound.xp
+def solve(question: Question, bound: UnitBound) -> Real:
+    """Each number of the bound's design has been checked against its own domain."""
+    xp, x = bound.xp, bound.design
     if question == "mdes":
-        compliance = values["compliance"]
-        allowance = targets.allowance(
-            xp, compliance, bound.p_z, values["n"], multiplier(xp, values)
-        )
-        return values["outcome_sd"] * bound.mdes(allowance, compliance)
-    size = effect_size(xp, values)
+        allowance = targets.allowance(xp, x.compliance, bound.p_z, x.n, normal_multiplier(xp, x))
+        bound.require_possible(0, x.compliance)
+        return x.outcome_sd * bound.mdes(allowance, x.compliance)
+    size = effect_size(xp, x)
     if question == "compliance":
-        reach = targets.allowance(xp, 1, bound.p_z, values["n"], multiplier(xp, values))
-        return xp.finite_if(size > 0, bound.compliance(size, reach))
-    design = (size, bound.noise(size, values["compliance"]), values["compliance"], bound.p_z)
+        return xp.finite_if(size > 0, _least_compliance(bound, size))
+    bound.require_possible(size, x.compliance)
+    given = (size, bound.noise(size, x.compliance), x.compliance, bound.p_z)
     if question == "n":
-        return targets.sample_size(xp, *design, multiplier(xp, values))
-    noncentrality = targets.noncentrality(xp, *design, values["n"])
-    return normal_power(xp, noncentrality, values["alpha"], values["alternative"])
+        return targets.sample_size(xp, *given, normal_multiplier(xp, x))
+    return normal_power(xp, targets.noncentrality(xp, *given, x.n), x.alpha, x.alternative)
 
 
-def effect_size(xp: Operations, values: Mapping[str, Any]) -> Real:
-    size = abs(values["effect"]) / values["outcome_sd"]
+def effect_size(xp: Operations, design: Design) -> Real:
+    size = abs(design.effect) / design.outcome_sd
     if xp.any(size == math.inf):
         raise InputError("`effect` over `outcome_sd` must be finite; it overflows")
     return size
 
 
-def multiplier(xp: Operations, values: Mapping[str, Any]) -> Real:
-    power, alpha = values["power"], values["alpha"]
-    if xp.any(low := power <= alpha):
-        at = first_where(xp, low, {"power": power, "alpha": alpha})
-        raise InputError(f"`power` must be above `alpha`, {at['alpha']}; got {at['power']}")
-    # Rounding must not turn a target just above alpha into a negative multiplier.
-    critical = critical_value(xp, alpha, values["alternative"])
-    return xp.maximum(targets.multiplier(xp, critical, power), 0.0)
+def _reach(bound: UnitBound) -> Real:
+    xp, x = bound.xp, bound.design
+    return targets.allowance(xp, 1, bound.p_z, x.n, normal_multiplier(xp, x))
 
 
-def is_unsafe(xp: Operations, values: Mapping[str, Any]) -> bool:
-    published = values["ordered_means"] and values["bound"] == "paper"
-    return bool(published and xp.any((values["r2_dw"] > 0) | (values["r2_yw"] > 0)))
+def _least_compliance(bound: UnitBound, size: Real) -> Real:
+    xp, x, reach = bound.xp, bound.design, _reach(bound)
+    full, closed = bound.noise(size, 1), bound.kind.formulas.compliance
+    if isinstance(bound, SharpBound):
+        least = _searched(bound)
+        # Without noncompliers, any design is possible.
+        bound.require_possible(size, xp.minimum(least, 1.0))
+    elif bound.kind.equal and closed:
+        least = closed(xp, size, reach, x.r2_dw, x.r2_yw)
+    else:
+        least = paper.compliance_at_fixed_noise(xp, size, full, reach)
+    return xp.where(size * reach * _REACHED_SLACK >= full, xp.minimum(least, 1.0), least)
 
 
-def warn_if_unsafe(xp: Operations, values: Mapping[str, Any]) -> None:
-    if is_unsafe(xp, values):
-        warnings.warn(UNSAFE_COMBINATION, UnsafeBoundWarning, stacklevel=4)
+def _searched(bound: SharpBound, far: bool = False) -> Real:
+    """There is no closed form, so the first crossing is found by search."""
+    xp, size = bound.xp, effect_size(bound.xp, bound.design)
+    gain = size * _reach(bound)
+
+    def surplus(compliance: Real) -> Real:
+        return gain * compliance - bound.noise(size, compliance)
+
+    near, start = _stretches(bound, size)
+    if far:
+        steps = (start + (1 - start) * step / _GRID for step in range(_GRID))
+        return first_crossing(xp, surplus, chain(steps, [1.0]))
+    least = first_crossing(xp, surplus, (0.0, near))
+    if not xp.any(rest := (least == math.inf) & (near < 1)):
+        return least
+    if xp.any is FLOATS.any:
+        return _searched(bound, far=True)
+    from latepower._planning.arrays import patched
+
+    return patched(
+        least, rest, bound.design, lambda x: _searched(SharpBound(xp, x, bound.kind), far=True)
+    )
 
 
-def evaluate(question: str, **given: Any) -> float:
-    """One answer for the commands and the audit, which give their own warnings.
+def _stretches(bound: SharpBound, size: Real) -> tuple[Real, Real]:
+    """Where the first stretch of compliance to search ends, and where the second starts.
 
-    The argument that the question solves for may be given too, and is ignored.
+    No population has this effect between them. In the first, each term of F / pi² falls with
+    compliance, so it has one crossing at most. Only an effect near the largest leaves a second.
     """
-    given = {
-        name: x for name, x in given.items() if name in DEFAULTS or name in QUESTIONS[question]
-    }
-    values = ALL_DEFAULTS | given
-    if not read_floats(values):
-        raise InputError("each argument must be one number")
-    return float(solve(FLOATS, question, values))
+    xp = bound.xp
 
+    def excess(compliance: Real) -> Real:
+        return size / bound.largest_effect(compliance) - 1
 
-def answer(question: str, values: dict[str, Any]) -> Real:
-    """A float for scalars, and an array for anything that holds an array."""
-    if read_floats(values):
-        result = solve(FLOATS, question, values)
-        warn_if_unsafe(FLOATS, values)
-        return result
-    import numpy as np
-
-    shape = read_arrays(values)
-    with np.errstate(all="ignore"):
-        if question == "compliance" and values["bound"] == "sharp":
-            result = _one_by_one(question, values, shape)
-        else:
-            result = solve(arrays(), question, values)
-    warn_if_unsafe(arrays(), values)
-    if not shape:
-        return float(result)
-    return result if np.shape(result) == shape else np.broadcast_to(result, shape).copy()
-
-
-def _one_by_one(question: str, values: dict[str, Any], shape: tuple[int, ...]) -> Real:
-    import numpy as np
-
-    columns = {
-        x: np.broadcast_to(values[x], shape).ravel().tolist() for x in values if x in DOMAINS
-    }
-    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return np.array([solve(FLOATS, question, values | row) for row in rows]).reshape(shape)
+    steady = xp.minimum(xp.divide(0.5, xp.square(excess(0.5) + 1)), 1.0)
+    if not xp.any(gap := steady < 0.5):
+        return steady, steady
+    bound.require_possible(xp.where(steady < _ONLY_FULL_COMPLIANCE, size, 0), 0.5)
+    edge = xp.minimum(first_crossing(xp, excess, (0.0, 0.5)), 0.5)
+    # Near 1, floats are too coarse to land on the mirrored edge.
+    far = xp.minimum(1 - edge + 2**-52 * (excess(1 - edge) > FEASIBLE_SLACK - 1), 1.0)
+    return xp.where(gap, edge, steady), xp.where(gap, far, steady)

@@ -1,11 +1,11 @@
 """The paper's bound against the sharp one, and the finite-sample map."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
-import latepower
+from latepower._generated.design import Design, Keywords
+from latepower._planning.answer import answer
+from latepower._planning.inputs import changed
 from latepower._plots import style
 from latepower._simulation import finite_sample
 
@@ -14,7 +14,7 @@ def against_sharp() -> Figure:
     title = "Sample size for a power of 0.8, as a share of the paper's ($p_z = 0.5$)"
     figure, (left, right) = style.panels(title, 1, 2, height=4.2, sharey=True)
     effects, compliances = np.linspace(0.01, 1, 200), np.linspace(0.01, 1, 400)
-    choices: tuple[tuple[dict[str, Any], dict[str, Any]], ...] = (
+    choices: tuple[tuple[Keywords, style.Look], ...] = (
         ({}, style.SHARP),
         (
             {"noncompliance": "no-always-takers"},
@@ -26,21 +26,15 @@ def against_sharp() -> Figure:
             },
         ),
     )
-    design: Any
-    for axes, across, design, held in (
-        (left, "effect", {"effect": effects, "compliance": 0.5}, "$\\pi = 0.5$"),
-        (right, "compliance", {"effect": 0.5, "compliance": compliances}, "$\\kappa = 0.5$"),
+    for axes, across, grid, design, held in (
+        (left, "effect", effects, Design(compliance=0.5), "$\\pi = 0.5$"),
+        (right, "compliance", compliances, Design(effect=0.5), "$\\kappa = 0.5$"),
     ):
-        paper = latepower.sample_size(**design)
-        axes.plot(
-            design[across], paper / paper, label="Proposition 2", color="black", linewidth=1.8
-        )
+        paper = answer("n", along := changed(design, {across: grid}))
+        axes.plot(grid, paper / paper, label="Proposition 2", color="black", linewidth=1.8)
         for choice, look in choices:
-            axes.plot(
-                design[across],
-                latepower.sample_size(bound="sharp", **design, **choice) / paper,
-                **look,
-            )
+            sharp = answer("n", along._replace(**choice)._replace(bound="sharp"))
+            axes.plot(grid, sharp / paper, **look)
         axes.set_title(held, fontsize=10)
         axes.set(xlabel=style.LABELS[across], ylim=(0.6, 1.03))
     left.set_ylabel("$N$ over Proposition 2's $N$")

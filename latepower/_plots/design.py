@@ -1,29 +1,33 @@
 """Curves for a user's own design."""
 
 import math
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latepower._errors import InputError
-from latepower._planning.explain import Choice
+from latepower._generated.design import Design
+from latepower._planning.answer import attempt, evaluate
+from latepower._planning.choice import Choice
+from latepower._planning.inputs import changed
 from latepower._planning.limits import least_n
-from latepower._planning.solve import evaluate
 from latepower._plots import style
+from latepower._simulation.estimator import Array
+from latepower_spec.keywords import Question
 
 _POINTS = 300
 _UNREACHABLE = {"facecolor": "none", "edgecolor": "0.6", "hatch": "///", "linewidth": 0}
 _NAMES = {"paper": "The paper's bound", "optimistic": "Optimistic bound", "sharp": "Sharp bound"}
 
 
-def power_curve(design: dict[str, Any]) -> Figure:
+def power_curve(design: Design) -> Figure:
     """Power against N, for the given effect."""
-    needed = _finite(evaluate("n", **design))
-    sizes = np.linspace(0, max(2 * needed, 1.2 * (design["n"] or 0)), _POINTS)[1:]
+    needed = _finite(evaluate("n", design))
+    sizes = np.linspace(0, max(2 * needed, 1.2 * _given(design.n)), _POINTS)[1:]
     figure, axes = _curves("power", "n", sizes, design)
     axes.axhline(
-        design["power"],
+        design.power,
         color="0.4",
         linestyle=":",
         label=f"Target, reached at $N = {math.ceil(needed)}$",
@@ -33,69 +37,63 @@ def power_curve(design: dict[str, Any]) -> Figure:
     return style.finish(figure, 2)
 
 
-def mdes_curve(design: dict[str, Any]) -> Figure:
+def mdes_curve(design: Design) -> Figure:
     """The MDES against N."""
-    usual = evaluate("n", **design | {"effect": design["outcome_sd"] / 4, "r2_yw": 0})
-    sizes = np.linspace(0, 1.5 * design["n"] if design["n"] else _finite(usual), _POINTS)[1:]
+    usual = evaluate("n", design, effect=design.outcome_sd / 4, r2_yw=0)
+    sizes = np.linspace(0, 1.5 * _given(design.n) or _finite(usual), _POINTS)[1:]
     figure, axes = _curves("mdes", "n", sizes, design)
-    last = evaluate("mdes", **design | {"n": sizes[-1]})
+    last = evaluate("mdes", design, n=sizes[-1])
     _mark_pole(axes, design)
-    axes.set(ylim=(0, 6 * last if last < math.inf else design["outcome_sd"]))
+    axes.set(ylim=(0, 6 * last if last < math.inf else design.outcome_sd))
     return style.finish(figure, 2)
 
 
-def n_curve(design: dict[str, Any]) -> Figure:
+def n_curve(design: Design) -> Figure:
     """N against the effect."""
-    centre = abs(design["effect"] or 0.4 * design["outcome_sd"])
+    centre = abs(_given(design.effect) or 0.4 * design.outcome_sd)
     figure, axes = _curves("n", "effect", np.linspace(centre / 4, 2.5 * centre, _POINTS), design)
     axes.set_yscale("log")
     if 0 < (pole := _pole(design)) < math.inf:
-        axes.axhspan(pole / 2, pole, label=_pole_label(pole, design["bound"]), **_UNREACHABLE)
+        axes.axhspan(pole / 2, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)
         axes.set_ylim(bottom=pole / 2)
     return style.finish(figure, 2)
 
 
-def _curves(question: str, across: str, grid: Any, design: dict[str, Any]) -> tuple[Figure, Any]:
+def _curves(question: Question, across: str, grid: Array, design: Design) -> tuple[Figure, Axes]:
     # A fault in the design is raised here; points that no population has are left out below.
-    evaluate(question, **design | {across: float(grid[0])})
+    evaluate(question, changed(design, {across: float(grid[0])}))
     choice = Choice.of(design)
-    held = [f"$\\pi = {design['compliance']:g}$", f"$p_z = {design['p_z']:g}$"]
-    held += [f"{design['alternative']} $\\alpha = {design['alpha']:g}$"]
-    held += [
-        f"effect {design['effect']:g}" if question == "power" else f"power {design['power']:g}"
-    ]
-    more = [f"outcome SD {design['outcome_sd']:g}"] * (design["outcome_sd"] != 1)
+    held = [f"$\\pi = {design.compliance:g}$", f"$p_z = {design.p_z:g}$"]
+    held += [f"{design.alternative} $\\alpha = {design.alpha:g}$"]
+    held += [f"effect {design.effect:g}" if question == "power" else f"power {design.power:g}"]
+    more = [f"outcome SD {design.outcome_sd:g}"] * (design.outcome_sd != 1)
     more += ["ordered means"] * choice.ordered
     more += ["one variance in both arms"] * (not choice.equal and not choice.ratio)
     more += [
-        f"$R^2_{{DW}} = {design['r2_dw']:g}$, $R^2_{{YW}} = {design['r2_yw']:g}$"
+        f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$"
     ] * choice.covariates
     more += [choice.noncompliance.replace("-", " ", 1)] * (choice.noncompliance != "two-sided")
-    more += [f"variance ratio {design['variance_ratio']:g}"] * choice.ratio
+    more += [f"variance ratio {design.variance_ratio:g}"] * choice.ratio
     figure, (axes,) = style.panels(
         "\n".join(", ".join(line) for line in (held, more[:3], more[3:]) if line)
     )
     for bound in dict.fromkeys((choice.bound, "sharp")):
-        values = [_or_nan(question, design | {across: float(x), "bound": bound}) for x in grid]
+        points = (changed(design, {across: float(x), "bound": bound}) for x in grid)
+        values = np.array([attempt(question, x) for x in points], float)
         look = style.SHARP if bound == "sharp" else style.BOUNDS[0][1]
         axes.plot(grid, values, **look | {"label": _NAMES[bound]})
-    if design[across]:
-        axes.axvline(abs(design[across]), color="0.4", linewidth=0.8, label="This design")
+    if own := _given(getattr(design, across)):
+        axes.axvline(abs(own), color="0.4", linewidth=0.8, label="This design")
     own_units = (
-        {"effect": "Effect", "mdes": "Minimum detectable effect"}
-        if design["outcome_sd"] != 1
-        else {}
+        {"effect": "Effect", "mdes": "Minimum detectable effect"} if design.outcome_sd != 1 else {}
     )
     labels = style.LABELS | own_units
     axes.set(xlabel=labels[across], ylabel=labels[question], xlim=(0, grid[-1]))
     return figure, axes
 
 
-def _or_nan(question: str, design: dict[str, Any]) -> float:
-    try:
-        return evaluate(question, **design)
-    except InputError:
-        return math.nan
+def _given(value: float) -> float:
+    return 0.0 if math.isnan(value) else value
 
 
 def _finite(n: float) -> float:
@@ -104,14 +102,14 @@ def _finite(n: float) -> float:
     return n
 
 
-def _pole(design: dict[str, Any]) -> float:
-    return 0.0 if design["bound"] == "optimistic" else least_n(design)
+def _pole(design: Design) -> float:
+    return 0.0 if design.bound == "optimistic" else least_n(design)
 
 
 def _pole_label(pole: float, bound: str) -> str:
     return f"$N < {math.floor(pole) + 1}$: out of reach for {_NAMES[bound].lower()}"
 
 
-def _mark_pole(axes: Any, design: dict[str, Any]) -> None:
+def _mark_pole(axes: Axes, design: Design) -> None:
     if 0 < (pole := _pole(design)) < math.inf:
-        axes.axvspan(0, pole, label=_pole_label(pole, design["bound"]), **_UNREACHABLE)
+        axes.axvspan(0, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)

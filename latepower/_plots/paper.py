@@ -1,22 +1,24 @@
 """The paper's figures, redrawn from their descriptions. The axes' ranges are our own choice."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
 from latepower._audit.simulations import CURVE_REPS, EFFECTS, curves
-from latepower._planning.inputs import DEFAULTS
-from latepower._planning.solve import answer
+from latepower._generated.design import Design, Keywords
+from latepower._planning.answer import answer
+from latepower._planning.inputs import changed
 from latepower._plots import style
+from latepower._simulation.estimator import Array
 from latepower._simulation.population import Population
+from latepower_spec.keywords import Question
 from latepower_spec.paper.simulations import CURVES, EXAMPLE, SPECIFICATIONS
 
 _COMPLIANCES = (0.2, 0.5, 0.8, 1.0)
 _SIZES, _EFFECTS = np.linspace(20, 5000, 600), np.linspace(0.005, 1.2, 400)
 # The question, its horizontal axis, what is held fixed, and the top of the vertical axis
-_APPENDIX_D: dict[str, tuple[str, str, dict[str, float], float]] = {
+_APPENDIX_D: dict[str, tuple[Question, str, Keywords, float]] = {
     "d1": ("power", "effect", {"n": 1000}, 1.02),
     "d2": ("power", "n", {"effect": 0.3}, 1.02),
     "d3": ("mdes", "n", {"power": 0.8}, 1.5),
@@ -27,7 +29,7 @@ _FIXED = {"n": "N", "effect": "\\kappa", "power": "\\mathrm{power}"}
 
 def strata() -> Figure:
     x = Population(**EXAMPLE)
-    groups: list[tuple[str, Any, Any, Any, str]] = [
+    groups = [
         ("Always-takers, treated", x.always_takers, x.always_taker_mean, x.always_taker_sd, ":"),
         ("Compliers, control", x.compliance, x.complier_mean, x.complier_sd[0], "--"),
         ("Compliers, treated", x.compliance, x.complier_mean + x.late, x.complier_sd[1], "-"),
@@ -37,7 +39,7 @@ def strata() -> Figure:
     outcomes = np.linspace(-16, 21, 500)
     colours = (style.VERMILION, style.BLUE, style.BLUE, style.GREEN)
     for (name, share, mean, sd, line), colour in zip(groups, colours, strict=True):
-        density = share * norm.pdf(outcomes, mean, sd)
+        density = share * norm.pdf(outcomes, mean or 0, sd or 0)
         axes.plot(outcomes, density, line, color=colour, label=f"{name} ({share:.0%})", linewidth=2)
     axes.set(
         xlabel="Potential outcome $Y(d)$",
@@ -56,9 +58,7 @@ def simulated(index: int, name: str) -> Figure:
     )
     figure, (axes,) = style.panels(title, height=5.6)
     effects = np.linspace(0, EFFECTS[-1], 200)
-    _draw_bounds(
-        axes, "power", effects, {"effect": effects, "compliance": compliance, "n": n, "p_z": p_z}
-    )
+    _draw_bounds(axes, "power", "effect", effects, Design(compliance=compliance, n=n, p_z=p_z))
     for curve, each, (colour, marker) in zip(
         curves(n, p_z), SPECIFICATIONS, style.SERIES, strict=True
     ):
@@ -84,13 +84,15 @@ def by_compliance(name: str) -> Figure:
     figure, panels = style.panels(title, 2, 2, height=6, sharex=True, sharey=True)
     grid = _SIZES if across == "n" else _EFFECTS
     for axes, compliance in zip(panels, _COMPLIANCES, strict=True):
-        _draw_bounds(axes, question, grid, {across: grid, "compliance": compliance, **fixed})
+        _draw_bounds(axes, question, across, grid, Design(compliance=compliance)._replace(**fixed))
         axes.set_title(f"$\\pi = {compliance:g}$", fontsize=10)
         axes.set(xlabel=style.LABELS[across], ylabel=style.LABELS[question], ylim=(0, top))
         axes.label_outer()
     return style.finish(figure)
 
 
-def _draw_bounds(axes: Any, question: str, grid: Any, design: dict[str, Any]) -> None:
+def _draw_bounds(axes: Axes, question: Question, across: str, grid: Array, design: Design) -> None:
     for choice, look in style.BOUNDS:
-        axes.plot(grid, answer(question, DEFAULTS | design | choice), **look)
+        axes.plot(
+            grid, answer(question, changed(design._replace(**choice), {across: grid})), **look
+        )

@@ -1,13 +1,13 @@
 """Every formula's power for one population, with a remark where a bound does not apply to it."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
+from latepower._generated.design import Design, Keywords
 from latepower._operations import FLOATS
-from latepower._planning.bounds import PaperBound, has_equal_arms
-from latepower._planning.inputs import DEFAULTS
-from latepower._planning.solve import evaluate
+from latepower._planning.answer import evaluate
+from latepower._planning.bounds import PaperBound
+from latepower._planning.kinds import has_equal_arms
 from latepower._simulation.methods import other_methods
 from latepower._simulation.population import Population
 
@@ -28,40 +28,38 @@ class Line(NamedTuple):
     remark: str = ""
 
 
-def compare(
-    population: Population, test: Mapping[str, Any], assumed: Mapping[str, Any] | None = None
-) -> list[Line]:
-    """`test` holds n, p_z, alpha and alternative. The sharp bound takes what is `assumed`, or
-    else the population's own variance ratio."""
-    lines = [Line("asymptotic", "Wald test, asymptotic", population.power(**test))]
-    if math.isfinite(size := population.effect_size(test["p_z"])):
-        lines += _bounds(
-            population, {**test, "effect": size, "compliance": population.compliance}, assumed
-        )
-    methods = other_methods(population, **test)
+def compare(population: Population, test: Design, assumed: Design | None = None) -> list[Line]:
+    """`test` has n, p_z, alpha and alternative. The sharp bound is that of the `assumed` design,
+    or else takes the population's own variance ratio."""
+    given = (test.n, test.p_z, test.alpha, test.alternative)
+    lines = [Line("asymptotic", "Wald test, asymptotic", population.power(*given))]
+    if math.isfinite(size := population.effect_size(test.p_z)):
+        design = test._replace(effect=size, compliance=population.compliance)
+        lines += _bounds(population, design, assumed)
+    methods = other_methods(population, *given)
     remarks = dict.fromkeys(("ate", "scaled_ate"), "from the compliers' SDs alone")
     return lines + [Line(x, title, methods[x], remarks.get(x, "")) for x, title in _METHODS.items()]
 
 
-def _bounds(
-    population: Population, design: dict[str, Any], assumed: Mapping[str, Any] | None
-) -> list[Line]:
-    def line(name: str, title: str, faults: list[str], **choice: Any) -> Line:
+def _bounds(population: Population, design: Design, assumed: Design | None) -> list[Line]:
+    def line(name: str, title: str, faults: list[str], **choice: Unpack[Keywords]) -> Line:
         remark = f"does not apply: {' and '.join(faults)}" if faults else ""
-        return Line(name, title, evaluate("power", **design, **choice), remark)
+        return Line(name, title, evaluate("power", design, **choice), remark)
 
-    pooled = has_equal_arms(design["p_z"]) or population.is_homoskedastic()
+    pooled = has_equal_arms(design.p_z) or population.is_homoskedastic()
     uneven = [] if pooled else ["complier variances differ"]
-    unordered = [] if population.has_ordered_means(design["p_z"]) else ["means are not ordered"]
-    floor = PaperBound(FLOATS, DEFAULTS | design).floor(population.compliance)
-    huge = ["κ s is over 1"] if abs(design["effect"]) * floor > 1 else []
+    unordered = [] if population.has_ordered_means(design.p_z) else ["means are not ordered"]
+    floor = PaperBound(FLOATS, design).floor(population.compliance)
+    huge = ["κ s is over 1"] if abs(design.effect) * floor > 1 else []
     low, high = sorted(population.complier_sd)
-    own = {"variance_ratio": FLOATS.square(FLOATS.divide(high, low)) if high else 1}
+    own = assumed or design._replace(
+        variance_ratio=FLOATS.square(FLOATS.divide(high, low)) if high else 1
+    )
     return [
         line("paper", "Paper's lower bound", uneven),
         line(
             "paper_ordered", "Paper's, with ordered means", uneven + unordered, ordered_means=True
         ),
-        line("sharp", "Sharp lower bound", [], bound="sharp", **(assumed or own)),
+        Line("sharp", "Sharp lower bound", evaluate("power", own, bound="sharp")),
         line("optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"),
     ]

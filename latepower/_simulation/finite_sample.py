@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
+from latepower._generated.design import Bound, Design
+from latepower._planning.answer import evaluate
 from latepower._planning.cautions import cautions
-from latepower._planning.solve import evaluate
 from latepower._simulation.run import Simulation, simulate
 from latepower._simulation.worst_case import worst_case
 
@@ -31,13 +32,13 @@ class Point(NamedTuple):
         return self.target - self.run.power
 
 
-def finite_sample_map(bounds: Sequence[str], shares: Sequence[float]) -> list[Point]:
+def finite_sample_map(bounds: Sequence[Bound], shares: Sequence[float]) -> list[Point]:
     points = []
     for seed, place in enumerate(product(bounds, shares, TARGETS, COMPLIANCES, EFFECTS)):
         bound, p_z, target, compliance, effect = place
-        design = {"compliance": compliance, "p_z": p_z, "power": target, "bound": bound}
-        n = math.ceil(evaluate("n", effect=effect, **design))
+        design = Design(effect, compliance, p_z=p_z, power=target, bound=bound)
+        n = math.ceil(evaluate("n", design))
         population = worst_case(effect=effect, compliance=compliance, p_z=p_z)
         run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
-        points.append(Point(*place, n, run, frozenset(cautions({**design, "n": n}))))
+        points.append(Point(*place, n, run, frozenset(cautions(design._replace(n=n)))))
     return points

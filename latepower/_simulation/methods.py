@@ -5,7 +5,7 @@ from inspect import signature
 
 from latepower._generated import populations
 from latepower._operations import FLOATS
-from latepower._planning.bounds import normal_power
+from latepower._planning.significance import normal_power
 from latepower._simulation.population import Population
 
 _NONCENTRALITIES: dict[str, Callable[..., float]] = {

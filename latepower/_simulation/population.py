@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from latepower._errors import InputError
 from latepower._generated import populations
 from latepower._operations import FLOATS
-from latepower._planning.bounds import normal_power
-from latepower._planning.inputs import Domain, check_choice, number
+from latepower._planning.inputs import check_choice, number
+from latepower._planning.roots import first_crossing
+from latepower._planning.significance import normal_power
+from latepower_spec.keywords import Domain
 
 # Parameters are squared, and sums of squares are taken over many subjects.
 _LOCATION = Domain(-1e100, 1e100, "a finite number, at most 1e100 in size")
@@ -61,27 +63,26 @@ class Population:
     outcome: Literal["normal", "binary"] = "normal"
 
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = {
+        checked = {
             "compliance": number("compliance", self.compliance),
             "always_takers": number("always_takers", self.always_takers, _SHARE),
             "late": number("late", self.late, _LOCATION),
             "complier_mean": number("complier_mean", self.complier_mean, _LOCATION),
-            "complier_sd": _pair(self.complier_sd),
         }
         taken = checked["compliance"] + checked["always_takers"]
         if taken > 1 + _ROUNDING:
             raise InputError(
                 f"`compliance` and `always_takers` add up to {taken:.12g}, more than 1"
             )
-        for name, value in checked.items():
+        for name, value in (*checked.items(), ("complier_sd", _pair(self.complier_sd))):
             object.__setattr__(self, name, value)
         for stratum, share in (
             ("never_taker", self.never_takers),
             ("always_taker", self.always_takers),
         ):
             for name, domain in ((f"{stratum}_mean", _LOCATION), (f"{stratum}_sd", _SPREAD)):
-                if (value := getattr(self, name)) is not None:
-                    object.__setattr__(self, name, number(name, value, domain))
+                if (given := getattr(self, name)) is not None:
+                    object.__setattr__(self, name, number(name, given, domain))
                 elif share:
                     who = stratum.replace("_", "-")
                     raise InputError(f"`{name}` is needed, as a share of {share:.6g} are {who}s")
@@ -109,8 +110,8 @@ class Population:
         if not -_ROUNDING <= treated <= 1 + _ROUNDING:
             raise InputError(f"`complier_mean` plus `late` must be in [0, 1]; got {treated:.12g}")
 
-        def sd(name: str, mean: float | None) -> Any:
-            return None if mean is None else math.sqrt(number(name, mean, _SHARE) * (1 - mean))
+        def sd(name: str, mean: float) -> float:
+            return math.sqrt(number(name, mean, _SHARE) * (1 - mean))
 
         return cls(
             compliance=compliance,
@@ -119,9 +120,9 @@ class Population:
             complier_mean=control,
             complier_sd=(sd("complier_mean", control), sd("late", min(max(treated, 0.0), 1.0))),
             never_taker_mean=never_taker_mean,
-            never_taker_sd=sd("never_taker_mean", never_taker_mean),
+            never_taker_sd=never_taker_mean and sd("never_taker_mean", never_taker_mean),
             always_taker_mean=always_taker_mean,
-            always_taker_sd=sd("always_taker_mean", always_taker_mean),
+            always_taker_sd=always_taker_mean and sd("always_taker_mean", always_taker_mean),
             outcome="binary",
         )
 
@@ -174,17 +175,18 @@ class Population:
         if not wanted:
             return self._with_late(0.0)
 
-        def shortfall(size: float) -> float:
-            return abs(wanted) * self._with_late(math.copysign(size, wanted)).outcome_sd(p_z) - size
+        def surplus(size: float) -> float:
+            return size - abs(wanted) * self._with_late(math.copysign(size, wanted)).outcome_sd(p_z)
 
         # The effect adds to the outcome's spread, so kappa has a ceiling; look for a crossing.
         most = 1 - self.complier_mean if wanted > 0 else self.complier_mean
         most = most if self.outcome == "binary" else _LOCATION.high / 2
-        low, high = 0.0, shortfall(0.0) / 4 or most * 1e-9
+        low, high = 0.0, -surplus(0.0) / 4 or most * 1e-9
         while low < most:
             high = min(high, most)
-            if shortfall(high) <= 0 < shortfall(low):
-                return self._with_late(math.copysign(FLOATS.root(shortfall, low, high), wanted))
+            if surplus(low) < 0 <= surplus(high):
+                size = first_crossing(FLOATS, surplus, (low, high))
+                return self._with_late(math.copysign(size, wanted))
             low, high = high, 1.25 * high
         raise InputError(f"no LATE gives this population an `effect_size` of {wanted:.6g}")
 
@@ -228,7 +230,7 @@ class Population:
         return populations.moments(FLOATS, *parameters)
 
     def _cells(self) -> Cells:
-        strata: list[tuple[Any, ...]] = [
+        strata: list[tuple[object, ...]] = [
             (self.never_takers, (0, 0), (self.never_taker_mean,) * 2, (self.never_taker_sd,) * 2),
             (
                 self.compliance,
@@ -248,7 +250,7 @@ class Population:
         return Cells(shares / shares.sum(), *by_arm)
 
 
-def _pair(sds: Any) -> tuple[float, float]:
+def _pair(sds: object) -> tuple[float, float]:
     pair = tuple(sds) if isinstance(sds, tuple | list | np.ndarray) else (sds, sds)
     if len(pair) != 2:
         raise InputError(

@@ -11,8 +11,8 @@ import numpy as np
 
 from latepower._errors import InputError
 from latepower._operations import FLOATS
-from latepower._planning.bounds import critical_value
 from latepower._planning.inputs import check_choice, number
+from latepower._planning.significance import critical_value
 from latepower._simulation import draws
 from latepower._simulation.estimator import Array, Estimates
 from latepower._simulation.population import Population, Seed, generator, whole_number

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import get_args
 
 from hypothesis import strategies as st
 
 from latepower._generated import sharp
+from latepower._generated.design import Alternative, Bound, Design, Noncompliance
 from latepower._operations import FLOATS
 from latepower._planning.bounds import SharpBound
-from latepower._planning.inputs import CHOICES
+from latepower._planning.inputs import written
+from latepower_spec.keywords import Value
 
 
 def _shares(usual: float, low: int = 1, high: int = 999) -> st.SearchStrategy[float]:
@@ -29,41 +32,41 @@ def _at_most(value: float, limit: float) -> float:
     return value if value < 0.99 * limit else float(f"{0.9 * limit:.1e}")
 
 
-@st.composite
 def designs(
-    draw: st.DrawFn, *, bounds: Sequence[str] = ("paper", "optimistic", "sharp")
-) -> dict[str, Any]:
-    """Every keyword of the planning functions, valid together, for one of these bounds.
+    *, bounds: Sequence[Bound] = ("paper", "optimistic", "sharp")
+) -> st.SearchStrategy[dict[str, Value]]:
+    """The paper's and the sharp bound's keywords, valid together, for one of these bounds.
 
     The dictionary holds all of `effect`, `compliance`, `n` and `power`: drop the one to solve for.
     Some population has each design, so its bound can be changed to "sharp".
     """
+    return core_designs(bounds).map(partial(written, None))
+
+
+@st.composite
+def core_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
     bound = draw(st.sampled_from(bounds))
-    design = {
-        "compliance": draw(_shares(0.5, high=1000)),
-        "n": draw(_sizes(3, 2, 4)),
-        "power": draw(_shares(0.8, low=210)),
-        "outcome_sd": draw(st.just(1.0) | _sizes(1, 4, 4)),
-        "p_z": draw(st.just(0.5) | _shares(0.5, 10, 990)),
-        "alpha": draw(st.just(0.05) | _shares(0.05, high=200) | _sizes(-4, 16, 0)),
-        "alternative": draw(st.sampled_from(CHOICES["alternative"])),
-        "ordered_means": bound != "optimistic" and draw(st.booleans()),
-        "bound": bound,
-        "noncompliance": draw(
-            st.sampled_from(CHOICES["noncompliance"] if bound == "sharp" else ["two-sided"])
+    design = Design(
+        compliance=draw(_shares(0.5, high=1000)),
+        n=draw(_sizes(3, 2, 4)),
+        power=draw(_shares(0.8, low=210)),
+        outcome_sd=draw(st.just(1.0) | _sizes(1, 4, 4)),
+        p_z=draw(st.just(0.5) | _shares(0.5, 10, 990)),
+        alpha=draw(st.just(0.05) | _shares(0.05, high=200) | _sizes(-4, 16, 0)),
+        alternative=draw(st.sampled_from(get_args(Alternative))),
+        ordered_means=bound != "optimistic" and draw(st.booleans()),
+        bound=bound,
+        noncompliance=draw(
+            st.sampled_from(get_args(Noncompliance)[: None if bound == "sharp" else 1])
         ),
-        "r2_dw": 0.0,
-        "r2_yw": 0.0,
-        "variance_ratio": 1.0,
-    }
-    between, within = SharpBound(FLOATS, design).parts(design["compliance"])
+    )
+    between, within = SharpBound(FLOATS, design).parts(design.compliance)
     if draw(st.booleans()):
-        design["r2_dw"] = _at_most(
-            draw(_shares(0, 0, 950)), sharp.largest_r2_dw(FLOATS, between, within)
-        )
-        design["r2_yw"] = draw(_shares(0, 0, 950))
+        r2_dw = _at_most(draw(_shares(0, 0, 950)), sharp.largest_r2_dw(FLOATS, between, within))
+        design = design._replace(r2_dw=r2_dw, r2_yw=draw(_shares(0, 0, 950)))
     elif bound == "sharp":
-        design["variance_ratio"] = draw(st.just(1.0) | _sizes(0, 0, 1) | st.just(math.inf))
-    size = _at_most(draw(_sizes(-1, 2, 1)), sharp.largest_effect(FLOATS, within, design["r2_yw"]))
+        ratio = draw(st.just(1.0) | _sizes(0, 0, 1) | st.just(math.inf))
+        design = design._replace(variance_ratio=ratio)
+    size = _at_most(draw(_sizes(-1, 2, 1)), sharp.largest_effect(FLOATS, within, design.r2_yw))
     sign = draw(st.sampled_from((1, -1)))
-    return {"effect": float(f"{sign * size * design['outcome_sd']:.6g}"), **design}
+    return design._replace(effect=float(f"{sign * size * design.outcome_sd:.6g}"))

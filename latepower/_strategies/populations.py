@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import get_args
 
 from hypothesis import strategies as st
 
 from latepower._errors import InputError
 from latepower._finite import FinitePopulation, Unit
-from latepower._planning.inputs import CHOICES, check_choice
+from latepower._generated.design import Noncompliance
+from latepower._planning.inputs import check_choice
 from latepower._simulation.population import Population
 
 # Deviations from a stratum's mean, each with its weight
@@ -28,7 +29,7 @@ def _ratios(low: int, high: int, parts: int = 20) -> st.SearchStrategy[Fraction]
 @st.composite
 def _strata(draw: st.DrawFn, noncompliance: str | None) -> dict[tuple[int, int], Fraction]:
     """The share of each stratum that is present, under its uptake in the two arms."""
-    kind = noncompliance or draw(st.sampled_from(CHOICES["noncompliance"]))
+    kind = noncompliance or draw(st.sampled_from(get_args(Noncompliance)))
     check_choice("noncompliance", kind)
     compliance = draw(_ratios(1, 20))
     fewest, most = {"no-always-takers": (0, 0), "no-never-takers": (10, 10)}.get(kind, (0, 10))
@@ -152,7 +153,7 @@ def populations(
         _means(Fraction(ordered_at or 0.5), is_binary, ordered_at is not None, homoskedastic)
     )
     never, control, treated, always = map(float, means)
-    common: dict[str, Any] = {
+    common = {
         "compliance": float(shares[0, 1]),
         "always_takers": float(shares.get((1, 1), 0)),
         "late": treated - control,
@@ -164,4 +165,6 @@ def populations(
         return Population.binary(**common)
     first, second, *others = (float(draw(_ratios(least, 60))) for least in (1, 0, 0, 0))
     common |= {"never_taker_sd": others[0], "always_taker_sd": others[1]}
-    return Population(complier_sd=(first, first if homoskedastic else second), **common)
+    return Population(
+        complier_sd=(first, first if homoskedastic else second), outcome="normal", **common
+    )

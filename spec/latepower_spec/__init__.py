@@ -1,4 +1,4 @@
-"""Declarations only: the `model`, what the `paper` prints, and the claims that are `ours`.
+"""Declarations only: the `model`, what the `paper` prints, `ours`, and the planning `keywords`.
 
 Internal to latepower. The claim ids are permanent; the Python names here are not.
 """

@@ -98,9 +98,9 @@ ERRORS = {
         "calculator section-4-6 tightness",
     ),
     "the one-sided ranges are swapped": (
-        "library/_planning/bounds.py",
-        '"no-always-takers": sharp.range_no_always_takers,\n    "no-never-takers"',
-        '"no-never-takers": sharp.range_no_always_takers,\n    "no-always-takers"',
+        "library/_generated/selection.py",
+        "sharp.range_no_always_takers",
+        "sharp.range_no_never_takers",
         "calculator",
     ),
     "the simulator's errors are too small": (
@@ -146,18 +146,23 @@ ERRORS = {
         "calculator",
     ),
     "N is rounded down": (
-        "library/_planning/explain.py",
+        "library/_planning/rounding.py",
         "math.ceil(value)",
         "math.floor(value)",
         "calculator",
     ),
     "the arms are swapped": (
-        "library/_planning/explain.py",
+        "library/_planning/rounding.py",
         "total * p_z",
         "total * (1 - p_z)",
         "calculator",
     ),
-    "the warning needs both fits": ("library/_planning/solve.py", "0) | (", "0) & (", "calculator"),
+    "the warning needs both fits": (
+        "spec/keywords.py",
+        '(COVARIATES, ("ordered_means",))',
+        '(("r2_dw",), ("r2_yw",), ("ordered_means",))',
+        "calculator",
+    ),
     "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
 }
 

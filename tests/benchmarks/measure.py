@@ -21,7 +21,7 @@ import latepower
 from latepower_spec.paper.simulations import SIMULATIONS
 
 LATEPOWER = [sys.executable, "-m", "latepower"]
-TABLE_B1 = {name: x for name, x in SIMULATIONS[1].data.base.items() if name != "n"}
+TABLE_B1 = SIMULATIONS[1].data.base.strata
 PEAK = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
 
 
@@ -53,7 +53,7 @@ def peak_megabytes(code):
 def planning():
     design = {"effect": 0.3, "compliance": 0.5, "n": 2000}
     questions = {"power": "", "mdes": "effect", "sample_size": "n", "min_compliance": "compliance"}
-    for bound, least in (("paper", 40_000), ("sharp", 13_334)):
+    for bound, least in (("paper", 60_000), ("sharp", 13_334)):
         for name, unknown in questions.items():
             given = {key: x for key, x in design.items() if key != unknown} | {"bound": bound}
             function = getattr(latepower, name)
@@ -75,6 +75,8 @@ def planning():
     plain, paper, sharp = best(bare, ours("paper"), ours("sharp"))
     yield "A million powers, over the bare NumPy expression", paper / plain, "<", 1.5
     yield "The same for the sharp bound", sharp / plain, "<", 4.5
+    (root,) = best(lambda: latepower.min_compliance(effect=effect, n=n, bound="sharp"), rounds=3)
+    yield "A million sharp least compliances, over the powers", root / sharp, "<", 100
     whole = command(*LATEPOWER, "n", "--effect", 0.2, "--compliance", 0.5)
     start, scipy = best(whole, command(sys.executable, "-c", "import scipy.special"), rounds=15)
     yield "`latepower n`, over importing `scipy.special`", start / scipy, "<", 0.5

@@ -94,6 +94,10 @@ def printed(line):
     return leaves(json.loads(command(f"{line} --json")))
 
 
+def keys(line):
+    return sorted({re.sub(r"/\d+", "", path) for path in printed(line)})
+
+
 def answers(name):
     given = {"effect": 0.3, "compliance": 0.6, "n": 1500, "power": 0.9}
     del given[_UNKNOWNS[name]]
@@ -115,7 +119,7 @@ if __name__ == "__main__":
         "signatures": signatures(),
         "flags": {name: flags(name) for name in COMMANDS.split()},
         "json": {line: printed(line) for line in ANSWERED},
-        "keys": {line: " ".join(printed(line)) for line in KEYED},
+        "keys": {line: " ".join(keys(line)) for line in KEYED},
         "answers": {name: answers(name) for name in _UNKNOWNS},
         "vectors": vectors(),
     }

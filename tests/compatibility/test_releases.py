@@ -37,9 +37,11 @@ def test_every_flag_is_still_there(release):
 def test_json_keeps_its_keys_and_values(release):
     for line, old in release["json"].items():
         new = observe.printed(line)
-        assert {path: new.get(path, "gone") for path in old} == pytest.approx(old, rel=1e-12), line
+        for path, value in old.items():
+            same = pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+            assert new[path] == same, (line, path)
     for line, keys in release["keys"].items():
-        assert set(keys.split()) <= observe.printed(line).keys(), line
+        assert set(keys.split()) <= set(observe.keys(line)), line
 
 
 def test_the_functions_give_the_same_answers(release):

@@ -5,11 +5,11 @@ import pytest
 
 import latepower
 from latepower._cli.plot import _FIXED, _fixed
-from latepower._planning.inputs import DEFAULTS
+from latepower._generated.design import Design
 from latepower._plots.design import mdes_curve, n_curve, power_curve
 from support import refused, run
 
-DESIGN = DEFAULTS | {"effect": None, "compliance": 0.2, "n": None, "power": 0.8}
+DESIGN = Design(compliance=0.2)
 
 
 def assert_legible(figure):
@@ -42,7 +42,7 @@ def test_figure_d1_holds_the_bounds():
     [(power_curve, {"effect": 0.5}), (mdes_curve, {"n": 900}), (n_curve, {"effect": 3})],
 )
 def test_a_users_curve_marks_the_unreachable_region(curve, given):
-    figure = curve(DESIGN | given)
+    figure = curve(DESIGN._replace(**given))
     assert_legible(figure)
     labels = [text.get_text() for text in figure.legends[0].get_texts()]
     assert labels[:2] == ["The paper's bound", "Sharp bound"]

@@ -2,22 +2,22 @@ import math
 
 import pytest
 
+from latepower._generated.design import Design
 from latepower._oracle import diagnosis
 from latepower._oracle.cases import TOLERANCE, Case, _nudged, tolerance
 from latepower._oracle.grading import Reply, Rounding, agrees, grade
 from latepower._oracle.mistakes import Mistake
 from latepower._oracle.report import summarise
-from latepower._planning.inputs import DEFAULTS
+from latepower._planning.answer import evaluate
 from latepower._planning.limits import least_n
-from latepower._planning.solve import evaluate
 
 BASE = {"effect": 0.2, "compliance": 0.5, "n": 5000, "power": 0.8}
-POLE = least_n(DEFAULTS | BASE | {"compliance": 0.2})
+POLE = least_n(Design(**BASE | {"compliance": 0.2}))
 EXACT, DECLINED = Rounding(), Reply("declined")
 
 
 def case(question="n", **changes):
-    return Case.of("id", question, BASE | changes)
+    return Case.of("id", question, Design(**BASE | changes))
 
 
 def answered(value):
@@ -54,7 +54,7 @@ def test_the_tolerance_is_one_in_a_billion_and_the_unsafe_side_is_known(question
         ),
         (case("mdes", compliance=0.2, n=POLE * (1 - 1e-15)), [math.inf, 1e9], [5]),
         (
-            case("compliance", n=evaluate("n", effect=0.2, compliance=1)),
+            case("compliance", n=evaluate("n", Design(0.2, 1))),
             [math.inf, 1, 0.9999995],
             [0.999998],
         ),
@@ -119,12 +119,14 @@ def test_rounded_results(rounding, right, wrong):
 
 
 def test_every_input_is_nudged_once_towards_a_stronger_design():
-    inputs = case("power", r2_dw=0.2, r2_yw=0.3, p_z=0.7).inputs | {"power": 0.8}
+    inputs = case("power", r2_dw=0.2, r2_yw=0.3, p_z=0.7).design
     moved = _nudged(inputs, 0.01)
-    ratios = {name: moved[name] / x for name, x in inputs.items() if moved[name] != x}
+    ratios = {
+        name: y / x for name, x, y in zip(Design._fields, inputs, moved, strict=True) if y != x
+    }
     stronger = dict.fromkeys(("effect", "compliance", "n", "alpha", "r2_dw", "r2_yw"), 1.01)
     assert ratios == pytest.approx(stronger | {"power": 0.99, "p_z": 0.99})
-    assert _nudged(inputs | {"compliance": 0.999}, 0.01)["compliance"] == 0.999
+    assert _nudged(inputs._replace(compliance=0.999), 0.01).compliance == 0.999
 
 
 def test_next_to_the_edge_an_answer_must_be_near_it():

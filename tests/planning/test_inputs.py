@@ -8,8 +8,7 @@ import pytest
 
 import latepower
 from latepower import precise
-from latepower._planning.inputs import QUESTIONS
-from support import FUNCTIONS
+from support import FUNCTIONS, QUESTIONS
 
 BASE = {"effect": 0.2, "compliance": 0.5, "n": 5000, "power": 0.8}
 WRONG = {

@@ -11,7 +11,7 @@ from statsmodels.stats.power import NormalIndPower
 import latepower
 from latepower import mdes, min_compliance, power, precise, sample_size
 from latepower._audit.corners import TOLERANCE, corners, is_infinite_on_the_pole, relative_error
-from latepower._planning.inputs import DEFAULTS
+from latepower._generated.design import Design
 from latepower._planning.limits import least_n
 from support import FUNCTIONS
 
@@ -144,7 +144,7 @@ def test_floats_agree_with_mpmath_at_the_corners():
 @pytest.mark.parametrize("ordered_means", [False, True])
 def test_the_floats_next_to_the_pole_never_give_nonsense(ordered_means):
     design = {"compliance": 0.2, "power": 0.8, "ordered_means": ordered_means}
-    pole = least_n(DEFAULTS | design)
+    pole = least_n(Design(**design))
     sizes = pole * (1 + np.arange(-20, 21) * 2.0**-52)
     for found in (mdes(n=sizes, **design), np.array([mdes(n=n, **design) for n in sizes])):
         assert (found > 1e6).all()

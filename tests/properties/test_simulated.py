@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 import latepower
-from latepower._planning.solve import evaluate
+from latepower._generated.design import Design
+from latepower._planning.answer import evaluate
 from latepower.strategies import finite_populations, populations
 from support.bounds import HALF, design_of, noncompliance_of, variance_ratio_of
 from support.two_stage import estimates
@@ -25,7 +26,7 @@ MULTIPLIER = 2.801585218112968
 
 def variance_limit(late, **design):
     """The variance at N that a bound's sample size stands for."""
-    return evaluate("n", **design) * (late / MULTIPLIER) ** 2 / N
+    return evaluate("n", Design(**design)) * (late / MULTIPLIER) ** 2 / N
 
 
 def check(x, adjusted, seed, bounds):

@@ -6,7 +6,8 @@ from random import Random
 import pytest
 from hypothesis import Phase, find, settings, target
 
-from latepower._planning.solve import evaluate
+from latepower._generated.design import Design
+from latepower._planning.answer import evaluate
 from latepower.strategies import finite_populations as populations
 from support.bounds import HALF, design_of, true_n
 
@@ -21,7 +22,7 @@ def ratio(adjusted=False, **choice):
     def measure(x):
         if adjusted and max(x.r2_dw, x.r2_yw) > 0.9999:
             return 0.0
-        return true_n(x, adjusted) / evaluate("n", **design_of(x, adjusted), **choice)
+        return true_n(x, adjusted) / evaluate("n", Design(**design_of(x, adjusted)), **choice)
 
     return measure
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import latepower
 from latepower._cli import main
+from latepower_spec.keywords import SOLVES_FOR
 
 ROOT = Path(__file__).parents[2]
 FUNCTIONS = {
@@ -16,6 +17,10 @@ FUNCTIONS = {
     "mdes": latepower.mdes,
     "n": latepower.sample_size,
     "compliance": latepower.min_compliance,
+}
+QUESTIONS = {
+    question: [x for x in SOLVES_FOR.values() if x != unknown]
+    for question, unknown in SOLVES_FOR.items()
 }
 # The first row of Table B1
 TABLE_B1 = latepower.Population(

@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 from importlib.resources import files
 from textwrap import indent
 
-from latepower_derivations.codegen import functions
+from latepower_derivations.codegen import functions, selection, signatures
 from latepower_derivations.codegen.languages import Python, R
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant, statement
 
@@ -20,10 +20,19 @@ def generated_files() -> dict[str, str]:
         parts = [head, *map(Python().function, module())]
         found[f"{module.__name__}.py"] = "\n\n\n".join(parts) + "\n"
     found["statements.py"] = _statements()
+    written = {"design": signatures.design, "public": signatures.public}
+    for name, text in (written | {"selection": selection.in_python}).items():
+        found[f"{name}.py"] = f"# {_BANNER}\n{text()}"
     formulas = [R().function(each, module.__name__) for module in _PLANNING for each in module()]
     template = files(__package__).joinpath("interface.R").read_text(encoding="utf-8")
-    body = indent("\n\n".join(formulas), "  ")
-    found["latepower.R"] = f"# {_BANNER}\n" + template.replace("  # FORMULAS", body)
+    sections = {
+        "FORMULAS": "\n\n".join([*formulas, selection.in_r()]),
+        "KEYWORDS": signatures.r_declarations(),
+        "FUNCTIONS": signatures.r_functions(),
+    }
+    for mark, part in sections.items():
+        template = template.replace(f"  # {mark}", indent(part, "  "))
+    found["latepower.R"] = f"# {_BANNER}\n{template}"
     return found
 
 

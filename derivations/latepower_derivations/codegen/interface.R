@@ -4,7 +4,8 @@
 #   latepower$sample_size(effect = 0.1, compliance = 0.63, p_z = 0.67)
 #
 # `power`, `mdes`, `sample_size` and `min_compliance` take the arguments of the Python functions.
-# Numbers may be vectors, and are recycled. A target that nothing reaches gives Inf.
+# Each may be a vector, and is recycled; a choice may be a factor. NA is refused. A target that
+# nothing reaches gives Inf.
 
 latepower <- local({
   op_normal_cdf <- pnorm
@@ -21,145 +22,159 @@ latepower <- local({
 
   # FORMULAS
 
-  slack <- 1 + 1e-12
+  # KEYWORDS
 
-  demand <- function(holds, ...) if (!isTRUE(holds)) stop(..., call. = FALSE)
+  # From the arguments to one checked design at a time
 
-  design <- function(outcome_sd = 1, p_z = 0.5, alpha = 0.05, alternative = "two-sided",
-                     ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-                     noncompliance = "two-sided", variance_ratio = 1) {
-    ranges <- list("two-sided" = sharp_range_two_sided,
-                   "no-always-takers" = sharp_range_no_always_takers,
-                   "no-never-takers" = sharp_range_no_never_takers)
-    demand(outcome_sd > 0 && outcome_sd < Inf, "outcome_sd must be positive and finite")
-    demand(p_z > 0 && p_z < 1, "p_z must be in (0, 1)")
-    demand(alpha >= 1e-307 && alpha < 1, "alpha must be in [1e-307, 1)")
-    demand(r2_dw >= 0 && r2_dw < 1, "r2_dw must be in [0, 1)")
-    demand(r2_yw >= 0 && r2_yw < 1, "r2_yw must be in [0, 1)")
-    demand(variance_ratio >= 1, "variance_ratio must be at least 1")
-    demand(alternative %in% c("two-sided", "one-sided"), "alternative must be two-sided or one-sided")
-    demand(bound %in% c("paper", "optimistic", "sharp"), "bound must be paper, optimistic or sharp")
-    demand(noncompliance %in% names(ranges), "noncompliance must be one of ", toString(names(ranges)))
-    demand(isTRUE(ordered_means) || isFALSE(ordered_means), "ordered_means must be TRUE or FALSE")
-    demand(bound == "sharp" || (noncompliance == "two-sided" && variance_ratio == 1),
-           "noncompliance and variance_ratio need bound = \"sharp\"")
-    demand(bound != "optimistic" || !ordered_means, "the optimistic bound takes no ordered_means")
-    equal <- abs(p_z - 0.5) <= 1e-12
-    if (equal) p_z <- 0.5
-    covariates <- r2_dw > 0 || r2_yw > 0
-    demand(!covariates || equal || variance_ratio == 1,
-           "no bound covers covariates with unequal arms and a variance_ratio above 1")
-    if (bound == "paper" && ordered_means && covariates) {
-      warning("with covariates, the published ordered-means bound can fail; use bound = \"sharp\"",
-              call. = FALSE)
+  demand <- function(holds, ...) if (!isTRUE(all(holds))) stop(..., call. = FALSE)
+
+  checked <- function(value, name) {
+    keyword <- keywords[[name]]
+    demand(!is.name(value), name, " is required")
+    if (is.null(value) && is.null(keyword$default)) return(NA_real_)
+    if (is.data.frame(value) && ncol(value) == 1) value <- value[[1]]
+    demand(!anyNA(value), name, " has a missing value")
+    if (!is.null(keyword$choices)) {
+      if (is.factor(value)) value <- as.character(value)
+      demand(mode(value) == mode(keyword$choices) && all(value %in% keyword$choices),
+             name, " must be one of ", toString(keyword$choices))
+      return(as.vector(value))
     }
-    named <- function(...) get(paste0(...))
-    sides <- sub("-", "_", alternative)
-    critical <- named("targets_critical_", sides)(alpha)
-    found <- list(
-      sd = outcome_sd, p_z = p_z,
-      power = function(z) named("targets_power_", sides)(z, critical),
-      multiplier = function(power) {
-        demand(power > alpha && power < 1, "power must be above alpha and below 1")
-        targets_multiplier(critical, power)
-      }
-    )
-    if (bound == "sharp") {
-      family <- paste0("sharp", if (covariates) "_covariates", if (ordered_means) "_ordered")
-      c(found, sharp_bound(family, ranges[[noncompliance]], p_z, 1 / variance_ratio, r2_dw, r2_yw))
-    } else {
-      kind <- if (bound == "optimistic") bound else if (ordered_means) "ordered" else "conservative"
-      c(found, paper_bound(kind, equal, r2_dw, r2_yw))
-    }
+    demand(is.numeric(value), name, " must be numeric; got a ", class(value)[1])
+    demand((value > keyword$low | (keyword$has_low & value == keyword$low)) &
+             (value < keyword$high | (keyword$has_high & value == keyword$high)),
+           name, " must be ", keyword$text)
+    as.numeric(value)
   }
 
-  paper_bound <- function(kind, equal, r2_dw, r2_yw) {
-    ceiling <- if (equal) paper_ceiling_equal else paper_ceiling_unequal
-    noise <- function(k, compliance) {
-      get(paste0("paper_noise_", kind))(k, ceiling(compliance), r2_dw, r2_yw)
-    }
+  is_set <- function(value, name) {
+    keyword <- keywords[[name]]
+    if (is.null(keyword$default)) return(!is.na(value))
+    if (keyword$within > 0) abs(value - keyword$default) > keyword$within
+    else !value %in% keyword$default
+  }
+
+  applies <- function(rule, d) {
+    d$bound %in% rule$bounds && all(vapply(rule$when, function(group) any(group %in% d$uses), NA))
+  }
+
+  answer <- function(solve, given) {
+    given <- Map(checked, given, names(given))
+    if (any(lengths(given) == 0)) return(numeric(0))
+    rows <- max(lengths(given))
+    uneven <- names(given)[rows %% lengths(given) != 0]
+    demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
+    given <- lapply(given, rep_len, rows)
+    vapply(seq_len(rows), function(row) solve(design(lapply(given, `[[`, row))), 0)
+  }
+
+  design <- function(d) {
+    d$uses <- names(d)[mapply(is_set, d, names(d))]
+    for (rule in refusals) demand(!applies(rule, d), rule$message)
+    if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
+    d$equal <- !"p_z" %in% d$uses
+    if (d$equal) d$p_z <- 0.5
+    d$test <- tests[[d$alternative]]
+    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw > 0 || d$r2_yw > 0)]]
+    d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
+    d
+  }
+
+  # The bounds for independent units
+
+  slack <- 1 + 1e-12
+  reached <- 1 + 1e-14
+  zero <- function(f, ends) uniroot(f, ends, tol = 1e-300, maxiter = 5000)$root
+
+  # The least point at which f is not negative, found between the first two points that bracket it
+  first_crossing <- function(f, points) {
+    first <- Position(function(x) f(x) >= 0, points)
+    if (is.na(first)) Inf else if (first == 1) points[1] else zero(f, points[first - 1:0])
+  }
+
+  paper_bound <- function(d) {
+    ceiling <- ceilings[[paste(d$equal)]]$ceiling
+    noise <- function(k, compliance) d$formulas$noise(k, ceiling(compliance), d$r2_dw, d$r2_yw)
     list(
       noise = noise,
       mdes = function(allowance, compliance) {
-        get(paste0("paper_mdes_", kind))(allowance, ceiling(compliance), r2_dw, r2_yw)
+        d$formulas$mdes(allowance, ceiling(compliance), d$r2_dw, d$r2_yw)
       },
       compliance = function(k, reach) {
-        least <- if (equal) get(paste0("paper_compliance_", kind))(k, reach, r2_dw, r2_yw)
+        least <- if (d$equal) d$formulas$compliance(k, reach, d$r2_dw, d$r2_yw)
                  else paper_compliance_at_fixed_noise(k, noise(k, 1), reach)
-        if (k * reach * (1 + 1e-14) >= noise(k, 1)) min(least, 1) else least
+        if (k * reach * reached >= noise(k, 1)) min(least, 1) else least
       }
     )
   }
 
-  sharp_bound <- function(family, range, p_z, likeness, r2_dw, r2_yw) {
-    call_with_parts <- function(name, first, compliance, k = NULL) {
-      ends <- range(compliance)
-      between <- sharp_between(compliance, p_z, ends[[1]], ends[[2]])
-      within <- sharp_within(compliance, p_z)
+  sharp_bound <- function(d) {
+    with_parts <- function(formula, first, compliance, k = NULL) {
+      ends <- ranges[[d$noncompliance]]$always_takers(compliance)
+      between <- sharp_between(compliance, d$p_z, ends[[1]], ends[[2]])
+      within <- sharp_within(compliance, d$p_z)
       if (!is.null(k)) {
-        largest <- sharp_largest_effect(within, r2_yw)
+        largest <- sharp_largest_effect(within, d$r2_yw)
         demand(k <= largest * slack, "no population has an effect size above ", largest)
         largest <- sharp_largest_r2_dw(between, within)
-        demand(r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
+        demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
       }
-      get(paste0("sharp_", name, "_", family))(first, between, within, p_z, likeness, r2_dw, r2_yw)
+      formula(first, between, within, d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
     }
-    noise <- function(k, compliance) call_with_parts("noise", k, compliance, k)
+    noise <- function(k, compliance) with_parts(d$formulas$noise, k, compliance, k)
     list(
       noise = noise,
-      mdes = function(allowance, compliance) call_with_parts("mdes", allowance, compliance, 0),
+      mdes = function(allowance, compliance) with_parts(d$formulas$mdes, allowance, compliance, 0),
       compliance = function(k, reach) {
-        surplus <- function(x) k * reach * x * (1 + 1e-14) - call_with_parts("noise", k, x)
-        excess <- function(x) k / sharp_largest_effect(sharp_within(x, p_z), r2_yw) - 1
-        zero <- function(f, ends) uniroot(f, ends, tol = 1e-300, maxiter = 5000)$root
-        # The stretches of compliance at which some population has this effect
-        steady <- 0.5 / op_square(excess(0.5) + 1)
-        if (steady < 1e-200) noise(k, 0.5)
-        stretches <- if (steady >= 1) list(0:1)
-                     else if (excess(0.5) <= 0) list(c(0, seq(steady, 1, length.out = 257)))
-                     else with(list(edge = zero(excess, c(0, 0.5))),
-                               list(c(0, edge), seq(min(1 - edge + 2^-52, 1), 1, length.out = 257)))
-        for (points in stretches) {
-          first <- Position(function(x) x > 0 && surplus(x) >= 0, points)
-          if (is.na(first)) next
-          least <- if (first == 1) points[1] else zero(surplus, points[first - 1:0])
-          noise(k, least)
-          return(least)
+        surplus <- function(x) k * reach * x * reached - with_parts(d$formulas$noise, k, x)
+        excess <- function(x) k / sharp_largest_effect(sharp_within(x, d$p_z), d$r2_yw) - 1
+        # No population has this effect between `near` and `far`.
+        near <- far <- min(0.5 / op_square(excess(0.5) + 1), 1)
+        if (near < 1e-200) noise(k, 0.5)
+        if (excess(0.5) > 0) {
+          near <- zero(excess, c(0, 0.5))
+          far <- min(1 - near + 2^-52, 1)
         }
-        Inf
+        least <- first_crossing(surplus, c(0, near))
+        if (least == Inf) least <- first_crossing(surplus, unique(seq(far, 1, length.out = 257)))
+        if (least < Inf) noise(k, least)
+        least
       }
     )
   }
 
-  effect_size <- function(effect, plan) {
-    demand(is.finite(effect / plan$sd), "effect / outcome_sd must be finite")
-    abs(effect) / plan$sd
-  }
-  share <- function(compliance) demand(compliance > 0 && compliance <= 1, "compliance must be in (0, 1]")
-  size <- function(n) demand(n > 0 && n < Inf, "n must be positive and finite")
-  recycled <- function(scalar) function(...) as.numeric(mapply(scalar, ..., USE.NAMES = FALSE))
+  # The four questions
 
-  list(
-    power = recycled(function(effect, compliance, n, ...) {
-      plan <- design(...); share(compliance); size(n)
-      k <- effect_size(effect, plan)
-      plan$power(targets_noncentrality(k, plan$noise(k, compliance), compliance, plan$p_z, n))
-    }),
-    mdes = recycled(function(compliance, n, power = 0.8, ...) {
-      plan <- design(...); share(compliance); size(n)
-      allowance <- targets_allowance(compliance, plan$p_z, n, plan$multiplier(power))
-      plan$sd * plan$mdes(allowance, compliance)
-    }),
-    sample_size = recycled(function(effect, compliance, power = 0.8, ...) {
-      plan <- design(...); share(compliance)
-      k <- effect_size(effect, plan)
-      targets_sample_size(k, plan$noise(k, compliance), compliance, plan$p_z, plan$multiplier(power))
-    }),
-    min_compliance = recycled(function(effect, n, power = 0.8, ...) {
-      plan <- design(...); size(n)
-      k <- effect_size(effect, plan)
-      reach <- targets_allowance(1, plan$p_z, n, plan$multiplier(power))
-      if (k == 0) Inf else plan$compliance(k, reach)
-    })
-  )
+  effect_size <- function(d) {
+    demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
+    abs(d$effect) / d$outcome_sd
+  }
+
+  multiplier <- function(d) {
+    demand(d$power > d$alpha, "power must be above alpha")
+    max(targets_multiplier(d$test$critical(d$alpha), d$power), 0)
+  }
+
+  solve_power <- function(d) {
+    k <- effect_size(d)
+    z <- targets_noncentrality(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, d$n)
+    d$test$power(z, d$test$critical(d$alpha))
+  }
+
+  solve_mdes <- function(d) {
+    allowance <- targets_allowance(d$compliance, d$p_z, d$n, multiplier(d))
+    d$outcome_sd * d$unit$mdes(allowance, d$compliance)
+  }
+
+  solve_n <- function(d) {
+    k <- effect_size(d)
+    targets_sample_size(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, multiplier(d))
+  }
+
+  solve_compliance <- function(d) {
+    reach <- targets_allowance(1, d$p_z, d$n, multiplier(d))
+    if (d$effect == 0) Inf else d$unit$compliance(effect_size(d), reach)
+  }
+
+  # FUNCTIONS
 })

@@ -1,45 +1,63 @@
 """The paper's simulations. Every outcome is normal, and alpha is 0.05."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from latepower_spec.claim import Claim
+
+
+class Strata(TypedDict, total=False):
+    compliance: float
+    always_takers: float
+    late: float
+    complier_mean: float
+    complier_sd: tuple[float, float]
+    never_taker_mean: float
+    never_taker_sd: float
+    always_taker_mean: float
+    always_taker_sd: float
+
+
+class Trial(NamedTuple):
+    strata: Strata
+    n: int
 
 
 class Row(NamedTuple):
     """What differs from the table's base, and the printed power of each test."""
 
-    changes: Mapping[str, Any]
+    changes: Strata
     wald: str
     itt: str | None = None
+    n: int | None = None
 
 
 class Simulations(NamedTuple):
-    base: Mapping[str, Any]
+    base: Trial
     rows: tuple[Row, ...]
     samples: int = 5000
 
 
-def _means(never: float, always: float) -> dict[str, Any]:
+def _means(never: float, always: float) -> Strata:
     return {"never_taker_mean": never, "always_taker_mean": always}
 
 
-def _sds(never: float, always: float) -> dict[str, Any]:
+def _sds(never: float, always: float) -> Strata:
     return {"never_taker_sd": never, "always_taker_sd": always}
 
 
-def _shares(compliance: float, always: float) -> dict[str, Any]:
+def _shares(compliance: float, always: float) -> Strata:
     return {"compliance": compliance, "always_takers": always}
 
 
-_BASE = {"n": 1000, "late": 5, "complier_mean": 0, "complier_sd": (8, 8)}
-_BASE |= _shares(0.2, 0.4) | _means(-3, 3) | _sds(12, 4)
+_STRATA: Strata = {"late": 5, "complier_mean": 0, "complier_sd": (8, 8)}
+_STRATA |= _shares(0.2, 0.4) | _means(-3, 3) | _sds(12, 4)
+_BASE = Trial(_STRATA, 1000)
 _MORE_COMPLIERS = _shares(0.3, 0.35)
 
 _B1 = (
-    Row({"n": 1000}, "0.43"),
-    Row({"n": 2000}, "0.71"),
-    Row({"n": 4000}, "0.93"),
+    Row({}, "0.43", n=1000),
+    Row({}, "0.71", n=2000),
+    Row({}, "0.93", n=4000),
     Row({"late": 5}, "0.43"),
     Row({"late": 6}, "0.57"),
     Row({"late": 7}, "0.68"),
@@ -78,7 +96,7 @@ _B4 = (
 )
 
 # The population of Figure 1
-EXAMPLE: dict[str, Any] = {"late": 5, "complier_mean": 0, "complier_sd": (3, 3)}
+EXAMPLE: Strata = {"late": 5, "complier_mean": 0, "complier_sd": (3, 3)}
 EXAMPLE |= _MORE_COMPLIERS | _means(10, -5) | _sds(3, 3)
 
 SIMULATIONS = (
@@ -86,7 +104,7 @@ SIMULATIONS = (
         "section-3-3",
         "Section 3.3",
         "In the example, the ITT test has more power than the Wald test.",
-        data=Simulations(EXAMPLE, (Row({"n": 650}, "0.61", "0.77"),), samples=10_000),
+        data=Simulations(Trial(EXAMPLE, 650), (Row({}, "0.61", "0.77"),), samples=10_000),
     ),
     Claim("table-b1", "Appendix B", "Power as N and τ vary.", data=Simulations(_BASE, _B1)),
     Claim("table-b2", "Appendix B", "Power as the strata vary.", data=Simulations(_BASE, _B2)),
@@ -95,7 +113,7 @@ SIMULATIONS = (
         "table-b4",
         "Appendix B",
         "Wald power where the 1 / π² rule promises one value.",
-        data=Simulations(_BASE | {"n": 2500}, _B4),
+        data=Simulations(Trial(_STRATA, 2500), _B4),
     ),
 )
 SCALED_ATE_POWER = Claim(
@@ -103,12 +121,12 @@ SCALED_ATE_POWER = Claim(
     "Appendix B",
     "The ATE analysis of 100 subjects, scaled to 2500, gives the power in Table B4's last column.",
     numbers={"power": "0.87"},
-    data=_BASE | {"n": 2500},
+    data=Trial(_STRATA, 2500),
 )
 
 # The five specifications of Figures 2 and E1, but for the effect, which sets kappa
-SPECIFICATIONS: tuple[dict[str, Any], ...] = tuple(
-    {"complier_mean": 0, "complier_sd": (8, 8)} | _shares(0.5, 0.25) | _sds(12, 4) | _means(*means)
+SPECIFICATIONS: tuple[Strata, ...] = tuple(
+    Strata(complier_mean=0, complier_sd=(8, 8)) | _shares(0.5, 0.25) | _sds(12, 4) | _means(*means)
     for means in ((-20, 20), (-10, 10), (-3, 3), (10, -10), (20, -20))
 )
 _SIDES = {"n": 1500, "ordered": (1, 2), "unordered": (4, 5)}

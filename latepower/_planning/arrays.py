@@ -1,0 +1,65 @@
+"""Designs whose numbers are arrays: reading them, and working on a part of one."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from latepower._errors import InputError
+from latepower._generated.design import Design, switches
+from latepower._operations import Real
+from latepower._planning.inputs import changed, number
+from latepower_spec.keywords import KEYWORDS
+
+
+def read_arrays(design: Design) -> tuple[Design, tuple[int, ...]]:
+    """With arrays for the numbers that are not floats, and their shape."""
+    arrays = {
+        name: _array(name, value)
+        for name, value in design._asdict().items()
+        if KEYWORDS[name].is_number and not isinstance(value, float | None)
+    }
+    for name, values in arrays.items():
+        for extreme in (values.min(), values.max()) if values.size else ():
+            number(name, extreme)
+    try:
+        return changed(design, arrays), np.broadcast_shapes(*map(np.shape, arrays.values()))
+    except ValueError:
+        listed = ", ".join(f"`{name}` {values.shape}" for name, values in arrays.items())
+        raise InputError(f"these shapes do not broadcast: {listed}") from None
+
+
+def _array(name: str, value: object) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(
+            np.ma.filled(value.astype(float), np.nan)
+            if isinstance(value, np.ma.MaskedArray)
+            else value
+        )
+    except ValueError:
+        raise InputError(f"`{name}` must be a number or a rectangular array of numbers") from None
+    if values.dtype.kind in "iuf":
+        return values.astype(float, copy=False)
+    return np.array([number(name, x) for x in values.ravel().tolist()]).reshape(values.shape)
+
+
+def by_kind(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
+    """Split a design until one formula serves each part. The function gets the part's switches."""
+    flags = switches(design)
+    for flag in flags:
+        if np.any(flag) and not np.all(flag):
+            result = 0.0
+            for part in (flag, np.logical_not(flag)):
+                result = patched(result, part, design, lambda x: by_kind(x, function))
+            return result
+    return function(design, tuple(bool(np.any(flag)) for flag in flags))
+
+
+def patched(values: Real, where: Real, design: Design, function: Callable[[Design], Real]) -> Real:
+    """The values, with the function's own in those places. It sees only that part of the design."""
+    arrays = {name: x for name, x in design._asdict().items() if isinstance(x, np.ndarray)}
+    where, values, *spread = np.broadcast_arrays(where, values, *arrays.values())
+    part = {name: x[where] for name, x in zip(arrays, spread, strict=True)}
+    result = values.copy()
+    result[where] = function(changed(design, part))
+    return result

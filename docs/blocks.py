@@ -12,14 +12,16 @@ import click
 
 import latepower
 from latepower._audit import report
+from latepower._audit.displays import in_latex
 from latepower._audit.registry import ENTRIES, audit
 from latepower._audit.summary import Summary
 from latepower._cli import commands
 from latepower._latex import claims
 from latepower._latex.markup import Markdown
-from latepower._oracle.mistakes import MISTAKES
+from latepower._oracle.diagnosis import known_mistakes
 from latepower._planning.cautions import THRESHOLDS
 from latepower_derivations.codegen.coq.project import written_by_hand
+from latepower_derivations.typesetting.pieces import PIECES
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.paper.inventory import INVENTORY
@@ -129,8 +131,11 @@ BLOCKS = {
     "finding": lambda id: MARKUP.text(audit([id])[0].evidence),
     "given": lambda: MARKUP.items(list(map(MARKUP.text, TAKEN_AS_GIVEN))),
     "step": step,
+    "piece": lambda *key: MARKUP.display(in_latex(PIECES[" ".join(key)]())),
     "inventory": inventory,
-    "mistakes": lambda: table(("id", "mistake"), [(f"`{x.id}`", x.title) for x in MISTAKES]),
+    "mistakes": lambda: table(
+        ("id", "mistake"), [(f"`{x.id}`", x.title) for x in known_mistakes(True)]
+    ),
     "notes": lambda: MARKUP.items(list(THRESHOLDS.values())),
     "file": lambda name, kind: (
         f"```{kind}\n{(Path(__file__).parent / 'examples' / name).read_text()}```"

@@ -21,9 +21,11 @@ from blocks import BLOCKS
 DOCS = Path(__file__).parent
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 FIGURES = {
-    "sharp": "sharp",
-    "finite-sample": "finite-sample",
-    "mdes": "mdes --compliance 0.2 --n 1000",
+    "sharp": "plot sharp -o",
+    "finite-sample": "plot finite-sample -o",
+    "mdes": "plot mdes --compliance 0.2 --n 1000 -o",
+    "cost": "optimize --effect 0.3 --compliance 0.5 --icc 0.05 --uptake-icc 0.2 --subject-cost 10 "
+    "--cluster-cost 500 --treated-cluster-cost 2000 --plot",
 }
 _MARKED = re.compile(r"(<!-- generated: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _CONSOLE = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
@@ -65,4 +67,4 @@ if __name__ == "__main__":
     for page in PAGES:
         page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")
     for name, request in FIGURES.items():
-        print(output(f"latepower plot {request} -o {name}.png", DOCS / "figures"), end="")
+        output(f"latepower {request} {name}.png", DOCS / "figures")

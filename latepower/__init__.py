@@ -10,19 +10,24 @@ if TYPE_CHECKING:
     from latepower._latex.render import latex
     from latepower._pilot.functions import pilot, pilot_from_cells
     from latepower._pilot.result import Pilot
+    from latepower._planning.costs import OptimalDesign, optimal_design
+    from latepower._simulation.clustered import ClusteredPopulation
     from latepower._simulation.population import Population
     from latepower._simulation.run import Simulation, simulate
     from latepower._simulation.worst_case import worst_case
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [  # noqa: RUF022 (the reference lists them in this order)
     "power",
     "mdes",
     "sample_size",
     "min_compliance",
+    "optimal_design",
+    "OptimalDesign",
     "UnsafeBoundWarning",
     "Population",
+    "ClusteredPopulation",
     "worst_case",
     "simulate",
     "Simulation",
@@ -35,6 +40,9 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
 # Loaded on first use, so that planning starts without NumPy or SymPy.
 _HOMES = {
     "latex": "_latex.render",
+    "optimal_design": "_planning.costs",
+    "OptimalDesign": "_planning.costs",
+    "ClusteredPopulation": "_simulation.clustered",
     "Pilot": "_pilot.result",
     "pilot": "_pilot.functions",
     "pilot_from_cells": "_pilot.functions",

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 # A float, an array of floats or an mpmath number, to match the operations
 Real: TypeAlias = Any
 _Operation: TypeAlias = Callable[..., Real]
+_FIXED_NUMERATOR = 1e4
 
 
 class Operations(NamedTuple):
@@ -27,6 +28,10 @@ class Operations(NamedTuple):
     capped_ratio: _Operation
     normal_cdf: _Operation
     normal_quantile: _Operation
+    # t_tail(critical, df, noncentrality): the chance that a noncentral t is above the value
+    t_tail: _Operation
+    # t_critical(tail, df): the value that a central t is above with that chance
+    t_critical: _Operation
     finite_if: _Operation
     where: _Operation
     any: _Operation
@@ -47,6 +52,26 @@ def _divide(top: Real, bottom: Real) -> Real:
     return top / bottom if bottom else math.inf
 
 
+def _t_tail(critical: Real, df: Real, noncentrality: Real) -> Real:
+    import numpy as np
+    from scipy import special, stats
+
+    # SciPy's cdf is NaN far out in a tail, and its sf is not. Its series gives out at so large a
+    # noncentrality that the statistic's numerator is as good as fixed.
+    series = stats.nct.sf(critical, df, np.clip(noncentrality, -_FIXED_NUMERATOR, _FIXED_NUMERATOR))
+    if np.all(near := np.abs(noncentrality) <= _FIXED_NUMERATOR):
+        return series
+    with np.errstate(all="ignore"):
+        ratio = np.maximum(noncentrality, 0) / np.maximum(critical, 1e-300)
+        return np.where(near, series, special.chdtr(df, df * ratio * ratio))
+
+
+def _t_critical(tail: Real, df: Real) -> Real:
+    from scipy import special
+
+    return -special.stdtrit(df, tail)
+
+
 FLOATS = Operations(
     sqrt=lambda x: 0.0 if x < 0 else math.sqrt(x),
     square=lambda x: x * x,
@@ -55,9 +80,11 @@ FLOATS = Operations(
     divide=_divide,
     minimum=lambda x, y: x if x < y else y,
     maximum=lambda x, y: x if x > y else y,
-    capped_ratio=lambda top, bottom, cap: top / bottom if top < cap * bottom else cap,
+    capped_ratio=lambda top, bottom, cap: top / bottom if bottom and top < cap * bottom else cap,
     normal_cdf=lambda x: math.erfc(-x * math.sqrt(0.5)) / 2,
     normal_quantile=NormalDist().inv_cdf,
+    t_tail=lambda *given: float(_t_tail(*given)),
+    t_critical=lambda *given: float(_t_critical(*given)),
     finite_if=lambda condition, value: value if condition else math.inf,
     where=lambda condition, yes, no: yes if condition else no,
     any=bool,
@@ -81,6 +108,8 @@ def arrays() -> Operations:
         capped_ratio=lambda top, bottom, cap: np.fmin(cap, np.true_divide(top, bottom)),
         normal_cdf=special.ndtr,
         normal_quantile=special.ndtri,
+        t_tail=_t_tail,
+        t_critical=_t_critical,
         finite_if=lambda condition, value: np.where(condition, value, np.inf),
         where=np.where,
         any=np.any,

@@ -27,7 +27,7 @@ def assert_conforms(
     mdes: _Function | None = None,
     sample_size: _Function | None = None,
     min_compliance: _Function | None = None,
-    suite: Literal["all", "paper", "sharp"] = "all",
+    suite: Literal["all", "paper", "sharp", "designs"] = "all",
     valid_only: bool = False,
     digits: int | None = None,
     decimals: int | None = None,
@@ -41,7 +41,8 @@ def assert_conforms(
     is skipped, as is one for which it raises NotImplementedError. It refuses input by raising
     ValueError. Any other exception is a crash.
 
-    :param suite: the paper's cases, the sharp ones, or all.
+    :param suite: the paper's cases, the sharp ones, or all of those; or "designs", the cases
+        with clusters and the other further keywords.
     :param valid_only: leave out the input that must be refused.
     :param digits: results are rounded to this many significant digits.
     :param decimals: results are rounded to this many decimal places.

@@ -20,6 +20,8 @@ WITHOUT_EXTRAS = [
     ("power --effect 0.2 --compliance 0.5 --n 3707", 0, "0.8"),
     ("mdes --compliance 0.2 --n 1000", 0, "1.565"),
     ("compliance --effect 0.3 --n 2000", 0, "0.4728"),
+    ("n --effect 0.3 --compliance 0.5 --cluster-size 30 --icc 0.05", 0, "6900"),
+    ("optimize --effect 0.3 --compliance 1 --treated-subject-cost 9", 0, "over equal arms"),
     ("simulate --worst-case --effect 0.5 --compliance 0.5 --n 687", 0, "Sharp lower bound"),
     (f"pilot simulated-pilot.csv {PILOT}", 0, "latepower n --effect"),
     ("vectors -o vectors.csv", 0, ""),

@@ -79,6 +79,28 @@ RARE_OUTLIERS = _population(
     "1/50 always-taker -10 -10",
 )
 
+# In half of the clusters 75% comply, to a small effect. In the rest 5% do, to a large one.
+UNEVEN_UPTAKE: Stored = {
+    "p_z": "1/2",
+    "units": [
+        {"cluster": kind, "size": "100", "share": share, "stratum": stratum}
+        | {"y0": str(level), "y1": str(level + effect)}
+        for kind, share, stratum, mean, effect in (
+            ("eager", "3/16", "complier", -9, 20),
+            ("eager", "1/16", "never-taker", -9, 0),
+            ("reluctant", "1/80", "complier", 9, 340),
+            ("reluctant", "19/80", "never-taker", 9, 0),
+        )
+        for level in (mean - 95, mean + 95)
+    ],
+}
+
+# These three show Coq that the hypotheses of the binary bound and of no effect can be met.
+_RATES = ("1/4 never-taker 0 0", "1/4 always-taker 1 1")
+BINARY_RISE = _population("1/2", *_RATES, "1/4 complier 0 1", "1/4 complier 0 0")
+BINARY_FALL = _population("1/2", *_RATES, "1/4 complier 1 0", "1/4 complier 0 0")
+NO_EFFECT = _population("1/2", *_RATES, "1/4 complier 0 1", "1/4 complier 1 0")
+
 # No counterexample: it meets every hypothesis at once, so no statement in Coq is empty.
 ORDINARY = _population(
     "1/2",

@@ -11,9 +11,12 @@ from latepower._audit.arithmetic import NORMAL, agree, value
 from latepower._audit.equality import same
 from latepower._audit.matching import established
 from latepower._audit.reading import is_set_faithfully, reads_as
+from latepower._generated.design import Design
+from latepower._planning import choice
 from latepower_derivations.checker.facts import ProofError
 from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula, Steps, needed_steps
+from latepower_derivations.typesetting.pieces import PIECES
 from latepower_derivations.typesetting.presentation import Variant, planning_formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter, aligned
@@ -117,6 +120,14 @@ def planning_display(variant: Variant, quantity: str) -> Display:
     if quantity == "noncentrality":
         return Display.of(RATIO, stated.bound_statement(variant).conclusions[0].operator, formula)
     return Display.of(SUBJECTS[quantity], "=", formula)
+
+
+def design_lines(design: Design) -> list[Relation]:
+    """The bound for any design. The claim further-designs compares these with the library."""
+    lines = [line for key in choice.pieces(design) for line in PIECES[key]()]
+    if not lines:
+        return planning_display(Variant(*choice.Choice.of(design)), "noncentrality").lines
+    return list(dict.fromkeys(lines[::-1]))[::-1]
 
 
 def _agreements(variant: Variant, quantity: str, formula: Formula) -> Iterator[bool]:

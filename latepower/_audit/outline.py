@@ -17,10 +17,11 @@ from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Relation
+from latepower_spec.model.meanings import MEANINGS
 from latepower_spec.model.population import Population
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.strata import FITS
-from latepower_spec.model.symbols import MEANINGS, Y, within_variance
+from latepower_spec.model.symbols import Y, within_variance
 from latepower_spec.paper.results import RESULT
 
 HOW_TO_READ = (

@@ -4,7 +4,16 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit import examples, identities, ours, remarks, scope, simulations
+from latepower._audit import (
+    clusters,
+    examples,
+    further,
+    identities,
+    ours,
+    remarks,
+    scope,
+    simulations,
+)
 from latepower._audit.calculator import judge_calculator
 from latepower._audit.corners import judge_corners
 from latepower._audit.finding import Finding, Judge, Verdict
@@ -92,9 +101,18 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(claims.SHARP_BOUNDS, ours.judge_sharp),
         *_each(claims.SOLUTIONS, ours.judge_statements),
     ],
+    f"Further designs {OURS}": [
+        (claims.CLUSTERS, clusters.judge_clusters),
+        (claims.DESIGN_EFFECT, clusters.judge_design_effect),
+        (claims.CLUSTER_SLACK, clusters.judge_cluster_slack),
+        (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
+        (claims.BINARY, further.judge_binary),
+        (claims.NO_EFFECT, ours.judge_statements),
+    ],
     f"Our own tools {OURS}": [
         (claims.MODEL, judge_model),
         (claims.CALCULATOR, judge_calculator),
+        (claims.FURTHER_DESIGNS, further.judge_further_designs),
         (claims.TYPESETTING, judge_typesetting),
         (claims.SIMULATOR, judge_simulator),
         (claims.CORNERS, judge_corners),

@@ -143,7 +143,10 @@ def judge_finite_sample(claim: Claim) -> Finding:
     loose = [x for x in points if x.compliance == 1 and x.run.coverage < _COVERAGE]
     missed = [x for x in (*short, *loose) if not x.cautions]
     rows = []
-    for name, text in (cautions.THRESHOLDS | {"": "no note"}).items():
+    seen = {name for x in points for name in x.cautions}
+    for name, text in (
+        {x: y for x, y in cautions.THRESHOLDS.items() if x in seen} | {"": "no note"}
+    ).items():
         group = [x for x in points if name in x.cautions or not (name or x.cautions)]
         worst = max((x.shortfall for x in group), default=0.0)
         rows.append((text, str(len(group)), str(sum(x in short for x in group)), f"{worst:.3f}"))

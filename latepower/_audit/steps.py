@@ -7,7 +7,7 @@ from sympy import Symbol
 from latepower._audit.finding import Finding
 from latepower_derivations.checker.facts import Fact
 from latepower_spec.model.language import Relation
-from latepower_spec.model.symbols import MEANINGS
+from latepower_spec.model.meanings import MEANINGS
 
 HOW_TO_READ = (
     "A step's slack is its larger side less its smaller. A certificate writes the slack as terms "

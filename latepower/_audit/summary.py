@@ -12,7 +12,10 @@ from latepower._processors import processors
 from latepower_derivations.typesetting.printing import Printer
 
 # These take long, and share few theorems with the rest.
-_APART = (("finite-sample",), ("sharp-covariates", "sharp-covariates-ordered"))
+_APART = (
+    ("finite-sample", "few-clusters", "cluster-slack"),
+    ("sharp-covariates", "sharp-covariates-ordered"),
+)
 _SMALL = ("model", "corner-cases", "exact-moments", "simulator")
 
 

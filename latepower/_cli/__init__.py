@@ -21,6 +21,7 @@ _COMMANDS = {
     "power": ("planning", "The power that a design guarantees."),
     "mdes": ("planning", "The least effect that a design is sure to detect."),
     "compliance": ("planning", "The least compliance that a design can bear."),
+    "optimize": ("optimize", "The cheapest split and cluster size."),
     "pilot": ("pilot", "Planning inputs from a pilot or an earlier trial."),
     "simulate": ("simulate", "Simulated power of a population, beside every formula."),
     "audit": ("audit", "Derive the paper again and judge each claim."),

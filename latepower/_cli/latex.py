@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from latepower._cli.options import design_options, was_given
+from latepower._cli.options import Grouped, design_options, was_given
 from latepower._cli.output import deliver, output_option
 from latepower._latex.render import DESIGN, NAMES, latex
 
 
-@click.command("latex")
+@click.command("latex", cls=Grouped)
 @click.argument("names", nargs=-1, metavar="[ID]...")
 @click.option("--list", "listing", is_flag=True, help="List the ids.")
 @click.option("--outline", is_flag=True, help="Give each claim's proof as a paper would.")
@@ -26,7 +26,7 @@ def latex_command(
     """Claims, formulas and tables in LaTeX. With no id, the whole audit as a document.
 
     An id is a claim's, such as proposition-2 or table-1; table-1-sharp; a formula, such as
-    n:sharp-equal-ordered; or sample-sizes, which takes the design's flags from --effect on.
+    n:sharp-equal-ordered; or sample-sizes, which takes the design's flags.
     """
     given = {name: value for name, value in options.items() if was_given(name)}
     deliver(("\n".join(NAMES) if listing else latex(*names, **given)) + "\n", output)

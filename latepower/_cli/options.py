@@ -58,6 +58,25 @@ def _switches(ctx: click.Context, param: click.Parameter, value: str) -> list[bo
     return [click.BOOL.convert(part, param, ctx) for part in value.split(",")]
 
 
+_TOPICS = (
+    "The study",
+    "The strata",
+    "Costs",
+    "Clusters",
+    "The test",
+    "Covariates",
+    "What you can assume",
+    "Other",
+)
+_TOPIC_OF = {x.name: x.topic for x in KEYWORDS.values()}
+_TOPIC_OF |= {"take_up": "The study", "clusters": "Clusters", "budget": "Costs"}
+_TOPIC_OF |= {
+    f"{x}_{y}": "The strata"
+    for x in ("complier", "never_taker", "always_taker")
+    for y in ("mean", "sd")
+}
+_TOPIC_OF |= {"late": "The strata", "binary": "The strata", "worst": "The study"}
+_TOPIC_OF |= {f"{x}{y}_cost": "Costs" for x in ("", "treated_") for y in ("subject", "cluster")}
 decimal_option = click.option(
     "--decimal-mark",
     type=click.Choice(["point", "comma"]),
@@ -66,6 +85,20 @@ decimal_option = click.option(
 sheet_option = click.option(
     "--sheet", metavar="NAME", help="The workbook's sheet or R's data frame, if several would do."
 )
+
+
+class Grouped(click.Command):
+    """Lists its flags under headings, so that the simple case looks simple."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in _TOPICS}
+        for flag in self.get_params(ctx):
+            if record := flag.get_help_record(ctx):
+                sections[_TOPIC_OF.get(flag.name or "", "Other")].append(record)
+        for topic, records in sections.items():
+            if records:
+                with formatter.section(topic):
+                    formatter.write_dl(records)
 
 
 def design_options(*names: str, lists: bool = False) -> Decorator:
@@ -83,6 +116,9 @@ def _option(name: str, lists: bool) -> Decorator:
     if name == "take_up":
         text = "Uptake in the treated arm and in control, in place of --compliance."
         return click.option("--take-up", type=Numbers(), metavar="TREATED,CONTROL", help=text)
+    if name == "clusters":
+        text = "Their number in both arms together, in place of --n or of --cluster-size."
+        return click.option("--clusters", type=Numbers() if lists else float, help=text)
     keyword = KEYWORDS[name]
     flags = [*(f"--{x.replace('_', '-')}" for x in (name, *keyword.other_flags)), name]
     text, default = as_flags(described(keyword)), keyword.default
@@ -123,21 +159,31 @@ def compliance_from_take_up(take_up: list[float], noncompliance: str) -> float:
     return float(treated - control)
 
 
-def settle_compliance(values: dict[str, Any], lists: bool = False) -> list[str]:
-    """Put the compliance from --take-up in its place. Returns any note that it calls for."""
+def settle_compliance(values: dict[str, Any], lists: bool = False) -> float | None:
+    """Put the compliance from --take-up in its place. Returns the always-takers' share."""
     if (take_up := values.pop("take_up", None)) is None:
-        return []
-    if values["compliance"] is not None:
-        raise InputError("give `compliance` or `take_up`, not both")
+        return None
+    for name in (x for x in ("compliance", "always_takers") if values.get(x) is not None):
+        raise InputError(f"give `{name}` or `take_up`, not both")
     compliance = compliance_from_take_up(take_up, values["noncompliance"])
     values["compliance"] = [compliance] if lists else compliance
-    absent = "always" if take_up[1] == 0 else "never" if take_up[0] == 1 else ""
-    if not absent or compliance == 1 or values["noncompliance"] != "two-sided":
-        return []
-    return [
-        f'This take-up has no {absent}-takers. To make use of that, give `bound="sharp"` '
-        f'`noncompliance="no-{absent}-takers"`.'
-    ]
+    return float(take_up[1])
+
+
+def whole_clusters(count: float) -> float:
+    if not (count >= 2 and count.is_integer()):
+        raise InputError(f"`clusters` must be a whole number, at least 2; got {count:g}")
+    return count
+
+
+def settle_n(values: dict[str, Any]) -> None:
+    """Put the subjects of --clusters in the place of --n, for flags that each have one value."""
+    if (clusters := values.pop("clusters")) is not None:
+        if values["n"] is not None:
+            raise InputError("give `n` or `clusters`, not both")
+        if values["cluster_size"] == 1:
+            raise InputError("`clusters` needs a `cluster_size`")
+        values["n"] = whole_clusters(clusters) * values["cluster_size"]
 
 
 def was_given(name: str) -> bool:

@@ -28,10 +28,10 @@ from latepower._oracle.tables import read_results
 
 _suite_option = click.option(
     "--suite",
-    type=click.Choice(["all", "paper", "sharp"]),
+    type=click.Choice(["all", "paper", "sharp", "designs"]),
     default="all",
     show_default=True,
-    help="Which cases.",
+    help="all is paper and sharp. designs has clusters and the other further keywords.",
 )
 _valid_option = click.option(
     "--valid-only", is_flag=True, help="Leave out input that must be refused."

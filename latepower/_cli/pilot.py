@@ -12,7 +12,7 @@ from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._pilot.files import Layout, pilot_from_file
-from latepower._pilot.follow_up import Plan, follow_up
+from latepower._pilot.follow_up import Plan, follow_up, planned_on
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.reading import check_bounds, findings
 from latepower._pilot.result import Pilot
@@ -26,6 +26,8 @@ _FROM_FILE = (
     "assignment",
     "covariates",
     "factors",
+    "cluster",
+    "blocks",
     "treated_assignment",
     "treated_uptake",
     "control_assignment",
@@ -51,6 +53,8 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 @click.option(
     "--factors", metavar="A,B,C", multiple=True, help="Covariates whose numbers are labels."
 )
+@click.option("--cluster", metavar="COLUMN", help="Each subject's cluster, such as a village.")
+@click.option("--blocks", metavar="COLUMN", help="The groups within which assignment was drawn.")
 @click.option(
     "--treated-assignment",
     metavar="LABEL",
@@ -129,6 +133,8 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
         values["assignment"],
         covariates=_names(values["covariates"]),
         factors=_names(values["factors"]),
+        blocks=values["blocks"],
+        cluster=values["cluster"],
         sheet=values["sheet"],
         decimal_mark=values["decimal_mark"],
     )
@@ -167,6 +173,7 @@ def _tables(pilot: Pilot) -> list[str]:
         "ITT": pilot.itt,
         "average causal response, whole range" if doses else "LATE": pilot.late,
         "  robust SE": pilot.se,
+        "  cluster-robust SE": pilot.se_cluster,
         "outcome SD within arms": pilot.outcome_sd,
         "effect size (κ)": pilot.effect_size,
         "covariates and indicators": pilot.regressors or None,
@@ -174,6 +181,14 @@ def _tables(pilot: Pilot) -> list[str]:
         "R²_YW": pilot.r2_yw,
         "2SLS with the covariates": pilot.late_adjusted,
         "  its robust SE": pilot.se_adjusted,
+        "  its cluster-robust SE": pilot.se_cluster_adjusted,
+        "clusters": pilot.clusters,
+        "  their mean size": pilot.cluster_size,
+        "  the sizes' SD over that": pilot.cluster_size_cv,
+        "ICC of the outcome": pilot.icc,
+        "  its SE": pilot.icc_se,
+        "ICC of uptake": pilot.uptake_icc,
+        "  its SE ": pilot.uptake_icc_se,
     }
     rows = [(name, figure(value, 5)) for name, value in estimates.items() if value is not None]
     tables = [table(("estimate", "value"), rows, left=[0])]
@@ -194,18 +209,27 @@ def _tables(pilot: Pilot) -> list[str]:
 def _plans(plans: list[Plan], design: Design) -> str:
     lines = [f"A follow-up with power {design.power:g} and p_z {design.p_z:g} needs:"]
     for plan in plans:
-        lines += [f"  N = {rounded('n', plan.n)} by {plan.title}", f"      {plan.command}"]
+        among = f" in {plan.clusters} clusters" * bool(plan.clusters)
+        lines.append(f"  N = {rounded('n', plan.n_total or plan.n)}{among} by {plan.title}")
+        lines.append(f"      {plan.command}")
     return "\n".join(lines)
 
 
 def _notes(pilot: Pilot, plans: list[Plan], effect: float | None, p_z: float) -> list[str]:
     notes = list(pilot.notes)
+    if pilot.clusters is None:
+        notes.append("Subjects are taken as independent. If groups were assigned, give `cluster`.")
     if pilot.outcome_sd is None:
         return [*notes, "For κ and sample sizes, give `outcome_sd`, or `binary` for a 0/1 outcome."]
     if effect is None:
         late, error = (
             (pilot.late_per_unit, pilot.se_per_unit) if pilot.dose_range else (pilot.late, pilot.se)
         )
+        if pilot.confounders or pilot.clusters:
+            span = pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1
+            adjusted = pilot.se_cluster_adjusted or pilot.se_adjusted
+            error = ((adjusted if pilot.confounders else pilot.se_cluster) or 0) / span
+            late = planned_on(pilot)[0] / span
         spread = (
             f" ({figure(late, 3)} with a standard error of {figure(error, 3)})" if error else ""
         )

@@ -1,121 +1,79 @@
 """The commands n, power, mdes and compliance."""
 
-import math
 from typing import Any
 
 import click
 
-from latepower._cli.options import design_options, require, settle_compliance
-from latepower._cli.output import as_flags, json_option, print_json, print_notes
+from latepower._cli import answers
+from latepower._cli.options import (
+    Grouped,
+    design_options,
+    require,
+    settle_compliance,
+    was_given,
+    whole_clusters,
+)
+from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._planning.explain import Answer, explain, other_answers, units
-from latepower._planning.inputs import combinations, is_usual, written
-from latepower._planning.rounding import rounded, whole_subjects
-from latepower._text import paragraph, table
-from latepower_spec.keywords import UNKNOWN, Question, Value, taken_by
+from latepower._planning.explain import Answer, explain
+from latepower._planning.inputs import MOST_ROWS, combinations, written
+from latepower_spec.keywords import UNKNOWN, Question, taken_by
 
-_MOST_NOTES = 10
-_LISTS = """
+_LISTS = """Each number may be a list (0.1,0.2) or a range with its end (0.1:0.5:0.1). There is a
+row for every combination."""
+_EXAMPLES: dict[Question, tuple[str, ...]] = {
+    "n": (
+        "--effect 0.3 --compliance 0.6",
+        "--control-rate 0.10 --effect -0.05 --take-up 0.6,0",
+        "--effect 0.3 --compliance 0.6 --cluster-size 30 --icc 0.05",
+    ),
+    "power": ("--effect 0.3 --compliance 0.6 --n 500,1000",),
+    "mdes": ("--compliance 0.6 --clusters 80 --cluster-size 30 --icc 0.05",),
+    "compliance": ("--effect 0.3 --n 2000",),
+}
 
-Each number may be a list (0.1,0.2) or a range with its end (0.1:0.5:0.1). There is a row for
-every combination."""
-_HEADINGS = {"n": "N", "mdes": "MDES"}
 
-
-def answers(question: Question, values: dict[str, Any]) -> tuple[list[Answer], list[str]]:
-    """An answer for each combination of the flags' values, and the notes on them all."""
-    notes = settle_compliance(values, lists=True)
+def _answers(question: Question, values: dict[str, Any]) -> list[Answer]:
+    """An answer for each combination of the flags' values."""
+    always_takers, counts = settle_compliance(values, lists=True), values.pop("clusters")
+    if counts:
+        values |= _placeholders(question, counts)
     require(values, *(x.name for x in taken_by(question) if x.default is UNKNOWN))
-    found = [explain(question, design) for design in combinations(question, values)]
-    return found, notes + _gathered(found)
+    if question == "mdes" and values["control_rate"] and not was_given("direction"):
+        values["direction"] = ["auto"] if was_given("null") else ["rise", "fall"]
+    designs = combinations(question, values)
+    if len(designs) * len(counts or ()) > MOST_ROWS:
+        raise InputError(f"these lists make more rows than the limit of {MOST_ROWS:,}")
+    found = []
+    for design in designs:
+        for count in counts or [None]:
+            fixed = count if question == "n" else None
+            given = design._replace(n=count * design.cluster_size) if count else design
+            found.append(explain(question, given, always_takers=always_takers, clusters=fixed))
+    return found
 
 
-def _gathered(found: list[Answer]) -> list[str]:
-    """Each note once, with its rows; those that concern most rows come first."""
-    groups: dict[str, list[int]] = {}
-    for row, answer in enumerate(found, start=1):
-        for note in answer.notes:
-            groups.setdefault(note, []).append(row)
-    notes = [
-        f"Row{'s' * (len(rows) > 1)} {_listed(rows)}: " * (len(rows) < len(found)) + note
-        for note, rows in sorted(groups.items(), key=lambda group: -len(group[1]))
-    ]
-    more = len(notes) - _MOST_NOTES
-    return notes[:_MOST_NOTES] + [f"There are {more} more notes; `json` has them all."] * (more > 0)
-
-
-def _listed(rows: list[int], most: int = 20) -> str:
-    return ", ".join(map(str, rows[:most])) + f" and {len(rows) - most} more" * (len(rows) > most)
-
-
-def _as_json(question: Question, answer: Answer) -> dict[str, object]:
-    row: dict[str, object] = {**answer.inputs, "value": answer.value}
+def _placeholders(question: Question, counts: list[float]) -> dict[str, float]:
+    """For the keyword that the number of clusters decides."""
+    list(map(whole_clusters, counts))
     if question == "n":
-        split = (
-            whole_subjects(answer.value, answer.design.p_z)
-            if answer.value < math.inf
-            else (None,) * 3
-        )
-        row |= dict(zip(("n_total", "n_treated", "n_control"), split, strict=True))
-    return row | {
-        "sharp": answer.value if answer.choice.bound == "sharp" else answer.sharp,
-        **{f"sharp_{name.replace(' ', '_')}": x for name, x in answer.at_ratios.items()},
-        "units": units(question, answer.design.outcome_sd),
-        "source": answer.choice.source,
-        "formula": answer.formula,
-        "assumptions": answer.assumptions,
-        "notes": [as_flags(note) for note in answer.notes],
-    }
-
-
-def _as_table(question: Question, found: list[Answer]) -> str:
-    shown = [
-        name
-        for name, value in found[0].inputs.items()
-        if not isinstance(value, str) and not all(is_usual(name, x.inputs[name]) for x in found)
-    ]
-    heading = _HEADINGS.get(question, question)
-    header = [*shown, heading, *["treated", "control"] * (question == "n")]
-    rows = []
-    for answer in found:
-        row = [_cell(answer.inputs[name]) for name in shown] + [rounded(question, answer.value)]
-        if question == "n" and answer.value < 1e15:
-            row += map(str, whole_subjects(answer.value, answer.design.p_z)[1:])
-        rows.append(row + ["-"] * (len(header) - len(row)))
-    for name, values in other_answers(found).items():
-        header.append(f"sharp {heading}" if name == "sharp" else name)
-        for row, value in zip(rows, values, strict=True):
-            row.append(rounded(question, value))
-    return table(header, rows)
-
-
-def _cell(value: Value) -> str:
-    return ("yes" if value else "no") if isinstance(value, bool) else f"{value:.10g}"
-
-
-def _legend(question: Question, found: list[Answer]) -> str:
-    first = found[0]
-    levels = ", ".join(dict.fromkeys(f"{x.design.alpha:g}" for x in found))
-    scale = max(x.design.outcome_sd for x in found if x is first or x.design.outcome_sd != 1)
-    lines = [
-        paragraph(f"{units(question, scale)}{', rounded up' * (question == 'n')}", "Units:   "),
-        paragraph(f"{first.test}, α = {levels}", "Test:    "),
-    ]
-    for answer in {(x.choice, *x.assumptions): x for x in found}.values():
-        lines.append(
-            paragraph(f"{answer.choice.source} (claim {answer.choice.claims[0]})", "Formula: ")
-        )
-        lines += [f"         {line}" for line in answer.formula]
-        lines.append(paragraph("; ".join(answer.assumptions), "Assumes: "))
-    return "\n".join(lines)
+        if was_given("cluster_size"):
+            raise InputError("`clusters` and `cluster_size` fix N; give one, and get the other")
+        return {"cluster_size": 2.0}
+    if was_given("n"):
+        raise InputError("give `n` or `clusters`, not both")
+    if not was_given("cluster_size"):
+        raise InputError("`clusters` needs a `cluster_size`")
+    return {"n": 1.0}
 
 
 def _command(question: Question, summary: str) -> click.Command:
-    names = list(written(question, Design(), every=True))
-    names[3:3] = ["take_up"] * (question != "compliance")
+    names = [*written(question, Design(), every=True), "clusters"]
+    names[2:2] = ["take_up"] * (question != "compliance")
+    examples = "\n".join(f"latepower {question} {flags}" for flags in _EXAMPLES[question])
 
-    @click.command(question, help=summary + _LISTS)
+    @click.command(question, cls=Grouped, help=f"{summary}\n\n\b\n{examples}\n\n{_LISTS}")
     @design_options(*names, lists=True)
     @json_option
     @click.option(
@@ -127,19 +85,19 @@ def _command(question: Question, summary: str) -> click.Command:
             raise InputError("`outcome_name` goes with `latex`")
         if as_json and latex:
             raise InputError("give `json` or `latex`, not both")
-        found, notes = answers(question, values)
+        found = _answers(question, values)
         if as_json:
-            print_json({"solve_for": question, "results": [_as_json(question, x) for x in found]})
+            print_json({"solve_for": question, "results": list(map(answers.as_json, found))})
         elif latex:
             from latepower._latex.plans import plan
 
             click.echo(plan(question, found, outcome_name))
-            if any(answer.at_ratios for answer in found):
-                # A note speaks of this table's columns.
-                click.echo(_as_table(question, found), err=True)
+            if any(answer.beside.keys() - {"sharp"} for answer in found):
+                # A note may speak of this table's columns.
+                click.echo(answers.as_table(found), err=True)
         else:
-            click.echo(f"{_as_table(question, found)}\n\n{_legend(question, found)}")
-        print_notes(notes)
+            click.echo(f"{answers.as_table(found)}\n\n{answers.legend(found)}")
+        print_notes(answers.gathered(found))
 
     return command
 

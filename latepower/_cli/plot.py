@@ -1,17 +1,22 @@
 """The command plot."""
 
 import io
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from latepower._cli.options import (
+    Grouped,
     design_from,
     design_options,
     require,
     settle_compliance,
+    settle_n,
     was_given,
+    whole_clusters,
 )
 from latepower._cli.output import deliver, print_notes
 from latepower._errors import InputError, import_extra
@@ -23,7 +28,7 @@ from latepower_spec.keywords import UNSAFE
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OWN = ("power", "mdes", "n")
+_OWN = ("power", "mdes", "n", "clusters", "cluster-size")
 _FIXED = (
     *(f"figure-{x}" for x in ("1", "2", "d1", "d2", "d3", "d4", "e1")),
     "sharp",
@@ -37,7 +42,7 @@ _METADATA: dict[str, dict[str, None]] = {
 }
 
 
-@click.command("plot")
+@click.command("plot", cls=Grouped)
 @click.argument("name", type=click.Choice([*_OWN, *_FIXED], case_sensitive=False), metavar="NAME")
 @click.option(
     "-o",
@@ -47,41 +52,69 @@ _METADATA: dict[str, dict[str, None]] = {
     help="A .png, .svg or .pdf.  [default: NAME.png]",
 )
 @design_options(
-    "effect", "compliance", "take_up", "n", *list(written(None, Design(), every=True))[3:]
+    "effect",
+    "compliance",
+    "take_up",
+    "n",
+    "clusters",
+    *list(written(None, Design(), every=True))[3:],
 )
 def plot_command(name: str, output: Path | None, **design: Any) -> None:
     """Draw a figure. Needs the plot extra.
 
     \b
     power, mdes, n          curves for the design in the flags
+    clusters, cluster-size  its power against their number, or their size
     figure-1, figure-2,     the paper's figures, redrawn
     figure-d1 to -d4, figure-e1
     sharp                   the paper's bound against the sharp one
     finite-sample           where real power falls short of the bound
     """
-    output = output or Path(f"{name}.png")
-    if (kind := output.suffix.lower().removeprefix(".")) not in _METADATA:
-        raise InputError("`output` must end in .png, .svg or .pdf")
+    write = image_writer(output or Path(f"{name}.png"), "output")
+    write(_own(name, design) if name in _OWN else _fixed(name, design))
+
+
+def image_writer(path: Path, flag: str) -> "Callable[[Figure], None]":
+    """Refuses now what could not be written once the figure is drawn."""
+    if (kind := path.suffix.lower().removeprefix(".")) not in _METADATA:
+        raise InputError(f"`{flag}` must end in .png, .svg or .pdf")
     matplotlib = import_extra("matplotlib", "plot", "plot")
-    figure = _own(name, design) if name in _OWN else _fixed(name, design)
-    image = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "latepower"}):
-        figure.savefig(image, format=kind, dpi=130, metadata=_METADATA[kind])
-    deliver(image.getvalue(), output)
-    click.echo(f"Wrote {click.format_filename(output)}", err=True)
+
+    def write(figure: "Figure") -> None:
+        image = io.BytesIO()
+        with matplotlib.rc_context({"svg.hashsalt": "latepower"}):
+            figure.savefig(image, format=kind, dpi=130, metadata=_METADATA[kind])
+        deliver(image.getvalue(), path)
+        click.echo(f"Wrote {click.format_filename(path)}", err=True)
+
+    return write
 
 
 def _own(name: str, design: dict[str, Any]) -> "Figure":
+    from latepower._plots import clusters
     from latepower._plots.design import mdes_curve, n_curve, power_curve
 
-    notes = settle_compliance(design)
-    require(design, "compliance", *["effect"] * (name == "power"))
-    if name != "power" and design[answer := {"mdes": "effect", "n": "n"}[name]] is not None:
+    settle_compliance(design)
+    require(design, "compliance", *["effect"] * (name not in ("mdes", "n")))
+    count = design["clusters"] and whole_clusters(design["clusters"])
+    if name == "cluster-size":
+        require(design, "clusters", "icc")
+    else:
+        settle_n(design)
+        require(design, *["icc"] * (name == "clusters"))
+    if name in ("mdes", "n") and design[answer := {"mdes": "effect", "n": "n"}[name]] is not None:
         raise InputError(f"`{answer}` is what this figure solves for; leave it out")
     marked = {x: number(x, design[x]) for x in ("effect", "n") if design[x] is not None}
     given = design_from(design | marked)
-    figure = {"power": power_curve, "mdes": mdes_curve, "n": n_curve}[name](given)
-    print_notes(notes + [f"Unsafe: {UNSAFE.message}."] * kind_of(given).unsafe)
+    curves: dict[str, Callable[[Design], Figure]] = {
+        "power": power_curve,
+        "mdes": mdes_curve,
+        "n": n_curve,
+    }
+    curves |= {"clusters": clusters.by_number, "cluster-size": partial(clusters.by_size, count)}
+    figure = curves[name](given)
+    clustered = given._replace(cluster_size=2.0) if name == "cluster-size" else given
+    print_notes([f"Unsafe: {UNSAFE.message}."] * kind_of(clustered).unsafe)
     return figure
 
 
@@ -89,9 +122,7 @@ def _fixed(name: str, design: dict[str, object]) -> "Figure":
     from latepower._plots import beyond, paper
 
     if given := [flag for flag in design if was_given(flag)]:
-        raise InputError(
-            f"{name} has a design of its own; `{given[0]}` goes with power, mdes and n"
-        )
+        raise InputError(f"{name} has a design of its own; `{given[0]}` goes with a curve of yours")
     short = name.removeprefix("figure-")
     if short in ("2", "e1"):
         return paper.simulated(short == "e1", short.upper())

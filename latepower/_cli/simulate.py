@@ -1,18 +1,33 @@
 """The command simulate."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 import click
+import numpy as np
 
-from latepower._cli.options import Numbers, design_from, design_options, require, settle_compliance
+from latepower._cli.options import (
+    Grouped,
+    Numbers,
+    design_from,
+    design_options,
+    require,
+    settle_compliance,
+    settle_n,
+    was_given,
+)
 from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._simulation.comparison import Line, compare
+from latepower._operations import FLOATS
+from latepower._planning.kinds import kind_of
+from latepower._simulation.clustered import ClusteredPopulation
+from latepower._simulation.comparison import Line, compare, compare_clustered
 from latepower._simulation.population import Population
 from latepower._simulation.run import Simulation, simulate
-from latepower._simulation.worst_case import worst_case
+from latepower._simulation.worst_case import attaining_population
 from latepower._text import counted, figure, paragraph, table
 from latepower_spec.keywords import KEYWORDS
 
@@ -25,17 +40,26 @@ _STRATA = {
     "always_taker_mean": "Needed if there are always-takers.",
     "always_taker_sd": "Needed if there are always-takers.",
 }
-_WORST = ("effect", "outcome_sd", "ordered_means", "noncompliance", "variance_ratio")
+_WORST = (
+    "effect",
+    "outcome_sd",
+    "ordered_means",
+    "noncompliance",
+    "variance_ratio",
+    "control_rate",
+)
+_TEST = ("n", "p_z", "alpha", "alternative", "attrition", "null")
+_CLUSTERS = ("cluster_size", "cluster_size_cv", "icc", "uptake_icc")
 
 
-def _strata_options(command: Any) -> Any:
+def _strata_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, text in reversed(_STRATA.items()):
         command = click.option(f"--{name.replace('_', '-')}", type=float, help=text)(command)
     return command
 
 
-@click.command("simulate")
-@design_options("n", "compliance", "take_up", "p_z", "alpha", "alternative")
+@click.command("simulate", cls=Grouped)
+@design_options("compliance", "take_up", *_TEST, "clusters", *_CLUSTERS)
 @_strata_options
 @click.option("--complier-sd", type=Numbers(), metavar="CONTROL[,TREATED]", help="[default: 1]")
 @click.option("--binary", is_flag=True, help="The outcome is 0 or 1: give means and no SDs.")
@@ -60,29 +84,37 @@ def simulate_command(
 ) -> None:
     """Simulate trials, and print their power beside the bounds and the other methods.
 
-    Describe the strata, from --late to --binary. Or give --worst-case with the design's flags,
-    from --effect to --variance-ratio, to check a recommended N.
+    \b
+    latepower simulate --worst-case --effect 0.3 --compliance 0.6 --n 1200
+    latepower simulate --late 0.3 --compliance 1 --n 400
+
+    Give --worst-case with a plan's flags, to check its N. Or describe the strata. With clusters,
+    the worst case is the hardest population that a search finds.
     """
-    if (take_up := values["take_up"]) and not worst:
-        if values["always_takers"] is not None:
-            raise InputError("`take_up` fixes the always-takers' share; leave out `always_takers`")
-        values["always_takers"] = take_up[-1]
-    settle_compliance(values)
+    if (take_up := values["take_up"]) and values["always_takers"] is not None:
+        raise InputError("`take_up` fixes the always-takers' share; leave out `always_takers`")
+    always_takers = settle_compliance(values)
     if take_up and worst:
         print_notes(
-            ["Only the difference in `take_up` is used; `noncompliance` rules a stratum out."]
+            ["Only the difference in `take_up` is used; `always_takers` fixes their share."]
         )
+    elif take_up:
+        values["always_takers"] = always_takers
+    settle_n(values)
     require(values, "n", "compliance")
-    population = _worst(values, binary) if worst else _described(values, binary)
-    given = {name: values[name] for name in ("n", "p_z", "alpha", "alternative")}
+    if was_given("clusters"):
+        values["n"] = round(values["n"])
+    population = _worst(values, binary) if worst else _in_clusters(values, binary)
+    given = {name: values[name] for name in _TEST}
     run, test = simulate(population, reps=reps, seed=seed, **given), design_from(given)
-    lines = compare(population, test, design_from(values) if worst else None)
+    assumed = design_from(values) if worst else None
+    if isinstance(population, Population):
+        lines = compare(population, test, assumed)
+    else:
+        lines = compare_clustered(population, test, assumed)
     if as_json:
-        facts = {
-            "effect_size": population.effect_size(test.p_z),
-            "population": asdict(population),
-        }
         formulas = {line.name: {"power": line.power, "remark": line.remark} for line in lines}
+        facts = {**_facts(population, test.p_z), "population": asdict(population)}
         print_json({**asdict(run), **given, "seed": seed, **facts, "formulas": formulas})
     else:
         click.echo(_report(population, test, run, lines))
@@ -96,16 +128,32 @@ def simulate_command(
         )
 
 
-def _worst(values: dict[str, Any], binary: bool) -> Population:
-    given = [name for name in (*_STRATA, "complier_sd") if values[name] is not None] + [
-        "binary"
-    ] * binary
-    if given:
+def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
+    described = (x for x in (*_STRATA, "complier_sd") if x != "always_takers")
+    if given := [name for name in described if values[name] is not None] + ["binary"] * binary:
         raise InputError(
             f"`worst_case` chooses the strata itself; give `effect` and leave out `{given[0]}`"
         )
     require(values, "effect")
-    return worst_case(**{name: values[name] for name in (*_WORST, "compliance", "p_z")})
+    if (design := design_from(values)).cluster_size == 1:
+        return attaining_population(design)
+    from latepower._simulation.hard_clusters import hard_clusters
+
+    return hard_clusters(design)
+
+
+def _in_clusters(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
+    population, given = _described(values, binary), {x: values[x] for x in (*_CLUSTERS, "p_z")}
+    if not kind_of(design_from(given)).clustered:
+        return population
+    return ClusteredPopulation.of(population, **given)
+
+
+def _facts(x: Population | ClusteredPopulation, p_z: float) -> dict[str, float]:
+    if isinstance(x, Population):
+        return {"effect_size": x.effect_size(p_z)}
+    size = FLOATS.divide(x.late, x.outcome_sd(p_z))
+    return {"effect_size": size, "icc": x.icc(p_z), "uptake_icc": x.uptake_icc(p_z)}
 
 
 def _described(values: dict[str, Any], binary: bool) -> Population:
@@ -128,8 +176,15 @@ def _described(values: dict[str, Any], binary: bool) -> Population:
     return Population.binary(**given)
 
 
-def _report(population: Population, test: Design, run: Simulation, lines: list[Line]) -> str:
-    x, p_z = population, test.p_z
+def _makeup(x: Population | ClusteredPopulation) -> str:
+    if isinstance(x, ClusteredPopulation):
+        kinds: defaultdict[tuple[float, float], list[tuple[float, float]]] = defaultdict(list)
+        for share, kind in zip(x.shares or (), x.kinds, strict=True):
+            kinds[kind.compliance, kind.always_takers].append((share, share * kind.late))
+        totals = {strata: np.sum(parts, axis=0) for strata, parts in kinds.items()}
+        rows = ((share, *strata, effect / share) for strata, (share, effect) in totals.items())
+        shown = [[figure(value, 3) for value in row] for row in rows]
+        return table(("share of clusters", "compliers", "always-takers", "LATE"), shown)
     strata = [
         ("never-takers", x.never_takers, x.never_taker_mean, x.never_taker_sd),
         ("compliers, control", x.compliance, x.complier_mean, x.complier_sd[0]),
@@ -137,6 +192,21 @@ def _report(population: Population, test: Design, run: Simulation, lines: list[L
         ("always-takers", x.always_takers, x.always_taker_mean, x.always_taker_sd),
     ]
     described = [(name, *map(figure, figures)) for name, *figures in strata if figures[0]]
+    return table(("stratum", "share", "mean", "SD"), described, left=[0])
+
+
+def _report(
+    x: Population | ClusteredPopulation, test: Design, run: Simulation, lines: list[Line]
+) -> str:
+    p_z, facts, among = test.p_z, _facts(x, test.p_z), ""
+    if isinstance(x, Population):
+        variance = x.variance(test.n * (1 - test.attrition), p_z)
+    else:
+        variance = x.variance(test.n, p_z, test.attrition)
+        among = (
+            f" in {round(test.n / x.cluster_size):,} clusters (ICC {facts['icc']:.3g}; of uptake "
+            f"{facts['uptake_icc']:.3g})"
+        )
     powers = [
         ("Wald test, simulated", f"{run.power:.3f}", f"± {run.power_se:.3f}"),
         ("ITT test, simulated", f"{run.itt_power:.3f}", f"± {run.itt_power_se:.3f}"),
@@ -146,16 +216,16 @@ def _report(population: Population, test: Design, run: Simulation, lines: list[L
         ),
     ]
     summary = (
-        f"{counted(run.reps, 'trial')} of {test.n:.0f} subjects, with p_z = {p_z:g}, κ = "
-        f"{figure(x.effect_size(p_z), 3)} and a {test.alternative} α of {test.alpha:g}. The "
+        f"{counted(run.reps, 'trial')} of {test.n:.0f} subjects{among}, with p_z = {p_z:g}, κ = "
+        f"{figure(facts['effect_size'], 3)} and a {test.alternative} α of {test.alpha:g}. The "
         f"Wald estimates have median bias {figure(run.bias, 3)} and spread "
         f"{figure(run.spread, 3)} (asymptotically "
-        f"{figure(x.variance(test.n, p_z) ** 0.5, 3)}); their intervals cover in "
+        f"{figure(variance**0.5, 3)}); their intervals cover in "
         f"{run.coverage:.1%}."
     )
     return "\n\n".join(
         [
-            table(("stratum", "share", "mean", "SD"), described, left=[0]),
+            _makeup(x),
             table(("method", "power", ""), powers, left=[0, 2]),
             paragraph(summary),
         ]

@@ -14,6 +14,9 @@ _STRATA = {"never-taker": "NT", "complier": "CO", "always-taker": "AT"}
 def coq_files() -> dict[str, str]:
     populations = {
         "ordinary": counterexamples.ORDINARY,
+        "binary_rise": counterexamples.BINARY_RISE,
+        "binary_fall": counterexamples.BINARY_FALL,
+        "unmoved": counterexamples.NO_EFFECT,
         "falling_effect": counterexamples.FALLING_EFFECT,
         "hidden_selection": counterexamples.HIDDEN_SELECTION,
         "one_sided_fit": counterexamples.ONE_SIDED_FIT,

@@ -8,6 +8,8 @@ from latepower_spec.keywords import UNKNOWN
 Alternative = Literal["two-sided", "one-sided"]
 Bound = Literal["paper", "optimistic", "sharp"]
 Noncompliance = Literal["two-sided", "no-always-takers", "no-never-takers"]
+Distribution = Literal["auto", "normal", "t"]
+Direction = Literal["auto", "rise", "fall"]
 
 
 class Design(NamedTuple):
@@ -27,6 +29,18 @@ class Design(NamedTuple):
     bound: Bound = "paper"
     noncompliance: Noncompliance = "two-sided"
     variance_ratio: float = 1.0
+    cluster_size: float = 1.0
+    cluster_size_cv: float = 0.0
+    icc: float | None = None
+    uptake_icc: float = 1.0
+    r2_between: float = 0.0
+    distribution: Distribution = "auto"
+    covariate_count: float = 0.0
+    always_takers: float | None = None
+    control_rate: float | None = None
+    attrition: float = 0.0
+    null: float = 0.0
+    direction: Direction = "auto"
 
 
 class Keywords(TypedDict, total=False):
@@ -46,15 +60,38 @@ class Keywords(TypedDict, total=False):
     bound: Bound
     noncompliance: Noncompliance
     variance_ratio: float
+    cluster_size: float
+    cluster_size_cv: float
+    icc: float | None
+    uptake_icc: float
+    r2_between: float
+    distribution: Distribution
+    covariate_count: float
+    always_takers: float | None
+    control_rate: float | None
+    attrition: float
+    null: float
+    direction: Direction
 
 
 def switches(design: Design) -> tuple[bool, ...]:
     """For each of the SWITCHES, whether it is off its default."""
     return (
+        design.outcome_sd != 1.0,
+        abs(design.p_z - 0.5) > 1e-12,
         design.ordered_means,
-        design.noncompliance != "two-sided",
-        design.variance_ratio != 1.0,
         design.r2_dw != 0.0,
         design.r2_yw != 0.0,
-        abs(design.p_z - 0.5) > 1e-12,
+        design.noncompliance != "two-sided",
+        design.variance_ratio != 1.0,
+        design.cluster_size != 1.0,
+        design.cluster_size_cv != 0.0,
+        design.icc is not None,
+        design.uptake_icc != 1.0,
+        design.r2_between != 0.0,
+        design.covariate_count != 0.0,
+        design.always_takers is not None,
+        design.control_rate is not None,
+        design.attrition != 0.0,
+        design.null != 0.0,
     )

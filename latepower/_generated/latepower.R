@@ -310,6 +310,61 @@ latepower <- local({
     op_divide(between, between + within)
   }
 
+  # The noise f. From the theorem clusters-unequal.
+  designs_noise_clustered <- function(unit_noise, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_likeness) {
+    mates <- (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
+    root_icc <- op_sqrt(icc)
+    between_left <- op_sqrt(1 - r2_between)
+    root_uptake_icc <- op_sqrt(uptake_icc)
+    pair_noise <- between_left * root_icc + effect_size * root_uptake_icc * uptake_ceiling
+    smaller_arm <- op_minimum(p_z, 1 - p_z)
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
+    op_sqrt(op_square(unit_noise) + mates * op_square(pair_noise) * (1 + excess_ratio))
+  }
+
+  # The ceiling on sd(nu). From the theorem sharp-ceiling.
+  designs_ceiling_sharp <- function(between, within) {
+    op_sqrt(between + within)
+  }
+
+  # The subjects who remain. From the model.
+  designs_remaining <- function(n, attrition) {
+    (1 - attrition) * n
+  }
+
+  # E[Var(Y | Z)]. From the model.
+  designs_binary_variance <- function(control_rate, rise, compliance, p_z) {
+    p_z * (1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + control_rate * (1 - control_rate) * (1 - p_z)
+  }
+
+  # The most that N p q pi^2 V can be. From the theorem binary-worst/1.
+  designs_binary_factor <- function(control_rate, rise, compliance, p_z, fewest_always_takers, most_always_takers) {
+    end_1 <- op_minimum(1 - compliance - control_rate, most_always_takers)
+    raised_1 <- op_maximum(1 / 2 + op_divide(control_rate, rise), fewest_always_takers)
+    clipped_1 <- op_minimum(raised_1, end_1)
+    candidate_1 <- op_maximum(clipped_1, fewest_always_takers)
+    past_never_takers_1 <- op_maximum(compliance + candidate_1 + control_rate - 1, 0)
+    past_compliers_1 <- op_maximum(compliance + candidate_1 + control_rate - 1 - compliance * (1 - rise), 0)
+    factor_1 <- (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + op_square(rise) * (1 - compliance - candidate_1) * (compliance + candidate_1) - 2 * rise * (compliance * rise + past_never_takers_1 - (compliance + candidate_1) * (compliance * rise + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_1 * op_square(rise) * (1 - candidate_1) - 2 * rise * (past_compliers_1 - candidate_1 * control_rate))
+    start_2 <- op_maximum(1 - compliance - control_rate, fewest_always_takers)
+    end_2 <- op_minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
+    raised_2 <- op_maximum(1 / 2 + op_divide(control_rate + p_z - 1, rise), start_2)
+    clipped_2 <- op_minimum(raised_2, end_2)
+    candidate_2 <- op_maximum(clipped_2, fewest_always_takers)
+    past_never_takers_2 <- op_maximum(compliance + candidate_2 + control_rate - 1, 0)
+    past_compliers_2 <- op_maximum(compliance + candidate_2 + control_rate - 1 - compliance * (1 - rise), 0)
+    factor_2 <- (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + op_square(rise) * (1 - compliance - candidate_2) * (compliance + candidate_2) - 2 * rise * (compliance * rise + past_never_takers_2 - (compliance + candidate_2) * (compliance * rise + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_2 * op_square(rise) * (1 - candidate_2) - 2 * rise * (past_compliers_2 - candidate_2 * control_rate))
+    start_3 <- op_maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
+    raised_3 <- op_maximum(1 / 2 + op_divide(control_rate - 1, rise), start_3)
+    clipped_3 <- op_minimum(raised_3, most_always_takers)
+    candidate_3 <- op_maximum(clipped_3, fewest_always_takers)
+    past_never_takers_3 <- op_maximum(compliance + candidate_3 + control_rate - 1, 0)
+    past_compliers_3 <- op_maximum(compliance + candidate_3 + control_rate - 1 - compliance * (1 - rise), 0)
+    factor_3 <- (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + op_square(rise) * (1 - compliance - candidate_3) * (compliance + candidate_3) - 2 * rise * (compliance * rise + past_never_takers_3 - (compliance + candidate_3) * (compliance * rise + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_3 * op_square(rise) * (1 - candidate_3) - 2 * rise * (past_compliers_3 - candidate_3 * control_rate))
+    larger_factor <- op_maximum(factor_1, factor_2)
+    op_maximum(larger_factor, factor_3)
+  }
+
   # By bound, ordered means, covariates
   formulas <- list(
     "paper FALSE FALSE" = list(noise = paper_noise_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
@@ -357,19 +412,48 @@ latepower <- local({
     r2_yw = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
     bound = list(default = "paper", within = 0, choices = c("paper", "optimistic", "sharp")),
     noncompliance = list(default = "two-sided", within = 0, choices = c("two-sided", "no-always-takers", "no-never-takers")),
-    variance_ratio = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, the larger variance over the smaller", has_low = TRUE, has_high = TRUE)
+    variance_ratio = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, the larger variance over the smaller", has_low = TRUE, has_high = TRUE),
+    cluster_size = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, and finite", has_low = TRUE, has_high = FALSE),
+    cluster_size_cv = list(default = 0, within = 0, needs = "cluster_size", low = 0, high = Inf, text = "0 or more, and finite", has_low = TRUE, has_high = FALSE),
+    icc = list(default = NULL, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
+    uptake_icc = list(default = 1, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
+    r2_between = list(default = 0, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
+    distribution = list(default = "auto", within = 0, choices = c("auto", "normal", "t")),
+    covariate_count = list(default = 0, within = 0, low = 0, high = Inf, text = "0 or more, and finite", has_low = TRUE, has_high = FALSE),
+    always_takers = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
+    control_rate = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
+    attrition = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
+    null = list(default = 0, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE),
+    direction = list(default = "auto", within = 0, choices = c("auto", "rise", "fall"))
   )
 
   refusals <- list(
-    list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot honour ordered_means; use bound=\"sharp\"", bounds = c("optimistic")),
-    list(when = list(c("noncompliance")), message = "bound=\"paper\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("paper")),
-    list(when = list(c("noncompliance")), message = "bound=\"optimistic\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("optimistic")),
-    list(when = list(c("variance_ratio")), message = "bound=\"paper\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("paper")),
-    list(when = list(c("variance_ratio")), message = "bound=\"optimistic\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("optimistic")),
-    list(when = list(c("r2_dw", "r2_yw"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw or r2_yw above 0 together with unequal p_z and a variance_ratio above 1; plan without the covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"))
+    list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot honour ordered_means; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("noncompliance")), message = "bound=\"paper\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("noncompliance")), message = "bound=\"optimistic\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("variance_ratio")), message = "bound=\"paper\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("variance_ratio")), message = "bound=\"optimistic\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("cluster_size")), message = "bound=\"optimistic\" cannot honour cluster_size; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("always_takers")), message = "bound=\"paper\" cannot honour always_takers; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("always_takers")), message = "bound=\"optimistic\" cannot honour always_takers; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("control_rate")), message = "bound=\"optimistic\" cannot honour control_rate; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("null")), message = "bound=\"optimistic\" cannot honour null; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("cluster_size_cv")), message = "cluster_size_cv goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("icc")), message = "icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("uptake_icc")), message = "uptake_icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("r2_between")), message = "r2_between goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("cluster_size")), message = "a cluster_size needs the outcome's intraclass correlation, icc", bounds = c("paper", "optimistic", "sharp"), unless = c("icc")),
+    list(when = list(c("covariate_count")), message = "covariate_count matters only to a t test; give distribution=\"t\"", bounds = c("paper", "optimistic", "sharp"), unless = c("t")),
+    list(when = list(c("control_rate"), c("outcome_sd")), message = "control_rate fixes outcome_sd; leave it out", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("ordered_means")), message = "no sharp bound is derived for control_rate with ordered_means; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("r2_dw")), message = "no sharp bound is derived for control_rate with r2_dw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("r2_yw")), message = "no sharp bound is derived for control_rate with r2_yw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("r2_between")), message = "no sharp bound is derived for control_rate with r2_between; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("variance_ratio")), message = "the sharp bound for control_rate holds for any variances; leave out variance_ratio", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw, r2_yw or r2_between above 0 together with unequal p_z and a variance_ratio above 1; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c())
   )
 
-  unsafe <- list(when = list(c("r2_dw", "r2_yw"), c("ordered_means")), message = "with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\"", bounds = c("paper"))
+  unsafe <- list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("ordered_means")), message = "with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\"", bounds = c("paper"), unless = c())
 
   # From the arguments to one checked design at a time
 
@@ -402,7 +486,8 @@ latepower <- local({
   }
 
   applies <- function(rule, d) {
-    d$bound %in% rule$bounds && all(vapply(rule$when, function(group) any(group %in% d$uses), NA))
+    uses <- function(group) any(group %in% d$uses)
+    d$bound %in% rule$bounds && all(vapply(rule$when, uses, NA)) && !uses(rule$unless)
   }
 
   answer <- function(solve, given) {
@@ -412,17 +497,28 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
+    # Among designs with clusters, one of size 1 has no use for what describes them.
+    for (name in names(given)) {
+      keyword <- keywords[[name]]
+      if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
+      given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
+    }
     vapply(seq_len(rows), function(row) solve(design(lapply(given, `[[`, row))), 0)
   }
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
+    d$clustered <- d$cluster_size > 1
+    d$binary <- !is.na(d$control_rate)
+    d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
+    if (d$student) d$uses <- c(d$uses, "t")
+    demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
     d$equal <- !"p_z" %in% d$uses
     if (d$equal) d$p_z <- 0.5
     d$test <- tests[[d$alternative]]
-    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw > 0 || d$r2_yw > 0)]]
+    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw + d$r2_yw + d$r2_between > 0)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
   }
@@ -441,104 +537,215 @@ latepower <- local({
 
   paper_bound <- function(d) {
     ceiling <- ceilings[[paste(d$equal)]]$ceiling
-    noise <- function(k, compliance) d$formulas$noise(k, ceiling(compliance), d$r2_dw, d$r2_yw)
+    call <- function(formula) function(x, compliance) formula(x, ceiling(compliance), d$r2_dw, d$r2_yw)
     list(
-      noise = noise,
-      mdes = function(allowance, compliance) {
-        d$formulas$mdes(allowance, ceiling(compliance), d$r2_dw, d$r2_yw)
-      },
-      compliance = function(k, reach) {
-        least <- if (d$equal) d$formulas$compliance(k, reach, d$r2_dw, d$r2_yw)
-                 else paper_compliance_at_fixed_noise(k, noise(k, 1), reach)
-        if (k * reach * reached >= noise(k, 1)) min(least, 1) else least
-      }
+      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes), ceiling = ceiling,
+      floor = function(compliance) paper_noise_floor(ceiling(compliance), d$r2_dw),
+      largest = function(compliance) Inf
     )
+  }
+
+  always_takers <- function(d, compliance) {
+    if (is.na(d$always_takers)) ranges[[d$noncompliance]]$always_takers(compliance)
+    else list(d$always_takers, d$always_takers)
   }
 
   sharp_bound <- function(d) {
-    with_parts <- function(formula, first, compliance, k = NULL) {
-      ends <- ranges[[d$noncompliance]]$always_takers(compliance)
-      between <- sharp_between(compliance, d$p_z, ends[[1]], ends[[2]])
-      within <- sharp_within(compliance, d$p_z)
-      if (!is.null(k)) {
-        largest <- sharp_largest_effect(within, d$r2_yw)
-        demand(k <= largest * slack, "no population has an effect size above ", largest)
-        largest <- sharp_largest_r2_dw(between, within)
-        demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
-      }
-      formula(first, between, within, d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
+    between <- function(x) do.call(sharp_between, c(x, d$p_z, always_takers(d, x)))
+    within <- function(x) sharp_within(x, d$p_z)
+    call <- function(formula) function(first, x) {
+      formula(first, between(x), within(x), d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
     }
-    noise <- function(k, compliance) with_parts(d$formulas$noise, k, compliance, k)
     list(
-      noise = noise,
-      mdes = function(allowance, compliance) with_parts(d$formulas$mdes, allowance, compliance, 0),
-      compliance = function(k, reach) {
-        surplus <- function(x) k * reach * x * reached - with_parts(d$formulas$noise, k, x)
-        excess <- function(x) k / sharp_largest_effect(sharp_within(x, d$p_z), d$r2_yw) - 1
-        # No population has this effect between `near` and `far`.
-        near <- far <- min(0.5 / op_square(excess(0.5) + 1), 1)
-        if (near < 1e-200) noise(k, 0.5)
-        if (excess(0.5) > 0) {
-          near <- zero(excess, c(0, 0.5))
-          far <- min(1 - near + 2^-52, 1)
-        }
-        least <- first_crossing(surplus, c(0, near))
-        if (least == Inf) least <- first_crossing(surplus, unique(seq(far, 1, length.out = 257)))
-        if (least < Inf) noise(k, least)
-        least
-      }
+      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes),
+      ceiling = function(x) designs_ceiling_sharp(between(x), within(x)),
+      floor = function(x) sharp_noise_floor(between(x), within(x), d$r2_dw),
+      largest = function(x) sharp_largest_effect(within(x), d$r2_yw),
+      largest_fit = function(x) sharp_largest_r2_dw(between(x), within(x))
     )
   }
 
-  # The four questions
+  # The whole design. Effects are signed, and in the outcome's units.
 
-  effect_size <- function(d) {
-    demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
-    abs(d$effect) / d$outcome_sd
+  as_a_rise <- function(d, effect) {
+    falls <- effect < 0 || (effect == 0 && d$control_rate > 0.5)
+    list(if (falls) 1 - d$control_rate else d$control_rate, max(abs(effect), 1e-300))
   }
 
-  multiplier <- function(d) {
+  with_pairs <- function(d, noise, k, compliance, icc) {
+    if (!d$clustered) return(noise)
+    designs_noise_clustered(noise, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
+                            d$cluster_size, d$cluster_size_cv, d$attrition, d$p_z, 1 / d$variance_ratio)
+  }
+
+  # The effect's distance from the null in standard deviations, and the noise
+  signal <- function(d, effect, compliance) {
+    rates <- if (d$binary) c(as_a_rise(d, effect), compliance, d$p_z)
+    sd <- if (d$binary) op_sqrt(do.call(designs_binary_variance, rates)) else d$outcome_sd
+    noise <- if (!d$binary || d$bound != "sharp") d$unit$noise(abs(effect) / sd, compliance)
+             else op_sqrt(do.call(designs_binary_factor, c(rates, always_takers(d, compliance)))) / sd
+    list(distance = abs(effect - d$null) / sd,
+         noise = with_pairs(d, noise, abs(effect) / sd, compliance, d$icc))
+  }
+
+  largest_effect <- function(d, sign, compliance) {
+    if (d$binary) min((1 - as_a_rise(d, sign)[[1]]) / compliance, 1)
+    else d$unit$largest(compliance) * d$outcome_sd
+  }
+
+  require_possible <- function(d, effect, compliance) {
+    demand(is.finite(effect / d$outcome_sd), "effect / outcome_sd must be finite")
+    largest <- largest_effect(d, effect, compliance)
+    demand(abs(effect) <= largest * slack, "no population has an effect of a size above ", largest)
+    if (d$bound != "sharp") return()
+    ends <- ranges[[d$noncompliance]]$always_takers(compliance)
+    demand(is.na(d$always_takers) || abs(d$always_takers - median(c(unlist(ends), d$always_takers))) < 1e-12,
+           "always_takers does not fit this compliance and noncompliance")
+    largest <- d$unit$largest_fit(compliance)
+    demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
+  }
+
+  side <- function(d) switch(d$direction, rise = 1, fall = -1, auto = if (d$null > 0) -1 else 1)
+
+  require_the_right_side <- function(d) {
+    free <- d$direction == "auto" && (d$alternative == "two-sided" || d$null == 0)
+    demand(free || side(d) * (d$effect - d$null) >= 0, "effect is on the wrong side of null; see direction")
+  }
+
+  # The test
+
+  remaining <- function(d, n) designs_remaining(n, d$attrition)
+  units <- function(d, n) if (d$clustered) n / d$cluster_size else remaining(d, n)
+  fewest_units <- function(d) if (d$student) d$covariate_count + 3 else if (d$clustered) 2 else 0
+  require_a_test <- function(d) {
+    demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
+  }
+
+  t_tail <- function(d, n, z) {
+    df <- units(d, n) - 2 - d$covariate_count
+    critical <- qt(d$alpha / if (d$alternative == "two-sided") 2 else 1, df, lower.tail = FALSE)
+    # Past this, pt only approximates.
+    if (z < 37 || critical <= 0) return(suppressWarnings(pt(critical, df, z, lower.tail = FALSE)))
+    integrate(function(x) dnorm(x) * pchisq(df * ((x + z) / critical)^2, df), -9, 9, rel.tol = 1e-12)$value
+  }
+
+  normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
     max(targets_multiplier(d$test$critical(d$alpha), d$power), 0)
   }
 
-  solve_power <- function(d) {
-    k <- effect_size(d)
-    z <- targets_noncentrality(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, d$n)
-    d$test$power(z, d$test$critical(d$alpha))
+  allowance <- function(d, compliance) {
+    require_a_test(d)
+    z <- normal_multiplier(d)
+    if (d$student) z <- first_crossing(function(z) t_tail(d, d$n, z) - d$power, z + c(0, 4^(0:500)))
+    targets_allowance(compliance, d$p_z, remaining(d, d$n), z)
   }
 
-  solve_mdes <- function(d) {
-    allowance <- targets_allowance(d$compliance, d$p_z, d$n, multiplier(d))
-    d$outcome_sd * d$unit$mdes(allowance, d$compliance)
+  # The four questions
+
+  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0)
+
+  planned <- function(d) {
+    require_the_right_side(d)
+    require_possible(d, d$effect, d$compliance)
+    c(unname(signal(d, d$effect, d$compliance)), d$compliance, d$p_z)
+  }
+
+  solve_power <- function(d) {
+    require_a_test(d)
+    z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
+    if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
+    min(t_tail(d, d$n, z) + if (d$alternative == "two-sided") t_tail(d, d$n, -z) else 0, 1)
   }
 
   solve_n <- function(d) {
-    k <- effect_size(d)
-    targets_sample_size(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, multiplier(d))
+    given <- planned(d)
+    n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
+    n <- max(n, fewest_units(d) / units(d, 1))
+    if (!d$student || n == Inf) return(n)
+    surplus <- function(n) t_tail(d, n, do.call(targets_noncentrality, c(given, remaining(d, n)))) - d$power
+    first_crossing(surplus, n * 2^(0:500))
+  }
+
+  solve_mdes <- function(d) {
+    allowed <- allowance(d, d$compliance)
+    require_possible(d, d$null, d$compliance)
+    if (has_closed_forms(d)) {
+      distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
+    } else {
+      most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
+      if (!d$binary) {
+        slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
+        start <- signal(d, 0, d$compliance)$noise * d$outcome_sd + abs(d$null) * slope
+        most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
+                          else 2 * abs(d$null) + 4 * d$outcome_sd)
+      }
+      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - noise)
+      distance <- first_crossing(surplus, most * 0:8 / 8)
+    }
+    if (distance == Inf) Inf else d$null + side(d) * distance
   }
 
   solve_compliance <- function(d) {
-    reach <- targets_allowance(1, d$p_z, d$n, multiplier(d))
-    if (d$effect == 0) Inf else d$unit$compliance(effect_size(d), reach)
+    require_the_right_side(d)
+    reach <- allowance(d, 1)
+    most <- 1 - max(d$always_takers, 0, na.rm = TRUE)
+    if (d$binary) {
+      most <- min(most, (1 - as_a_rise(d, d$effect)[[1]]) / as_a_rise(d, d$effect)[[2]])
+      require_possible(d, d$effect, if (most > 0) most else 1)
+    }
+    demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
+    full <- signal(d, d$effect, most)
+    if (full$distance == 0) return(Inf)
+    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, reach, most)
+             else if (d$equal) d$formulas$compliance(full$distance, reach, d$r2_dw, d$r2_yw)
+             else paper_compliance_at_fixed_noise(full$distance, full$noise, reach)
+    require_possible(d, d$effect, min(least, most))
+    if (full$distance * reach * most * reached >= full$noise) min(least, most) else least
+  }
+
+  searched <- function(d, reach, most) {
+    surplus <- function(x) with(signal(d, d$effect, x), distance * reach * x - noise)
+    # No population has this effect between `near` and `far`.
+    near <- far <- 1
+    if (d$bound == "sharp" && !d$binary) {
+      excess <- function(x) abs(d$effect) / largest_effect(d, 1, x) - 1
+      near <- far <- min(0.5 / op_square(excess(0.5) + 1), 1)
+      if (near < 1e-200) require_possible(d, d$effect, 0.5)
+      if (excess(0.5) > 0) {
+        near <- zero(excess, c(0, 0.5))
+        far <- 1 - near + 2^-52
+      }
+    }
+    least <- first_crossing(surplus, seq(1e-200 * d$binary, min(near, most), length.out = 9))
+    if (least < Inf) return(least)
+    first_crossing(surplus, unique(seq(min(far, most), most, length.out = 257)))
   }
 
   list(
     power = function(effect, compliance, n, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
         alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1)
+        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
+        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
+        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
       answer(solve_power, as.list(environment())),
     mdes = function(compliance, n, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
         alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1)
+        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
+        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
+        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
       answer(solve_mdes, as.list(environment())),
     sample_size = function(effect, compliance, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
         alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1)
+        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
+        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
+        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
       answer(solve_n, as.list(environment())),
     min_compliance = function(effect, n, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
         alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1)
+        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
+        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
+        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
       answer(solve_compliance, as.list(environment()))
   )
 })

@@ -159,6 +159,67 @@ def worst_case_ordered(
     }
 
 
+def binary_shares(
+    xp: Operations,
+    control_rate: Real,
+    rise: Real,
+    compliance: Real,
+    p_z: Real,
+    fewest_always_takers: Real,
+    most_always_takers: Real,
+) -> dict[str, Real]:
+    """One of these is the worst share of always-takers. From the theorem binary-worst."""
+    end_1 = xp.minimum(1 - compliance - control_rate, most_always_takers)
+    raised_1 = xp.maximum(1 / 2 + xp.divide(control_rate, rise), fewest_always_takers)
+    clipped_1 = xp.minimum(raised_1, end_1)
+    start_2 = xp.maximum(1 - compliance - control_rate, fewest_always_takers)
+    end_2 = xp.minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
+    raised_2 = xp.maximum(1 / 2 + xp.divide(control_rate + p_z - 1, rise), start_2)
+    clipped_2 = xp.minimum(raised_2, end_2)
+    start_3 = xp.maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
+    raised_3 = xp.maximum(1 / 2 + xp.divide(control_rate - 1, rise), start_3)
+    clipped_3 = xp.minimum(raised_3, most_always_takers)
+    return {
+        "1": xp.maximum(clipped_1, fewest_always_takers),
+        "2": xp.maximum(clipped_2, fewest_always_takers),
+        "3": xp.maximum(clipped_3, fewest_always_takers),
+    }
+
+
+def binary_rates(
+    xp: Operations,
+    control_rate: Real,
+    rise: Real,
+    compliance: Real,
+    p_z: Real,
+    share: Real,
+) -> dict[str, Real]:
+    """The worst rates at that share. From the theorem binary-attained."""
+    past_never_takers_0 = xp.maximum(compliance + control_rate + share - 1, 0)
+    past_compliers_0 = xp.maximum(compliance + control_rate + share - 1 - compliance * (1 - rise), 0)
+    never_rate = xp.capped_ratio(control_rate - past_never_takers_0, 1 - compliance - share, 1)
+    always_rate = xp.capped_ratio(past_compliers_0, share, 1)
+    complier_rate = xp.divide(past_never_takers_0 - past_compliers_0, compliance)
+    return {
+        "never_taker_mean": never_rate,
+        "complier_mean": complier_rate,
+        "always_taker_mean": always_rate,
+    }
+
+
+def encourage_power(
+    xp: Operations,
+    distance: Real,
+    effect_size: Real,
+    larger_uptake_sd: Real,
+    compliance: Real,
+    p_z: Real,
+    n: Real,
+) -> Real:
+    """Another method. From the model."""
+    return xp.divide(compliance * distance * xp.sqrt(p_z * (1 - p_z) * n), 1 + effect_size * larger_uptake_sd)
+
+
 def ate(
     xp: Operations,
     control_variance: Real,

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from latepower._generated.design import Alternative, Bound, Noncompliance
+from latepower._generated.design import Alternative, Bound, Direction, Distribution, Noncompliance
 from latepower._operations import Real
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
@@ -29,15 +29,28 @@ def power(
     bound: Bound = "paper",
     noncompliance: Noncompliance = "two-sided",
     variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
 ) -> Real:
     """The bound on the power of the Wald test.
 
     Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, or a
     keyword that the bound cannot honour, raises ValueError.
 
-    :param effect: The LATE, in units of `outcome_sd`. Its sign is ignored.
+    :param effect: The LATE, in units of `outcome_sd`. Its sign matters only with `null`,
+        `control_rate` or `direction`.
     :param compliance: The share of compliers, in (0, 1].
-    :param n: Subjects in both arms together.
+    :param n: Subjects recruited, in both arms together.
     :param outcome_sd: The outcome's standard deviation within arms. It is the root of E[Var(Y |
         Z)]. At 1, `effect` is the paper's kappa.
     :param p_z: The share assigned to treatment. Within 1e-12 of 0.5 counts as equal assignment.
@@ -52,9 +65,29 @@ def power(
     :param noncompliance: Which stratum, if any, is absent. Sharp bound only.
     :param variance_ratio: The largest ratio, either way, between the compliers' two variances, or
         inf. Sharp bound only.
+    :param cluster_size: The mean number of subjects in a cluster, where whole clusters are
+        assigned. `n` still counts subjects.
+    :param cluster_size_cv: The sizes' standard deviation over their mean.
+    :param icc: The outcome's intraclass correlation within arms. Clusters need it.
+    :param uptake_icc: The same for uptake. At 1, all of a cluster may act alike.
+    :param r2_between: The share of the outcome's variance between clusters that covariates explain.
+        `r2_yw` stays the share of the total.
+    :param distribution: The test's reference. auto is t with clusters, and normal without.
+    :param covariate_count: Covariates and block indicators that cost the t test a degree of
+        freedom.
+    :param always_takers: Their share, if it is known: the control arm's uptake. Sharp bound only.
+    :param control_rate: For a binary outcome, the control arm's rate. `effect` is then a signed
+        difference of rates among compliers, and `outcome_sd` follows.
+    :param attrition: The share of subjects who are lost, at random.
+    :param null: The effect under the null hypothesis, such as a margin of non-inferiority.
+    :param direction: The side of the null on which the effect lies. For the MDES and for a
+        one-sided test, auto is the side of `null` on which zero lies. With no `null`, the MDES is
+        that of a rise.
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
-        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio))
+        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
+        cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
+        control_rate, attrition, null, direction))
 
 
 def mdes(
@@ -72,13 +105,27 @@ def mdes(
     bound: Bound = "paper",
     noncompliance: Noncompliance = "two-sided",
     variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
 ) -> Real:
     """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
 
     It is inf where no effect does. The other arguments are those of :func:`power`.
     """
     return answer("mdes", (UNKNOWN, compliance, n, power, outcome_sd, p_z, alpha, alternative,
-        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio))
+        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
+        cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
+        control_rate, attrition, null, direction))
 
 
 def sample_size(
@@ -96,13 +143,27 @@ def sample_size(
     bound: Bound = "paper",
     noncompliance: Noncompliance = "two-sided",
     variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
 ) -> Real:
     """The real-valued N, for both arms together, at which the bound reaches `power`.
 
     Round it up. It is inf for an effect of 0. The other arguments are those of :func:`power`.
     """
     return answer("n", (effect, compliance, UNKNOWN, power, outcome_sd, p_z, alpha, alternative,
-        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio))
+        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
+        cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
+        control_rate, attrition, null, direction))
 
 
 def min_compliance(
@@ -120,10 +181,24 @@ def min_compliance(
     bound: Bound = "paper",
     noncompliance: Noncompliance = "two-sided",
     variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
 ) -> Real:
     """The least compliance at which the bound reaches `power`.
 
     It is inf where none does. The other arguments are those of :func:`power`.
     """
     return answer("compliance", (effect, UNKNOWN, n, power, outcome_sd, p_z, alpha, alternative,
-        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio))
+        ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
+        cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
+        control_rate, attrition, null, direction))

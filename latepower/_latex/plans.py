@@ -1,16 +1,19 @@
 """A paragraph for a pre-analysis plan, and tables for a user's own design."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
-from latepower._audit.displays import in_latex
+from latepower._audit.displays import design_lines, in_latex
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex.formulas import full_display
 from latepower._latex.markup import Latex
+from latepower._planning.choice import on_symbols, pieces, source, test
 from latepower._planning.explain import Answer, explain
-from latepower._planning.inputs import combinations, is_usual
-from latepower._planning.rounding import rounded, whole_subjects
+from latepower._planning.inputs import combinations, is_usual, written
+from latepower._planning.kinds import kind_of
+from latepower._planning.notes import on_binary_rates
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question, Value
 from latepower_spec.paper import CITATION
@@ -49,31 +52,51 @@ def sample_sizes(markup: Latex, design: Mapping[str, object]) -> str:
 
 
 def _paragraph(markup: Latex, question: Question, answer: Answer, outcome: str | None) -> str:
-    inputs, choice = answer.inputs, answer.choice
+    inputs, choice = written(question, answer.design, every=True), answer.choice
     estimator = "two-stage least squares" if choice.covariates else "the Wald estimator"
     on = f" on {markup.foreign(outcome)}" if outcome else ""
-    quantity = "n" if question == "compliance" else question
-    shown = full_display(Variant(*choice), quantity, answer.design.alternative.replace("-", "_"))
-    given = _listed(
-        [_stated(markup, name, inputs) for name in _INPUTS if _is_stated(name, [answer])]
-    )
+    stated = [_stated(markup, name, inputs) for name in _INPUTS if _is_stated(name, [answer])]
+    given = _listed(stated + [f"{answer.clusters or 0:g} clusters"] * bool(answer.clusters))
     return "\n".join(
         [
             f"We will estimate the local average treatment effect{on} by {estimator}, and test it "
-            f"with a {answer.test}. We plan for {given}.",
-            f"{_standardised(markup, answer.design)}By {markup.text(choice.source)},",
-            markup.display(in_latex(shown.lines)),
+            f"with a {test(answer.design)}. We plan for {given}.",
+            f"{_standardised(markup, answer.design)}By {markup.text(source(answer.design))},",
+            *_formula(markup, answer),
             _conclusion(markup, question, answer),
             markup.text(f"This assumes {_listed(answer.assumptions)}."),
             *_warnings(markup, [answer]),
             "",
-            _citation(markup, choice.bound),
+            _citation(markup, answer.design),
         ]
     )
 
 
+def _formula(markup: Latex, answer: Answer) -> list[str]:
+    design = answer.design
+    if not (pieces(design) or kind_of(design).student):
+        quantity = "n" if answer.question == "compliance" else answer.question
+        shown = full_display(
+            Variant(*answer.choice), quantity, design.alternative.replace("-", "_")
+        )
+        return [markup.display(in_latex(shown.lines))]
+    law = "normal"
+    if kind_of(design).student:
+        units = (
+            "N / m" if design.cluster_size > 1 else "N" + r" (1 - \lambda)" * bool(design.attrition)
+        )
+        freedom = markup.inline(f"{units} - 2" + " - k" * bool(design.covariate_count))
+        law = f"noncentral t with {freedom} degrees of freedom"
+    said = re.sub(r"\b[zdbW]\b", lambda x: markup.inline(x[0]), on_symbols(design))
+    where = f"Here {said}. " * bool(said)
+    return [
+        markup.display(in_latex(design_lines(design))),
+        f"{where}The statistic is taken as {law}.",
+    ]
+
+
 def _standardised(markup: Latex, design: Design) -> str:
-    if design.outcome_sd == 1:
+    if design.outcome_sd == 1 and design.control_rate is None:
         return f"Effects are in standard deviations within arms, so {markup.inline(_SIZE)}. "
     return f"The effect size is {markup.inline(_SIZE + ' / ' + KEYWORDS['outcome_sd'].symbol)}. "
 
@@ -85,12 +108,14 @@ def _conclusion(markup: Latex, question: Question, answer: Answer) -> str:
     if answer.value == math.inf:
         return "This has no solution: the bound cannot guarantee the target for this design."
     value = markup.inline(
-        f"{KEYWORDS[SOLVES_FOR[question]].symbol} = {_number(rounded(question, answer.value))}"
+        f"{KEYWORDS[SOLVES_FOR[question]].symbol} = {_number(answer.shown(answer.value))}"
     )
-    if question == "n" and answer.value < 1e15:
-        _, treated, control = whole_subjects(answer.value, answer.design.p_z)
-        arms = f"{treated} assigned to treatment and {control} to control"
-        return f"Rounded up, this gives {value} subjects: {arms}."
+    if question == "n" and answer.value < 1e15 and (whole := answer.whole(answer.value)):
+        (treated, control), design = whole.clusters, answer.design
+        unit = f" clusters of {design.cluster_size:g}" * (design.cluster_size > 1)
+        arms = f"{treated}{unit} assigned to treatment and {control} to control"
+        left = f" We expect {round(whole.n * (1 - design.attrition))} to remain."
+        return f"Rounded up, this gives {value} subjects: {arms}." + left * bool(design.attrition)
     subject = {
         "mdes": "minimum detectable effect",
         "power": "bound on power",
@@ -107,26 +132,26 @@ def _table(
     used: Sequence[Answer],
     outcome: str | None,
 ) -> str:
-    first = rows[0].inputs
-    varying = [name for name in first if any(x.inputs[name] != first[name] for x in rows)] or [
+    every = [written(question, x.design, every=True) for x in rows]
+    first = every[0]
+    varying = [name for name in first if any(x[name] != first[name] for x in every)] or [
         next(iter(first))
     ]
     header = [
-        markup.inline(KEYWORDS[x].symbol) if x in _INPUTS else "Ordered means" for x in varying
+        markup.inline(KEYWORDS[x].symbol) if x in _INPUTS else x.replace("_", " ").capitalize()
+        for x in varying
     ]
-    body = [[_input_cell(markup, x.inputs[name]) for name in varying] for x in rows]
+    body = [[_input_cell(markup, x[name]) for name in varying] for x in every]
     if "effect" in varying and any(x.design.outcome_sd != 1 for x in rows):
         header.insert(0, markup.inline(r"\kappa"))
         for cells, x in zip(body, rows, strict=True):
             cells.insert(
                 0, markup.inline(_number(f"{abs(x.design.effect) / x.design.outcome_sd:.3g}"))
             )
-    for cells, *values in zip(body, *columns.values(), strict=True):
-        cells += [
-            "none" if x is None else markup.inline(_number(rounded(question, x))) for x in values
-        ]
+    for cells, row, *values in zip(body, rows, *columns.values(), strict=True):
+        cells += ["none" if x is None else markup.inline(_number(row.shown(x))) for x in values]
     fixed = [_stated(markup, x, first) for x in _INPUTS if x not in varying and _is_stated(x, rows)]
-    sources = dict.fromkeys(x.choice.source for x in used)
+    sources = dict.fromkeys(source(x.design) for x in used)
     shared = [x for x in used[0].assumptions if all(x in other.assumptions for other in used)]
     what = {
         "n": "Sample sizes, rounded up,",
@@ -136,16 +161,18 @@ def _table(
     caption = [
         f"{what.get(question, 'Least compliance rates')} "
         f"{f'for {markup.foreign(outcome)}, ' if outcome else ''}with a "
-        f"{rows[0].test}{f', given {_listed(fixed)}' if fixed else ''}.",
+        f"{test(rows[0].design)}{f', given {_listed(fixed)}' if fixed else ''}.",
         markup.text(f"They follow {_listed(list(sources))}, and assume {_listed(shared)}."),
         *_warnings(markup, used),
     ]
     table = markup.table([*header, *columns], body, "r" * len(body[0]))
-    return "\n\n".join([table, " ".join(caption), _citation(markup, rows[0].choice.bound)])
+    return "\n\n".join([table, " ".join(caption), _citation(markup, rows[0].design)])
 
 
 def _is_stated(name: str, answers: Sequence[Answer]) -> bool:
-    inputs = answers[0].inputs
+    inputs, design = answers[0].inputs, answers[0].design
+    if name in ("cluster_size_cv", "uptake_icc") and design.cluster_size > 1:
+        return True
     return name in inputs and (name in _ALWAYS_STATED or not is_usual(name, inputs[name]))
 
 
@@ -158,6 +185,8 @@ _DIGITS = ".10g"
 
 
 def _input_cell(markup: Latex, value: Value) -> str:
+    if value is None or isinstance(value, str):
+        return value or "none"
     return (
         ("yes" if value else "no")
         if isinstance(value, bool)
@@ -186,9 +215,14 @@ def _warnings(markup: Latex, answers: Sequence[Answer]) -> list[str]:
         "With covariates, the published ordered-means formula also needs the adjusted residuals of "
         "uptake and outcome not to covary against the effect; ordered means do not ensure that."
     )
-    return [markup.text(text)] * unsafe
+    binary = "With a binary outcome and these unequal arms, this bound can promise too much."
+    too_few = any(on_binary_rates(x.question, x.design, x.value, x.sharp) for x in answers)
+    return [markup.text(text)] * unsafe + [binary] * too_few
 
 
-def _citation(markup: Latex, bound: str) -> str:
+def _citation(markup: Latex, design: Design) -> str:
     ours = " The sharp bound is derived in the latepower package, and refines that paper's."
-    return markup.text(CITATION + ours * (bound == "sharp"))
+    more = " The bound for clusters is derived in the latepower package."
+    return markup.text(
+        CITATION + ours * (design.bound == "sharp") + more * (design.cluster_size > 1)
+    )

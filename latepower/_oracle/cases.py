@@ -8,7 +8,7 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt
 from latepower._planning.inputs import changed, checked, domain_of, is_usual, written
-from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question, Value
+from latepower_spec.keywords import CORE, KEYWORDS, SOLVES_FOR, Question, Value
 
 # Far above a careful implementation's rounding, and far below any real mistake.
 TOLERANCE = 1e-9
@@ -41,6 +41,11 @@ class Case(NamedTuple):
     @property
     def inputs(self) -> dict[str, Value]:
         return written(self.question, self.design)
+
+    @property
+    def is_further(self) -> bool:
+        """Whether it has a keyword that protocol 1's first adapters do not know."""
+        return self.design[len(CORE) :] != Design()[len(CORE) :]
 
     @property
     def unusual(self) -> dict[str, Value]:

@@ -34,7 +34,7 @@ _EVERY_KIND = [
 ]
 
 
-def _all_questions(designs: Iterable[Design]) -> Asked:
+def all_questions(designs: Iterable[Design]) -> Asked:
     return ((question, design) for design in designs for question in SOLVES_FOR)
 
 
@@ -117,18 +117,18 @@ def _extremes() -> Asked:
         {"power": 0.06, "n": 50},
         {"r2_yw": 0.999999, "effect": 0.0002},
     ]
-    return _all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
+    return all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
 
 
 def _nearly_equal_arms() -> Asked:
     shares = (0.49999999999999994, 0.5000000000000001, 0.5000000000001, 0.500001, 0.499)
     kinds: tuple[Keywords, ...] = ({}, {"ordered_means": True}, _FITS, {"bound": "sharp"})
-    return _all_questions(_BASE._replace(**kind)._replace(p_z=x) for kind in kinds for x in shares)
+    return all_questions(_BASE._replace(**kind)._replace(p_z=x) for kind in kinds for x in shares)
 
 
 def _unreachable() -> Asked:
     changes: list[Keywords] = [{"effect": 0}, {"n": 20, "compliance": 0.3}]
-    return _all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
+    return all_questions([kind._replace(**change) for kind in _EVERY_KIND for change in changes])
 
 
 def _huge_effects() -> Asked:
@@ -161,7 +161,7 @@ def _invalid() -> Asked:
         {"bound": "sharp", "r2_dw": 0.6, "noncompliance": "no-always-takers"},
         {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2, **_FITS},
     ]
-    return _all_questions(designs + [_BASE._replace(**change) for change in together])
+    return all_questions(designs + [_BASE._replace(**change) for change in together])
 
 
 GROUPS = {

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from latepower._oracle.cases import Case, tolerance
+from latepower._oracle.cluster_mistakes import CLUSTER_MISTAKES
 from latepower._oracle.grading import Grade, Reply, Rounding, agrees
 from latepower._oracle.mistakes import MISTAKES, Form, Mistake
 
@@ -31,6 +32,11 @@ class _Fit(NamedTuple):
     contradicted: int
 
 
+def known_mistakes(further: bool) -> tuple[Mistake, ...]:
+    """Where two explain the same failures, the earlier is named."""
+    return CLUSTER_MISTAKES * further + MISTAKES
+
+
 def diagnose(grades: Sequence[Grade], rounding: Rounding) -> tuple[list[Diagnosis], int]:
     """The mistakes, best first, and how many of the examined failures none of them explains."""
     failures = _spread([x for x in grades if x.status == "failed"], MOST_FAILURES)
@@ -40,7 +46,8 @@ def diagnose(grades: Sequence[Grade], rounding: Rounding) -> tuple[list[Diagnosi
     evidence = [
         (i, x, tolerance(x.case)) for i, x in enumerate(examined) if x.case.expected is not None
     ]
-    fits = [_fit(x, form, evidence, rounding) for x in MISTAKES for form in x.forms]
+    known = known_mistakes(any(x.case.is_further for x in failures))
+    fits = [_fit(x, form, evidence, rounding) for x in known for form in x.forms]
     left, counts = set(range(len(failures))), defaultdict[Mistake, int](int)
     while fits := [fit for fit in fits if fit.explained & left]:
         best = max(fits, key=lambda fit: (len(fit.explained & left), -fit.contradicted))

@@ -52,6 +52,8 @@ class Grade(NamedTuple):
         expected, (kind, value, _) = self.case.expected, self.reply
         if self.status != "failed" or expected is None or kind != "answered":
             return False
+        if self.case.question == "mdes" and self.case.is_further:
+            return abs(value - self.case.design.null) < abs(expected - self.case.design.null)
         return value > expected if self.case.question == "power" else value < expected
 
 
@@ -78,6 +80,8 @@ def agrees(
         return value == math.inf or value > _far_end(question, expected)
     if math.inf in (value, expected):
         return value == expected
+    if expected < 0:
+        value, expected = -value, -expected
     # Only the optimistic N can be 0, and it is then a rounding error squared.
     low, high = expected * (1 - tolerance), expected * (1 + tolerance) or tolerance**2
     if rounding.whole_n and question == "n":

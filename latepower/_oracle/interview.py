@@ -16,7 +16,7 @@ from latepower._oracle.grading import Grade, Reply, Rounding, grade
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.vectors import vectors
 from latepower._planning.inputs import changed
-from latepower._strategies.designs import core_designs
+from latepower._strategies.designs import core_designs, further_designs
 from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 _MOST_CRASHES = 3
@@ -24,6 +24,7 @@ _BOUNDS: dict[str, tuple[Bound, ...]] = {
     "all": ("paper", "optimistic", "sharp"),
     "paper": ("paper", "optimistic"),
     "sharp": ("sharp",),
+    "designs": ("paper", "sharp"),
 }
 _ROUND = Design(effect=0.5, compliance=0.5, n=1000.0)._asdict()
 
@@ -109,7 +110,8 @@ def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    questions = st.tuples(st.sampled_from(list(SOLVES_FOR)), core_designs(_BOUNDS[suite]))
+    drawn = (further_designs if suite == "designs" else core_designs)(_BOUNDS[suite])
+    questions = st.tuples(st.sampled_from(list(SOLVES_FOR)), drawn)
     with suppress(NoSuchExample):
         question, design = find(questions, fails, settings=quiet, random=Random(seed))
         return state.failure(question, design, counted=False)

@@ -26,7 +26,7 @@ class Mistake(NamedTuple):
     forms: tuple[Form, ...]
 
 
-def _with(change: Callable[[Design], Keywords]) -> Form:
+def with_inputs(change: Callable[[Design], Keywords]) -> Form:
     """The right formula on changed inputs."""
 
     def form(case: Case) -> float | None:
@@ -36,11 +36,11 @@ def _with(change: Callable[[Design], Keywords]) -> Form:
     return form
 
 
-def _scaled_n(factor: float) -> Form:
+def scaled_n(factor: float) -> Form:
     def form(case: Case) -> float | None:
         if case.question == "n":
             return case.expected and case.expected / factor
-        return _with(lambda x: {"n": x.n * factor})(case)
+        return with_inputs(lambda x: {"n": x.n * factor})(case)
 
     return form
 
@@ -48,7 +48,7 @@ def _scaled_n(factor: float) -> Form:
 def _far_tail_dropped(case: Case) -> float | None:
     if case.question != "power" or case.design.alternative != "two-sided":
         return case.expected
-    return _with(lambda x: {"alternative": "one-sided", "alpha": x.alpha / 2})(case)
+    return with_inputs(lambda x: {"alternative": "one-sided", "alpha": x.alpha / 2})(case)
 
 
 def _cell(ordered: bool | None = None, equal: bool | None = None, halves: bool = False) -> Form:
@@ -110,7 +110,7 @@ def _cancelled_alpha(case: Case) -> float | None:
     sides = 2 if case.design.alternative == "two-sided" else 1
     survivor = sides * (1 - (1 - case.design.alpha / sides))
     if survivor:
-        return _with(lambda _: {"alpha": survivor})(case)
+        return with_inputs(lambda _: {"alpha": survivor})(case)
     # The critical value is infinite.
     return {"power": 0.0, "n": math.inf}.get(case.question, math.nan)
 
@@ -125,7 +125,7 @@ def _rounded_quantiles(places: int) -> Form:
         sides = 2 if design.alternative == "two-sided" else 1
         return {"alpha": sides * rounded(design.alpha / sides), "power": rounded(design.power)}
 
-    return _with(change)
+    return with_inputs(change)
 
 
 def _invalid_mdes(case: Case) -> float | None:
@@ -138,27 +138,27 @@ MISTAKES = (
         "r2-squared-twice",
         "R² squared twice",
         "r2_dw and r2_yw are already squares. Use 1 - r2, not 1 - r2^2.",
-        (_with(lambda x: {"r2_dw": x.r2_dw**2, "r2_yw": x.r2_yw**2}),),
+        (with_inputs(lambda x: {"r2_dw": x.r2_dw**2, "r2_yw": x.r2_yw**2}),),
     ),
     Mistake(
         "r2-swapped",
         "the two R² values swapped",
         "r2_dw is for uptake and scales the term in κ. r2_yw is for the outcome.",
-        (_with(lambda x: {"r2_dw": x.r2_yw, "r2_yw": x.r2_dw}),),
+        (with_inputs(lambda x: {"r2_dw": x.r2_yw, "r2_yw": x.r2_dw}),),
     ),
     Mistake(
         "n-per-arm",
         "N per arm for total N",
         "N counts both arms together.",
-        (_scaled_n(2), _scaled_n(0.5)),
+        (scaled_n(2), scaled_n(0.5)),
     ),
     Mistake(
         "variance-for-sd",
         "variance for standard deviation",
         "κ is the effect over the outcome's standard deviation, not over its variance.",
         (
-            _with(lambda x: {"outcome_sd": x.outcome_sd * x.outcome_sd}),
-            _with(lambda x: {"outcome_sd": math.sqrt(x.outcome_sd)}),
+            with_inputs(lambda x: {"outcome_sd": x.outcome_sd * x.outcome_sd}),
+            with_inputs(lambda x: {"outcome_sd": math.sqrt(x.outcome_sd)}),
         ),
     ),
     Mistake(
@@ -166,9 +166,9 @@ MISTAKES = (
         "the one-sided critical value",
         "A two-sided test takes the normal quantile at alpha / 2, and a one-sided test at alpha.",
         (
-            _with(lambda x: {"alpha": x.alpha * (1 + (x.alternative == "two-sided"))}),
-            _with(lambda x: {"alternative": "one-sided"}),
-            _with(lambda x: {"alternative": "two-sided"}),
+            with_inputs(lambda x: {"alpha": x.alpha * (1 + (x.alternative == "two-sided"))}),
+            with_inputs(lambda x: {"alternative": "one-sided"}),
+            with_inputs(lambda x: {"alternative": "two-sided"}),
         ),
     ),
     Mistake(

@@ -29,7 +29,7 @@ _CASE = {
     ],
     "properties": {
         "id": {"description": "Permanent.", "type": "string", "pattern": "^[a-z]+-[0-9a-f]{10}$"},
-        "suite": {"enum": ["paper", "sharp"]},
+        "suite": {"enum": ["paper", "sharp", "designs"]},
         "group": {"description": "Why the case is here.", "type": "string"},
         "solve_for": {"enum": list(SOLVES_FOR)},
         "inputs": _INPUTS,

@@ -14,20 +14,19 @@ import mpmath
 from latepower import precise
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated.design import Design
+from latepower._oracle import further_designs
 from latepower._oracle.cases import TOLERANCE, Case, tolerance
 from latepower._oracle.designs import GROUPS
-from latepower._oracle.diagnosis import exposes
+from latepower._oracle.diagnosis import exposes, known_mistakes
 from latepower._oracle.grading import Rounding
-from latepower._oracle.mistakes import MISTAKES
-from latepower._planning.choice import Choice
+from latepower._planning.choice import claims
 from latepower._planning.inputs import written
 from latepower_spec.keywords import KEYWORDS, Question, Value
 
 FORMAT_VERSION = 1
 DIGITS = 30
-SUITES = ("all", "paper", "sharp")
-_COLUMNS = ("id", "suite", "solve_for", *written(None, Design()))
-_COLUMNS += ("expected", "tolerance", "claims", "flags", "result")
+# "all" is the first two of the others, so that it stays what adapters were written for.
+SUITES = ("all", "paper", "sharp", "designs")
 
 
 class Vector(NamedTuple):
@@ -40,12 +39,14 @@ class Vector(NamedTuple):
 
     @property
     def suite(self) -> str:
+        if self.case.is_further:
+            return "designs"
         sharp_only = any(KEYWORDS[name].bounds == ("sharp",) for name in self.case.unusual)
         return "sharp" if sharp_only or self.case.design.bound == "sharp" else "paper"
 
     @property
     def claims(self) -> list[str]:
-        return [] if self.case.expected is None else Choice.of(self.case.design).claims
+        return [] if self.case.expected is None else claims(self.case.design)
 
     @property
     def flags(self) -> list[str]:
@@ -54,21 +55,25 @@ class Vector(NamedTuple):
             return []
         wide = 10 * tolerance(self.case)
         return [
-            x.id for x in MISTAKES if any(exposes(f, self.case, wide, Rounding()) for f in x.forms)
+            x.id
+            for x in known_mistakes(self.case.is_further)
+            if any(exposes(f, self.case, wide, Rounding()) for f in x.forms)
         ]
 
 
 def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
     if suite not in SUITES:
         raise InputError(f"`suite` must be one of {', '.join(SUITES)}; got {suite!r}")
-    chosen = (vector for vector in _all_vectors() if suite in ("all", vector.suite))
+    chosen = (
+        vector for vector in _all_vectors(suite == "designs") if suite in ("all", vector.suite)
+    )
     return [vector for vector in chosen if not valid_only or vector.case.expected is not None]
 
 
 @cache
-def _all_vectors() -> list[Vector]:
+def _all_vectors(further: bool) -> list[Vector]:
     found: dict[str, Vector] = {}
-    for group, designs in GROUPS.items():
+    for group, designs in (further_designs.GROUPS if further else GROUPS).items():
         for question, design in designs():
             case = Case.of("", question, design)
             texts = {name: _as_text(name, value) for name, value in case.inputs.items()}
@@ -104,12 +109,19 @@ def _vector(case: Case, group: str, texts: dict[str, Value]) -> Vector:
     return Vector(case._replace(expected=expected, tolerance=allowed), group, texts, text)
 
 
+def _has_further(chosen: list[Vector]) -> bool:
+    return any(vector.case.is_further for vector in chosen)
+
+
 def as_json(chosen: list[Vector]) -> str:
     """One case to a line."""
     head = {
         "format": "latepower-vectors",
         "version": FORMAT_VERSION,
-        "flags": {mistake.id: f"{mistake.title}. {mistake.remedy}" for mistake in MISTAKES},
+        "flags": {
+            mistake.id: f"{mistake.title}. {mistake.remedy}"
+            for mistake in known_mistakes(_has_further(chosen))
+        },
     }
     cases = (
         {
@@ -131,7 +143,9 @@ def as_json(chosen: list[Vector]) -> str:
 
 def as_csv(chosen: list[Vector]) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n")
+    columns = ["id", "suite", "solve_for", *written(None, Design(), every=_has_further(chosen))]
+    columns += ["expected", "tolerance", "claims", "flags", "result"]
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     for x in chosen:
         row: dict[str, Value] = {

@@ -21,6 +21,9 @@ class Plan(NamedTuple):
     n: float
     command: str
     notes: list[str]
+    # The whole numbers that the command prints
+    n_total: int | None
+    clusters: int | None
 
 
 def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]:
@@ -29,21 +32,57 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]
         return []
     span = pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1
     # The estimates are rounded first, so that the printed command gives exactly the printed N.
+    late, compliance = planned_on(pilot)
+    if compliance <= 0:
+        raise InputError("the first stage is negative once the blocks are held fixed")
     base = targets._replace(
-        effect=_rounded(pilot.late) if effect is None else effect * span,
+        effect=_rounded(late) if effect is None else effect * span,
         outcome_sd=_rounded(pilot.outcome_sd),
-        compliance=_rounded(pilot.compliance),
+        compliance=min(_rounded(compliance), 1.0),
     )
+    if is_clustered(pilot):
+        base = base._replace(
+            cluster_size=_rounded(pilot.cluster_size or 1),
+            cluster_size_cv=_rounded(pilot.cluster_size_cv or 0),
+        )._replace(**_correlations(pilot, 0))
     evaluate("n", base)
     plans = []
     for name, title, design in _choices(pilot, base):
         try:
-            found = explain("n", design, ratios=False)
+            found = explain("n", design, others=False)
         except InputError:
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
-        plans.append(Plan(name, title, found.value, _command(design), found.notes))
+        whole = found.whole(found.value)
+        counts = (whole and whole.n, sum(whole.clusters) if whole and is_clustered(pilot) else None)
+        plans.append(Plan(name, title, found.value, _command(design), found.notes, *counts))
     return plans
+
+
+def planned_on(pilot: Pilot) -> tuple[float, float]:
+    """The effect and the compliance, adjusted if the plain ones are confounded."""
+    if pilot.confounders and pilot.late_adjusted is not None and pilot.compliance_adjusted:
+        return pilot.late_adjusted, pilot.compliance_adjusted
+    return pilot.late, pilot.compliance
+
+
+def is_clustered(pilot: Pilot) -> bool:
+    return (
+        bool(pilot.cluster_assigned)
+        and pilot.icc is not None
+        and _rounded(pilot.cluster_size or 1) > 1
+    )
+
+
+def _correlations(pilot: Pilot, errors: float) -> Keywords:
+    """This many standard errors above their estimates, and kept within [0, 1]."""
+
+    def raised(value: float | None, error: float | None) -> float:
+        margin = errors and errors * (error or 0)
+        return 1.0 if value is None else min(max(_rounded(value + margin), 0.0), 1.0)
+
+    uptake = raised(pilot.uptake_icc, pilot.uptake_icc_se)
+    return {"icc": raised(pilot.icc, pilot.icc_se), "uptake_icc": uptake}
 
 
 def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
@@ -52,11 +91,16 @@ def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
         "r2_dw": _adjusted(pilot.r2_dw, pilot),
         "r2_yw": _adjusted(pilot.r2_yw, pilot),
     }
+    if is_clustered(pilot):
+        upper = base._replace(**_correlations(pilot, 2))
+        yield "paper_upper_icc", "the paper's, with both ICCs two errors higher", upper
+        fits["covariate_count"] = float(pilot.cluster_regressors * any(fits.values()))
     if any(fits.values()):
         yield "paper_covariates", "the paper's, with the covariates", base._replace(**fits)
     if not (strata := pilot.strata):
         return
-    if strata.covariance_condition and base.effect * pilot.late > 0 and pilot.compliance < 1:
+    ordered = strata.covariance_condition and not pilot.confounders
+    if ordered and base.effect * pilot.late > 0 and pilot.compliance < 1:
         yield "paper_ordered", "the paper's, with ordered means", base._replace(ordered_means=True)
     sharp = base._replace(bound="sharp", noncompliance=noncompliance(pilot))
     title = "the sharp bound"
@@ -64,11 +108,17 @@ def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
     if has_equal_arms(base.p_z):
         yield "sharp", title, sharp
     else:
-        ratio = _rounded(strata.variance_ratio or math.inf)
-        said = "the observed" if strata.variance_ratio else "any"
+        # The compliers' ratio says nothing of that between clusters.
+        seen = None if is_clustered(pilot) or pilot.confounders else strata.variance_ratio
+        ratio, said = _rounded(seen or math.inf), "the observed" if seen else "any"
         yield "sharp", f"{title}, {said} variance ratio", sharp._replace(variance_ratio=ratio)
     if any(fits.values()):
         yield "sharp_covariates", f"{title}, with the covariates", sharp._replace(**fits)
+    if pilot.control_rate is not None:
+        rates = sharp._replace(outcome_sd=1.0, control_rate=_rounded(pilot.control_rate))
+        if is_clustered(pilot) and not has_equal_arms(base.p_z):
+            rates = rates._replace(variance_ratio=math.inf)
+        yield "sharp_binary", f"{title}, for a binary outcome", rates
 
 
 def _adjusted(share: float | None, pilot: Pilot) -> float:

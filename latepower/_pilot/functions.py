@@ -1,6 +1,7 @@
 """The two public functions: from unit-level data, or from the four cells that a paper prints."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,8 @@ def pilot(
     control_assignment: object = None,
     missing: Iterable[object] | float | str = (),
     blank_is_untreated: bool = False,
+    cluster: ArrayLike | None = None,
+    blocks: ArrayLike | None = None,
 ) -> Pilot:
     """Planning inputs from unit-level data. Rows with a missing value are dropped and counted.
 
@@ -47,16 +50,21 @@ def pilot(
         other arm are left out.
     :param missing: further values that mean missing in every column, such as ``[-99, "UNK"]``.
     :param blank_is_untreated: read a blank uptake as not taking the treatment.
+    :param cluster: each subject's cluster, for cluster-robust errors and intraclass correlations.
+    :param blocks: each subject's block. There may be any number, and the estimate adjusts for them.
     """
     listed = isinstance(missing, Iterable) and not isinstance(missing, str)
     codes = [str(code) for code in (missing if listed else [missing])]  # type: ignore[union-attr]
     given = [("outcome", outcome), ("uptake", uptake), ("assignment", assignment)]
     columns = [_column(name, values, codes) for name, values in given + _named(covariates)]
-    if len({len(column.numbers) for column in columns}) > 1:
-        lengths = ", ".join(f"{quoted(column.name)} {len(column.numbers)}" for column in columns)
+    named = (("blocks", blocks), ("cluster", cluster))
+    groups = (None if values is None else _column(name, values, codes) for name, values in named)
+    trial = Trial(columns[0], columns[1], columns[2], columns[3:], *groups)
+    if len({len(column.numbers) for column in trial}) > 1:
+        lengths = ", ".join(f"{quoted(column.name)} {len(column.numbers)}" for column in trial)
         raise InputError(f"the columns differ in length: {lengths}")
     said = Coding(treated_assignment, control_assignment, treated_uptake, blank_is_untreated, codes)
-    return analyse(Trial(columns[0], columns[1], columns[2], columns[3:]), said)
+    return analyse(trial, said)
 
 
 def pilot_from_cells(
@@ -86,7 +94,11 @@ def pilot_from_cells(
         cells.append(
             Cell(*place, size, mean, mean * (1 - mean) if binary and mean is not None else None)
         )
-    return from_cells(cells, None if outcome_sd is None else number("outcome_sd", outcome_sd))
+    found = from_cells(cells, None if outcome_sd is None else number("outcome_sd", outcome_sd))
+    events = sum(cell.count * (cell.mean or 0) for cell in cells[:2])
+    return (
+        replace(found, control_rate=events / (cells[0].count + cells[1].count)) if binary else found
+    )
 
 
 def _column(name: str, values: ArrayLike, missing: list[str]) -> Column:

@@ -9,10 +9,10 @@ from latepower._generated.design import Design, Keywords, Noncompliance
 from latepower._operations import FLOATS
 from latepower._pilot.result import Pilot
 from latepower._planning.bounds import select_bound
-from latepower._planning.cautions import LEAST_FIRST_STAGE_F
+from latepower._planning.cautions import LEAST_CLUSTERS_IN_AN_ARM, LEAST_FIRST_STAGE_F
 from latepower._planning.choice import Choice
 from latepower._planning.kinds import has_equal_arms
-from latepower._text import counted, figure
+from latepower._text import counted, figure, quoted
 
 
 class BoundCheck(NamedTuple):
@@ -64,7 +64,11 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
 def findings(pilot: Pilot) -> list[str]:
     """One paragraph on each thing that a plan may assume."""
     found = [_doses(pilot)] if pilot.dose_range else [_ordering(pilot), _variances(pilot)]
-    if check := check_bounds(pilot):
+    if pilot.confounders:
+        found = [_confounded(pilot)]
+    if pilot.clusters:
+        found.append(_clusters(pilot))
+    elif not pilot.confounders and (check := check_bounds(pilot)):
         found.append(_bounds(pilot, check))
     if pilot.first_stage_f < LEAST_FIRST_STAGE_F:
         found.append(
@@ -72,6 +76,35 @@ def findings(pilot: Pilot) -> list[str]:
             "is divided by it are poorly estimated."
         )
     return found
+
+
+def _confounded(pilot: Pilot) -> str:
+    names = " and ".join(map(quoted, pilot.confounders))
+    return (
+        f"The treated share differs between the values of {names}, so the plain estimate of "
+        f"{figure(pilot.late)} is confounded, and so are the strata's means. "
+        f"The plans use the adjusted one, {figure(pilot.late_adjusted)}."
+    )
+
+
+def _clusters(pilot: Pilot) -> str:
+    if not pilot.cluster_assigned:
+        return (
+            "Some clusters hold both arms, so the design is not cluster-assigned. The errors allow "
+            "for the clusters; the plans assign subjects one by one."
+        )
+    text = (
+        f"Whole clusters were assigned, so the LATE's standard error is "
+        f"{figure(pilot.se_cluster, 3)} and not {figure(pilot.se, 3)}."
+    )
+    if (pilot.clusters or 0) < 2 * LEAST_CLUSTERS_IN_AN_ARM:
+        text += " With so few clusters, that error and both ICCs tend to be too small."
+    if max(pilot.icc or 0, pilot.uptake_icc or 0) > 1.05:
+        text += (
+            " An ICC is above 1, since the larger clusters are the more extreme. The plans take it "
+            "as 1, so they hold only if the sizes will be more even."
+        )
+    return text
 
 
 def _doses(pilot: Pilot) -> str:

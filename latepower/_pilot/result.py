@@ -21,6 +21,15 @@ class Pilot:
 
     `regressors` counts the covariates, each indicator as one. `notes` are cautions about the data.
 
+    With clusters, `se_cluster` and `se_cluster_adjusted` are cluster-robust, with no correction.
+    `cluster_size` is the mean size, and `cluster_assigned` whether each cluster has one arm only.
+    `icc` and `uptake_icc` are the mean product over pairs of cluster mates over the variance, both
+    within arms, each with a jackknife `_se`. `cluster_regressors` are constant within clusters.
+
+    `confounders` names the blocks or factors between which the treated share differs. If there are
+    any, `late` is confounded: use `late_adjusted` and `compliance_adjusted`. `control_rate` is
+    given for an outcome of 0 or 1.
+
     A multi-valued treatment is rescaled from `dose_range` to [0, 1]. `late` is then the average
     causal response to the whole range, `late_per_unit` that to one unit, and there are no strata.
     """
@@ -46,5 +55,19 @@ class Pilot:
     late_per_unit: float | None = None
     se_per_unit: float | None = None
     notes: tuple[str, ...] = ()
+    clusters: int | None = None
+    cluster_size: float | None = None
+    cluster_size_cv: float | None = None
+    cluster_assigned: bool | None = None
+    cluster_regressors: int = 0
+    icc: float | None = None
+    icc_se: float | None = None
+    uptake_icc: float | None = None
+    uptake_icc_se: float | None = None
+    se_cluster: float | None = None
+    se_cluster_adjusted: float | None = None
+    compliance_adjusted: float | None = None
+    confounders: tuple[str, ...] = ()
+    control_rate: float | None = None
     # The SD with divisor n, as in `se`: the one with which the sample's own moments obey the bounds
     _plug_in_sd: float | None = field(default=None, repr=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -30,17 +31,22 @@ class Trial:
     uptake: Column
     assignment: Column
     covariates: Sequence[Column] = ()
+    blocks: Column | None = None
+    cluster: Column | None = None
 
     def __iter__(self) -> Iterator[Column]:
-        return iter((self.outcome, self.uptake, self.assignment, *self.covariates))
+        groups = (column for column in (self.blocks, self.cluster) if column)
+        return iter((self.outcome, self.uptake, self.assignment, *self.covariates, *groups))
 
     @property
     def complete(self) -> Mask:
         return np.asarray(~np.any([column.missing for column in self], axis=0))
 
     def select(self, kept: Mask) -> Self:
-        outcome, uptake, assignment, *covariates = (column.select(kept) for column in self)
-        return type(self)(outcome, uptake, assignment, covariates)
+        outcome, uptake, assignment = (x.select(kept) for x in islice(self, 3))
+        blocks, cluster = (x and x.select(kept) for x in (self.blocks, self.cluster))
+        covariates = [column.select(kept) for column in self.covariates]
+        return type(self)(outcome, uptake, assignment, covariates, blocks, cluster)
 
 
 def two_arms(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from latepower._errors import InputError
 from latepower._generated.design import Design, switches
 from latepower._operations import Real
-from latepower._planning.inputs import changed, number
-from latepower_spec.keywords import KEYWORDS
+from latepower._planning.inputs import changed, number, unclustered
+from latepower_spec.keywords import KEYWORDS, SWITCHES
 
 
 def read_arrays(design: Design) -> tuple[Design, tuple[int, ...]]:
@@ -46,12 +46,13 @@ def _array(name: str, value: object) -> NDArray[np.float64]:
 def by_kind(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
     """Split a design until one formula serves each part. The function gets the part's switches."""
     flags = switches(design)
-    for flag in flags:
+    # Clusters come first, so that no part without them is taken for a design of its own.
+    named = sorted(zip(SWITCHES, flags, strict=True), key=lambda pair: pair[0] != "cluster_size")
+    for name, flag in named:
         if np.any(flag) and not np.all(flag):
-            result = 0.0
-            for part in (flag, np.logical_not(flag)):
-                result = patched(result, part, design, lambda x: by_kind(x, function))
-            return result
+            rest = unclustered(design) if name == "cluster_size" else design
+            result = patched(0.0, flag, design, lambda x: by_kind(x, function))
+            return patched(result, np.logical_not(flag), rest, lambda x: by_kind(x, function))
     return function(design, tuple(bool(np.any(flag)) for flag in flags))
 
 

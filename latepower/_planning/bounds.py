@@ -5,7 +5,7 @@ f / kappa can be, and its solution for kappa.
 """
 
 from latepower._errors import InputError
-from latepower._generated import paper, sharp
+from latepower._generated import designs, paper, sharp
 from latepower._generated.design import Design
 from latepower._operations import Operations, Real
 from latepower._planning.inputs import first_where
@@ -51,6 +51,8 @@ class SharpBound(_Bound):
 
     def always_takers(self, compliance: Real) -> tuple[Real, Real]:
         """The fewest and the most."""
+        if (known := self.design.always_takers) is not None:
+            return known, known
         fewest, most = self.kind.ranges.always_takers(self.xp, compliance)
         return fewest, most
 
@@ -69,12 +71,16 @@ class SharpBound(_Bound):
     def mdes(self, allowance: Real, compliance: Real) -> Real:
         return self.kind.formulas.mdes(self.xp, allowance, *self._arguments(compliance))
 
+    def ceiling(self, compliance: Real) -> Real:
+        return designs.ceiling_sharp(self.xp, *self.parts(compliance))
+
     def largest_effect(self, compliance: Real) -> Real:
         within = sharp.within(self.xp, compliance, self.p_z)
         return sharp.largest_effect(self.xp, within, self.design.r2_yw)
 
     def require_possible(self, effect_size: Real, compliance: Real) -> None:
         """That some population has this design."""
+        self.require_always_takers(compliance)
         xp, x, largest = self.xp, self.design, self.largest_effect(compliance)
         if xp.any(beyond := effect_size > largest * FEASIBLE_SLACK):
             sizes = (effect_size * x.outcome_sd, largest * x.outcome_sd)
@@ -83,6 +89,19 @@ class SharpBound(_Bound):
             largest = sharp.largest_r2_dw(xp, *self.parts(compliance))
             if xp.any(beyond := x.r2_dw > largest * FEASIBLE_SLACK):
                 raise self._impossible("r2_dw", beyond, compliance, x.r2_dw, largest)
+
+    def require_always_takers(self, compliance: Real) -> None:
+        if (known := self.design.always_takers) is None:
+            return
+        fewest, most = self.kind.ranges.always_takers(self.xp, compliance)
+        slack = FEASIBLE_SLACK - 1
+        if self.xp.any(beyond := (known < fewest - slack) | (known > most + slack)):
+            given = {"known": known, "compliance": compliance, "low": fewest, "high": most}
+            at = first_where(self.xp, beyond, given)
+            raise InputError(
+                f"`always_takers` must be in [{at['low']}, {at['high']}] at `compliance` "
+                f"{at['compliance']} with this `noncompliance`; got {at['known']}"
+            )
 
     def _arguments(self, compliance: Real) -> tuple[Real, ...]:
         x = self.design

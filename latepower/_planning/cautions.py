@@ -1,7 +1,7 @@
 """Where an asymptotic answer should not be trusted.
 
-The thresholds come from the simulated map in `latepower audit finite-sample`, which fails if a
-design that passes them all falls short.
+The thresholds come from the simulated maps in `latepower audit finite-sample few-clusters`, which
+fail if a design that passes them all falls short. That on events is the usual rule of thumb.
 """
 
 from latepower._generated import targets
@@ -13,11 +13,17 @@ LEAST_POWER = 0.5
 LEAST_FIRST_STAGE_F = 40
 LEAST_ARM = 30
 LEAST_NONCOMPLIERS = 40
+LEAST_CLUSTERS_IN_AN_ARM = 10
+LEAST_CLUSTERS_FOR_NORMAL = 100
+LEAST_EVENTS = 10
 THRESHOLDS = {
     "low-power": f"power under {LEAST_POWER}",
     "weak-first-stage": f"an expected first-stage F under {LEAST_FIRST_STAGE_F}",
     "few-noncompliers": f"under {LEAST_NONCOMPLIERS} noncompliers in an arm (sharp bound)",
     "tiny-n": f"under {LEAST_ARM} subjects in an arm",
+    "few-clusters": f"under {LEAST_CLUSTERS_IN_AN_ARM} clusters in an arm",
+    "normal-test": f"a normal test with under {LEAST_CLUSTERS_FOR_NORMAL} clusters",
+    "few-events": f"under {LEAST_EVENTS} events, or non-events, in an arm",
 }
 
 
@@ -30,14 +36,18 @@ def first_stage_f(compliance: float, n: float, p_z: float) -> float:
 
 def cautions(design: Design) -> dict[str, str]:
     """The design has its answer filled in."""
-    compliance, n, p_z = design.compliance, design.n, design.p_z
-    smaller_arm, found = n * min(p_z, 1 - p_z), {}
-    if smaller_arm < LEAST_ARM:
+    compliance, n, p_z = design.compliance, design.n * (1 - design.attrition), design.p_z
+    smaller_arm = n * min(p_z, 1 - p_z)
+    found: dict[str, str] = {}
+    if design.cluster_size > 1:
+        found |= _on_clusters(design)
+    elif smaller_arm < LEAST_ARM:
         found["tiny-n"] = (
             f"An arm has under {LEAST_ARM} subjects. The bounds are asymptotic, and in so small a "
             "sample the test does not keep its level."
         )
-    if first_stage_f(compliance, n, p_z) < LEAST_FIRST_STAGE_F:
+    mates = (design.cluster_size * (1 + design.cluster_size_cv**2) - 1) * (1 - design.attrition)
+    if first_stage_f(compliance, n / (1 + mates * design.uptake_icc), p_z) < LEAST_FIRST_STAGE_F:
         found["weak-first-stage"] = (
             f"The first stage is weak: its expected F can be under {LEAST_FIRST_STAGE_F}. "
             "Real power can be well below the bound; check it by simulation."
@@ -51,5 +61,27 @@ def cautions(design: Design) -> dict[str, str]:
         found["few-noncompliers"] = (
             f"An arm expects under {LEAST_NONCOMPLIERS} noncompliers. If they are outliers, real "
             "power can be several points below the sharp bound; check it by simulation."
+        )
+    if (rate := design.control_rate) is not None:
+        arms = ((1 - p_z, rate), (p_z, rate + compliance * design.effect))
+        if min(n * share * min(x, 1 - x) for share, x in arms) < LEAST_EVENTS:
+            found["few-events"] = (
+                f"An arm expects under {LEAST_EVENTS} events, or non-events. The normal "
+                "approximation is poor there; check it by simulation."
+            )
+    return found
+
+
+def _on_clusters(design: Design) -> dict[str, str]:
+    clusters, found = design.n / design.cluster_size, {}
+    if clusters * min(design.p_z, 1 - design.p_z) < LEAST_CLUSTERS_IN_AN_ARM:
+        found["few-clusters"] = (
+            f"An arm has under {LEAST_CLUSTERS_IN_AN_ARM} clusters. Real power can be below the "
+            "bound, and the test may not keep its level; check it by simulation."
+        )
+    if design.distribution == "normal" and clusters < LEAST_CLUSTERS_FOR_NORMAL:
+        found["normal-test"] = (
+            f"With under {LEAST_CLUSTERS_FOR_NORMAL} clusters, a normal test promises too much. "
+            "Leave out `distribution`."
         )
     return found

@@ -6,139 +6,126 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._generated.statements import STATEMENTS
-from latepower._operations import FLOATS
-from latepower._planning.answer import attempt, evaluate
-from latepower._planning.bounds import select_bound
-from latepower._planning.cautions import cautions
-from latepower._planning.choice import Choice, assumptions
+from latepower._planning import notes
+from latepower._planning.answer import evaluate
+from latepower._planning.choice import Choice, assumptions, is_sharp_binary
+from latepower._planning.cluster_size import subjects_in
 from latepower._planning.inputs import changed, written
 from latepower._planning.kinds import kind_of
-from latepower._planning.limits import highest_power, least_n
-from latepower._planning.rounding import rounded
-from latepower._planning.solve import effect_size
-from latepower._text import figure
+from latepower._planning.rounding import Whole, rounded, whole
 from latepower_spec.keywords import SOLVES_FOR, UNSAFE, Question, Value
 
-RATIOS = {"ratio 2": 2, "any ratio": math.inf}
-_UNEQUAL_ARMS = (
-    "With unequal arms, this assumes that treatment leaves the variance of the compliers' outcomes "
-    'as it is, which is unsafe if the smaller arm is the noisier. "ratio 2" and "any ratio" are '
-    'the sharp answers for a variance ratio of 2 and for any (`bound="sharp"` `variance_ratio`).'
-)
-_UNEQUAL_FITS = (
-    " Those two leave out the covariates, which help only if they predict equally well in both "
-    "arms."
-)
+TYPICAL_UPTAKE_ICC = 0.2
+_RATIOS = {"ratio 2": 2, "any ratio": math.inf}
+_TAKE_UP, _TYPICAL = "known take-up", f"uptake ICC {TYPICAL_UPTAKE_ICC}"
+# Each answer that may stand beside the one asked for: its heading, and its key in JSON
+BESIDE = {
+    "sharp": "sharp",
+    _TAKE_UP: "sharp_take_up",
+    **{name: f"sharp_{name.replace(' ', '_')}" for name in _RATIOS},
+    _TYPICAL: "typical_uptake_icc",
+}
 
 
 class Answer(NamedTuple):
-    """`sharp` is the sharp bound's answer beside another's; None if no population fits."""
+    """An answer `beside` it is None if no population fits."""
 
     question: Question
     design: Design
     value: float
-    sharp: float | None
-    # With unequal arms, the sharp answers if the compliers' variances may differ
-    at_ratios: dict[str, float | None]
+    beside: dict[str, float | None]
     notes: list[str]
+    # Where N is reached through the clusters' size, their number
+    clusters: float | None = None
 
     @property
     def inputs(self) -> dict[str, Value]:
-        return written(self.question, self.design)
+        found = written(self.question, self.design)
+        if self.clusters:
+            del found["cluster_size"]
+        return found
+
+    @property
+    def sharp(self) -> float | None:
+        return self.beside.get("sharp", self.value)
 
     @property
     def choice(self) -> Choice:
         return Choice.of(self.design)
 
     @property
-    def formula(self) -> list[str]:
-        return STATEMENTS[self.choice]
-
-    @property
     def assumptions(self) -> list[str]:
         return assumptions(self.design)
 
-    @property
-    def test(self) -> str:
-        return f"{self.design.alternative} Wald test with robust standard errors"
+    def whole(self, n: float | None) -> Whole | None:
+        """For this N or one beside it."""
+        return whole(self.design, n, self.clusters) if n is not None and n < math.inf else None
+
+    def shown(self, value: float | None) -> str:
+        counted = self.whole(value) if self.question == "n" else None
+        return rounded(self.question, counted.n if counted else value)
 
 
-def explain(question: Question, design: Design, ratios: bool = True) -> Answer:
-    """Without `ratios`, there is no `at_ratios` and no note on it."""
-    value, sharp, notes = evaluate(question, design), None, []
-    kind = kind_of(design)
-    if design.bound != "sharp":
+def explain(
+    question: Question,
+    design: Design,
+    *,
+    others: bool = True,
+    always_takers: float | None = None,
+    clusters: float | None = None,
+) -> Answer:
+    """Without `others`, only the sharp answer stands beside it. `always_takers` adds one."""
+
+    def solved(x: Design) -> float:
+        return subjects_in(clusters, x) if clusters else evaluate(question, x)
+
+    value, said = solved(design), [f"Unsafe: {UNSAFE.message}."] * kind_of(design).unsafe
+    beside: dict[str, float | None] = {}
+    for name, other in _beside(design, always_takers).items():
         try:
-            sharp = evaluate(question, design, bound="sharp")
+            if others or name == "sharp":
+                beside[name] = solved(other)
         except InputError as impossible:
-            notes.append(f"There is no sharp answer: {impossible}.")
-    if kind.unsafe:
-        notes.append(f"Unsafe: {UNSAFE.message}.")
+            beside[name] = None
+            said += [f"There is no sharp answer: {impossible}."] * (name == "sharp")
     if value == math.inf:
-        notes.append(_unreachable(question, design))
+        said.append(notes.unreachable(question, design, clusters))
     else:
-        notes += _design_notes(changed(design, {SOLVES_FOR[question]: value}))
-    at_ratios = {}
-    if ratios and not kind.equal and design.bound != "optimistic" and design.variance_ratio == 1:
-        plain = design._replace(bound="sharp", r2_dw=0, r2_yw=0)
-        at_ratios = {
-            name: attempt(question, plain._replace(variance_ratio=ratio))
-            for name, ratio in RATIOS.items()
-        }
-        notes.append(_UNEQUAL_ARMS + _UNEQUAL_FITS * kind.covariates)
-    return Answer(question, design, value, sharp, at_ratios, notes)
+        design = design._replace(cluster_size=value / clusters) if clusters else design
+        said += notes.on_design(changed(design, {SOLVES_FOR[question]: value}))
+    said += notes.on_binary_rates(question, design, value, beside.get("sharp"))
+    said += notes.on_ratios(design) * ("any ratio" in beside)
+    said += notes.on_uptake_icc(_TYPICAL) * (_TYPICAL in beside)
+    return Answer(question, design, value, beside, said, clusters)
+
+
+def _beside(design: Design, always_takers: float | None) -> dict[str, Design]:
+    kind, sharp = kind_of(design), design._replace(bound="sharp")
+    found = {} if design.bound == "sharp" else {"sharp": sharp}
+    if always_takers is not None and design.compliance < 1:
+        found[_TAKE_UP] = sharp._replace(always_takers=always_takers)
+    pooled = not kind.equal and design.bound != "optimistic" and design.variance_ratio == 1
+    if pooled and (kind.clustered or not is_sharp_binary(sharp)):
+        plain = sharp._replace(r2_dw=0, r2_yw=0, r2_between=0)
+        found |= {name: plain._replace(variance_ratio=x) for name, x in _RATIOS.items()}
+    if kind.clustered and design.uptake_icc == 1 and design.compliance != 1 and design.effect:
+        found[_TYPICAL] = design._replace(uptake_icc=TYPICAL_UPTAKE_ICC)
+    return found
 
 
 def other_answers(answers: Sequence[Answer]) -> dict[str, list[float | None]]:
     """The columns to show beside the answers themselves."""
-    columns = {"sharp": [x.sharp for x in answers]} if answers[0].choice.bound != "sharp" else {}
-    if any(answer.at_ratios for answer in answers):
-        columns |= {name: [x.at_ratios.get(name) for x in answers] for name in RATIOS}
-    return columns
+    names = (name for name in BESIDE if any(name in x.beside for x in answers))
+    return {name: [x.beside.get(name) for x in answers] for name in names}
 
 
-def units(question: Question, outcome_sd: float = 1) -> str:
+def units(question: Question, design: Design) -> str:
+    effects = "standard deviations within arms (κ)"
+    if design.control_rate is not None:
+        effects = "a difference of rates among compliers"
     return {
         "n": "subjects in both arms together",
         "power": "the chance of a significant result",
         "compliance": "the share of compliers",
-        "mdes": "standard deviations within arms (κ)"
-        if outcome_sd == 1
-        else "those of the outcome",
+        "mdes": effects if design.outcome_sd == 1 else "those of the outcome",
     }[question]
-
-
-def _design_notes(design: Design) -> list[str]:
-    notes = list(cautions(design).values())
-    if design.ordered_means and design.effect < 0:
-        notes.append(
-            "For a negative effect, ordered means must fall: never-takers highest, always-takers "
-            "lowest (claim negative-effect)."
-        )
-    if design.bound == "optimistic":
-        bound = select_bound(FLOATS, design)
-        if effect_size(FLOATS, design) * bound.floor(design.compliance) >= bound.noise(0, 1):
-            notes.append("At so large an effect this is no bound (claim approximate-upper-bound).")
-    return notes
-
-
-def _unreachable(question: Question, design: Design) -> str:
-    if question == "mdes":
-        pole = least_n(design)
-        least = math.floor(pole) + 1 if pole < 1e15 else figure(pole)
-        return (
-            f"No effect is guaranteed a power of {design.power:g} at compliance "
-            f"{design.compliance:g} and N {design.n:g}. N must be at least {least}; at this "
-            f"N the guaranteed power cannot pass {highest_power(design):.3f}."
-        )
-    if not design.effect:
-        return "An effect of 0 is never detected more often than the test's level."
-    if question == "n":
-        return "The sample size is too large to represent."
-    full = design._replace(compliance=1.0)
-    return (
-        f"No compliance is enough for an effect of {design.effect:g} at N {design.n:g}. Even "
-        f"full compliance gives a power of {evaluate('power', full):.3f}, and needs N "
-        f"{rounded('n', evaluate('n', full))}."
-    )

@@ -11,6 +11,7 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._operations import FLOATS, Operations, Real
 from latepower_spec.keywords import (
+    CLUSTERS,
     CORE,
     KEYWORDS,
     SOLVES_FOR,
@@ -84,7 +85,14 @@ def combinations(question: Question, given: Mapping[str, object]) -> list[Design
     if (rows := math.prod(map(len, lists))) > MOST_ROWS:
         raise InputError(f"these lists make {rows:,} rows; the limit is {MOST_ROWS:,}")
     found = (dict(zip(names, row, strict=True)) for row in product(*lists))
-    return [checked(question, changed(Design(), row)) for row in found]
+    designs = [checked(question, changed(Design(), row)) for row in found]
+    some_clustered = any(design.cluster_size > 1 for design in designs)
+    return [unclustered(x) if some_clustered and x.cluster_size == 1 else x for x in designs]
+
+
+def unclustered(design: Design) -> Design:
+    """Among designs with clusters, one of size 1 has no use for what describes them."""
+    return changed(design, {x.name: x.default for x in CLUSTERS})
 
 
 # Numbers come before choices, and the keywords of protocol 1 before the others.

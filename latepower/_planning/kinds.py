@@ -11,11 +11,14 @@ from latepower_spec.keywords import COVARIATES, REFUSALS, SWITCHES, UNSAFE, Refu
 
 
 class Kind(NamedTuple):
-    """`uses` has the SWITCHES that are off their defaults."""
+    """`uses` has the SWITCHES that are off their defaults, and "t" for a t test."""
 
     uses: frozenset[str]
     equal: bool
     covariates: bool
+    clustered: bool
+    binary: bool
+    student: bool
     unsafe: bool
     formulas: selection.Formulas
     ceilings: selection.Ceilings
@@ -24,15 +27,21 @@ class Kind(NamedTuple):
 
 
 def kind_of(design: Design, flags: tuple[bool, ...] | None = None) -> Kind:
-    return _kind(design.bound, design.noncompliance, design.alternative, flags or switches(design))
+    choices = (design.bound, design.noncompliance, design.alternative, design.distribution)
+    return _kind(*choices, flags or switches(design))
 
 
 @cache
-def _kind(bound: str, noncompliance: str, alternative: str, flags: tuple[bool, ...]) -> Kind:
+def _kind(
+    bound: str, noncompliance: str, alternative: str, distribution: str, flags: tuple[bool, ...]
+) -> Kind:
     uses = frozenset(compress(SWITCHES, flags))
+    if distribution == "t" or (distribution == "auto" and "cluster_size" in uses):
+        uses |= {"t"}
 
     def applies(rule: Refusal) -> bool:
-        return bound in rule.bounds and all(uses.intersection(group) for group in rule.when)
+        met = bound in rule.bounds and all(uses.intersection(group) for group in rule.when)
+        return met and uses.isdisjoint(rule.unless)
 
     for rule in filter(applies, REFUSALS):
         raise InputError(rule.message)
@@ -41,6 +50,9 @@ def _kind(bound: str, noncompliance: str, alternative: str, flags: tuple[bool, .
         uses,
         equal,
         covariates,
+        "cluster_size" in uses,
+        "control_rate" in uses,
+        "t" in uses,
         applies(UNSAFE),
         selection.FORMULAS[bound, "ordered_means" in uses, covariates],
         selection.CEILINGS[equal,],

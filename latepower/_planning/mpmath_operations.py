@@ -1,10 +1,11 @@
 """The arithmetic that generated code asks for, on mpmath numbers of a given precision."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import mpmath
 
 from latepower._operations import FLOATS, Operations, Real
+from latepower._planning import mpmath_student
 
 # Beyond this many standard deviations, mpmath's erfc overflows its own work space.
 _FARTHEST = 10**100
@@ -39,5 +40,7 @@ def operations(digits: int) -> tuple[mpmath.MPContext, Operations]:
         divide=lambda top, bottom: context.mpf(top) / bottom if bottom else context.inf,
         normal_cdf=cdf,
         normal_quantile=quantile,
+        t_tail=partial(mpmath_student.tail, context),
+        t_critical=partial(mpmath_student.critical, context),
         epsilon=2 * context.eps,
     )

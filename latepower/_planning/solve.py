@@ -1,98 +1,167 @@
 """Answers the four planning questions, for any number type and one kind of design."""
 
 import math
+from collections.abc import Iterator
 from itertools import chain
 
 from latepower._errors import InputError
 from latepower._generated import paper, targets
 from latepower._generated.design import Design
-from latepower._operations import FLOATS, Operations, Real
+from latepower._operations import FLOATS, Real
 from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
+from latepower._planning.inputs import first_where
+from latepower._planning.noise import as_a_rise, floor, largest_effect, require_possible, signal
 from latepower._planning.roots import first_crossing
-from latepower._planning.significance import normal_multiplier, normal_power
+from latepower._planning.significance import multiplier, power_at, remaining, subjects
 from latepower_spec.keywords import Question
 
 # A target that is met exactly at full compliance must not be missed for rounding.
 _REACHED_SLACK = 1 + 1e-14
-_GRID = 256
-# An effect so large that its square nears overflow leaves next to no compliance possible.
-_ONLY_FULL_COMPLIANCE = 1e-200
+_COARSE_GRID, _FINE_GRID = 8, 256
+# Of compliance. An effect whose square nears overflow leaves no more than this possible.
+_NEXT_TO_NONE = 1e-200
 
 
 def solve(question: Question, bound: UnitBound) -> Real:
     """Each number of the bound's design has been checked against its own domain."""
-    xp, x = bound.xp, bound.design
     if question == "mdes":
-        allowance = targets.allowance(xp, x.compliance, bound.p_z, x.n, normal_multiplier(xp, x))
-        bound.require_possible(0, x.compliance)
-        return x.outcome_sd * bound.mdes(allowance, x.compliance)
-    size = effect_size(xp, x)
+        return _least_effect(bound)
+    _require_the_right_side(bound)
     if question == "compliance":
-        return xp.finite_if(size > 0, _least_compliance(bound, size))
-    bound.require_possible(size, x.compliance)
-    given = (size, bound.noise(size, x.compliance), x.compliance, bound.p_z)
-    if question == "n":
-        return targets.sample_size(xp, *given, normal_multiplier(xp, x))
-    return normal_power(xp, targets.noncentrality(xp, *given, x.n), x.alpha, x.alternative)
+        return _least_compliance(bound)
+    if question == "power":
+        return power_at(bound, noncentrality(bound))
+    x = bound.design
+    require_possible(bound, x.effect, x.compliance)
+    return subjects(bound, *signal(bound, x.effect, x.compliance))
 
 
-def effect_size(xp: Operations, design: Design) -> Real:
-    size = abs(design.effect) / design.outcome_sd
-    if xp.any(size == math.inf):
-        raise InputError("`effect` over `outcome_sd` must be finite; it overflows")
-    return size
+def noncentrality(bound: UnitBound) -> Real:
+    x = bound.design
+    require_possible(bound, x.effect, x.compliance)
+    given = (*signal(bound, x.effect, x.compliance), x.compliance, bound.p_z)
+    return targets.noncentrality(bound.xp, *given, remaining(bound, x.n))
 
 
-def _reach(bound: UnitBound) -> Real:
+def side(bound: UnitBound) -> Real:
+    """1 where the effect is looked for above the null, and -1 where below it."""
+    x = bound.design
+    if x.direction == "auto":
+        return bound.xp.where(x.null > 0, -1, 1)
+    return 1 if x.direction == "rise" else -1
+
+
+def _require_the_right_side(bound: UnitBound) -> None:
     xp, x = bound.xp, bound.design
-    return targets.allowance(xp, 1, bound.p_z, x.n, normal_multiplier(xp, x))
+    if x.direction == "auto" and not (x.alternative == "one-sided" and "null" in bound.kind.uses):
+        return
+    if xp.any(wrong := side(bound) * (x.effect - x.null) < 0):
+        at = first_where(xp, wrong, {"effect": x.effect, "null": x.null, "side": side(bound)})
+        looks, other = ("above", "fall") if at["side"] == "1" else ("below", "rise")
+        raise InputError(
+            f"`effect` {at['effect']} is on the wrong side of `null` {at['null']}: the test looks "
+            f'{looks} it. If the other side is meant, give `direction="{other}"`'
+        )
 
 
-def _least_compliance(bound: UnitBound, size: Real) -> Real:
-    xp, x, reach = bound.xp, bound.design, _reach(bound)
-    full, closed = bound.noise(size, 1), bound.kind.formulas.compliance
-    if isinstance(bound, SharpBound):
-        least = _searched(bound)
-        # Without noncompliers, any design is possible.
-        bound.require_possible(size, xp.minimum(least, 1.0))
-    elif bound.kind.equal and closed:
-        least = closed(xp, size, reach, x.r2_dw, x.r2_yw)
+def _allowance(bound: UnitBound, compliance: Real) -> Real:
+    n = remaining(bound, bound.design.n)
+    return targets.allowance(bound.xp, compliance, bound.p_z, n, multiplier(bound))
+
+
+def _has_closed_forms(bound: UnitBound) -> bool:
+    return bound.kind.uses.isdisjoint(("cluster_size", "control_rate", "null"))
+
+
+def _least_effect(bound: UnitBound) -> Real:
+    xp, x, sign = bound.xp, bound.design, side(bound)
+    allowance = _allowance(bound, x.compliance)
+    require_possible(bound, x.null, x.compliance, "null")
+    if _has_closed_forms(bound):
+        size = x.outcome_sd * bound.mdes(allowance, x.compliance)
+        return xp.finite_if(size < math.inf, -size) if x.direction == "fall" else size
+
+    def surplus(distance: Real) -> Real:
+        size, noise = signal(bound, x.null + sign * distance, x.compliance)
+        return allowance * size - noise
+
+    most = largest_effect(bound, sign, x.compliance) - sign * x.null
+    if not bound.kind.binary:
+        # The noise rises no faster than its floor, which puts an end to the search.
+        slope, margin = floor(bound, x.compliance), abs(x.null)
+        start = signal(bound, 0, x.compliance)[1] * x.outcome_sd + margin * slope
+        crossed = xp.divide(start * 1.001, allowance - slope)
+        most = xp.minimum(most, xp.where(allowance > slope, crossed, 2 * margin + 4 * x.outcome_sd))
+    found = first_crossing(xp, surplus, _grid(0, most, _COARSE_GRID))
+    return xp.finite_if(found < math.inf, x.null + sign * found)
+
+
+def _grid(low: Real, high: Real, steps: int) -> Iterator[Real]:
+    return chain((low + (high - low) * step / steps for step in range(steps)), [high])
+
+
+def most_compliance(bound: UnitBound) -> Real:
+    """What the always-takers and the rates leave room for."""
+    xp, x = bound.xp, bound.design
+    most = 1.0 if x.always_takers is None else 1 - x.always_takers
+    if bound.kind.binary:
+        rate, rise = as_a_rise(bound, x.effect)
+        most = xp.minimum(most, xp.divide(1 - rate, rise))
+    return most
+
+
+def _least_compliance(bound: UnitBound) -> Real:
+    xp, x, closed = bound.xp, bound.design, bound.kind.formulas.compliance
+    reach, most = _allowance(bound, 1), most_compliance(bound)
+    if bound.kind.binary:
+        require_possible(bound, x.effect, xp.where(most > 0, most, 1.0))
+    distance, full = signal(bound, x.effect, most)
+    if not (closed and _has_closed_forms(bound)):
+        least = _searched(bound, reach)
+    elif bound.kind.equal:
+        least = closed(xp, distance, reach, x.r2_dw, x.r2_yw)
     else:
-        least = paper.compliance_at_fixed_noise(xp, size, full, reach)
-    return xp.where(size * reach * _REACHED_SLACK >= full, xp.minimum(least, 1.0), least)
+        least = paper.compliance_at_fixed_noise(xp, distance, full, reach)
+    require_possible(bound, x.effect, capped := xp.minimum(least, most))
+    reached = distance * reach * most * _REACHED_SLACK >= full
+    return xp.finite_if(distance > 0, xp.where(reached, capped, least))
 
 
-def _searched(bound: SharpBound, far: bool = False) -> Real:
+def _searched(bound: UnitBound, reach: Real, far: bool = False) -> Real:
     """There is no closed form, so the first crossing is found by search."""
-    xp, size = bound.xp, effect_size(bound.xp, bound.design)
-    gain = size * _reach(bound)
+    xp, effect, most = bound.xp, bound.design.effect, most_compliance(bound)
 
     def surplus(compliance: Real) -> Real:
-        return gain * compliance - bound.noise(size, compliance)
+        distance, noise = signal(bound, effect, compliance)
+        return distance * reach * compliance - noise
 
-    near, start = _stretches(bound, size)
+    near, start = (xp.minimum(x, most) for x in _stretches(bound))
     if far:
-        steps = (start + (1 - start) * step / _GRID for step in range(_GRID))
-        return first_crossing(xp, surplus, chain(steps, [1.0]))
-    least = first_crossing(xp, surplus, (0.0, near))
-    if not xp.any(rest := (least == math.inf) & (near < 1)):
+        return first_crossing(xp, surplus, _grid(start, most, _FINE_GRID))
+    steps = 1 if _has_closed_forms(bound) and bound.design.always_takers is None else _COARSE_GRID
+    least = first_crossing(xp, surplus, _grid(_NEXT_TO_NONE * bound.kind.binary, near, steps))
+    if not xp.any(rest := (least == math.inf) & (near < most)):
         return least
     if xp.any is FLOATS.any:
-        return _searched(bound, far=True)
+        return _searched(bound, reach, far=True)
     from latepower._planning.arrays import patched
 
-    return patched(
-        least, rest, bound.design, lambda x: _searched(SharpBound(xp, x, bound.kind), far=True)
-    )
+    def of_part(design: Design) -> Real:
+        part = SharpBound(xp, design, bound.kind)
+        return _searched(part, _allowance(part, 1), far=True)
+
+    return patched(least, rest, bound.design, of_part)
 
 
-def _stretches(bound: SharpBound, size: Real) -> tuple[Real, Real]:
+def _stretches(bound: UnitBound) -> tuple[Real, Real]:
     """Where the first stretch of compliance to search ends, and where the second starts.
 
     No population has this effect between them. In the first, each term of F / pi² falls with
     compliance, so it has one crossing at most. Only an effect near the largest leaves a second.
     """
-    xp = bound.xp
+    if bound.kind.binary or not isinstance(bound, SharpBound):
+        return 1.0, 1.0
+    xp, size = bound.xp, abs(bound.design.effect) / bound.design.outcome_sd
 
     def excess(compliance: Real) -> Real:
         return size / bound.largest_effect(compliance) - 1
@@ -100,7 +169,8 @@ def _stretches(bound: SharpBound, size: Real) -> tuple[Real, Real]:
     steady = xp.minimum(xp.divide(0.5, xp.square(excess(0.5) + 1)), 1.0)
     if not xp.any(gap := steady < 0.5):
         return steady, steady
-    bound.require_possible(xp.where(steady < _ONLY_FULL_COMPLIANCE, size, 0), 0.5)
+    if xp.any(hopeless := steady < _NEXT_TO_NONE):
+        require_possible(bound, xp.where(hopeless, bound.design.effect, 0), 0.5)
     edge = xp.minimum(first_crossing(xp, excess, (0.0, 0.5)), 0.5)
     # Near 1, floats are too coarse to land on the mirrored edge.
     far = xp.minimum(1 - edge + 2**-52 * (excess(1 - edge) > FEASIBLE_SLACK - 1), 1.0)

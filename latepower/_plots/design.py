@@ -8,13 +8,17 @@ from matplotlib.figure import Figure
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._operations import FLOATS
 from latepower._planning.answer import attempt, evaluate
-from latepower._planning.choice import Choice
-from latepower._planning.inputs import changed
+from latepower._planning.bounds import select_bound
+from latepower._planning.choice import Choice, is_sharp_binary
+from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
+from latepower._planning.noise import largest_effect, outcome_sd
+from latepower._planning.solve import side
 from latepower._plots import style
 from latepower._simulation.estimator import Array
-from latepower_spec.keywords import Question
+from latepower_spec.keywords import CORE, KEYWORDS, Question
 
 _POINTS = 300
 _UNREACHABLE = {"facecolor": "none", "edgecolor": "0.6", "hatch": "///", "linewidth": 0}
@@ -39,19 +43,21 @@ def power_curve(design: Design) -> Figure:
 
 def mdes_curve(design: Design) -> Figure:
     """The MDES against N."""
-    usual = evaluate("n", design, effect=design.outcome_sd / 4, r2_yw=0)
+    usual = evaluate("n", design, effect=design.null + _usual_distance(design, 0.25), r2_yw=0)
     sizes = np.linspace(0, 1.5 * _given(design.n) or _finite(usual), _POINTS)[1:]
     figure, axes = _curves("mdes", "n", sizes, design)
     last = evaluate("mdes", design, n=sizes[-1])
     _mark_pole(axes, design)
-    axes.set(ylim=(0, 6 * last if last < math.inf else design.outcome_sd))
+    reach = 6 * (last - design.null) if last < math.inf else _usual_distance(design, 1)
+    axes.set(ylim=sorted((design.null, design.null + reach)))
     return style.finish(figure, 2)
 
 
 def n_curve(design: Design) -> Figure:
     """N against the effect."""
-    centre = abs(_given(design.effect) or 0.4 * design.outcome_sd)
-    figure, axes = _curves("n", "effect", np.linspace(centre / 4, 2.5 * centre, _POINTS), design)
+    centre = _given(design.effect - design.null) or _usual_distance(design, 0.4)
+    effects = design.null + np.linspace(centre / 4, 2.5 * centre, _POINTS)
+    figure, axes = _curves("n", "effect", effects, design)
     axes.set_yscale("log")
     if 0 < (pole := _pole(design)) < math.inf:
         axes.axhspan(pole / 2, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)
@@ -59,36 +65,36 @@ def n_curve(design: Design) -> Figure:
     return style.finish(figure, 2)
 
 
+def _usual_distance(design: Design, sds: float) -> float:
+    """From the null, towards the side on which the effect is looked for."""
+    bound = select_bound(FLOATS, design)
+    room = largest_effect(bound, sign := side(bound), design.compliance)
+    sd = outcome_sd(bound, design.null, design.compliance)
+    return float(sign * min(sds * (sd or 1), room / 2.5))
+
+
 def _curves(question: Question, across: str, grid: Array, design: Design) -> tuple[Figure, Axes]:
     # A fault in the design is raised here; points that no population has are left out below.
-    evaluate(question, changed(design, {across: float(grid[0])}))
-    choice = Choice.of(design)
-    held = [f"$\\pi = {design.compliance:g}$", f"$p_z = {design.p_z:g}$"]
-    held += [f"{design.alternative} $\\alpha = {design.alpha:g}$"]
-    held += [f"effect {design.effect:g}" if question == "power" else f"power {design.power:g}"]
-    more = [f"outcome SD {design.outcome_sd:g}"] * (design.outcome_sd != 1)
-    more += ["ordered means"] * choice.ordered
-    more += ["one variance in both arms"] * (not choice.equal and not choice.ratio)
-    more += [
-        f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$"
-    ] * choice.covariates
-    more += [choice.noncompliance.replace("-", " ", 1)] * (choice.noncompliance != "two-sided")
-    more += [f"variance ratio {design.variance_ratio:g}"] * choice.ratio
-    figure, (axes,) = style.panels(
-        "\n".join(", ".join(line) for line in (held, more[:3], more[3:]) if line)
-    )
-    for bound in dict.fromkeys((choice.bound, "sharp")):
+    evaluate(question, changed(design, {across: float(grid[-1 if across == "n" else 0])}))
+    figure, (axes,) = style.panels(title(question, design))
+    for bound in dict.fromkeys((design.bound, "sharp")):
         points = (changed(design, {across: float(x), "bound": bound}) for x in grid)
         values = np.array([attempt(question, x) for x in points], float)
         look = style.SHARP if bound == "sharp" else style.BOUNDS[0][1]
         axes.plot(grid, values, **look | {"label": _NAMES[bound]})
-    if own := _given(getattr(design, across)):
-        axes.axvline(abs(own), color="0.4", linewidth=0.8, label="This design")
+    if not math.isnan(own := getattr(design, across)):
+        axes.axvline(own, color="0.4", linewidth=0.8, label="This design")
     own_units = (
-        {"effect": "Effect", "mdes": "Minimum detectable effect"} if design.outcome_sd != 1 else {}
+        {"effect": "Effect", "mdes": "Minimum detectable effect"}
+        if design.outcome_sd != 1 or design.control_rate is not None
+        else {}
     )
     labels = style.LABELS | own_units
-    axes.set(xlabel=labels[across], ylabel=labels[question], xlim=(0, grid[-1]))
+    axes.set(
+        xlabel=labels[across],
+        ylabel=labels[question],
+        xlim=sorted((0 if across == "n" else design.null, grid[-1])),
+    )
     return figure, axes
 
 
@@ -103,7 +109,8 @@ def _finite(n: float) -> float:
 
 
 def _pole(design: Design) -> float:
-    return 0.0 if design.bound == "optimistic" else least_n(design)
+    has_none = design.bound == "optimistic" or design.null or design.control_rate is not None
+    return 0.0 if has_none else least_n(design)
 
 
 def _pole_label(pole: float, bound: str) -> str:
@@ -113,3 +120,25 @@ def _pole_label(pole: float, bound: str) -> str:
 def _mark_pole(axes: Axes, design: Design) -> None:
     if 0 < (pole := _pole(design)) < math.inf:
         axes.axvspan(0, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)
+
+
+def title(question: Question, design: Design, varying: str = "") -> str:
+    choice = Choice.of(design)
+    held = [f"$\\pi = {design.compliance:g}$", f"$p_z = {design.p_z:g}$"]
+    held += [f"{design.alternative} $\\alpha = {design.alpha:g}$"]
+    held += [f"effect {design.effect:g}" if question == "power" else f"power {design.power:g}"]
+    more = [f"outcome SD {design.outcome_sd:g}"] * (design.outcome_sd != 1)
+    more += ["ordered means"] * choice.ordered
+    more += ["one variance in both arms"] * (
+        not choice.equal and not choice.ratio and not is_sharp_binary(design)
+    )
+    more += [
+        f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$"
+    ] * choice.covariates
+    more += [design.noncompliance.replace("-", " ", 1)] * (design.noncompliance != "two-sided")
+    more += [f"variance ratio {design.variance_ratio:g}"] * choice.ratio
+    for name, value in written(question, design).items():
+        if (keyword := KEYWORDS[name]) not in CORE and name != varying:
+            more.append(f"${keyword.symbol} = {value:g}$" if keyword.symbol else f"{name} {value}")
+    lines = [held, *(more[start : start + 4] for start in range(0, len(more), 4))]
+    return "\n".join(", ".join(line) for line in lines)

@@ -1,13 +1,18 @@
 """Every formula's power for one population, with a remark where a bound does not apply to it."""
 
 import math
+from functools import partial
 from typing import NamedTuple, Unpack
 
+from latepower._generated import populations
 from latepower._generated.design import Design, Keywords
 from latepower._operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import PaperBound
+from latepower._planning.inputs import unclustered
 from latepower._planning.kinds import has_equal_arms
+from latepower._planning.significance import normal_power, power_at
+from latepower._simulation.clustered import ClusteredPopulation
 from latepower._simulation.methods import other_methods
 from latepower._simulation.population import Population
 
@@ -29,16 +34,69 @@ class Line(NamedTuple):
 
 
 def compare(population: Population, test: Design, assumed: Design | None = None) -> list[Line]:
-    """`test` has n, p_z, alpha and alternative. The sharp bound is that of the `assumed` design,
-    or else takes the population's own variance ratio."""
-    given = (test.n, test.p_z, test.alpha, test.alternative)
-    lines = [Line("asymptotic", "Wald test, asymptotic", population.power(*given))]
+    """`test` has n, p_z, alpha, alternative, attrition and null. The sharp bound is that of the
+    `assumed` design, or else takes the population's own variance ratio."""
+    given = (test.n * (1 - test.attrition), test.p_z, test.alpha, test.alternative)
+    lines = [_asymptotic(population.late, population.variance(*given[:2]), test)]
     if math.isfinite(size := population.effect_size(test.p_z)):
         design = test._replace(effect=size, compliance=population.compliance)
-        lines += _bounds(population, design, assumed)
+        if test.null:
+            design = _in_own_units(design, population.late, population.outcome_sd(test.p_z))
+        lines += _bounds(population, design, assumed and _own_side(assumed))
+    if test.null:
+        return lines
     methods = other_methods(population, *given)
     remarks = dict.fromkeys(("ate", "scaled_ate"), "from the compliers' SDs alone")
     return lines + [Line(x, title, methods[x], remarks.get(x, "")) for x, title in _METHODS.items()]
+
+
+def _asymptotic(late: float, variance: float, test: Design) -> Line:
+    distance = abs(late - test.null)
+    z = distance and FLOATS.divide(distance, math.sqrt(variance))
+    return Line(
+        "asymptotic", "Wald test, asymptotic", normal_power(FLOATS, z, test.alpha, test.alternative)
+    )
+
+
+def _own_side(design: Design) -> Design:
+    """A simulated one-sided test looks where the effect is."""
+    return design._replace(direction="fall" if design.effect < design.null else "rise")
+
+
+def _in_own_units(design: Design, late: float, sd: float) -> Design:
+    return _own_side(design._replace(effect=late, outcome_sd=sd))
+
+
+def compare_clustered(
+    population: ClusteredPopulation, test: Design, assumed: Design | None = None
+) -> list[Line]:
+    """The bounds are those of the `assumed` design, or else have the population's own figures."""
+    p_z, x = test.p_z, population
+    lines = [_asymptotic(x.late, x.variance(test.n, p_z, test.attrition), test)]
+    if not x.outcome_sd(p_z) or x.cluster_size == 1:
+        return lines
+    own = test._replace(
+        compliance=min(x.compliance, 1), icc=x.icc(p_z), uptake_icc=x.uptake_icc(p_z)
+    )
+    own = own._replace(cluster_size=x.cluster_size, cluster_size_cv=x.cluster_size_cv)
+    own = _in_own_units(own._replace(variance_ratio=math.inf), x.late, x.outcome_sd(p_z))
+    design = _own_side(assumed or own)
+    paper = design._replace(noncompliance="two-sided", variance_ratio=1, always_takers=None)
+    uneven = "assumes one variance in both arms" * (not has_equal_arms(p_z))
+    mates = (x.cluster_size * (1 + x.cluster_size_cv**2) - 1) * (1 - test.attrition)
+    shrunk = test.n / (1 + mates * (design.icc or 0))
+    usual = evaluate("power", unclustered(paper), n=shrunk)
+    size, uptake = abs(design.effect) / design.outcome_sd, x._cells.uptake.own.max()
+    distance = abs(design.effect - design.null) / design.outcome_sd
+    given = (distance, size, math.sqrt(uptake), x.compliance, p_z, shrunk * (1 - test.attrition))
+    rival = power_at(PaperBound(FLOATS, paper), populations.encourage_power(FLOATS, *given))
+    return [
+        *lines,
+        Line("paper", "Our bound, on the paper's", evaluate("power", paper), uneven),
+        Line("sharp", "Our bound, on the sharp one", evaluate("power", design, bound="sharp")),
+        Line("design_effect", "The paper's, with the design effect", usual, "no bound"),
+        Line("encourage_power", "Encourage_Power's upper variance", rival, "no bound"),
+    ]
 
 
 def _bounds(population: Population, design: Design, assumed: Design | None) -> list[Line]:
@@ -50,7 +108,10 @@ def _bounds(population: Population, design: Design, assumed: Design | None) -> l
     uneven = [] if pooled else ["complier variances differ"]
     unordered = [] if population.has_ordered_means(design.p_z) else ["means are not ordered"]
     floor = PaperBound(FLOATS, design).floor(population.compliance)
-    huge = ["κ s is over 1"] if abs(design.effect) * floor > 1 else []
+    huge = ["κ s is over 1"] if abs(design.effect) / design.outcome_sd * floor > 1 else []
+    optimistic = partial(
+        line, "optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"
+    )
     low, high = sorted(population.complier_sd)
     own = assumed or design._replace(
         variance_ratio=FLOATS.square(FLOATS.divide(high, low)) if high else 1
@@ -61,5 +122,5 @@ def _bounds(population: Population, design: Design, assumed: Design | None) -> l
             "paper_ordered", "Paper's, with ordered means", uneven + unordered, ordered_means=True
         ),
         Line("sharp", "Sharp lower bound", evaluate("power", own, bound="sharp")),
-        line("optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"),
+        *(() if design.null else [optimistic()]),
     ]

@@ -1,18 +1,33 @@
 """Two ways of drawing replicates of a trial, which agree in distribution."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from latepower._simulation.estimator import Estimates, Statistics, estimate, estimate_from_units
+from latepower._simulation.clustered import ClusteredPopulation
+from latepower._simulation.estimator import (
+    Estimates,
+    Statistics,
+    estimate,
+    estimate_from_clusters,
+    estimate_from_units,
+)
 from latepower._simulation.population import Population
 
 
-def by_cells(
-    population: Population, n: int, p_z: float, reps: int, rng: np.random.Generator
-) -> Estimates:
+class Trial(NamedTuple):
+    n: int
+    p_z: float
+    attrition: float
+    rng: np.random.Generator
+
+
+def by_cells(population: Population, trial: Trial, reps: int) -> Estimates:
     """Draw each cell's count, mean and sum of squares. That is exact, and free of n."""
-    cells = population._cells()
+    cells, (n, p_z, attrition, rng) = population._cells(), trial
+    staying = rng.binomial(n, 1 - attrition, reps) if attrition else n
     chances = np.outer([1 - p_z, p_z], cells.shares)
-    counts = np.ascontiguousarray(rng.multinomial(n, chances.ravel(), size=reps).T)
+    counts = np.ascontiguousarray(rng.multinomial(staying, chances.ravel(), size=reps).T)
     counts = counts.reshape(*chances.shape, reps)
     sizes = counts.astype(np.float64)
     occupied = np.maximum(sizes, 1)
@@ -29,9 +44,39 @@ def by_cells(
     return estimate(Statistics(sizes, means, squares, cells.uptake[..., None]))
 
 
-def by_units(
-    population: Population, n: int, p_z: float, reps: int, rng: np.random.Generator
-) -> Estimates:
+def by_units(population: Population, trial: Trial, reps: int) -> Estimates:
     """Draw every subject."""
-    replicates = [estimate_from_units(*population.sample(n, p_z, rng)) for _ in range(reps)]
+    n, p_z, attrition, rng = trial
+    sizes = (max(rng.binomial(n, 1 - attrition), 1) if attrition else n for _ in range(reps))
+    replicates = [estimate_from_units(*population.sample(size, p_z, rng)) for size in sizes]
     return Estimates(*map(np.concatenate, zip(*replicates, strict=True)))
+
+
+def clusters_by_cells(population: ClusteredPopulation, trial: Trial, reps: int) -> Estimates:
+    """Draw each cluster's strata and its sum of outcomes. That is exact, and free of its size."""
+    cells, (n, p_z, attrition, rng) = population._cells, trial
+    arms = population._arms(n, p_z)[:, None]
+    kinds, sizes = population._draw_clusters((len(arms), reps), rng)
+    sizes = rng.binomial(sizes, 1 - attrition) if attrition else sizes
+    counts = rng.multinomial(sizes, cells.strata[kinds])
+    if population.kinds[0].outcome == "binary":
+        sums = rng.binomial(counts, cells.means.clip(0, 1)[arms, kinds]).sum(axis=2) * 1.0
+    else:
+        # The estimates do not depend on the outcome's origin, and rounding does.
+        parts = (cells.means - population.kinds[0].complier_mean, cells.sds**2)
+        mean, variance = (np.einsum("crs,crs->cr", counts, x[arms, kinds]) for x in parts)
+        sums = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
+    uptakes = counts[..., 2] + arms * counts[..., 1]
+    return estimate_from_clusters(sizes.astype(float), sums, uptakes * 1.0, int((arms == 0).sum()))
+
+
+def clusters_by_units(population: ClusteredPopulation, trial: Trial, reps: int) -> Estimates:
+    """Draw every subject."""
+    n, p_z, attrition, rng = trial
+    arms, sums = population._arms(n, p_z), []
+    for _ in range(reps):
+        y, d, _, cluster = population.sample(n, p_z, rng)
+        stays = rng.random(len(y)) >= attrition
+        sums.append([np.bincount(cluster, stays * x, len(arms)) for x in (1.0, y, d)])
+    sizes, outcomes, uptakes = np.transpose(sums, (1, 2, 0))
+    return estimate_from_clusters(sizes, outcomes, uptakes, int((arms == 0).sum()))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 class Statistics(NamedTuple):
@@ -73,3 +74,29 @@ def estimate_from_units(
 
 def _weighted_sum(counts: Array, values: Array) -> Any:
     return np.einsum("acr,acr->ar", counts, values)
+
+
+def estimate_from_clusters(
+    sizes: Array, outcomes: Array, uptakes: Array, control: int
+) -> Estimates:
+    """From each cluster's size and sums, by cluster and replicate. The first ones are in control.
+
+    The errors are cluster-robust. Each arm's variance is raised by J / (J - 1) for its J clusters.
+    """
+    arms = (slice(control), slice(control, None))
+    counts = np.array([sizes[arm].sum(axis=0) for arm in arms])
+    empty_arm, counts = (counts == 0).any(axis=0), np.maximum(counts, 1)
+    y, d = (np.array([x[arm].sum(axis=0) for arm in arms]) / counts for x in (outcomes, uptakes))
+    itt, first_stage = y[1] - y[0], d[1] - d[0]
+    divisor = np.where(first_stage == 0, 1, first_stage)
+
+    def standard_error(slope: Array) -> Array:
+        total = np.zeros_like(itt)
+        for arm, level, count in zip(arms, y - slope * d, counts, strict=True):
+            sums = outcomes[arm] - slope * uptakes[arm] - level * sizes[arm]
+            total += np.einsum("cr,cr->r", sums, sums) / count**2 * len(sums) / (len(sums) - 1)
+        return np.asarray(np.sqrt(total))
+
+    errors = standard_error(itt / divisor) / np.abs(divisor), standard_error(0 * itt)
+    failures = empty_arm, (first_stage == 0) & ~empty_arm
+    return Estimates(itt / divisor, errors[0], itt, errors[1], first_stage, *failures)

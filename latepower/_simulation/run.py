@@ -5,20 +5,23 @@ import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._generated.design import Design
 from latepower._operations import FLOATS
 from latepower._planning.inputs import check_choice, number
 from latepower._planning.significance import critical_value
 from latepower._simulation import draws
-from latepower._simulation.estimator import Array, Estimates
+from latepower._simulation.clustered import ClusteredPopulation
+from latepower._simulation.estimator import Array, Estimates, Flags
 from latepower._simulation.population import Population, Seed, generator, whole_number
 
-# How to draw, and how many replicates at a time. The cells' batch fits in a processor's cache.
-_METHODS = {"cells": (draws.by_cells, 4096), "units": (draws.by_units, 64)}
+# How many replicates to draw at a time, or how many clusters. These fit in a processor's cache.
+_BATCHES, _CLUSTERS_AT_ONCE = {"cells": 4096, "units": 64}, 20_000
 _BATCHES_BEFORE_PROGRESS = 200
 # Quantiles need the estimates themselves, so they come from this many replicates at most.
 _KEPT = 4_000_000
@@ -49,7 +52,7 @@ class Simulation:
 
 
 def simulate(
-    population: Population,
+    population: Population | ClusteredPopulation,
     *,
     n: int,
     p_z: float = 0.5,
@@ -58,26 +61,40 @@ def simulate(
     alternative: Literal["two-sided", "one-sided"] = "two-sided",
     seed: Seed = None,
     method: Literal["cells", "units"] = "cells",
+    attrition: float = 0.0,
+    null: float = 0.0,
 ) -> Simulation:
     """Run `reps` trials of n subjects, and test each with robust standard errors.
 
     The cost does not depend on n. `method="units"` draws every subject instead, as a check.
-    A one-sided test looks in the direction of the effect; coverage is always two-sided.
+    A one-sided test looks in the direction of the effect; coverage is always two-sided. The
+    Wald test is against `null`, and the ITT test against zero.
+
+    With clusters there are n / `cluster_size` of them, of which a share `p_z` is treated. The cost
+    does not depend on their size. The test is a t test with 2 degrees of freedom fewer than there
+    are clusters. Its errors are cluster-robust, with each arm's variance raised by J / (J - 1).
     """
-    if not isinstance(population, Population):
+    if not isinstance(population, Population | ClusteredPopulation):
         raise InputError(f"`population` must be a Population; got {type(population).__name__}")
-    if method not in _METHODS:
+    if method not in _BATCHES:
         raise InputError(f"`method` must be 'cells' or 'units'; got {method!r}")
     check_choice("alternative", alternative)
     n, reps = whole_number("n", n, 1, 10**15), whole_number("reps", reps, 1, 10**10)
-    p_z, alpha, rng = number("p_z", p_z), number("alpha", alpha), generator(seed)
-    draw, batch = _METHODS[method]
+    trial = draws.Trial(n, number("p_z", p_z), number("attrition", attrition), generator(seed))
+    test = Design(alpha=number("alpha", alpha), alternative=alternative, null=number("null", null))
+    batch, df = _BATCHES[method], math.inf
+    if isinstance(population, Population):
+        draw = partial(draws.by_cells if method == "cells" else draws.by_units, population, trial)
+    else:
+        way = draws.clusters_by_cells if method == "cells" else draws.clusters_by_units
+        draw, clusters = partial(way, population, trial), len(population._arms(n, trial.p_z))
+        batch, df = min(batch, _CLUSTERS_AT_ONCE // clusters + 1), clusters - 2
     counts: Counter[str] = Counter()
     kept, filled = np.empty((2, min(reps, _KEPT))), 0
     for start in _with_progress(range(0, reps, batch)):
-        found = draw(population, n, p_z, min(batch, reps - start), rng)
+        found = draw(min(batch, reps - start))
         valid = ~(found.empty_arm | found.no_first_stage)
-        counts.update(_tally(found, valid, population.late, alpha, alternative))
+        counts.update(_tally(found, valid, population.late, test, df))
         if (room := kept.shape[1] - filled) > 0:
             new = np.array([found.late[valid][:room], found.late_se[valid][:room]])
             kept[:, filled : filled + new.shape[1]] = new
@@ -97,19 +114,23 @@ def simulate(
     )
 
 
-def _tally(
-    found: Estimates, valid: Any, late: float, alpha: float, alternative: str
-) -> dict[str, int]:
-    critical = critical_value(FLOATS, alpha, alternative)
+def _tally(found: Estimates, valid: Flags, late: float, test: Design, df: float) -> dict[str, int]:
+    """`df` is inf for a normal test."""
 
-    def rejects(value: Array, error: Array) -> Any:
-        size = np.abs(value) if alternative == "two-sided" else math.copysign(1, late) * value
-        return size > critical * error
+    def critical(tails: int) -> float:
+        if df < math.inf:
+            return float(FLOATS.t_critical(test.alpha / tails, df))
+        return float(critical_value(FLOATS, test.alpha, "two-sided" if tails == 2 else "one-sided"))
 
-    width = critical_value(FLOATS, alpha, "two-sided") * found.late_se
+    def rejects(value: Array, error: Array, truth: float) -> Flags:
+        if test.alternative == "two-sided":
+            return np.abs(value) > critical(2) * error
+        return math.copysign(1, truth) * value > critical(1) * error
+
+    width = critical(2) * found.late_se
     events = {
-        "wald": valid & rejects(found.late, found.late_se),
-        "itt": ~found.empty_arm & rejects(found.itt, found.itt_se),
+        "wald": valid & rejects(found.late - test.null, found.late_se, late - test.null),
+        "itt": ~found.empty_arm & rejects(found.itt, found.itt_se, late),
         "covered": valid & (np.abs(found.late - late) <= width),
         "empty_arm": found.empty_arm,
         "no_first_stage": found.no_first_stage,

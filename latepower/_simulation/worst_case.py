@@ -7,7 +7,7 @@ from latepower._generated.design import Design, Noncompliance
 from latepower._operations import FLOATS
 from latepower._planning.bounds import SharpBound
 from latepower._planning.inputs import checked
-from latepower._planning.solve import effect_size
+from latepower._planning.noise import as_a_rise, require_possible
 from latepower._simulation.population import Population
 
 
@@ -20,11 +20,14 @@ def worst_case(
     ordered_means: bool = False,
     noncompliance: Noncompliance = "two-sided",
     variance_ratio: float = 1.0,
+    always_takers: float | None = None,
+    control_rate: float | None = None,
 ) -> Population:
     """The population with this design whose Wald estimator has the largest asymptotic variance.
 
     The arguments are those of :func:`power` with ``bound="sharp"``, one number each, and no
-    covariates. The population's LATE is `effect`, sign included.
+    covariates. The population's LATE is `effect`, sign included. With a `control_rate` its outcome
+    is binary.
     """
     given = Design(
         effect,
@@ -34,14 +37,18 @@ def worst_case(
         ordered_means=ordered_means,
         noncompliance=noncompliance,
         variance_ratio=variance_ratio,
+        always_takers=always_takers,
+        control_rate=control_rate,
     )
     return attaining_population(given)
 
 
 def attaining_population(design: Design) -> Population:
     design = checked("n", design._replace(bound="sharp"))
-    bound, size = SharpBound(FLOATS, design), effect_size(FLOATS, design)
-    bound.require_possible(size, compliance := design.compliance)
+    bound, size = SharpBound(FLOATS, design), abs(design.effect) / design.outcome_sd
+    require_possible(bound, design.effect, compliance := design.compliance)
+    if bound.kind.binary:
+        return _binary(bound)
     # At full compliance there is one stratum, so there are no means to tilt.
     level = design.ordered_means or compliance == 1
     attaining = populations.worst_case_ordered if level else populations.worst_case
@@ -61,3 +68,21 @@ def attaining_population(design: Design) -> Population:
         always_taker_mean=signed * found["always_taker_mean"] + 0.0,
         always_taker_sd=0.0,
     )
+
+
+def _binary(bound: SharpBound) -> Population:
+    x = bound.design
+    given = (FLOATS, *as_a_rise(bound, x.effect), x.compliance, bound.p_z)
+    swapped = given[1] != x.control_rate or x.effect < 0
+
+    def at(share: float) -> Population:
+        rates = populations.binary_rates(*given, share)
+        return Population.binary(
+            compliance=x.compliance,
+            always_takers=share,
+            late=x.effect,
+            **{name: min(max(1 - y if swapped else y, 0), 1) for name, y in rates.items()},
+        )
+
+    shares = populations.binary_shares(*given, *bound.always_takers(x.compliance))
+    return max(map(at, shares.values()), key=lambda found: found.variance(1, bound.p_z))

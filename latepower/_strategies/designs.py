@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import get_args
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from latepower._generated import sharp
-from latepower._generated.design import Alternative, Bound, Design, Noncompliance
+from latepower._generated.design import Alternative, Bound, Design, Distribution, Noncompliance
 from latepower._operations import FLOATS
+from latepower._planning.answer import attempt
 from latepower._planning.bounds import SharpBound
 from latepower._planning.inputs import written
 from latepower_spec.keywords import Value
@@ -33,14 +35,17 @@ def _at_most(value: float, limit: float) -> float:
 
 
 def designs(
-    *, bounds: Sequence[Bound] = ("paper", "optimistic", "sharp")
+    *, bounds: Sequence[Bound] = ("paper", "optimistic", "sharp"), further: bool = False
 ) -> st.SearchStrategy[dict[str, Value]]:
     """The paper's and the sharp bound's keywords, valid together, for one of these bounds.
 
     The dictionary holds all of `effect`, `compliance`, `n` and `power`: drop the one to solve for.
     Some population has each design, so its bound can be changed to "sharp".
+
+    :param further: also draw clusters, a binary outcome, attrition, a null and a t test. Such a
+        design is valid for its own bound only, and holds only the keywords that it sets.
     """
-    return core_designs(bounds).map(partial(written, None))
+    return (further_designs if further else core_designs)(bounds).map(partial(written, None))
 
 
 @st.composite
@@ -70,3 +75,33 @@ def core_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
     size = _at_most(draw(_sizes(-1, 2, 1)), sharp.largest_effect(FLOATS, within, design.r2_yw))
     sign = draw(st.sampled_from((1, -1)))
     return design._replace(effect=float(f"{sign * size * design.outcome_sd:.6g}"))
+
+
+@st.composite
+def further_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
+    x = draw(core_designs([bound for bound in bounds if bound != "optimistic"] or ["paper"]))
+    # Other programs' t distributions are seldom accurate far out in a tail.
+    x = x._replace(alpha=max(x.alpha, 0.001), attrition=draw(_shares(0, 0, 600)))
+    if draw(st.booleans()):
+        x = x._replace(
+            cluster_size=draw(st.integers(2, 200)) * 1.0,
+            cluster_size_cv=draw(_shares(0, 0, 1500)),
+            icc=draw(_shares(0.05, 0, 1000)),
+            uptake_icc=draw(_shares(1, 0, 1000)),
+            distribution=draw(st.sampled_from(get_args(Distribution))),
+        )
+    x = x._replace(n=max(x.n, 20 * x.cluster_size))
+    if draw(st.booleans()):
+        rate, effect = draw(_shares(0.3)), draw(_shares(0.1, -900, 900))
+        room = (1 - rate if effect > 0 else rate) / x.compliance
+        x = x._replace(control_rate=rate, effect=math.copysign(_at_most(abs(effect), room), effect))
+        x = x._replace(
+            outcome_sd=1.0, ordered_means=False, r2_dw=0.0, r2_yw=0.0, variance_ratio=1.0
+        )
+    if draw(st.booleans()):
+        x = x._replace(null=float(f"{x.effect * draw(_shares(0.5, -900, 900)):.3g}"))
+        x = x._replace(direction="rise" if x.effect > 0 else "fall")
+    if x.bound == "sharp" and x.noncompliance == "two-sided" and draw(st.booleans()):
+        x = x._replace(always_takers=_at_most(draw(_shares(0, 0, 900)), 1 - x.compliance))
+    assume(attempt("power", x) is not None)
+    return x

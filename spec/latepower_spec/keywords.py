@@ -50,6 +50,10 @@ class Keyword(NamedTuple):
     within: float = 0.0
     # 1 if more of it makes a design stronger, and -1 if weaker
     strength: int = 0
+    # Its heading in a command's help
+    topic: str = "The study"
+    # The keyword without which it means nothing
+    needs: str = ""
     other_flags: tuple[str, ...] = ()
     # powerLATE's names. Stata cannot keep a dot in a name, and drops it or writes _.
     other_columns: tuple[str, ...] = ()
@@ -66,7 +70,7 @@ CORE = (
         UNKNOWN,
         FINITE,
         "The LATE, in units of `outcome_sd`.",
-        "Its sign is ignored.",
+        "Its sign matters only with `null`, `control_rate` or `direction`.",
         symbol=r"\tau",
         phrase="a local average treatment effect of",
         strength=1,
@@ -88,7 +92,7 @@ CORE = (
         "n",
         UNKNOWN,
         POSITIVE,
-        "Subjects in both arms together.",
+        "Subjects recruited, in both arms together.",
         symbol="N",
         phrase="a sample of",
         strength=1,
@@ -133,6 +137,7 @@ CORE = (
         phrase="a level of",
         strength=1,
         other_columns=("sig.level", "siglevel", "sig_level"),
+        topic="The test",
     ),
     Keyword(
         "alternative",
@@ -140,6 +145,7 @@ CORE = (
         ("two-sided", "one-sided"),
         "The test's sides.",
         "A one-sided test looks in the direction of the effect.",
+        topic="The test",
     ),
     Keyword(
         "ordered_means",
@@ -149,6 +155,7 @@ CORE = (
         "They then move from never-takers through compliers to always-takers.",
         bounds=("paper", "sharp"),
         other_columns=("assume.ord.means", "assumeordmeans", "assume_ord_means"),
+        topic="What you can assume",
     ),
     Keyword(
         "r2_dw",
@@ -159,6 +166,7 @@ CORE = (
         phrase="an explained share of uptake's variance of",
         strength=1,
         other_columns=("r2dw",),
+        topic="Covariates",
     ),
     Keyword(
         "r2_yw",
@@ -171,12 +179,14 @@ CORE = (
         phrase="an explained share of the outcome's variance of",
         strength=1,
         other_columns=("r2yw",),
+        topic="Covariates",
     ),
     Keyword(
         "bound",
         "paper",
         BOUNDS,
         "The published conservative bound, its other side, or the best possible one.",
+        topic="What you can assume",
     ),
     Keyword(
         "noncompliance",
@@ -184,6 +194,7 @@ CORE = (
         ("two-sided", "no-always-takers", "no-never-takers"),
         "Which stratum, if any, is absent.",
         bounds=("sharp",),
+        topic="What you can assume",
     ),
     Keyword(
         "variance_ratio",
@@ -193,9 +204,134 @@ CORE = (
         symbol=r"1/\ell",
         phrase="a ratio of the compliers' variances of at most",
         bounds=("sharp",),
+        topic="What you can assume",
     ),
 )
-KEYWORDS = {keyword.name: keyword for keyword in CORE}
+_LOWER = ("paper", "sharp")
+NOT_NEGATIVE = Domain(0, math.inf, "0 or more, and finite", has_low=True)
+CLUSTERS = (
+    Keyword(
+        "cluster_size",
+        1.0,
+        Domain(1, math.inf, "at least 1, and finite", has_low=True),
+        "The mean number of subjects in a cluster, where whole clusters are assigned.",
+        "`n` still counts subjects.",
+        symbol="m",
+        phrase="a mean cluster size of",
+        bounds=_LOWER,
+        topic="Clusters",
+    ),
+    Keyword(
+        "cluster_size_cv",
+        0.0,
+        NOT_NEGATIVE,
+        "The sizes' standard deviation over their mean.",
+        symbol=r"\mathrm{cv}",
+        phrase="a coefficient of variation of the sizes of",
+        needs="cluster_size",
+        topic="Clusters",
+    ),
+    Keyword(
+        "icc",
+        None,
+        SHARE,
+        "The outcome's intraclass correlation within arms. Clusters need it.",
+        symbol=r"\mathrm{ICC}_{Y}",
+        phrase="an intraclass correlation of the outcome of at most",
+        strength=-1,
+        needs="cluster_size",
+        topic="Clusters",
+    ),
+    Keyword(
+        "uptake_icc",
+        1.0,
+        SHARE,
+        "The same for uptake. At 1, all of a cluster may act alike.",
+        symbol=r"\mathrm{ICC}_{D}",
+        phrase="an intraclass correlation of uptake of at most",
+        needs="cluster_size",
+        topic="Clusters",
+    ),
+    Keyword(
+        "r2_between",
+        0.0,
+        UNDER_ONE,
+        "The share of the outcome's variance between clusters that covariates explain.",
+        "`r2_yw` stays the share of the total.",
+        symbol="R^{2}_{B}",
+        phrase="an explained share of the outcome's variance between clusters of",
+        strength=1,
+        needs="cluster_size",
+        topic="Covariates",
+    ),
+)
+FURTHER = (
+    Keyword(
+        "distribution",
+        "auto",
+        ("auto", "normal", "t"),
+        "The test's reference. auto is t with clusters, and normal without.",
+        topic="The test",
+    ),
+    Keyword(
+        "covariate_count",
+        0.0,
+        NOT_NEGATIVE,
+        "Covariates and block indicators that cost the t test a degree of freedom.",
+        symbol="k",
+        phrase="a number of covariates of",
+        topic="Covariates",
+    ),
+    Keyword(
+        "always_takers",
+        None,
+        UNDER_ONE,
+        "Their share, if it is known: the control arm's uptake.",
+        symbol="a",
+        phrase="a share of always-takers of",
+        bounds=("sharp",),
+        topic="What you can assume",
+    ),
+    Keyword(
+        "control_rate",
+        None,
+        SHARE,
+        "For a binary outcome, the control arm's rate.",
+        "`effect` is then a signed difference of rates among compliers, and `outcome_sd` follows.",
+        symbol="y_{0}",
+        phrase="a rate in the control arm of",
+        bounds=_LOWER,
+    ),
+    Keyword(
+        "attrition",
+        0.0,
+        UNDER_ONE,
+        "The share of subjects who are lost, at random.",
+        symbol=r"\lambda",
+        phrase="a share lost at random of",
+        strength=-1,
+    ),
+    Keyword(
+        "null",
+        0.0,
+        FINITE,
+        "The effect under the null hypothesis, such as a margin of non-inferiority.",
+        symbol=r"\tau_{0}",
+        phrase="an effect under the null hypothesis of",
+        bounds=_LOWER,
+        topic="The test",
+    ),
+    Keyword(
+        "direction",
+        "auto",
+        ("auto", "rise", "fall"),
+        "The side of the null on which the effect lies.",
+        "For the MDES and for a one-sided test, auto is the side of `null` on which zero lies. "
+        "With no `null`, the MDES is that of a rise.",
+        topic="The test",
+    ),
+)
+KEYWORDS = {keyword.name: keyword for keyword in (*CORE, *CLUSTERS, *FURTHER)}
 # What each question solves for. It takes every other keyword.
 SOLVES_FOR: dict[Question, str] = {
     "power": "power",
@@ -206,14 +342,18 @@ SOLVES_FOR: dict[Question, str] = {
 
 
 class Refusal(NamedTuple):
-    """A design is refused if from each group of `when` some keyword is not at its default."""
+    """A design is refused if from each group of `when` some keyword is not at its default.
+
+    It is let through if one of `unless` is not. "t" stands for a t test, however it was chosen.
+    """
 
     when: tuple[tuple[str, ...], ...]
     message: str
     bounds: tuple[str, ...] = BOUNDS
+    unless: tuple[str, ...] = ()
 
 
-COVARIATES = ("r2_dw", "r2_yw")
+COVARIATES = ("r2_dw", "r2_yw", "r2_between")
 _UNHONOURED = [
     Refusal(
         ((x.name,),),
@@ -226,10 +366,42 @@ _UNHONOURED = [
 ]
 REFUSALS = (
     *_UNHONOURED,
+    *(
+        Refusal(((x.name,),), f"`{x.name}` goes with a `{x.needs}` above 1", unless=(x.needs,))
+        for x in KEYWORDS.values()
+        if x.needs
+    ),
+    Refusal(
+        (("cluster_size",),),
+        "a `cluster_size` needs the outcome's intraclass correlation, `icc`",
+        unless=("icc",),
+    ),
+    Refusal(
+        (("covariate_count",),),
+        '`covariate_count` matters only to a t test; give `distribution="t"`',
+        unless=("t",),
+    ),
+    Refusal(
+        (("control_rate",), ("outcome_sd",)), "`control_rate` fixes `outcome_sd`; leave it out"
+    ),
+    *(
+        Refusal(
+            (("control_rate",), (name,)),
+            f"no sharp bound is derived for `control_rate` with `{name}`; leave that out, or use "
+            '`bound="paper"`',
+            ("sharp",),
+        )
+        for name in ("ordered_means", *COVARIATES)
+    ),
+    Refusal(
+        (("control_rate",), ("variance_ratio",)),
+        "the sharp bound for `control_rate` holds for any variances; leave out `variance_ratio`",
+        unless=("cluster_size",),
+    ),
     Refusal(
         (COVARIATES, ("p_z",), ("variance_ratio",)),
-        "no bound is derived for `r2_dw` or `r2_yw` above 0 together with unequal `p_z` and a "
-        "`variance_ratio` above 1; plan without the covariates, or with equal arms",
+        "no bound is derived for `r2_dw`, `r2_yw` or `r2_between` above 0 together with unequal "
+        "`p_z` and a `variance_ratio` above 1; plan without covariates, or with equal arms",
     ),
 )
 UNSAFE = Refusal(
@@ -239,9 +411,8 @@ UNSAFE = Refusal(
     ("paper",),
 )
 # The keywords that can change which formula serves
-SWITCHES = tuple(
-    dict.fromkeys(name for x in (*REFUSALS, UNSAFE) for group in x.when for name in group)
-)
+_NAMED = {name for x in (*REFUSALS, UNSAFE) for group in x.when for name in group} | {"attrition"}
+SWITCHES = tuple(name for name in KEYWORDS if name in _NAMED)
 
 
 def taken_by(question: Question) -> list[Keyword]:

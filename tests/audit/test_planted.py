@@ -105,8 +105,8 @@ ERRORS = {
     ),
     "the simulator's errors are too small": (
         "library/_simulation/estimator.py",
-        "/ np.abs(divisor)",
-        "/ np.abs(divisor) * 0.97",
+        "(deviations) / np.abs(divisor)",
+        "(deviations) / np.abs(divisor) * 0.97",
         "simulator section-4-6",
     ),
     "the one-sided test shows its other tail": (
@@ -162,6 +162,18 @@ ERRORS = {
         '(COVARIATES, ("ordered_means",))',
         '(("r2_dw",), ("r2_yw",), ("ordered_means",))',
         "calculator",
+    ),
+    "a subject is its own cluster mate": (
+        "library/_generated/designs.py",
+        "cluster_size_cv)) - 1)",
+        "cluster_size_cv)))",
+        "further-designs",
+    ),
+    "a fall is planned as a rise": (
+        "library/_planning/noise.py",
+        "falls, 1 - rate, rate",
+        "falls, rate, rate",
+        "further-designs",
     ),
     "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
 }

@@ -19,7 +19,8 @@ EXPECTED = {
         proposition-1-footnote scaled-ate-necessity jtpa-low-compliance section-4-6 appendix-e""",
     "reproduced": """table-2 table-3 section-6-figures table-c1 table-c2 table-c3 far-tail
         jtpa-ordering table-rounding table-b4-scaled-ate appendix-d section-3-3 table-b1 table-b2
-        table-b3 table-b4 finite-sample corner-cases model calculator typesetting simulator""",
+        table-b3 table-b4 finite-sample corner-cases model calculator typesetting simulator
+        further-designs cluster-slack few-clusters""",
     "proved": """lemma-1 lemma-2 lemma-3 lemma-4 lemma-5 lemma-6 proposition-1 proposition-2
         proposition-3 proposition-4 proposition-5 definition-2 covariate-variance covariate-bounds
         variable-treatments power-formula equal-formulas equal-ordered-formulas unequal-formulas
@@ -27,7 +28,8 @@ EXPECTED = {
         scaled-ate proof-steps lemma-5-maximum nine-parameters equal-variances table-1-jump
         table-1-full-compliance sparse-stratum dose-rescaling one-sided-noncompliance
         undetectable-effect sharp sharp-ordered sharp-covariates sharp-covariates-ordered
-        sample-size least-effect least-compliance sharp-mdes published-variants exact-moments""",
+        sample-size least-effect least-compliance sharp-mdes published-variants exact-moments
+        clusters design-effect binary no-effect""",
 }
 
 
@@ -175,7 +177,7 @@ def test_the_transcribed_tables_are_the_manuscripts(shared):
     rows = re.findall(r"^(0\.\d\d) +& ([\d.]+) +& (\d+) +& (\d+) ", text, re.MULTILINE)
     assert rows == [row for id in ("table-2", "table-3") for row in ENTRIES[id].claim.data.rows]
     powers = [
-        x for n in "1234" for row in ENTRIES[f"table-b{n}"].claim.data.rows for x in row[1:] if x
+        x for n in "1234" for row in ENTRIES[f"table-b{n}"].claim.data.rows for x in row[1:3] if x
     ]
     powers.insert(-2, ENTRIES["table-b4-scaled-ate"].claim.numbers["power"])
     assert re.findall(r"\\bf\{(0\.\d\d)\}", text) == powers

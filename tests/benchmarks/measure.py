@@ -1,7 +1,7 @@
 """Measures speed and memory against their targets, and prints a Markdown table.
 
-Arguments choose groups: planning, audit, simulator, tables, pilot. Each time is the best of several
-runs, and the two sides of a ratio are run in turn.
+Arguments choose groups: planning, audit, simulator, clusters, tables, pilot. Each time is the best
+of several runs, and the two sides of a ratio are run in turn.
 """
 
 import csv
@@ -119,6 +119,39 @@ def simulator():
     yield "Ten million replicates: peak megabytes", peak_megabytes(code), "<", 300
 
 
+def clusters():
+    population = latepower.Population(**TABLE_B1)
+
+    def of_size(size):
+        return latepower.ClusteredPopulation.of(
+            population, cluster_size=size, icc=0.1, uptake_icc=0.2
+        )
+
+    small, large, rng, reps = of_size(30), of_size(30_000), np.random.default_rng(0), 40_000
+
+    def fits():
+        for _ in range(50):
+            y, d, z, cluster = small.sample(1500, seed=rng)
+            fit = IV2SLS(y, np.ones(1500), d, z).fit(cov_type="clustered", clusters=cluster)
+            assert fit.pvalues.iloc[1] <= 1
+
+    def ours(x):
+        return lambda: latepower.simulate(x, n=50 * x.cluster_size, reps=reps, seed=1)
+
+    loop, few, many = best(fits, ours(small), ours(large), rounds=5)
+    gain = loop / 50 / (few / reps)
+    yield "Replicates a second at 50 clusters of 30, over a linearmodels loop", gain, ">", 300
+    yield "Their cost at clusters of 30,000, over that at 30", many / few, "<", 1.5
+    design = {"compliance": rng.uniform(0.3, 1, 20_000), "cluster_size": 30, "icc": 0.05}
+    power, *roots = best(
+        lambda: latepower.power(effect=0.3, n=6000, **design),
+        lambda: latepower.sample_size(effect=0.3, **design),
+        lambda: latepower.mdes(n=6000, **design),
+        rounds=3,
+    )
+    yield "The slower of N and the MDES for a t test, over its power", max(roots) / power, "<", 100
+
+
 def tables():
     rng, times = np.random.default_rng(0), {}
     for rows, error in ((100_000, 1), (400_000, 1), (100_000, 1.0001)):
@@ -158,7 +191,9 @@ def pilot():
 
 
 def main(names):
-    groups = {group.__name__: group for group in (planning, audit, simulator, tables, pilot)}
+    groups = {
+        group.__name__: group for group in (planning, audit, simulator, clusters, tables, pilot)
+    }
     print("| measure | result | target | met |\n| --- | --: | --: | --- |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

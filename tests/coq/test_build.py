@@ -12,7 +12,7 @@ from support import run
 END_TO_END = """proposition-1 proposition-2 proposition-3 proposition-4 proposition-5
     covariate-bounds sharp sharp-ordered sharp-covariates sharp-covariates-ordered tightness
     upper-tightness negative-effect covariates-ordered-means approximate-upper-bound
-    covariates-unequal-assignment"""
+    covariates-unequal-assignment clusters binary no-effect"""
 
 
 def checked(folder, *ids):
@@ -77,3 +77,16 @@ def test_an_admitted_proof_builds_and_does_not_count(edited):
     reach, failures = checked(edited("Proof_proposition_4.v", "Qed.", "Admitted."), "proposition-4")
     assert reach == ["as algebra"]
     assert failures == ["Check_proposition_4 assumes Proof_proposition_4.proof."]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "id"),
+    [
+        (" + kappa * s * sqrt uptake_icc) ^ 2", ") ^ 2", "clusters"),
+        ("(rate + pi * d) (b + pi)", "rate (b + pi)", "binary"),
+    ],
+    ids=["the design effect alone", "one rate in both arms"],
+)
+def test_another_design_is_not_proved(edited, old, new, id):
+    reach, failures = checked(edited("Statements.v", old, new), id)
+    assert (reach, bool(failures)) == (["as algebra"], True)

@@ -18,6 +18,7 @@ from latepower_derivations.typesetting.presentation import VARIANTS
 KEPT = "Rplus Rminus Rmult Rdiv Ropp Rinv pow sqrt Rabs Rmin Rmax Rle_dec Rlt Rle Rge Rgt IZR"
 KEPT += " kappa pi p N r2_dw r2_yw fewest most likeness holds standing adjusted tau V V_2sls sigma"
 KEPT += " ordered_means homoskedastic known_range known_likeness within subjects eps eps_star"
+KEPT += " mates kept icc uptake_icc r2_between"
 FUNCTIONS = {
     "Rplus": operator.add,
     "Rminus": operator.sub,
@@ -33,6 +34,11 @@ FUNCTIONS = {
     "xO": lambda x: 2 * x,
     "xI": lambda x: 2 * x + 1,
     "S": lambda x: x + 1,
+}
+# Formulas of Statements.v, put as lower bounds so that they are read like the others
+FURTHER = {
+    "of_clusters": "forall T (C : @clustering T), (0 >= F_clustered (sqrt F) (sqrt (G + H)))%R",
+    "of_rates": "forall (T : trial) (rate d : R), (0 >= W rate d)%R",
 }
 CONSTANTS = {"xH": 1, "Z0": 0, "O": 0}
 
@@ -73,8 +79,10 @@ def value(tree, known):
 @pytest.fixture(scope="module")
 def stated(built):
     names = sorted({found[0] for found in map(statement_of, VARIANTS) if found})
+    names += FURTHER
     lines = [
-        "Require Import Reals Model Statements.",
+        "Require Import Reals Model Clusters Statements.",
+        *(f"Definition {name} : Prop := {text}." for name, text in FURTHER.items()),
         "Set Printing All.",
         "Set Printing Depth 999.",
     ]
@@ -104,3 +112,19 @@ def test_the_library_computes_the_bound_that_coq_proved(variant, stated):
         design |= {"ordered_means": variant.ordered, "noncompliance": variant.noncompliance}
         power = latepower.power(effect=design.pop("effect_size"), **design)
         assert power == pytest.approx(NormalDist().cdf(bound - 1.6448536269514722), rel=1e-12)
+
+
+def test_the_library_computes_coqs_bounds_for_clusters_and_rates(stated):
+    known = {"kappa": 0.3, "pi": 0.6, "p": 0.3, "fewest": 0, "most": 0.4, **CONSTANTS}
+    design = {"compliance": 0.6, "p_z": 0.3, "bound": "sharp", "distribution": "normal"}
+    scale = sum(map(NormalDist().inv_cdf, (0.975, 0.8))) ** 2 / (0.6**2 * 0.3 * 0.7)
+    clusters = {"icc": 0.1, "uptake_icc": 0.4}
+    own = {"mates": 20 * 1.25 - 1, "kept": 0.9, "r2_between": 0, "likeness": 0.5, **clusters}
+    clusters |= {"cluster_size": 20, "cluster_size_cv": 0.5, "attrition": 0.1, "variance_ratio": 2}
+    n = scale * value(stated["of_clusters"][0], known | own) / 0.3**2 / 0.9
+    assert latepower.sample_size(effect=0.3, **design, **clusters) == pytest.approx(n, rel=1e-12)
+    for rate in (0.05, 0.3, 0.5, 0.7, 0.85):
+        n = scale * value(stated["of_rates"][0], known | {"rate": rate, "d": 0.2}) / 0.2**2
+        assert latepower.sample_size(effect=0.2, control_rate=rate, **design) == pytest.approx(
+            n, rel=1e-12
+        )

@@ -22,6 +22,12 @@ PLANS = [
     "mdes --pi 0.5 --n 900 --bound sharp --r2-yw 0.3 --r2-dw 0.1 --ordered-means",
     "power --effect 0.2 --pi 0.5 --n 900 --bound optimistic",
     "compliance --effect 0.3 --n 2000",
+    "n --effect 0 --null -0.04 --control-rate 0.3 --compliance 0.7 --bound sharp --attrition 0.1",
+    "n --effect 0.3 --compliance 0.5 --clusters 200 --icc 0.05 --uptake-icc 0.2 --r2-between 0.3",
+    "mdes --compliance 0.5 --clusters 200 --cluster-size 9 --icc 0.05 --bound sharp --p-z 0.3",
+    "mdes --compliance 0.5 --n 3000 --control-rate 0.1",
+    "n --effect 0.3 --compliance 0.5 --cluster-size 1,10,30 --icc 0.05",
+    "power --effect 0.5 --compliance 0.9 --n 60 --distribution t --covariate-count 2",
 ]
 
 

@@ -80,3 +80,17 @@ def test_a_bad_request_writes_nothing(flags, message, tmp_path, monkeypatch):
 def test_a_missing_extra_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert 'pip install ".[plot]"' in refused("plot sharp")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "clusters --effect 0.3 --cluster-size 30 --icc 0.05",
+        "cluster-size --effect 0.3 --clusters 100 --icc 0.05",
+        "power --effect 0.3 --cluster-size 30 --icc 0.05 --attrition 0.1",
+        "mdes --control-rate 0.1 --direction fall",
+        "n --effect 0 --null -0.2",
+    ],
+)
+def test_further_designs_are_drawn(flags, tmp_path):
+    assert run(f"plot {flags} --compliance 0.6 -o", tmp_path / "a.png").status == 0

@@ -232,7 +232,7 @@ def test_only_a_finite_n_is_rounded_up_in_a_prediction(question, value, reply):
 def diagnosed(monkeypatch, rows, **forms):
     """What made-up mistakes explain. Each form gives its prediction for a case."""
     mistakes = [Mistake(name, "", "", (form,)) for name, form in forms.items()]
-    monkeypatch.setattr(diagnosis, "MISTAKES", mistakes)
+    monkeypatch.setattr(diagnosis, "MISTAKES", tuple(mistakes))
     replies = [(x, y if isinstance(y, Reply) else answered(y)) for x, y in rows]
     return named(summarise([grade(x, reply, EXACT) for x, reply in replies], EXACT))
 

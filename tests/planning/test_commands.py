@@ -107,7 +107,6 @@ def test_an_unreachable_target_is_explained():
         ),
         ("n --effect 3 --compliance 0.5 --bound optimistic", "this is no bound"),
         ("n --effect 5 --compliance 0.5", "largest possible is 4"),
-        ("n --effect 0.2 --take-up 0.7,0", "--noncompliance no-always-takers"),
         ("n --effect 0.2 --compliance 0.5 --p-z 0.3 --r2-yw 0.3", "equally well in both arms"),
         ("n --effect 0.2,1.5 --compliance 1", "Row 2:"),
         ("mdes --compliance 0.2 --n 10:150:5", "more notes"),

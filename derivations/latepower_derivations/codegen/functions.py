@@ -12,8 +12,9 @@ from latepower_derivations.theorems.paper.inverses import HAS_ROOT, PAST_THE_POL
 from latepower_derivations.theorems.sharp.terms import FAMILIES
 from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
-from latepower_spec.model import methods, quantities, symbols
+from latepower_spec.model import binary, methods, quantities, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.clusters import REMAINING
 from latepower_spec.model.definitions import effect_size
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import G, H, allowance, f, floor, mdes, reach, s
@@ -137,6 +138,27 @@ def sharp() -> list[Function]:
     ]
 
 
+def designs() -> list[Function]:
+    """Clusters, attrition and a binary outcome."""
+    x, rates = symbols, (binary.control_rate, binary.rise, pi, p)
+    clustered = [quantities.unit_noise, kappa, s, x.icc, x.uptake_icc, x.r2_between]
+    clustered += (x.cluster_size, x.size_cv, x.attrition, p, likeness)
+    return [
+        _from("clusters-unequal", f, "noise_clustered", "The noise f.", *clustered),
+        _from("sharp-ceiling", s, "ceiling_sharp", "The ceiling on sd(nu).", G, H),
+        _declared("remaining", "The subjects who remain.", REMAINING, N, x.attrition),
+        _declared("binary_variance", "E[Var(Y | Z)].", binary.WITHIN, *rates),
+        _from(
+            "binary-worst/1",
+            quantities.binary_factor,
+            "binary_factor",
+            "The most that N p q pi^2 V can be.",
+            *rates,
+            *_RANGE,
+        ),
+    ]
+
+
 def populations() -> list[Function]:
     """Moments of a given population, the worst cases, and the other methods' power."""
     parameters = (
@@ -152,9 +174,36 @@ def populations() -> list[Function]:
         _declared("effect_size", "Definition 1.", effect_size(omega), tau, omega),
         _worst_case("worst_case", "attained-sharp/partial-treated"),
         _worst_case("worst_case_ordered", "attained-sharp-ordered/partial-treated"),
+        *_binary_worst_case(),
+        _declared(
+            "encourage_power",
+            "Another method.",
+            methods.ENCOURAGE_POWER,
+            *(methods.distance, kappa, methods.uptake_sd, pi, p, N),
+        ),
         *(
             _declared(name, "Another method.", value, *sorted(value.free_symbols, key=str))
             for name, value in others.items()
+        ),
+    ]
+
+
+def _binary_worst_case() -> list[Function]:
+    rates = (binary.control_rate, binary.rise, pi, p)
+    shares = {str(x): quantities.candidate(x) for x in (1, 2, 3)}
+    means = (symbols.never_taker_mean, symbols.complier_control_mean, symbols.always_taker_mean)
+    return [
+        Function(
+            "binary_shares",
+            "One of these is the worst share of always-takers. From the theorem binary-worst.",
+            (*rates, *_RANGE),
+            theorem("binary-worst/1").formulas(shares),
+        ),
+        Function(
+            "binary_rates",
+            "The worst rates at that share. From the theorem binary-attained.",
+            (*rates, quantities.share),
+            theorem("binary-attained").formulas({x.name: x for x in means}),
         ),
     ]
 

@@ -55,7 +55,8 @@ latepower <- local({
   }
 
   applies <- function(rule, d) {
-    d$bound %in% rule$bounds && all(vapply(rule$when, function(group) any(group %in% d$uses), NA))
+    uses <- function(group) any(group %in% d$uses)
+    d$bound %in% rule$bounds && all(vapply(rule$when, uses, NA)) && !uses(rule$unless)
   }
 
   answer <- function(solve, given) {
@@ -65,17 +66,28 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
+    # Among designs with clusters, one of size 1 has no use for what describes them.
+    for (name in names(given)) {
+      keyword <- keywords[[name]]
+      if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
+      given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
+    }
     vapply(seq_len(rows), function(row) solve(design(lapply(given, `[[`, row))), 0)
   }
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
+    d$clustered <- d$cluster_size > 1
+    d$binary <- !is.na(d$control_rate)
+    d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
+    if (d$student) d$uses <- c(d$uses, "t")
+    demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
     d$equal <- !"p_z" %in% d$uses
     if (d$equal) d$p_z <- 0.5
     d$test <- tests[[d$alternative]]
-    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw > 0 || d$r2_yw > 0)]]
+    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw + d$r2_yw + d$r2_between > 0)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
   }
@@ -94,86 +106,189 @@ latepower <- local({
 
   paper_bound <- function(d) {
     ceiling <- ceilings[[paste(d$equal)]]$ceiling
-    noise <- function(k, compliance) d$formulas$noise(k, ceiling(compliance), d$r2_dw, d$r2_yw)
+    call <- function(formula) function(x, compliance) formula(x, ceiling(compliance), d$r2_dw, d$r2_yw)
     list(
-      noise = noise,
-      mdes = function(allowance, compliance) {
-        d$formulas$mdes(allowance, ceiling(compliance), d$r2_dw, d$r2_yw)
-      },
-      compliance = function(k, reach) {
-        least <- if (d$equal) d$formulas$compliance(k, reach, d$r2_dw, d$r2_yw)
-                 else paper_compliance_at_fixed_noise(k, noise(k, 1), reach)
-        if (k * reach * reached >= noise(k, 1)) min(least, 1) else least
-      }
+      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes), ceiling = ceiling,
+      floor = function(compliance) paper_noise_floor(ceiling(compliance), d$r2_dw),
+      largest = function(compliance) Inf
     )
+  }
+
+  always_takers <- function(d, compliance) {
+    if (is.na(d$always_takers)) ranges[[d$noncompliance]]$always_takers(compliance)
+    else list(d$always_takers, d$always_takers)
   }
 
   sharp_bound <- function(d) {
-    with_parts <- function(formula, first, compliance, k = NULL) {
-      ends <- ranges[[d$noncompliance]]$always_takers(compliance)
-      between <- sharp_between(compliance, d$p_z, ends[[1]], ends[[2]])
-      within <- sharp_within(compliance, d$p_z)
-      if (!is.null(k)) {
-        largest <- sharp_largest_effect(within, d$r2_yw)
-        demand(k <= largest * slack, "no population has an effect size above ", largest)
-        largest <- sharp_largest_r2_dw(between, within)
-        demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
-      }
-      formula(first, between, within, d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
+    between <- function(x) do.call(sharp_between, c(x, d$p_z, always_takers(d, x)))
+    within <- function(x) sharp_within(x, d$p_z)
+    call <- function(formula) function(first, x) {
+      formula(first, between(x), within(x), d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
     }
-    noise <- function(k, compliance) with_parts(d$formulas$noise, k, compliance, k)
     list(
-      noise = noise,
-      mdes = function(allowance, compliance) with_parts(d$formulas$mdes, allowance, compliance, 0),
-      compliance = function(k, reach) {
-        surplus <- function(x) k * reach * x * reached - with_parts(d$formulas$noise, k, x)
-        excess <- function(x) k / sharp_largest_effect(sharp_within(x, d$p_z), d$r2_yw) - 1
-        # No population has this effect between `near` and `far`.
-        near <- far <- min(0.5 / op_square(excess(0.5) + 1), 1)
-        if (near < 1e-200) noise(k, 0.5)
-        if (excess(0.5) > 0) {
-          near <- zero(excess, c(0, 0.5))
-          far <- min(1 - near + 2^-52, 1)
-        }
-        least <- first_crossing(surplus, c(0, near))
-        if (least == Inf) least <- first_crossing(surplus, unique(seq(far, 1, length.out = 257)))
-        if (least < Inf) noise(k, least)
-        least
-      }
+      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes),
+      ceiling = function(x) designs_ceiling_sharp(between(x), within(x)),
+      floor = function(x) sharp_noise_floor(between(x), within(x), d$r2_dw),
+      largest = function(x) sharp_largest_effect(within(x), d$r2_yw),
+      largest_fit = function(x) sharp_largest_r2_dw(between(x), within(x))
     )
   }
 
-  # The four questions
+  # The whole design. Effects are signed, and in the outcome's units.
 
-  effect_size <- function(d) {
-    demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
-    abs(d$effect) / d$outcome_sd
+  as_a_rise <- function(d, effect) {
+    falls <- effect < 0 || (effect == 0 && d$control_rate > 0.5)
+    list(if (falls) 1 - d$control_rate else d$control_rate, max(abs(effect), 1e-300))
   }
 
-  multiplier <- function(d) {
+  with_pairs <- function(d, noise, k, compliance, icc) {
+    if (!d$clustered) return(noise)
+    designs_noise_clustered(noise, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
+                            d$cluster_size, d$cluster_size_cv, d$attrition, d$p_z, 1 / d$variance_ratio)
+  }
+
+  # The effect's distance from the null in standard deviations, and the noise
+  signal <- function(d, effect, compliance) {
+    rates <- if (d$binary) c(as_a_rise(d, effect), compliance, d$p_z)
+    sd <- if (d$binary) op_sqrt(do.call(designs_binary_variance, rates)) else d$outcome_sd
+    noise <- if (!d$binary || d$bound != "sharp") d$unit$noise(abs(effect) / sd, compliance)
+             else op_sqrt(do.call(designs_binary_factor, c(rates, always_takers(d, compliance)))) / sd
+    list(distance = abs(effect - d$null) / sd,
+         noise = with_pairs(d, noise, abs(effect) / sd, compliance, d$icc))
+  }
+
+  largest_effect <- function(d, sign, compliance) {
+    if (d$binary) min((1 - as_a_rise(d, sign)[[1]]) / compliance, 1)
+    else d$unit$largest(compliance) * d$outcome_sd
+  }
+
+  require_possible <- function(d, effect, compliance) {
+    demand(is.finite(effect / d$outcome_sd), "effect / outcome_sd must be finite")
+    largest <- largest_effect(d, effect, compliance)
+    demand(abs(effect) <= largest * slack, "no population has an effect of a size above ", largest)
+    if (d$bound != "sharp") return()
+    ends <- ranges[[d$noncompliance]]$always_takers(compliance)
+    demand(is.na(d$always_takers) || abs(d$always_takers - median(c(unlist(ends), d$always_takers))) < 1e-12,
+           "always_takers does not fit this compliance and noncompliance")
+    largest <- d$unit$largest_fit(compliance)
+    demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
+  }
+
+  side <- function(d) switch(d$direction, rise = 1, fall = -1, auto = if (d$null > 0) -1 else 1)
+
+  require_the_right_side <- function(d) {
+    free <- d$direction == "auto" && (d$alternative == "two-sided" || d$null == 0)
+    demand(free || side(d) * (d$effect - d$null) >= 0, "effect is on the wrong side of null; see direction")
+  }
+
+  # The test
+
+  remaining <- function(d, n) designs_remaining(n, d$attrition)
+  units <- function(d, n) if (d$clustered) n / d$cluster_size else remaining(d, n)
+  fewest_units <- function(d) if (d$student) d$covariate_count + 3 else if (d$clustered) 2 else 0
+  require_a_test <- function(d) {
+    demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
+  }
+
+  t_tail <- function(d, n, z) {
+    df <- units(d, n) - 2 - d$covariate_count
+    critical <- qt(d$alpha / if (d$alternative == "two-sided") 2 else 1, df, lower.tail = FALSE)
+    # Past this, pt only approximates.
+    if (z < 37 || critical <= 0) return(suppressWarnings(pt(critical, df, z, lower.tail = FALSE)))
+    integrate(function(x) dnorm(x) * pchisq(df * ((x + z) / critical)^2, df), -9, 9, rel.tol = 1e-12)$value
+  }
+
+  normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
     max(targets_multiplier(d$test$critical(d$alpha), d$power), 0)
   }
 
-  solve_power <- function(d) {
-    k <- effect_size(d)
-    z <- targets_noncentrality(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, d$n)
-    d$test$power(z, d$test$critical(d$alpha))
+  allowance <- function(d, compliance) {
+    require_a_test(d)
+    z <- normal_multiplier(d)
+    if (d$student) z <- first_crossing(function(z) t_tail(d, d$n, z) - d$power, z + c(0, 4^(0:500)))
+    targets_allowance(compliance, d$p_z, remaining(d, d$n), z)
   }
 
-  solve_mdes <- function(d) {
-    allowance <- targets_allowance(d$compliance, d$p_z, d$n, multiplier(d))
-    d$outcome_sd * d$unit$mdes(allowance, d$compliance)
+  # The four questions
+
+  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0)
+
+  planned <- function(d) {
+    require_the_right_side(d)
+    require_possible(d, d$effect, d$compliance)
+    c(unname(signal(d, d$effect, d$compliance)), d$compliance, d$p_z)
+  }
+
+  solve_power <- function(d) {
+    require_a_test(d)
+    z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
+    if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
+    min(t_tail(d, d$n, z) + if (d$alternative == "two-sided") t_tail(d, d$n, -z) else 0, 1)
   }
 
   solve_n <- function(d) {
-    k <- effect_size(d)
-    targets_sample_size(k, d$unit$noise(k, d$compliance), d$compliance, d$p_z, multiplier(d))
+    given <- planned(d)
+    n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
+    n <- max(n, fewest_units(d) / units(d, 1))
+    if (!d$student || n == Inf) return(n)
+    surplus <- function(n) t_tail(d, n, do.call(targets_noncentrality, c(given, remaining(d, n)))) - d$power
+    first_crossing(surplus, n * 2^(0:500))
+  }
+
+  solve_mdes <- function(d) {
+    allowed <- allowance(d, d$compliance)
+    require_possible(d, d$null, d$compliance)
+    if (has_closed_forms(d)) {
+      distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
+    } else {
+      most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
+      if (!d$binary) {
+        slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
+        start <- signal(d, 0, d$compliance)$noise * d$outcome_sd + abs(d$null) * slope
+        most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
+                          else 2 * abs(d$null) + 4 * d$outcome_sd)
+      }
+      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - noise)
+      distance <- first_crossing(surplus, most * 0:8 / 8)
+    }
+    if (distance == Inf) Inf else d$null + side(d) * distance
   }
 
   solve_compliance <- function(d) {
-    reach <- targets_allowance(1, d$p_z, d$n, multiplier(d))
-    if (d$effect == 0) Inf else d$unit$compliance(effect_size(d), reach)
+    require_the_right_side(d)
+    reach <- allowance(d, 1)
+    most <- 1 - max(d$always_takers, 0, na.rm = TRUE)
+    if (d$binary) {
+      most <- min(most, (1 - as_a_rise(d, d$effect)[[1]]) / as_a_rise(d, d$effect)[[2]])
+      require_possible(d, d$effect, if (most > 0) most else 1)
+    }
+    demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
+    full <- signal(d, d$effect, most)
+    if (full$distance == 0) return(Inf)
+    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, reach, most)
+             else if (d$equal) d$formulas$compliance(full$distance, reach, d$r2_dw, d$r2_yw)
+             else paper_compliance_at_fixed_noise(full$distance, full$noise, reach)
+    require_possible(d, d$effect, min(least, most))
+    if (full$distance * reach * most * reached >= full$noise) min(least, most) else least
+  }
+
+  searched <- function(d, reach, most) {
+    surplus <- function(x) with(signal(d, d$effect, x), distance * reach * x - noise)
+    # No population has this effect between `near` and `far`.
+    near <- far <- 1
+    if (d$bound == "sharp" && !d$binary) {
+      excess <- function(x) abs(d$effect) / largest_effect(d, 1, x) - 1
+      near <- far <- min(0.5 / op_square(excess(0.5) + 1), 1)
+      if (near < 1e-200) require_possible(d, d$effect, 0.5)
+      if (excess(0.5) > 0) {
+        near <- zero(excess, c(0, 0.5))
+        far <- 1 - near + 2^-52
+      }
+    }
+    least <- first_crossing(surplus, seq(1e-200 * d$binary, min(near, most), length.out = 9))
+    if (least < Inf) return(least)
+    first_crossing(surplus, unique(seq(min(far, most), most, length.out = 257)))
   }
 
   # FUNCTIONS

@@ -86,7 +86,7 @@ def public() -> str:
     parts = [
         '"""The four planning functions, with their keywords spelt out for editors."""\n\n'
         "from __future__ import annotations\n\nfrom typing import TYPE_CHECKING\n\n"
-        f"from latepower._generated.design import {', '.join(map(_alias, _worded()))}\n"
+        f"from latepower._generated.design import {', '.join(sorted(map(_alias, _worded())))}\n"
         "from latepower._operations import Real\nfrom latepower._planning.answer import answer\n"
         "from latepower_spec.keywords import UNKNOWN\n\n"
         "if TYPE_CHECKING:\n    from numpy.typing import ArrayLike"
@@ -135,6 +135,7 @@ def _r(value: object) -> str:
 def _r_keyword(keyword: Keyword) -> str:
     allowed = keyword.allowed
     fields: dict[str, object] = {"default": keyword.default, "within": keyword.within}
+    fields |= {"needs": keyword.needs} if keyword.needs else {}
     fields |= allowed._asdict() if isinstance(allowed, Domain) else {"choices": allowed}
     return f"{keyword.name} = list({', '.join(f'{x} = {_r(y)}' for x, y in fields.items())})"
 

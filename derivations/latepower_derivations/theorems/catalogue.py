@@ -8,7 +8,7 @@ from typing import get_args
 from sympy import Symbol
 
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.theorems import moments, remarks, targets
+from latepower_derivations.theorems import binary, clusters, margins, moments, remarks, targets
 from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
 from latepower_derivations.theorems.paper.bounds import Kind
 from latepower_derivations.theorems.paper.variance import TWO_STAGE, WALD, Case
@@ -88,15 +88,15 @@ def _paper_derivations() -> dict[str, Derivation]:
         for assignment, is_equal in ASSIGNMENTS.items():
             number = 2 + KINDS.index(kind) + 2 * (not is_equal)
             label = "The optimistic bound" if kind == "optimistic" else f"Proposition {number}"
-            for prefix, estimator, binary, remark in (
+            for prefix, estimator, is_binary, remark in (
                 ("", WALD, True, ""),
                 ("adjusted-", TWO_STAGE, True, ", with covariates"),
                 ("doses-", WALD, False, ", for doses"),
             ):
-                if binary or kind == "conservative":
+                if is_binary or kind == "conservative":
                     arguments = (Case(estimator, is_equal), kind, label + remark)
                     found[f"{prefix}{kind}-{assignment}"] = _about_trials(
-                        bounds.bound_in_design, *arguments, binary=binary
+                        bounds.bound_in_design, *arguments, binary=is_binary
                     )
         found[f"mdes-{kind}"] = partial(_paper_inverse, kind, False)
         found[f"compliance-{kind}"] = partial(_paper_inverse, kind, True)
@@ -139,9 +139,28 @@ def _attained(
     return attainment.without_covariates(withheld, family, within, treated_smaller, full)
 
 
+def _design_derivations() -> dict[str, Derivation]:
+    found: dict[str, Derivation] = {
+        "cluster-sum": clusters.cluster_sum,
+        "sharp-ceiling": _about_trials(clusters.sharp_ceiling),
+        "binary-rise": _about_trials(binary.at_its_share, True),
+        "binary-fall": _about_trials(binary.at_its_share, False),
+        **{f"binary-worst/{x + 1}": partial(binary.worst_share, place=x) for x in range(3)},
+        "binary-attained": binary.attained,
+        "no-effect-sharp": _about_trials(margins.with_ratio),
+    }
+    for name, equal in ASSIGNMENTS.items():
+        found[f"clusters-{name}"] = partial(clusters.cluster_bound, equal=equal)
+        for suffix, estimator in (("", WALD), ("-adjusted", TWO_STAGE)):
+            case = Case(estimator, equal)
+            found[f"no-effect{suffix}-{name}"] = _about_trials(margins.pooled, case)
+    return found
+
+
 DERIVATIONS: dict[str, Derivation] = {
     **_paper_derivations(),
     **_sharp_derivations(),
+    **_design_derivations(),
     "moments": _about_trials(moments.population_moments),
     "one-sided": _about_trials(remarks.one_sided),
     "homoskedasticity": _about_trials(remarks.homoskedasticity_gap),

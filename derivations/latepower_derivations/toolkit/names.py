@@ -1,8 +1,9 @@
 """Symbols that several derivations introduce. Those that statements use are in the model."""
 
 from latepower_spec.model.language import Scalar
+from latepower_spec.model.symbols import outcome_sd
 
-omega = Scalar("outcome_sd", "ω", r"\omega")
+omega = outcome_sd
 sigma = Scalar("uptake_sd", "σ", r"\sigma")
 # What covariates leave of omega and of sigma
 outcome_left = Scalar("outcome_left", "ρ_Y", r"\rho_{Y}")

@@ -104,6 +104,20 @@ def below_least(proof: Proof, label: str, least: Symbol, choice: Choice, gaps: l
     )
 
 
+def above_greatest(
+    proof: Proof, label: str, most: Symbol, choice: Choice, gaps: list[Fact]
+) -> Fact:
+    """most <= x, from the two facts that each of its candidates is at most x."""
+    first, second = gaps
+    return proof.by_contradiction(
+        label,
+        most,
+        "<=",
+        first.relation.right,
+        lambda excess: (first + excess) * (second + excess) - choice.product,
+    )
+
+
 def cauchy_schwarz(proof: Proof, norms: Mapping[Expr, tuple[Expr, Fact]]) -> tuple[Fact, Fact]:
     """-xy <= E[XY] and E[XY] <= xy. `norms` maps X to x and the fact that E[X²] <= x²."""
     (first, (x, x_room)), (second, (y, y_room)) = norms.items()

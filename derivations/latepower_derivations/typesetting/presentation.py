@@ -41,7 +41,10 @@ _KEPT |= {X, allowance, inverses.first_answer, inverses.second_answer, inverses.
 
 @dataclass(frozen=True)
 class Variant:
-    """One planning formula's place: `ratio` is whether the compliers' variances may differ."""
+    """One planning formula's place: `ratio` is whether the compliers' variances may differ.
+
+    Its noncompliance may also be "known", where the share of always-takers is given.
+    """
 
     bound: str = "paper"
     ordered: bool = False
@@ -116,7 +119,8 @@ def statement(variant: Variant) -> list[str]:
 
 def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formula:
     ends = (symbols.fewest_always_takers, symbols.most_always_takers)
-    fixed = fixed | dict(zip(ends, NONCOMPLIANCE[variant.noncompliance], strict=True))
+    shares = NONCOMPLIANCE.get(variant.noncompliance, (symbols.always_takers,) * 2)
+    fixed = fixed | dict(zip(ends, shares, strict=True))
     if not variant.ratio:
         fixed[excess] = S.Zero
     steps = [*formula("sharp", G).steps, (G, formula("sharp", G).value)]

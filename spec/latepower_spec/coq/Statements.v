@@ -1,5 +1,5 @@
 (* What is claimed. Each statement has the name of its claim in the audit. *)
-Require Import Reals Model.
+Require Import Reals Model Clusters.
 Open Scope R_scope.
 
 (* Every trial that meets the hypotheses has the conclusion, and some trial meets them. *)
@@ -129,3 +129,91 @@ Definition covariates_unequal_assignment : Prop :=
     tau / sqrt V_2sls >= signal / (outcome_left + kappa / 2 * uptake_left)) /\
   exists T : trial, standing V_2sls /\ adjusted /\ homoskedastic eps /\
     tau / sqrt V_2sls < signal / (outcome_left + kappa / 2 * uptake_left).
+
+(* Clusters and attrition. Each bound for independent units, with its noise f1 and its ceiling s on
+   the SD of nu, gives one. The residual of 2SLS is made of zeta_star and nu_star. *)
+
+Section Clustered.
+  Context {T : trial} {C : clustering}.
+  Definition correlated outcome uptake :=
+    0 <= icc /\ 0 <= uptake_icc /\ r2_between <= 1 /\
+    all_pairs outcome <= mates * (icc * (1 - r2_between) * within) /\
+    all_pairs uptake <= mates * (uptake_icc * mean_square nu).
+  Definition pairs_alike X := 0 <= likeness <= 1 /\
+    likeness * pairs X true <= pairs X false /\ likeness * pairs X false <= pairs X true.
+  Definition F_clustered f1 s := f1 ^ 2 +
+    mates * kept * (1 + e) * (sqrt icc * sqrt (1 - r2_between) + kappa * s * sqrt uptake_icc) ^ 2.
+  Definition clustered residual outcome uptake f1 s :=
+    correlated outcome uptake /\ (p = 1 / 2 \/ pairs_alike residual) /\ 0 < cluster_variance residual ==>
+    tau / sqrt (cluster_variance residual) >= signal * sqrt kept / sqrt (F_clustered f1 s).
+  Definition wald := clustered eps zeta nu.
+  Definition two_stage := clustered eps_star zeta_star nu_star.
+End Clustered.
+
+Definition holds_in_clusters (given : trial -> Prop) (claim : forall T : trial, clustering -> Prop * Prop) :=
+  (forall T C, given T -> fst (claim T C) -> snd (claim T C)) /\ exists T C, given T /\ fst (claim T C).
+
+Definition clusters : Prop :=
+  holds_in_clusters (fun T => standing V /\ p = 1 / 2)
+    (fun T C => wald (1 + kappa * ceiling) ceiling) /\
+  holds_in_clusters (fun T => standing V /\ p = 1 / 2 /\ ordered_means)
+    (fun T C => wald (sqrt (1 + (kappa * ceiling) ^ 2)) ceiling) /\
+  holds_in_clusters (fun T => standing V /\ homoskedastic eps)
+    (fun T C => wald (1 + kappa / 2) (1 / 2)) /\
+  holds_in_clusters (fun T => standing V /\ homoskedastic eps /\ ordered_means)
+    (fun T C => wald (sqrt (1 + (kappa / 2) ^ 2)) (1 / 2)) /\
+  holds_in_clusters (fun T => standing V_2sls /\ adjusted /\ p = 1 / 2)
+    (fun T C => two_stage (outcome_left + kappa * ceiling * uptake_left) ceiling) /\
+  holds_in_clusters (fun T => standing V_2sls /\ adjusted /\ homoskedastic eps_star)
+    (fun T C => two_stage (outcome_left + kappa / 2 * uptake_left) (1 / 2)) /\
+  holds_in_clusters (fun T => standing V /\ known_range /\ known_likeness /\ 0 < F)
+    (fun T C => wald (sqrt F) (sqrt (G + H))) /\
+  holds_in_clusters (fun T => standing V /\ known_range /\ known_likeness /\ ordered_means /\ 0 < F_ordered)
+    (fun T C => wald (sqrt F_ordered) (sqrt (G + H))) /\
+  holds_in_clusters (fun T => standing V_2sls /\ adjusted /\ known_range /\
+                              (p = 1 / 2 \/ homoskedastic eps_star) /\ 0 < F_adjusted)
+    (fun T C => two_stage (sqrt F_adjusted) (sqrt (G + H))) /\
+  holds_in_clusters (fun T => standing V_2sls /\ adjusted /\ known_range /\ ordered_means /\
+                              (p = 1 / 2 \/ homoskedastic eps_star) /\ 0 < F_adjusted_ordered)
+    (fun T C => two_stage (sqrt F_adjusted_ordered) (sqrt (G + H))).
+
+(* A binary outcome, for which the sharp bound needs nothing of the variances. For a fall, events and
+   non-events change places. *)
+
+Section Binary.
+  Context {T : trial}.
+  Definition is_rate s f rate := 0 <= rate <= 1 /\
+    mean_in s (fun u => (f u - rate) * (f u - rate)) = rate * (1 - rate).
+  Definition binary_outcome :=
+    is_rate NT y0 never_taker_mean /\ is_rate AT y1 always_taker_mean /\
+    is_rate CO y0 (mean_in CO y0) /\ is_rate CO y1 (mean_in CO y1).
+  Definition control_rate :=
+    (1 - pi - share AT) * never_taker_mean + pi * mean_in CO y0 + share AT * always_taker_mean.
+  Variables rate d : R.
+  Definition of_arm y uptake := y * (1 - y) + d ^ 2 * uptake * (1 - uptake) + 2 * d * y * uptake.
+  Definition kink_1 := 1 - pi - rate.
+  Definition kink_2 := kink_1 + pi * (1 - d).
+  Definition W_at b := p * of_arm rate b + (1 - p) * of_arm (rate + pi * d) (b + pi)
+    - 2 * d * (p * Rmax (b - kink_2) 0 + (1 - p) * (Rmax (b - kink_1) 0 + pi * d)).
+  Definition worst_on slope low high :=
+    Rmax (Rmin (Rmax (1 / 2 - (1 - p) * pi + (rate + (1 - p) * pi * d - slope) / d) low) high) fewest.
+  Definition W := Rmax (Rmax (W_at (worst_on 0 fewest (Rmin kink_1 most)))
+                             (W_at (worst_on (1 - p) (Rmax kink_1 fewest) (Rmin kink_2 most))))
+                       (W_at (worst_on 1 (Rmax kink_2 fewest) most)).
+End Binary.
+
+Definition binary : Prop :=
+  holds (fun T => 0 < pi /\ 0 < tau /\ binary_outcome /\ known_range ==>
+    N * p * (1 - p) * pi ^ 2 * V <= W control_rate tau) /\
+  holds (fun T => 0 < pi /\ tau < 0 /\ binary_outcome /\ known_range ==>
+    N * p * (1 - p) * pi ^ 2 * V <= W (1 - control_rate) (- tau)).
+
+(* At an effect of zero, as in a trial of non-inferiority *)
+
+Definition no_effect : Prop :=
+  holds (fun T => 0 < pi /\ tau = 0 /\ (p = 1 / 2 \/ homoskedastic eps) ==>
+    N * p * (1 - p) * pi ^ 2 * V = within) /\
+  holds (fun T => 0 < pi /\ tau = 0 /\ adjusted /\ (p = 1 / 2 \/ homoskedastic eps_star) ==>
+    N * p * (1 - p) * pi ^ 2 * V_2sls = (1 - r2_yw) * within) /\
+  holds (fun T => 0 < pi /\ tau = 0 /\ known_likeness ==>
+    N * p * (1 - p) * pi ^ 2 * V <= (1 + e) * within).

@@ -31,7 +31,8 @@ nu_star = Variable("nu_star", "ν*", r"\nu^{*}", nu - uptake_fit)
 epsilon_star = Variable("epsilon_star", "ε*", r"\epsilon^{*}", zeta_star - tau * nu_star)
 
 TAKEN_AS_GIVEN = (
-    "Units are independent and identically distributed, with finite variances.",
+    "Units are independent and identically distributed, with finite variances. Where clusters are "
+    "assigned, they are the units.",
     "The Wald estimator is asymptotically normal, with variance "
     "E[ε² (Z - E[Z])²] / (N Cov(D, Z)²) (Imbens and Angrist 1994). "
     "With covariates, the same holds for 2SLS with the adjusted residual ε*.",

@@ -11,6 +11,7 @@ from latepower_spec.model.symbols import (
     N,
     alpha,
     control_variance,
+    kappa,
     p,
     pi,
     tau,
@@ -50,3 +51,9 @@ NONCENTRALITIES = {
 
 # Wang, Jiang, Zhang and Small 2018
 ANDERSON_RUBIN_POWER = FTestPower(N * p * (1 - p) * (pi * tau) ** 2 / within_variance, N - 2, alpha)
+
+
+# Schochet's Encourage_Power, at its upper variance. N is divided by the usual design effect.
+# The SD is that of uptake in the arm where it is larger.
+distance, uptake_sd = Scalar("distance"), Scalar("larger_uptake_sd")
+ENCOURAGE_POWER = distance * pi * sqrt(p * (1 - p) * N) / (1 + kappa * uptake_sd)

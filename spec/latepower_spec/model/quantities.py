@@ -13,6 +13,9 @@ floor = Scalar("noise_floor", "w")
 allowance = Scalar("allowance", "P")
 reach = Scalar("reach", "P_1", "P_{1}")
 
+# With clusters, the noise that the same subjects would have if they were independent
+unit_noise = Scalar("unit_noise", "f_1", "f_{1}")
+
 # The two parts of E[nu²]: between the strata at its largest, and from assignment
 G = Scalar("between", "G")
 H = Scalar("within", "H")
@@ -45,3 +48,13 @@ def exact(name: str) -> Scalar:
     """The closed form of a population's moment."""
     short = "".join(word[0] for word in name.split("_"))
     return Scalar(f"exact_{name}", f"X_{short}", rf"X_{{\mathrm{{{short}}}}}")
+
+
+# For a binary outcome: N p q pi² V at a share of always-takers, and the most that it can be
+share = Scalar("share", "b")
+binary_factor = Scalar("binary_factor", "W")
+
+
+def candidate(stretch: int) -> Scalar:
+    """The worst share of always-takers on one of three stretches."""
+    return Scalar(f"candidate_{stretch}", f"a_{stretch}", f"a_{{{stretch}}}")

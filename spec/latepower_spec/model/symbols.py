@@ -34,7 +34,18 @@ most_always_takers = Scalar("most_always_takers", "a_max", r"a_{\max}")
 # The reciprocal of the variance ratio, so that "any ratio" is the ordinary number 0.
 likeness = Scalar("variance_likeness", "ℓ", r"\ell")
 
+# Clusters, and what else a planner may have
+cluster_size = Scalar("cluster_size", "m")
+size_cv = Scalar("cluster_size_cv", "cv", r"\mathrm{cv}")
+icc = Scalar("icc", "ICC_Y", r"\mathrm{ICC}_{Y}")
+uptake_icc = Scalar("uptake_icc", "ICC_D", r"\mathrm{ICC}_{D}")
+r2_between = Scalar("r2_between", "R²_B", "R^{2}_{B}")
+attrition = Scalar("attrition", "λ", r"\lambda")
+null = Scalar("null", "τ_0", r"\tau_{0}")
+outcome_sd = Scalar("outcome_sd", "ω", r"\omega")
+
 # The estimators
+V_cluster = Scalar("variance_clustered", "V_C", "V_{C}")
 V = Scalar("variance", "V")
 V_2sls = Scalar("variance_2sls", "V_2SLS", r"V_{\mathrm{2SLS}}")
 within_variance = Scalar("within_variance", "E[Var(Y|Z)]", r"E[\mathrm{Var}(Y \mid Z)]")
@@ -58,26 +69,3 @@ outcome_fit = Variable("outcome_fit", "B")
 BOUNDED = frozenset(
     {D, Z, is_never_taker, is_complier, is_always_taker, stratum_uptake, stratum_outcome}
 )
-
-# For the reader of a proof
-MEANINGS = {
-    tau: "the LATE",
-    gamma: "the ITT",
-    pi: "the first stage",
-    p: "the chance that Z = 1",
-    always_takers: "the share of always-takers",
-    fewest_always_takers: "the least that a can be",
-    most_always_takers: "the most that a can be",
-    never_taker_mean: "the never-takers' mean outcome",
-    complier_mean: "the compliers' mean outcome over both arms",
-    always_taker_mean: "the always-takers' mean outcome",
-    control_variance: "the compliers' variance under control",
-    treated_variance: "their variance under treatment",
-    likeness: "one over the largest ratio between the compliers' two variances",
-    unit_effect: "a unit's own effect, Y(1) - Y(0)",
-    is_complier: "the indicator of a complier",
-    stratum_uptake: "the mean uptake of a unit's stratum",
-    stratum_outcome: "the mean outcome of a unit's stratum",
-    uptake_fit: "the least-squares fit of ν on the covariates",
-    outcome_fit: "the least-squares fit of ζ on the covariates",
-}

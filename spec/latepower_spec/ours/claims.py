@@ -4,7 +4,7 @@ from itertools import product
 from typing import get_args
 
 from latepower_spec.claim import Claim
-from latepower_spec.ours import answers, remarks, sharp
+from latepower_spec.ours import answers, binary, clusters, margins, remarks, sharp
 from latepower_spec.ours.bounds import Kind, published_bound
 
 _OURS = "latepower"
@@ -103,6 +103,47 @@ SOLUTIONS = (
     ),
 )
 
+CLUSTERS = Claim(
+    "clusters",
+    _OURS,
+    "Each bound for independent units gives one for clusters of any sizes, and for attrition.",
+    statements=(
+        clusters.CLUSTER_SUM,
+        clusters.SHARP_CEILING,
+        clusters.EQUAL_ARMS,
+        clusters.ANY_ARMS,
+    ),
+)
+CLUSTER_SLACK = Claim(
+    "cluster-slack", _OURS, "The bound for clusters is not sharp, but populations come near it."
+)
+DESIGN_EFFECT = Claim(
+    "design-effect",
+    "Practice",
+    "The paper's N times the usual design effect can be too few. The paper does not propose it.",
+)
+FEW_CLUSTERS = Claim(
+    "few-clusters", _OURS, "With 6 to 100 clusters, the notes mark where real power falls short."
+)
+BINARY = Claim(
+    "binary",
+    _OURS,
+    "The best bound for a binary outcome, at any split and with no assumption about variances.",
+    statements=(binary.RISE, binary.FALL, binary.WORST_SHARE, binary.ATTAINED),
+)
+NO_EFFECT = Claim(
+    "no-effect",
+    _OURS,
+    "The bounds on the variance hold at an effect of zero too, so any null can be tested.",
+    statements=margins.AT_NO_EFFECT,
+)
+
+FURTHER_DESIGNS = Claim(
+    "further-designs",
+    _OURS,
+    "With clusters, a binary outcome, attrition or a null, what is computed and what is shown are "
+    "the bounds that are stated.",
+)
 MODEL = Claim(
     "model", _OURS, "Any finite population, with covariates, is an instance of the model."
 )

@@ -22,7 +22,7 @@ def in_model(algebra: Algebra, module: str, moments: Moments) -> str:
     lines = [
         f"Require Import Terms Bridge Moments.\nRequire {module}.\n",
         "Section Trial.\nContext {T : trial}.",
-        f"Definition at_ ({' '.join(own)} : R) (i : positive) : R := match i with",
+        f"Definition at_ {' '.join(f'({x} : R)' for x in own)} (i : positive) : R := match i with",
         *values,
         "  | _ => 0 end.",
     ]

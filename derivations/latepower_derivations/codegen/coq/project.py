@@ -24,7 +24,7 @@ def model_module(name: str) -> str:
 
 
 def written_by_hand() -> dict[str, str]:
-    """The two trusted files, and the lemmas and proofs that Coq checks with the rest."""
+    """The trusted files, and the lemmas and proofs that Coq checks with the rest."""
     folders = [files("latepower_spec") / "coq"]
     folders += [files(__package__) / name for name in ("library", "proofs")]
     found = {x.name: x.read_text(encoding="utf-8") for each in folders for x in each.iterdir()}

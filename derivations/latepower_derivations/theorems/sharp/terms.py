@@ -1,5 +1,6 @@
 """The quantities in which the sharp bounds are written, defined alike in every proof about them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -190,3 +191,20 @@ def best_spread(
     """`best`, the capped ratio of b to e, gains most. `room` certifies the cap less `other`."""
     by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product
     return proof.show("The worst spread of the means", gain(other), "<=", gain(best), by, using)
+
+
+def unbalanced(proof: Argument, control: Expr, treated: Expr, alike: Sequence[Expr]) -> Fact:
+    """The variance weighs each arm by the other's share, which costs a factor of 1 + e at most.
+
+    `alike` certifies that control - l treated, and then treated - l control, is not negative.
+    """
+    arms = arm_imbalance(proof)
+    scale = small_arm + (1 - small_arm) * likeness
+    return proof.show(
+        "Weights of unequal arms",
+        p * control + (1 - p) * treated,
+        "<=",
+        (1 + excess) * ((1 - p) * control + p * treated),
+        (arms.second * alike[0] + arms.first * alike[1]) / scale,
+        [excess],
+    )

@@ -1,0 +1,119 @@
+"""Clusters: a term for each subject, and one for each pair, which Cauchy-Schwarz bounds."""
+
+from collections.abc import Iterable
+
+from sympy import S
+
+from latepower_derivations.checker.algebra import linearise
+from latepower_derivations.checker.definitions import define, root
+from latepower_derivations.checker.facts import Fact
+from latepower_derivations.theorems.sharp import terms, validity
+from latepower_derivations.toolkit.argument import Argument
+from latepower_derivations.toolkit.tactics import cauchy_schwarz
+from latepower_derivations.toolkit.theorem import Theorem
+from latepower_derivations.toolkit.trial import NO_DEFIERS, Trial
+from latepower_spec.model import assumptions as assumed
+from latepower_spec.model import clusters as model
+from latepower_spec.model.clusters import PAIRS, added, earlier, mates, nu_bar, zeta_bar
+from latepower_spec.model.definitions import nu
+from latepower_spec.model.language import E, Scalar
+from latepower_spec.model.quantities import G, H, excess, f, s, unit_noise
+from latepower_spec.model.symbols import (
+    V_cluster,
+    attrition,
+    icc,
+    kappa,
+    outcome_sd,
+    p,
+    pi,
+    r2_between,
+    size_cv,
+    tau,
+    uptake_icc,
+)
+
+_outcome = Scalar("root_icc", "r_Y", "r_{Y}")
+_uptake = Scalar("root_uptake_icc", "r_D", "r_{D}")
+_left = Scalar("between_left", "r_B", "r_{B}")
+_pair = Scalar("pair_noise", "g")
+_PAIR_VARIANCE = E((zeta_bar - tau * nu_bar) ** 2)
+
+
+def cluster_sum(withheld: Iterable[str]) -> Theorem:
+    proof = Argument(withheld)
+    given, whole = proof.assume(model.SO_FAR), earlier + added
+    rules = {x.relation.left: x.right for x in given}
+    steps = []
+    for label, power in (("One more subject's mean", 1), ("A term for each subject and pair", 2)):
+        parts = linearise(E(whole**power))
+        value = (
+            parts.xreplace(rules).xreplace(rules).expand().collect(E(added), lambda x: x.factor())
+        )
+        step = proof.show(label, E(whole**power), "=", value, using=given)
+        steps.append(proof.key("Add a subject", step))
+    return Theorem(proof, tuple(steps))
+
+
+def cluster_bound(withheld: Iterable[str], equal: bool) -> Theorem:
+    proof = Argument(withheld)
+    proof.assume(assumed.DESIGN)
+    large, *_ = proof.assume(model.CLUSTERS)
+    unit, ceiling, _ = proof.assume(model.UNIT_BOUND)
+    for symbol, value in model.VARIANCE.items():
+        define(proof, symbol, value)
+    some = (large * (1 + size_cv**2) + size_cv**2) * (1 - attrition)
+    proof.show("A subject has cluster mates", mates, ">=", 0, some, [mates])
+    pairs = _pairs(proof, ceiling)
+    if equal:
+        inflation, weights, using = S.One, S.Zero, list(proof.assume(assumed.EQUAL_ASSIGNMENT))
+    else:
+        weights = terms.unbalanced(proof, PAIRS[0], PAIRS[1], proof.assume(model.PAIRS_ALIKE))
+        inflation, using = 1 + excess, []
+        proof.key("Weigh the arms", weights)
+    root(proof, f, unit_noise**2 + mates * inflation * _pair**2)
+    scale = model.REMAINING * pi**2 * p * (1 - p)
+    bound = proof.show(
+        "Bound for clusters",
+        V_cluster,
+        "<=",
+        outcome_sd**2 * f**2 / scale,
+        unit / (1 - attrition) + mates * (weights + inflation * pairs) / scale,
+        [V_cluster, f, *using],
+    )
+    return Theorem(proof, (proof.key("Conclude", bound),))
+
+
+def _pairs(proof: Argument, ceiling: Fact) -> Fact:
+    """Two cluster mates' ε covary by at most (ω g)²."""
+    outcomes, uptakes, *_ = proof.assume(model.CORRELATIONS)
+    scaled, *_ = proof.assume(model.EFFECT_SCALE)
+    for symbol, square in ((_outcome, icc), (_left, 1 - r2_between), (_uptake, uptake_icc)):
+        root(proof, symbol, square)
+    parts = (_outcome * _left, kappa * s * _uptake)
+    define(proof, _pair, sum(parts))
+    x, y = (outcome_sd * part for part in parts)
+    moved = tau * nu_bar
+    first = proof.show("Mates' outcomes", E(zeta_bar**2), "<=", x**2, outcomes, [_outcome, _left])
+    room = tau**2 * (uptakes + uptake_icc * ceiling)
+    second = proof.show("Mates' uptake", E(moved**2), "<=", y**2, room, [scaled, _uptake])
+    below, _ = cauchy_schwarz(proof, {zeta_bar: (x, first), moved: (y, second)})
+    bound = proof.show(
+        "Mates' ε",
+        _PAIR_VARIANCE,
+        "<=",
+        (outcome_sd * _pair) ** 2,
+        first + second + 2 * below,
+        [_pair],
+    )
+    for fact in (first, second, bound):
+        proof.key("Bound the pairs", fact)
+    return bound
+
+
+def sharp_ceiling(trial: Trial) -> Theorem:
+    within, between = validity.uptake_parts(trial)
+    parts = E(validity.g**2) + E(validity.h**2)
+    split = trial.evaluate("Uptake's two parts", E(nu**2), parts, NO_DEFIERS)
+    root(trial, s, G + H)
+    bound = trial.show("Ceiling on uptake", E(nu**2), "<=", s**2, between, [split, within, s])
+    return Theorem(trial, (trial.key("Conclude", bound),))

@@ -1,0 +1,68 @@
+"""The noncentral t distribution on mpmath, which has none."""
+
+import math
+
+import mpmath
+
+from latepower._operations import FLOATS, Real
+
+# The series has about the square of the noncentrality in terms.
+_LONGEST_SERIES = 300
+
+
+def tail(context: mpmath.MPContext, critical: Real, df: Real, noncentrality: Real) -> Real:
+    """A Poisson mixture of incomplete beta functions, each found from the one two before."""
+    critical, half, shift = (context.mpf(x) for x in (critical, df / 2, noncentrality))
+    if critical <= 0:
+        return 1 - tail(context, -critical, df, -shift) if critical else context.ncdf(shift)
+    if abs(shift) > _LONGEST_SERIES:
+        return _by_quadrature(context, critical, half, shift) if shift > 0 else context.zero
+    square, mean = critical**2, shift**2 / 2
+    outer, total = square / (df + square), context.zero
+    power = context.exp(-half * context.log1p(square / df))
+    for start, beta in ((0.5, 2 * _central(context, critical, df)), (1.0, power)):
+        b = context.mpf(start)
+        weight = context.exp(-mean) * (1 if start < 1 else shift * context.sqrt(2 / context.pi))
+        step = power * outer**b / (b * context.beta(half, b))
+        while b < mean or abs(weight) > context.eps * abs(total):
+            total += weight * beta
+            beta, step = beta + step, step * outer * (half + b) / (b + 1)
+            weight, b = weight * mean / (b + 0.5), b + 1
+    return total / 2
+
+
+def critical(context: mpmath.MPContext, chance: Real, df: Real) -> Real:
+    """By Newton's method on the logarithm of the tail, from the answer in floats."""
+    if chance >= 0.5:
+        return -critical(context, 1 - chance, df) if chance > 0.5 else context.zero
+    x, df = context.mpf(FLOATS.t_critical(float(chance), float(df))), context.mpf(df)
+    scale = context.sqrt(df) * context.beta(df / 2, 0.5)
+    for _ in range(100):
+        above = _central(context, x, df)
+        density = context.exp(-(df + 1) / 2 * context.log1p(x * x / df)) / scale
+        x += (step := context.log(above / chance) * above / density)
+        if (step / x) ** 2 <= context.eps:
+            return x
+    raise ArithmeticError(f"no t quantile was found for {chance}")
+
+
+def _central(context: mpmath.MPContext, critical: Real, df: Real) -> Real:
+    """The upper tail, by whichever hypergeometric series converges fast."""
+    square, half = critical**2, context.mpf(df) / 2
+    few = square > df
+    # One half less the middle cancels this many bits.
+    with context.extraprec(0 if few else math.ceil(square) + 20):
+        inner, outer = df / (df + square), square / (df + square)
+        lead = context.exp(-half * context.log1p(square / df)) * context.sqrt(outer)
+        lead /= context.beta(half, 0.5)
+        if few:
+            return lead / df * context.hyp2f1(half + 0.5, 1, half + 1, inner, maxterms=10**6)
+        return 0.5 - lead * context.hyp2f1(half + 0.5, 1, 1.5, outer, maxterms=10**6)
+
+
+def _by_quadrature(context: mpmath.MPContext, critical: Real, half: Real, shift: Real) -> Real:
+    def missed(x: Real) -> Real:
+        limit = half * ((x + shift) / critical) ** 2
+        return context.npdf(x) * context.gammainc(half, limit, regularized=True)
+
+    return 1 - context.quad(missed, [-_LONGEST_SERIES, -10, 0, 10, _LONGEST_SERIES])

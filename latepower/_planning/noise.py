@@ -1,0 +1,89 @@
+"""The noise of a whole design: its bound for independent units, with its outcome and clusters.
+
+Effects are signed here, and in the outcome's own units.
+"""
+
+import math
+
+from latepower._errors import InputError
+from latepower._generated import designs
+from latepower._operations import Real
+from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
+from latepower._planning.inputs import first_where
+
+# The binary formulas divide by the effect, and have a limit as it vanishes.
+_LEAST_RISE = 1e-300
+
+
+def outcome_sd(bound: UnitBound, effect: Real, compliance: Real) -> Real:
+    if not bound.kind.binary:
+        return bound.design.outcome_sd
+    xp = bound.xp
+    return xp.sqrt(designs.binary_variance(xp, *as_a_rise(bound, effect), compliance, bound.p_z))
+
+
+def as_a_rise(bound: UnitBound, effect: Real) -> tuple[Real, Real]:
+    """The control rate and the effect, once a fall's events and non-events change places."""
+    xp, rate = bound.xp, bound.design.control_rate
+    assert rate is not None
+    falls = (effect < 0) | ((effect == 0) & (rate > 0.5))
+    return xp.where(falls, 1 - rate, rate), xp.maximum(abs(effect), _LEAST_RISE)
+
+
+def signal(bound: UnitBound, effect: Real, compliance: Real) -> tuple[Real, Real]:
+    """The effect's distance from the null in standard deviations, and the noise f."""
+    xp, kind, sd = bound.xp, bound.kind, outcome_sd(bound, effect, compliance)
+    size = xp.divide(abs(effect), sd)
+    if kind.binary and isinstance(bound, SharpBound):
+        given = (*as_a_rise(bound, effect), compliance, bound.p_z)
+        factor = designs.binary_factor(xp, *given, *bound.always_takers(compliance))
+        noise = xp.divide(xp.sqrt(factor), sd)
+    else:
+        noise = bound.noise(size, compliance)
+    if kind.clustered:
+        noise = _with_pairs(bound, noise, size, compliance, bound.design.icc)
+    return xp.divide(abs(effect - bound.design.null), sd) if "null" in kind.uses else size, noise
+
+
+def floor(bound: UnitBound, compliance: Real) -> Real:
+    """The limit of f / kappa."""
+    least = bound.floor(compliance)
+    return _with_pairs(bound, least, 1, compliance, 0) if bound.kind.clustered else least
+
+
+def _with_pairs(bound: UnitBound, noise: Real, size: Real, compliance: Real, icc: Real) -> Real:
+    x = bound.design
+    correlations = (bound.ceiling(compliance), icc, x.uptake_icc, x.r2_between)
+    sizes = (x.cluster_size, x.cluster_size_cv, x.attrition, bound.p_z, 1 / x.variance_ratio)
+    return designs.noise_clustered(bound.xp, noise, size, *correlations, *sizes)
+
+
+def largest_effect(bound: UnitBound, sign: Real, compliance: Real) -> Real:
+    """The largest size that an effect with this sign can have."""
+    xp, x = bound.xp, bound.design
+    if bound.kind.binary:
+        return xp.minimum(xp.divide(1 - as_a_rise(bound, sign)[0], compliance), 1.0)
+    if isinstance(bound, SharpBound):
+        return bound.largest_effect(compliance) * x.outcome_sd
+    return math.inf
+
+
+def require_possible(
+    bound: UnitBound, effect: Real, compliance: Real, name: str = "effect"
+) -> None:
+    xp, x = bound.xp, bound.design
+    if not bound.kind.binary:
+        if xp.any((size := abs(effect) / x.outcome_sd) == math.inf):
+            raise InputError(f"`{name}` over `outcome_sd` must be finite; it overflows")
+        bound.require_possible(size, compliance)
+        return
+    if isinstance(bound, SharpBound):
+        bound.require_always_takers(compliance)
+    largest = largest_effect(bound, effect, compliance)
+    if xp.any(beyond := abs(effect) > largest * FEASIBLE_SLACK):
+        given = {"rate": x.control_rate, "effect": effect, "compliance": compliance}
+        at = first_where(xp, beyond, given | {"largest": largest})
+        raise InputError(
+            f"at `control_rate` {at['rate']} and compliance {at['compliance']}, `{name}` "
+            f"{at['effect']} takes a rate out of [0, 1]; its largest size is {at['largest']}"
+        )

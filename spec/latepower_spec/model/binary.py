@@ -1,0 +1,51 @@
+"""An outcome that is 0 or 1."""
+
+from latepower_spec.model import symbols as s
+from latepower_spec.model.assumptions import Hypothesis
+from latepower_spec.model.language import Relation, Scalar
+from latepower_spec.model.quantities import share
+
+control_rate = Scalar("control_rate", "y_0", "y_{0}")
+# The size of the effect. For a fall, events and non-events change places.
+rise = Scalar("rise", "d")
+
+_RATES = {
+    s.never_taker_variance: s.never_taker_mean,
+    s.control_variance: s.complier_control_mean,
+    s.treated_variance: s.complier_control_mean + s.tau,
+    s.always_taker_variance: s.always_taker_mean,
+}
+BINARY = Hypothesis(
+    "binary-outcome",
+    "each stratum's mean is a rate, and has the variance of one",
+    (
+        *(Relation(variance, "=", rate * (1 - rate)) for variance, rate in _RATES.items()),
+        *(Relation(rate, ">=", 0) for rate in _RATES.values()),
+        *(Relation(rate, "<=", 1) for rate in _RATES.values()),
+    ),
+)
+# The chance of an event in the control arm
+IN_CONTROL = (
+    (1 - s.pi - s.always_takers) * s.never_taker_mean
+    + s.pi * s.complier_control_mean
+    + s.always_takers * s.always_taker_mean
+)
+RATES = Hypothesis(
+    "possible-rates",
+    "both arms' rates lie in [0, 1], and so can the compliers'",
+    (
+        Relation(s.pi, ">", 0),
+        Relation(rise, ">", 0),
+        Relation(rise, "<=", 1),
+        Relation(control_rate, ">=", 0),
+        Relation(control_rate + s.pi * rise, "<=", 1),
+    ),
+)
+POSSIBLE_SHARE = Hypothesis(
+    "possible-share",
+    "b lies in [0, 1 - π]",
+    (Relation(share, ">=", 0), Relation(share, "<=", 1 - s.pi)),
+)
+
+TREATED_RATE = control_rate + s.pi * rise
+WITHIN = (1 - s.p) * control_rate * (1 - control_rate) + s.p * TREATED_RATE * (1 - TREATED_RATE)

@@ -1,0 +1,91 @@
+"""Trials that assign whole clusters.
+
+A cluster has any size, and any distribution of strata, outcomes and effects. Its subjects are drawn
+from that independently, and each is lost with one chance, independently of all else.
+
+A barred residual is that residual's mean in a subject's cluster and arm, weighted so that the mean
+of its square is the mean over all pairs of cluster mates. With covariates, it is the adjusted one.
+"""
+
+from latepower_spec.model import symbols as s
+from latepower_spec.model.assumptions import Hypothesis
+from latepower_spec.model.definitions import given_arm, nu
+from latepower_spec.model.language import E, Relation, Scalar, Variable
+from latepower_spec.model.quantities import s as ceiling
+from latepower_spec.model.quantities import unit_noise
+
+zeta_bar = Variable("zeta_bar", "ζ_C", r"\zeta_{C}")
+nu_bar = Variable("nu_bar", "ν_C", r"\nu_{C}")
+# The covariance of two cluster mates' ε, under control and under treatment
+PAIRS = tuple(given_arm((zeta_bar - s.tau * nu_bar) ** 2, arm) for arm in (0, 1))
+
+mates = Scalar("mates", "c")
+REMAINING = s.N * (1 - s.attrition)
+# A cluster's sum has a term for each subject, which gives V, and one for each pair.
+VARIANCE = {
+    mates: (s.cluster_size * (1 + s.size_cv**2) - 1) * (1 - s.attrition),
+    s.V_cluster: s.V / (1 - s.attrition)
+    + mates * (PAIRS[0] / (1 - s.p) + PAIRS[1] / s.p) / (REMAINING * s.pi**2),
+}
+
+CLUSTERS = Hypothesis(
+    "clusters",
+    "clusters have at least one subject, some subjects remain, and some comply",
+    (
+        Relation(s.cluster_size, ">=", 1),
+        Relation(s.attrition, "<", 1),
+        Relation(s.pi, ">", 0),
+    ),
+)
+CORRELATIONS = Hypothesis(
+    "correlations",
+    "cluster mates covary no more than the two intraclass correlations say",
+    (
+        Relation(E(zeta_bar**2), "<=", s.icc * (1 - s.r2_between) * s.outcome_sd**2),
+        Relation(E(nu_bar**2), "<=", s.uptake_icc * E(nu**2)),
+        Relation(s.icc, ">=", 0),
+        Relation(s.uptake_icc, ">=", 0),
+        Relation(s.r2_between, "<=", 1),
+    ),
+)
+PAIRS_ALIKE = Hypothesis(
+    "pairs-alike",
+    "in each arm, cluster mates' ε covary at least ℓ times as much as in the other",
+    (
+        Relation(PAIRS[0], ">=", s.likeness * PAIRS[1]),
+        Relation(PAIRS[1], ">=", s.likeness * PAIRS[0]),
+    ),
+)
+EFFECT_SCALE = Hypothesis(
+    "effect-scale",
+    "κ is the size of the effect, in units of the outcome's SD ω",
+    (
+        Relation(s.tau**2, "=", s.kappa**2 * s.outcome_sd**2),
+        Relation(s.kappa, ">=", 0),
+        Relation(s.outcome_sd, ">=", 0),
+    ),
+)
+
+UNIT_BOUND = Hypothesis(
+    "unit-bound",
+    "for independent units a bound holds with the noise f_1, and s is its ceiling on the SD of ν",
+    (
+        Relation(s.V, "<=", s.outcome_sd**2 * unit_noise**2 / (s.N * s.pi**2 * s.p * (1 - s.p))),
+        Relation(E(nu**2), "<=", ceiling**2),
+        Relation(ceiling, ">=", 0),
+    ),
+)
+
+# One step of the induction over a cluster's subjects. Given its cluster and arm, a subject adds X,
+# which is its ε, or 0 if it is lost.
+earlier, added = Variable("earlier_sum", "S"), Variable("added", "X")
+count = Scalar("count", "k")
+SO_FAR = Hypothesis(
+    "sum-so-far",
+    "S is the sum over k subjects, and the next one's X is independent of it",
+    (
+        Relation(E(earlier), "=", count * E(added)),
+        Relation(E(earlier**2), "=", count * E(added**2) + count * (count - 1) * E(added) ** 2),
+        Relation(E(earlier * added), "=", E(earlier) * E(added)),
+    ),
+)

@@ -1,0 +1,102 @@
+"""The sharp bound for a binary outcome. It needs no assumption about variances."""
+
+from sympy import Expr, S
+
+from latepower_spec.model import assumptions as a
+from latepower_spec.model.binary import (
+    BINARY,
+    IN_CONTROL,
+    POSSIBLE_SHARE,
+    RATES,
+    TREATED_RATE,
+    WITHIN,
+    control_rate,
+    rise,
+)
+from latepower_spec.model.language import Greatest, Least, Relation, Scalar
+from latepower_spec.model.quantities import binary_factor, candidate, share
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.symbols import (
+    N,
+    V,
+    always_takers,
+    fewest_always_takers,
+    most_always_takers,
+    p,
+    pi,
+    tau,
+    within_variance,
+)
+
+_q = 1 - p
+_SCALED = N * p * _q * pi**2 * V
+
+
+def factor(always: Expr) -> Expr:
+    """The most that N p q π² V can be, with this share of always-takers."""
+    # Control's events that never-takers cannot hold, and those that compliers cannot hold either
+    spilt = control_rate - (1 - pi - always)
+    events = (Greatest(spilt - pi * (1 - rise), 0), _q * Greatest(spilt, 0))
+    among_treated = p * events[0] + events[1] + _q * pi * rise
+
+    def of_arm(rate: Expr, uptake: Expr) -> Expr:
+        return rate * (1 - rate) + rise**2 * uptake * (1 - uptake) + 2 * rise * rate * uptake
+
+    arms = p * of_arm(control_rate, always) + _q * of_arm(TREATED_RATE, always + pi)
+    return arms - 2 * rise * among_treated
+
+
+def _at_its_share(rising: bool) -> Statement:
+    sign = a.condition("no-fall", "the effect is not negative", tau, ">=", 0)
+    where = {control_rate: IN_CONTROL, rise: tau}
+    if not rising:
+        sign, where = a.NEGATIVE_EFFECT, {control_rate: 1 - IN_CONTROL, rise: -tau}
+    return Statement(
+        f"binary-{'rise' if rising else 'fall'}",
+        (*a.STRATA, a.FIRST_STAGE, a.DESIGN, BINARY, sign),
+        (Relation(within_variance, "=", WITHIN), Relation(_SCALED, "<=", factor(always_takers))),
+        where=where,
+    )
+
+
+RISE, FALL = _at_its_share(True), _at_its_share(False)
+
+
+def _worst() -> dict[Scalar, Expr]:
+    """The factor is concave in the share, and a parabola on each of three stretches."""
+    fewest, most, full = fewest_always_takers, most_always_takers, 1 - pi - control_rate
+    kinks = (full, full + pi * (1 - rise))
+    starts = (fewest, *(Greatest(x, fewest) for x in kinks))
+    ends = (*(Least(x, most) for x in kinks), most)
+    found = {}
+    for place, (slope, start, end) in enumerate(zip((0, _q, 1), starts, ends, strict=True), 1):
+        peak = S.Half - _q * pi + (control_rate + _q * pi * rise - slope) / rise
+        found[candidate(place)] = Greatest(Least(Greatest(peak, start), end), fewest)
+    first, second, third = map(factor, found)
+    return found | {binary_factor: Greatest(Greatest(first, second), third)}
+
+
+WORST = _worst()
+WORST_SHARE = Statement(
+    "binary-worst",
+    (a.DESIGN, RATES, a.ALWAYS_TAKER_RANGE),
+    (
+        *(Relation(candidate(x), ">=", fewest_always_takers) for x in (1, 2, 3)),
+        *(Relation(candidate(x), "<=", most_always_takers) for x in (1, 2, 3)),
+        Relation(factor(always_takers), "<=", binary_factor),
+    ),
+    "all numbers",
+    WORST,
+)
+ATTAINED = Statement(
+    "binary-attained",
+    (a.DESIGN, RATES, POSSIBLE_SHARE),
+    (
+        *BINARY.relations,
+        Relation(always_takers, "=", share),
+        Relation(tau, "=", rise),
+        Relation(IN_CONTROL, "=", control_rate),
+        Relation(_SCALED, "=", factor(share)),
+    ),
+    "some trial",
+)

@@ -1,0 +1,62 @@
+"""The bound for clusters. It rests on any one of the bounds for independent units."""
+
+from sympy import Expr, S, sqrt
+
+from latepower_spec.model import assumptions as a
+from latepower_spec.model import clusters as model
+from latepower_spec.model.clusters import added, count, earlier, mates
+from latepower_spec.model.definitions import nu
+from latepower_spec.model.language import E, Relation, Scalar
+from latepower_spec.model.quantities import G, H, excess, f, s, unit_noise
+from latepower_spec.model.statement import Statement
+from latepower_spec.model.symbols import (
+    V_cluster,
+    icc,
+    kappa,
+    outcome_sd,
+    p,
+    pi,
+    r2_between,
+    uptake_icc,
+)
+from latepower_spec.ours.sharp import IMBALANCE, UPTAKE
+
+_next = earlier + added
+CLUSTER_SUM = Statement(
+    "cluster-sum",
+    (model.SO_FAR,),
+    (
+        Relation(E(_next), "=", (count + 1) * E(added)),
+        Relation(E(_next**2), "=", (count + 1) * E(added**2) + (count + 1) * count * E(added) ** 2),
+    ),
+    "all numbers",
+)
+
+
+def noise(inflation: Expr) -> dict[Scalar, Expr]:
+    pairs = sqrt(icc) * sqrt(1 - r2_between) + kappa * s * sqrt(uptake_icc)
+    return {f: sqrt(unit_noise**2 + mates * inflation * pairs**2)}
+
+
+_GIVEN = (a.DESIGN, model.CLUSTERS, model.EFFECT_SCALE, model.UNIT_BOUND, model.CORRELATIONS)
+_BOUND = Relation(V_cluster, "<=", outcome_sd**2 * f**2 / (model.REMAINING * pi**2 * p * (1 - p)))
+EQUAL_ARMS = Statement(
+    "clusters-equal",
+    (*_GIVEN, a.EQUAL_ASSIGNMENT),
+    (_BOUND,),
+    "all numbers",
+    model.VARIANCE | noise(S.One),
+)
+ANY_ARMS = Statement(
+    "clusters-unequal",
+    (*_GIVEN, a.LIKENESS_RANGE, model.PAIRS_ALIKE),
+    (_BOUND,),
+    "all numbers",
+    model.VARIANCE | IMBALANCE | noise(1 + excess),
+)
+SHARP_CEILING = Statement(
+    "sharp-ceiling",
+    (*a.STANDING, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE),
+    (Relation(E(nu**2), "<=", s**2),),
+    where=UPTAKE | {s: sqrt(G + H)},
+)

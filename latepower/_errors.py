@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 class UnsafeBoundWarning(UserWarning):
-    """The published formula was used where the audit shows that it can promise too much."""
+    """A formula was used where it is known that it can promise too much."""
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

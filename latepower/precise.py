@@ -16,12 +16,12 @@ import mpmath
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._planning.answer import warn_of_unsafe
+from latepower._planning.answer import warn_of
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import changed, check_choice, domain_of, refuse, written
-from latepower._planning.kinds import kind_of
 from latepower._planning.mpmath_operations import operations
 from latepower._planning.solve import solve
+from latepower._planning.unsafe import unsafe
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question
 
 __all__ = ["mdes", "min_compliance", "power", "sample_size"]
@@ -106,8 +106,7 @@ def _answer(
         previous, working = result, 2 * working
     else:
         raise ArithmeticError(f"the answer did not settle at {working // 2} digits")
-    if kind_of(values).unsafe:
-        warn_of_unsafe()
+    warn_of(unsafe(question, select_bound(xp, values), result))
     return mpmath.mpf(result, dps=digits + 2)
 
 

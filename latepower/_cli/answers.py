@@ -4,7 +4,7 @@ from latepower._cli.output import as_flags
 from latepower._planning import choice
 from latepower._planning.explain import BESIDE, Answer, other_answers, units
 from latepower._planning.inputs import is_usual
-from latepower._text import paragraph, table
+from latepower._text import paragraph, table, width
 from latepower_spec.keywords import KEYWORDS, Value
 
 _MOST_NOTES = 10
@@ -74,6 +74,7 @@ def as_table(found: list[Answer]) -> str:
         is_fixed_word = isinstance(values[0], str) and len(set(values)) == 1
         if not (is_fixed_word or all(is_usual(name, x) for x in values)):
             columns[name] = list(map(_cell, values))
+    given = list(columns)
     heading = _HEADINGS.get(found[0].question, found[0].question)
     columns[heading] = [x.shown(x.value) for x in found]
     keys = {"n_remaining": "remaining", "cluster_size": "cluster size", "clusters": "clusters"}
@@ -85,6 +86,10 @@ def as_table(found: list[Answer]) -> str:
     for name, others in other_answers(found).items():
         shown = [answer.shown(x) for answer, x in zip(found, others, strict=True)]
         columns[f"sharp {heading}" if name == "sharp" else name] = shown
+    widths = (max(map(len, (name, *cells))) + 2 for name, cells in columns.items())
+    if sum(widths) > width() and choice.pieces(found[0].design):
+        # The inputs that do not vary were just typed, and make room for the answers.
+        columns = {x: y for x, y in columns.items() if x not in given or len(set(y)) > 1}
     return table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
@@ -117,6 +122,9 @@ def legend(found: list[Answer]) -> str:
             lines += [f"         {line}" for line in choice.formula(design)]
         lines.append(paragraph("; ".join(choice.assumptions(design)), "Assumes: "))
     if any("known take-up" in x.beside for x in found):
-        text = '"known take-up" is the sharp answer that also uses the control arm\'s uptake'
+        text = (
+            '"known take-up" also uses the control arm\'s uptake, and is a guarantee if you know '
+            "that. To make it the answer, give --bound sharp and that share as --always-takers"
+        )
         lines.append(paragraph(text, "Beside:  "))
     return "\n".join(lines)

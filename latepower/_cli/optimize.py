@@ -41,7 +41,8 @@ def optimize_command(as_json: bool, plot: Path | None, budget: float | None, **v
     latepower optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9
     latepower optimize --effect 0.3 --compliance 0.5 --icc 0.05 --cluster-cost 50
 
-    With --icc, whole clusters are assigned. A --p-z or a --cluster-size is held fixed.
+    With --icc, whole clusters are assigned. A --p-z or a --cluster-size is held fixed. For a
+    limit on their number, see latepower n --clusters.
     """
     write = plot and image_writer(plot, "plot")
     known = settle_compliance(values)

@@ -163,9 +163,11 @@ def settle_compliance(values: dict[str, Any], lists: bool = False) -> float | No
     """Put the compliance from --take-up in its place. Returns the always-takers' share."""
     if (take_up := values.pop("take_up", None)) is None:
         return None
-    for name in (x for x in ("compliance", "always_takers") if values.get(x) is not None):
-        raise InputError(f"give `{name}` or `take_up`, not both")
+    if values["compliance"] is not None:
+        raise InputError("give `compliance` or `take_up`, not both")
     compliance = compliance_from_take_up(take_up, values["noncompliance"])
+    if values["always_takers"] not in (None, take_up[1], take_up[1:]):
+        raise InputError(f"`take_up` fixes `always_takers` at {take_up[1]:g}")
     values["compliance"] = [compliance] if lists else compliance
     return float(take_up[1])
 

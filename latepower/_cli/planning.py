@@ -1,5 +1,6 @@
 """The commands n, power, mdes and compliance."""
 
+import math
 from typing import Any
 
 import click
@@ -22,6 +23,7 @@ from latepower_spec.keywords import UNKNOWN, Question, taken_by
 
 _LISTS = """Each number may be a list (0.1,0.2) or a range with its end (0.1:0.5:0.1). There is a
 row for every combination."""
+_UNEVEN = "These clusters do not divide in the share `p_z`. Give the share that you will use."
 _EXAMPLES: dict[Question, tuple[str, ...]] = {
     "n": (
         "--effect 0.3 --compliance 0.6",
@@ -51,6 +53,8 @@ def _answers(question: Question, values: dict[str, Any]) -> list[Answer]:
             fixed = count if question == "n" else None
             given = design._replace(n=count * design.cluster_size) if count else design
             found.append(explain(question, given, always_takers=always_takers, clusters=fixed))
+            if count and not fixed and abs(math.remainder(count * design.p_z, 1)) > 1e-9:
+                found[-1].notes.append(_UNEVEN)
     return found
 
 

@@ -27,7 +27,7 @@ from latepower._simulation.clustered import ClusteredPopulation
 from latepower._simulation.comparison import Line, compare, compare_clustered
 from latepower._simulation.population import Population
 from latepower._simulation.run import Simulation, simulate
-from latepower._simulation.worst_case import attaining_population
+from latepower._simulation.worst_case import against_the_test, attaining_population
 from latepower._text import counted, figure, paragraph, table
 from latepower_spec.keywords import KEYWORDS
 
@@ -91,15 +91,11 @@ def simulate_command(
     Give --worst-case with a plan's flags, to check its N. Or describe the strata. With clusters,
     the worst case is the hardest population that a search finds.
     """
-    if (take_up := values["take_up"]) and values["always_takers"] is not None:
-        raise InputError("`take_up` fixes the always-takers' share; leave out `always_takers`")
-    always_takers = settle_compliance(values)
-    if take_up and worst:
-        print_notes(
-            ["Only the difference in `take_up` is used; `always_takers` fixes their share."]
-        )
-    elif take_up:
-        values["always_takers"] = always_takers
+    if (known := settle_compliance(values)) is not None and not worst:
+        values["always_takers"] = known
+    elif known is not None and values["always_takers"] is None:
+        how = f'`always_takers="{known:g}"`'
+        print_notes([f"Only the difference in `take_up` is used. To use both shares, add {how}."])
     settle_n(values)
     require(values, "n", "compliance")
     if was_given("clusters"):
@@ -135,7 +131,7 @@ def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopula
             f"`worst_case` chooses the strata itself; give `effect` and leave out `{given[0]}`"
         )
     require(values, "effect")
-    if (design := design_from(values)).cluster_size == 1:
+    if (design := against_the_test(design_from(values))).cluster_size == 1:
         return attaining_population(design)
     from latepower._simulation.hard_clusters import hard_clusters
 
@@ -183,7 +179,7 @@ def _makeup(x: Population | ClusteredPopulation) -> str:
             kinds[kind.compliance, kind.always_takers].append((share, share * kind.late))
         totals = {strata: np.sum(parts, axis=0) for strata, parts in kinds.items()}
         rows = ((share, *strata, effect / share) for strata, (share, effect) in totals.items())
-        shown = [[figure(value, 3) for value in row] for row in rows]
+        shown = [[figure(round(value, 9), 3) for value in row] for row in rows]
         return table(("share of clusters", "compliers", "always-takers", "LATE"), shown)
     strata = [
         ("never-takers", x.never_takers, x.never_taker_mean, x.never_taker_sd),

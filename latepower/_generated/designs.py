@@ -29,6 +29,11 @@ def noise_clustered(
     return xp.sqrt(xp.square(unit_noise) + mates * xp.square(pair_noise) * (1 + excess_ratio))
 
 
+def mates(xp: Operations, cluster_size: Real, cluster_size_cv: Real, attrition: Real) -> Real:
+    """A subject's cluster mates. From the theorem clusters-unequal."""
+    return (1 - attrition) * (cluster_size * (1 + xp.square(cluster_size_cv)) - 1)
+
+
 def ceiling_sharp(xp: Operations, between: Real, within: Real) -> Real:
     """The ceiling on sd(nu). From the theorem sharp-ceiling."""
     return xp.sqrt(between + within)

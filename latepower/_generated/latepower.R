@@ -322,6 +322,11 @@ latepower <- local({
     op_sqrt(op_square(unit_noise) + mates * op_square(pair_noise) * (1 + excess_ratio))
   }
 
+  # A subject's cluster mates. From the theorem clusters-unequal.
+  designs_mates <- function(cluster_size, cluster_size_cv, attrition) {
+    (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
+  }
+
   # The ceiling on sd(nu). From the theorem sharp-ceiling.
   designs_ceiling_sharp <- function(between, within) {
     op_sqrt(between + within)
@@ -515,6 +520,10 @@ latepower <- local({
     demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
+    if (d$binary && "p_z" %in% d$uses && (d$bound == "paper" || (d$clustered && d$variance_ratio == 1))) {
+      warning("with a binary outcome and unequal arms, this can promise too much; use bound = ",
+              "\"sharp\", and with clusters a variance_ratio", call. = FALSE)
+    }
     d$equal <- !"p_z" %in% d$uses
     if (d$equal) d$p_z <- 0.5
     d$test <- tests[[d$alternative]]
@@ -605,6 +614,13 @@ latepower <- local({
     demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
   }
 
+  require_rates <- function(d, compliance) {
+    if (!d$binary) return()
+    demand(abs(d$null) <= 1, "null must be a difference of rates")
+    variance <- do.call(designs_binary_variance, c(as_a_rise(d, d$effect), compliance, d$p_z))
+    demand(variance > 1e-200, "at these rates the outcome has no variance")
+  }
+
   side <- function(d) switch(d$direction, rise = 1, fall = -1, auto = if (d$null > 0) -1 else 1)
 
   require_the_right_side <- function(d) {
@@ -616,7 +632,9 @@ latepower <- local({
 
   remaining <- function(d, n) designs_remaining(n, d$attrition)
   units <- function(d, n) if (d$clustered) n / d$cluster_size else remaining(d, n)
-  fewest_units <- function(d) if (d$student) d$covariate_count + 3 else if (d$clustered) 2 else 0
+  fewest_units <- function(d) {
+    max((d$student || d$clustered) / min(d$p_z, 1 - d$p_z), d$student * (d$covariate_count + 3))
+  }
   require_a_test <- function(d) {
     demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
   }
@@ -648,6 +666,8 @@ latepower <- local({
   planned <- function(d) {
     require_the_right_side(d)
     require_possible(d, d$effect, d$compliance)
+    require_rates(d, d$compliance)
+    if (d$binary) require_possible(d, d$null, d$compliance)
     c(unname(signal(d, d$effect, d$compliance)), d$compliance, d$p_z)
   }
 
@@ -693,6 +713,7 @@ latepower <- local({
     if (d$binary) {
       most <- min(most, (1 - as_a_rise(d, d$effect)[[1]]) / as_a_rise(d, d$effect)[[2]])
       require_possible(d, d$effect, if (most > 0) most else 1)
+      require_rates(d, most)
     }
     demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
     full <- signal(d, d$effect, most)

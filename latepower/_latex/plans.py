@@ -9,13 +9,15 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex.formulas import full_display
 from latepower._latex.markup import Latex
+from latepower._operations import FLOATS
+from latepower._planning.bounds import select_bound
 from latepower._planning.choice import on_symbols, pieces, source, test
 from latepower._planning.explain import Answer, explain
 from latepower._planning.inputs import combinations, is_usual, written
 from latepower._planning.kinds import kind_of
-from latepower._planning.notes import on_binary_rates
+from latepower._planning.unsafe import unsafe
 from latepower_derivations.typesetting.presentation import Variant
-from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question, Value
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, UNSAFE, Question, Value
 from latepower_spec.paper import CITATION
 
 # In the order of a sentence: the design, then the test
@@ -133,6 +135,10 @@ def _table(
     outcome: str | None,
 ) -> str:
     every = [written(question, x.design, every=True) for x in rows]
+    for row, answer in zip(every, rows, strict=True):
+        if answer.clusters:
+            size = row["cluster_size"] if answer.value < math.inf else None
+            row |= {"cluster_size": size, "clusters": answer.clusters}
     first = every[0]
     varying = [name for name in first if any(x[name] != first[name] for x in every)] or [
         next(iter(first))
@@ -151,6 +157,7 @@ def _table(
     for cells, row, *values in zip(body, rows, *columns.values(), strict=True):
         cells += ["none" if x is None else markup.inline(_number(row.shown(x))) for x in values]
     fixed = [_stated(markup, x, first) for x in _INPUTS if x not in varying and _is_stated(x, rows)]
+    fixed += [f"{rows[0].clusters or 0:g} clusters"] * ("clusters" in first.keys() - varying)
     sources = dict.fromkeys(source(x.design) for x in used)
     shared = [x for x in used[0].assumptions if all(x in other.assumptions for other in used)]
     what = {
@@ -210,14 +217,15 @@ def _listed(items: Sequence[str]) -> str:
 
 
 def _warnings(markup: Latex, answers: Sequence[Answer]) -> list[str]:
-    unsafe = any("covariates-ordered-means" in x.choice.claims for x in answers)
     text = (
         "With covariates, the published ordered-means formula also needs the adjusted residuals of "
         "uptake and outcome not to covary against the effect; ordered means do not ensure that."
     )
-    binary = "With a binary outcome and these unequal arms, this bound can promise too much."
-    too_few = any(on_binary_rates(x.question, x.design, x.value, x.sharp) for x in answers)
-    return [markup.text(text)] * unsafe + [binary] * too_few
+    rates = "With these rates the smaller arm is the noisier, so this bound can promise too much."
+    found = (
+        y for x in answers for y in unsafe(x.question, select_bound(FLOATS, x.design), x.value)
+    )
+    return list(dict.fromkeys(markup.text(text if x == UNSAFE.message else rates) for x in found))
 
 
 def _citation(markup: Latex, design: Design) -> str:

@@ -6,6 +6,7 @@ from latepower._oracle.mistakes import Form, Mistake, scaled_n, with_inputs
 from latepower._planning.answer import attempt
 from latepower._planning.inputs import unclustered
 from latepower._planning.kinds import kind_of
+from latepower._planning.noise import cluster_mates
 
 
 def _with_clusters(form: Form) -> Form:
@@ -14,7 +15,7 @@ def _with_clusters(form: Form) -> Form:
 
 def _design_effect_alone(case: Case) -> float | None:
     x = case.design
-    mates = (x.cluster_size * (1 + x.cluster_size_cv**2) - 1) * (1 - x.attrition)
+    mates = cluster_mates(x)
     effect, plain = 1 + mates * (x.icc or 0), unclustered(x)._replace(covariate_count=0)
     found = attempt(case.question, plain._replace(n=x.n / effect, distribution="normal"))
     return found and found * effect if case.question == "n" else found

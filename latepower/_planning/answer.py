@@ -9,9 +9,10 @@ from latepower._generated.design import Design, Keywords
 from latepower._operations import FLOATS, Real, arrays
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import checked, read
-from latepower._planning.kinds import Kind, kind_of
+from latepower._planning.kinds import kind_of
 from latepower._planning.solve import solve
-from latepower_spec.keywords import UNSAFE, Question
+from latepower._planning.unsafe import unsafe
+from latepower_spec.keywords import Question
 
 
 def evaluate(question: Question, design: Design, **changes: Unpack[Keywords]) -> float:
@@ -32,30 +33,30 @@ def answer(question: Question, given: Sequence[object]) -> Real:
     """A float for scalars, and an array for anything that holds an array."""
     design, scalars = read(question, given)
     if scalars:
-        kind = kind_of(design)
-        result = solve(question, select_bound(FLOATS, design, kind))
-        if kind.unsafe:
-            warn_of_unsafe()
+        result = solve(question, bound := select_bound(FLOATS, design))
+        if bound.kind.unsafe or bound.kind.binary:
+            warn_of(unsafe(question, bound, result))
         return result
     import numpy as np
 
     from latepower._planning.arrays import by_kind, read_arrays
 
-    kinds: list[Kind] = []
+    reasons: list[str] = []
 
     def of_one_kind(part: Design, flags: tuple[bool, ...]) -> Real:
-        kinds.append(kind_of(part, flags))
-        return solve(question, select_bound(arrays(), part, kinds[-1]))
+        found = solve(question, bound := select_bound(arrays(), part, kind_of(part, flags)))
+        reasons.extend(unsafe(question, bound, found))
+        return found
 
     design, shape = read_arrays(design)
     with np.errstate(all="ignore"):
         result = by_kind(design, of_one_kind)
-    if any(kind.unsafe for kind in kinds):
-        warn_of_unsafe()
+    warn_of(reasons)
     if not shape:
         return float(result)
     return result if np.shape(result) == shape else np.broadcast_to(result, shape).copy()
 
 
-def warn_of_unsafe() -> None:
-    warnings.warn(UNSAFE.message, UnsafeBoundWarning, stacklevel=4)
+def warn_of(reasons: list[str]) -> None:
+    for reason in dict.fromkeys(reasons):
+        warnings.warn(reason, UnsafeBoundWarning, stacklevel=4)

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from latepower._generated.design import Design
 from latepower._generated.statements import PIECES, STATEMENTS
+from latepower._operations import FLOATS
+from latepower._planning.bounds import select_bound
 from latepower._planning.kinds import kind_of
+from latepower._planning.solve import side
 
 _PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
 
@@ -97,7 +100,8 @@ def on_symbols(design: Design) -> str:
     """What the formula's lines leave unsaid."""
     said = ["z is the least mean of the test statistic"] * bool(pieces(design))
     if design.control_rate is not None:
-        said += ["d is the effect's size, with events and non-events swapped for a fall"]
+        said += ["d is the effect's size"]
+        said += ["for a fall, the formula takes the rate of non-events, and not the one given"]
         said += ["b is the share of always-takers that makes W largest"] * is_sharp_binary(design)
     return "; ".join(said)
 
@@ -106,13 +110,19 @@ def test(design: Design) -> str:
     kind = kind_of(design)
     name = "t test" if kind.student else "Wald test"
     errors = "cluster-robust" if kind.clustered else "robust"
-    return f"{design.alternative} {name} with {errors} standard errors"
+    text = f"{design.alternative} {name} with {errors} standard errors"
+    if not design.null:
+        return text
+    way = "above" if side(select_bound(FLOATS, design)) > 0 else "below"
+    way = "not" if design.alternative == "two-sided" else way
+    return f"{text}, to show that the LATE is {way} {design.null:g}"
 
 
 def assumptions(design: Design) -> list[str]:
     choice, clustered = Choice.of(design), design.cluster_size > 1
     units = "independent clusters" if clustered else "independent units"
     found = [f"{units} and a large sample", "random assignment", "exclusion", "no defiers"]
+    found += ["clusters of one size"] * (clustered and not design.cluster_size_cv)
     found += ["subjects lost at random"] * (design.attrition > 0)
     if design.always_takers is not None:
         found.append("a known share of always-takers")

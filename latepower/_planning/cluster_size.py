@@ -6,6 +6,7 @@ from latepower._generated.design import Design
 from latepower._operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.roots import first_crossing
+from latepower._planning.rounding import whole_subjects
 
 _SIZES = [2.0 * 8**power for power in range(12)]
 
@@ -18,8 +19,12 @@ def clusters_needed(design: Design, size: float = _SIZES[-1]) -> float:
 def subjects_in(clusters: float, design: Design) -> float:
     """With the least whole size that will do, and at least 2; inf if none will."""
 
+    # Where they do not divide in the planned shares, the shorter arm decides.
+    _, treated, control = whole_subjects(clusters, design.p_z)
+    usable = min(treated / design.p_z, control / (1 - design.p_z))
+
     def spare(size: float) -> float:
-        return clusters * (1 + 1e-13) - min(clusters_needed(design, size), 1e300)
+        return usable * (1 + 1e-13) - min(clusters_needed(design, size), 1e300)
 
     size = first_crossing(FLOATS, spare, _SIZES)
     return clusters * math.ceil(size) if size < math.inf else math.inf

@@ -8,15 +8,18 @@ from typing import NamedTuple, Unpack
 from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
 from latepower._operations import FLOATS
-from latepower._planning.answer import attempt, evaluate
+from latepower._planning.answer import evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import checked, number
+from latepower._planning.rounding import FEWEST_IN_AN_ARM
 from latepower._planning.solve import noncentrality
+from latepower._planning.unsafe import arm_variances
 from latepower_spec.keywords import KEYWORDS, NOT_NEGATIVE, POSITIVE
 
 # The search runs over the log odds of p_z, and the logarithm of the cluster size less 1.
 _ODDS, _SIZES = (-7.0, 7.0), (-14.0, 14.0)
 _SURE = 1 - 1e-10
+TOO_POOR = "`budget` buys too few clusters or subjects for any test"
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,12 @@ class Problem(NamedTuple):
 
     def sized(self, design: Design) -> Design:
         """With the N that the target needs, or that the budget buys."""
+        fewest = FEWEST_IN_AN_ARM * design.cluster_size / min(design.p_z, 1 - design.p_z)
         if self.budget is None:
-            return design._replace(n=evaluate("n", design))
-        return design._replace(n=self.budget / self.costs.of_a_subject(design))
+            return design._replace(n=max(evaluate("n", design), fewest))
+        if (n := self.budget / self.costs.of_a_subject(design)) < fewest:
+            raise InputError(TOO_POOR)
+        return design._replace(n=n)
 
     def loss(self, design: Design) -> float:
         try:
@@ -127,6 +133,8 @@ def problem(
     """Each pair of costs is for the treated arm, or None if that is the same, and then control."""
     if unknown := given.keys() - (KEYWORDS.keys() - {"n"}):
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    for name in sorted({"effect", "compliance"} - given.keys()):
+        raise TypeError(f"missing keyword argument {name!r}")
     if given.get("bound", "sharp") != "sharp":
         raise InputError("the best design is that of the sharp bound; leave out `bound`")
     costs = Costs(_pair("subject_cost", *subject_costs), _pair("cluster_cost", *cluster_costs))
@@ -138,14 +146,19 @@ def problem(
     design = checked("n", start._replace(**given))
     if evaluate("n", design) == math.inf:
         raise InputError("no design detects an `effect` that equals the null")
-    if budget is not None and design.power != Design().power:
+    if budget is not None and "power" in given:
         raise InputError("give `power` or `budget`, not both")
+    if design.control_rate is not None and design.cluster_size > 1:
+        # The rates give the arms two variances, and the search would lean on their being one.
+        variances = arm_variances(design.control_rate, design.compliance, design.effect)
+        ratio = FLOATS.divide(max(variances), min(variances))
+        design = design._replace(variance_ratio=max(design.variance_ratio, ratio))
     limit = None if budget is None else number("budget", budget, POSITIVE)
     found = Problem(design, costs, limit, "p_z" not in given, free_size)
     smallest = design._replace(cluster_size=1 + 1e-6) if free_size else design
-    shares = (0.01, 0.5, 0.99) if found.free_split else (design.p_z,)
-    if all(attempt("power", found.sized(smallest._replace(p_z=x))) is None for x in shares):
-        raise InputError("`budget` buys too few clusters or subjects for any test")
+    shares = (0.1, 0.3, 0.5, 0.7, 0.9) if found.free_split else (design.p_z,)
+    if all(found.loss(smallest._replace(p_z=x)) == math.inf for x in shares):
+        raise InputError(TOO_POOR)
     return found
 
 

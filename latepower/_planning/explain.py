@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._operations import FLOATS
 from latepower._planning import notes
 from latepower._planning.answer import evaluate
+from latepower._planning.bounds import select_bound
 from latepower._planning.choice import Choice, assumptions, is_sharp_binary
 from latepower._planning.cluster_size import subjects_in
 from latepower._planning.inputs import changed, written
 from latepower._planning.kinds import kind_of
 from latepower._planning.rounding import Whole, rounded, whole
-from latepower_spec.keywords import SOLVES_FOR, UNSAFE, Question, Value
+from latepower._planning.unsafe import unsafe
+from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 TYPICAL_UPTAKE_ICC = 0.2
 _RATIOS = {"ratio 2": 2, "any ratio": math.inf}
@@ -79,7 +82,8 @@ def explain(
     def solved(x: Design) -> float:
         return subjects_in(clusters, x) if clusters else evaluate(question, x)
 
-    value, said = solved(design), [f"Unsafe: {UNSAFE.message}."] * kind_of(design).unsafe
+    value = solved(design)
+    said = [f"Unsafe: {x}." for x in unsafe(question, select_bound(FLOATS, design), value)]
     beside: dict[str, float | None] = {}
     for name, other in _beside(design, always_takers).items():
         try:
@@ -93,7 +97,6 @@ def explain(
     else:
         design = design._replace(cluster_size=value / clusters) if clusters else design
         said += notes.on_design(changed(design, {SOLVES_FOR[question]: value}))
-    said += notes.on_binary_rates(question, design, value, beside.get("sharp"))
     said += notes.on_ratios(design) * ("any ratio" in beside)
     said += notes.on_uptake_icc(_TYPICAL) * (_TYPICAL in beside)
     return Answer(question, design, value, beside, said, clusters)
@@ -102,7 +105,7 @@ def explain(
 def _beside(design: Design, always_takers: float | None) -> dict[str, Design]:
     kind, sharp = kind_of(design), design._replace(bound="sharp")
     found = {} if design.bound == "sharp" else {"sharp": sharp}
-    if always_takers is not None and design.compliance < 1:
+    if always_takers not in (None, design.always_takers) and design.compliance < 1:
         found[_TAKE_UP] = sharp._replace(always_takers=always_takers)
     pooled = not kind.equal and design.bound != "optimistic" and design.variance_ratio == 1
     if pooled and (kind.clustered or not is_sharp_binary(sharp)):

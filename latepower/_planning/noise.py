@@ -7,7 +7,8 @@ import math
 
 from latepower._errors import InputError
 from latepower._generated import designs
-from latepower._operations import Real
+from latepower._generated.design import Design
+from latepower._operations import FLOATS, Real
 from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
 from latepower._planning.inputs import first_where
 
@@ -51,6 +52,12 @@ def floor(bound: UnitBound, compliance: Real) -> Real:
     return _with_pairs(bound, least, 1, compliance, 0) if bound.kind.clustered else least
 
 
+def cluster_mates(design: Design) -> float:
+    """How many of them a typical subject has, among those who remain."""
+    sizes = (design.cluster_size, design.cluster_size_cv, design.attrition)
+    return float(designs.mates(FLOATS, *sizes))
+
+
 def _with_pairs(bound: UnitBound, noise: Real, size: Real, compliance: Real, icc: Real) -> Real:
     x = bound.design
     correlations = (bound.ceiling(compliance), icc, x.uptake_icc, x.r2_between)
@@ -87,3 +94,13 @@ def require_possible(
             f"at `control_rate` {at['rate']} and compliance {at['compliance']}, `{name}` "
             f"{at['effect']} takes a rate out of [0, 1]; its largest size is {at['largest']}"
         )
+
+
+def require_rates(bound: UnitBound, compliance: Real) -> None:
+    """That a binary outcome varies, and that its null is a difference of rates."""
+    xp, x = bound.xp, bound.design
+    if xp.any(beyond := abs(x.null) > 1):
+        null = first_where(xp, beyond, {"null": x.null})["null"]
+        raise InputError(f"with `control_rate`, `null` is a difference of rates; got {null}")
+    if xp.any(outcome_sd(bound, x.effect, compliance) < 1e-100):
+        raise InputError("at this `control_rate` and `effect`, the outcome has no variance")

@@ -64,20 +64,6 @@ def on_uptake_icc(heading: str) -> list[str]:
     ]
 
 
-def on_binary_rates(
-    question: Question, design: Design, value: float, sharp: float | None
-) -> list[str]:
-    """Rates that differ have variances that differ, which the paper's bound does not allow."""
-    if design.control_rate is None or sharp is None or kind_of(design).equal:
-        return []
-    origin = design.null if question == "mdes" else 0
-    weaker = sharp < value if question == "power" else abs(sharp - origin) > abs(value - origin)
-    return [
-        "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises too "
-        'much (claim equal-variances). Use the sharp answer: `bound="sharp"`.'
-    ] * weaker
-
-
 def unreachable(question: Question, design: Design, clusters: float | None) -> str:
     if question == "mdes":
         return _no_effect(design)

@@ -7,7 +7,7 @@ from latepower._generated.design import Design
 from latepower._text import figure
 
 # One cluster has no variance to estimate.
-_FEWEST_IN_AN_ARM = 2
+FEWEST_IN_AN_ARM = 2
 
 
 def whole_subjects(n: float, p_z: float) -> tuple[int, int, int]:
@@ -34,7 +34,7 @@ def whole(design: Design, n: float, clusters: float | None = None) -> Whole:
         arms = whole_subjects(n, design.p_z)[1:]
         return Whole(arms, arms)
     shares = (design.p_z, 1 - design.p_z)
-    treated, control = (max(_ceiling(n / size * x), _FEWEST_IN_AN_ARM) for x in shares)
+    treated, control = (max(_ceiling(n / size * x), FEWEST_IN_AN_ARM) for x in shares)
     if clusters:
         treated, control = whole_subjects(clusters, design.p_z)[1:]
         size = n / clusters

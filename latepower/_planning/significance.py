@@ -50,11 +50,12 @@ def freedom(bound: UnitBound, n: Real) -> Real:
 
 
 def _fewest_units(bound: UnitBound) -> Real:
-    """One for each arm; and for a t test, enough to leave a degree of freedom."""
+    """One in the smaller arm; and for a t test, enough to leave a degree of freedom."""
     count = bound.design.covariate_count
     if bound.xp.any(count % 1 != 0):
         raise InputError("`covariate_count` must be a whole number")
-    return count + 3 if bound.kind.student else 2
+    xp, p_z = bound.xp, bound.p_z
+    return xp.maximum(1 / xp.minimum(p_z, 1 - p_z), (count + 3) * bound.kind.student)
 
 
 def _require_a_test(bound: UnitBound) -> None:

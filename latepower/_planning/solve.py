@@ -10,7 +10,14 @@ from latepower._generated.design import Design
 from latepower._operations import FLOATS, Real
 from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
 from latepower._planning.inputs import first_where
-from latepower._planning.noise import as_a_rise, floor, largest_effect, require_possible, signal
+from latepower._planning.noise import (
+    as_a_rise,
+    floor,
+    largest_effect,
+    require_possible,
+    require_rates,
+    signal,
+)
 from latepower._planning.roots import first_crossing
 from latepower._planning.significance import multiplier, power_at, remaining, subjects
 from latepower_spec.keywords import Question
@@ -31,15 +38,21 @@ def solve(question: Question, bound: UnitBound) -> Real:
         return _least_compliance(bound)
     if question == "power":
         return power_at(bound, noncentrality(bound))
+    return subjects(bound, *_planned(bound))
+
+
+def _planned(bound: UnitBound) -> tuple[Real, Real]:
     x = bound.design
     require_possible(bound, x.effect, x.compliance)
-    return subjects(bound, *signal(bound, x.effect, x.compliance))
+    if bound.kind.binary:
+        require_rates(bound, x.compliance)
+        require_possible(bound, x.null, x.compliance, "null")
+    return signal(bound, x.effect, x.compliance)
 
 
 def noncentrality(bound: UnitBound) -> Real:
     x = bound.design
-    require_possible(bound, x.effect, x.compliance)
-    given = (*signal(bound, x.effect, x.compliance), x.compliance, bound.p_z)
+    given = (*_planned(bound), x.compliance, bound.p_z)
     return targets.noncentrality(bound.xp, *given, remaining(bound, x.n))
 
 
@@ -115,6 +128,7 @@ def _least_compliance(bound: UnitBound) -> Real:
     reach, most = _allowance(bound, 1), most_compliance(bound)
     if bound.kind.binary:
         require_possible(bound, x.effect, xp.where(most > 0, most, 1.0))
+        require_rates(bound, most)
     distance, full = signal(bound, x.effect, most)
     if not (closed and _has_closed_forms(bound)):
         least = _searched(bound, reach)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt
-from latepower._planning.costs import Problem
+from latepower._planning.costs import TOO_POOR, Problem
+from latepower._planning.rounding import FEWEST_IN_AN_ARM
 
 _NEARBY = 3
 
@@ -33,12 +34,14 @@ def in_whole_numbers(problem: Problem, best: Design) -> WholeDesign:
     if problem.budget is None:
         return min(found, key=lambda x: (x.cost, -x.power))
     if not (affordable := [x for x in found if x.cost <= problem.budget and x.power]):
-        raise InputError("`budget` buys too few clusters or subjects for any test")
+        raise InputError(TOO_POOR)
     return max(affordable, key=lambda x: (x.power, -x.cost))
 
 
 def _candidates(problem: Problem, design: Design) -> Iterator[WholeDesign]:
-    size, fewest = design.cluster_size, 2
+    size, fewest = design.cluster_size, FEWEST_IN_AN_ARM
+    if problem.loss(design) == math.inf:
+        return
     prices, units = problem.costs.of_units(size), problem.sized(design).n / size
     if units > 1e15:
         raise InputError("the design is too large to count")

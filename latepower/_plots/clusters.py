@@ -43,8 +43,11 @@ def _power(
     varying: str = "",
 ) -> Figure:
     figure, (axes,) = style.panels(title("power", design, varying))
-    curves = [(design, style.BOUNDS[0][1] | {"label": "The paper's bound"})]
-    curves = [*curves[: design.bound != "sharp"], (design._replace(bound="sharp"), style.SHARP)]
+    curves = [(design, style.BOUNDS[0][1] | {"label": "On the paper's bound"})]
+    curves = [
+        *curves[: design.bound != "sharp"],
+        (design._replace(bound="sharp"), style.SHARP | {"label": "On the sharp bound"}),
+    ]
     if design.uptake_icc == 1 and design.compliance < 1:
         name = f"At an uptake ICC of {TYPICAL_UPTAKE_ICC}"
         look = style.Look(label=name, color=style.VERMILION, linestyle="--")

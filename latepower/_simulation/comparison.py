@@ -11,6 +11,7 @@ from latepower._planning.answer import evaluate
 from latepower._planning.bounds import PaperBound
 from latepower._planning.inputs import unclustered
 from latepower._planning.kinds import has_equal_arms
+from latepower._planning.noise import cluster_mates
 from latepower._planning.significance import normal_power, power_at
 from latepower._simulation.clustered import ClusteredPopulation
 from latepower._simulation.methods import other_methods
@@ -83,7 +84,7 @@ def compare_clustered(
     design = _own_side(assumed or own)
     paper = design._replace(noncompliance="two-sided", variance_ratio=1, always_takers=None)
     uneven = "assumes one variance in both arms" * (not has_equal_arms(p_z))
-    mates = (x.cluster_size * (1 + x.cluster_size_cv**2) - 1) * (1 - test.attrition)
+    mates = cluster_mates(design)
     shrunk = test.n / (1 + mates * (design.icc or 0))
     usual = evaluate("power", unclustered(paper), n=shrunk)
     size, uptake = abs(design.effect) / design.outcome_sd, x._cells.uptake.own.max()

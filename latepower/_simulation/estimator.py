@@ -1,6 +1,6 @@
 """The Wald and ITT estimates with robust standard errors, from the cells of a sample."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,9 +44,9 @@ def estimate(cells: Statistics) -> Estimates:
     late = itt / divisor
     inside = cells.squares.sum(axis=1)
 
-    def standard_error(deviations: Array) -> Any:
+    def standard_error(deviations: Array) -> Array:
         scatter = (inside + _weighted_sum(cells.counts, deviations * deviations)) / (sizes * sizes)
-        return np.sqrt(scatter[0] + scatter[1])
+        return np.asarray(np.sqrt(scatter[0] + scatter[1]))
 
     deviations = cells.means - outcome[:, None]
     itt_se = standard_error(deviations)
@@ -56,7 +56,7 @@ def estimate(cells: Statistics) -> Estimates:
 
 
 def estimate_from_units(
-    outcome: Array, uptake: NDArray[Any], assignment: NDArray[Any]
+    outcome: Array, uptake: Array | NDArray[np.int64], assignment: Array | NDArray[np.int64]
 ) -> Estimates:
     """The same, unit by unit and straight from the definition, for one sample and any doses."""
     z, d, y = (x - x.mean() for x in (assignment, uptake, outcome))
@@ -72,8 +72,8 @@ def estimate_from_units(
     return Estimates(*(np.array([figure]) for figure in figures))
 
 
-def _weighted_sum(counts: Array, values: Array) -> Any:
-    return np.einsum("acr,acr->ar", counts, values)
+def _weighted_sum(counts: Array, values: Array) -> Array:
+    return np.asarray(np.einsum("acr,acr->ar", counts, values))
 
 
 def estimate_from_clusters(

@@ -11,6 +11,7 @@ from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
 from latepower._planning.inputs import checked, unclustered
 from latepower._planning.kinds import kind_of
+from latepower._planning.noise import cluster_mates
 from latepower._simulation.clustered import ClusteredPopulation
 from latepower._simulation.estimator import Array
 from latepower._simulation.mixtures import Mixture, leaning
@@ -30,7 +31,7 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
     if kinds == 1:
         own = {"cluster_size": x.cluster_size, "cluster_size_cv": x.cluster_size_cv}
         return ClusteredPopulation.of(worst, icc=x.icc or 0, p_z=p, **own)
-    mates = (x.cluster_size * (1 + x.cluster_size_cv**2) - 1) * (1 - x.attrition)
+    mates = cluster_mates(x)
 
     def at(point: Array) -> Mixture:
         """The point has how far the kinds lean, the compliers' two SDs, and each kind's means."""

@@ -86,3 +86,11 @@ def _binary(bound: SharpBound) -> Population:
 
     shares = populations.binary_shares(*given, *bound.always_takers(x.compliance))
     return max(map(at, shares.values()), key=lambda found: found.variance(1, bound.p_z))
+
+
+def against_the_test(design: Design) -> Design:
+    """At no effect, a population and its mirror image have one variance. This picks the one in
+    which the standard error grows as the estimate leaves the null."""
+    if design.effect or not design.null:
+        return design
+    return design._replace(effect=math.copysign(1e-300, design.null))

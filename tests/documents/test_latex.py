@@ -26,6 +26,7 @@ PLANS = [
     "n --effect 0.3 --compliance 0.5 --clusters 200 --icc 0.05 --uptake-icc 0.2 --r2-between 0.3",
     "mdes --compliance 0.5 --clusters 200 --cluster-size 9 --icc 0.05 --bound sharp --p-z 0.3",
     "mdes --compliance 0.5 --n 3000 --control-rate 0.1",
+    "n --effect 0.3 --compliance 0.5 --clusters 20,200 --icc 0.05",
     "n --effect 0.3 --compliance 0.5 --cluster-size 1,10,30 --icc 0.05",
     "power --effect 0.5 --compliance 0.9 --n 60 --distribution t --covariate-count 2",
 ]

@@ -89,3 +89,22 @@ def test_the_command_shows_the_saving_and_draws_the_optimum(tmp_path):
 )
 def test_what_cannot_be_optimised_is_named(flags, message):
     assert message in refused(f"optimize {flags}")
+
+
+def test_each_arm_keeps_two_clusters():
+    costs = {"cluster_cost": 10, "treated_cluster_cost": 10_000}
+    best = latepower.optimal_design(effect=1, compliance=1, icc=0.01, **costs)
+    assert best.n / best.cluster_size * best.p_z == pytest.approx(2)
+
+
+def test_the_search_does_not_lean_on_rates_having_one_variance():
+    design = {"control_rate": 0.02, "effect": 0.03, "compliance": 1, "icc": 0.05}
+    best = latepower.optimal_design(**design, cluster_cost=100, treated_cluster_cost=1000)
+    # The textbook variance of a difference of two clustered rates
+    each = (0.05 * 0.95 / best.p_z + 0.02 * 0.98 / (1 - best.p_z)) / best.n
+    assert 0.03 / (each * (1 + (best.cluster_size - 1) * 0.05)) ** 0.5 > 2.8016
+
+
+def test_a_budget_leaves_no_room_for_a_target():
+    with pytest.raises(ValueError, match="not both"):
+        latepower.optimal_design(effect=0.3, compliance=0.5, budget=1000, power=0.8)

@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import warnings
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -138,6 +140,10 @@ def test_the_binary_bound_is_what_linear_programming_finds(seed):
         (MARGIN | {"effect": -0.3}, "wrong side of `null`"),
         (MARGIN | {"effect": 0.3, "null": 0.2}, 'give `direction="rise"`'),
         (RATES | {"effect": -0.2}, "out of \\[0, 1\\]"),
+        (RATES | {"null": -5}, "a difference of rates"),
+        (RATES | {"null": -0.5}, "`null` -0.5 takes a rate out"),
+        (RATES | {"control_rate": 0, "effect": 1, "compliance": 1}, "no variance"),
+        (CLUSTERS | {"n": 300, "p_z": 0.05}, "it needs at least 20"),
         (RATES | {"outcome_sd": 2}, "fixes `outcome_sd`"),
         (RATES | {"r2_yw": 0.2}, "`control_rate` with `r2_yw`"),
         (RATES | {"variance_ratio": 2}, "holds for any variances"),
@@ -178,6 +184,9 @@ def test_known_take_up_is_a_further_answer():
     (row,) = run("n --effect 0.5 --take-up 0.55,0.05 --json").json["results"]
     assert row["sharp"] == latepower.sample_size(effect=0.5, compliance=0.5, bound="sharp")
     assert row["sharp_take_up"] == pytest.approx(650.457843)
+    chosen = "n --effect 0.5 --take-up 0.55,0.05 --bound sharp --always-takers"
+    assert run(f"{chosen} 0.05 --json").json["results"][0]["value"] == row["sharp_take_up"]
+    assert "fixes --always-takers at 0.05" in refused(f"{chosen} 0.1")
 
 
 def test_a_binary_mdes_is_given_both_ways():
@@ -190,6 +199,9 @@ def test_a_binary_mdes_is_given_both_ways():
     [
         ("--effect 0.5 --compliance 1 --p-z 0.49", "jumps", True),
         ("--effect 0.5 --compliance 1", "Note", False),
+        ("--effect 0 --compliance 1 --null 0.2 --alternative one-sided", "is below 0.2", True),
+        ("--effect 0 --compliance 1 --null -0.2 --alternative one-sided", "is above -0.2", True),
+        ("--effect 0.3 --compliance 1 --cluster-size 9 --icc 0.1", "clusters of one size", True),
         ("--control-rate 0.02 --effect 0.02 --compliance 0.3 --p-z 0.1", "Unsafe", True),
         ("--control-rate 0.02 --effect 0.02 --compliance 0.3 --p-z 0.9", "Unsafe", False),
         ("--effect 0.3 --compliance 0.5 --attrition 0.2", "lost at random", True),
@@ -214,3 +226,40 @@ def test_a_normal_test_starts_without_numpy(question):
     command = [sys.executable, "-X", "importtime", "-m", "latepower", *words]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        (without(RARE, "bound", "noncompliance") | {"p_z": 0.1}, "paper's bound promises"),
+        (without(RARE, "bound", "noncompliance") | {"p_z": [0.9, 0.1], "r2_yw": 0.01}, "paper's"),
+        (RARE | {"p_z": 0.2, "cluster_size": 100, "icc": 0.05}, 'variance_ratio="1.3"'),
+        (RARE | {"p_z": 0.2, "cluster_size": 100, "icc": 0.05, "variance_ratio": 1.3}, None),
+        (RARE | {"p_z": 0.8, "cluster_size": 100, "icc": 0.05}, None),
+        (without(RARE, "bound", "noncompliance") | {"p_z": 0.9}, None),
+    ],
+)
+def test_python_warns_where_the_rates_break_an_assumption(design, words):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        latepower.sample_size(**design)
+    assert [words in str(x.message) for x in caught] == [True] * bool(words)
+
+
+def test_with_a_null_a_note_marks_every_shortfall():
+    short = []
+    for effect, null, compliance in product(
+        (0, 0.03, 0.2), (-0.5, -0.1, 0.1, 0.5), (0.3, 0.6, 0.95)
+    ):
+        flags = f"--effect {effect} --null {null} --compliance {compliance}"
+        (row,) = run(f"n {flags} --bound sharp --json").json["results"]
+        power = run(f"simulate --worst-case {flags} --n {row['n_total']} --json").json["power"]
+        short += [(effect, null, bool(row["notes"]))] * (power < 0.8 - 0.02 - 3 * 0.003)
+    assert all(noted for *_, noted in short)
+    assert {(0, -0.5, True), (0, 0.5, True)} <= set(short)
+
+
+def test_an_odd_number_of_clusters_still_meets_the_target():
+    (row,) = run("n --effect 0.25 --compliance 1 --clusters 21 --icc 0.03 --json").json["results"]
+    design = {"cluster_size": row["cluster_size"], "icc": 0.03, "p_z": 10 / 21, "bound": "sharp"}
+    assert latepower.power(effect=0.25, compliance=1, n=row["n_total"], **design) >= 0.8
+    assert "do not divide" in run(f"power {IN_CLUSTERS} --clusters 21 --cluster-size 9").said

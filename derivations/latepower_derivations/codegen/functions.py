@@ -14,7 +14,7 @@ from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.model import binary, methods, quantities, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
-from latepower_spec.model.clusters import REMAINING
+from latepower_spec.model.clusters import REMAINING, mates
 from latepower_spec.model.definitions import effect_size
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import G, H, allowance, f, floor, mdes, reach, s
@@ -145,6 +145,7 @@ def designs() -> list[Function]:
     clustered += (x.cluster_size, x.size_cv, x.attrition, p, likeness)
     return [
         _from("clusters-unequal", f, "noise_clustered", "The noise f.", *clustered),
+        _from("clusters-unequal", mates, "mates", "A subject's cluster mates.", *clustered[-5:-2]),
         _from("sharp-ceiling", s, "ceiling_sharp", "The ceiling on sd(nu).", G, H),
         _declared("remaining", "The subjects who remain.", REMAINING, N, x.attrition),
         _declared("binary_variance", "E[Var(Y | Z)].", binary.WITHIN, *rates),

@@ -8,7 +8,9 @@ from typing import get_args
 from sympy import Symbol
 
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.theorems import binary, clusters, margins, moments, remarks, targets
+from latepower_derivations.theorems import clusters, margins, moments, remarks, targets
+from latepower_derivations.theorems.binary import attainment as binary_attainment
+from latepower_derivations.theorems.binary import validity as binary_validity
 from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
 from latepower_derivations.theorems.paper.bounds import Kind
 from latepower_derivations.theorems.paper.variance import TWO_STAGE, WALD, Case
@@ -143,10 +145,12 @@ def _design_derivations() -> dict[str, Derivation]:
     found: dict[str, Derivation] = {
         "cluster-sum": clusters.cluster_sum,
         "sharp-ceiling": _about_trials(clusters.sharp_ceiling),
-        "binary-rise": _about_trials(binary.at_its_share, True),
-        "binary-fall": _about_trials(binary.at_its_share, False),
-        **{f"binary-worst/{x + 1}": partial(binary.worst_share, place=x) for x in range(3)},
-        "binary-attained": binary.attained,
+        "binary-rise": _about_trials(binary_validity.at_its_share, True),
+        "binary-fall": _about_trials(binary_validity.at_its_share, False),
+        **{
+            f"binary-worst/{x + 1}": partial(binary_validity.worst_share, place=x) for x in range(3)
+        },
+        "binary-attained": binary_attainment.attained,
         "no-effect-sharp": _about_trials(margins.with_ratio),
     }
     for name, equal in ASSIGNMENTS.items():

@@ -184,8 +184,8 @@ def optimal_design(
     :param cluster_cost: of one cluster in control, apart from its subjects.
     :param treated_cluster_cost: of one assigned to treatment; by default the same.
     :param budget: in place of `power`: find the most powerful design that costs this.
-    :param design: the keywords of :func:`sample_size`, one number each. A `p_z` or a
-        `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
+    :param design: `effect`, `compliance`, and any other keyword of :func:`sample_size`, one number
+        each. A `p_z` or a `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
     """
     costs = ((treated_subject_cost, subject_cost), (treated_cluster_cost, cluster_cost))
     posed = problem(design, *costs, budget)

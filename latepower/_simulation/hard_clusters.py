@@ -4,7 +4,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, minimize
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
@@ -22,6 +21,8 @@ _MET = 1e-6
 
 def hard_clusters(design: Design) -> ClusteredPopulation:
     """With the design's effect and SD, and with intraclass correlations no larger than its own."""
+    from scipy.optimize import NonlinearConstraint, minimize
+
     evaluate("n", x := checked("n", design._replace(bound="sharp")))
     if x.control_rate is not None:
         raise InputError("`worst_case` has no clusters for a `control_rate`; describe the strata")

@@ -37,7 +37,8 @@ FUNCTIONS = {
 }
 # Formulas of Statements.v, put as lower bounds so that they are read like the others
 FURTHER = {
-    "of_clusters": "forall T (C : @clustering T), True /\\ (0 >= F_clustered (sqrt F) (sqrt (G + H)))%R",
+    "of_clusters": "forall T (C : @clustering T), True /\\ "
+    "(0 >= F_clustered (sqrt F) (sqrt (G + H)))%R",
     "of_rates": "forall (T : trial) (rate d : R), True /\\ (0 >= W rate d)%R",
 }
 CONSTANTS = {"xH": 1, "Z0": 0, "O": 0}

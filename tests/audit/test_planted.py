@@ -165,8 +165,8 @@ ERRORS = {
     ),
     "a subject is its own cluster mate": (
         "library/_generated/designs.py",
-        "cluster_size_cv)) - 1)",
-        "cluster_size_cv)))",
+        "mates = (1 - attrition) * (",
+        "mates = (1 - attrition) * (1 + ",
         "further-designs",
     ),
     "a fall is planned as a rise": (

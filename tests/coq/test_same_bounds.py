@@ -100,7 +100,7 @@ def stated(built):
     return {name: list(lower_bounds(tree)) for name, tree in zip(names, trees, strict=False)}
 
 
-@pytest.mark.parametrize("variant", filter(statement_of, VARIANTS), ids=lambda x: x.name)
+@pytest.mark.parametrize("variant", list(filter(statement_of, VARIANTS)), ids=lambda x: x.name)
 def test_the_library_computes_the_bound_that_coq_proved(variant, stated):
     name, place = statement_of(variant)
     for x in samples(variant):

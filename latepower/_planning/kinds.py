@@ -23,18 +23,15 @@ class Kind(NamedTuple):
     formulas: selection.Formulas
     ceilings: selection.Ceilings
     ranges: selection.Ranges
-    tests: selection.Tests
 
 
 def kind_of(design: Design, flags: tuple[bool, ...] | None = None) -> Kind:
-    choices = (design.bound, design.noncompliance, design.alternative, design.distribution)
+    choices = (design.bound, design.noncompliance, design.distribution)
     return _kind(*choices, flags or switches(design))
 
 
 @cache
-def _kind(
-    bound: str, noncompliance: str, alternative: str, distribution: str, flags: tuple[bool, ...]
-) -> Kind:
+def _kind(bound: str, noncompliance: str, distribution: str, flags: tuple[bool, ...]) -> Kind:
     uses = frozenset(compress(SWITCHES, flags))
     if distribution == "t" or (distribution == "auto" and "cluster_size" in uses):
         uses |= {"t"}
@@ -57,7 +54,6 @@ def _kind(
         selection.FORMULAS[bound, "ordered_means" in uses, covariates],
         selection.CEILINGS[equal,],
         selection.RANGES[noncompliance,],
-        selection.TESTS[alternative,],
     )
 
 

@@ -13,12 +13,11 @@ from latepower._operations import FLOATS
 from latepower._planning.inputs import check_choice, number
 from latepower._planning.roots import first_crossing
 from latepower._planning.significance import normal_power
-from latepower_spec.keywords import Domain
+from latepower_spec.keywords import SHARE, Domain
 
 # Parameters are squared, and sums of squares are taken over many subjects.
 _LOCATION = Domain(-1e100, 1e100, "a finite number, at most 1e100 in size")
 _SPREAD = Domain(0, 1e100, "from 0 to 1e100", has_low=True)
-_SHARE = Domain(0, 1, "in [0, 1]", has_low=True, has_high=True)
 _ROUNDING = 1e-12
 Seed = int | np.random.Generator | None
 
@@ -65,7 +64,7 @@ class Population:
     def __post_init__(self) -> None:
         checked = {
             "compliance": number("compliance", self.compliance),
-            "always_takers": number("always_takers", self.always_takers, _SHARE),
+            "always_takers": number("always_takers", self.always_takers, SHARE),
             "late": number("late", self.late, _LOCATION),
             "complier_mean": number("complier_mean", self.complier_mean, _LOCATION),
         }
@@ -105,13 +104,13 @@ class Population:
         always_taker_mean: float | None = None,
     ) -> Self:
         """A population whose outcome is 0 or 1. Each mean is the chance of a 1."""
-        control = number("complier_mean", complier_mean, _SHARE)
+        control = number("complier_mean", complier_mean, SHARE)
         treated = control + number("late", late, _LOCATION)
         if not -_ROUNDING <= treated <= 1 + _ROUNDING:
             raise InputError(f"`complier_mean` plus `late` must be in [0, 1]; got {treated:.12g}")
 
         def sd(name: str, mean: float) -> float:
-            return math.sqrt(number(name, mean, _SHARE) * (1 - mean))
+            return math.sqrt(number(name, mean, SHARE) * (1 - mean))
 
         return cls(
             compliance=compliance,

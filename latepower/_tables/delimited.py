@@ -33,6 +33,7 @@ _END = "\0"
 # Larger batches are slower: the garbage collector keeps walking over their rows.
 _BATCH = 1000
 _NUMBER = re.compile(r'\s*"?[+-]?[\d.,]+"?\s*')
+_DECIMAL_POINT = re.compile(r"\s*-?\d+\.\d+\s*")
 # Each row comes with its line in the file.
 Row = tuple[int, list[str]]
 
@@ -65,6 +66,10 @@ class _Text:
             ) from None
         finally:
             csv.field_size_limit(limit)
+
+    def has_quoted_first_field(self, field: str) -> bool:
+        start = self.data[:LONGEST_LINE].decode(self.encoding, "ignore")
+        return any(f'{line_end}"{field}"' in start for line_end in "\r\n")
 
     def _refuse_swallowed_rows(self, line: int, row: list[str]) -> None:
         """A field may hold line breaks. It must not hold what would be a row but for the marks."""
@@ -134,12 +139,20 @@ def _head(text: _Text) -> Iterator[Row]:
 
 
 def _has_row_names(text: _Text, header: Header) -> bool:
-    """R's write.table numbers the rows, and gives that column no name."""
+    """Whether the rows start with names that have no header, as those of R's write.table do."""
     filled = [cells for _, cells in islice(_head(text), header.position + 1, None) if cells]
-    numbered = all(len(x) == len(header.cells) + 1 and x[0].isdigit() and x[-1] for x in filled)
-    # After commas, one field too many is more likely to be a decimal comma.
-    distinct = len({cells[0] for cells in filled}) == len(filled)
-    return bool(filled) and text.delimiter in "\t ;" and distinct and numbered
+    is_one_wider = all(len(cells) == len(header.cells) + 1 and cells[-1] for cells in filled)
+    if not filled or not is_one_wider or len({cells[0] for cells in filled}) < len(filled):
+        return False
+    is_numbered = all(cells[0].isdigit() for cells in filled)
+    is_quoted = text.has_quoted_first_field(filled[0][0])
+    if text.delimiter != ",":
+        return is_numbered or is_quoted
+    # After commas, the extra field could be half of a number with a decimal comma.
+    has_decimal_points = any(_DECIMAL_POINT.fullmatch(cell) for cells in filled for cell in cells)
+    if has_decimal_points:
+        return is_numbered or is_quoted
+    return is_numbered and is_quoted
 
 
 def _read(text: _Text, header: Header, places: Sequence[int], most_rows: int) -> Block:
@@ -170,7 +183,9 @@ def _fitted(line: int, cells: list[str], header: Header, delimiter: str) -> list
     named = max(place for place, name in enumerate(header.cells) if name) + 1
     if len(cells) >= named and not "".join(cells[width:]).strip():
         return (cells + [""] * width)[:width]
-    hint = " (an unquoted decimal comma?)" if delimiter == "," and len(cells) > width else ""
+    hint = ""
+    if delimiter == "," and len(cells) > width:
+        hint = " (an unquoted decimal comma, or row names with no header?)"
     raise InputError(
         f"row {line} has {len(cells)} fields where the header has {width}{hint}; "
         f"it starts {quoted(cells[0])}"

@@ -1,22 +1,23 @@
 """Tells a file's format from its first bytes, or else from its name, and opens it."""
 
-import bz2
 import io
-import lzma
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from latepower._errors import InputError
-from latepower._tables import delimited, r_data, statistical, workbooks
-from latepower._tables.sheets import Sheet
+from latepower._tables import containers, delimited, r_data, statistical, workbooks
+from latepower._tables.sheets import Sheet, key
 from latepower._text import quoted
 
 MOST_BYTES = 2**30
+# R compresses its own files, so one in a zip archive lies two levels down.
+_DEEPEST = 2
+_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 Reader = Callable[[bytes, Collection[str]], list[Sheet]]
 
 _STATA = partial(statistical.readstat_sheets, "read_dta", "Stata file")
@@ -24,7 +25,7 @@ _SPSS = partial(statistical.readstat_sheets, "read_sav", "SPSS file")
 _SAS = partial(statistical.readstat_sheets, "read_sas7bdat", "SAS file")
 _R_START = rb"(RD[ABX][23]\n)?(X\n\0\0\0|A\n)[\x02\x0323]"
 _SIGNATURES: dict[bytes, Reader] = {
-    rb"<stata_dta>": _STATA,
+    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": _STATA,
     rb"\$FL[23]": _SPSS,
     rb"\0{12}\xc2\xea\x81\x60": _SAS,
     rb"HEADER RECORD\*{7}LIB": statistical.transport_sheets,
@@ -49,11 +50,8 @@ _SUFFIXES: dict[str, Reader] = {
     **dict.fromkeys((".rds", ".rda", ".rdata"), r_data.sheets),
 }
 _FOREIGN = {
-    rb"\x1f\x8b": "compressed with gzip",
-    rb"BZh\d1AY": "compressed with bzip2",
-    rb"\xfd7zXZ": "compressed with xz",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd",
-    rb"PK\x03\x04": "a zip archive, and no workbook",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive",
     rb"7z\xbc\xaf|Rar!\x1a": "an archive",
     rb"%PDF": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
@@ -69,50 +67,62 @@ _FOREIGN = {
 
 
 def open_sheets(path: Path, keys: Collection[str]) -> list[Sheet]:
-    """`keys` help to find the header, in formats that do not mark it."""
-    data = _bytes(path)
-    return _reader(data, path.suffix.lower())(data, keys)
+    """Return the file's tables. `keys` help to find the header, in formats that do not mark it."""
+    return _sheets(containers.read_bytes(path, MOST_BYTES), PurePath(path.name), keys, MOST_BYTES)
 
 
-def _reader(data: bytes, suffix: str) -> Reader:
+def _sheets(
+    data: bytes, name: PurePath, keys: Collection[str], most_bytes: int, depth: int = 0
+) -> list[Sheet]:
+    if depth > _DEEPEST:
+        raise InputError("the file is an archive within an archive; unpack it first")
+    if (contents := containers.decompressed(data, most_bytes)) is not None:
+        is_named_for_it = name.suffix.lower() in _COMPRESSED_SUFFIXES
+        inner_name = PurePath(name.stem) if is_named_for_it else name
+        return _sheets(contents, inner_name, keys, most_bytes, depth + 1)
+    if reader := _reader(data, name.suffix.lower()):
+        return reader(data, keys)
+    return _archived_sheets(containers.zip_members(data, most_bytes), keys, most_bytes, depth + 1)
+
+
+def _archived_sheets(
+    members: dict[str, bytes], keys: Collection[str], most_bytes: int, depth: int
+) -> list[Sheet]:
+    """Return the tables of a zip archive, each named after the file that holds it."""
+    if not members:
+        raise InputError("the zip archive is empty")
+    sheets, faults = [], []
+    # The members share the limit, since each may be compressed again.
+    share = most_bytes // len(members)
+    for name, data in members.items():
+        try:
+            found = _sheets(data, PurePath(name), keys, share, depth)
+        except InputError as error:
+            faults.append(f"{quoted(name)} in the zip archive could not be read: {error}")
+            continue
+        sheets += [replace(x, name=f"{name}/{x.name}" if x.name else name) for x in found]
+    if faults and not any(key(cell) in keys for sheet in sheets for cell in sheet.header):
+        raise InputError("; ".join(faults[:3]))
+    notes = [f"{fault}." for fault in faults[:3]]
+    return [replace(sheet, notes=[*sheet.notes, *notes]) for sheet in sheets]
+
+
+def _reader(data: bytes, suffix: str) -> Reader | None:
+    """Return the reader for this format, or None for a zip archive that is no workbook."""
     head = data[:4096]
     for signature, reader in _SIGNATURES.items():
         if re.match(signature, head):
             return reader
-    if re.match(_R_START, _unpacked(data)):
-        return r_data.sheets
-    if head.startswith(b"PK"):
+    is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    if is_zip:
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
             for member in _MEMBERS.keys() & set(archive.namelist()):
                 return _MEMBERS[member]
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
+    if is_zip:
+        return None
     for signature, kind in _FOREIGN.items():
         if re.match(signature, head):
             raise InputError(f"the file is {kind}; save its table as CSV")
     return delimited.sheets
-
-
-def _unpacked(data: bytes) -> bytes:
-    """The first bytes of compressed data, in any of R's three ways."""
-    for unpacker in (zlib.decompressobj(31), bz2.BZ2Decompressor(), lzma.LZMADecompressor()):
-        with suppress(zlib.error, OSError, lzma.LZMAError):
-            return unpacker.decompress(data[: 2**20], 16)
-    return b""
-
-
-def _bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= MOST_BYTES:
-            with path.open("rb") as file:
-                if path.is_file():
-                    return file.read()
-                # A pipe has no size to ask for.
-                data = bytearray()
-                while len(data) <= MOST_BYTES and (piece := file.read(2**20)):
-                    data += piece
-            if len(data) <= MOST_BYTES:
-                return bytes(data)
-    except OSError as error:
-        raise InputError(f"cannot read {quoted(path, 200)}: {error.strerror}") from None
-    raise InputError("the file is larger than the limit of 1 GiB")

@@ -22,9 +22,11 @@ _LATIN_1 = 1 << 2
 
 def sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
     """Each data frame, under its name in an .rda file or in a list."""
-    parser = import_extra("rdata.parser", "data", "reading R's files")
+    import_extra("rdata.parser", "data", "reading R's files")
+    from latepower._tables.r_objects import parse
+
     with reading(_KIND), warnings.catch_warnings(action="ignore"):
-        top = _resolved(parser.parse_data(data).object)
+        top = _resolved(parse(data))
         named = dict(_pairs(top)) if top.info.type.name == "LIST" else {"": top}
         if top.info.type.name == "VEC" and not _is_frame(top):
             named = dict(zip(_strings(_attributes(top).get("names")), top.value, strict=False))

@@ -46,7 +46,13 @@ def read_table(path: Path, request: Request) -> Table:
     roles = {key(name): role for name, role in request.roles.items()}
     sheets = open_sheets(path, roles)
     sheet = _chosen(sheets, request)
-    notes = [f"Read the sheet {quoted(sheet.name)}."] * (len(sheets) > 1 and not request.sheet)
+    notes = []
+    if len(sheets) > 1 and not request.sheet:
+        others = _names([other for other in sheets if other is not sheet])
+        notes.append(
+            f"Read the sheet {quoted(sheet.name)}. The file also holds {others}; to read another, "
+            "name it with `sheet`."
+        )
     places = _places(sheet.header, roles, request.roles)
     block = sheet.read(list(places.values()), request.most_rows + 1)
     if len(block.lines) > request.most_rows:
@@ -81,7 +87,7 @@ def _chosen(sheets: Sequence[Sheet], request: Request) -> Sheet:
             has = f"it has {_names(sheets)}" if any(x.name for x in sheets) else "it is one table"
             raise InputError(f"the file has no `sheet` {quoted(request.sheet)}; {has}")
     fitting = [sheet for sheet in candidates if not lacks(sheet)]
-    if len(fitting) > 1:
+    if len(fitting) > 1 and not all(sheet.first_serves for sheet in fitting):
         raise InputError(f"the sheets {_names(fitting)} all have these columns; choose a `sheet`")
     if fitting:
         return fitting[0]

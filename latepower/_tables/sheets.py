@@ -29,7 +29,10 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table of a file. `read` takes the places of columns, and the most rows to read."""
+    """One table of a file. `read` takes the places of columns, and the most rows to read.
+
+    With `first_serves`, the first of several tables that have the wanted columns is read.
+    """
 
     header: list[str]
     read: Callable[[Sequence[int], int], Block]
@@ -37,6 +40,7 @@ class Sheet:
     hidden: bool = False
     semicolons: bool = False
     notes: Sequence[str] = ()
+    first_serves: bool = False
 
 
 class Header(NamedTuple):

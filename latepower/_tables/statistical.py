@@ -1,6 +1,7 @@
 """Stata, SPSS, SAS and Parquet files. Only the wanted columns are read."""
 
 import io
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,12 @@ from functools import partial
 from latepower._errors import InputError, import_extra
 from latepower._tables.cells import Cells
 from latepower._tables.sheets import Block, Sheet, reading
+
+_RECORD = 80
+# Two header records open each data set of a transport file, and the third has its name.
+_MEMBER_HEADER = re.compile(
+    rb"HEADER RECORD\*{7}MEMB(?P<version>ER|V8)  HEADER RECORD!{7}.{120}(?P<name>.{32})", re.DOTALL
+)
 
 
 def readstat_sheets(function: str, kind: str, data: bytes, keys: Collection[str]) -> list[Sheet]:
@@ -39,10 +46,26 @@ def readstat_sheets(function: str, kind: str, data: bytes, keys: Collection[str]
 
 
 def transport_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
-    """The format does not count its rows, so only its length can show that some are lost."""
-    if len(data) % 80:
+    """Return each data set as a table of its own.
+
+    The format does not count its rows. ReadStat would therefore read the next data set as more
+    rows, and only the file's length can show that some are lost.
+    """
+    if len(data) % _RECORD:
         raise InputError("the SAS transport file is damaged: it ends within a record of 80 bytes")
-    return readstat_sheets("read_xport", "SAS transport file", data, keys)
+    members = [x for x in _MEMBER_HEADER.finditer(data) if x.start() % _RECORD == 0]
+    if not members:
+        raise InputError("the SAS transport file is damaged: it holds no data set")
+    library_header = data[: members[0].start()]
+    ends = [*(member.start() for member in members[1:]), len(data)]
+    sheets = []
+    for member, end in zip(members, ends, strict=True):
+        alone = library_header + data[member.start() : end]
+        (sheet,) = readstat_sheets("read_xport", "SAS transport file", alone, keys)
+        name_length = 32 if member["version"] == b"V8" else 8
+        name = member["name"][:name_length].decode("latin-1").strip()
+        sheets.append(replace(sheet, name=name, first_serves=len(members) > 1))
+    return sheets
 
 
 def parquet_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:

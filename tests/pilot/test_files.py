@@ -227,7 +227,7 @@ def test_the_files_that_r_writes(frame, rscript):
 @pytest.mark.parametrize(
     ("data", "kind"),
     [
-        (gzip.compress(b"score,took,arm\n1,0,0\n"), "compressed with gzip"),
+        (gzip.compress(bytes(257) + b"ustar\0" + bytes(249)), "a tar archive"),
         (b"%PDF-1.7\n\xe2\xe3", "a PDF"),
         (b"SQLite format 3\0" + bytes(99), "an SQLite database"),
         (np.random.default_rng(0).bytes(5000), "binary"),

@@ -12,9 +12,9 @@ from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._pilot.files import Layout, pilot_from_file
+from latepower._pilot.findings import check_bounds, findings
 from latepower._pilot.follow_up import Plan, follow_up, planned_on
 from latepower._pilot.functions import pilot_from_cells
-from latepower._pilot.reading import check_bounds, findings
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding
 from latepower._planning.rounding import rounded

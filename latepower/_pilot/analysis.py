@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._pilot import coding, estimates, remarks
-from latepower._pilot.adjustment import adjust
+from latepower._pilot import coding, data_checks, estimates
 from latepower._pilot.clusters import between_only, robust_error, with_clusters
 from latepower._pilot.design import shares_differ
 from latepower._pilot.labels import Levels
+from latepower._pilot.least_squares import adjust
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding, Trial, blanks_untreated, two_arms
 from latepower._simulation.estimator import Array
@@ -18,13 +18,13 @@ from latepower._text import quoted
 
 
 def analyse(trial: Trial, said: Coding) -> Pilot:
-    unused = remarks.on_unused_codes(trial, said)
+    unused = data_checks.on_unused_codes(trial, said)
     trial, left_out = two_arms(trial, said)
     trial, filled = blanks_untreated(trial, said)
     if not (complete := trial.complete).any():
         worst = max(trial, key=lambda column: column.missing.sum())
         raise InputError(f"no row is complete; column {quoted(worst.name)} lacks the most values")
-    dropped = [] if complete.all() else [remarks.on_dropped_rows(trial)]
+    dropped = [] if complete.all() else [data_checks.on_dropped_rows(trial)]
     kept = trial.select(complete)
     try:
         pilot = _of_complete_rows(kept, said)
@@ -32,8 +32,8 @@ def analyse(trial: Trial, said: Coding) -> Pilot:
         # Unless one cell is at fault, the rows that were dropped may be the cause.
         if isinstance(error, CellError):
             raise
-        raise InputError(". ".join([str(error), *dropped, *remarks.on_codes(kept)])) from None
-    notes = (*left_out, *filled, *dropped, *unused, *remarks.on_data(kept, pilot))
+        raise InputError(". ".join([str(error), *dropped, *data_checks.on_codes(kept)])) from None
+    notes = (*left_out, *filled, *dropped, *unused, *data_checks.on_data(kept, pilot))
     return replace(pilot, dropped=int((~complete).sum()), notes=notes)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
-from latepower._pilot.reading import noncompliance
+from latepower._pilot.findings import noncompliance
 from latepower._pilot.result import Pilot
 from latepower._planning.answer import evaluate
 from latepower._planning.explain import explain

@@ -12,6 +12,7 @@ from latepower._errors import InputError
 from latepower._tables.cells import NO_WORD
 from latepower._tables.columns import Column, Role, evidence
 from latepower._tables.formats import open_sheets
+from latepower._tables.money import may_be_money, without_currency
 from latepower._tables.numbers import MARKS, OTHER_MARK, decimal_mark, parse_numbers
 from latepower._tables.sheets import MOST_COLUMNS, Block, Sheet, key
 from latepower._text import counted, quoted
@@ -31,6 +32,7 @@ class Request:
     sheet: str | None = None
     missing: Collection[str] = ()
     extra_headers: bool = False
+    money: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,11 @@ def read_table(path: Path, request: Request) -> Table:
     if not len(block.lines):
         raise InputError("the file has a header but no rows")
     named = {x: (sheet.header[places[x]], y) for x, y in zip(places, block.columns, strict=True)}
+    for x, (name, cells) in named.items():
+        if request.money and may_be_money(cells, roles[x]):
+            amounts, currency_notes = without_currency(name, cells)
+            named[x] = name, amounts
+            notes += currency_notes
     if request.decimal_mark:
         mark = MARKS[request.decimal_mark]
     else:

@@ -13,7 +13,7 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._pilot.files import Layout, pilot_from_file
 from latepower._pilot.findings import check_bounds, findings
-from latepower._pilot.follow_up import Plan, follow_up, planned_on
+from latepower._pilot.follow_up import Plan, dose_span, follow_up, planned_on
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding
@@ -31,6 +31,7 @@ _FROM_FILE = (
     "treated_assignment",
     "treated_uptake",
     "control_assignment",
+    "event",
     "blank_is_untreated",
     "missing",
     "sheet",
@@ -41,7 +42,7 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 
 @click.command("pilot")
 @click.argument("file", type=click.Path(path_type=Path), required=False)
-@click.option("--outcome", metavar="COLUMN", help="A numeric column.")
+@click.option("--outcome", metavar="COLUMN", help="A column of numbers, or of two words.")
 @click.option("--uptake", metavar="COLUMN", help="Who took the treatment, or their doses.")
 @click.option("--assignment", metavar="COLUMN", help="Who was assigned to it.")
 @click.option(
@@ -53,7 +54,12 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 @click.option(
     "--factors", metavar="A,B,C", multiple=True, help="Covariates whose numbers are labels."
 )
-@click.option("--cluster", metavar="COLUMN", help="Each subject's cluster, such as a village.")
+@click.option(
+    "--cluster",
+    metavar="A,B",
+    multiple=True,
+    help="Each subject's cluster, such as a village; several columns if it takes them all.",
+)
 @click.option("--blocks", metavar="COLUMN", help="The groups within which assignment was drawn.")
 @click.option(
     "--treated-assignment",
@@ -65,6 +71,9 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 )
 @click.option(
     "--control-assignment", metavar="LABEL", help="The control arm's label, to use two of several."
+)
+@click.option(
+    "--event", metavar="LABEL", help="The value of a binary outcome that counts as the event."
 )
 @click.option(
     "--blank-is-untreated", is_flag=True, default=None, help="Read a blank uptake as untreated."
@@ -96,21 +105,35 @@ def pilot_command(file: Path | None, as_json: bool, effect: float | None, **valu
     """Estimate the inputs of a plan from a pilot, and size a study that follows it.
 
     FILE is delimited text; or with the data extra, a workbook or a file of Stata, SPSS, SAS, R or
-    Parquet.
+    Parquet. It may be compressed, and - is standard input.
     """
     pilot = _estimates(file, values)
     p_z = values["p_z"] if values["p_z"] is not None else min(max(round(pilot.p_z, 2), 0.01), 0.99)
     design = Design(p_z=p_z, power=values["power"], alpha=values["alpha"])
     plans = follow_up(pilot, effect, design)
+    notes, counted_as = _notes(pilot, plans, effect, p_z), _counted_as(pilot)
     if as_json:
         check = check_bounds(pilot)
         extra = {"bounds": check and {**check._asdict(), "undercut": check.undercut}}
         fields = {name: x for name, x in asdict(pilot).items() if not name.startswith("_")}
+        # The JSON describes the trial, and is the same however the file spells its values.
+        del fields["counted_as"]
         print_json({**fields, **extra, "findings": findings(pilot), "follow_up": plans})
+        notes = counted_as + notes
     else:
-        parts = [*_tables(pilot), *map(paragraph, findings(pilot))]
+        parts = [*_tables(pilot), *map(paragraph, counted_as + findings(pilot))]
         click.echo("\n\n".join(parts + ([_plans(plans, design)] if plans else [])))
-    print_notes(_notes(pilot, plans, effect, p_z))
+    print_notes(notes)
+
+
+def _counted_as(pilot: Pilot) -> list[str]:
+    if not (values := pilot.counted_as):
+        return []
+    parts = [f"{values.treated} was taken as the treated arm"]
+    parts.append(f"{values.uptake} as uptake" if values.uptake else "uptake as a dose")
+    if values.event:
+        parts.append(f"{values.event} as the event")
+    return [f"The value {', '.join(parts[:-1])} and {parts[-1]}."]
 
 
 def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
@@ -134,16 +157,17 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
         covariates=_names(values["covariates"]),
         factors=_names(values["factors"]),
         blocks=values["blocks"],
-        cluster=values["cluster"],
+        cluster=_names(values["cluster"]),
         sheet=values["sheet"],
         decimal_mark=values["decimal_mark"],
+        blank_is_untreated=bool(values["blank_is_untreated"]),
     )
     said = Coding(
-        values["treated_assignment"],
-        values["control_assignment"],
-        values["treated_uptake"],
-        bool(values["blank_is_untreated"]),
-        _names(values["missing"]),
+        treated_assignment=values["treated_assignment"],
+        control_assignment=values["control_assignment"],
+        treated_uptake=values["treated_uptake"],
+        missing=_names(values["missing"]),
+        event=values["event"],
     )
     return pilot_from_file(file, layout, said)
 
@@ -180,6 +204,7 @@ def _tables(pilot: Pilot) -> list[str]:
         "R²_DW": pilot.r2_dw,
         "R²_YW": pilot.r2_yw,
         "2SLS with the covariates": pilot.late_adjusted,
+        "  its corrected SE": pilot.se_corrected,
         "  its robust SE": pilot.se_adjusted,
         "  its cluster-robust SE": pilot.se_cluster_adjusted,
         "clusters": pilot.clusters,
@@ -226,9 +251,8 @@ def _notes(pilot: Pilot, plans: list[Plan], effect: float | None, p_z: float) ->
             (pilot.late_per_unit, pilot.se_per_unit) if pilot.dose_range else (pilot.late, pilot.se)
         )
         if pilot.confounders or pilot.clusters:
-            span = pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1
-            adjusted = pilot.se_cluster_adjusted or pilot.se_adjusted
-            error = ((adjusted if pilot.confounders else pilot.se_cluster) or 0) / span
+            span = dose_span(pilot)
+            error = ((pilot.se_corrected if pilot.confounders else pilot.se_cluster) or 0) / span
             late = planned_on(pilot)[0] / span
         spread = (
             f" ({figure(late, 3)} with a standard error of {figure(error, 3)})" if error else ""
@@ -238,7 +262,7 @@ def _notes(pilot: Pilot, plans: list[Plan], effect: float | None, p_z: float) ->
             "smallest effect that matters with `effect`."
         )
     if pilot.regressors:
-        notes.append("The sizes use adjusted R² values, which allow for the number of covariates.")
+        notes.append("The sizes use adjusted R² values, which leave out what is fitted by chance.")
     notes += dict.fromkeys(note for plan in plans for note in plan.notes)
     if p_z != 0.5:
         notes.append(

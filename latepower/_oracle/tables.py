@@ -97,7 +97,7 @@ def _by_our_names(table: Table) -> dict[str, Column]:
 def _values(name: str, column: Column) -> list[Value]:
     """None where a cell is missing."""
     if name not in _WORDS:
-        column = column.as_numbers()
+        column = column.as_plain_text()
         if column.is_text.any():
             raise column.complaint(column.is_text, "is not a number")
         return [None if math.isnan(x) else x for x in column.numbers.tolist()]
@@ -114,7 +114,7 @@ def _values(name: str, column: Column) -> list[Value]:
 
 
 def _replies(column: Column) -> Iterator[Reply]:
-    column = column.as_numbers()
+    column = column.as_plain_text()
     for index, (value, missing) in enumerate(
         zip(column.numbers.tolist(), column.missing.tolist(), strict=True)
     ):

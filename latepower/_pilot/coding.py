@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._pilot.labels import TREATED, UNTREATED, Levels
+from latepower._pilot.direction import contradicts, plain_meaning, yes_levels
+from latepower._pilot.labels import Levels, label
 from latepower._pilot.trial import Coding
 from latepower._simulation.estimator import Array
+from latepower._tables.cells import Mask
 from latepower._tables.columns import Column
 from latepower._text import quoted
 
-MOST_LEVELS = 200
 # A column with more unlabelled values than this, and than labelled ones, is a measurement.
 _MOST_UNLABELLED = 10
+# An outcome with more values than this is not looked at for labels of yes and no.
+_MOST_ANSWERS = 10
 _LARGEST = 1e100
 _IF_MISSING = ". If it marks a missing value, say so with `missing`"
 
@@ -23,31 +26,100 @@ class Measurement(NamedTuple):
     values: Array
 
 
-def outcome_values(column: Column) -> Array:
-    column = column.as_numbers()
-    if column.is_text.all() and (flags := _recognised(Levels.of(column))) is not None:
-        return flags
-    return _numbers(column)
+class Variable(NamedTuple):
+    """The values of a column. For one of 0 and 1, `yes` says what was counted as 1."""
+
+    values: Array
+    yes: str | None = None
+    notes: tuple[str, ...] = ()
 
 
-def assignment_values(column: Column, coding: Coding) -> Array:
+def outcome_variable(column: Column, coding: Coding) -> Variable:
+    if coding.event is None and not _may_be_binary(column):
+        return Variable(_numbers(column))
+    levels = Levels.of(column)
+    if coding.event is not None or column.is_text.any():
+        return _indicator(column, levels, "outcome", coding.event)
+    if len(levels.names) > 2:
+        if _has_yes_below_no(levels):
+            raise _third_value(column, levels, "outcome")
+        return Variable(_numbers(column))
+    if levels.names == levels.values and yes_levels(levels) is None:
+        return Variable(_numbers(column))
+    if yes_levels(levels) is None and len(levels.names) == 2:
+        return _by_higher_code(column, levels)
+    return _indicator(column, levels, "outcome", None)
+
+
+def _may_be_binary(column: Column) -> bool:
+    if column.is_text.mean() <= 0.5 and column.is_text.any():
+        # A word among a few numbers is a slip or a code, unless it is one of just two values.
+        return len(np.unique(column.numbers[~column.is_text])) == 1
+    values = column.cells.codes if column.is_text.any() else column.numbers
+    if len(np.unique(values[:1000])) > 2 * _MOST_ANSWERS:
+        return False
+    return len(Levels.of(column).names) <= _MOST_ANSWERS
+
+
+def _has_yes_below_no(levels: Levels) -> bool:
+    """Return True if the codes, read as amounts, would turn yes and no round."""
+    pairs = zip(map(plain_meaning, levels.names), map(float, levels.values), strict=True)
+    codes = dict(pairs)
+    return 1 in codes and -1 in codes and codes[1] < codes[-1]
+
+
+def _by_higher_code(column: Column, levels: Levels) -> Variable:
+    """Return a labelled outcome whose labels do not say which of its two values is the event."""
+    higher = max(levels.values, key=float)
+    if contradicts(levels, [value == higher for value in levels.values]):
+        raise _which_is_it(levels, "outcome")
+    variable = _indicator(column, levels, "outcome", levels.names[levels.values.index(higher)])
+    note = (
+        f"The outcome has two values, and the one with the higher code, {variable.yes}, was "
+        "counted as the event. To count the other, name it with `event`."
+    )
+    return variable._replace(notes=(note,))
+
+
+def assignment_variable(column: Column, coding: Coding) -> Variable:
     levels = Levels.of(column)
     if coding.treated_assignment is None and coding.control_assignment is not None:
-        return np.asarray(
-            levels.codes != levels.find(coding.control_assignment, "control_assignment"), float
-        )
-    remedy = ". For two arms of several, give `treated_assignment` and `control_assignment`"
-    return _indicator(column, levels, "assignment", coding.treated_assignment, remedy)
+        control = levels.find(coding.control_assignment, "control_assignment")
+        return _variable(column, levels.codes != control)
+    return _indicator(column, levels, "assignment", coding.treated_assignment)
 
 
-def uptake_values(column: Column, coding: Coding) -> Array:
-    """0 and 1 for two labels. Three or more numbers are doses, unless two say yes and no."""
-    levels = Levels.of(column)
-    numeric = len(np.unique(column.numbers[~column.is_text])) > 2
-    worded = set(levels.names) - set(levels.values if not column.cells.categorical else "01")
-    if coding.treated_uptake is None and numeric and not (worded & TREATED and worded & UNTREATED):
-        return _numbers(column.as_numbers())
-    return _indicator(column, levels, "uptake", coding.treated_uptake, "")
+def uptake_variable(column: Column, coding: Coding) -> Variable:
+    """Return 0 and 1 for two labels. Three or more numbers are doses, unless two say yes and no.
+
+    A cell that is still missing is a blank that the user asked to have read as untreated.
+    """
+    values, recorded = np.zeros(len(column.lines)), column.select(~column.missing)
+    if not len(recorded.lines):
+        return Variable(values)
+    levels = Levels.of(recorded)
+    amounts = set(np.unique(recorded.numbers[~recorded.is_text]).tolist())
+    if column.missing.any():
+        amounts.add(0.0)
+    says_yes_and_no = {1, -1} <= set(map(plain_meaning, levels.names[:1000]))
+    if coding.treated_uptake is None and len(amounts) > 2 and not says_yes_and_no:
+        variable = Variable(_numbers(recorded))
+    elif len(levels.names) == 1 and column.missing.any():
+        variable = _beside_blanks(recorded, levels, coding.treated_uptake)
+    else:
+        variable = _indicator(recorded, levels, "uptake", coding.treated_uptake)
+    values[~column.missing] = variable.values
+    return variable._replace(values=values)
+
+
+def _beside_blanks(column: Column, levels: Levels, named: object) -> Variable:
+    """Return an uptake that has one value wherever it is not blank."""
+    if named is not None:
+        levels.find(named, "treated_uptake")
+    is_yes = [True] if named is not None or levels.names == ["y"] else yes_levels(levels)
+    if is_yes is None:
+        raise _which_is_it(levels, "uptake")
+    return _variable(column, np.array(is_yes)[levels.codes])
 
 
 def is_categorical(column: Column) -> bool:
@@ -60,45 +132,68 @@ def is_categorical(column: Column) -> bool:
     return bool(labelled.any() and (~labelled).sum() <= max(_MOST_UNLABELLED, labelled.sum()))
 
 
-def covariate_values(column: Column) -> Measurement | Levels:
-    if not is_categorical(column):
-        return Measurement(
-            column.name, _numbers(column, ", or if the column has labels, `factors`")
-        )
-    levels = Levels.of(column)
-    if len(levels.names) > MOST_LEVELS:
-        raise InputError(
-            f"covariate {quoted(column.name)} is text with {len(levels.names):,} different values, "
-            f"such as {quoted(levels.names[0])}; the limit is {MOST_LEVELS}"
-        )
-    return levels
+def measurement(column: Column) -> Measurement:
+    return Measurement(column.name, _numbers(column, ", or if the column has labels, `factors`"))
 
 
 def _numbers(column: Column, alternative: str = "") -> Array:
-    if (text := np.isnan(column.numbers)).any():
-        remedy = _IF_MISSING + alternative
-        raise column.complaint(text, "is text in a numeric column", remedy)
+    is_text = np.isnan(column.numbers)
+    if is_text.mean() > 0.5:
+        cause = "is text, as most of this column is"
+        raise column.complaint(is_text, cause, ". Write plain numbers there, without units")
+    if is_text.any():
+        raise column.complaint(is_text, "is text in a numeric column", _IF_MISSING + alternative)
     if (huge := np.abs(column.numbers) > _LARGEST).any():
         raise column.complaint(huge, f"is not a finite number under {_LARGEST:g}")
     return column.numbers
 
 
-def _recognised(levels: Levels) -> Array | None:
-    treated = levels.treated()
-    return None if treated is None else np.array(treated, float)[levels.codes]
-
-
-def _indicator(column: Column, levels: Levels, role: str, treated: object, remedy: str) -> Array:
-    if treated is None and (flags := _recognised(levels)) is not None:
-        return flags
+def _indicator(column: Column, levels: Levels, role: str, named: object) -> Variable:
+    """Return 1 for the level that the user named, or else for those that plainly mean yes."""
+    if named is None and (is_yes := yes_levels(levels)) is not None:
+        variable = _variable(column, np.array(is_yes)[levels.codes])
+        if ("0", True) not in zip(levels.values, is_yes, strict=True):
+            return variable
+        note = f"In {quoted(column.name)}, the labels were followed and not the codes 0 and 1."
+        return variable._replace(notes=(note,))
     if len(levels.names) > 2:
-        plain = np.isin(levels.names, [*TREATED, *UNTREATED])
-        common = np.lexsort((-np.bincount(levels.codes), ~plain))[:2]
-        pair = " and ".join(quoted(levels.names[place]) for place in common)
-        cause = f"is a third value of {role}, beside {pair}"
-        raise column.complaint(~np.isin(levels.codes, common), cause, _IF_MISSING + remedy)
+        raise _third_value(column, levels, role)
     if len(levels.names) == 1:
-        return np.zeros(len(levels.codes))
-    if treated is None:
-        raise InputError(f"{levels.described}: which is treated? Say so with `treated_{role}`")
-    return np.asarray(levels.codes == levels.find(treated, f"treated_{role}"), float)
+        return Variable(np.zeros(len(levels.codes)))
+    if named is None:
+        raise _which_is_it(levels, role)
+    return _variable(column, levels.codes == levels.find(named, _argument(role)))
+
+
+def _variable(column: Column, is_yes: Mask) -> Variable:
+    spellings = []
+    if is_yes.any():
+        rows = column.select(is_yes)
+        levels = Levels.of(rows)
+        for place, value in enumerate(levels.values):
+            text = rows.cell(int(np.argmax(levels.codes == place)))
+            is_labelled = levels.names[place] != value and label(text) != value
+            spellings.append(
+                f"{quoted(text)} (code {quoted(value)})" if is_labelled else quoted(text)
+            )
+    return Variable(is_yes.astype(float), " or ".join(spellings) or None)
+
+
+def _argument(role: str) -> str:
+    return "event" if role == "outcome" else f"treated_{role}"
+
+
+def _which_is_it(levels: Levels, role: str) -> InputError:
+    what = "the event" if role == "outcome" else "treated"
+    return InputError(f"{levels.described}: which is {what}? Say so with `{_argument(role)}`")
+
+
+def _third_value(column: Column, levels: Levels, role: str) -> InputError:
+    is_plain = np.array([x in ("0", "1") or plain_meaning(x) != 0 for x in levels.names])
+    usual = np.lexsort((-np.bincount(levels.codes), ~is_plain))[:2]
+    pair = " and ".join(quoted(levels.names[place]) for place in usual)
+    remedy = _IF_MISSING
+    if role == "assignment":
+        remedy += ". For two arms of several, give `treated_assignment` and `control_assignment`"
+    cause = f"is a third value of {role}, beside {pair}"
+    return column.complaint(~np.isin(levels.codes, usual), cause, remedy)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from latepower._errors import InputError
 from latepower._pilot.analysis import analyse
-from latepower._pilot.design import possible_clusters
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding, Trial
+from latepower._pilot.unused_columns import complete_columns, possible_clusters
 from latepower._tables.columns import Column, Role
 from latepower._tables.reader import Request, read_table
 from latepower._tables.sheets import key
@@ -27,46 +28,75 @@ class Layout:
     covariates: Sequence[str] = ()
     factors: Sequence[str] = ()
     blocks: str | None = None
-    cluster: str | None = None
+    cluster: Sequence[str] = ()
     sheet: str | None = None
     decimal_mark: str | None = None
+    blank_is_untreated: bool = False
 
 
 def pilot_from_file(path: Path, layout: Layout, said: Coding) -> Pilot:
     measured = [x for x in layout.covariates if key(x) not in map(key, layout.factors)]
     names = [layout.outcome, layout.uptake, layout.assignment, *measured, *layout.factors]
+    _refuse_repeats(names, layout)
+    groups = [*layout.cluster] if layout.blocks is None else [layout.blocks, *layout.cluster]
+    roles: dict[str, Role] = dict.fromkeys(names, "either")
+    roles |= dict.fromkeys(layout.factors, "label")
+    roles |= {name: "label" for name in groups if key(name) not in map(key, names)}
+    roles[layout.outcome] = "number"
+    request = Request(
+        roles,
+        required=names + groups,
+        most_rows=MOST_ROWS,
+        decimal_mark=layout.decimal_mark,
+        sheet=layout.sheet,
+        missing=said.missing,
+        extra_headers=True,
+        money=True,
+    )
+    table = read_table(path, request)
+
+    def column(name: str) -> Column:
+        return table.columns[key(name)]
+
+    trial = Trial(
+        outcome=column(layout.outcome),
+        uptake=column(layout.uptake),
+        assignment=column(layout.assignment),
+        covariates=[*map(column, measured), *(_as_labels(column(x)) for x in layout.factors)],
+        blocks=None if layout.blocks is None else column(layout.blocks),
+        cluster=[column(name) for name in layout.cluster],
+        blank_is_untreated=layout.blank_is_untreated,
+    )
+    responses = [trial.outcome.name, trial.uptake.name]
+    not_parents = [*responses, trial.assignment.name, *(x.name for x in trial.cluster)]
+    pilot = analyse(trial, said, partial(complete_columns, table.sheet, not_parents))
+    notes = [*table.notes, *pilot.notes]
+    if not trial.cluster and (found := possible_clusters(table.sheet, trial.assignment, responses)):
+        notes.append(
+            f"Assignment hardly ever varies within a value of {' or '.join(map(quoted, found))}. "
+            "If whole groups were assigned, name them with `cluster`: without it, the errors and "
+            "the sizes here can be far too small."
+        )
+    return replace(pilot, notes=tuple(notes))
+
+
+def _refuse_repeats(names: Sequence[str], layout: Layout) -> None:
+    """`names` are the outcome, uptake, assignment and the covariates."""
     keys = [key(name) for name in names]
     for place, name in enumerate(keys):
         # Uptake may be assignment itself, in a trial where everyone complied.
         if name in keys[:place] and (place != 2 or name == keys[0]):
             raise InputError(f"column {quoted(names[place])} is given twice")
-    roles: dict[str, Role] = dict.fromkeys(names, "either")
-    roles |= dict.fromkeys(layout.factors, "label")
-    groups = [x for x in (layout.blocks, layout.cluster) if x is not None]
-    for name in (x for x in groups if key(x) in keys[:3]):
-        raise InputError(f"column {quoted(name)} is given twice")
+    # Assignment may be one of several cluster columns, where the ids restart in each arm.
+    reserved = {*keys[:3]} - {keys[2]} if len(layout.cluster) > 1 else {*keys[:3]}
+    for name in layout.cluster:
+        if key(name) in reserved:
+            raise InputError(f"column {quoted(name)} is given twice")
+        reserved.add(key(name))
+    if layout.blocks is not None and key(layout.blocks) in keys[:3]:
+        raise InputError(f"column {quoted(layout.blocks)} is given twice")
     if layout.blocks is not None and key(layout.blocks) in keys:
         raise InputError(f"`blocks` adjusts for {quoted(layout.blocks)}; it is given twice")
-    roles |= {name: "label" for name in groups if key(name) not in keys}
-    roles[layout.outcome] = "number"
-    request = Request(
-        roles, names + groups, MOST_ROWS, layout.decimal_mark, layout.sheet, said.missing, True
-    )
-    table = read_table(path, request)
-    outcome, uptake, assignment, *covariates = (table.columns[name] for name in keys)
-    covariates[len(measured) :] = map(_as_labels, covariates[len(measured) :])
-    named = (None if x is None else table.columns[key(x)] for x in (layout.blocks, layout.cluster))
-    pilot = analyse(Trial(outcome, uptake, assignment, covariates, *named), said)
-    notes = [*table.notes, *pilot.notes]
-    if layout.cluster is None:
-        own = (outcome.name, uptake.name)
-        suspects = possible_clusters(table.sheet, assignment, own)
-        notes += [
-            f"Assignment never varies within a value of {' or '.join(map(quoted, suspects))}. If "
-            "whole groups were assigned, name them with `cluster`: without it, the errors and the "
-            "sizes here can be far too small."
-        ] * bool(suspects)
-    return replace(pilot, notes=tuple(notes))
 
 
 def _as_labels(column: Column) -> Column:

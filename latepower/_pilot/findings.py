@@ -14,6 +14,8 @@ from latepower._planning.choice import Choice
 from latepower._planning.kinds import has_equal_arms
 from latepower._text import counted, figure, quoted
 
+_NOTABLE_CORRECTION = 1.05
+
 
 class BoundCheck(NamedTuple):
     """The trial's own |LATE| / SE, and what each bound promises for it at the trial's design."""
@@ -66,6 +68,8 @@ def findings(pilot: Pilot) -> list[str]:
     found = [_doses(pilot)] if pilot.dose_range else [_ordering(pilot), _variances(pilot)]
     if pilot.confounders:
         found = [_confounded(pilot)]
+    if correction := _correction(pilot):
+        found.insert(0, correction)
     if pilot.clusters:
         found.append(_clusters(pilot))
     elif not pilot.confounders and (check := check_bounds(pilot)):
@@ -76,6 +80,20 @@ def findings(pilot: Pilot) -> list[str]:
             "is divided by it are poorly estimated."
         )
     return found
+
+
+def _correction(pilot: Pilot) -> str | None:
+    uncorrected = pilot.se_cluster_adjusted or pilot.se_adjusted
+    if not uncorrected or not pilot.se_corrected or not pilot.df_corrected:
+        return None
+    if pilot.se_corrected < _NOTABLE_CORRECTION * uncorrected:
+        return None
+    return (
+        f"Report the adjusted estimate with its corrected standard error, "
+        f"{figure(pilot.se_corrected, 3)}, and a t interval on {pilot.df_corrected:,} degrees of "
+        f"freedom. The uncorrected one, {figure(uncorrected, 3)}, is too small, because the blocks "
+        "and covariates absorb part of the noise."
+    )
 
 
 def _confounded(pilot: Pilot) -> str:
@@ -90,7 +108,7 @@ def _confounded(pilot: Pilot) -> str:
 def _clusters(pilot: Pilot) -> str:
     if not pilot.cluster_assigned:
         return (
-            "Some clusters hold both arms, so the design is not cluster-assigned. The errors allow "
+            "Many clusters hold both arms, so the design is not cluster-assigned. The errors allow "
             "for the clusters; the plans assign subjects one by one."
         )
     text = (

@@ -14,6 +14,8 @@ from latepower._planning.inputs import written
 from latepower._planning.kinds import has_equal_arms
 from latepower_spec.keywords import KEYWORDS
 
+_LARGEST_R2 = 0.99999
+
 
 class Plan(NamedTuple):
     name: str
@@ -30,13 +32,12 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]
     """`targets` has power, alpha and p_z. With doses, `effect` is for one unit."""
     if pilot.outcome_sd is None:
         return []
-    span = pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1
     # The estimates are rounded first, so that the printed command gives exactly the printed N.
     late, compliance = planned_on(pilot)
     if compliance <= 0:
         raise InputError("the first stage is negative once the blocks are held fixed")
     base = targets._replace(
-        effect=_rounded(late) if effect is None else effect * span,
+        effect=_rounded(late) if effect is None else effect * dose_span(pilot),
         outcome_sd=_rounded(pilot.outcome_sd),
         compliance=min(_rounded(compliance), 1.0),
     )
@@ -66,12 +67,13 @@ def planned_on(pilot: Pilot) -> tuple[float, float]:
     return pilot.late, pilot.compliance
 
 
+def dose_span(pilot: Pilot) -> float:
+    """Return the number of units from the lowest dose to the highest, or 1 without doses."""
+    return pilot.dose_range[1] - pilot.dose_range[0] if pilot.dose_range else 1.0
+
+
 def is_clustered(pilot: Pilot) -> bool:
-    return (
-        bool(pilot.cluster_assigned)
-        and pilot.icc is not None
-        and _rounded(pilot.cluster_size or 1) > 1
-    )
+    return bool(pilot.cluster_assigned) and _rounded(pilot.cluster_size or 1) > 1
 
 
 def _correlations(pilot: Pilot, errors: float) -> Keywords:
@@ -88,12 +90,12 @@ def _correlations(pilot: Pilot, errors: float) -> Keywords:
 def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
     yield "paper", "the paper's bound", base
     fits: Keywords = {
-        "r2_dw": _adjusted(pilot.r2_dw, pilot),
-        "r2_yw": _adjusted(pilot.r2_yw, pilot),
+        "r2_dw": min(_rounded(pilot.r2_dw_planned or 0), _LARGEST_R2),
+        "r2_yw": min(_rounded(pilot.r2_yw_planned or 0), _LARGEST_R2),
     }
     if is_clustered(pilot):
         upper = base._replace(**_correlations(pilot, 2))
-        yield "paper_upper_icc", "the paper's, with both ICCs two errors higher", upper
+        yield "paper_upper_icc", "the paper's, with both ICCs raised by two standard errors", upper
         fits["covariate_count"] = float(pilot.cluster_regressors * any(fits.values()))
     if any(fits.values()):
         yield "paper_covariates", "the paper's, with the covariates", base._replace(**fits)
@@ -119,14 +121,6 @@ def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
         if is_clustered(pilot) and not has_equal_arms(base.p_z):
             rates = rates._replace(variance_ratio=math.inf)
         yield "sharp_binary", f"{title}, for a binary outcome", rates
-
-
-def _adjusted(share: float | None, pilot: Pilot) -> float:
-    """The adjusted R². The plain one credits even pure noise, and so would ask for too few."""
-    if not share:
-        return 0.0
-    freedom = pilot.n - 2 - pilot.regressors
-    return min(max(_rounded(1 - (1 - share) * (pilot.n - 2) / freedom), 0.0), 0.99999)
 
 
 def _rounded(value: float) -> float:

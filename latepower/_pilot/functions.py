@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +17,11 @@ from latepower._planning.inputs import number
 from latepower._simulation.population import whole_number
 from latepower._tables.cells import Cells
 from latepower._tables.columns import Column
+from latepower._tables.money import without_currency
 from latepower._text import quoted
 from latepower_spec.keywords import Domain
 
+Columns = Mapping[str, ArrayLike] | ArrayLike
 _MEAN = Domain(-1e100, 1e100, "a finite number for every cell that is not empty")
 _RATE = Domain(0, 1, "in [0, 1] for a binary outcome", has_low=True, has_high=True)
 
@@ -34,12 +37,14 @@ def pilot(
     control_assignment: object = None,
     missing: Iterable[object] | float | str = (),
     blank_is_untreated: bool = False,
-    cluster: ArrayLike | None = None,
+    cluster: Mapping[str, ArrayLike] | ArrayLike | None = None,
     blocks: ArrayLike | None = None,
+    event: object = None,
 ) -> Pilot:
     """Planning inputs from unit-level data. Rows with a missing value are dropped and counted.
 
-    :param outcome: a list, an array or a data frame's column. Columns are matched by position.
+    :param outcome: a list, an array or a data frame's column, of numbers or of two words. Columns
+        are matched by position.
     :param uptake: 0/1, true/false, yes/no or treatment/control; or three or more numeric doses.
     :param assignment: the same pairs of labels.
     :param covariates: a data frame, a mapping from names to columns, or an array with one row for
@@ -51,20 +56,28 @@ def pilot(
     :param missing: further values that mean missing in every column, such as ``[-99, "UNK"]``.
     :param blank_is_untreated: read a blank uptake as not taking the treatment.
     :param cluster: each subject's cluster, for cluster-robust errors and intraclass correlations.
+        If it takes several columns to identify a cluster, give them as for `covariates`.
     :param blocks: each subject's block. There may be any number, and the estimate adjusts for them.
+    :param event: the value of a binary outcome that counts as the event, if that is not obvious.
     """
     listed = isinstance(missing, Iterable) and not isinstance(missing, str)
     codes = [str(code) for code in (missing if listed else [missing])]  # type: ignore[union-attr]
-    given = [("outcome", outcome), ("uptake", uptake), ("assignment", assignment)]
-    columns = [_column(name, values, codes) for name, values in given + _named(covariates)]
-    named = (("blocks", blocks), ("cluster", cluster))
-    groups = (None if values is None else _column(name, values, codes) for name, values in named)
-    trial = Trial(columns[0], columns[1], columns[2], columns[3:], *groups)
+    outcome_cells, notes = without_currency("outcome", Cells.of_array("outcome", outcome))
+    trial = Trial(
+        outcome=_read("outcome", outcome_cells, codes),
+        uptake=_column("uptake", uptake, codes),
+        assignment=_column("assignment", assignment, codes),
+        covariates=[_column(*named, codes) for named in _named("covariate", covariates)],
+        blocks=None if blocks is None else _column("blocks", blocks, codes),
+        cluster=[_column(*named, codes) for named in _cluster_columns(cluster)],
+        blank_is_untreated=blank_is_untreated,
+    )
     if len({len(column.numbers) for column in trial}) > 1:
         lengths = ", ".join(f"{quoted(column.name)} {len(column.numbers)}" for column in trial)
         raise InputError(f"the columns differ in length: {lengths}")
-    said = Coding(treated_assignment, control_assignment, treated_uptake, blank_is_untreated, codes)
-    return analyse(trial, said)
+    said = Coding(treated_assignment, control_assignment, treated_uptake, codes, event)
+    result = analyse(trial, said)
+    return replace(result, notes=(*notes, *result.notes))
 
 
 def pilot_from_cells(
@@ -102,15 +115,27 @@ def pilot_from_cells(
 
 
 def _column(name: str, values: ArrayLike, missing: list[str]) -> Column:
-    cells = Cells.of_array(name, values)
+    return _read(name, Cells.of_array(name, values), missing)
+
+
+def _read(name: str, cells: Cells, missing: list[str]) -> Column:
     return Column.read(name, cells, np.arange(1, len(cells.numbers) + 1), codes=missing)
 
 
-def _named(covariates: Mapping[str, ArrayLike] | ArrayLike | None) -> list[tuple[str, ArrayLike]]:
-    if covariates is None:
+def _cluster_columns(cluster: Columns | None) -> list[tuple[str, ArrayLike]]:
+    if cluster is None:
         return []
-    if hasattr(covariates, "items") and getattr(covariates, "ndim", 2) == 2:
-        return [(str(name), values) for name, values in covariates.items()]
-    matrix = np.asanyarray(covariates)
-    columns = matrix.T if matrix.ndim == 2 else [matrix]
-    return [(f"covariate {place}", column) for place, column in enumerate(columns, start=1)]
+    is_one_column = not isinstance(cluster, Mapping) and getattr(cluster, "ndim", 1) == 1
+    return (
+        [("cluster", cast("ArrayLike", cluster))] if is_one_column else _named("cluster", cluster)
+    )
+
+
+def _named(role: str, columns: Columns | None) -> list[tuple[str, ArrayLike]]:
+    if columns is None:
+        return []
+    if hasattr(columns, "items") and getattr(columns, "ndim", 2) == 2:
+        return [(str(name), values) for name, values in columns.items()]
+    matrix = np.asanyarray(columns)
+    each = matrix.T if matrix.ndim == 2 else [matrix]
+    return [(f"{role} {place}", column) for place, column in enumerate(each, start=1)]

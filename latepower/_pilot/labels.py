@@ -1,19 +1,25 @@
 """The distinct values of a column, under the names that a user knows them by."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._tables.cells import NO_WORD, Integers
+from latepower._tables.cells import NO_WORD, Integers, number_as_text
 from latepower._tables.columns import Column
 from latepower._text import quoted
 
-TREATED = {"1", "true", "yes", "treatment", "treated"}
-UNTREATED = {"0", "false", "no", "control"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+# Dashes and apostrophes that word processors substitute, and characters that have no width
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019\u02bc", "'")
+    | dict.fromkeys("\xad\u200b\u200e\u200f\u2060\ufeff", "")
+)
 
 
 class Levels(NamedTuple):
@@ -26,52 +32,90 @@ class Levels(NamedTuple):
 
     @classmethod
     def of(cls, column: Column) -> "Levels":
-        """Words match whatever their case, and 1 matches 1.0. Two values with one label differ."""
-        cells, places = column.cells, dict[str, int]()
-        worded, codes = cells.codes != NO_WORD, np.zeros(len(cells.codes), np.int64)
-        used, inverse = np.unique(cells.codes[worded], return_inverse=True)
+        """Return the levels of a column such as assignment. For ids, see `identifiers`.
+
+        Words match whatever their case, and 1 matches 1.0. Two values with one label differ.
+        """
+        spellings, codes = distinct_spellings(column)
         # A word such as 1,0 has been read with the file's own decimal mark.
-        read = np.full(len(cells.words), np.nan)
-        read[cells.codes[worded]] = column.numbers[worded]
-        spelt = [
-            cells.words[x] if np.isnan(read[x]) or "," not in cells.words[x] else read[x]
-            for x in used
+        numbers = np.full(len(spellings), np.nan)
+        numbers[codes] = column.numbers
+        values = [
+            label(number if "," in spelling and not np.isnan(number) else spelling)
+            for spelling, number in zip(spellings, numbers.tolist(), strict=True)
         ]
-        words = [places.setdefault(label(word), len(places)) for word in spelt]
-        codes[worded] = np.array(words, np.int64)[inverse]
-        numbers, inverse = np.unique(cells.numbers[~worded], return_inverse=True)
-        typed = [places.setdefault(label(number), len(places)) for number in numbers.tolist()]
-        codes[~worded] = np.array(typed, np.int64)[inverse]
-        named = {label(value): label(text) for value, text in cells.labels.items()}
-        names = [named.get(value, value) for value in places]
-        # The codes of categories are not the user's.
-        return cls(column.name, names, names if cells.categorical else list(places), codes)
+        values, places = distinct(values)
+        named = {label(value): label(text) for value, text in value_labels(column).items()}
+        names = [named.get(value, value) for value in values]
+        return cls(column.name, names, values, places[codes])
 
     @property
     def described(self) -> str:
-        more = f" and {len(self.names) - 6:,} more" * (len(self.names) > 6)
-        listed = (" and " if len(self.names) == 2 else ", ").join(map(quoted, self.names[:6]))
-        return f"the column {quoted(self.column)} holds {listed}{more}"
+        separator = " and " if len(self.names) == 2 else ", "
+        listed = separator.join(map(quoted, self.names[:6]))
+        if len(self.names) > 6:
+            listed += f" and {len(self.names) - 6:,} more"
+        return f"the column {quoted(self.column)} holds {listed}"
 
     def find(self, wanted: object, argument: str) -> int:
+        """Return the place of the level that the user named in this argument."""
         for spellings in (self.names, self.values):
             if spellings.count(label(wanted)) == 1:
                 return spellings.index(label(wanted))
         raise InputError(f"`{argument}` is {quoted(wanted)}, but {self.described}")
 
-    def treated(self) -> list[bool] | None:
-        """For each level, if its labels say so plainly, or else its values do."""
-        for spellings in (self.names, self.values):
-            if set(spellings) <= TREATED | UNTREATED:
-                return [name in TREATED for name in spellings]
-        return None
+
+def distinct_spellings(column: Column) -> tuple[list[str], Integers]:
+    """Return each way in which a value is written, and each row's place among them."""
+    cells = column.cells
+    is_word = cells.codes != NO_WORD
+    is_used = np.bincount(cells.codes[is_word], minlength=len(cells.words)) > 0
+    words = [cells.spellings[place] for place in np.flatnonzero(is_used).tolist()]
+    numbers, number_places = np.unique(cells.numbers[~is_word], return_inverse=True)
+    codes = np.zeros(len(is_word), np.int64)
+    codes[is_word] = (np.cumsum(is_used) - 1)[cells.codes[is_word]]
+    codes[~is_word] = len(words) + number_places
+    spellings, places = distinct([*words, *map(_exactly, numbers.tolist())])
+    return spellings, places[codes]
+
+
+def _exactly(number: float) -> str:
+    text = number_as_text(number)
+    return text if float(text) == number else repr(number)
+
+
+def distinct(texts: Sequence[str]) -> tuple[list[str], Integers]:
+    """Return the different texts in order of appearance, and the place of each text among them."""
+    places: dict[str, int] = {}
+    codes = np.array([places.setdefault(text, len(places)) for text in texts], np.int64)
+    return list(places), codes
+
+
+def value_labels(column: Column) -> dict[str, str]:
+    """Return the labels that the file gives to its values, without any that are blank."""
+    cells = column.cells
+    labels = {_exactly(value): text for value, text in cells.labels.items()}
+    return {value: text for value, text in (labels | dict(cells.word_labels)).items() if text}
+
+
+def as_it_looks(text: str) -> str:
+    """Return one spelling for all that look alike: they differ in spaces or in Unicode form."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
+    return " ".join(text.split())
+
+
+def as_a_number(text: str) -> str:
+    """Return one spelling for all ways to write a number, and any other text as it is."""
+    if not _NUMBER.fullmatch(text):
+        return text
+    digits = f"{Decimal(text):f}"
+    if "." in digits:
+        digits = digits.rstrip("0").rstrip(".")
+    return "0" if digits == "-0" else digits
 
 
 def label(value: object) -> str:
-    text = str(int(value) if isinstance(value, bool | np.bool_) else value).strip()
-    with suppress(InvalidOperation):
-        if (number := Decimal(text)).is_finite() and abs(number.adjusted()) < 30:
-            return (
-                f"{number:f}".rstrip("0").rstrip(".") if number != int(number) else str(int(number))
-            )
-    return text.casefold()
+    """Return the form in which a value is compared with another."""
+    text = str(int(value) if isinstance(value, bool | np.bool_) else value)
+    return as_a_number(as_it_looks(text)).casefold()

@@ -23,15 +23,35 @@ MOST_CELLS = 3 * 10**8
 _CELLS_AT_ONCE = 2**19
 
 
-class Adjusted(NamedTuple):
-    """The residuals are those on the covariates alone."""
+class Residuals(NamedTuple):
+    """What the blocks and covariates leave of the outcome, uptake and assignment."""
 
+    y: Array
+    d: Array
+    z: Array
+
+    @classmethod
+    def about_means(cls, y: Array, d: Array, z: Array) -> "Residuals":
+        return cls(y - y.mean(), d - d.mean(), z - z.mean())
+
+    @property
+    def late(self) -> float:
+        return float(self.z @ self.y / (self.z @ self.d))
+
+    def scores(self, units: Integers) -> Array:
+        """Return each unit's part in the estimate's error."""
+        return np.bincount(units, self.z * (self.y - self.late * self.d)) / abs(self.z @ self.d)
+
+    def robust_error(self, units: Integers) -> float:
+        """Return the standard error for independent units, with no small-sample correction."""
+        return float(np.linalg.norm(self.scores(units)))
+
+
+class Adjusted(NamedTuple):
     regressors: int
     r2_dw: float
     r2_yw: float
-    late: float
-    se: float
-    residuals: tuple[Array, Array, Array]
+    residuals: Residuals
 
 
 class _Regressor(NamedTuple):
@@ -46,9 +66,13 @@ class _Regressor(NamedTuple):
         return np.asarray(values if self.level is None else values == self.level, float)
 
 
-def adjust(y: Array, d: Array, z: Array, covariates: Sequence[Measurement | Levels]) -> Adjusted:
+def largest_factor(covariates: Sequence[Measurement | Levels]) -> Levels | None:
     factors = [x for x in covariates if isinstance(x, Levels) and len(x.names) > 1]
-    absorbed = max(factors, key=lambda factor: len(factor.names), default=None)
+    return max(factors, key=lambda factor: len(factor.names), default=None)
+
+
+def adjust(y: Array, d: Array, z: Array, covariates: Sequence[Measurement | Levels]) -> Adjusted:
+    absorbed = largest_factor(covariates)
     others = [x for each in covariates if each is not absorbed for x in _regressors(each)]
     count = len(others) + (len(absorbed.names) - 1 if absorbed else 0)
     if len(y) <= count + 2:
@@ -63,9 +87,7 @@ def adjust(y: Array, d: Array, z: Array, covariates: Sequence[Measurement | Leve
     r2_dw = _share_explained("uptake", centred[1], centred[2], d, z)
     if z @ d == 0:
         raise InputError("there is no first stage once the covariates are held fixed")
-    late = float(z @ y / (z @ d))
-    error = float(np.linalg.norm(z * (y - late * d)) / abs(z @ d))
-    return Adjusted(count, r2_dw, r2_yw, late, error, (y, d, z))
+    return Adjusted(count, r2_dw, r2_yw, Residuals(y, d, z))
 
 
 def _regressors(covariate: Measurement | Levels) -> list[_Regressor]:

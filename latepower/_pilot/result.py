@@ -5,6 +5,15 @@ from dataclasses import dataclass, field
 from latepower._pilot.strata import Cell, Strata
 
 
+@dataclass(frozen=True)
+class CountedAs:
+    """The values that were counted as 1, in quotes. A column of amounts has none."""
+
+    treated: str | None
+    uptake: str | None
+    event: str | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pilot:
     """What a trial says about the inputs of a plan. None marks what its data cannot give.
@@ -20,15 +29,23 @@ class Pilot:
     the strata, with whether the `covariance_condition` holds.
 
     `regressors` counts the covariates, each indicator as one. `notes` are cautions about the data.
+    `counted_as` says which values were taken as `treated`, as `uptake` and as the `event`.
+
+    With blocks or covariates, report `late_adjusted` with `se_corrected`, which allows for clusters
+    and for the degrees of freedom that the adjustment uses; `df_corrected` of them remain for a t
+    interval. `se_adjusted` has no such correction, and is too small with matched pairs. `r2_dw` and
+    `r2_yw` describe the pilot's own fit. Plan with `r2_dw_planned` and `r2_yw_planned`, which leave
+    out what is fitted by chance.
 
     With clusters, `se_cluster` and `se_cluster_adjusted` are cluster-robust, with no correction.
-    `cluster_size` is the mean size, and `cluster_assigned` whether each cluster has one arm only.
-    `icc` and `uptake_icc` are the mean product over pairs of cluster mates over the variance, both
-    within arms, each with a jackknife `_se`. `cluster_regressors` are constant within clusters.
+    `cluster_size` is the mean size. `cluster_assigned` says whether the clusters were assigned
+    whole, and `mixed_clusters` counts those that hold both arms all the same. `icc` and
+    `uptake_icc` are the mean product over pairs of subjects in one cluster, over the variance, both
+    within arms; each has a jackknife `_se`. `cluster_regressors` are constant within clusters.
 
     `confounders` names the blocks or factors between which the treated share differs. If there are
     any, `late` is confounded: use `late_adjusted` and `compliance_adjusted`. `control_rate` is
-    given for an outcome of 0 or 1.
+    given for a binary outcome.
 
     A multi-valued treatment is rescaled from `dose_range` to [0, 1]. `late` is then the average
     causal response to the whole range, `late_per_unit` that to one unit, and there are no strata.
@@ -69,5 +86,11 @@ class Pilot:
     compliance_adjusted: float | None = None
     confounders: tuple[str, ...] = ()
     control_rate: float | None = None
+    se_corrected: float | None = None
+    df_corrected: int | None = None
+    r2_dw_planned: float | None = None
+    r2_yw_planned: float | None = None
+    mixed_clusters: int | None = None
+    counted_as: CountedAs | None = field(default=None, compare=False)
     # The SD with divisor n, as in `se`: the one with which the sample's own moments obey the bounds
     _plug_in_sd: float | None = field(default=None, repr=False)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Self
 
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._pilot.labels import UNTREATED, Levels
-from latepower._tables.cells import NO_WORD, Mask
+from latepower._pilot.labels import Levels
+from latepower._tables.cells import Mask
 from latepower._tables.columns import Column
 from latepower._text import counted, quoted
 
@@ -21,32 +20,51 @@ class Coding:
     treated_assignment: object = None
     control_assignment: object = None
     treated_uptake: object = None
-    blank_is_untreated: bool = False
     missing: Sequence[str] = ()
+    event: object = None
 
 
 @dataclass(frozen=True)
 class Trial:
+    """A subject's cluster is the combination of its values in the `cluster` columns."""
+
     outcome: Column
     uptake: Column
     assignment: Column
     covariates: Sequence[Column] = ()
     blocks: Column | None = None
-    cluster: Column | None = None
+    cluster: Sequence[Column] = ()
+    blank_is_untreated: bool = False
 
     def __iter__(self) -> Iterator[Column]:
-        groups = (column for column in (self.blocks, self.cluster) if column)
-        return iter((self.outcome, self.uptake, self.assignment, *self.covariates, *groups))
+        return iter((self.outcome, self.uptake, self.assignment, *self.covariates, *self.groups))
+
+    @property
+    def groups(self) -> list[Column]:
+        return [self.blocks, *self.cluster] if self.blocks else list(self.cluster)
+
+    @property
+    def gaps(self) -> list[Mask]:
+        """For each column, the rows that are dropped because of it."""
+        gaps = [column.missing for column in self]
+        if self.blank_is_untreated:
+            gaps[1] = self.uptake.declared
+        return gaps
 
     @property
     def complete(self) -> Mask:
-        return np.asarray(~np.any([column.missing for column in self], axis=0))
+        return np.asarray(~np.any(self.gaps, axis=0))
 
     def select(self, kept: Mask) -> Self:
-        outcome, uptake, assignment = (x.select(kept) for x in islice(self, 3))
-        blocks, cluster = (x and x.select(kept) for x in (self.blocks, self.cluster))
-        covariates = [column.select(kept) for column in self.covariates]
-        return type(self)(outcome, uptake, assignment, covariates, blocks, cluster)
+        return replace(
+            self,
+            outcome=self.outcome.select(kept),
+            uptake=self.uptake.select(kept),
+            assignment=self.assignment.select(kept),
+            covariates=[column.select(kept) for column in self.covariates],
+            blocks=self.blocks and self.blocks.select(kept),
+            cluster=[column.select(kept) for column in self.cluster],
+        )
 
 
 def two_arms(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:
@@ -67,40 +85,20 @@ def two_arms(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:
         raise InputError("`treated_assignment` and `control_assignment` name the same arm")
     kept = column.missing.copy()
     kept[~column.missing] = np.isin(arms.codes, (control, treated))
+    if kept.all():
+        return trial, []
     others = ", ".join(
         quoted(x) for i, x in enumerate(arms.names[:9]) if i not in (control, treated)
     )
     note = f"Left out {counted(int((~kept).sum()), 'row')} of other arms: {others}."
-    return trial.select(kept), [note] * (not kept.all())
+    return trial.select(kept), [note]
 
 
-def blanks_untreated(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:
-    """Each blank uptake is given the label that the column has for the untreated, or 0."""
-    uptake = trial.uptake
-    blank = uptake.missing & ~uptake.declared
-    if not (coding.blank_is_untreated and blank.any()):
-        return trial, []
-    known = uptake.select(~uptake.missing)
-    levels, numbers, cells = Levels.of(known), uptake.numbers.copy(), uptake.cells
-    untreated = [place for place, name in enumerate(levels.names) if name in UNTREATED]
-    if coding.treated_uptake is not None:
-        treated = levels.find(coding.treated_uptake, "treated_uptake")
-        untreated = [place for place in range(len(levels.names)) if place != treated]
-    typed, codes = cells.numbers.copy(), cells.codes.copy()
-    if untreated:
-        like = int(np.argmax(levels.codes == untreated[0]))
-        model = (known.numbers[like], known.cells.numbers[like], known.cells.codes[like])
-    else:
-        # Among categories, 0 may be the code of the treated.
-        zero = -1.0 if cells.categorical and cells.labels else 0.0
-        model = (zero, zero, NO_WORD)
-        cells = replace(cells, labels={zero: "no", **cells.labels} if cells.labels else {})
-    numbers[blank], typed[blank], codes[blank] = model
-    cells = replace(cells, numbers=typed, codes=codes)
-    filled = replace(uptake, cells=cells, numbers=numbers, missing=uptake.declared)
-    return replace(trial, uptake=filled), [
-        f"Read blank uptake as untreated in {_by_arm(trial, blank)}."
-    ]
+def note_on_blank_uptake(trial: Trial) -> list[str]:
+    blank = trial.uptake.missing & ~trial.gaps[1]
+    if not blank.any():
+        return []
+    return [f"Read blank uptake as untreated in {_by_arm(trial, blank)}."]
 
 
 def _by_arm(trial: Trial, rows: Mask) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Self
 
 import numpy as np
@@ -18,7 +18,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 NO_WORD = -1
 # Up to here a float holds every whole number, so two long ids stay apart.
-_EXACT = 2**53
+LARGEST_EXACT = 2**53
 _SAMPLE = 20_000
 
 
@@ -26,13 +26,16 @@ _SAMPLE = 20_000
 class Cells:
     """A cell has a number, or the word that `codes` points to, or neither.
 
-    `labels` are the file's own names for numbers. With `categorical`, the numbers are only codes.
+    `spellings` are the words before their padding was removed. `labels` and `word_labels` are the
+    file's own names for its numbers and its words. `categorical` marks a factor.
     """
 
     numbers: Floats
     codes: Integers
     words: Sequence[str] = ()
+    spellings: Sequence[str] = ()
     labels: Mapping[float, str] = field(default_factory=dict)
+    word_labels: Mapping[str, str] = field(default_factory=dict)
     categorical: bool = False
 
     @classmethod
@@ -49,7 +52,7 @@ class Cells:
             places = {word: place for place, word in enumerate(dict.fromkeys(cells))}
             words = list(places)
             codes = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
-        return cls(np.full(len(cells), np.nan), codes, list(map(str.strip, words)))
+        return cls(np.full(len(cells), np.nan), codes, list(map(str.strip, words)), words)
 
     @classmethod
     def of_objects(cls, values: Sequence[object]) -> Self:
@@ -57,32 +60,36 @@ class Cells:
         worded = [i for i in np.flatnonzero(np.isnan(numbers)).tolist() if not _is_gap(values[i])]
         text, codes = cls.of_words([str(values[i]) for i in worded]), np.full(len(values), NO_WORD)
         codes[worded] = text.codes
-        return cls(numbers, codes, text.words)
+        return replace(text, numbers=numbers, codes=codes)
 
     @classmethod
     def of_categories(cls, codes: ArrayLike, levels: Sequence[object]) -> Self:
-        """A negative code is a gap. A level that is no number is a label, whatever it spells."""
-        places = np.ma.filled(np.ma.asarray(codes), -1).astype(np.int64)
-        values = [_typed_number(level) for level in levels]
-        labels = {float(i): str(x).strip() for i, x in enumerate(levels)}
-        if labelled := any(map(math.isnan, values)):
-            values = list(labels)
-        numbers = np.array([*values, np.nan])[np.maximum(places, -1)]
-        return replace(cls.of_numbers(numbers), labels=labels if labelled else {}, categorical=True)
+        """Return each cell's level. A negative code is a gap."""
+        places = np.maximum(np.ma.filled(np.ma.asarray(codes), -1).astype(np.int64), -1)
+        # The last place, -1, holds the gap.
+        of_levels = cls.of_objects([*levels, None])
+        numbers, words = of_levels.numbers[places], of_levels.codes[places]
+        return replace(of_levels, numbers=numbers, codes=words, categorical=True)
 
     @classmethod
     def of_array(cls, name: str, values: ArrayLike) -> "Cells":
-        """A list, an array or a data frame's column."""
+        """Return the cells of a list, an array or a data frame's column."""
         if (categories := getattr(getattr(values, "cat", values), "categories", None)) is not None:
             return cls.of_categories(getattr(values, "cat", values).codes, list(categories))  # type: ignore[union-attr]
         kind = object if isinstance(values, list | tuple) else None
         array: NDArray[np.generic] = np.ma.asarray(values, kind)
         if array.ndim != 1:
             raise InputError(f"{quoted(name)} must be one column; its shape is {array.shape}")
-        is_long = array.dtype.kind in "iu" and array.size and np.abs(array).max() > _EXACT
-        if array.dtype.kind in "biuf" and not is_long:
-            return cls.of_numbers(array)
-        return cls.of_objects(array.tolist())
+        if array.dtype.kind not in "biuf":
+            return cls.of_objects(array.tolist())
+        numbers = cls.of_numbers(array)
+        if not (np.abs(numbers.numbers) >= LARGEST_EXACT).any():
+            return numbers
+        # NumPy turns whole numbers with a gap among them into floats, so ask the column itself.
+        for method in ("to_pylist", "to_list"):
+            if hasattr(values, method):
+                return cls.of_objects(getattr(values, method)())
+        return cls.of_objects(values.tolist() if hasattr(values, "tolist") else array.tolist())
 
     def after(self, rows: int) -> Self:
         return replace(self, numbers=self.numbers[rows:], codes=self.codes[rows:])
@@ -93,12 +100,26 @@ class Cells:
 
 
 def _typed_number(value: object) -> float:
+    """Return the value as a float, or NaN if it is no number or is too long a whole number."""
     if type(value) is float:
         return value
-    is_number = isinstance(value, Real | Decimal | np.bool_)
-    exact = is_number and not (isinstance(value, int) and abs(value) > _EXACT)
-    return float(value) if exact else math.nan  # type: ignore[arg-type]
+    if isinstance(value, Decimal):
+        # A decimal type may hold an id, whose digits a float would round.
+        is_exact = value.is_finite() and Decimal(repr(float(value))) == value
+        return float(value) if is_exact and abs(value) <= LARGEST_EXACT else math.nan
+    if isinstance(value, Integral) and abs(int(value)) > LARGEST_EXACT:
+        return math.nan
+    return float(value) if isinstance(value, Real | np.bool_) else math.nan
 
 
 def _is_gap(value: object) -> bool:
-    return value is None or isinstance(value, float | np.floating) or str(value) in ("NaT", "<NA>")
+    if value is None or value is np.ma.masked or isinstance(value, float | np.floating):
+        return True
+    return str(value) in ("NaT", "<NA>")
+
+
+def number_as_text(number: float) -> str:
+    """Return a stored number as a user would type it, with every digit of a whole one."""
+    if number.is_integer() and abs(number) < 1e21:
+        return str(int(number))
+    return f"{number:.15g}"

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._tables.cells import NO_WORD, Cells, Floats, Integers, Mask
+from latepower._tables.cells import NO_WORD, Cells, Floats, Integers, Mask, number_as_text
 from latepower._tables.numbers import OTHER_MARK, Evidence, doubt, parse_numbers
 from latepower._text import quoted
 
@@ -17,6 +17,7 @@ Role = Literal["number", "label", "either"]
 # R, Stata, spreadsheets, pandas and databases
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
 _MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
+_INVISIBLE = " \u200b\u2060\ufeff"
 # A column that could be either is numeric if this share of its words are, and may still be labels
 # if it has only so many.
 _MOSTLY, _FEW = 0.8, 20
@@ -45,8 +46,10 @@ class Column:
         values = parse_numbers(cells.words, mark)
         numbers = np.where(cells.codes == NO_WORD, cells.numbers, cells.spread(values, np.nan))
         absent = np.zeros(len(values), bool)
+        # A factor has its own mark for a gap, and its level "NA" may be North America.
+        missing_words = {""} if cells.categorical else _MISSING
         for place in np.flatnonzero(np.isnan(values)).tolist():
-            absent[place] = cells.words[place].casefold() in _MISSING
+            absent[place] = cells.words[place].strip(_INVISIBLE).casefold() in missing_words
         gaps = cells.spread(absent, True).astype(bool) & np.isnan(numbers)
         declared = np.zeros(len(numbers), bool)
         for code in codes:
@@ -62,9 +65,10 @@ class Column:
     def cell(self, index: int) -> str:
         """As the user knows it: a word, a label, or a number."""
         if (code := int(self.cells.codes[index])) != NO_WORD:
-            return self.cells.words[code]
+            word = self.cells.words[code]
+            return self.cells.word_labels.get(word, word)
         number = float(self.cells.numbers[index])
-        return self.cells.labels.get(number, "" if math.isnan(number) else f"{number + 0:.15g}")
+        return self.cells.labels.get(number, "" if math.isnan(number) else number_as_text(number))
 
     def place(self, index: int) -> str:
         return f"row {self.lines[index]}, column {quoted(self.name)}"
@@ -77,12 +81,12 @@ class Column:
             cause, remedy = f"{cause}: its decimal mark is not that of the other numbers", ""
         return CellError(f"{self.place(index)}: {quoted(cell)} {cause}{remedy}")
 
-    def as_numbers(self) -> Self:
-        """A category's codes mean nothing, so where numbers are wanted, its labels are read."""
-        if not (self.cells.categorical and self.cells.labels):
+    def as_plain_text(self) -> Self:
+        """Return a factor read as a text file's column would be, in which "NA" is missing."""
+        if not self.cells.categorical:
             return self
-        words = Cells.of_words([self.cell(index) for index in range(len(self.lines))])
-        return self.read(self.name, words, self.lines)
+        plain = self.read(self.name, replace(self.cells, categorical=False), self.lines)
+        return replace(self, cells=plain.cells, missing=self.missing | plain.missing)
 
     def select(self, kept: Mask) -> Self:
         if kept.all():
@@ -96,7 +100,7 @@ def evidence(
     name: str, cells: Cells, lines: Integers, role: Role, codes: Collection[str]
 ) -> Evidence:
     """Of the decimal mark, from the column's words. Its typed numbers have no mark."""
-    if role == "label":
+    if role == "label" or cells.categorical:
         return Evidence(None)
     ignored = _MISSING | {code.casefold() for code in codes}
     sample = [x for x in cells.words[:_EVIDENCE] if x.casefold() not in ignored]
@@ -123,11 +127,14 @@ def _spells(code: str, cells: Cells, numbers: Floats, mark: str) -> Mask:
     """Where a cell is this code: by its value, its word or its label."""
     wanted = code.strip().casefold()
     values = [x for x, label in cells.labels.items() if label.casefold() == wanted]
-    # The numbers of categories are not the user's.
-    if not (cells.categorical and cells.labels):
-        readings = (parse_numbers([wanted], x)[0] for x in (".", mark))
-        values += [next((x for x in readings if not math.isnan(x)), math.nan)]
-    worded = cells.spread([word.casefold() == wanted for word in cells.words], False)
+    readings = (parse_numbers([wanted], x)[0] for x in (".", mark))
+    value = next((x for x in readings if not math.isnan(x)), math.nan)
     # A file may hold 999.9 in single precision.
-    stored = [*values, *np.array(values).clip(-1e38, 1e38).astype(np.float32).tolist()]
-    return np.asarray(np.isin(numbers, stored) | worded.astype(bool))
+    in_single_precision = float(np.float32(np.clip(value, -1e38, 1e38)))
+    is_typed = np.isin(cells.numbers, [*values, value, in_single_precision])
+    words = {word for word, label in cells.word_labels.items() if label.casefold() == wanted}
+    is_word = cells.spread([x.casefold() == wanted or x in words for x in cells.words], False)
+    # Long ids that differ can round to one float, so those must match digit for digit.
+    is_equal = np.isin(numbers, [value, in_single_precision]) & (abs(value) < 1e7)
+    is_equal |= (numbers == value) & (abs(value) < 1e15)
+    return np.asarray(is_typed | is_word.astype(bool) | is_equal)

@@ -53,15 +53,23 @@ def _cells(name: str, column: "RObject", most_rows: int) -> Cells:
     if kind not in ("LGL", "INT", "REAL", "STR") or any(size != 1 for size in shape):
         raise InputError(f"column {quoted(name)} is a list or a matrix, and not one value to a row")
     if kind == "STR":
-        return Cells.of_objects(_strings(column)[:most_rows])
+        return _with_word_labels(_strings(column)[:most_rows], about)
     values = column.value[:most_rows]
     if "levels" in about:
-        return Cells.of_categories(
-            values - 1, ["NA" if x is None else x for x in _strings(about["levels"])]
-        )
+        return Cells.of_categories(values - 1, _strings(about["levels"]))
     if "integer64" in _strings(about.get("class")):
         return Cells.of_array(name, np.ma.masked_equal(np.asarray(values).view(np.int64), -(2**63)))
     return _as_haven_has_it(Cells.of_numbers(values), about)
+
+
+def _with_word_labels(words: list[str | None], about: "dict[str, RObject]") -> Cells:
+    """Return text, with the value labels and missing codes that it brought from SPSS."""
+    missing = set(_strings(about.get("na_values")))
+    cells = Cells.of_objects([None if word in missing else word for word in words])
+    if not (codes := about.get("labels")):
+        return cells
+    pairs = zip(_strings(codes), _strings(_attributes(codes).get("names")), strict=False)
+    return replace(cells, word_labels={word: label for word, label in pairs if word and label})
 
 
 def _as_haven_has_it(cells: Cells, about: "dict[str, RObject]") -> Cells:

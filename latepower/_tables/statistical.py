@@ -96,4 +96,5 @@ def parquet_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
 
 def _labelled(values: list[object], labels: dict[object, str]) -> Cells:
     numeric = {float(x): label for x, label in labels.items() if isinstance(x, int | float)}
-    return replace(Cells.of_objects(values), labels=numeric)
+    worded = {x.strip(): label for x, label in labels.items() if isinstance(x, str)}
+    return replace(Cells.of_objects(values), labels=numeric, word_labels=worded)

@@ -1,0 +1,110 @@
+"""Adds to a pilot what its blocks and covariates change."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from latepower._pilot.coding import Measurement
+from latepower._pilot.corrected_error import corrected_error
+from latepower._pilot.design import shares_differ
+from latepower._pilot.explained import SMALL_BLOCKS, Scatter, adjusted_r2, blocks_explain
+from latepower._pilot.grouping import between_only
+from latepower._pilot.labels import Levels
+from latepower._pilot.least_squares import Residuals, adjust, largest_factor
+from latepower._pilot.result import Pilot
+from latepower._simulation.estimator import Array
+from latepower._tables.cells import Integers
+
+Covariate = Measurement | Levels
+
+
+def with_adjustment(
+    pilot: Pilot,
+    variables: tuple[Array, Array, Array],
+    blocks: Levels | None,
+    covariates: Sequence[Covariate],
+    clusters: Levels | None,
+) -> Pilot:
+    """`variables` are the outcome, uptake and assignment."""
+    z = variables[2]
+    # One block adjusts for nothing.
+    regressors = [blocks, *covariates] if blocks and len(blocks.names) > 1 else list(covariates)
+    fit = adjust(*variables, regressors)
+    residuals = fit.residuals
+    subjects = np.arange(len(z))
+    units = clusters.codes if clusters else subjects
+    absorbed = largest_factor(regressors)
+    others = [x for x in regressors if x is not absorbed]
+    corrected = corrected_error(
+        residuals,
+        z,
+        blocks=absorbed.codes if absorbed else np.zeros_like(subjects),
+        units=units,
+        other_regressors=_count_between(others, units),
+    )
+    if clusters:
+        pilot = replace(
+            pilot,
+            se_cluster_adjusted=residuals.robust_error(units),
+            cluster_regressors=_count_between(regressors, units),
+        )
+    assigned_units = units if pilot.cluster_assigned else subjects
+    r2_yw, r2_dw = _credited(variables, residuals, regressors, assigned_units)
+    confounders = [
+        x.column
+        for x in regressors
+        if isinstance(x, Levels) and shares_differ(z, x, assigned_units, is_block=x is blocks)
+    ]
+    return replace(
+        pilot,
+        regressors=fit.regressors,
+        r2_dw=fit.r2_dw,
+        r2_yw=fit.r2_yw,
+        r2_dw_planned=r2_dw if fit.r2_dw else 0.0,
+        r2_yw_planned=r2_yw if fit.r2_yw else 0.0,
+        late_adjusted=residuals.late,
+        se_adjusted=residuals.robust_error(subjects),
+        se_corrected=corrected and corrected.se,
+        df_corrected=corrected and corrected.degrees_of_freedom,
+        compliance_adjusted=float(residuals.z @ residuals.d / (residuals.z @ residuals.z)),
+        confounders=tuple(confounders),
+    )
+
+
+def _credited(
+    variables: tuple[Array, Array, Array],
+    residuals: Residuals,
+    regressors: Sequence[Covariate],
+    units: Integers,
+) -> tuple[float, float]:
+    """Return the R² of the outcome and of uptake that a follow-up may count on."""
+
+    def scatters(left: Residuals, used: Sequence[Covariate]) -> list[Scatter]:
+        between = _count_between(used, units)
+        within = sum(map(_columns, used)) - between
+        return [Scatter.of(x, left.z, units, between, within) for x in (left.y, left.d)]
+
+    no_fits = scatters(Residuals.about_means(*variables), [])
+    fits = scatters(residuals, regressors)
+    absorbed = largest_factor(regressors)
+    if absorbed and _count_between([absorbed], units) > SMALL_BLOCKS * (units.max() + 1):
+        # Even adjusted, the R² of many small blocks is too noisy to plan on unless it is evident.
+        others = [x for x in regressors if x is not absorbed]
+        without = scatters(adjust(*variables, others).residuals, others)
+        fits = [x if blocks_explain(x, y) else y for x, y in zip(fits, without, strict=True)]
+    outcome, uptake = map(adjusted_r2, fits, no_fits)
+    return outcome, uptake
+
+
+def _columns(covariate: Covariate) -> int:
+    return len(covariate.names) - 1 if isinstance(covariate, Levels) else 1
+
+
+def _count_between(regressors: Sequence[Covariate], units: Integers) -> int:
+    """Return the number of the regressors' columns that are constant within each unit."""
+    return sum(
+        _columns(x)
+        for x in regressors
+        if between_only(x.codes if isinstance(x, Levels) else x.values, units)
+    )

@@ -1,7 +1,7 @@
 """Measures speed and memory against their targets, and prints a Markdown table.
 
-Arguments choose groups: planning, audit, simulator, clusters, tables, pilot. Each time is the best
-of several runs, and the two sides of a ratio are run in turn.
+Arguments choose groups: planning, audit, simulator, clusters, tables, pilot, clustered_pilot. Each
+time is the best of several runs, and the two sides of a ratio are run in turn.
 """
 
 import csv
@@ -190,10 +190,30 @@ def pilot():
     )
 
 
+def clustered_pilot():
+    rng = np.random.default_rng(0)
+    village = rng.integers(10_000, size=10**6)
+    z = village % 2
+    d = z * (rng.random(10**6) < 0.6)
+    y = (d + rng.normal(0, 0.3, 10_000)[village] + rng.normal(size=10**6)).round(3)
+    frame = pd.DataFrame({"y": y, "d": d, "z": z})
+    frame.to_csv("plain.csv", index=False)
+    frame.assign(village=[f"Village {x}" for x in village]).to_csv("villages.csv", index=False)
+    words = [*LATEPOWER, "pilot", "--outcome=y", "--uptake=d", "--assignment=z"]
+    named, unnamed, absent = best(
+        command(*words, "villages.csv", "--cluster=village"),
+        command(*words, "villages.csv"),
+        command(*words, "plain.csv"),
+        rounds=5,
+    )
+    what = "A million rows in 10,000 clusters with text ids, over the same file without `--cluster`"
+    yield what, named / unnamed, "<", 1.5
+    yield "The same, over a file that lacks the clusters' column", named / absent, "<", 1.5
+
+
 def main(names):
-    groups = {
-        group.__name__: group for group in (planning, audit, simulator, clusters, tables, pilot)
-    }
+    every = (planning, audit, simulator, clusters, tables, pilot, clustered_pilot)
+    groups = {group.__name__: group for group in every}
     print("| measure | result | target | met |\n| --- | --: | --: | --- |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

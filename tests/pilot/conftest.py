@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import TABLE_B1
+from support import TABLE_B1, run
 
 
 @pytest.fixture
@@ -14,3 +14,32 @@ def frame():
     base = (y - 5 * d + rng.normal(0, 9, 400)).round(2)
     site = rng.choice(["Nord", "Süd"], 400)
     return pd.DataFrame({"score": y.round(2), "took": d, "arm": z, "base": base, "site": site})
+
+
+@pytest.fixture
+def districts():
+    """Forty villages of ten subjects. Half are treated in each of four districts."""
+    rng = np.random.default_rng(7)
+    village = np.repeat(np.arange(40), 10)
+    arms = np.concatenate([rng.permutation([0, 1] * 5) for _ in range(4)])
+    z = arms[village]
+    d = z * (rng.random(400) < 0.7)
+    y = (50 + 3 * d + rng.normal(0, 5, 40)[village] + rng.normal(0, 8, 400)).round(1)
+    return pd.DataFrame(
+        {"village": village + 1, "district": village // 10 + 1, "z": z, "d": d, "y": y}
+    )
+
+
+@pytest.fixture
+def piloted(tmp_path):
+    """Runs `pilot` on a frame with the columns y, d and z, written by `write` or as CSV."""
+
+    def analysed(data, flags="", write=None, command=run):
+        path = tmp_path / "trial"
+        if write:
+            write(data, str(path))
+        else:
+            data.to_csv(path, index=False)
+        return command(f"pilot --outcome y --uptake d --assignment z {flags} --json", path)
+
+    return analysed

@@ -20,11 +20,12 @@ from latepower._cli.output import (
     print_notes,
 )
 from latepower._errors import InputError
-from latepower._oracle.grading import Rounding, grade
+from latepower._oracle.cases import Case
+from latepower._oracle.grading import Reply, Rounding, grade
 from latepower._oracle.program import Program
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.schema import schema as vectors_schema
-from latepower._oracle.tables import read_results
+from latepower._oracle.tables import passes_without, read_results
 
 _suite_option = click.option(
     "--suite",
@@ -74,6 +75,12 @@ def vectors_command(
 @click.option("--digits", type=int, help="Results are rounded to this many significant digits.")
 @click.option("--decimals", type=int, help="Results are rounded to this many decimal places.")
 @click.option("--whole-n", is_flag=True, help="N is rounded up to a whole number.")
+@click.option(
+    "--ignore-column",
+    metavar="NAME",
+    multiple=True,
+    help="A column of your own that has a keyword's name. It may be given several times.",
+)
 @sheet_option
 @decimal_option
 @_suite_option
@@ -101,16 +108,14 @@ def check_command(file: Path | None, run: str | None, as_json: bool, **options: 
     """
     if (file is None) == (run is None):
         raise InputError("give either a FILE or `run`")
-    for name in _FOR_PROGRAMS if file else ["decimal_mark", "sheet"]:
+    for name in _FOR_PROGRAMS if file else ["decimal_mark", "sheet", "ignore_column"]:
         if was_given(name):
             raise InputError(f"`{name}` goes with {'`run`' if file else 'a FILE'}")
     for name in (x for x in ("timeout", "time_limit") if math.isnan(options[x])):
         raise InputError(f"`{name}` must be a number of seconds; got nan")
     rounding = Rounding(options["digits"], options["decimals"], options["whole_n"])
     if file:
-        rows, notes = read_results(file, options["decimal_mark"], options["sheet"])
-        report = summarise([grade(case, reply, rounding) for case, reply in rows], rounding)
-        print_notes(notes)
+        report = _check_table(file, rounding, options)
     else:
         report = _check_program(run or "", rounding, options)
     if as_json:
@@ -118,6 +123,24 @@ def check_command(file: Path | None, run: str | None, as_json: bool, **options: 
     else:
         click.echo(as_flags(str(report)))
     return int(not report.ok)
+
+
+def _check_table(file: Path, rounding: Rounding, options: dict[str, Any]) -> Report:
+    table = read_results(file, options["decimal_mark"], options["sheet"], options["ignore_column"])
+    report = summarise([grade(case, reply, rounding) for case, reply in table.rows], rounding)
+    print_notes(table.notes)
+
+    def passes(case: Case, reply: Reply) -> bool:
+        return grade(case, reply, rounding).status in ("passed", "skipped")
+
+    for name in table.later_keywords if report.failed else ():
+        if passes_without(name, table.rows, passes):
+            note = (
+                f'Every row passes without the column "{name}". Either the implementation ignores '
+                f'that keyword, or the column is your own; if so, give `ignore_column="{name}"`.'
+            )
+            print_notes([note])
+    return report
 
 
 def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) -> Report:

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from latepower._tables.columns import Column, Role
 from latepower._tables.reader import Request, Table, no_column, read_table
 from latepower._tables.sheets import key
 from latepower._text import quoted
-from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, UNKNOWN, Question, Value
+from latepower_spec.keywords import CORE, KEYWORDS, SOLVES_FOR, UNKNOWN, Domain, Question, Value
 
 MOST_ROWS = 2_000_000
 _COLUMNS = {
@@ -35,7 +35,8 @@ _SPELLINGS = {
     for ours, others in _COLUMNS.items()
 }
 _EMPTY = Reply("skipped", detail="for an empty result")
-_NAMES = [name for spellings in _SPELLINGS.values() for name in spellings]
+# The keywords that the first release did not have
+_LATER = {keyword.name for keyword in KEYWORDS.values() if keyword not in CORE}
 _OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
 _QUESTIONS = {name: name for name in (*SOLVES_FOR, "kappa")}
 _QUESTIONS |= {"sample-size": "n", "tau": "mdes", "effect": "mdes"}
@@ -52,32 +53,94 @@ _REFUSALS = ("error", "refuse", "refused", "not feasible")
 _INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
 
 
+class Results(NamedTuple):
+    """Each row as a case and its reply, notes on the file, and the later keywords that it sets."""
+
+    rows: list[tuple[Case, Reply]]
+    notes: list[str]
+    later_keywords: list[str]
+
+
 def read_results(
-    path: Path, decimal: str | None, sheet: str | None = None
-) -> tuple[list[tuple[Case, Reply]], list[str]]:
-    """Each row as a case and its reply, and notes on the file."""
+    path: Path, decimal: str | None, sheet: str | None = None, ignored: Collection[str] = ()
+) -> Results:
+    """`ignored` names columns that are the user's own, whatever they are called."""
+    unread = {x for names in _SPELLINGS.values() if {*names} & {*map(key, ignored)} for x in names}
     roles: dict[str, Role] = {
-        name: "label" if ours in (*_WORDS, "suite") else "number"
+        name: _role(ours)
         for ours, spellings in _SPELLINGS.items()
         for name in spellings
+        if name not in unread
     }
     table = read_table(path, Request(roles, ("result",), MOST_ROWS, decimal, sheet))
     columns = _by_our_names(table)
     if "solve_for" not in columns:
         raise no_column("solve_for", table.sheet)
-    results, ours = columns.pop("result"), columns.pop("suite", None) is not None
+    results, is_our_vectors = columns.pop("result"), columns.pop("suite", None) is not None
+    replies, notes = list(_replies(results)), list(table.notes)
+    for name in () if is_our_vectors else _users_own(columns, replies):
+        notes.append(
+            f"The column {quoted(columns.pop(name).name)} was taken as your own and ignored, since "
+            "its values do not fit the keyword of that name."
+        )
     values = [_values(name, column) for name, column in columns.items()]
     rows = []
     # Some programs write a missing value as an empty cell. In the vectors, it is not filled in.
-    blank_is_missing = not ours and not results.missing.all()
-    for line, reply, *cells in zip(results.lines.tolist(), _replies(results), *values, strict=True):
+    blank_is_missing = not is_our_vectors and not results.missing.all()
+    for line, reply, *cells in zip(results.lines.tolist(), replies, *values, strict=True):
         given = {name: x for name, x in zip(columns, cells, strict=True) if x is not None}
         case = _case(f"row {line}", given, columns)
         declined = blank_is_missing and reply is _EMPTY and case.expected in (None, math.inf)
         rows.append((case, Reply("declined") if declined else reply))
-    ignored = [x for x in table.sheet.header if key(x) not in {*_NAMES, *_OF_THE_VECTORS}]
-    listed = ", ".join(map(quoted, ignored[:20]))
-    return rows, table.notes + [f"Ignored columns: {listed}."] * bool(ignored)
+    others = [x for x in table.sheet.header if key(x) not in {*roles, *_OF_THE_VECTORS}]
+    if others:
+        notes.append(f"Ignored columns: {', '.join(map(quoted, others[:20]))}.")
+    return Results(rows, notes, [] if is_our_vectors else [x for x in columns if x in _LATER])
+
+
+def _role(name: str) -> Role:
+    if name in (*_WORDS, "suite"):
+        return "label"
+    return "either" if name in _LATER else "number"
+
+
+def _users_own(columns: dict[str, Column], replies: list[Reply]) -> list[str]:
+    """Return the columns that have a later keyword's name, but cannot be that keyword.
+
+    A table that was written before a keyword existed may use its name for something else.
+    """
+    values: dict[str, list[Value]] = {}
+    own = []
+    for name in (x for x in columns if x in _LATER):
+        try:
+            values[name] = _values(name, columns[name])
+        except InputError:
+            own.append(name)
+    answered = [row for row, reply in enumerate(replies) if reply.kind == "answered"]
+    for name, cells in values.items():
+        keyword = KEYWORDS[name]
+        used = [cells[row] for row in answered if cells[row] not in (None, keyword.default)]
+        if not used:
+            continue
+        domain = keyword.allowed
+        is_out_of_range = isinstance(domain, Domain) and not any(
+            isinstance(value, float) and domain.holds(value) for value in used
+        )
+        partner = "icc" if name == "cluster_size" else keyword.needs
+        if is_out_of_range or (partner and partner not in values):
+            own.append(name)
+    return own
+
+
+def passes_without(
+    name: str, rows: list[tuple[Case, Reply]], passes: Callable[[Case, Reply], bool]
+) -> bool:
+    """Return True if every row would pass with this keyword at its default."""
+    default = {name: KEYWORDS[name].default}
+    return all(
+        passes(Case.of(case.id, case.question, changed(case.design, default)), reply)
+        for case, reply in rows
+    )
 
 
 def _by_our_names(table: Table) -> dict[str, Column]:

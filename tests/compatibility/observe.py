@@ -16,6 +16,8 @@ from pathlib import Path
 
 import latepower
 
+# The first release was 0.1. It is observed without what 0.2 added.
+SINCE_0_2 = not latepower.__version__.startswith("0.1")
 MODULES = ("latepower", "latepower.precise", "latepower.testing", "latepower.strategies")
 COMMANDS = "n power mdes compliance pilot simulate audit vectors check export latex plot"
 _PILOT = "pilot ../../docs/examples/simulated-pilot.csv --outcome score --uptake attended"
@@ -40,6 +42,27 @@ DESIGNS = (
     {"bound": "optimistic", "r2_dw": 0.1, "r2_yw": 0.4},
     {"bound": "sharp", "p_z": 0.7, "variance_ratio": 2, "noncompliance": "no-never-takers"},
 )
+if SINCE_0_2:
+    _CLUSTERS = "--effect 0.3 --compliance 0.5 --icc 0.05"
+    COMMANDS += " optimize"
+    ANSWERED += (
+        f"n {_CLUSTERS} --cluster-size 30 --cluster-size-cv 0.5 --attrition 0.1 --p-z 0.4",
+        f"n {_CLUSTERS} --uptake-icc 0.2 --clusters 20,200",
+        f"power {_CLUSTERS} --cluster-size 30 --clusters 200 --r2-between 0.3 --covariate-count 2",
+        "n --control-rate 0.1 --effect -0.05 --take-up 0.7,0.1",
+        "mdes --control-rate 0.1 --compliance 0.6 --n 3000 --bound sharp",
+        "compliance --effect 0 --null -0.2 --n 2000 --alternative one-sided --distribution t",
+    )
+    KEYED += (
+        "optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9",
+        f"optimize {_CLUSTERS} --cluster-cost 50 --treated-cluster-cost 200",
+        f"simulate --worst-case {_CLUSTERS} --cluster-size 30 --clusters 100 --reps 200",
+        f"{_PILOT} --assignment offered --cluster baseline",
+    )
+    DESIGNS += (
+        {"cluster_size": 10, "icc": 0.05, "uptake_icc": 0.2, "attrition": 0.1},
+        {"control_rate": 0.3, "bound": "sharp", "always_takers": 0.1, "null": 0.05},
+    )
 _UNKNOWNS = {"power": "power", "mdes": "effect", "sample_size": "n", "min_compliance": "compliance"}
 
 
@@ -105,10 +128,11 @@ def answers(name):
         return [getattr(latepower, name)(**given, **design) for design in DESIGNS]
 
 
-def vectors():
+def vectors(flags=""):
     """Digests stand for the cases, which would take a megabyte."""
-    cases = json.loads(command("vectors"))["cases"]
-    found = {"count": len(cases), "csv": command("vectors --format csv").partition("\n")[0]}
+    cases = json.loads(command(f"vectors {flags}"))["cases"]
+    header = command(f"vectors --format csv {flags}").partition("\n")[0]
+    found = {"count": len(cases), "csv": header}
     for field in ("id", "suite", "inputs", "expected", "tolerance"):
         found[field] = hashlib.sha256(json.dumps([x[field] for x in cases]).encode()).hexdigest()
     return found
@@ -123,4 +147,6 @@ if __name__ == "__main__":
         "answers": {name: answers(name) for name in _UNKNOWNS},
         "vectors": vectors(),
     }
+    if SINCE_0_2:
+        record["suites"] = {"designs": vectors("--suite designs")}
     print(json.dumps(record, indent=1))

@@ -46,11 +46,46 @@ def test_json_keeps_its_keys_and_values(release):
 
 def test_the_functions_give_the_same_answers(release):
     for name, old in release["answers"].items():
-        assert observe.answers(name) == pytest.approx(old, rel=1e-14)
+        assert observe.answers(name)[: len(old)] == pytest.approx(old, rel=1e-14)
 
 
-def test_the_default_vectors_are_the_same(release):
+def test_the_vectors_are_the_same(release):
     assert observe.vectors() == release["vectors"]
+    for suite, digests in release.get("suites", {}).items():
+        assert observe.vectors(f"--suite {suite}") == digests
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [
+        ("distribution", ("lognormal", "lognormal")),
+        ("distribution", ("t", "gamma")),
+        ("direction", ("up", "down")),
+        ("null", ("H0: no effect", "")),
+        ("attrition", ("15", "20")),
+        ("icc", ("0.05", "0.1")),
+        ("cluster_size", ("30", "30")),
+    ],
+)
+def test_a_stored_table_may_have_its_own_column_under_a_later_keywords_name(
+    tmp_path, column, values
+):
+    lines = (HERE / "own-distribution.csv").read_text().splitlines()
+    cells = zip(lines, (column, *values), strict=True)
+    (tmp_path / "a.csv").write_text("\n".join(f"{x.rpartition(',')[0]},{y}" for x, y in cells))
+    for path in (HERE / "own-distribution.csv", tmp_path / "a.csv"):
+        result = run("check --json", path)
+        assert (result.status, result.json["passed"]) == (0, 2)
+    assert f'"{column}"' in result.err
+
+
+def test_a_column_that_could_be_the_keyword_is_read_as_it_until_told_otherwise(tmp_path):
+    text = (HERE / "own-distribution.csv").read_text()
+    path = tmp_path / "a.csv"
+    path.write_text(text.replace("distribution", "attrition").replace("lognormal", "0.2"))
+    result = run("check", path)
+    assert (result.status, "--ignore-column attrition" in result.said) == (1, True)
+    assert run("check --ignore-column attrition", path).status == 0
 
 
 def test_an_adapter_for_protocol_1_passes(release):
@@ -59,10 +94,9 @@ def test_an_adapter_for_protocol_1_passes(release):
     assert found["passed"] > release["vectors"]["count"]
 
 
-def test_a_function_that_takes_any_keyword_is_given_no_new_one(release):
-    known = {
-        x.strip("*").partition("=")[0] for x in release["signatures"]["latepower.power"].split()
-    }
+def test_a_function_that_takes_any_keyword_is_given_no_new_one():
+    first = json.loads((HERE / "release-48177c2.json").read_text())["signatures"]
+    known = {x.strip("*").partition("=")[0] for x in first["latepower.power"].split()}
     seen = set()
 
     def power(**given):

@@ -54,11 +54,14 @@ def _divide(top: Real, bottom: Real) -> Real:
 
 def _t_tail(critical: Real, df: Real, noncentrality: Real) -> Real:
     import numpy as np
-    from scipy import special, stats
+    from scipy import special
 
-    # SciPy's cdf is NaN far out in a tail, and its sf is not. Its series gives out at so large a
-    # noncentrality that the statistic's numerator is as good as fixed.
-    series = stats.nct.sf(critical, df, np.clip(noncentrality, -_FIXED_NUMERATOR, _FIXED_NUMERATOR))
+    # SciPy's series gives out at so large a noncentrality that the statistic's numerator is as
+    # good as fixed.
+    clipped = np.clip(noncentrality, -_FIXED_NUMERATOR, _FIXED_NUMERATOR)
+    series = special.nctdtr(df, -clipped, -critical)
+    # `nctdtr` is NaN far out in a tail. `scipy.stats.nct` is not, but takes a second to import.
+    series = np.where(np.isnan(series), clipped > critical, series)
     if np.all(near := np.abs(noncentrality) <= _FIXED_NUMERATOR):
         return series
     with np.errstate(all="ignore"):

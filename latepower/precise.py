@@ -16,10 +16,10 @@ import mpmath
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._numerics.mpmath_operations import operations
 from latepower._planning.answer import warn_of
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import changed, check_choice, domain_of, refuse, written
-from latepower._planning.mpmath_operations import operations
 from latepower._planning.solve import solve
 from latepower._planning.unsafe import unsafe
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question

@@ -12,7 +12,7 @@ from latepower._audit.stated import bound_statement
 from latepower._finite import FinitePopulation
 from latepower._finite_clusters import FiniteClusters
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.significance import normal_power

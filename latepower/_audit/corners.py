@@ -11,11 +11,11 @@ from latepower._audit.finding import Finding, Table, unless_open
 from latepower._errors import UnsafeBoundWarning
 from latepower._generated import paper
 from latepower._generated.design import Design, Keywords
-from latepower._operations import FLOATS
+from latepower._numerics.mpmath_operations import operations
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import answer, attempt, evaluate
 from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
-from latepower._planning.mpmath_operations import operations
 from latepower_spec.claim import Claim
 from latepower_spec.keywords import SOLVES_FOR, Question
 

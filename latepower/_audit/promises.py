@@ -11,7 +11,7 @@ from latepower._audit.counterexamples import Stored
 from latepower._audit.displays import planning_display
 from latepower._finite import FinitePopulation
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.inputs import changed
 from latepower._planning.significance import normal_power

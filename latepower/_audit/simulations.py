@@ -9,7 +9,7 @@ from scipy import special
 from latepower._audit.examples import PLOT_READING, compare_numbers
 from latepower._audit.finding import Finding, Table, half_unit, unless_open
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.cautions import LEAST_POWER
 from latepower._planning.significance import normal_power

@@ -21,7 +21,7 @@ from latepower._cli.options import (
 from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.kinds import kind_of
 from latepower._simulation.clustered import ClusteredPopulation
 from latepower._simulation.comparison import Line, compare, compare_clustered

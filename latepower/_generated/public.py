@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from latepower._generated.design import Alternative, Bound, Direction, Distribution, Noncompliance
-from latepower._operations import Real
+from latepower._numerics.operations import Real
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from latepower._generated import paper, sharp, targets
-from latepower._operations import Real
+from latepower._numerics.operations import Real
 
 
 class Formulas(NamedTuple):

@@ -9,7 +9,7 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex.formulas import full_display
 from latepower._latex.markup import Latex
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import select_bound
 from latepower._planning.choice import on_symbols, pieces, source, test
 from latepower._planning.explain import Answer, explain

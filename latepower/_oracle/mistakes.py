@@ -7,7 +7,7 @@ from typing import NamedTuple
 from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
 from latepower._generated.selection import CEILINGS
-from latepower._operations import FLOATS, Real
+from latepower._numerics.operations import FLOATS, Real
 from latepower._oracle.cases import Case
 from latepower._planning.answer import attempt
 from latepower._planning.bounds import PaperBound

@@ -7,7 +7,7 @@ import numpy as np
 
 from latepower._errors import InputError
 from latepower._generated import populations
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._pilot.result import Pilot
 from latepower._pilot.strata import Cell, implied_strata
 from latepower._simulation.estimator import (

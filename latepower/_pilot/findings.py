@@ -6,7 +6,7 @@ from typing import NamedTuple, Unpack
 from latepower._errors import InputError
 from latepower._generated import populations, targets
 from latepower._generated.design import Design, Keywords, Noncompliance
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._pilot.result import Pilot
 from latepower._planning.bounds import select_bound
 from latepower._planning.cautions import LEAST_CLUSTERS_IN_AN_ARM, LEAST_FIRST_STAGE_F

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated.design import Design, Keywords
-from latepower._operations import FLOATS, Real, arrays
+from latepower._numerics.operations import FLOATS, Real, arrays
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import checked, read
 from latepower._planning.kinds import kind_of

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from latepower._errors import InputError
 from latepower._generated.design import Design, switches
-from latepower._operations import Real
+from latepower._numerics.operations import Real
 from latepower._planning.inputs import changed, number, unclustered
 from latepower_spec.keywords import KEYWORDS, SWITCHES
 

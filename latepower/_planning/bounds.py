@@ -7,7 +7,7 @@ f / kappa can be, and its solution for kappa.
 from latepower._errors import InputError
 from latepower._generated import designs, paper, sharp
 from latepower._generated.design import Design
-from latepower._operations import Operations, Real
+from latepower._numerics.operations import Operations, Real
 from latepower._planning.inputs import first_where
 from latepower._planning.kinds import Kind, kind_of
 

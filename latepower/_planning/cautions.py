@@ -9,7 +9,7 @@ import math
 
 from latepower._generated import targets
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import SharpBound, select_bound
 from latepower._planning.noise import cluster_mates, outcome_sd
 

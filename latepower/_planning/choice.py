@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from latepower._generated.design import Design
 from latepower._generated.statements import PIECES, STATEMENTS
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import select_bound
 from latepower._planning.kinds import kind_of
 from latepower._planning.solve import side

@@ -3,9 +3,9 @@
 import math
 
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
+from latepower._numerics.roots import first_crossing
 from latepower._planning.answer import evaluate
-from latepower._planning.roots import first_crossing
 from latepower._planning.rounding import whole_subjects
 
 _SIZES = [2.0 * 8**power for power in range(12)]

@@ -7,7 +7,7 @@ from typing import NamedTuple, Unpack
 
 from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.inputs import checked, number

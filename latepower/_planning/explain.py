@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning import notes
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import select_bound

@@ -9,7 +9,7 @@ from typing import cast
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._operations import FLOATS, Operations, Real
+from latepower._numerics.operations import FLOATS, Operations, Real
 from latepower_spec.keywords import (
     CLUSTERS,
     CORE,

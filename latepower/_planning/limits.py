@@ -2,7 +2,7 @@
 
 from latepower._generated import targets
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import select_bound
 from latepower._planning.noise import floor
 from latepower._planning.significance import power_at, remaining, subjects

@@ -8,7 +8,7 @@ import math
 from latepower._errors import InputError
 from latepower._generated import designs
 from latepower._generated.design import Design
-from latepower._operations import FLOATS, Real
+from latepower._numerics.operations import FLOATS, Real
 from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
 from latepower._planning.inputs import first_where
 

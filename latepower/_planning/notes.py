@@ -3,7 +3,7 @@
 import math
 
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt, evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.cautions import cautions

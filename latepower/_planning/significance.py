@@ -10,10 +10,10 @@ from latepower._errors import InputError
 from latepower._generated import designs, targets
 from latepower._generated.design import Design
 from latepower._generated.selection import TESTS
-from latepower._operations import Operations, Real
+from latepower._numerics.operations import Operations, Real
+from latepower._numerics.roots import first_crossing
 from latepower._planning.bounds import FEASIBLE_SLACK, UnitBound
 from latepower._planning.inputs import first_where
-from latepower._planning.roots import first_crossing
 
 
 def critical_value(xp: Operations, alpha: Real, alternative: str) -> Real:

@@ -7,7 +7,8 @@ from itertools import chain
 from latepower._errors import InputError
 from latepower._generated import paper, targets
 from latepower._generated.design import Design
-from latepower._operations import FLOATS, Real
+from latepower._numerics.operations import FLOATS, Real
+from latepower._numerics.roots import first_crossing
 from latepower._planning.bounds import FEASIBLE_SLACK, SharpBound, UnitBound
 from latepower._planning.inputs import first_where
 from latepower._planning.noise import (
@@ -18,7 +19,6 @@ from latepower._planning.noise import (
     require_rates,
     signal,
 )
-from latepower._planning.roots import first_crossing
 from latepower._planning.significance import multiplier, power_at, remaining, subjects
 from latepower_spec.keywords import Question
 

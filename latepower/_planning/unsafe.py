@@ -2,7 +2,7 @@
 
 import math
 
-from latepower._operations import Real
+from latepower._numerics.operations import Real
 from latepower._planning.bounds import FEASIBLE_SLACK, PaperBound, SharpBound, UnitBound
 from latepower._planning.inputs import changed, first_where
 from latepower._planning.noise import signal

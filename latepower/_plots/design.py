@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt, evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.choice import Choice, is_sharp_binary

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latepower._errors import InputError
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
+from latepower._numerics.roots import first_crossing
 from latepower._planning.inputs import number
-from latepower._planning.roots import first_crossing
 from latepower._simulation.estimator import Array
 from latepower._simulation.mixtures import UPTAKE, Mixture, leaning
 from latepower._simulation.population import Population, Seed, generator, whole_number

@@ -6,7 +6,7 @@ from typing import NamedTuple, Unpack
 
 from latepower._generated import populations
 from latepower._generated.design import Design, Keywords
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import PaperBound
 from latepower._planning.inputs import unclustered

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from inspect import signature
 
 from latepower._generated import populations
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.significance import normal_power
 from latepower._simulation.population import Population
 

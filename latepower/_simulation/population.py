@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from latepower._errors import InputError
 from latepower._generated import populations
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
+from latepower._numerics.roots import first_crossing
 from latepower._planning.inputs import check_choice, number
-from latepower._planning.roots import first_crossing
 from latepower._planning.significance import normal_power
 from latepower_spec.keywords import SHARE, Domain
 

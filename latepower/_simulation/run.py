@@ -12,7 +12,7 @@ import numpy as np
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.inputs import check_choice, number
 from latepower._planning.significance import critical_value
 from latepower._simulation import draws

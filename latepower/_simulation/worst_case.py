@@ -4,7 +4,7 @@ import math
 
 from latepower._generated import populations
 from latepower._generated.design import Design, Noncompliance
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import SharpBound
 from latepower._planning.inputs import checked
 from latepower._planning.noise import as_a_rise, require_possible

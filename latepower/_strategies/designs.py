@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from latepower._generated import sharp
 from latepower._generated.design import Alternative, Bound, Design, Distribution, Noncompliance
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt
 from latepower._planning.bounds import SharpBound
 from latepower._planning.inputs import written

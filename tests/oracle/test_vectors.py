@@ -14,7 +14,7 @@ import pytest
 from latepower._audit.registry import ENTRIES
 from latepower._generated import sharp
 from latepower._generated.statements import STATEMENTS
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._oracle.mistakes import MISTAKES
 from latepower._oracle.vectors import exact_answer, vectors
 from latepower._planning.bounds import SharpBound

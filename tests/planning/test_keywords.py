@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import latepower
-from latepower._operations import FLOATS, arrays
-from latepower._planning.roots import first_crossing
+from latepower._numerics.operations import FLOATS, arrays
+from latepower._numerics.roots import first_crossing
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, UNKNOWN
 from support import FUNCTIONS, run
 

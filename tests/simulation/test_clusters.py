@@ -8,7 +8,7 @@ from linearmodels.iv import IV2SLS
 import latepower
 from latepower import ClusteredPopulation, Population
 from latepower._generated.populations import encourage_power
-from latepower._operations import FLOATS
+from latepower._numerics.operations import FLOATS
 from latepower._simulation.estimator import estimate_from_clusters
 from support import TABLE_B1, refused, run
 

@@ -18,7 +18,7 @@ def generated_files() -> dict[str, str]:
     found = {"__init__.py": f'# {_BANNER}\n"""Numeric code, printed from the derivations."""\n'}
     for module in (*_PLANNING, functions.populations):
         head = f'# {_BANNER}\n"""{module.__doc__}"""\n\n'
-        head += "from latepower._operations import Operations, Real"
+        head += "from latepower._numerics.operations import Operations, Real"
         parts = [head, *map(Python().function, module())]
         found[f"{module.__name__}.py"] = "\n\n\n".join(parts) + "\n"
     found["statements.py"] = _statements()

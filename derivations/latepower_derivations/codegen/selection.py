@@ -65,7 +65,7 @@ def in_python() -> str:
         '"""Which formula serves which design."""\n\n'
         "from collections.abc import Callable\nfrom typing import NamedTuple\n\n"
         "from latepower._generated import paper, sharp, targets\n"
-        "from latepower._operations import Real"
+        "from latepower._numerics.operations import Real"
     ]
     for name, keys, columns, rows in SELECTIONS:
         kind = name.title()

@@ -6,7 +6,7 @@ SciPy's finders cannot serve: planning starts without NumPy, and `precise` needs
 import math
 from collections.abc import Callable, Iterable
 
-from latepower._operations import Operations, Real
+from latepower._numerics.operations import Operations, Real
 
 Function = Callable[[Real], Real]
 _MOST_STEPS = 10_000

@@ -4,8 +4,8 @@ from functools import lru_cache, partial
 
 import mpmath
 
-from latepower._operations import FLOATS, Operations, Real
-from latepower._planning import mpmath_student
+from latepower._numerics import mpmath_student
+from latepower._numerics.operations import FLOATS, Operations, Real
 
 # Beyond this many standard deviations, mpmath's erfc overflows its own work space.
 _FARTHEST = 10**100

@@ -4,7 +4,7 @@ import math
 
 import mpmath
 
-from latepower._operations import FLOATS, Real
+from latepower._numerics.operations import FLOATS, Real
 
 # The series has about the square of the noncentrality in terms.
 _LONGEST_SERIES = 300

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from latepower._pilot.functions import pilot, pilot_from_cells
     from latepower._pilot.result import Pilot
     from latepower._planning.costs import OptimalDesign, optimal_design
-    from latepower._simulation.clustered import ClusteredPopulation
-    from latepower._simulation.population import Population
+    from latepower._populations.clustered import ClusteredPopulation
+    from latepower._populations.population import Population
+    from latepower._populations.worst_case import worst_case
     from latepower._simulation.run import Simulation, simulate
-    from latepower._simulation.worst_case import worst_case
 
 __version__ = "0.2.0"
 
@@ -42,14 +42,14 @@ _HOMES = {
     "latex": "_latex.render",
     "optimal_design": "_planning.costs",
     "OptimalDesign": "_planning.costs",
-    "ClusteredPopulation": "_simulation.clustered",
+    "ClusteredPopulation": "_populations.clustered",
     "Pilot": "_pilot.result",
     "pilot": "_pilot.functions",
     "pilot_from_cells": "_pilot.functions",
-    "Population": "_simulation.population",
+    "Population": "_populations.population",
     "Simulation": "_simulation.run",
     "simulate": "_simulation.run",
-    "worst_case": "_simulation.worst_case",
+    "worst_case": "_populations.worst_case",
 }
 _MODULES = ("precise", "strategies", "testing")
 

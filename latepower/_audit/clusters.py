@@ -9,18 +9,18 @@ from latepower._audit import counterexamples
 from latepower._audit.displays import as_stated
 from latepower._audit.finding import Finding, Table, unless_open
 from latepower._audit.stated import bound_statement
-from latepower._finite import FinitePopulation
-from latepower._finite_clusters import FiniteClusters
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.bounds import select_bound
 from latepower._planning.significance import normal_power
 from latepower._planning.solve import noncentrality
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.finite import FinitePopulation
+from latepower._populations.finite_clusters import FiniteClusters
+from latepower._populations.hard_clusters import hard_clusters
+from latepower._populations.population import Population
 from latepower._simulation import few_clusters
-from latepower._simulation.clustered import ClusteredPopulation
-from latepower._simulation.hard_clusters import hard_clusters
-from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant

@@ -15,7 +15,7 @@ from latepower._generated.design import Design, Keywords
 from latepower._planning import choice
 from latepower._planning.answer import attempt, evaluate
 from latepower._planning.kinds import kind_of
-from latepower._simulation.worst_case import attaining_population
+from latepower._populations.worst_case import attaining_population
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_derivations.typesetting.printing import Printer

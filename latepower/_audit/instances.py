@@ -15,7 +15,7 @@ from sympy import QQ, Expr, Rational, S, Symbol, ring
 from sympy.polys.solvers import solve_lin_sys
 
 from latepower._audit.finding import Finding, from_checks
-from latepower._finite import FinitePopulation, Unit, least_squares_fits
+from latepower._populations.finite import FinitePopulation, Unit, least_squares_fits
 from latepower_derivations.checker.algebra import in_population
 from latepower_spec.claim import Claim
 from latepower_spec.model import assumptions as assumed

@@ -9,12 +9,12 @@ from sympy import Expr, Rational, sqrt
 
 from latepower._audit.counterexamples import Stored
 from latepower._audit.displays import planning_display
-from latepower._finite import FinitePopulation
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.inputs import changed
 from latepower._planning.significance import normal_power
+from latepower._populations.finite import FinitePopulation
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
 

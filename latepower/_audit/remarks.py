@@ -12,9 +12,9 @@ from latepower._audit.formulas import CELLS
 from latepower._audit.identities import in_model
 from latepower._audit.promises import Promise, rising_means
 from latepower._audit.stated import bound_statement
-from latepower._finite import FinitePopulation
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
+from latepower._populations.finite import FinitePopulation
 from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim

@@ -12,10 +12,10 @@ from latepower._audit.finding import Finding, Table, unless_open
 from latepower._audit.formulas import CELLS
 from latepower._audit.identities import in_model
 from latepower._audit.promises import Promise, rising_means
-from latepower._finite import FinitePopulation, Unit
 from latepower._generated.design import Design
 from latepower._planning import cautions
 from latepower._planning.answer import evaluate
+from latepower._populations.finite import FinitePopulation, Unit
 from latepower._simulation import finite_sample
 from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.typesetting.presentation import Variant

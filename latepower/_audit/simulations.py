@@ -13,7 +13,7 @@ from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.cautions import LEAST_POWER
 from latepower._planning.significance import normal_power
-from latepower._simulation.population import Population
+from latepower._populations.population import Population
 from latepower._simulation.run import simulate
 from latepower._text import counted
 from latepower_spec.claim import Claim

@@ -7,9 +7,9 @@ from fractions import Fraction
 from latepower._audit.arithmetic import NORMAL, agree, value
 from latepower._audit.finding import Finding, from_checks
 from latepower._audit.simulations import REPS, allowed_gap
-from latepower._finite import FinitePopulation, Unit
+from latepower._populations.finite import FinitePopulation, Unit
+from latepower._populations.population import Population
 from latepower._simulation.methods import other_methods
-from latepower._simulation.population import Population
 from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.claim import Claim

@@ -23,11 +23,11 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.kinds import kind_of
-from latepower._simulation.clustered import ClusteredPopulation
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.population import Population
+from latepower._populations.worst_case import against_the_test, attaining_population
 from latepower._simulation.comparison import Line, compare, compare_clustered
-from latepower._simulation.population import Population
 from latepower._simulation.run import Simulation, simulate
-from latepower._simulation.worst_case import against_the_test, attaining_population
 from latepower._text import counted, figure, paragraph, table
 from latepower_spec.keywords import KEYWORDS
 
@@ -133,7 +133,7 @@ def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopula
     require(values, "effect")
     if (design := against_the_test(design_from(values))).cluster_size == 1:
         return attaining_population(design)
-    from latepower._simulation.hard_clusters import hard_clusters
+    from latepower._populations.hard_clusters import hard_clusters
 
     return hard_clusters(design)
 

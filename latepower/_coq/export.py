@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from latepower._audit import counterexamples
 from latepower._audit.counterexamples import Stored
-from latepower._finite import FinitePopulation, least_squares_fits
+from latepower._populations.finite import FinitePopulation, least_squares_fits
 from latepower_derivations.codegen.coq.project import project
 from latepower_derivations.codegen.coq.witnesses import Person, Witness
 

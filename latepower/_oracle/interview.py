@@ -16,7 +16,7 @@ from latepower._oracle.grading import Grade, Reply, Rounding, grade
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.vectors import vectors
 from latepower._planning.inputs import changed
-from latepower._strategies.designs import core_designs, further_designs
+from latepower._populations.random_designs import core_designs, further_designs
 from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 _MOST_CRASHES = 3

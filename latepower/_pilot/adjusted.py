@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from latepower._estimation.estimator import Array
 from latepower._pilot.coding import Measurement
 from latepower._pilot.corrected_error import corrected_error
 from latepower._pilot.design import shares_differ
@@ -13,7 +14,6 @@ from latepower._pilot.grouping import between_only
 from latepower._pilot.labels import Levels
 from latepower._pilot.least_squares import Residuals, adjust, largest_factor
 from latepower._pilot.result import Pilot
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers
 
 Covariate = Measurement | Levels

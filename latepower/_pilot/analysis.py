@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._pilot import coding, data_checks, estimates
 from latepower._pilot.adjusted import Covariate, with_adjustment
 from latepower._pilot.clusters import notes_on_assignment, with_clusters
@@ -14,7 +15,6 @@ from latepower._pilot.labels import Levels
 from latepower._pilot.nesting import find_clusters
 from latepower._pilot.result import CountedAs, Pilot
 from latepower._pilot.trial import Coding, Trial, note_on_blank_uptake, two_arms
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers
 from latepower._tables.columns import CellError, Column
 from latepower._text import quoted

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._pilot.grouping import group_arms, is_cluster_assigned, odd_rows
 from latepower._pilot.labels import Levels
 from latepower._pilot.least_squares import Residuals
 from latepower._pilot.result import Pilot
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers
 from latepower._tables.columns import Column
 from latepower._text import counted, quoted

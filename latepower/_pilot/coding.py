@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._pilot.direction import contradicts, plain_meaning, yes_levels
 from latepower._pilot.labels import Levels, label
 from latepower._pilot.trial import Coding
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Mask
 from latepower._tables.columns import Column
 from latepower._text import quoted

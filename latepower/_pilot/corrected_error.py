@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from latepower._estimation.estimator import Array
 from latepower._pilot.grouping import between_only, crossed, group_arms, of_each
 from latepower._pilot.least_squares import Residuals
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers, Mask
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from latepower._estimation.estimator import Array
 from latepower._pilot.grouping import crossed, group_arms, of_each
 from latepower._pilot.labels import Levels
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers
 
 # What chance alone would give less often than this is taken for design.

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from latepower._errors import InputError
-from latepower._generated import populations
-from latepower._numerics.operations import FLOATS
-from latepower._pilot.result import Pilot
-from latepower._pilot.strata import Cell, implied_strata
-from latepower._simulation.estimator import (
+from latepower._estimation.estimator import (
     Array,
     Estimates,
     Statistics,
     estimate,
     estimate_from_units,
 )
+from latepower._generated import populations
+from latepower._numerics.operations import FLOATS
+from latepower._pilot.result import Pilot
+from latepower._pilot.strata import Cell, implied_strata
 
 CELLS = ((0, 0), (0, 1), (1, 0), (1, 1))
 

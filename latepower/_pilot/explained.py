@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latepower._simulation.estimator import Array
+from latepower._estimation.estimator import Array
 from latepower._tables.cells import Integers
 
 # Blocks are small if they use this share of the assigned units' degrees of freedom.

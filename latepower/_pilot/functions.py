@@ -14,7 +14,7 @@ from latepower._pilot.result import Pilot
 from latepower._pilot.strata import Cell
 from latepower._pilot.trial import Coding, Trial
 from latepower._planning.inputs import number
-from latepower._simulation.population import whole_number
+from latepower._populations.population import whole_number
 from latepower._tables.cells import Cells
 from latepower._tables.columns import Column
 from latepower._tables.money import without_currency

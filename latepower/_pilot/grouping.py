@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latepower._simulation.estimator import Array
+from latepower._estimation.estimator import Array
 from latepower._tables.cells import Integers, Mask
 
 # Clusters count as assigned whole if assignment's intraclass correlation is at least this.

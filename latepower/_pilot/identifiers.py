@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from latepower._estimation.estimator import Array
 from latepower._pilot.grouping import (
     LEAST_AGREEMENT,
     Candidates,
@@ -26,7 +27,6 @@ from latepower._pilot.labels import (
     distinct_spellings,
     value_labels,
 )
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import LARGEST_EXACT, Integers, Mask
 from latepower._tables.columns import Column
 from latepower._text import counted, quoted

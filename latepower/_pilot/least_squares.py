@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._pilot.coding import Measurement
 from latepower._pilot.labels import Levels
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers
 from latepower._text import quoted
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from latepower._estimation.estimator import Array
 from latepower._pilot.grouping import (
     Candidates,
     agreement,
@@ -18,7 +19,6 @@ from latepower._pilot.grouping import (
 )
 from latepower._pilot.identifiers import read_ids
 from latepower._pilot.labels import Levels
-from latepower._simulation.estimator import Array
 from latepower._tables.cells import Integers, Mask
 from latepower._tables.columns import Column
 from latepower._text import counted, quoted

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from latepower._simulation.population import Population
+from latepower._populations.population import Population
 
 
 @dataclass(frozen=True)

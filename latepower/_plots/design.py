@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt, evaluate
@@ -17,7 +18,6 @@ from latepower._planning.limits import least_n
 from latepower._planning.noise import largest_effect, outcome_sd
 from latepower._planning.solve import side
 from latepower._plots import style
-from latepower._simulation.estimator import Array
 from latepower_spec.keywords import CORE, KEYWORDS, Question
 
 _POINTS = 300

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from scipy.stats import norm
 
 from latepower._audit.simulations import CURVE_REPS, EFFECTS, curves
+from latepower._estimation.estimator import Array
 from latepower._generated.design import Design, Keywords
 from latepower._planning.answer import answer
 from latepower._planning.inputs import changed
 from latepower._plots import style
-from latepower._simulation.estimator import Array
-from latepower._simulation.population import Population
+from latepower._populations.population import Population
 from latepower_spec.keywords import Question
 from latepower_spec.paper.simulations import CURVES, EXAMPLE, SPECIFICATIONS
 

@@ -13,9 +13,9 @@ from latepower._planning.inputs import unclustered
 from latepower._planning.kinds import has_equal_arms
 from latepower._planning.noise import cluster_mates
 from latepower._planning.significance import normal_power, power_at
-from latepower._simulation.clustered import ClusteredPopulation
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.population import Population
 from latepower._simulation.methods import other_methods
-from latepower._simulation.population import Population
 
 _METHODS = {
     "ate": "ATE, as if everyone complied",

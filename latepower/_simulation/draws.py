@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latepower._simulation.clustered import ClusteredPopulation
-from latepower._simulation.estimator import (
+from latepower._estimation.estimator import (
     Estimates,
     Statistics,
     estimate,
     estimate_from_clusters,
     estimate_from_units,
 )
-from latepower._simulation.population import Population
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.population import Population
 
 
 class Trial(NamedTuple):

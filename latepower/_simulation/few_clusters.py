@@ -6,7 +6,7 @@ from typing import NamedTuple
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
 from latepower._planning.cautions import cautions
-from latepower._simulation.hard_clusters import hard_clusters
+from latepower._populations.hard_clusters import hard_clusters
 from latepower._simulation.run import Simulation, simulate
 
 SIZE, REPS = 30, 4000

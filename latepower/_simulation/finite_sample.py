@@ -8,8 +8,8 @@ from typing import NamedTuple
 from latepower._generated.design import Bound, Design
 from latepower._planning.answer import evaluate
 from latepower._planning.cautions import cautions
+from latepower._populations.worst_case import worst_case
 from latepower._simulation.run import Simulation, simulate
-from latepower._simulation.worst_case import worst_case
 
 TARGETS = (0.3, 0.5, 0.8, 0.95)
 COMPLIANCES = (0.1, 0.3, 0.6, 0.9, 1.0)

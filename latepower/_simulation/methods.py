@@ -6,7 +6,7 @@ from inspect import signature
 from latepower._generated import populations
 from latepower._numerics.operations import FLOATS
 from latepower._planning.significance import normal_power
-from latepower._simulation.population import Population
+from latepower._populations.population import Population
 
 _NONCENTRALITIES: dict[str, Callable[..., float]] = {
     "ate": populations.ate,

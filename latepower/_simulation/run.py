@@ -11,14 +11,14 @@ from typing import Literal
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array, Estimates, Flags
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.inputs import check_choice, number
 from latepower._planning.significance import critical_value
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.population import Population, Seed, generator, whole_number
 from latepower._simulation import draws
-from latepower._simulation.clustered import ClusteredPopulation
-from latepower._simulation.estimator import Array, Estimates, Flags
-from latepower._simulation.population import Population, Seed, generator, whole_number
 
 # How many replicates to draw at a time, or how many clusters. These fit in a processor's cache.
 _BATCHES, _CLUSTERS_AT_ONCE = {"cells": 4096, "units": 64}, 20_000

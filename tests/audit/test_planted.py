@@ -104,7 +104,7 @@ ERRORS = {
         "calculator",
     ),
     "the simulator's errors are too small": (
-        "library/_simulation/estimator.py",
+        "library/_estimation/estimator.py",
         "(deviations) / np.abs(divisor)",
         "(deviations) / np.abs(divisor) * 0.97",
         "simulator section-4-6",

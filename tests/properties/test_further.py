@@ -10,7 +10,7 @@ from hypothesis import assume, find, given, settings
 from hypothesis import strategies as st
 
 import latepower
-from latepower._finite_clusters import Cluster, FiniteClusters
+from latepower._populations.finite_clusters import Cluster, FiniteClusters
 from latepower.strategies import designs, finite_populations, populations
 from support import without
 

@@ -7,9 +7,9 @@ from linearmodels.iv import IV2SLS
 
 import latepower
 from latepower import ClusteredPopulation, Population
+from latepower._estimation.estimator import estimate_from_clusters
 from latepower._generated.populations import encourage_power
 from latepower._numerics.operations import FLOATS
-from latepower._simulation.estimator import estimate_from_clusters
 from support import TABLE_B1, refused, run
 
 CLUSTERING = {"cluster_size": 30, "cluster_size_cv": 0.4, "icc": 0.1, "uptake_icc": 0.3}

@@ -11,8 +11,8 @@ from linearmodels.iv import IV2SLS
 from scipy.stats import ks_2samp
 
 from latepower import Population, simulate
+from latepower._estimation.estimator import Statistics, estimate, estimate_from_units
 from latepower._simulation import draws
-from latepower._simulation.estimator import Statistics, estimate, estimate_from_units
 from support import TABLE_B1, refused, run
 
 RARE = Population.binary(compliance=0.4, late=0.3, complier_mean=0.1, never_taker_mean=0.5)

@@ -6,15 +6,15 @@ from functools import lru_cache
 import numpy as np
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
 from latepower._planning.inputs import checked, unclustered
 from latepower._planning.kinds import kind_of
 from latepower._planning.noise import cluster_mates
-from latepower._simulation.clustered import ClusteredPopulation
-from latepower._simulation.estimator import Array
-from latepower._simulation.mixtures import Mixture, leaning
-from latepower._simulation.worst_case import attaining_population
+from latepower._populations.clustered import ClusteredPopulation
+from latepower._populations.mixtures import Mixture, leaning
+from latepower._populations.worst_case import attaining_population
 
 _MET = 1e-6
 

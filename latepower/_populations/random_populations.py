@@ -7,10 +7,10 @@ from typing import get_args
 from hypothesis import strategies as st
 
 from latepower._errors import InputError
-from latepower._finite import FinitePopulation, Unit
 from latepower._generated.design import Noncompliance
 from latepower._planning.inputs import check_choice
-from latepower._simulation.population import Population
+from latepower._populations.finite import FinitePopulation, Unit
+from latepower._populations.population import Population
 
 # Deviations from a stratum's mean, each with its weight
 _SHAPES = {

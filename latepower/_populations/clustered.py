@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latepower._errors import InputError
+from latepower._estimation.estimator import Array
 from latepower._numerics.operations import FLOATS
 from latepower._numerics.roots import first_crossing
 from latepower._planning.inputs import number
-from latepower._simulation.estimator import Array
-from latepower._simulation.mixtures import UPTAKE, Mixture, leaning
-from latepower._simulation.population import Population, Seed, generator, whole_number
+from latepower._populations.mixtures import UPTAKE, Mixture, leaning
+from latepower._populations.population import Population, Seed, generator, whole_number
 from latepower_spec.keywords import POSITIVE
 
 Counts = NDArray[np.int64]

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from latepower._finite import FinitePopulation, Unit, least_squares_fits
+from latepower._populations.finite import FinitePopulation, Unit, least_squares_fits
 
 # A unit's value in an arm
 Variable = Callable[[Unit, int], Fraction]

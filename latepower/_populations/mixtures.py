@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latepower._simulation.estimator import Array
+from latepower._estimation.estimator import Array
 
 # By arm, for never-takers, compliers and always-takers
 UPTAKE = np.array([[[0.0, 0.0, 1.0]], [[0.0, 1.0, 1.0]]])

@@ -8,7 +8,7 @@ from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import SharpBound
 from latepower._planning.inputs import checked
 from latepower._planning.noise import as_a_rise, require_possible
-from latepower._simulation.population import Population
+from latepower._populations.population import Population
 
 
 def worst_case(

@@ -1,0 +1,1 @@
+"""The estimators that the pilot analysis and the simulator share."""

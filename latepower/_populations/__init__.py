@@ -1,0 +1,1 @@
+"""Populations of principal strata: parametric, exact and random."""

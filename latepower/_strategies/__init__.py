@@ -1,1 +1,0 @@
-"""Hypothesis strategies. Each builds what it promises, and filters nothing."""

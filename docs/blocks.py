@@ -11,10 +11,10 @@ from types import FunctionType
 import click
 
 import latepower
-from latepower._audit import report
-from latepower._audit.displays import in_latex
 from latepower._audit.registry import ENTRIES, audit
+from latepower._audit.report import overview
 from latepower._audit.summary import Summary
+from latepower._audit.verify.displays import in_latex
 from latepower._cli import commands
 from latepower._latex import claims
 from latepower._latex.markup import Markdown
@@ -124,7 +124,7 @@ def command_help(*names):
 
 BLOCKS = {
     "latex": lambda *names: latepower.latex(*names, markdown=True),
-    "headline": lambda: MARKUP.text(report.headline(list(map(Summary.of, audit())))),
+    "headline": lambda: MARKUP.text(overview.headline(list(map(Summary.of, audit())))),
     "verdicts": verdicts,
     "in-full": in_full,
     "in-brief": in_brief,

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from latepower._audit.counterexamples import Stored
-from latepower._audit.displays import Display, in_latex
-from latepower._audit.matching import Case, established
+from latepower._audit.verify.displays import Display, in_latex
+from latepower._audit.verify.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
 from latepower_spec.claim import Claim
 from latepower_spec.model.assumptions import Hypothesis

@@ -4,24 +4,17 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit import (
-    clusters,
-    examples,
-    further,
-    identities,
-    ours,
-    remarks,
-    scope,
-    simulations,
-)
-from latepower._audit.calculator import judge_calculator
-from latepower._audit.corners import judge_corners
+from latepower._audit.extensions import clusters, limitations, theorems
 from latepower._audit.finding import Finding, Judge, Verdict
-from latepower._audit.formulas import judge_formulas
-from latepower._audit.instances import judge_model
-from latepower._audit.results import judge_result
-from latepower._audit.simulator import judge_simulator
-from latepower._audit.typesetting import judge_typesetting
+from latepower._audit.paper import examples, identities, prose, simulations
+from latepower._audit.paper.formulas import judge_formulas
+from latepower._audit.paper.results import judge_result
+from latepower._audit.self_checks import further_designs
+from latepower._audit.self_checks.calculator import judge_calculator
+from latepower._audit.self_checks.corners import judge_corners
+from latepower._audit.self_checks.instances import judge_model
+from latepower._audit.self_checks.simulator import judge_simulator
+from latepower._audit.self_checks.typesetting import judge_typesetting
 from latepower._errors import InputError
 from latepower._text import quoted
 from latepower_derivations.checker.facts import ProofError
@@ -55,7 +48,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(PLANNING, judge_formulas),
         *_each(steps.IDENTITIES, identities.judge_identities),
         (statements.NINE_PARAMETERS, identities.judge_nine_parameters),
-        (statements.UNDETECTABLE_EFFECT, remarks.judge_undetectable_effect),
+        (statements.UNDETECTABLE_EFFECT, prose.judge_undetectable_effect),
     ],
     "Numbers": [
         *_each((printed.TABLE_2, printed.TABLE_3), examples.judge_sample_sizes),
@@ -74,45 +67,45 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(simulated.CURVES, simulations.judge_curves),
     ],
     REFUTED: [
-        (statements.TIGHTNESS, remarks.judge_tightness),
-        (statements.UPPER_TIGHTNESS, remarks.judge_upper_tightness),
-        (statements.NEGATIVE_EFFECT, remarks.judge_negative_effect),
-        (statements.COVARIATES_ORDERED, remarks.judge_covariates_ordered),
-        (statements.APPROXIMATE_UPPER_BOUND, remarks.judge_approximate_upper_bound),
+        (statements.TIGHTNESS, prose.judge_tightness),
+        (statements.UPPER_TIGHTNESS, prose.judge_upper_tightness),
+        (statements.NEGATIVE_EFFECT, prose.judge_negative_effect),
+        (statements.COVARIATES_ORDERED, prose.judge_covariates_ordered),
+        (statements.APPROXIMATE_UPPER_BOUND, prose.judge_approximate_upper_bound),
     ],
-    UNSTATED: [(statements.COVARIATES_UNEQUAL, remarks.judge_covariates_unequal)],
+    UNSTATED: [(statements.COVARIATES_UNEQUAL, prose.judge_covariates_unequal)],
     "Small slips": [
         (steps.SCALED_ATE_CONDITIONS, identities.judge_scaled_ate_conditions),
         (steps.LEMMA_1_PROOF, identities.judge_lemma_1_proof),
         (steps.LEMMA_3_PROOF, identities.judge_lemma_3_proof),
         (steps.LEMMA_6_PROOF, identities.judge_lemma_6_proof),
-        (statements.SIGN_FOOTNOTE, remarks.judge_sign_footnote),
+        (statements.SIGN_FOOTNOTE, prose.judge_sign_footnote),
         (printed.JTPA_AT_LOW_COMPLIANCE, examples.judge_low_compliance),
     ],
     f"Limits of scope {OURS}": [
-        (claims.EQUAL_VARIANCES, scope.judge_equal_variances),
-        (claims.TABLE_1_JUMP, scope.judge_table_1_jump),
-        (claims.NESTING, scope.judge_nesting),
-        (claims.SPARSE_STRATUM, scope.judge_sparse_stratum),
-        (claims.DOSE_RESCALING, scope.judge_dose_rescaling),
-        (claims.FINITE_SAMPLE, scope.judge_finite_sample),
+        (claims.EQUAL_VARIANCES, limitations.judge_equal_variances),
+        (claims.TABLE_1_JUMP, limitations.judge_table_1_jump),
+        (claims.NESTING, limitations.judge_nesting),
+        (claims.SPARSE_STRATUM, limitations.judge_sparse_stratum),
+        (claims.DOSE_RESCALING, limitations.judge_dose_rescaling),
+        (claims.FINITE_SAMPLE, limitations.judge_finite_sample),
     ],
     f"Beyond the paper {OURS}": [
-        *_each(claims.SHARP_BOUNDS, ours.judge_sharp),
-        *_each(claims.SOLUTIONS, ours.judge_statements),
+        *_each(claims.SHARP_BOUNDS, theorems.judge_sharp),
+        *_each(claims.SOLUTIONS, theorems.judge_statements),
     ],
     f"Further designs {OURS}": [
         (claims.CLUSTERS, clusters.judge_clusters),
         (claims.DESIGN_EFFECT, clusters.judge_design_effect),
         (claims.CLUSTER_SLACK, clusters.judge_cluster_slack),
         (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
-        (claims.BINARY, further.judge_binary),
-        (claims.NO_EFFECT, ours.judge_statements),
+        (claims.BINARY, further_designs.judge_binary),
+        (claims.NO_EFFECT, theorems.judge_statements),
     ],
     f"Our own tools {OURS}": [
         (claims.MODEL, judge_model),
         (claims.CALCULATOR, judge_calculator),
-        (claims.FURTHER_DESIGNS, further.judge_further_designs),
+        (claims.FURTHER_DESIGNS, further_designs.judge_further_designs),
         (claims.TYPESETTING, judge_typesetting),
         (claims.SIMULATOR, judge_simulator),
         (claims.CORNERS, judge_corners),

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from latepower._audit.counterexamples import Stored
 from latepower._audit.finding import Finding, Table, Verdict
-from latepower._audit.matching import established
 from latepower._audit.registry import ENTRIES, OURS, SIMULATED, judge, tools_behind, withheld
+from latepower._audit.verify.matching import established
 from latepower._processors import processors
 from latepower_derivations.typesetting.printing import Printer
 

@@ -12,14 +12,14 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from latepower._audit import report
-from latepower._audit.detail import detail
+from latepower._audit.coq.build import build, require_coq
+from latepower._audit.coq.checked import Checked
+from latepower._audit.coq.export import coq_files
 from latepower._audit.registry import ENTRIES, REFUTED, UNSTATED, audit
+from latepower._audit.report import overview
+from latepower._audit.report.detail import detail
 from latepower._audit.summary import Summary, batches, judged, settled
 from latepower._cli.output import deliver_folder, json_option, print_json, print_notes
-from latepower._coq.build import build, require_coq
-from latepower._coq.checked import Checked
-from latepower._coq.export import coq_files
 from latepower._errors import InputError
 from latepower._text import paragraph, printable, width
 from latepower_derivations.checker.facts import ProofError
@@ -53,10 +53,14 @@ def audit_command(ids: tuple[str, ...], steps: bool, coq: bool, as_json: bool) -
     summaries = list(map(Summary.of, findings)) if ids else _whole_audit()
     checked = _by_coq(summaries) if coq else None
     if as_json:
-        claims = map(report.finding_json, findings) if ids else map(report.summary_json, summaries)
+        claims = (
+            map(overview.finding_json, findings) if ids else map(overview.summary_json, summaries)
+        )
         pairs = zip(claims, summaries, strict=True)
         print_json(
-            report.as_json([claim | (checked.as_json(x) if checked else {}) for claim, x in pairs])
+            overview.as_json(
+                [claim | (checked.as_json(x) if checked else {}) for claim, x in pairs]
+            )
         )
     elif ids:
         # First, so that a proof ends on its result
@@ -107,14 +111,14 @@ def _whole_audit() -> list[Summary]:
 
 
 def _summary(summaries: Sequence[Summary], checked: Checked | None) -> None:
-    click.echo(f"{paragraph(report.headline(summaries))}\n{paragraph(report.SUBJECT)}")
+    click.echo(f"{paragraph(overview.headline(summaries))}\n{paragraph(overview.SUBJECT)}")
     table = Table("id", "place", "statement", "verdict", box=box.SIMPLE_HEAD, pad_edge=False)
     table.columns[0].no_wrap = True
     table.columns[1].max_width = 14
     table.columns[3].width = len("discrepancy")
     if checked:
         table.add_column("Coq", no_wrap=True)
-    for name, group in report.sections(summaries):
+    for name, group in overview.sections(summaries):
         table.add_row("", "", Text(name.upper(), style="bold"))
         for x in group:
             verdict = Text(x.full_verdict, _STYLES.get(x.verdict, "bold red"))
@@ -132,5 +136,5 @@ def _summary(summaries: Sequence[Summary], checked: Checked | None) -> None:
         if x.verdict == "open" or x.section in (REFUTED, UNSTATED):
             click.echo(f"{x.id}: {x.full_verdict}\n{paragraph(x.evidence, '    ')}")
             click.echo(f"{paragraph(x.practice, '    In practice: ')}\n" * bool(x.practice))
-    click.echo("Not checkable:\n" + "\n".join(paragraph(x, "  - ") for x in report.unchecked()))
+    click.echo("Not checkable:\n" + "\n".join(paragraph(x, "  - ") for x in overview.unchecked()))
     click.echo(f"\nFor a claim's evidence and proof, run: latepower audit ID\n\n{_given()}")

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from latepower._audit import report
-from latepower._audit.displays import in_latex
 from latepower._audit.finding import Finding, Table
-from latepower._audit.outline import closing, outline
+from latepower._audit.report import overview
+from latepower._audit.report.outline import closing, outline
 from latepower._audit.summary import Summary
+from latepower._audit.verify.displays import in_latex
 from latepower._latex import proofs
 from latepower._latex.formulas import table_1
 from latepower._latex.markup import Latex
@@ -37,12 +37,12 @@ def in_full(markup: Latex, finding: Finding, depth: Depth = "none") -> str:
         blocks.append(_table(markup, finding.table))
     if stored := finding.counterexample:
         blocks.append(markup.text(f"The population, with p_z = {stored['p_z']}:"))
-        blocks.append(_table(markup, report.units_table(stored)))
+        blocks.append(_table(markup, overview.units_table(stored)))
     if finding.practice:
         blocks.append(f"{markup.strong('In practice.')} {markup.text(finding.practice)}")
     if depth != "none" and finding.cites:
-        blocks.append(markup.text(report.cited_theorems(finding)))
-    blocks += [markup.text(report.SUPPORTING)] * (bool(parts) and finding.verdict != "proved")
+        blocks.append(markup.text(overview.cited_theorems(finding)))
+    blocks += [markup.text(overview.SUPPORTING)] * (bool(parts) and finding.verdict != "proved")
     if outlined:
         blocks += proofs.in_outline(markup, parts)
         if closing(finding, parts):
@@ -55,16 +55,16 @@ def in_full(markup: Latex, finding: Finding, depth: Depth = "none") -> str:
 def whole_audit(markup: Latex, findings: Sequence[Finding], depth: Depth) -> str:
     summaries = [Summary.of(finding) for finding in findings]
     by_id = {finding.claim.id: finding for finding in findings}
-    blocks = [markup.text(report.headline(summaries)), markup.text(report.SUBJECT)]
+    blocks = [markup.text(overview.headline(summaries)), markup.text(overview.SUBJECT)]
     blocks += [
         markup.heading("Taken as given", 1),
         markup.items(list(map(markup.text, TAKEN_AS_GIVEN))),
     ]
-    for name, group in report.sections(summaries):
+    for name, group in overview.sections(summaries):
         blocks += [markup.heading(name, 1), *(in_full(markup, by_id[x.id], depth) for x in group)]
     blocks += [
         markup.heading("Not checkable", 1),
-        markup.items(list(map(markup.text, report.unchecked()))),
+        markup.items(list(map(markup.text, overview.unchecked()))),
     ]
     return markup.joined(blocks)
 

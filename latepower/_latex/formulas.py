@@ -4,7 +4,13 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from latepower._audit.displays import SUBJECTS, Display, in_latex, normal_test, planning_display
+from latepower._audit.verify.displays import (
+    SUBJECTS,
+    Display,
+    in_latex,
+    normal_test,
+    planning_display,
+)
 from latepower._latex.markup import Latex
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from latepower._audit.displays import design_lines, in_latex
+from latepower._audit.verify.displays import design_lines, in_latex
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex.formulas import full_display

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from latepower._audit import outline, steps
-from latepower._audit.displays import in_latex
 from latepower._audit.finding import Finding
-from latepower._audit.outline import Exhibit, Notation, Part
+from latepower._audit.report import outline, steps
+from latepower._audit.report.outline import Exhibit, Notation, Part
+from latepower._audit.verify.displays import in_latex
 from latepower._latex.markup import Latex
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter, TexStepPrinter

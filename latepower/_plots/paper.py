@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
-from latepower._audit.simulations import CURVE_REPS, EFFECTS, curves
+from latepower._audit.paper.simulations import CURVE_REPS, EFFECTS, curves
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design, Keywords
 from latepower._planning.answer import answer

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from sympy import Abs, Rational, S, sqrt
 
-from latepower._audit.equality import same
-from latepower._audit.identities import in_model
+from latepower._audit.paper.identities import in_model
 from latepower._audit.registry import ENTRIES, judge
+from latepower._audit.verify.equality import same
 from latepower_spec.model.language import Cov, E, Least, Phi, PhiInverse
 from latepower_spec.model.symbols import N, alpha, kappa, pi, tau
 from latepower_spec.paper.results import RESULT

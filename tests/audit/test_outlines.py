@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 from sympy import sqrt
 
-from latepower._audit.detail import detail
-from latepower._audit.outline import outline
-from latepower._audit.reading import is_set_faithfully, reads_as
 from latepower._audit.registry import audit
+from latepower._audit.report.detail import detail
+from latepower._audit.report.outline import outline
+from latepower._audit.verify.formula_parser import is_set_faithfully, reads_as
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.language import Least, Relation

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from sympy import S, sqrt
 
-from latepower._audit import matching
-from latepower._audit.matching import established
 from latepower._audit.registry import ENTRIES, SIMULATED, audit
+from latepower._audit.verify import matching
+from latepower._audit.verify.matching import established
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import ProofError
 from latepower_derivations.theorems import catalogue

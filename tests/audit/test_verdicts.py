@@ -3,8 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from latepower._audit import corners, counterexamples, registry, report, summary
+from latepower._audit import counterexamples, registry, summary
 from latepower._audit.registry import ENTRIES, audit, judge
+from latepower._audit.report import overview
+from latepower._audit.self_checks import corners
 from latepower._audit.summary import Summary
 from latepower._planning import cautions
 from latepower_spec.paper.examples import Readings
@@ -92,7 +94,7 @@ def test_no_verdict_rests_on_a_tool_of_ours_that_fails(tool, opened, monkeypatch
 
 def test_a_failing_proposition_heads_the_report():
     failing = Summary("lemma-5", "", "", "open", "")
-    assert report.headline([failing]).startswith("Not established: lemma-5")
+    assert overview.headline([failing]).startswith("Not established: lemma-5")
 
 
 def test_a_number_that_is_not_reproduced_is_never_a_small_slip():
@@ -119,7 +121,7 @@ def test_a_limited_refutation_is_counted_with_its_limit():
     result = run("audit approximate-upper-bound")
     assert "refuted, only for κ above 2" in result.out
     (found,) = audit(["approximate-upper-bound"])
-    assert "1 refuted (one only for κ above 2)" in report.headline([Summary.of(found)])
+    assert "1 refuted (one only for κ above 2)" in overview.headline([Summary.of(found)])
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
+from latepower._audit.coq.build import AXIOMS, build
 from latepower._audit.registry import ENTRIES, REFUTED, audit
 from latepower._audit.summary import Summary
-from latepower._coq.build import AXIOMS, build
 from latepower_derivations.codegen.coq.project import statements
 from latepower_derivations.theorems.catalogue import DERIVATIONS
 from support import run

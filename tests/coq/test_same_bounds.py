@@ -12,7 +12,7 @@ from statistics import NormalDist
 import pytest
 
 import latepower
-from latepower._audit.stated import samples
+from latepower._audit.verify.stated import samples
 from latepower_derivations.typesetting.presentation import VARIANTS
 
 KEPT = "Rplus Rminus Rmult Rdiv Ropp Rinv pow sqrt Rabs Rmin Rmax Rle_dec Rlt Rle Rge Rgt IZR"

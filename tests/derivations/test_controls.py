@@ -2,7 +2,7 @@
 
 import pytest
 
-from latepower._audit.equality import same
+from latepower._audit.verify.equality import same
 from latepower_derivations.checker.facts import ProofError, Sign
 from latepower_derivations.checker.proof import Proof
 from latepower_derivations.theorems.catalogue import DERIVATIONS, theorem

@@ -2,8 +2,8 @@
 
 import pytest
 
+from latepower._audit.coq.checked import Checked
 from latepower._cli import audit as command
-from latepower._coq.checked import Checked
 from latepower_derivations.theorems.catalogue import DERIVATIONS
 from support import ROOT, refused, run
 

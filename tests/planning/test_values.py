@@ -10,7 +10,12 @@ from statsmodels.stats.power import NormalIndPower
 
 import latepower
 from latepower import mdes, min_compliance, power, precise, sample_size
-from latepower._audit.corners import TOLERANCE, corners, is_infinite_on_the_pole, relative_error
+from latepower._audit.self_checks.corners import (
+    TOLERANCE,
+    corners,
+    is_infinite_on_the_pole,
+    relative_error,
+)
 from latepower._generated.design import Design
 from latepower._planning.limits import least_n
 from support import FUNCTIONS

@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from latepower._audit.instances import dose_checks, instance_checks
+from latepower._audit.self_checks.instances import dose_checks, instance_checks
 from latepower.strategies import finite_populations
 
 fewer = settings(max_examples=settings().max_examples // 4)

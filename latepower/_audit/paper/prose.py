@@ -5,13 +5,13 @@ import math
 from sympy import Expr, Rational, S, fraction, solve, sqrt
 
 from latepower._audit import counterexamples
-from latepower._audit.displays import as_stated, planning_display
-from latepower._audit.equality import same
 from latepower._audit.finding import Finding, unless_open
-from latepower._audit.formulas import CELLS
-from latepower._audit.identities import in_model
-from latepower._audit.promises import Promise, rising_means
-from latepower._audit.stated import bound_statement
+from latepower._audit.paper.formulas import CELLS
+from latepower._audit.paper.identities import in_model
+from latepower._audit.paper.promises import Promise, rising_means
+from latepower._audit.verify.displays import as_stated, planning_display
+from latepower._audit.verify.equality import same
+from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
 from latepower._populations.finite import FinitePopulation

@@ -7,10 +7,10 @@ from dataclasses import fields
 from itertools import groupby
 from typing import get_args
 
-from latepower._audit import steps
 from latepower._audit.counterexamples import Stored
 from latepower._audit.finding import Finding, Table, Verdict
-from latepower._audit.outline import outline
+from latepower._audit.report import steps
+from latepower._audit.report.outline import outline
 from latepower._audit.summary import Summary
 from latepower._text import counted
 from latepower_derivations.typesetting.printing import Printer, StepPrinter

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from sympy import Symbol
 
-from latepower._audit.arithmetic import value
+from latepower._audit.verify.arithmetic import value
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.model import symbols

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from latepower._audit import report, steps
-from latepower._audit.displays import Display
 from latepower._audit.finding import Finding
-from latepower._audit.outline import HOW_TO_READ, Exhibit, Notation, Part, closing, outline
+from latepower._audit.report import overview, steps
+from latepower._audit.report.outline import HOW_TO_READ, Exhibit, Notation, Part, closing, outline
 from latepower._audit.summary import Summary
+from latepower._audit.verify.displays import Display
 from latepower._text import paragraph, table, width
 from latepower_derivations.typesetting.printing import Printer, StepPrinter
 from latepower_spec.model.language import Relation
@@ -26,11 +26,11 @@ def detail(finding: Finding, every_step: bool = False) -> str:
     if finding.table:
         blocks.append(table(*finding.table, left=[0]))
     if stored := finding.counterexample:
-        units = table(*report.units_table(stored), left=[1])
+        units = table(*overview.units_table(stored), left=[1])
         blocks.append(f"The population, with p_z = {stored['p_z']}:\n{units}")
-    blocks += [paragraph(report.cited_theorems(finding))] * bool(finding.cites)
+    blocks += [paragraph(overview.cited_theorems(finding))] * bool(finding.cites)
     parts = outline(finding)
-    blocks += [report.SUPPORTING] * (bool(parts) and finding.verdict != "proved")
+    blocks += [overview.SUPPORTING] * (bool(parts) and finding.verdict != "proved")
     if every_step and finding.steps:
         blocks += ["\n".join(_statement(part)) for part in parts]
         return "\n\n".join([*blocks, _derivation(finding), *_displays(finding.displays)])

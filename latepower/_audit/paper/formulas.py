@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from sympy import Expr, S
 
-from latepower._audit import stated
-from latepower._audit.displays import SUBJECTS, Display, neatly, planning_display
-from latepower._audit.equality import same
 from latepower._audit.finding import Finding
-from latepower._audit.results import equal_count
+from latepower._audit.paper.results import equal_count
+from latepower._audit.verify import stated
+from latepower._audit.verify.displays import SUBJECTS, Display, neatly, planning_display
+from latepower._audit.verify.equality import same
 from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.presentation import Variant

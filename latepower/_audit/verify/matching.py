@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sympy import Expr, S, Symbol, Tuple, sqrt
 
-from latepower._audit.equality import RANGED, SHARES, same
+from latepower._audit.verify.equality import RANGED, SHARES, same
 from latepower_derivations.checker.algebra import unfolded
 from latepower_derivations.checker.facts import Fact, ProofError, Sign
 from latepower_derivations.theorems import catalogue

@@ -1,9 +1,9 @@
 """Judges our own theorems, as the paper's are judged: by their statements."""
 
-from latepower._audit.displays import planning_display
 from latepower._audit.finding import Finding, unless_open
-from latepower._audit.matching import established
-from latepower._audit.stated import bound_statement
+from latepower._audit.verify.displays import planning_display
+from latepower._audit.verify.matching import established
+from latepower._audit.verify.stated import bound_statement
 from latepower._text import counted
 from latepower_derivations.typesetting.presentation import VARIANTS
 from latepower_spec.claim import Claim

@@ -6,12 +6,12 @@ from fractions import Fraction
 from sympy import Expr, Rational, S, sqrt
 
 from latepower._audit import counterexamples
-from latepower._audit.displays import as_stated, planning_display
-from latepower._audit.equality import same
 from latepower._audit.finding import Finding, Table, unless_open
-from latepower._audit.formulas import CELLS
-from latepower._audit.identities import in_model
-from latepower._audit.promises import Promise, rising_means
+from latepower._audit.paper.formulas import CELLS
+from latepower._audit.paper.identities import in_model
+from latepower._audit.paper.promises import Promise, rising_means
+from latepower._audit.verify.displays import as_stated, planning_display
+from latepower._audit.verify.equality import same
 from latepower._generated.design import Design
 from latepower._planning import cautions
 from latepower._planning.answer import evaluate

@@ -11,7 +11,7 @@ from functools import cache
 
 from sympy import Abs, Dummy, Expr, Pow, S, Symbol, factor
 
-from latepower._audit.arithmetic import arbitrary_value
+from latepower._audit.verify.arithmetic import arbitrary_value
 from latepower_derivations.checker.algebra import linearise, vanishes
 from latepower_spec.model.language import CappedRatio, E, Greatest, Least, Phi, PhiInverse
 from latepower_spec.model.quantities import F, f, s

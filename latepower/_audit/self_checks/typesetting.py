@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import astuple
 
-from latepower._audit.displays import QUANTITIES, normal_test, planning_display
 from latepower._audit.finding import Finding, from_checks
-from latepower._audit.reading import is_set_faithfully, reads_as
+from latepower._audit.verify.displays import QUANTITIES, normal_test, planning_display
+from latepower._audit.verify.formula_parser import is_set_faithfully, reads_as
 from latepower._generated.statements import STATEMENTS
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_derivations.typesetting.printing import Printer

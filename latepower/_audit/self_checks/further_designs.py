@@ -6,11 +6,11 @@ from itertools import product
 
 from sympy import Symbol
 
-from latepower._audit import stated
-from latepower._audit.arithmetic import NORMAL, agree, value
-from latepower._audit.displays import design_lines, in_latex
 from latepower._audit.finding import Finding, from_checks, unless_open
-from latepower._audit.reading import reads_as
+from latepower._audit.verify import stated
+from latepower._audit.verify.arithmetic import NORMAL, agree, value
+from latepower._audit.verify.displays import design_lines, in_latex
+from latepower._audit.verify.formula_parser import reads_as
 from latepower._generated.design import Design, Keywords
 from latepower._planning import choice
 from latepower._planning.answer import attempt, evaluate

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Symbol
 
-from latepower._audit.displays import Display, as_derived, legible
 from latepower._audit.finding import Finding
-from latepower._audit.matching import Case, established
+from latepower._audit.verify.displays import Display, as_derived, legible
+from latepower._audit.verify.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import assumptions as assumed

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from sympy import Expr, Rational, S
 
-from latepower._audit.displays import Display
 from latepower._audit.finding import Finding, unless_open
+from latepower._audit.verify.displays import Display
 from latepower_derivations.checker import terms
 from latepower_derivations.checker.algebra import in_population, vanishes
 from latepower_spec.claim import Claim

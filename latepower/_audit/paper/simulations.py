@@ -6,8 +6,8 @@ from functools import cache
 
 from scipy import special
 
-from latepower._audit.examples import PLOT_READING, compare_numbers
 from latepower._audit.finding import Finding, Table, half_unit, unless_open
+from latepower._audit.paper.examples import PLOT_READING, compare_numbers
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from latepower._coq.checked import Checked, statement_name
+from latepower._audit.coq.checked import Checked, statement_name
 from latepower._errors import InputError
 from latepower._processors import processors
 from latepower_derivations.codegen.coq import project

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from functools import cache
 
-from latepower._audit.arithmetic import STAND_INS, arbitrary_value
+from latepower._audit.verify.arithmetic import STAND_INS, arbitrary_value
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.language import Named, Relation

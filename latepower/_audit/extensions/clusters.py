@@ -6,9 +6,9 @@ from fractions import Fraction
 from sympy import Expr, Rational, S, sqrt
 
 from latepower._audit import counterexamples
-from latepower._audit.displays import as_stated
 from latepower._audit.finding import Finding, Table, unless_open
-from latepower._audit.stated import bound_statement
+from latepower._audit.verify.displays import as_stated
+from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate

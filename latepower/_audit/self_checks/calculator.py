@@ -13,10 +13,10 @@ import numpy as np
 
 import latepower
 from latepower import precise
-from latepower._audit import stated
-from latepower._audit.arithmetic import NORMAL, agree
 from latepower._audit.finding import Finding, from_checks
-from latepower._audit.stated import Sample
+from latepower._audit.verify import stated
+from latepower._audit.verify.arithmetic import NORMAL, agree
+from latepower._audit.verify.stated import Sample
 from latepower._generated.design import Design
 from latepower._planning.inputs import changed
 from latepower._planning.limits import highest_power, least_n

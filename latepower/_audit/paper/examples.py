@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
-from latepower._audit.stated import bound_statement
+from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.strata import Strata

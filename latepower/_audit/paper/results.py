@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from latepower._audit.displays import Display, as_derived
 from latepower._audit.finding import Finding
-from latepower._audit.matching import established
+from latepower._audit.verify.displays import Display, as_derived
+from latepower._audit.verify.matching import established
 from latepower_spec.claim import Claim
 
 

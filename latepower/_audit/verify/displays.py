@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
 
-from latepower._audit import stated
-from latepower._audit.arithmetic import NORMAL, agree, value
-from latepower._audit.equality import same
-from latepower._audit.matching import established
-from latepower._audit.reading import is_set_faithfully, reads_as
+from latepower._audit.verify import stated
+from latepower._audit.verify.arithmetic import NORMAL, agree, value
+from latepower._audit.verify.equality import same
+from latepower._audit.verify.formula_parser import is_set_faithfully, reads_as
+from latepower._audit.verify.matching import established
 from latepower._generated.design import Design
 from latepower._planning import choice
 from latepower_derivations.checker.facts import ProofError

@@ -8,7 +8,7 @@ from functools import cached_property
 from sympy import Expr, Rational, sqrt
 
 from latepower._audit.counterexamples import Stored
-from latepower._audit.displays import planning_display
+from latepower._audit.verify.displays import planning_display
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from latepower._audit.arithmetic import NORMAL, agree, value
 from latepower._audit.finding import Finding, from_checks
-from latepower._audit.simulations import REPS, allowed_gap
+from latepower._audit.paper.simulations import REPS, allowed_gap
+from latepower._audit.verify.arithmetic import NORMAL, agree, value
 from latepower._populations.finite import FinitePopulation, Unit
 from latepower._populations.population import Population
 from latepower._simulation.methods import other_methods

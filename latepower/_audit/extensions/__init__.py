@@ -1,0 +1,1 @@
+"""Judges the claims that this project adds to the paper."""

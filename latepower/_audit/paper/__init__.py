@@ -1,0 +1,1 @@
+"""Judges the claims that the paper makes."""

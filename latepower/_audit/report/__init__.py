@@ -1,0 +1,1 @@
+"""Writes the audit's findings for a reader, and as JSON."""

@@ -1,0 +1,1 @@
+"""Checks this project's own tools, on which the other verdicts rest."""

@@ -17,7 +17,7 @@ from latepower._audit.summary import Summary
 from latepower._audit.verify.displays import in_latex
 from latepower._cli import commands
 from latepower._latex import claims
-from latepower._latex.markup import Markdown
+from latepower._markup.formats import Markdown
 from latepower._oracle.diagnosis import known_mistakes
 from latepower._planning.cautions import THRESHOLDS
 from latepower_derivations.codegen.coq.project import written_by_hand

@@ -19,7 +19,7 @@ from latepower._errors import InputError
 from latepower._text import quoted
 from latepower_derivations.checker.facts import ProofError
 from latepower_spec.claim import Claim
-from latepower_spec.ours import claims
+from latepower_spec.extensions import claims
 from latepower_spec.paper import examples as printed
 from latepower_spec.paper import identities as steps
 from latepower_spec.paper import simulations as simulated

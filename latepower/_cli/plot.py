@@ -119,7 +119,7 @@ def _own(name: str, design: dict[str, Any]) -> "Figure":
 
 
 def _fixed(name: str, design: dict[str, object]) -> "Figure":
-    from latepower._plots import beyond, paper
+    from latepower._plots import extensions, paper
 
     if given := [flag for flag in design if was_given(flag)]:
         raise InputError(f"{name} has a design of its own; `{given[0]}` goes with a curve of yours")
@@ -130,6 +130,6 @@ def _fixed(name: str, design: dict[str, object]) -> "Figure":
         return paper.by_compliance(short)
     return {
         "1": paper.strata,
-        "sharp": beyond.against_sharp,
-        "finite-sample": beyond.finite_sample_map,
+        "sharp": extensions.against_sharp,
+        "finite-sample": extensions.finite_sample_map,
     }[short]()

@@ -10,7 +10,7 @@ from latepower._audit.summary import Summary
 from latepower._audit.verify.displays import in_latex
 from latepower._latex import proofs
 from latepower._latex.formulas import table_1
-from latepower._latex.markup import Latex
+from latepower._markup.formats import Latex
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
 # How much of a proof to give

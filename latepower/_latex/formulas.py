@@ -11,7 +11,7 @@ from latepower._audit.verify.displays import (
     normal_test,
     planning_display,
 )
-from latepower._latex.markup import Latex
+from latepower._markup.formats import Latex
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_derivations.typesetting.tex import TexPrinter

@@ -8,7 +8,7 @@ from latepower._audit.verify.displays import design_lines, in_latex
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex.formulas import full_display
-from latepower._latex.markup import Latex
+from latepower._markup.formats import Latex
 from latepower._numerics.operations import FLOATS
 from latepower._planning.bounds import select_bound
 from latepower._planning.choice import on_symbols, pieces, source, test

@@ -7,7 +7,7 @@ from latepower._audit.finding import Finding
 from latepower._audit.report import outline, steps
 from latepower._audit.report.outline import Exhibit, Notation, Part
 from latepower._audit.verify.displays import in_latex
-from latepower._latex.markup import Latex
+from latepower._markup.formats import Latex
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter, TexStepPrinter
 from latepower_spec.model.language import Relation

@@ -8,7 +8,7 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._latex import claims, formulas, plans
 from latepower._latex.claims import Depth
-from latepower._latex.markup import Latex, Markdown
+from latepower._markup.formats import Latex, Markdown
 from latepower._planning.inputs import written
 from latepower._text import quoted
 

@@ -14,9 +14,9 @@ import mpmath
 from latepower import precise
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated.design import Design
-from latepower._oracle import further_designs
+from latepower._oracle import designs_suite
 from latepower._oracle.cases import TOLERANCE, Case, tolerance
-from latepower._oracle.designs import GROUPS
+from latepower._oracle.default_suite import GROUPS
 from latepower._oracle.diagnosis import exposes, known_mistakes
 from latepower._oracle.grading import Rounding
 from latepower._planning.choice import claims
@@ -73,7 +73,7 @@ def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
 @cache
 def _all_vectors(further: bool) -> list[Vector]:
     found: dict[str, Vector] = {}
-    for group, designs in (further_designs.GROUPS if further else GROUPS).items():
+    for group, designs in (designs_suite.GROUPS if further else GROUPS).items():
         for question, design in designs():
             case = Case.of("", question, design)
             texts = {name: _as_text(name, value) for name, value in case.inputs.items()}

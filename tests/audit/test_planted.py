@@ -116,7 +116,7 @@ ERRORS = {
         "typesetting",
     ),
     "another bound is the one attained": (
-        "spec/ours/claims.py",
+        "spec/extensions/claims.py",
         "attained(covariates, ordered)",
         "attained(covariates, False)",
         "sharp-ordered",

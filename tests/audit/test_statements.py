@@ -15,12 +15,12 @@ from latepower_derivations.theorems import catalogue
 from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import suppose
 from latepower_derivations.toolkit.theorem import Theorem
+from latepower_spec.extensions import answers, sharp
 from latepower_spec.model.assumptions import DESIGN, PLAN
 from latepower_spec.model.language import E, Relation, Scalar
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.strata import Stratum
 from latepower_spec.model.symbols import M, Y, kappa, p, pi
-from latepower_spec.ours import answers, sharp
 
 
 @pytest.fixture(scope="module")

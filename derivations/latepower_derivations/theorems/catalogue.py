@@ -8,7 +8,7 @@ from typing import get_args
 from sympy import Symbol
 
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.theorems import clusters, margins, moments, remarks, targets
+from latepower_derivations.theorems import clusters, margins, moments, side_results, targets
 from latepower_derivations.theorems.binary import attainment as binary_attainment
 from latepower_derivations.theorems.binary import validity as binary_validity
 from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
@@ -166,8 +166,8 @@ DERIVATIONS: dict[str, Derivation] = {
     **_sharp_derivations(),
     **_design_derivations(),
     "moments": _about_trials(moments.population_moments),
-    "one-sided": _about_trials(remarks.one_sided),
-    "homoskedasticity": _about_trials(remarks.homoskedasticity_gap),
-    "reversed-order": _about_trials(remarks.reversed_order),
-    "rescaled-dose": _about_trials(remarks.rescaled_dose, binary=False),
+    "one-sided": _about_trials(side_results.one_sided),
+    "homoskedasticity": _about_trials(side_results.homoskedasticity_gap),
+    "reversed-order": _about_trials(side_results.reversed_order),
+    "rescaled-dose": _about_trials(side_results.rescaled_dose, binary=False),
 }

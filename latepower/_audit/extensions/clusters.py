@@ -25,9 +25,9 @@ from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
+from latepower_spec.extensions import clusters
 from latepower_spec.model import symbols
 from latepower_spec.model.quantities import f, s, unit_noise
-from latepower_spec.ours import clusters
 from latepower_spec.paper.results import RESULT
 
 # How far below its target a design that gets no note may fall, past this many Monte Carlo errors

@@ -7,9 +7,9 @@ from latepower._audit.verify.stated import bound_statement
 from latepower._text import counted
 from latepower_derivations.typesetting.presentation import VARIANTS
 from latepower_spec.claim import Claim
+from latepower_spec.extensions.sharp import POSITIVE_FACTOR
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.statement import Statement
-from latepower_spec.ours.sharp import POSITIVE_FACTOR
 
 
 def judge_statements(claim: Claim) -> Finding:

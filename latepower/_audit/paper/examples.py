@@ -16,7 +16,7 @@ from latepower._planning.answer import evaluate
 from latepower._text import figure
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
-from latepower_spec.ours.answers import POWER_RISES
+from latepower_spec.extensions.answers import POWER_RISES
 from latepower_spec.paper import examples
 from latepower_spec.paper.examples import Cells, SampleSizes
 

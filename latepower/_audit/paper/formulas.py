@@ -14,10 +14,10 @@ from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
+from latepower_spec.extensions.answers import POWER_RISES
 from latepower_spec.model.language import Relation
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import M, critical, pi, z
-from latepower_spec.ours.answers import POWER_RISES
 
 CELLS = {
     "equal": Variant(),

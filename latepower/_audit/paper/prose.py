@@ -18,12 +18,12 @@ from latepower._populations.finite import FinitePopulation
 from latepower_derivations.checker.algebra import vanishes
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim
+from latepower_spec.extensions import answers, side_results
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, iv_variance, mean_arm_variance, nu
 from latepower_spec.model.language import E
 from latepower_spec.model.quantities import allowance, s
 from latepower_spec.model.symbols import N, kappa, p, pi
-from latepower_spec.ours import answers, remarks
 from latepower_spec.paper.results import PROPOSITION_1
 
 # A study that someone might run, where the claim gives no N of its own
@@ -42,8 +42,8 @@ def judge_tightness(claim: Claim) -> Finding:
         "multiple of ν. The exclusion restriction forbids that.",
         f"The paper's N is safe, and larger than needed: {math.ceil(paper)} against "
         f"{math.ceil(sharp)} at κ = 0.5 and π = 0.5.",
-        [remarks.HIGHER_BOUND],
-        [as_stated(remarks.HIGHER_BOUND)],
+        [side_results.HIGHER_BOUND],
+        [as_stated(side_results.HIGHER_BOUND)],
     )
 
 
@@ -56,8 +56,8 @@ def judge_upper_tightness(claim: Claim) -> Finding:
         "E[ζ ν]. The variance stays above Lemma 3's least by the last term shown here, which "
         "vanishes only at π = 1 or where that least variance is 0.",
         "Nothing: the upper bound is true, and no study is sized by it.",
-        [remarks.HIGHER_LEAST_VARIANCE],
-        [as_stated(remarks.HIGHER_LEAST_VARIANCE)],
+        [side_results.HIGHER_LEAST_VARIANCE],
+        [as_stated(side_results.HIGHER_LEAST_VARIANCE)],
     )
 
 
@@ -71,7 +71,7 @@ def judge_negative_effect(claim: Claim) -> Finding:
         f"which the footnote does not say. {trial.described()}",
         "For a negative effect, assume ordered means only if never-takers have the highest mean "
         "outcome and always-takers the lowest.",
-        [remarks.MIRRORED_LEMMA_6],
+        [side_results.MIRRORED_LEMMA_6],
         counterexample=trial.stored,
         figures=trial.powers(),
         qualifier="only with ordered means",

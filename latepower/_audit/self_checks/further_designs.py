@@ -20,12 +20,12 @@ from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.claim import Claim
+from latepower_spec.extensions import binary, clusters
 from latepower_spec.model import symbols as x
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.binary import WITHIN, control_rate, rise
 from latepower_spec.model.quantities import binary_factor, candidate, f, s, share, unit_noise
 from latepower_spec.model.statement import Statement
-from latepower_spec.ours import binary, clusters
 
 Point = dict[Symbol, float]
 _BASE = Design(0.21, 0.55, 2600.0, alternative="one-sided", distribution="normal")

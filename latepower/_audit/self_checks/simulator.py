@@ -13,8 +13,8 @@ from latepower._simulation.methods import other_methods
 from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.claim import Claim
+from latepower_spec.extensions.side_results import EXACT_MOMENTS
 from latepower_spec.model.methods import NONCENTRALITIES
-from latepower_spec.ours.remarks import EXACT_MOMENTS
 
 # Small enough that the trials are in the millions, where the asymptotic variance is exact
 _LATE = 1 / 128

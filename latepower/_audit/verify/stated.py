@@ -10,11 +10,11 @@ from sympy import Symbol
 from latepower._audit.verify.arithmetic import value
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import Variant
+from latepower_spec.extensions import answers, sharp
+from latepower_spec.extensions.bounds import Kind, published_bound
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.statement import Statement
-from latepower_spec.ours import answers, sharp
-from latepower_spec.ours.bounds import Kind, published_bound
 
 # Between them, these take each branch of every minimum and maximum in a bound.
 _COMPLIANCES = (0.05, 0.3, 0.6, 0.9, 0.97, 1.0)

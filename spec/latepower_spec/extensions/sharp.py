@@ -4,6 +4,7 @@ from functools import cache
 
 from sympy import Expr, S, sqrt
 
+from latepower_spec.extensions.bounds import COVARIATES, SIGNAL
 from latepower_spec.model import assumptions as a
 from latepower_spec.model.definitions import RATIO, RATIO_2SLS
 from latepower_spec.model.language import CappedRatio, E, Greatest, Least, Relation, Scalar
@@ -27,7 +28,6 @@ from latepower_spec.model.symbols import (
     tau,
     within_variance,
 )
-from latepower_spec.ours.bounds import COVARIATES, SIGNAL
 
 _never = 1 - pi - always
 # The two parts of uptake's variance, at the worst share of always-takers

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from latepower._generated.design import Design, Keywords
-from latepower._oracle.designs import Asked, all_questions
+from latepower._oracle.default_suite import Asked, all_questions
 from latepower._planning.inputs import changed
 
 _BASE = Design(effect=0.3, compliance=0.5, n=6000)

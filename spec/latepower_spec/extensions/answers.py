@@ -5,6 +5,8 @@ from functools import cache
 
 from sympy import Expr, sqrt
 
+from latepower_spec.extensions import sharp
+from latepower_spec.extensions.bounds import SIGNAL, Kind, noise, small_effect
 from latepower_spec.model import assumptions as a
 from latepower_spec.model import quantities as q
 from latepower_spec.model.assumptions import Hypothesis, condition
@@ -14,8 +16,6 @@ from latepower_spec.model.quantities import allowance as P
 from latepower_spec.model.quantities import floor as w
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import M, N, critical, kappa, likeness, p, pi, r2_dw, r2_yw, z
-from latepower_spec.ours import sharp
-from latepower_spec.ours.bounds import SIGNAL, Kind, noise, small_effect
 
 _PLAN = (a.DESIGN, a.PLAN)
 _NOISE = condition("positive-noise", "the bound on the variance is positive", f, ">", 0)

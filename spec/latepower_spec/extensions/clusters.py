@@ -2,6 +2,7 @@
 
 from sympy import Expr, S, sqrt
 
+from latepower_spec.extensions.sharp import IMBALANCE, UPTAKE
 from latepower_spec.model import assumptions as a
 from latepower_spec.model import clusters as model
 from latepower_spec.model.clusters import added, count, earlier, mates
@@ -19,7 +20,6 @@ from latepower_spec.model.symbols import (
     r2_between,
     uptake_icc,
 )
-from latepower_spec.ours.sharp import IMBALANCE, UPTAKE
 
 _next = earlier + added
 CLUSTER_SUM = Statement(

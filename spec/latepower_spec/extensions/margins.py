@@ -1,12 +1,12 @@
 """A test against a null other than zero needs the bounds at an effect of zero too."""
 
+from latepower_spec.extensions.bounds import COVARIATES
+from latepower_spec.extensions.sharp import IMBALANCE
 from latepower_spec.model import assumptions as a
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import excess
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import N, V, V_2sls, p, pi, r2_yw, tau, within_variance
-from latepower_spec.ours.bounds import COVARIATES
-from latepower_spec.ours.sharp import IMBALANCE
 
 NO_EFFECT = a.condition("no-effect", "the effect is zero", tau, "=", 0)
 _GIVEN = (*a.STRATA, a.FIRST_STAGE, a.DESIGN, NO_EFFECT)

@@ -4,8 +4,8 @@ from itertools import product
 from typing import get_args
 
 from latepower_spec.claim import Claim
-from latepower_spec.ours import answers, binary, clusters, margins, remarks, sharp
-from latepower_spec.ours.bounds import Kind, published_bound
+from latepower_spec.extensions import answers, binary, clusters, margins, sharp, side_results
+from latepower_spec.extensions.bounds import Kind, published_bound
 
 _OURS = "latepower"
 _KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -15,7 +15,7 @@ EQUAL_VARIANCES = Claim(
     "equal-variances",
     "Section 5",
     "Assumption 8 means equal complier variances, and Propositions 4 and 5 need it.",
-    statements=(remarks.HOMOSKEDASTICITY_GAP,),
+    statements=(side_results.HOMOSKEDASTICITY_GAP,),
 )
 TABLE_1_JUMP = Claim("table-1-jump", "Section 6", "Table 1's two columns do not meet at p_z = 1/2.")
 NESTING = Claim(
@@ -32,7 +32,7 @@ DOSE_RESCALING = Claim(
     "dose-rescaling",
     "Section 8",
     "With doses, κ must be the effect of the whole range.",
-    statements=(remarks.RESCALED_DOSE,),
+    statements=(side_results.RESCALED_DOSE,),
 )
 FINITE_SAMPLE = Claim(
     "finite-sample",
@@ -99,7 +99,7 @@ SOLUTIONS = (
         "exact-moments",
         _OURS,
         "A population's variances have closed forms in its parameters.",
-        statements=(remarks.EXACT_MOMENTS,),
+        statements=(side_results.EXACT_MOMENTS,),
     ),
 )
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from latepower._latex.prose import escaped, prose
+from latepower._markup.escaping import escaped, prose
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[margin=2.2cm]{geometry}

@@ -1,0 +1,1 @@
+"""Text for documents, in which what a user wrote stays text."""

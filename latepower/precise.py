@@ -93,12 +93,12 @@ def _answer(
     # Next to the pole, digits cancel. Raise the precision until two answers agree.
     previous = None
     for _ in range(_DOUBLINGS):
-        context, xp = operations(working)
+        context, ops = operations(working)
         values = changed(Design(), {name: _read(context, name, x) for name, x in arguments.items()})
         # The float 0.05 is a hair above the default alpha, but nobody means it to be.
         if isinstance(given.get("power"), float) and given["power"] == float(values.alpha):
             values = values._replace(power=values.alpha)
-        result = context.mpf(solve(question, select_bound(xp, values)))
+        result = context.mpf(solve(question, select_bound(ops, values)))
         # Two zeros may both be cancellation, so a zero is believed only at a great precision.
         believable = previous is not None and (result or working > _ZERO_DIGITS)
         if believable and _agree(context, result, context.mpf(previous), digits):
@@ -106,7 +106,7 @@ def _answer(
         previous, working = result, 2 * working
     else:
         raise ArithmeticError(f"the answer did not settle at {working // 2} digits")
-    warn_of(unsafe(question, select_bound(xp, values), result))
+    warn_of(unsafe(question, select_bound(ops, values), result))
     return mpmath.mpf(result, dps=digits + 2)
 
 

@@ -5,8 +5,8 @@ from latepower._numerics.operations import Operations, Real
 
 
 def noise_clustered(
-    xp: Operations,
-    unit_noise: Real,
+    ops: Operations,
+    unit_se_factor: Real,
     effect_size: Real,
     uptake_ceiling: Real,
     icc: Real,
@@ -16,36 +16,36 @@ def noise_clustered(
     cluster_size_cv: Real,
     attrition: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
 ) -> Real:
     """The noise f. From the theorem clusters-unequal."""
-    mates = (1 - attrition) * (cluster_size * (1 + xp.square(cluster_size_cv)) - 1)
-    root_icc = xp.sqrt(icc)
-    between_left = xp.sqrt(1 - r2_between)
-    root_uptake_icc = xp.sqrt(uptake_icc)
-    pair_noise = between_left * root_icc + effect_size * root_uptake_icc * uptake_ceiling
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    return xp.sqrt(xp.square(unit_noise) + mates * xp.square(pair_noise) * (1 + excess_ratio))
+    other_members = (1 - attrition) * (cluster_size * (1 + ops.square(cluster_size_cv)) - 1)
+    root_icc = ops.sqrt(icc)
+    between_left = ops.sqrt(1 - r2_between)
+    root_uptake_icc = ops.sqrt(uptake_icc)
+    pair_factor = between_left * root_icc + effect_size * root_uptake_icc * uptake_ceiling
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    return ops.sqrt(ops.square(unit_se_factor) + other_members * ops.square(pair_factor) * (1 + excess_ratio))
 
 
-def mates(xp: Operations, cluster_size: Real, cluster_size_cv: Real, attrition: Real) -> Real:
+def mates(ops: Operations, cluster_size: Real, cluster_size_cv: Real, attrition: Real) -> Real:
     """A subject's cluster mates. From the theorem clusters-unequal."""
-    return (1 - attrition) * (cluster_size * (1 + xp.square(cluster_size_cv)) - 1)
+    return (1 - attrition) * (cluster_size * (1 + ops.square(cluster_size_cv)) - 1)
 
 
-def ceiling_sharp(xp: Operations, between: Real, within: Real) -> Real:
+def ceiling_sharp(ops: Operations, between: Real, within: Real) -> Real:
     """The ceiling on sd(nu). From the theorem sharp-ceiling."""
-    return xp.sqrt(between + within)
+    return ops.sqrt(between + within)
 
 
-def remaining(xp: Operations, n: Real, attrition: Real) -> Real:
+def remaining(ops: Operations, n: Real, attrition: Real) -> Real:
     """The subjects who remain. From the model."""
     return (1 - attrition) * n
 
 
 def binary_variance(
-    xp: Operations,
+    ops: Operations,
     control_rate: Real,
     rise: Real,
     compliance: Real,
@@ -56,7 +56,7 @@ def binary_variance(
 
 
 def binary_factor(
-    xp: Operations,
+    ops: Operations,
     control_rate: Real,
     rise: Real,
     compliance: Real,
@@ -65,36 +65,36 @@ def binary_factor(
     most_always_takers: Real,
 ) -> Real:
     """The most that N p q pi^2 V can be. From the theorem binary-worst/1."""
-    end_1 = xp.minimum(1 - compliance - control_rate, most_always_takers)
-    raised_1 = xp.maximum(1 / 2 + xp.divide(control_rate, rise), fewest_always_takers)
-    clipped_1 = xp.minimum(raised_1, end_1)
-    candidate_1 = xp.maximum(clipped_1, fewest_always_takers)
-    past_never_takers_1 = xp.maximum(compliance + candidate_1 + control_rate - 1, 0)
-    past_compliers_1 = xp.maximum(compliance + candidate_1 + control_rate - 1 - compliance * (1 - rise), 0)
+    end_1 = ops.minimum(1 - compliance - control_rate, most_always_takers)
+    raised_1 = ops.maximum(1 / 2 + ops.divide(control_rate, rise), fewest_always_takers)
+    clipped_1 = ops.minimum(raised_1, end_1)
+    candidate_1 = ops.maximum(clipped_1, fewest_always_takers)
+    past_never_takers_1 = ops.maximum(compliance + candidate_1 + control_rate - 1, 0)
+    past_compliers_1 = ops.maximum(compliance + candidate_1 + control_rate - 1 - compliance * (1 - rise), 0)
     factor_1 = (
-        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + xp.square(rise) * (1 - compliance - candidate_1) * (compliance + candidate_1) - 2 * rise * (compliance * rise + past_never_takers_1 - (compliance + candidate_1) * (compliance * rise + control_rate)))
-        + p_z * (control_rate * (1 - control_rate) + candidate_1 * xp.square(rise) * (1 - candidate_1) - 2 * rise * (past_compliers_1 - candidate_1 * control_rate))
+        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + ops.square(rise) * (1 - compliance - candidate_1) * (compliance + candidate_1) - 2 * rise * (compliance * rise + past_never_takers_1 - (compliance + candidate_1) * (compliance * rise + control_rate)))
+        + p_z * (control_rate * (1 - control_rate) + candidate_1 * ops.square(rise) * (1 - candidate_1) - 2 * rise * (past_compliers_1 - candidate_1 * control_rate))
     )
-    start_2 = xp.maximum(1 - compliance - control_rate, fewest_always_takers)
-    end_2 = xp.minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
-    raised_2 = xp.maximum(1 / 2 + xp.divide(control_rate + p_z - 1, rise), start_2)
-    clipped_2 = xp.minimum(raised_2, end_2)
-    candidate_2 = xp.maximum(clipped_2, fewest_always_takers)
-    past_never_takers_2 = xp.maximum(compliance + candidate_2 + control_rate - 1, 0)
-    past_compliers_2 = xp.maximum(compliance + candidate_2 + control_rate - 1 - compliance * (1 - rise), 0)
+    start_2 = ops.maximum(1 - compliance - control_rate, fewest_always_takers)
+    end_2 = ops.minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
+    raised_2 = ops.maximum(1 / 2 + ops.divide(control_rate + p_z - 1, rise), start_2)
+    clipped_2 = ops.minimum(raised_2, end_2)
+    candidate_2 = ops.maximum(clipped_2, fewest_always_takers)
+    past_never_takers_2 = ops.maximum(compliance + candidate_2 + control_rate - 1, 0)
+    past_compliers_2 = ops.maximum(compliance + candidate_2 + control_rate - 1 - compliance * (1 - rise), 0)
     factor_2 = (
-        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + xp.square(rise) * (1 - compliance - candidate_2) * (compliance + candidate_2) - 2 * rise * (compliance * rise + past_never_takers_2 - (compliance + candidate_2) * (compliance * rise + control_rate)))
-        + p_z * (control_rate * (1 - control_rate) + candidate_2 * xp.square(rise) * (1 - candidate_2) - 2 * rise * (past_compliers_2 - candidate_2 * control_rate))
+        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + ops.square(rise) * (1 - compliance - candidate_2) * (compliance + candidate_2) - 2 * rise * (compliance * rise + past_never_takers_2 - (compliance + candidate_2) * (compliance * rise + control_rate)))
+        + p_z * (control_rate * (1 - control_rate) + candidate_2 * ops.square(rise) * (1 - candidate_2) - 2 * rise * (past_compliers_2 - candidate_2 * control_rate))
     )
-    start_3 = xp.maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
-    raised_3 = xp.maximum(1 / 2 + xp.divide(control_rate - 1, rise), start_3)
-    clipped_3 = xp.minimum(raised_3, most_always_takers)
-    candidate_3 = xp.maximum(clipped_3, fewest_always_takers)
-    past_never_takers_3 = xp.maximum(compliance + candidate_3 + control_rate - 1, 0)
-    past_compliers_3 = xp.maximum(compliance + candidate_3 + control_rate - 1 - compliance * (1 - rise), 0)
+    start_3 = ops.maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
+    raised_3 = ops.maximum(1 / 2 + ops.divide(control_rate - 1, rise), start_3)
+    clipped_3 = ops.minimum(raised_3, most_always_takers)
+    candidate_3 = ops.maximum(clipped_3, fewest_always_takers)
+    past_never_takers_3 = ops.maximum(compliance + candidate_3 + control_rate - 1, 0)
+    past_compliers_3 = ops.maximum(compliance + candidate_3 + control_rate - 1 - compliance * (1 - rise), 0)
     factor_3 = (
-        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + xp.square(rise) * (1 - compliance - candidate_3) * (compliance + candidate_3) - 2 * rise * (compliance * rise + past_never_takers_3 - (compliance + candidate_3) * (compliance * rise + control_rate)))
-        + p_z * (control_rate * (1 - control_rate) + candidate_3 * xp.square(rise) * (1 - candidate_3) - 2 * rise * (past_compliers_3 - candidate_3 * control_rate))
+        (1 - p_z) * ((1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + ops.square(rise) * (1 - compliance - candidate_3) * (compliance + candidate_3) - 2 * rise * (compliance * rise + past_never_takers_3 - (compliance + candidate_3) * (compliance * rise + control_rate)))
+        + p_z * (control_rate * (1 - control_rate) + candidate_3 * ops.square(rise) * (1 - candidate_3) - 2 * rise * (past_compliers_3 - candidate_3 * control_rate))
     )
-    larger_factor = xp.maximum(factor_1, factor_2)
-    return xp.maximum(larger_factor, factor_3)
+    larger_factor = ops.maximum(factor_1, factor_2)
+    return ops.maximum(larger_factor, factor_3)

@@ -47,15 +47,15 @@ latepower <- local({
   }
 
   # The bound on tau / sqrt(V). From the theorem required-n.
-  targets_noncentrality <- function(effect_size, noise, compliance, p_z, n) {
+  targets_noncentrality <- function(effect_size, se_factor, compliance, p_z, n) {
     information <- op_sqrt(p_z * (1 - p_z) * n)
-    signal <- op_divide(effect_size, noise)
+    signal <- op_divide(effect_size, se_factor)
     compliance * information * signal
   }
 
   # The N that reaches it. From the theorem required-n.
-  targets_sample_size <- function(effect_size, noise, compliance, p_z, multiplier) {
-    signal <- op_divide(effect_size, noise)
+  targets_sample_size <- function(effect_size, se_factor, compliance, p_z, multiplier) {
+    signal <- op_divide(effect_size, se_factor)
     op_divide(op_square(multiplier), op_square(compliance) * op_square(signal) * p_z * (1 - p_z))
   }
 
@@ -83,24 +83,24 @@ latepower <- local({
   }
 
   # The least effect size. From the theorem mdes-conservative.
-  paper_mdes_conservative <- function(allowance, uptake_ceiling, r2_dw, r2_yw) {
+  paper_mdes_conservative <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise_floor <- uptake_ceiling * uptake_left
-    op_finite_if((allowance > noise_floor), op_divide(outcome_left, allowance - noise_floor))
+    least_relative_factor <- uptake_ceiling * uptake_left
+    op_finite_if((largest_relative_factor > least_relative_factor), op_divide(outcome_left, largest_relative_factor - least_relative_factor))
   }
 
   # The least compliance, with equal arms. From the theorem compliance-conservative.
-  paper_compliance_conservative <- function(effect_size, reach, r2_dw, r2_yw) {
+  paper_compliance_conservative <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     outcome_noise <- op_divide(outcome_left, effect_size)
-    centre <- -op_divide(outcome_noise * uptake_left, 4 * op_square(reach) + op_square(uptake_left))
-    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(reach), 4 * op_square(reach) + op_square(uptake_left))
+    centre <- -op_divide(outcome_noise * uptake_left, 4 * op_square(largest_at_full_compliance) + op_square(uptake_left))
+    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(largest_at_full_compliance), 4 * op_square(largest_at_full_compliance) + op_square(uptake_left))
     half_width <- op_sqrt(discriminant)
     largest_ceiling <- centre + half_width
-    relative_noise <- op_absolute(outcome_noise + largest_ceiling * uptake_left)
-    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_noise, reach))
+    relative_factor <- op_absolute(outcome_noise + largest_ceiling * uptake_left)
+    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
   # The noise f. From the theorem adjusted-ordered-equal.
@@ -111,25 +111,25 @@ latepower <- local({
   }
 
   # The least effect size. From the theorem mdes-ordered.
-  paper_mdes_ordered <- function(allowance, uptake_ceiling, r2_dw, r2_yw) {
+  paper_mdes_ordered <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise_floor <- uptake_ceiling * uptake_left
-    root_margin <- op_sqrt((allowance - noise_floor) * (allowance + noise_floor))
-    op_finite_if((allowance > noise_floor), op_divide(outcome_left, root_margin))
+    least_relative_factor <- uptake_ceiling * uptake_left
+    root_margin <- op_sqrt((largest_relative_factor - least_relative_factor) * (largest_relative_factor + least_relative_factor))
+    op_finite_if((largest_relative_factor > least_relative_factor), op_divide(outcome_left, root_margin))
   }
 
   # The least compliance, with equal arms. From the theorem compliance-ordered.
-  paper_compliance_ordered <- function(effect_size, reach, r2_dw, r2_yw) {
+  paper_compliance_ordered <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     outcome_noise <- op_divide(outcome_left, effect_size)
     centre <- 0
-    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(reach), 4 * op_square(reach) + op_square(uptake_left))
+    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(largest_at_full_compliance), 4 * op_square(largest_at_full_compliance) + op_square(uptake_left))
     half_width <- op_sqrt(discriminant)
     largest_ceiling <- centre + half_width
-    relative_noise <- op_hypot(outcome_noise, largest_ceiling * uptake_left)
-    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_noise, reach))
+    relative_factor <- op_hypot(outcome_noise, largest_ceiling * uptake_left)
+    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
   # The noise f. From the theorem adjusted-optimistic-equal.
@@ -140,24 +140,24 @@ latepower <- local({
   }
 
   # The least effect size. From the theorem mdes-optimistic.
-  paper_mdes_optimistic <- function(allowance, uptake_ceiling, r2_dw, r2_yw) {
+  paper_mdes_optimistic <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
-    noise_floor <- uptake_ceiling * uptake_left
-    op_divide(outcome_left, allowance + noise_floor)
+    least_relative_factor <- uptake_ceiling * uptake_left
+    op_divide(outcome_left, largest_relative_factor + least_relative_factor)
   }
 
   # The least compliance, with equal arms. From the theorem compliance-optimistic.
-  paper_compliance_optimistic <- function(effect_size, reach, r2_dw, r2_yw) {
+  paper_compliance_optimistic <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     outcome_noise <- op_divide(outcome_left, effect_size)
-    centre <- op_divide(outcome_noise * uptake_left, 4 * op_square(reach) + op_square(uptake_left))
-    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(reach), 4 * op_square(reach) + op_square(uptake_left))
+    centre <- op_divide(outcome_noise * uptake_left, 4 * op_square(largest_at_full_compliance) + op_square(uptake_left))
+    discriminant <- op_square(centre) - op_divide(op_square(outcome_noise) - op_square(largest_at_full_compliance), 4 * op_square(largest_at_full_compliance) + op_square(uptake_left))
     half_width <- op_sqrt(discriminant)
     largest_ceiling <- centre + half_width
-    relative_noise <- op_absolute(outcome_noise - largest_ceiling * uptake_left)
-    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_noise, reach))
+    relative_factor <- op_absolute(outcome_noise - largest_ceiling * uptake_left)
+    op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
   # The limit of f / kappa. From the theorem mdes-conservative.
@@ -167,9 +167,9 @@ latepower <- local({
   }
 
   # The least compliance, where f does not depend on it. From the theorem compliance-fixed.
-  paper_compliance_at_fixed_noise <- function(effect_size, noise, reach) {
-    relative_noise <- op_divide(noise, effect_size)
-    op_finite_if((relative_noise <= reach), op_divide(relative_noise, reach))
+  paper_compliance_at_fixed_noise <- function(effect_size, se_factor, largest_at_full_compliance) {
+    relative_factor <- op_divide(se_factor, effect_size)
+    op_finite_if((relative_factor <= largest_at_full_compliance), op_divide(relative_factor, largest_at_full_compliance))
   }
 
   # The fewest and the most always-takers. From the model.
@@ -202,97 +202,97 @@ latepower <- local({
   }
 
   # The noise f. From the theorem sharp.
-  sharp_noise_sharp <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_noise_sharp <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     smaller_arm <- op_minimum(p_z, 1 - p_z)
-    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
     remaining_sd <- op_sqrt(1 - op_square(effect_sd))
-    noise_floor <- op_sqrt(between)
-    uptake_noise <- effect_size * noise_floor
+    least_relative_factor <- op_sqrt(between)
+    uptake_noise <- effect_size * least_relative_factor
     strata_sd <- op_capped_ratio(uptake_noise, excess_ratio, remaining_sd)
     factor <- op_square(strata_sd + uptake_noise) + (1 + excess_ratio) * (remaining_sd - strata_sd) * (remaining_sd + strata_sd)
     op_sqrt(factor)
   }
 
   # The least effect size. From the theorem mdes-sharp.
-  sharp_mdes_sharp <- function(allowance, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_mdes_sharp <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     smaller_arm <- op_minimum(p_z, 1 - p_z)
-    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    noise_floor <- op_sqrt(between)
-    margin <- allowance - noise_floor
-    spread_per_effect <- op_capped_ratio(noise_floor, excess_ratio, margin)
-    remaining_squared <- op_divide((allowance + noise_floor + spread_per_effect) * (margin - spread_per_effect), 1 + excess_ratio) + op_square(spread_per_effect)
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    least_relative_factor <- op_sqrt(between)
+    margin <- largest_relative_factor - least_relative_factor
+    spread_per_effect <- op_capped_ratio(least_relative_factor, excess_ratio, margin)
+    remaining_squared <- op_divide((largest_relative_factor + least_relative_factor + spread_per_effect) * (margin - spread_per_effect), 1 + excess_ratio) + op_square(spread_per_effect)
     remaining_per_effect <- op_sqrt(remaining_squared)
-    op_finite_if((allowance > noise_floor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
+    op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
   # The noise f. From the theorem sharp-ordered.
-  sharp_noise_sharp_ordered <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_noise_sharp_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     smaller_arm <- op_minimum(p_z, 1 - p_z)
-    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
     remaining_sd <- op_sqrt(1 - op_square(effect_sd))
-    noise_floor <- op_sqrt(between)
-    uptake_noise <- effect_size * noise_floor
+    least_relative_factor <- op_sqrt(between)
+    uptake_noise <- effect_size * least_relative_factor
     factor <- op_square(uptake_noise) + op_square(remaining_sd) * (1 + excess_ratio)
     op_sqrt(factor)
   }
 
   # The least effect size. From the theorem mdes-sharp-ordered.
-  sharp_mdes_sharp_ordered <- function(allowance, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_mdes_sharp_ordered <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     smaller_arm <- op_minimum(p_z, 1 - p_z)
-    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    noise_floor <- op_sqrt(between)
-    margin <- allowance - noise_floor
-    remaining_squared <- op_divide(margin * (allowance + noise_floor), 1 + excess_ratio)
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    least_relative_factor <- op_sqrt(between)
+    margin <- largest_relative_factor - least_relative_factor
+    remaining_squared <- op_divide(margin * (largest_relative_factor + least_relative_factor), 1 + excess_ratio)
     remaining_per_effect <- op_sqrt(remaining_squared)
-    op_finite_if((allowance > noise_floor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
+    op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
   # The noise f. From the theorem sharp-covariates.
-  sharp_noise_sharp_covariates <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_noise_sharp_covariates <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
-    noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
-    uptake_noise <- effect_size * noise_floor
-    residual_covariance <- noise_floor * remaining_sd
+    least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
+    uptake_noise <- effect_size * least_relative_factor
+    residual_covariance <- least_relative_factor * remaining_sd
     factor <- op_square(remaining_sd) + op_square(uptake_noise) + 2 * effect_size * residual_covariance
     op_sqrt(factor)
   }
 
   # The least effect size. From the theorem mdes-sharp-covariates.
-  sharp_mdes_sharp_covariates <- function(allowance, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
-    noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
-    margin <- allowance - noise_floor
-    op_finite_if((allowance > noise_floor), op_sqrt(op_divide(1 - r2_yw, op_square(margin) + within)))
+  sharp_mdes_sharp_covariates <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+    least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
+    margin <- largest_relative_factor - least_relative_factor
+    op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1 - r2_yw, op_square(margin) + within)))
   }
 
   # The noise f. From the theorem sharp-covariates-ordered.
-  sharp_noise_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
+  sharp_noise_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
-    noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
-    uptake_noise <- effect_size * noise_floor
+    least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
+    uptake_noise <- effect_size * least_relative_factor
     fit_covariance <- op_sqrt(r2_dw * r2_yw * (between + within))
-    residual_covariance <- op_minimum(noise_floor * remaining_sd, fit_covariance)
+    residual_covariance <- op_minimum(least_relative_factor * remaining_sd, fit_covariance)
     factor <- op_square(remaining_sd) + op_square(uptake_noise) + 2 * effect_size * residual_covariance
     op_sqrt(factor)
   }
 
   # The least effect size. From the theorem mdes-sharp-covariates-ordered.
-  sharp_mdes_sharp_covariates_ordered <- function(allowance, between, within, p_z, variance_likeness, r2_dw, r2_yw) {
-    noise_floor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
+  sharp_mdes_sharp_covariates_ordered <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+    least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
     fit_covariance <- op_sqrt(r2_dw * r2_yw * (between + within))
-    margin <- allowance - noise_floor
+    margin <- largest_relative_factor - least_relative_factor
     mdes_opposed <- op_sqrt(op_divide(1 - r2_yw, op_square(margin) + within))
-    leading_term <- margin * (allowance + noise_floor) + within
+    leading_term <- margin * (largest_relative_factor + least_relative_factor) + within
     radical <- op_sqrt(op_square(fit_covariance) + leading_term * (1 - r2_yw))
     mdes_fitted <- op_divide(fit_covariance + radical, leading_term)
-    op_finite_if((allowance > noise_floor), op_minimum(mdes_opposed, mdes_fitted))
+    op_finite_if((largest_relative_factor > least_relative_factor), op_minimum(mdes_opposed, mdes_fitted))
   }
 
   # The least f / kappa. From the theorem sharp-covariates.
@@ -311,15 +311,15 @@ latepower <- local({
   }
 
   # The noise f. From the theorem clusters-unequal.
-  designs_noise_clustered <- function(unit_noise, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_likeness) {
-    mates <- (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
+  designs_noise_clustered <- function(unit_se_factor, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_ratio_inverse) {
+    other_members <- (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
     root_icc <- op_sqrt(icc)
     between_left <- op_sqrt(1 - r2_between)
     root_uptake_icc <- op_sqrt(uptake_icc)
-    pair_noise <- between_left * root_icc + effect_size * root_uptake_icc * uptake_ceiling
+    pair_factor <- between_left * root_icc + effect_size * root_uptake_icc * uptake_ceiling
     smaller_arm <- op_minimum(p_z, 1 - p_z)
-    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    op_sqrt(op_square(unit_noise) + mates * op_square(pair_noise) * (1 + excess_ratio))
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    op_sqrt(op_square(unit_se_factor) + other_members * op_square(pair_factor) * (1 + excess_ratio))
   }
 
   # A subject's cluster mates. From the theorem clusters-unequal.

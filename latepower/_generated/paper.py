@@ -4,171 +4,176 @@
 from latepower._numerics.operations import Operations, Real
 
 
-def ceiling_equal(xp: Operations, compliance: Real) -> Real:
+def ceiling_equal(ops: Operations, compliance: Real) -> Real:
     """The ceiling on sd(nu). From the theorem conservative-equal."""
-    return xp.sqrt((1 - compliance) * (1 + compliance) / 4)
+    return ops.sqrt((1 - compliance) * (1 + compliance) / 4)
 
 
-def ceiling_unequal(xp: Operations, compliance: Real) -> Real:
+def ceiling_unequal(ops: Operations, compliance: Real) -> Real:
     """The ceiling on sd(nu). From the theorem conservative-unequal."""
     return 1 / 2
 
 
 def noise_conservative(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem adjusted-conservative-equal."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
     return outcome_left + effect_size * uptake_ceiling * uptake_left
 
 
 def mdes_conservative(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-conservative."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    noise_floor = uptake_ceiling * uptake_left
-    return xp.finite_if((allowance > noise_floor), xp.divide(outcome_left, allowance - noise_floor))
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    least_relative_factor = uptake_ceiling * uptake_left
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.divide(outcome_left, largest_relative_factor - least_relative_factor))
 
 
 def compliance_conservative(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
-    reach: Real,
+    largest_at_full_compliance: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least compliance, with equal arms. From the theorem compliance-conservative."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    outcome_noise = xp.divide(outcome_left, effect_size)
-    centre = -xp.divide(outcome_noise * uptake_left, 4 * xp.square(reach) + xp.square(uptake_left))
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    outcome_noise = ops.divide(outcome_left, effect_size)
+    centre = -ops.divide(outcome_noise * uptake_left, 4 * ops.square(largest_at_full_compliance) + ops.square(uptake_left))
     discriminant = (
-        xp.square(centre)
-        - xp.divide(xp.square(outcome_noise) - xp.square(reach), 4 * xp.square(reach) + xp.square(uptake_left))
+        ops.square(centre)
+        - ops.divide(ops.square(outcome_noise) - ops.square(largest_at_full_compliance), 4 * ops.square(largest_at_full_compliance) + ops.square(uptake_left))
     )
-    half_width = xp.sqrt(discriminant)
+    half_width = ops.sqrt(discriminant)
     largest_ceiling = centre + half_width
-    relative_noise = xp.absolute(outcome_noise + largest_ceiling * uptake_left)
-    return xp.finite_if((discriminant >= 0) & (largest_ceiling >= 0), xp.divide(relative_noise, reach))
+    relative_factor = ops.absolute(outcome_noise + largest_ceiling * uptake_left)
+    return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
 def noise_ordered(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem adjusted-ordered-equal."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    return xp.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    return ops.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
 
 
 def mdes_ordered(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-ordered."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    noise_floor = uptake_ceiling * uptake_left
-    root_margin = xp.sqrt((allowance - noise_floor) * (allowance + noise_floor))
-    return xp.finite_if((allowance > noise_floor), xp.divide(outcome_left, root_margin))
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    least_relative_factor = uptake_ceiling * uptake_left
+    root_margin = ops.sqrt((largest_relative_factor - least_relative_factor) * (largest_relative_factor + least_relative_factor))
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.divide(outcome_left, root_margin))
 
 
 def compliance_ordered(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
-    reach: Real,
+    largest_at_full_compliance: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least compliance, with equal arms. From the theorem compliance-ordered."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    outcome_noise = xp.divide(outcome_left, effect_size)
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    outcome_noise = ops.divide(outcome_left, effect_size)
     centre = 0
     discriminant = (
-        xp.square(centre)
-        - xp.divide(xp.square(outcome_noise) - xp.square(reach), 4 * xp.square(reach) + xp.square(uptake_left))
+        ops.square(centre)
+        - ops.divide(ops.square(outcome_noise) - ops.square(largest_at_full_compliance), 4 * ops.square(largest_at_full_compliance) + ops.square(uptake_left))
     )
-    half_width = xp.sqrt(discriminant)
+    half_width = ops.sqrt(discriminant)
     largest_ceiling = centre + half_width
-    relative_noise = xp.hypot(outcome_noise, largest_ceiling * uptake_left)
-    return xp.finite_if((discriminant >= 0) & (largest_ceiling >= 0), xp.divide(relative_noise, reach))
+    relative_factor = ops.hypot(outcome_noise, largest_ceiling * uptake_left)
+    return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
 def noise_optimistic(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem adjusted-optimistic-equal."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    return xp.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    return ops.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
 
 
 def mdes_optimistic(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-optimistic."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    noise_floor = uptake_ceiling * uptake_left
-    return xp.divide(outcome_left, allowance + noise_floor)
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    least_relative_factor = uptake_ceiling * uptake_left
+    return ops.divide(outcome_left, largest_relative_factor + least_relative_factor)
 
 
 def compliance_optimistic(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
-    reach: Real,
+    largest_at_full_compliance: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least compliance, with equal arms. From the theorem compliance-optimistic."""
-    outcome_left = xp.sqrt(1 - r2_yw)
-    uptake_left = xp.sqrt(1 - r2_dw)
-    outcome_noise = xp.divide(outcome_left, effect_size)
-    centre = xp.divide(outcome_noise * uptake_left, 4 * xp.square(reach) + xp.square(uptake_left))
+    outcome_left = ops.sqrt(1 - r2_yw)
+    uptake_left = ops.sqrt(1 - r2_dw)
+    outcome_noise = ops.divide(outcome_left, effect_size)
+    centre = ops.divide(outcome_noise * uptake_left, 4 * ops.square(largest_at_full_compliance) + ops.square(uptake_left))
     discriminant = (
-        xp.square(centre)
-        - xp.divide(xp.square(outcome_noise) - xp.square(reach), 4 * xp.square(reach) + xp.square(uptake_left))
+        ops.square(centre)
+        - ops.divide(ops.square(outcome_noise) - ops.square(largest_at_full_compliance), 4 * ops.square(largest_at_full_compliance) + ops.square(uptake_left))
     )
-    half_width = xp.sqrt(discriminant)
+    half_width = ops.sqrt(discriminant)
     largest_ceiling = centre + half_width
-    relative_noise = xp.absolute(outcome_noise - largest_ceiling * uptake_left)
-    return xp.finite_if((discriminant >= 0) & (largest_ceiling >= 0), xp.divide(relative_noise, reach))
+    relative_factor = ops.absolute(outcome_noise - largest_ceiling * uptake_left)
+    return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
-def noise_floor(xp: Operations, uptake_ceiling: Real, r2_dw: Real) -> Real:
+def noise_floor(ops: Operations, uptake_ceiling: Real, r2_dw: Real) -> Real:
     """The limit of f / kappa. From the theorem mdes-conservative."""
-    uptake_left = xp.sqrt(1 - r2_dw)
+    uptake_left = ops.sqrt(1 - r2_dw)
     return uptake_ceiling * uptake_left
 
 
-def compliance_at_fixed_noise(xp: Operations, effect_size: Real, noise: Real, reach: Real) -> Real:
+def compliance_at_fixed_noise(
+    ops: Operations,
+    effect_size: Real,
+    se_factor: Real,
+    largest_at_full_compliance: Real,
+) -> Real:
     """The least compliance, where f does not depend on it. From the theorem compliance-fixed."""
-    relative_noise = xp.divide(noise, effect_size)
-    return xp.finite_if((relative_noise <= reach), xp.divide(relative_noise, reach))
+    relative_factor = ops.divide(se_factor, effect_size)
+    return ops.finite_if((relative_factor <= largest_at_full_compliance), ops.divide(relative_factor, largest_at_full_compliance))

@@ -5,7 +5,7 @@ from latepower._numerics.operations import Operations, Real
 
 
 def moments(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     always_takers: Real,
     late: Real,
@@ -22,35 +22,35 @@ def moments(
     """Exact moments. From the theorem moments."""
     outcome_control = (
         compliance * control_variance
-        + compliance * always_takers * xp.square(always_taker_mean - complier_mean)
+        + compliance * always_takers * ops.square(always_taker_mean - complier_mean)
         + never_taker_variance * (1 - compliance - always_takers)
-        + always_takers * (1 - compliance - always_takers) * xp.square(always_taker_mean - never_taker_mean)
-        + compliance * (1 - compliance - always_takers) * xp.square(complier_mean - never_taker_mean)
+        + always_takers * (1 - compliance - always_takers) * ops.square(always_taker_mean - never_taker_mean)
+        + compliance * (1 - compliance - always_takers) * ops.square(complier_mean - never_taker_mean)
         + always_taker_variance * always_takers
     )
     outcome_treated = (
         compliance * treated_variance
         + never_taker_variance * (1 - compliance - always_takers)
-        + always_takers * (1 - compliance - always_takers) * xp.square(always_taker_mean - never_taker_mean)
+        + always_takers * (1 - compliance - always_takers) * ops.square(always_taker_mean - never_taker_mean)
         + always_taker_variance * always_takers
-        + compliance * always_takers * xp.square(always_taker_mean - complier_mean - late)
-        + compliance * xp.square(complier_mean + late - never_taker_mean) * (1 - compliance - always_takers)
+        + compliance * always_takers * ops.square(always_taker_mean - complier_mean - late)
+        + compliance * ops.square(complier_mean + late - never_taker_mean) * (1 - compliance - always_takers)
     )
     error_control = (
         compliance * control_variance
         + never_taker_variance * (1 - compliance - always_takers)
-        + compliance * (1 - compliance - always_takers) * xp.square(complier_mean - never_taker_mean)
+        + compliance * (1 - compliance - always_takers) * ops.square(complier_mean - never_taker_mean)
         + always_taker_variance * always_takers
-        + compliance * always_takers * xp.square(always_taker_mean - complier_mean - late)
-        + always_takers * xp.square(always_taker_mean - never_taker_mean - late) * (1 - compliance - always_takers)
+        + compliance * always_takers * ops.square(always_taker_mean - complier_mean - late)
+        + always_takers * ops.square(always_taker_mean - never_taker_mean - late) * (1 - compliance - always_takers)
     )
     error_treated = (
         compliance * treated_variance
         + never_taker_variance * (1 - compliance - always_takers)
-        + compliance * (1 - compliance - always_takers) * xp.square(complier_mean - never_taker_mean)
+        + compliance * (1 - compliance - always_takers) * ops.square(complier_mean - never_taker_mean)
         + always_taker_variance * always_takers
-        + compliance * always_takers * xp.square(always_taker_mean - complier_mean - late)
-        + always_takers * xp.square(always_taker_mean - never_taker_mean - late) * (1 - compliance - always_takers)
+        + compliance * always_takers * ops.square(always_taker_mean - complier_mean - late)
+        + always_takers * ops.square(always_taker_mean - never_taker_mean - late) * (1 - compliance - always_takers)
     )
     uptake_control = (
         compliance * always_takers
@@ -70,53 +70,53 @@ def moments(
     )
     return {
         "within_variance": outcome_treated * p_z + outcome_control * (1 - p_z),
-        "variance": xp.divide(error_control * p_z + error_treated * (1 - p_z), xp.square(compliance) * p_z * (1 - p_z) * n),
+        "variance": ops.divide(error_control * p_z + error_treated * (1 - p_z), ops.square(compliance) * p_z * (1 - p_z) * n),
         "control_arm_variance": outcome_control,
         "treated_arm_variance": outcome_treated,
         "error_variance": error_treated * p_z + error_control * (1 - p_z),
-        "uptake_variance": xp.square(compliance) * p_z * (1 - p_z) + uptake_treated * p_z + uptake_control * (1 - p_z),
+        "uptake_variance": ops.square(compliance) * p_z * (1 - p_z) + uptake_treated * p_z + uptake_control * (1 - p_z),
         "error_uptake_covariance": cross_treated * p_z + cross_control * (1 - p_z),
         "complier_realised_mean": complier_mean + late * p_z,
         "between_strata": always_takers * (1 - compliance - always_takers) * (always_taker_mean - never_taker_mean) + compliance * always_takers * (1 - p_z) * (always_taker_mean - complier_mean - late * p_z) + compliance * p_z * (complier_mean + late * p_z - never_taker_mean) * (1 - compliance - always_takers),
     }
 
 
-def effect_size(xp: Operations, late: Real, outcome_sd: Real) -> Real:
+def effect_size(ops: Operations, late: Real, outcome_sd: Real) -> Real:
     """Definition 1. From the model."""
-    return xp.divide(late, outcome_sd)
+    return ops.divide(late, outcome_sd)
 
 
 def worst_case(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     compliance: Real,
     p_z: Real,
     fewest_always_takers: Real,
     most_always_takers: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
     """The population that attains the bound. From the theorem attained-sharp/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
-    raised_always_takers = xp.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
-    worst_always_takers = xp.minimum(raised_always_takers, most_always_takers)
+    raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
+    worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
     noncompliers = 1 - compliance
     worst_never_takers = noncompliers - worst_always_takers
     between = (
-        compliance * worst_never_takers * xp.square(p_z)
-        + compliance * worst_always_takers * xp.square(1 - p_z)
+        compliance * worst_never_takers * ops.square(p_z)
+        + compliance * worst_always_takers * ops.square(1 - p_z)
         + worst_always_takers * worst_never_takers
     )
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd))
-    noise_floor = xp.sqrt(between)
-    uptake_noise = effect_size * noise_floor
-    strata_sd = xp.capped_ratio(uptake_noise, excess_ratio, remaining_sd)
-    slope = xp.divide(strata_sd, noise_floor)
-    noisy_variance = xp.divide((remaining_sd - strata_sd) * (remaining_sd + strata_sd), compliance * (smaller_arm + variance_likeness * (1 - smaller_arm)))
-    quiet_variance = noisy_variance * variance_likeness
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
+    least_relative_factor = ops.sqrt(between)
+    uptake_noise = effect_size * least_relative_factor
+    strata_sd = ops.capped_ratio(uptake_noise, excess_ratio, remaining_sd)
+    slope = ops.divide(strata_sd, least_relative_factor)
+    noisy_variance = ops.divide((remaining_sd - strata_sd) * (remaining_sd + strata_sd), compliance * (smaller_arm + variance_ratio_inverse * (1 - smaller_arm)))
+    quiet_variance = noisy_variance * variance_ratio_inverse
     return {
         "always_takers": worst_always_takers,
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
@@ -128,27 +128,27 @@ def worst_case(
 
 
 def worst_case_ordered(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     compliance: Real,
     p_z: Real,
     fewest_always_takers: Real,
     most_always_takers: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
     """The population that attains the bound. From the theorem attained-sharp-ordered/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
-    raised_always_takers = xp.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
-    worst_always_takers = xp.minimum(raised_always_takers, most_always_takers)
+    raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
+    worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
     noncompliers = 1 - compliance
     worst_never_takers = noncompliers - worst_always_takers
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd))
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
     slope = 0
-    noisy_variance = xp.divide(xp.square(remaining_sd), compliance * (smaller_arm + variance_likeness * (1 - smaller_arm)))
-    quiet_variance = noisy_variance * variance_likeness
+    noisy_variance = ops.divide(ops.square(remaining_sd), compliance * (smaller_arm + variance_ratio_inverse * (1 - smaller_arm)))
+    quiet_variance = noisy_variance * variance_ratio_inverse
     return {
         "always_takers": worst_always_takers,
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
@@ -160,7 +160,7 @@ def worst_case_ordered(
 
 
 def binary_shares(
-    xp: Operations,
+    ops: Operations,
     control_rate: Real,
     rise: Real,
     compliance: Real,
@@ -169,25 +169,25 @@ def binary_shares(
     most_always_takers: Real,
 ) -> dict[str, Real]:
     """One of these is the worst share of always-takers. From the theorem binary-worst."""
-    end_1 = xp.minimum(1 - compliance - control_rate, most_always_takers)
-    raised_1 = xp.maximum(1 / 2 + xp.divide(control_rate, rise), fewest_always_takers)
-    clipped_1 = xp.minimum(raised_1, end_1)
-    start_2 = xp.maximum(1 - compliance - control_rate, fewest_always_takers)
-    end_2 = xp.minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
-    raised_2 = xp.maximum(1 / 2 + xp.divide(control_rate + p_z - 1, rise), start_2)
-    clipped_2 = xp.minimum(raised_2, end_2)
-    start_3 = xp.maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
-    raised_3 = xp.maximum(1 / 2 + xp.divide(control_rate - 1, rise), start_3)
-    clipped_3 = xp.minimum(raised_3, most_always_takers)
+    end_1 = ops.minimum(1 - compliance - control_rate, most_always_takers)
+    raised_1 = ops.maximum(1 / 2 + ops.divide(control_rate, rise), fewest_always_takers)
+    clipped_1 = ops.minimum(raised_1, end_1)
+    start_2 = ops.maximum(1 - compliance - control_rate, fewest_always_takers)
+    end_2 = ops.minimum(1 + compliance * (1 - rise) - compliance - control_rate, most_always_takers)
+    raised_2 = ops.maximum(1 / 2 + ops.divide(control_rate + p_z - 1, rise), start_2)
+    clipped_2 = ops.minimum(raised_2, end_2)
+    start_3 = ops.maximum(1 + compliance * (1 - rise) - compliance - control_rate, fewest_always_takers)
+    raised_3 = ops.maximum(1 / 2 + ops.divide(control_rate - 1, rise), start_3)
+    clipped_3 = ops.minimum(raised_3, most_always_takers)
     return {
-        "1": xp.maximum(clipped_1, fewest_always_takers),
-        "2": xp.maximum(clipped_2, fewest_always_takers),
-        "3": xp.maximum(clipped_3, fewest_always_takers),
+        "1": ops.maximum(clipped_1, fewest_always_takers),
+        "2": ops.maximum(clipped_2, fewest_always_takers),
+        "3": ops.maximum(clipped_3, fewest_always_takers),
     }
 
 
 def binary_rates(
-    xp: Operations,
+    ops: Operations,
     control_rate: Real,
     rise: Real,
     compliance: Real,
@@ -195,11 +195,11 @@ def binary_rates(
     share: Real,
 ) -> dict[str, Real]:
     """The worst rates at that share. From the theorem binary-attained."""
-    past_never_takers_0 = xp.maximum(compliance + control_rate + share - 1, 0)
-    past_compliers_0 = xp.maximum(compliance + control_rate + share - 1 - compliance * (1 - rise), 0)
-    never_rate = xp.capped_ratio(control_rate - past_never_takers_0, 1 - compliance - share, 1)
-    always_rate = xp.capped_ratio(past_compliers_0, share, 1)
-    complier_rate = xp.divide(past_never_takers_0 - past_compliers_0, compliance)
+    past_never_takers_0 = ops.maximum(compliance + control_rate + share - 1, 0)
+    past_compliers_0 = ops.maximum(compliance + control_rate + share - 1 - compliance * (1 - rise), 0)
+    never_rate = ops.capped_ratio(control_rate - past_never_takers_0, 1 - compliance - share, 1)
+    always_rate = ops.capped_ratio(past_compliers_0, share, 1)
+    complier_rate = ops.divide(past_never_takers_0 - past_compliers_0, compliance)
     return {
         "never_taker_mean": never_rate,
         "complier_mean": complier_rate,
@@ -208,7 +208,7 @@ def binary_rates(
 
 
 def encourage_power(
-    xp: Operations,
+    ops: Operations,
     distance: Real,
     effect_size: Real,
     larger_uptake_sd: Real,
@@ -217,11 +217,11 @@ def encourage_power(
     n: Real,
 ) -> Real:
     """Another method. From the model."""
-    return xp.divide(compliance * distance * xp.sqrt(p_z * (1 - p_z) * n), 1 + effect_size * larger_uptake_sd)
+    return ops.divide(compliance * distance * ops.sqrt(p_z * (1 - p_z) * n), 1 + effect_size * larger_uptake_sd)
 
 
 def ate(
-    xp: Operations,
+    ops: Operations,
     control_variance: Real,
     late: Real,
     n: Real,
@@ -229,11 +229,11 @@ def ate(
     treated_variance: Real,
 ) -> Real:
     """Another method. From the model."""
-    return xp.divide(late, xp.sqrt(xp.divide(treated_variance, p_z * n) + xp.divide(control_variance, (1 - p_z) * n)))
+    return ops.divide(late, ops.sqrt(ops.divide(treated_variance, p_z * n) + ops.divide(control_variance, (1 - p_z) * n)))
 
 
 def itt(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     control_arm_variance: Real,
     late: Real,
@@ -242,11 +242,11 @@ def itt(
     treated_arm_variance: Real,
 ) -> Real:
     """Another method. From the model."""
-    return xp.divide(late * compliance, xp.sqrt(xp.divide(treated_arm_variance, p_z * n) + xp.divide(control_arm_variance, (1 - p_z) * n)))
+    return ops.divide(late * compliance, ops.sqrt(ops.divide(treated_arm_variance, p_z * n) + ops.divide(control_arm_variance, (1 - p_z) * n)))
 
 
 def scaled_ate(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     control_variance: Real,
     late: Real,
@@ -255,11 +255,11 @@ def scaled_ate(
     treated_variance: Real,
 ) -> Real:
     """Another method. From the model."""
-    return xp.divide(late, xp.sqrt(xp.divide(treated_variance, xp.square(compliance) * p_z * n) + xp.divide(control_variance, xp.square(compliance) * (1 - p_z) * n)))
+    return ops.divide(late, ops.sqrt(ops.divide(treated_variance, ops.square(compliance) * p_z * n) + ops.divide(control_variance, ops.square(compliance) * (1 - p_z) * n)))
 
 
 def freeman(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     error_variance: Real,
     late: Real,
@@ -267,11 +267,11 @@ def freeman(
     p_z: Real,
 ) -> Real:
     """Another method. From the model."""
-    return late * xp.sqrt(xp.divide(xp.square(compliance) * p_z * (1 - p_z) * n, error_variance))
+    return late * ops.sqrt(ops.divide(ops.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
 def brion(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     error_uptake_covariance: Real,
     error_variance: Real,
@@ -281,11 +281,11 @@ def brion(
     uptake_variance: Real,
 ) -> Real:
     """Another method. From the model."""
-    return (xp.divide(error_uptake_covariance * uptake_variance, xp.square(compliance) * p_z * (1 - p_z) * n) + late) * xp.sqrt(xp.divide(xp.square(compliance) * p_z * (1 - p_z) * n, error_variance))
+    return (ops.divide(error_uptake_covariance * uptake_variance, ops.square(compliance) * p_z * (1 - p_z) * n) + late) * ops.sqrt(ops.divide(ops.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
 def anderson_rubin_power(
-    xp: Operations,
+    ops: Operations,
     alpha: Real,
     compliance: Real,
     late: Real,
@@ -294,4 +294,4 @@ def anderson_rubin_power(
     within_variance: Real,
 ) -> Real:
     """Another method. From the model."""
-    return xp.f_test_power(xp.divide(xp.square(late) * xp.square(compliance) * p_z * (1 - p_z) * n, within_variance), n - 2, alpha)
+    return ops.f_test_power(ops.divide(ops.square(late) * ops.square(compliance) * p_z * (1 - p_z) * n, within_variance), n - 2, alpha)

@@ -4,231 +4,231 @@
 from latepower._numerics.operations import Operations, Real
 
 
-def range_two_sided(xp: Operations, compliance: Real) -> tuple[Real, Real]:
+def range_two_sided(ops: Operations, compliance: Real) -> tuple[Real, Real]:
     """The fewest and the most always-takers. From the model."""
     return 0, 1 - compliance
 
 
-def range_no_always_takers(xp: Operations, compliance: Real) -> tuple[Real, Real]:
+def range_no_always_takers(ops: Operations, compliance: Real) -> tuple[Real, Real]:
     """The fewest and the most always-takers. From the model."""
     return 0, 0
 
 
-def range_no_never_takers(xp: Operations, compliance: Real) -> tuple[Real, Real]:
+def range_no_never_takers(ops: Operations, compliance: Real) -> tuple[Real, Real]:
     """The fewest and the most always-takers. From the model."""
     return 1 - compliance, 1 - compliance
 
 
 def between(
-    xp: Operations,
+    ops: Operations,
     compliance: Real,
     p_z: Real,
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> Real:
     """The largest Var(E[D | stratum]). From the theorem sharp."""
-    raised_always_takers = xp.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
-    worst_always_takers = xp.minimum(raised_always_takers, most_always_takers)
+    raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
+    worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
     noncompliers = 1 - compliance
     worst_never_takers = noncompliers - worst_always_takers
-    return compliance * worst_never_takers * xp.square(p_z) + compliance * worst_always_takers * xp.square(1 - p_z) + worst_always_takers * worst_never_takers
+    return compliance * worst_never_takers * ops.square(p_z) + compliance * worst_always_takers * ops.square(1 - p_z) + worst_always_takers * worst_never_takers
 
 
-def within(xp: Operations, compliance: Real, p_z: Real) -> Real:
+def within(ops: Operations, compliance: Real, p_z: Real) -> Real:
     """The rest of E[nu^2]. From the theorem sharp."""
     return compliance * (1 - compliance) * p_z * (1 - p_z)
 
 
 def noise_sharp(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem sharp."""
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd))
-    noise_floor = xp.sqrt(between)
-    uptake_noise = effect_size * noise_floor
-    strata_sd = xp.capped_ratio(uptake_noise, excess_ratio, remaining_sd)
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
+    least_relative_factor = ops.sqrt(between)
+    uptake_noise = effect_size * least_relative_factor
+    strata_sd = ops.capped_ratio(uptake_noise, excess_ratio, remaining_sd)
     factor = (
-        xp.square(strata_sd + uptake_noise)
+        ops.square(strata_sd + uptake_noise)
         + (1 + excess_ratio) * (remaining_sd - strata_sd) * (remaining_sd + strata_sd)
     )
-    return xp.sqrt(factor)
+    return ops.sqrt(factor)
 
 
 def mdes_sharp(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-sharp."""
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    noise_floor = xp.sqrt(between)
-    margin = allowance - noise_floor
-    spread_per_effect = xp.capped_ratio(noise_floor, excess_ratio, margin)
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    least_relative_factor = ops.sqrt(between)
+    margin = largest_relative_factor - least_relative_factor
+    spread_per_effect = ops.capped_ratio(least_relative_factor, excess_ratio, margin)
     remaining_squared = (
-        xp.divide((allowance + noise_floor + spread_per_effect) * (margin - spread_per_effect), 1 + excess_ratio)
-        + xp.square(spread_per_effect)
+        ops.divide((largest_relative_factor + least_relative_factor + spread_per_effect) * (margin - spread_per_effect), 1 + excess_ratio)
+        + ops.square(spread_per_effect)
     )
-    remaining_per_effect = xp.sqrt(remaining_squared)
-    return xp.finite_if((allowance > noise_floor), xp.sqrt(xp.divide(1, xp.square(remaining_per_effect) + within)))
+    remaining_per_effect = ops.sqrt(remaining_squared)
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1, ops.square(remaining_per_effect) + within)))
 
 
 def noise_sharp_ordered(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem sharp-ordered."""
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    remaining_sd = xp.sqrt(1 - xp.square(effect_sd))
-    noise_floor = xp.sqrt(between)
-    uptake_noise = effect_size * noise_floor
-    factor = xp.square(uptake_noise) + xp.square(remaining_sd) * (1 + excess_ratio)
-    return xp.sqrt(factor)
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
+    least_relative_factor = ops.sqrt(between)
+    uptake_noise = effect_size * least_relative_factor
+    factor = ops.square(uptake_noise) + ops.square(remaining_sd) * (1 + excess_ratio)
+    return ops.sqrt(factor)
 
 
 def mdes_sharp_ordered(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-sharp-ordered."""
-    smaller_arm = xp.minimum(p_z, 1 - p_z)
-    excess_ratio = xp.divide((1 - 2 * smaller_arm) * (1 - variance_likeness), smaller_arm + variance_likeness * (1 - smaller_arm))
-    noise_floor = xp.sqrt(between)
-    margin = allowance - noise_floor
-    remaining_squared = xp.divide(margin * (allowance + noise_floor), 1 + excess_ratio)
-    remaining_per_effect = xp.sqrt(remaining_squared)
-    return xp.finite_if((allowance > noise_floor), xp.sqrt(xp.divide(1, xp.square(remaining_per_effect) + within)))
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    least_relative_factor = ops.sqrt(between)
+    margin = largest_relative_factor - least_relative_factor
+    remaining_squared = ops.divide(margin * (largest_relative_factor + least_relative_factor), 1 + excess_ratio)
+    remaining_per_effect = ops.sqrt(remaining_squared)
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1, ops.square(remaining_per_effect) + within)))
 
 
 def noise_sharp_covariates(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem sharp-covariates."""
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    remaining_sd = xp.sqrt(1 - r2_yw - xp.square(effect_sd))
-    noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
-    uptake_noise = effect_size * noise_floor
-    residual_covariance = noise_floor * remaining_sd
+    remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
+    least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
+    uptake_noise = effect_size * least_relative_factor
+    residual_covariance = least_relative_factor * remaining_sd
     factor = (
-        xp.square(remaining_sd)
-        + xp.square(uptake_noise)
+        ops.square(remaining_sd)
+        + ops.square(uptake_noise)
         + 2 * effect_size * residual_covariance
     )
-    return xp.sqrt(factor)
+    return ops.sqrt(factor)
 
 
 def mdes_sharp_covariates(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-sharp-covariates."""
-    noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
-    margin = allowance - noise_floor
-    return xp.finite_if((allowance > noise_floor), xp.sqrt(xp.divide(1 - r2_yw, xp.square(margin) + within)))
+    least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
+    margin = largest_relative_factor - least_relative_factor
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1 - r2_yw, ops.square(margin) + within)))
 
 
 def noise_sharp_covariates_ordered(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The noise f. From the theorem sharp-covariates-ordered."""
-    within_sd_of_uptake = xp.sqrt(within)
+    within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
-    remaining_sd = xp.sqrt(1 - r2_yw - xp.square(effect_sd))
-    noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
-    uptake_noise = effect_size * noise_floor
-    fit_covariance = xp.sqrt(r2_dw * r2_yw * (between + within))
-    residual_covariance = xp.minimum(noise_floor * remaining_sd, fit_covariance)
+    remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
+    least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
+    uptake_noise = effect_size * least_relative_factor
+    fit_covariance = ops.sqrt(r2_dw * r2_yw * (between + within))
+    residual_covariance = ops.minimum(least_relative_factor * remaining_sd, fit_covariance)
     factor = (
-        xp.square(remaining_sd)
-        + xp.square(uptake_noise)
+        ops.square(remaining_sd)
+        + ops.square(uptake_noise)
         + 2 * effect_size * residual_covariance
     )
-    return xp.sqrt(factor)
+    return ops.sqrt(factor)
 
 
 def mdes_sharp_covariates_ordered(
-    xp: Operations,
-    allowance: Real,
+    ops: Operations,
+    largest_relative_factor: Real,
     between: Real,
     within: Real,
     p_z: Real,
-    variance_likeness: Real,
+    variance_ratio_inverse: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
     """The least effect size. From the theorem mdes-sharp-covariates-ordered."""
-    noise_floor = xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
-    fit_covariance = xp.sqrt(r2_dw * r2_yw * (between + within))
-    margin = allowance - noise_floor
-    mdes_opposed = xp.sqrt(xp.divide(1 - r2_yw, xp.square(margin) + within))
-    leading_term = margin * (allowance + noise_floor) + within
-    radical = xp.sqrt(xp.square(fit_covariance) + leading_term * (1 - r2_yw))
-    mdes_fitted = xp.divide(fit_covariance + radical, leading_term)
-    return xp.finite_if((allowance > noise_floor), xp.minimum(mdes_opposed, mdes_fitted))
+    least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
+    fit_covariance = ops.sqrt(r2_dw * r2_yw * (between + within))
+    margin = largest_relative_factor - least_relative_factor
+    mdes_opposed = ops.sqrt(ops.divide(1 - r2_yw, ops.square(margin) + within))
+    leading_term = margin * (largest_relative_factor + least_relative_factor) + within
+    radical = ops.sqrt(ops.square(fit_covariance) + leading_term * (1 - r2_yw))
+    mdes_fitted = ops.divide(fit_covariance + radical, leading_term)
+    return ops.finite_if((largest_relative_factor > least_relative_factor), ops.minimum(mdes_opposed, mdes_fitted))
 
 
-def noise_floor(xp: Operations, between: Real, within: Real, r2_dw: Real) -> Real:
+def noise_floor(ops: Operations, between: Real, within: Real, r2_dw: Real) -> Real:
     """The least f / kappa. From the theorem sharp-covariates."""
-    return xp.sqrt(between * (1 - r2_dw) - r2_dw * within)
+    return ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
 
 
-def largest_effect(xp: Operations, within: Real, r2_yw: Real) -> Real:
+def largest_effect(ops: Operations, within: Real, r2_yw: Real) -> Real:
     """No population's is larger. From the theorem possible-designs."""
-    return xp.sqrt(xp.divide(1 - r2_yw, within))
+    return ops.sqrt(ops.divide(1 - r2_yw, within))
 
 
-def largest_r2_dw(xp: Operations, between: Real, within: Real) -> Real:
+def largest_r2_dw(ops: Operations, between: Real, within: Real) -> Real:
     """No population's is larger. From the theorem possible-designs."""
-    return xp.divide(between, between + within)
+    return ops.divide(between, between + within)

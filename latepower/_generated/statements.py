@@ -324,13 +324,13 @@ PIECES = {
         "z = π |τ - τ_0| √(p_z (1 - p_z) N) / (ω f_1)",
     ],
     "head True False True": [
-        "z = π |τ - τ_0| √(p_z (1 - p_z) N) / (f ω)",
+        "z = π |τ - τ_0| √(p_z (1 - p_z) N) / (ω f)",
     ],
     "head True True False": [
         "z = π |τ - τ_0| √((1 - λ) p_z (1 - p_z) N) / (ω f_1)",
     ],
     "head True True True": [
-        "z = π |τ - τ_0| √((1 - λ) p_z (1 - p_z) N) / (f ω)",
+        "z = π |τ - τ_0| √((1 - λ) p_z (1 - p_z) N) / (ω f)",
     ],
     "pairs False False False": [
         "f = √(f_1² + c (√ICC_Y + κ s √ICC_D)²)",

@@ -4,59 +4,59 @@
 from latepower._numerics.operations import Operations, Real
 
 
-def critical_two_sided(xp: Operations, alpha: Real) -> Real:
+def critical_two_sided(ops: Operations, alpha: Real) -> Real:
     """Where power at no effect is alpha."""
-    return -xp.normal_quantile(alpha / 2)
+    return -ops.normal_quantile(alpha / 2)
 
 
-def power_two_sided(xp: Operations, noncentrality: Real, critical_value: Real) -> Real:
+def power_two_sided(ops: Operations, noncentrality: Real, critical_value: Real) -> Real:
     """Power of a normal test. From the model."""
-    return xp.normal_cdf(noncentrality - critical_value) + xp.normal_cdf(-noncentrality - critical_value)
+    return ops.normal_cdf(noncentrality - critical_value) + ops.normal_cdf(-noncentrality - critical_value)
 
 
-def critical_one_sided(xp: Operations, alpha: Real) -> Real:
+def critical_one_sided(ops: Operations, alpha: Real) -> Real:
     """Where power at no effect is alpha."""
-    return -xp.normal_quantile(alpha)
+    return -ops.normal_quantile(alpha)
 
 
-def power_one_sided(xp: Operations, noncentrality: Real, critical_value: Real) -> Real:
+def power_one_sided(ops: Operations, noncentrality: Real, critical_value: Real) -> Real:
     """Power of a normal test. From the model."""
-    return xp.normal_cdf(noncentrality - critical_value)
+    return ops.normal_cdf(noncentrality - critical_value)
 
 
-def multiplier(xp: Operations, critical_value: Real, power: Real) -> Real:
+def multiplier(ops: Operations, critical_value: Real, power: Real) -> Real:
     """The noncentrality to reach."""
-    return critical_value + xp.normal_quantile(power)
+    return critical_value + ops.normal_quantile(power)
 
 
 def noncentrality(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
-    noise: Real,
+    se_factor: Real,
     compliance: Real,
     p_z: Real,
     n: Real,
 ) -> Real:
     """The bound on tau / sqrt(V). From the theorem required-n."""
-    information = xp.sqrt(p_z * (1 - p_z) * n)
-    signal = xp.divide(effect_size, noise)
+    information = ops.sqrt(p_z * (1 - p_z) * n)
+    signal = ops.divide(effect_size, se_factor)
     return compliance * information * signal
 
 
 def sample_size(
-    xp: Operations,
+    ops: Operations,
     effect_size: Real,
-    noise: Real,
+    se_factor: Real,
     compliance: Real,
     p_z: Real,
     multiplier: Real,
 ) -> Real:
     """The N that reaches it. From the theorem required-n."""
-    signal = xp.divide(effect_size, noise)
-    return xp.divide(xp.square(multiplier), xp.square(compliance) * xp.square(signal) * p_z * (1 - p_z))
+    signal = ops.divide(effect_size, se_factor)
+    return ops.divide(ops.square(multiplier), ops.square(compliance) * ops.square(signal) * p_z * (1 - p_z))
 
 
-def allowance(xp: Operations, compliance: Real, p_z: Real, n: Real, multiplier: Real) -> Real:
+def allowance(ops: Operations, compliance: Real, p_z: Real, n: Real, multiplier: Real) -> Real:
     """The most that f / kappa may be. From the theorem required-n."""
-    information = xp.sqrt(p_z * (1 - p_z) * n)
-    return xp.divide(compliance * information, multiplier)
+    information = ops.sqrt(p_z * (1 - p_z) * n)
+    return ops.divide(compliance * information, multiplier)

@@ -17,7 +17,7 @@ from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Relation
-from latepower_spec.model.quantities import F, G, H, R, allowance, floor
+from latepower_spec.model.quantities import F, G, H, R, floor, relative_limit
 from latepower_spec.model.symbols import M, critical, z
 
 _QUANTITIES = {"bound": "noncentrality", "power": "power", "mdes": "mdes", "n": "n"}
@@ -75,7 +75,7 @@ def sharp_table(markup: Latex) -> str:
     ]
     general = variants[False]
     steps = dict(_formula(general, "mdes").steps) | dict(_formula(general, "n").steps)
-    named = [x for x in (R, floor, H, allowance, *steps) if x not in (F, G)]
+    named = [x for x in (R, floor, H, relative_limit, *steps) if x not in (F, G)]
     where = [
         *((x, steps[x]) for x in reversed(dict.fromkeys(named))),
         (z, _formula(general, "noncentrality").value),

@@ -16,8 +16,8 @@ FEASIBLE_SLACK = 1 + 1e-12
 
 
 class _Bound:
-    def __init__(self, xp: Operations, design: Design, kind: Kind | None = None) -> None:
-        self.xp, self.design, self.kind = xp, design, kind or kind_of(design)
+    def __init__(self, ops: Operations, design: Design, kind: Kind | None = None) -> None:
+        self.ops, self.design, self.kind = ops, design, kind or kind_of(design)
         self.p_z = 0.5 if self.kind.equal else design.p_z
 
 
@@ -25,21 +25,21 @@ class PaperBound(_Bound):
     """The published formulas, conservative or optimistic."""
 
     def ceiling(self, compliance: Real) -> Real:
-        return self.kind.ceilings.ceiling(self.xp, compliance)
+        return self.kind.ceilings.ceiling(self.ops, compliance)
 
     def noise(self, effect_size: Real, compliance: Real) -> Real:
         x = self.design
         return self.kind.formulas.noise(
-            self.xp, effect_size, self.ceiling(compliance), x.r2_dw, x.r2_yw
+            self.ops, effect_size, self.ceiling(compliance), x.r2_dw, x.r2_yw
         )
 
     def floor(self, compliance: Real) -> Real:
-        return paper.noise_floor(self.xp, self.ceiling(compliance), self.design.r2_dw)
+        return paper.noise_floor(self.ops, self.ceiling(compliance), self.design.r2_dw)
 
     def mdes(self, allowance: Real, compliance: Real) -> Real:
         x = self.design
         return self.kind.formulas.mdes(
-            self.xp, allowance, self.ceiling(compliance), x.r2_dw, x.r2_yw
+            self.ops, allowance, self.ceiling(compliance), x.r2_dw, x.r2_yw
         )
 
     def require_possible(self, effect_size: Real, compliance: Real) -> None:
@@ -53,51 +53,51 @@ class SharpBound(_Bound):
         """The fewest and the most."""
         if (known := self.design.always_takers) is not None:
             return known, known
-        fewest, most = self.kind.ranges.always_takers(self.xp, compliance)
+        fewest, most = self.kind.ranges.always_takers(self.ops, compliance)
         return fewest, most
 
     def parts(self, compliance: Real) -> tuple[Real, Real]:
         """Of uptake's variance: the most that can lie between the strata, and the rest."""
-        xp, p_z = self.xp, self.p_z
-        between = sharp.between(xp, compliance, p_z, *self.always_takers(compliance))
-        return between, sharp.within(xp, compliance, p_z)
+        ops, p_z = self.ops, self.p_z
+        between = sharp.between(ops, compliance, p_z, *self.always_takers(compliance))
+        return between, sharp.within(ops, compliance, p_z)
 
     def noise(self, effect_size: Real, compliance: Real) -> Real:
-        return self.kind.formulas.noise(self.xp, effect_size, *self._arguments(compliance))
+        return self.kind.formulas.noise(self.ops, effect_size, *self._arguments(compliance))
 
     def floor(self, compliance: Real) -> Real:
-        return sharp.noise_floor(self.xp, *self.parts(compliance), self.design.r2_dw)
+        return sharp.noise_floor(self.ops, *self.parts(compliance), self.design.r2_dw)
 
     def mdes(self, allowance: Real, compliance: Real) -> Real:
-        return self.kind.formulas.mdes(self.xp, allowance, *self._arguments(compliance))
+        return self.kind.formulas.mdes(self.ops, allowance, *self._arguments(compliance))
 
     def ceiling(self, compliance: Real) -> Real:
-        return designs.ceiling_sharp(self.xp, *self.parts(compliance))
+        return designs.ceiling_sharp(self.ops, *self.parts(compliance))
 
     def largest_effect(self, compliance: Real) -> Real:
-        within = sharp.within(self.xp, compliance, self.p_z)
-        return sharp.largest_effect(self.xp, within, self.design.r2_yw)
+        within = sharp.within(self.ops, compliance, self.p_z)
+        return sharp.largest_effect(self.ops, within, self.design.r2_yw)
 
     def require_possible(self, effect_size: Real, compliance: Real) -> None:
         """That some population has this design."""
         self.require_always_takers(compliance)
-        xp, x, largest = self.xp, self.design, self.largest_effect(compliance)
-        if xp.any(beyond := effect_size > largest * FEASIBLE_SLACK):
+        ops, x, largest = self.ops, self.design, self.largest_effect(compliance)
+        if ops.any(beyond := effect_size > largest * FEASIBLE_SLACK):
             sizes = (effect_size * x.outcome_sd, largest * x.outcome_sd)
             raise self._impossible("effect", beyond, compliance, *sizes)
         if self.kind.covariates:
-            largest = sharp.largest_r2_dw(xp, *self.parts(compliance))
-            if xp.any(beyond := x.r2_dw > largest * FEASIBLE_SLACK):
+            largest = sharp.largest_r2_dw(ops, *self.parts(compliance))
+            if ops.any(beyond := x.r2_dw > largest * FEASIBLE_SLACK):
                 raise self._impossible("r2_dw", beyond, compliance, x.r2_dw, largest)
 
     def require_always_takers(self, compliance: Real) -> None:
         if (known := self.design.always_takers) is None:
             return
-        fewest, most = self.kind.ranges.always_takers(self.xp, compliance)
+        fewest, most = self.kind.ranges.always_takers(self.ops, compliance)
         slack = FEASIBLE_SLACK - 1
-        if self.xp.any(beyond := (known < fewest - slack) | (known > most + slack)):
+        if self.ops.any(beyond := (known < fewest - slack) | (known > most + slack)):
             given = {"known": known, "compliance": compliance, "low": fewest, "high": most}
-            at = first_where(self.xp, beyond, given)
+            at = first_where(self.ops, beyond, given)
             raise InputError(
                 f"`always_takers` must be in [{at['low']}, {at['high']}] at `compliance` "
                 f"{at['compliance']} with this `noncompliance`; got {at['known']}"
@@ -111,7 +111,7 @@ class SharpBound(_Bound):
         self, name: str, beyond: Real, compliance: Real, value: Real, largest: Real
     ) -> InputError:
         given = {"value": value, "largest": largest, "compliance": compliance, "p_z": self.p_z}
-        at = first_where(self.xp, beyond, given)
+        at = first_where(self.ops, beyond, given)
         return InputError(
             f"no population has an `{name}` of {at['value']} at compliance {at['compliance']} and "
             f"p_z {at['p_z']}: the largest possible is {at['largest']}"
@@ -121,5 +121,5 @@ class SharpBound(_Bound):
 UnitBound = PaperBound | SharpBound
 
 
-def select_bound(xp: Operations, design: Design, kind: Kind | None = None) -> UnitBound:
-    return (SharpBound if design.bound == "sharp" else PaperBound)(xp, design, kind)
+def select_bound(ops: Operations, design: Design, kind: Kind | None = None) -> UnitBound:
+    return (SharpBound if design.bound == "sharp" else PaperBound)(ops, design, kind)

@@ -158,9 +158,9 @@ def number(name: str, value: object, domain: Domain | None = None) -> float:
     return result
 
 
-def first_where(xp: Operations, condition: Real, values: Mapping[str, Real]) -> dict[str, str]:
+def first_where(ops: Operations, condition: Real, values: Mapping[str, Real]) -> dict[str, str]:
     """The values at the first place where the condition holds, for a message."""
-    if xp.any is FLOATS.any:
+    if ops.any is FLOATS.any:
         return {name: shown(value) for name, value in values.items()}
     import numpy as np
 

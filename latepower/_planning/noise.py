@@ -19,31 +19,31 @@ _LEAST_RISE = 1e-300
 def outcome_sd(bound: UnitBound, effect: Real, compliance: Real) -> Real:
     if not bound.kind.binary:
         return bound.design.outcome_sd
-    xp = bound.xp
-    return xp.sqrt(designs.binary_variance(xp, *as_a_rise(bound, effect), compliance, bound.p_z))
+    ops = bound.ops
+    return ops.sqrt(designs.binary_variance(ops, *as_a_rise(bound, effect), compliance, bound.p_z))
 
 
 def as_a_rise(bound: UnitBound, effect: Real) -> tuple[Real, Real]:
     """The control rate and the effect, once a fall's events and non-events change places."""
-    xp, rate = bound.xp, bound.design.control_rate
+    ops, rate = bound.ops, bound.design.control_rate
     assert rate is not None
     falls = (effect < 0) | ((effect == 0) & (rate > 0.5))
-    return xp.where(falls, 1 - rate, rate), xp.maximum(abs(effect), _LEAST_RISE)
+    return ops.where(falls, 1 - rate, rate), ops.maximum(abs(effect), _LEAST_RISE)
 
 
 def signal(bound: UnitBound, effect: Real, compliance: Real) -> tuple[Real, Real]:
     """The effect's distance from the null in standard deviations, and the noise f."""
-    xp, kind, sd = bound.xp, bound.kind, outcome_sd(bound, effect, compliance)
-    size = xp.divide(abs(effect), sd)
+    ops, kind, sd = bound.ops, bound.kind, outcome_sd(bound, effect, compliance)
+    size = ops.divide(abs(effect), sd)
     if kind.binary and isinstance(bound, SharpBound):
         given = (*as_a_rise(bound, effect), compliance, bound.p_z)
-        factor = designs.binary_factor(xp, *given, *bound.always_takers(compliance))
-        noise = xp.divide(xp.sqrt(factor), sd)
+        factor = designs.binary_factor(ops, *given, *bound.always_takers(compliance))
+        noise = ops.divide(ops.sqrt(factor), sd)
     else:
         noise = bound.noise(size, compliance)
     if kind.clustered:
         noise = _with_pairs(bound, noise, size, compliance, bound.design.icc)
-    return xp.divide(abs(effect - bound.design.null), sd) if "null" in kind.uses else size, noise
+    return ops.divide(abs(effect - bound.design.null), sd) if "null" in kind.uses else size, noise
 
 
 def floor(bound: UnitBound, compliance: Real) -> Real:
@@ -62,14 +62,14 @@ def _with_pairs(bound: UnitBound, noise: Real, size: Real, compliance: Real, icc
     x = bound.design
     correlations = (bound.ceiling(compliance), icc, x.uptake_icc, x.r2_between)
     sizes = (x.cluster_size, x.cluster_size_cv, x.attrition, bound.p_z, 1 / x.variance_ratio)
-    return designs.noise_clustered(bound.xp, noise, size, *correlations, *sizes)
+    return designs.noise_clustered(bound.ops, noise, size, *correlations, *sizes)
 
 
 def largest_effect(bound: UnitBound, sign: Real, compliance: Real) -> Real:
     """The largest size that an effect with this sign can have."""
-    xp, x = bound.xp, bound.design
+    ops, x = bound.ops, bound.design
     if bound.kind.binary:
-        return xp.minimum(xp.divide(1 - as_a_rise(bound, sign)[0], compliance), 1.0)
+        return ops.minimum(ops.divide(1 - as_a_rise(bound, sign)[0], compliance), 1.0)
     if isinstance(bound, SharpBound):
         return bound.largest_effect(compliance) * x.outcome_sd
     return math.inf
@@ -78,18 +78,18 @@ def largest_effect(bound: UnitBound, sign: Real, compliance: Real) -> Real:
 def require_possible(
     bound: UnitBound, effect: Real, compliance: Real, name: str = "effect"
 ) -> None:
-    xp, x = bound.xp, bound.design
+    ops, x = bound.ops, bound.design
     if not bound.kind.binary:
-        if xp.any((size := abs(effect) / x.outcome_sd) == math.inf):
+        if ops.any((size := abs(effect) / x.outcome_sd) == math.inf):
             raise InputError(f"`{name}` over `outcome_sd` must be finite; it overflows")
         bound.require_possible(size, compliance)
         return
     if isinstance(bound, SharpBound):
         bound.require_always_takers(compliance)
     largest = largest_effect(bound, effect, compliance)
-    if xp.any(beyond := abs(effect) > largest * FEASIBLE_SLACK):
+    if ops.any(beyond := abs(effect) > largest * FEASIBLE_SLACK):
         given = {"rate": x.control_rate, "effect": effect, "compliance": compliance}
-        at = first_where(xp, beyond, given | {"largest": largest})
+        at = first_where(ops, beyond, given | {"largest": largest})
         raise InputError(
             f"at `control_rate` {at['rate']} and compliance {at['compliance']}, `{name}` "
             f"{at['effect']} takes a rate out of [0, 1]; its largest size is {at['largest']}"
@@ -98,9 +98,9 @@ def require_possible(
 
 def require_rates(bound: UnitBound, compliance: Real) -> None:
     """That a binary outcome varies, and that its null is a difference of rates."""
-    xp, x = bound.xp, bound.design
-    if xp.any(beyond := abs(x.null) > 1):
-        null = first_where(xp, beyond, {"null": x.null})["null"]
+    ops, x = bound.ops, bound.design
+    if ops.any(beyond := abs(x.null) > 1):
+        null = first_where(ops, beyond, {"null": x.null})["null"]
         raise InputError(f"with `control_rate`, `null` is a difference of rates; got {null}")
-    if xp.any(outcome_sd(bound, x.effect, compliance) < 1e-100):
+    if ops.any(outcome_sd(bound, x.effect, compliance) < 1e-100):
         raise InputError("at this `control_rate` and `effect`, the outcome has no variance")

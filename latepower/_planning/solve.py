@@ -53,23 +53,23 @@ def _planned(bound: UnitBound) -> tuple[Real, Real]:
 def noncentrality(bound: UnitBound) -> Real:
     x = bound.design
     given = (*_planned(bound), x.compliance, bound.p_z)
-    return targets.noncentrality(bound.xp, *given, remaining(bound, x.n))
+    return targets.noncentrality(bound.ops, *given, remaining(bound, x.n))
 
 
 def side(bound: UnitBound) -> Real:
     """1 where the effect is looked for above the null, and -1 where below it."""
     x = bound.design
     if x.direction == "auto":
-        return bound.xp.where(x.null > 0, -1, 1)
+        return bound.ops.where(x.null > 0, -1, 1)
     return 1 if x.direction == "rise" else -1
 
 
 def _require_the_right_side(bound: UnitBound) -> None:
-    xp, x = bound.xp, bound.design
+    ops, x = bound.ops, bound.design
     if x.direction == "auto" and not (x.alternative == "one-sided" and "null" in bound.kind.uses):
         return
-    if xp.any(wrong := side(bound) * (x.effect - x.null) < 0):
-        at = first_where(xp, wrong, {"effect": x.effect, "null": x.null, "side": side(bound)})
+    if ops.any(wrong := side(bound) * (x.effect - x.null) < 0):
+        at = first_where(ops, wrong, {"effect": x.effect, "null": x.null, "side": side(bound)})
         looks, other = ("above", "fall") if at["side"] == "1" else ("below", "rise")
         raise InputError(
             f"`effect` {at['effect']} is on the wrong side of `null` {at['null']}: the test looks "
@@ -79,7 +79,7 @@ def _require_the_right_side(bound: UnitBound) -> None:
 
 def _allowance(bound: UnitBound, compliance: Real) -> Real:
     n = remaining(bound, bound.design.n)
-    return targets.allowance(bound.xp, compliance, bound.p_z, n, multiplier(bound))
+    return targets.allowance(bound.ops, compliance, bound.p_z, n, multiplier(bound))
 
 
 def _has_closed_forms(bound: UnitBound) -> bool:
@@ -87,12 +87,12 @@ def _has_closed_forms(bound: UnitBound) -> bool:
 
 
 def _least_effect(bound: UnitBound) -> Real:
-    xp, x, sign = bound.xp, bound.design, side(bound)
+    ops, x, sign = bound.ops, bound.design, side(bound)
     allowance = _allowance(bound, x.compliance)
     require_possible(bound, x.null, x.compliance, "null")
     if _has_closed_forms(bound):
         size = x.outcome_sd * bound.mdes(allowance, x.compliance)
-        return xp.finite_if(size < math.inf, -size) if x.direction == "fall" else size
+        return ops.finite_if(size < math.inf, -size) if x.direction == "fall" else size
 
     def surplus(distance: Real) -> Real:
         size, noise = signal(bound, x.null + sign * distance, x.compliance)
@@ -103,10 +103,12 @@ def _least_effect(bound: UnitBound) -> Real:
         # The noise rises no faster than its floor, which puts an end to the search.
         slope, margin = floor(bound, x.compliance), abs(x.null)
         start = signal(bound, 0, x.compliance)[1] * x.outcome_sd + margin * slope
-        crossed = xp.divide(start * 1.001, allowance - slope)
-        most = xp.minimum(most, xp.where(allowance > slope, crossed, 2 * margin + 4 * x.outcome_sd))
-    found = first_crossing(xp, surplus, _grid(0, most, _COARSE_GRID))
-    return xp.finite_if(found < math.inf, x.null + sign * found)
+        crossed = ops.divide(start * 1.001, allowance - slope)
+        most = ops.minimum(
+            most, ops.where(allowance > slope, crossed, 2 * margin + 4 * x.outcome_sd)
+        )
+    found = first_crossing(ops, surplus, _grid(0, most, _COARSE_GRID))
+    return ops.finite_if(found < math.inf, x.null + sign * found)
 
 
 def _grid(low: Real, high: Real, steps: int) -> Iterator[Real]:
@@ -115,53 +117,53 @@ def _grid(low: Real, high: Real, steps: int) -> Iterator[Real]:
 
 def most_compliance(bound: UnitBound) -> Real:
     """What the always-takers and the rates leave room for."""
-    xp, x = bound.xp, bound.design
+    ops, x = bound.ops, bound.design
     most = 1.0 if x.always_takers is None else 1 - x.always_takers
     if bound.kind.binary:
         rate, rise = as_a_rise(bound, x.effect)
-        most = xp.minimum(most, xp.divide(1 - rate, rise))
+        most = ops.minimum(most, ops.divide(1 - rate, rise))
     return most
 
 
 def _least_compliance(bound: UnitBound) -> Real:
-    xp, x, closed = bound.xp, bound.design, bound.kind.formulas.compliance
+    ops, x, closed = bound.ops, bound.design, bound.kind.formulas.compliance
     reach, most = _allowance(bound, 1), most_compliance(bound)
     if bound.kind.binary:
-        require_possible(bound, x.effect, xp.where(most > 0, most, 1.0))
+        require_possible(bound, x.effect, ops.where(most > 0, most, 1.0))
         require_rates(bound, most)
     distance, full = signal(bound, x.effect, most)
     if not (closed and _has_closed_forms(bound)):
         least = _searched(bound, reach)
     elif bound.kind.equal:
-        least = closed(xp, distance, reach, x.r2_dw, x.r2_yw)
+        least = closed(ops, distance, reach, x.r2_dw, x.r2_yw)
     else:
-        least = paper.compliance_at_fixed_noise(xp, distance, full, reach)
-    require_possible(bound, x.effect, capped := xp.minimum(least, most))
+        least = paper.compliance_at_fixed_noise(ops, distance, full, reach)
+    require_possible(bound, x.effect, capped := ops.minimum(least, most))
     reached = distance * reach * most * _REACHED_SLACK >= full
-    return xp.finite_if(distance > 0, xp.where(reached, capped, least))
+    return ops.finite_if(distance > 0, ops.where(reached, capped, least))
 
 
 def _searched(bound: UnitBound, reach: Real, far: bool = False) -> Real:
     """There is no closed form, so the first crossing is found by search."""
-    xp, effect, most = bound.xp, bound.design.effect, most_compliance(bound)
+    ops, effect, most = bound.ops, bound.design.effect, most_compliance(bound)
 
     def surplus(compliance: Real) -> Real:
         distance, noise = signal(bound, effect, compliance)
         return distance * reach * compliance - noise
 
-    near, start = (xp.minimum(x, most) for x in _stretches(bound))
+    near, start = (ops.minimum(x, most) for x in _stretches(bound))
     if far:
-        return first_crossing(xp, surplus, _grid(start, most, _FINE_GRID))
+        return first_crossing(ops, surplus, _grid(start, most, _FINE_GRID))
     steps = 1 if _has_closed_forms(bound) and bound.design.always_takers is None else _COARSE_GRID
-    least = first_crossing(xp, surplus, _grid(_NEXT_TO_NONE * bound.kind.binary, near, steps))
-    if not xp.any(rest := (least == math.inf) & (near < most)):
+    least = first_crossing(ops, surplus, _grid(_NEXT_TO_NONE * bound.kind.binary, near, steps))
+    if not ops.any(rest := (least == math.inf) & (near < most)):
         return least
-    if xp.any is FLOATS.any:
+    if ops.any is FLOATS.any:
         return _searched(bound, reach, far=True)
     from latepower._planning.arrays import patched
 
     def of_part(design: Design) -> Real:
-        part = SharpBound(xp, design, bound.kind)
+        part = SharpBound(ops, design, bound.kind)
         return _searched(part, _allowance(part, 1), far=True)
 
     return patched(least, rest, bound.design, of_part)
@@ -175,17 +177,17 @@ def _stretches(bound: UnitBound) -> tuple[Real, Real]:
     """
     if bound.kind.binary or not isinstance(bound, SharpBound):
         return 1.0, 1.0
-    xp, size = bound.xp, abs(bound.design.effect) / bound.design.outcome_sd
+    ops, size = bound.ops, abs(bound.design.effect) / bound.design.outcome_sd
 
     def excess(compliance: Real) -> Real:
         return size / bound.largest_effect(compliance) - 1
 
-    steady = xp.minimum(xp.divide(0.5, xp.square(excess(0.5) + 1)), 1.0)
-    if not xp.any(gap := steady < 0.5):
+    steady = ops.minimum(ops.divide(0.5, ops.square(excess(0.5) + 1)), 1.0)
+    if not ops.any(gap := steady < 0.5):
         return steady, steady
-    if xp.any(hopeless := steady < _NEXT_TO_NONE):
-        require_possible(bound, xp.where(hopeless, bound.design.effect, 0), 0.5)
-    edge = xp.minimum(first_crossing(xp, excess, (0.0, 0.5)), 0.5)
+    if ops.any(hopeless := steady < _NEXT_TO_NONE):
+        require_possible(bound, ops.where(hopeless, bound.design.effect, 0), 0.5)
+    edge = ops.minimum(first_crossing(ops, excess, (0.0, 0.5)), 0.5)
     # Near 1, floats are too coarse to land on the mirrored edge.
-    far = xp.minimum(1 - edge + 2**-52 * (excess(1 - edge) > FEASIBLE_SLACK - 1), 1.0)
-    return xp.where(gap, edge, steady), xp.where(gap, far, steady)
+    far = ops.minimum(1 - edge + 2**-52 * (excess(1 - edge) > FEASIBLE_SLACK - 1), 1.0)
+    return ops.where(gap, edge, steady), ops.where(gap, far, steady)

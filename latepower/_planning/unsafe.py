@@ -15,21 +15,21 @@ _RATES = (
 
 
 def unsafe(question: Question, bound: UnitBound, result: Real) -> list[str]:
-    xp, kind, found = bound.xp, bound.kind, [UNSAFE.message] * bound.kind.unsafe
-    if not kind.binary or kind.equal or not xp.any(answered := result < math.inf):
+    ops, kind, found = bound.ops, bound.kind, [UNSAFE.message] * bound.kind.unsafe
+    if not kind.binary or kind.equal or not ops.any(answered := result < math.inf):
         return found
-    x = changed(bound.design, {SOLVES_FOR[question]: xp.where(answered, result, 0.5)})
+    x = changed(bound.design, {SOLVES_FOR[question]: ops.where(answered, result, 0.5)})
     if isinstance(bound, PaperBound):
         plain = x._replace(r2_dw=0.0, r2_yw=0.0), kind._replace(clustered=False)
         paper, sharp = (
-            signal(y(xp, *plain), x.effect, x.compliance)[1] for y in (PaperBound, SharpBound)
+            signal(y(ops, *plain), x.effect, x.compliance)[1] for y in (PaperBound, SharpBound)
         )
-        found += [_RATES] * bool(xp.any(answered & (sharp > paper * FEASIBLE_SLACK)))
+        found += [_RATES] * bool(ops.any(answered & (sharp > paper * FEASIBLE_SLACK)))
     if kind.clustered:
         control, treated = arm_variances(x.control_rate, x.compliance, x.effect)
-        ratio = xp.where(x.p_z < 0.5, xp.divide(treated, control), xp.divide(control, treated))
-        if xp.any(beyond := answered & (ratio > x.variance_ratio * FEASIBLE_SLACK)):
-            least = float(first_where(xp, beyond, {"ratio": ratio * 1.005})["ratio"])
+        ratio = ops.where(x.p_z < 0.5, ops.divide(treated, control), ops.divide(control, treated))
+        if ops.any(beyond := answered & (ratio > x.variance_ratio * FEASIBLE_SLACK)):
+            least = float(first_where(ops, beyond, {"ratio": ratio * 1.005})["ratio"])
             found.append(
                 "these rates make the smaller arm the noisier, and so its clusters too if the arms "
                 f'share an ICC; give `bound="sharp"` `variance_ratio="{least:.3g}"`'

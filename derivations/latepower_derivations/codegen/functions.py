@@ -14,17 +14,17 @@ from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.model import binary, methods, quantities, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
-from latepower_spec.model.clusters import REMAINING, mates
+from latepower_spec.model.clusters import REMAINING, other_members
 from latepower_spec.model.definitions import effect_size
 from latepower_spec.model.language import Relation
-from latepower_spec.model.quantities import G, H, allowance, f, floor, mdes, reach, s
+from latepower_spec.model.quantities import G, H, f, floor, full_limit, mdes, relative_limit, s
 from latepower_spec.model.symbols import (
     M,
     N,
     alpha,
     critical,
+    inverse_ratio,
     kappa,
-    likeness,
     p,
     pi,
     power,
@@ -84,7 +84,7 @@ def targets() -> list[Function]:
         ),
         _from(n, z, "noncentrality", "The bound on tau / sqrt(V).", *design, N),
         _from(n, quantities.sample_size, "sample_size", "The N that reaches it.", *design, M),
-        _from(n, allowance, "allowance", "The most that f / kappa may be.", pi, p, N, M),
+        _from(n, relative_limit, "allowance", "The most that f / kappa may be.", pi, p, N, M),
     ]
 
 
@@ -96,8 +96,14 @@ def paper() -> list[Function]:
         for name in ASSIGNMENTS
     ]
     for kind in KINDS:
-        effect = (f"mdes_{kind}", "The least effect size.", allowance, s, *_R2)
-        share = (f"compliance_{kind}", "The least compliance, with equal arms.", kappa, reach, *_R2)
+        effect = (f"mdes_{kind}", "The least effect size.", relative_limit, s, *_R2)
+        share = (
+            f"compliance_{kind}",
+            "The least compliance, with equal arms.",
+            kappa,
+            full_limit,
+            *_R2,
+        )
         found += [
             _from(f"adjusted-{kind}-equal", f, f"noise_{kind}", "The noise f.", kappa, s, *_R2),
             _from(f"mdes-{kind}", mdes, *effect, guards=[PAST_THE_POLE] * (kind != "optimistic")),
@@ -107,7 +113,7 @@ def paper() -> list[Function]:
     return [
         *found,
         _from("mdes-conservative", floor, "noise_floor", "The limit of f / kappa.", s, r2_dw),
-        _from("compliance-fixed", least, *fixed, kappa, f, reach, guards=[WITHIN_REACH]),
+        _from("compliance-fixed", least, *fixed, kappa, f, full_limit, guards=[WITHIN_REACH]),
     ]
 
 
@@ -123,8 +129,8 @@ def sharp() -> list[Function]:
         _from("sharp", H, "within", "The rest of E[nu^2].", pi, p),
     ]
     for family in FAMILIES:
-        name, rest = family.name.replace("_", "-"), (G, H, p, likeness, *_R2)
-        effect = (f"mdes_{family.name}", "The least effect size.", allowance, *rest)
+        name, rest = family.name.replace("_", "-"), (G, H, p, inverse_ratio, *_R2)
+        effect = (f"mdes_{family.name}", "The least effect size.", relative_limit, *rest)
         found += [
             _from(name, f, f"noise_{family.name}", "The noise f.", kappa, *rest),
             _from(f"mdes-{name}", mdes, *effect, guards=[PAST_THE_POLE]),
@@ -141,11 +147,17 @@ def sharp() -> list[Function]:
 def designs() -> list[Function]:
     """Clusters, attrition and a binary outcome."""
     x, rates = symbols, (binary.control_rate, binary.rise, pi, p)
-    clustered = [quantities.unit_noise, kappa, s, x.icc, x.uptake_icc, x.r2_between]
-    clustered += (x.cluster_size, x.size_cv, x.attrition, p, likeness)
+    clustered = [quantities.unit_factor, kappa, s, x.icc, x.uptake_icc, x.r2_between]
+    clustered += (x.cluster_size, x.size_cv, x.attrition, p, inverse_ratio)
     return [
         _from("clusters-unequal", f, "noise_clustered", "The noise f.", *clustered),
-        _from("clusters-unequal", mates, "mates", "A subject's cluster mates.", *clustered[-5:-2]),
+        _from(
+            "clusters-unequal",
+            other_members,
+            "mates",
+            "A subject's cluster mates.",
+            *clustered[-5:-2],
+        ),
         _from("sharp-ceiling", s, "ceiling_sharp", "The ceiling on sd(nu).", G, H),
         _declared("remaining", "The subjects who remain.", REMAINING, N, x.attrition),
         _declared("binary_variance", "E[Var(Y | Z)].", binary.WITHIN, *rates),
@@ -220,5 +232,5 @@ def _worst_case(name: str, source: str) -> Function:
     }
     summary = f"The population that attains the bound. From the theorem {source}."
     return Function(
-        name, summary, (kappa, pi, p, *_RANGE, likeness), theorem(source).formulas(named)
+        name, summary, (kappa, pi, p, *_RANGE, inverse_ratio), theorem(source).formulas(named)
     )

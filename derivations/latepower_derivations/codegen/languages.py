@@ -67,7 +67,7 @@ def _square_root(term: Expr) -> Expr:
 
 
 class Python(_Code):
-    prefix = "xp."
+    prefix = "ops."
 
     def function(self, function: Function) -> str:
         value = function.formula.value
@@ -78,7 +78,7 @@ class Python(_Code):
             returns, result = "dict[str, Real]", f"{{\n{items}    }}"
         else:
             returns, result = "tuple[Real, Real]", ", ".join(map(self, value))
-        parameters = ["xp: Operations", *(f"{self(x)}: Real" for x in function.parameters)]
+        parameters = ["ops: Operations", *(f"{self(x)}: Real" for x in function.parameters)]
         header = f"def {function.name}({', '.join(parameters)}) -> {returns}:"
         if len(header) > 100:
             listed = "".join(f"    {parameter},\n" for parameter in parameters)

@@ -87,7 +87,8 @@ def public() -> str:
         '"""The four planning functions, with their keywords spelt out for editors."""\n\n'
         "from __future__ import annotations\n\nfrom typing import TYPE_CHECKING\n\n"
         f"from latepower._generated.design import {', '.join(sorted(map(_alias, _worded())))}\n"
-        "from latepower._numerics.operations import Real\nfrom latepower._planning.answer import answer\n"
+        "from latepower._numerics.operations import Real\n"
+        "from latepower._planning.answer import answer\n"
         "from latepower_spec.keywords import UNKNOWN\n\n"
         "if TYPE_CHECKING:\n    from numpy.typing import ArrayLike"
     ]

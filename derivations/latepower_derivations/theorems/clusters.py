@@ -14,10 +14,10 @@ from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import NO_DEFIERS, Trial
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import clusters as model
-from latepower_spec.model.clusters import PAIRS, added, earlier, mates, nu_bar, zeta_bar
+from latepower_spec.model.clusters import PAIRS, added, earlier, nu_bar, other_members, zeta_bar
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E, Scalar
-from latepower_spec.model.quantities import G, H, excess, f, s, unit_noise
+from latepower_spec.model.quantities import G, H, excess, f, s, unit_factor
 from latepower_spec.model.symbols import (
     V_cluster,
     attrition,
@@ -35,7 +35,7 @@ from latepower_spec.model.symbols import (
 _outcome = Scalar("root_icc", "r_Y", "r_{Y}")
 _uptake = Scalar("root_uptake_icc", "r_D", "r_{D}")
 _left = Scalar("between_left", "r_B", "r_{B}")
-_pair = Scalar("pair_noise", "g")
+_pair = Scalar("pair_factor", "g")
 _PAIR_VARIANCE = E((zeta_bar - tau * nu_bar) ** 2)
 
 
@@ -62,7 +62,7 @@ def cluster_bound(withheld: Iterable[str], equal: bool) -> Theorem:
     for symbol, value in model.VARIANCE.items():
         define(proof, symbol, value)
     some = (large * (1 + size_cv**2) + size_cv**2) * (1 - attrition)
-    proof.show("A subject has cluster mates", mates, ">=", 0, some, [mates])
+    proof.show("A subject has cluster mates", other_members, ">=", 0, some, [other_members])
     pairs = _pairs(proof, ceiling)
     if equal:
         inflation, weights, using = S.One, S.Zero, list(proof.assume(assumed.EQUAL_ASSIGNMENT))
@@ -70,14 +70,14 @@ def cluster_bound(withheld: Iterable[str], equal: bool) -> Theorem:
         weights = terms.unbalanced(proof, PAIRS[0], PAIRS[1], proof.assume(model.PAIRS_ALIKE))
         inflation, using = 1 + excess, []
         proof.key("Weigh the arms", weights)
-    root(proof, f, unit_noise**2 + mates * inflation * _pair**2)
+    root(proof, f, unit_factor**2 + other_members * inflation * _pair**2)
     scale = model.REMAINING * pi**2 * p * (1 - p)
     bound = proof.show(
         "Bound for clusters",
         V_cluster,
         "<=",
         outcome_sd**2 * f**2 / scale,
-        unit / (1 - attrition) + mates * (weights + inflation * pairs) / scale,
+        unit / (1 - attrition) + other_members * (weights + inflation * pairs) / scale,
         [V_cluster, f, *using],
     )
     return Theorem(proof, (proof.key("Conclude", bound),))

@@ -49,7 +49,7 @@ def with_ratio(trial: Trial) -> Theorem:
         "Their mean", s.within_variance, "=", q * control + s.p * treated, mean - same
     )
     trial.assume(assumed.LIKENESS_RANGE)
-    alike = [(1 - s.likeness) * rest + s.pi * x for x in trial.assume(assumed.VARIANCE_RATIO)]
+    alike = [(1 - s.inverse_ratio) * rest + s.pi * x for x in trial.assume(assumed.VARIANCE_RATIO)]
     weights = terms.unbalanced(trial, control, treated, alike)
     bound = trial.show(
         "Variance at no effect",

@@ -16,7 +16,7 @@ from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import FAR_TAIL, NEAR_TAIL
 from latepower_spec.model.language import Phi, PhiInverse, Scalar
-from latepower_spec.model.quantities import allowance, f, sample_size
+from latepower_spec.model.quantities import f, relative_limit, sample_size
 from latepower_spec.model.symbols import M, N, alpha, critical, kappa, p, power, z
 
 POWER = {"two_sided": NEAR_TAIL + FAR_TAIL, "one_sided": NEAR_TAIL}
@@ -70,8 +70,8 @@ def required_n(withheld: Iterable[str]) -> Theorem:
     using = [sample_size, z, information]
     in_n = threshold(proof, z**2 - M**2, N, sample_size, factored(square / N), using)
     (allowed,) = solutions(defined.right.subs(signal, kappa / f) - M, f)
-    define(proof, allowance, allowed / kappa)
-    in_f = threshold(proof, z - M, kappa * allowance, f, M / f, [z, signal, allowance])
+    define(proof, relative_limit, allowed / kappa)
+    in_f = threshold(proof, z - M, kappa * relative_limit, f, M / f, [z, signal, relative_limit])
     return Theorem(proof, (*in_n, *in_f))
 
 

@@ -12,9 +12,9 @@ from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import VARIANTS, Variant, planning_formula
 from latepower_spec.model import symbols as x
 from latepower_spec.model.binary import WITHIN
-from latepower_spec.model.clusters import mates
+from latepower_spec.model.clusters import other_members
 from latepower_spec.model.language import Relation, Scalar
-from latepower_spec.model.quantities import G, H, binary_factor, excess, f, s, unit_noise
+from latepower_spec.model.quantities import G, H, binary_factor, excess, f, s, unit_factor
 
 Piece = list[Relation]
 
@@ -29,7 +29,7 @@ def _lines(symbol: Expr, found: Formula) -> Piece:
 
 def _head(null: bool, attrition: bool, clusters: bool) -> Piece:
     """z is the bound on the mean of the test statistic."""
-    changes = {f: f if clusters else unit_noise, x.N: x.N * (1 - x.attrition * int(attrition))}
+    changes = {f: f if clusters else unit_factor, x.N: x.N * (1 - x.attrition * int(attrition))}
     bound = formula("required-n", x.z).closed(changes)
     distance = {x.kappa: sqrt((x.tau - x.null) ** 2) / x.outcome_sd} if null else {}
     return [Relation(x.z, "=", bound.xreplace(distance))]
@@ -39,7 +39,7 @@ def _pairs(ratio: bool, covariates: bool, attrition: bool) -> Piece:
     whole = formula("clusters-unequal", f)
     dropped = {excess: ratio, x.r2_between: covariates, x.attrition: attrition}
     zeros = {symbol: S.Zero for symbol, kept in dropped.items() if not kept}
-    value = formula("clusters-unequal", f, [mates, excess]).closed(zeros)
+    value = formula("clusters-unequal", f, [other_members, excess]).closed(zeros)
     named = {name: each.xreplace(zeros) for name, each in whole.steps}
     return _lines(f, Formula(value, needed_steps(named, [value])))
 
@@ -54,7 +54,7 @@ def _ceiling(variant: Variant) -> Piece:
 
 
 def _noise(variant: Variant) -> Piece:
-    return _lines(unit_noise, planning_formula(variant, "noise"))
+    return _lines(unit_factor, planning_formula(variant, "noise"))
 
 
 def _binary() -> Piece:
@@ -62,7 +62,7 @@ def _binary() -> Piece:
     attained = theorem("binary-attained")
     value = attained.conclusions[-1].right
     steps = needed_steps(attained.proof.definitions, [value])
-    noise = Relation(unit_noise, "=", sqrt(binary_factor) / x.outcome_sd)
+    noise = Relation(unit_factor, "=", sqrt(binary_factor) / x.outcome_sd)
     # Each arm's term has a line of its own, to fit a page.
     arms = sorted(value.args, key=lambda term: term.has(steps[0][0]))
     named = {Scalar(f"arm_{i}", f"W_{i}", f"W_{{{i}}}"): term for i, term in enumerate(arms)}

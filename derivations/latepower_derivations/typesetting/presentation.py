@@ -21,11 +21,11 @@ from latepower_spec.model.quantities import (
     H,
     R,
     X,
-    allowance,
     excess,
     f,
     floor,
     mdes,
+    relative_limit,
     s,
     sample_size,
     small_arm,
@@ -36,7 +36,7 @@ from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw, z
 
 _GENERIC = {"noncentrality": z, "n": sample_size}
 _KEPT = {G, H, R, floor, small_arm, excess, y, F}
-_KEPT |= {X, allowance, inverses.first_answer, inverses.second_answer, inverses.lead}
+_KEPT |= {X, relative_limit, inverses.first_answer, inverses.second_answer, inverses.lead}
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def planning_formula(variant: Variant, quantity: str) -> Formula:
         return _sharp(variant, quantity, fixed)
     ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", s).closed()
     pieces = {s: ceiling}
-    pieces[allowance] = formula("required-n", allowance).closed()
+    pieces[relative_limit] = formula("required-n", relative_limit).closed()
     pieces[f] = formula(f"adjusted-{variant.kind}-equal", f, [kappa, s]).closed(pieces)
     if quantity == "noise":
         return Formula(tidied(pieces[f].xreplace(fixed)))
@@ -127,7 +127,7 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
     steps.append((H, formula("sharp", H).value))
     if quantity == "mdes":
         whole = formula(f"mdes-{variant.family}", mdes)
-        steps += [(allowance, formula("required-n", allowance).closed()), *whole.steps]
+        steps += [(relative_limit, formula("required-n", relative_limit).closed()), *whole.steps]
         value, kept = (
             whole.value,
             _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set()),

@@ -11,7 +11,15 @@ from latepower_derivations.checker.facts import Fact
 from latepower_spec.model.language import E, Named, Relation, Variable
 
 # Factors and terms follow this order, and symbols that are not in it follow them.
-_ORDER = ("multiplier", "effect_size", "late", "itt", "allowance", "noncentrality", "compliance")
+_ORDER = (
+    "multiplier",
+    "effect_size",
+    "late",
+    "itt",
+    "largest_relative_factor",
+    "noncentrality",
+    "compliance",
+)
 _LAST = ("p_z", "n")
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FUNCTIONS = {"Phi": "Φ", "PhiInverse": "Φ⁻¹", "Least": "min", "Greatest": "max"}

@@ -27,7 +27,7 @@ from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
 from latepower_spec.extensions import clusters
 from latepower_spec.model import symbols
-from latepower_spec.model.quantities import f, s, unit_noise
+from latepower_spec.model.quantities import f, s, unit_factor
 from latepower_spec.paper.results import RESULT
 
 # How far below its target a design that gets no note may fall, past this many Monte Carlo errors
@@ -64,8 +64,8 @@ def judge_design_effect(claim: Claim) -> Finding:
         return Formula(symbol, needed_steps(where, [symbol])).closed(point)
 
     paper = bound_statement(Variant())
-    point |= {unit_noise: stated(dict(paper.where), f), s: stated(dict(paper.where), s)}
-    usual = point[unit_noise] ** 2 * Rational(inflation := 1 + (trial.size - 1) * icc)
+    point |= {unit_factor: stated(dict(paper.where), f), s: stated(dict(paper.where), s)}
+    usual = point[unit_factor] ** 2 * Rational(inflation := 1 + (trial.size - 1) * icc)
     ours = stated(dict(clusters.EQUAL_ARMS.where), f) ** 2
     n = math.ceil(
         evaluate("n", Design(float(point[symbols.kappa]), float(x.compliance))) * inflation

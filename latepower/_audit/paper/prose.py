@@ -22,7 +22,7 @@ from latepower_spec.extensions import answers, side_results
 from latepower_spec.model import symbols
 from latepower_spec.model.definitions import epsilon, iv_variance, mean_arm_variance, nu
 from latepower_spec.model.language import E
-from latepower_spec.model.quantities import allowance, s
+from latepower_spec.model.quantities import relative_limit, s
 from latepower_spec.model.symbols import N, kappa, p, pi
 from latepower_spec.paper.results import PROPOSITION_1
 
@@ -171,7 +171,7 @@ def _turns_at_the_pole(variant: Variant) -> bool:
     """Whether the MDES's denominator changes sign at the N at which P = s."""
     denominator = fraction(planning_display(variant, "mdes").formula.value.doit())[1]
     (pole,) = solve(denominator.base if denominator.is_Pow else denominator, N, check=False)
-    at_pole: Expr = answers.ALLOWANCE[0].where[allowance].subs(N, pole)
+    at_pole: Expr = answers.ALLOWANCE[0].where[relative_limit].subs(N, pole)
     ceiling = bound_statement(variant).where[s]
     return same(at_pole.subs({p: S.Half} if variant.equal else {}) ** 2, ceiling**2)
 

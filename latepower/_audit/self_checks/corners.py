@@ -94,9 +94,9 @@ def is_infinite_on_the_pole() -> bool:
     """No float lands exactly on the pole, so the generated code is put there directly."""
     context, exact = operations(50)
     return all(
-        mdes(xp, half, half, 0, 0) == math.inf
+        mdes(ops, half, half, 0, 0) == math.inf
         for mdes in (paper.mdes_conservative, paper.mdes_ordered)
-        for xp, half in ((FLOATS, 0.5), (exact, context.mpf(0.5)))
+        for ops, half in ((FLOATS, 0.5), (exact, context.mpf(0.5)))
     )
 
 

@@ -24,7 +24,7 @@ from latepower_spec.extensions import binary, clusters
 from latepower_spec.model import symbols as x
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.binary import WITHIN, control_rate, rise
-from latepower_spec.model.quantities import binary_factor, candidate, f, s, share, unit_noise
+from latepower_spec.model.quantities import binary_factor, candidate, f, s, share, unit_factor
 from latepower_spec.model.statement import Statement
 
 Point = dict[Symbol, float]
@@ -93,7 +93,7 @@ def _point(design: Design) -> Point:
     named = [x.pi, x.p, x.N, x.r2_dw, x.r2_yw, x.outcome_sd, x.null, x.attrition, x.always_takers]
     named += (x.cluster_size, x.size_cv, x.icc, x.uptake_icc, x.r2_between)
     point = {symbol: getattr(design, symbol.name) or 0.0 for symbol in named}
-    point |= {x.tau: design.effect, x.likeness: 1 / design.variance_ratio}
+    point |= {x.tau: design.effect, x.inverse_ratio: 1 / design.variance_ratio}
     ends = [value(Formula(end), point) for end in NONCOMPLIANCE[design.noncompliance]]
     ends = ends if design.always_takers is None else [design.always_takers] * 2
     point |= {x.fewest_always_takers: ends[0], x.most_always_takers: ends[1]}
@@ -122,7 +122,7 @@ def _noncentrality(design: Design, point: Point) -> float:
         noise = signal / value(Formula(bound.right, needed_steps(unit.where, [bound.right])), point)
     if kind_of(design).clustered:
         ceiling = _defined(clusters.SHARP_CEILING if design.bound == "sharp" else unit, s, point)
-        noise = _defined(clusters.ANY_ARMS, f, point | {unit_noise: noise, s: ceiling})
+        noise = _defined(clusters.ANY_ARMS, f, point | {unit_factor: noise, s: ceiling})
     # The statements bound the variance by this.
     (bound,) = clusters.ANY_ARMS.conclusions
     return abs(design.effect - design.null) / math.sqrt(

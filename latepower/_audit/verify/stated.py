@@ -35,7 +35,7 @@ class Sample(NamedTuple):
     def point(self) -> dict[Symbol, float]:
         named = (symbols.kappa, symbols.pi, symbols.p, symbols.r2_dw, symbols.r2_yw, symbols.N)
         return {x: getattr(self, x.name) for x in named} | {
-            symbols.likeness: 1 / self.variance_ratio
+            symbols.inverse_ratio: 1 / self.variance_ratio
         }
 
 

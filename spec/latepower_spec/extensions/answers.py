@@ -11,16 +11,27 @@ from latepower_spec.model import assumptions as a
 from latepower_spec.model import quantities as q
 from latepower_spec.model.assumptions import Hypothesis, condition
 from latepower_spec.model.language import Operator, Relation, Scalar
-from latepower_spec.model.quantities import F, G, H, f, reach, s
-from latepower_spec.model.quantities import allowance as P
+from latepower_spec.model.quantities import F, G, H, f, full_limit, s
 from latepower_spec.model.quantities import floor as w
+from latepower_spec.model.quantities import relative_limit as P
 from latepower_spec.model.statement import Statement
-from latepower_spec.model.symbols import M, N, critical, kappa, likeness, p, pi, r2_dw, r2_yw, z
+from latepower_spec.model.symbols import (
+    M,
+    N,
+    critical,
+    inverse_ratio,
+    kappa,
+    p,
+    pi,
+    r2_dw,
+    r2_yw,
+    z,
+)
 
 _PLAN = (a.DESIGN, a.PLAN)
 _NOISE = condition("positive-noise", "the bound on the variance is positive", f, ">", 0)
 _ALLOWANCE = condition("positive-allowance", "the target allows some noise", P, ">", 0)
-_REACH = condition("positive-reach", "it does so at π = 1", reach, ">", 0)
+_REACH = condition("positive-reach", "it does so at π = 1", full_limit, ">", 0)
 _CEILING = condition("ceiling", "s is not negative", s, ">=", 0)
 _PAST_THE_POLE = condition("past-the-pole", "P exceeds the floor of f / κ", P, ">", w)
 _PARTS = Hypothesis(
@@ -107,7 +118,7 @@ def sharp_mdes(covariates: bool, ordered: bool) -> tuple[Statement, ...]:
     theorem, where = f"mdes-{sharp.name(covariates, ordered)}", sharp.factor(covariates, ordered)
     design = a.PARTIAL_FIT if covariates else a.LIKENESS_RANGE
     given = (*_PLAN, _PARTS, _ALLOWANCE, design, *sharp.possible(covariates))
-    answers = {q.mdes: (P, G, H, *((r2_dw, r2_yw) if covariates else (p, likeness)))}
+    answers = {q.mdes: (P, G, H, *((r2_dw, r2_yw) if covariates else (p, inverse_ratio)))}
     target = (kappa**2 * P**2, F)
     under = condition("under-the-floor", "P is under the floor of f / κ", P, "<", w)
     return (
@@ -140,12 +151,12 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
     """With equal arms the target is a quadratic in s, of discriminant Δ and larger root s*."""
     theorem, given = f"compliance-{kind}", (a.PLAN, a.PARTIAL_FIT, _REACH)
     least, largest = q.least_compliance, q.largest_ceiling
-    answers = dict.fromkeys((q.discriminant, largest, least), (kappa, reach, r2_dw, r2_yw))
+    answers = dict.fromkeys((q.discriminant, largest, least), (kappa, full_limit, r2_dw, r2_yw))
     needed = noise(kind, True) ** 2 / kappa**2
     met = (
         _CEILING,
         condition("equal-ceiling", "s is Lemma 5's ceiling", s**2, "=", (1 - pi**2) / 4),
-        condition(f"{kind}-target-met", "the target is met", needed, "<=", reach**2 * pi**2),
+        condition(f"{kind}-target-met", "the target is met", needed, "<=", full_limit**2 * pi**2),
     )
     real = condition("real-root", "the quadratic in s has a root", q.discriminant, ">=", 0)
     return (
@@ -154,7 +165,7 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
             (*given, real),
             Relation(least, ">=", 0),
             Relation(least**2, "=", 1 - 4 * largest**2),
-            Relation(reach**2 * least**2, "=", needed.subs(s, largest)),
+            Relation(full_limit**2 * least**2, "=", needed.subs(s, largest)),
             answers=answers,
         ),
         _about_numbers(theorem, (*given, *met), *real.relations, answers=answers),
@@ -169,13 +180,13 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
 
 
 # With unequal arms, f does not depend on π.
-_WITHIN_REACH = condition("within-reach", "full compliance is enough", f / kappa, "<=", reach)
-_FIXED = {q.least_compliance: (kappa, f, reach)}
+_WITHIN_REACH = condition("within-reach", "full compliance is enough", f / kappa, "<=", full_limit)
+_FIXED = {q.least_compliance: (kappa, f, full_limit)}
 FIXED_NOISE_COMPLIANCE = (
     *_exactly_when(
         "compliance-fixed",
         (a.PLAN, _REACH),
-        (kappa * reach * pi, f),
+        (kappa * full_limit * pi, f),
         (pi, q.least_compliance),
         answers=_FIXED,
     ),

@@ -5,10 +5,10 @@ from sympy import Expr, S, sqrt
 from latepower_spec.extensions.sharp import IMBALANCE, UPTAKE
 from latepower_spec.model import assumptions as a
 from latepower_spec.model import clusters as model
-from latepower_spec.model.clusters import added, count, earlier, mates
+from latepower_spec.model.clusters import added, count, earlier, other_members
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E, Relation, Scalar
-from latepower_spec.model.quantities import G, H, excess, f, s, unit_noise
+from latepower_spec.model.quantities import G, H, excess, f, s, unit_factor
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import (
     V_cluster,
@@ -35,7 +35,7 @@ CLUSTER_SUM = Statement(
 
 def noise(inflation: Expr) -> dict[Scalar, Expr]:
     pairs = sqrt(icc) * sqrt(1 - r2_between) + kappa * s * sqrt(uptake_icc)
-    return {f: sqrt(unit_noise**2 + mates * inflation * pairs**2)}
+    return {f: sqrt(unit_factor**2 + other_members * inflation * pairs**2)}
 
 
 _GIVEN = (a.DESIGN, model.CLUSTERS, model.EFFECT_SCALE, model.UNIT_BOUND, model.CORRELATIONS)

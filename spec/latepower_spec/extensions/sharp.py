@@ -18,8 +18,8 @@ from latepower_spec.model.symbols import (
     V,
     V_2sls,
     fewest_always_takers,
+    inverse_ratio,
     kappa,
-    likeness,
     most_always_takers,
     p,
     pi,
@@ -38,7 +38,9 @@ UPTAKE = {
 }
 IMBALANCE = {
     small_arm: Least(p, 1 - p),
-    excess: (1 - 2 * small_arm) * (1 - likeness) / (small_arm + (1 - small_arm) * likeness),
+    excess: (1 - 2 * small_arm)
+    * (1 - inverse_ratio)
+    / (small_arm + (1 - small_arm) * inverse_ratio),
 }
 POSITIVE_FACTOR = a.condition("positive-factor", "the bound on the variance is not zero", F, ">", 0)
 

@@ -153,14 +153,14 @@ ALWAYS_TAKER_RANGE = Hypothesis(
 LIKENESS_RANGE = Hypothesis(
     "likeness-range",
     "ℓ, one over the variance ratio, lies in [0, 1]",
-    (Relation(s.likeness, ">=", 0), Relation(s.likeness, "<=", 1)),
+    (Relation(s.inverse_ratio, ">=", 0), Relation(s.inverse_ratio, "<=", 1)),
 )
 VARIANCE_RATIO = Hypothesis(
     "variance-ratio",
     "each of the compliers' two outcome variances is at least ℓ times the other",
     (
-        Relation(s.control_variance, ">=", s.likeness * s.treated_variance),
-        Relation(s.treated_variance, ">=", s.likeness * s.control_variance),
+        Relation(s.control_variance, ">=", s.inverse_ratio * s.treated_variance),
+        Relation(s.treated_variance, ">=", s.inverse_ratio * s.control_variance),
     ),
 )
 

@@ -12,20 +12,20 @@ from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.definitions import given_arm, nu
 from latepower_spec.model.language import E, Relation, Scalar, Variable
 from latepower_spec.model.quantities import s as ceiling
-from latepower_spec.model.quantities import unit_noise
+from latepower_spec.model.quantities import unit_factor
 
 zeta_bar = Variable("zeta_bar", "ζ_C", r"\zeta_{C}")
 nu_bar = Variable("nu_bar", "ν_C", r"\nu_{C}")
 # The covariance of two cluster mates' ε, under control and under treatment
 PAIRS = tuple(given_arm((zeta_bar - s.tau * nu_bar) ** 2, arm) for arm in (0, 1))
 
-mates = Scalar("mates", "c")
+other_members = Scalar("other_members", "c")
 REMAINING = s.N * (1 - s.attrition)
 # A cluster's sum has a term for each subject, which gives V, and one for each pair.
 VARIANCE = {
-    mates: (s.cluster_size * (1 + s.size_cv**2) - 1) * (1 - s.attrition),
+    other_members: (s.cluster_size * (1 + s.size_cv**2) - 1) * (1 - s.attrition),
     s.V_cluster: s.V / (1 - s.attrition)
-    + mates * (PAIRS[0] / (1 - s.p) + PAIRS[1] / s.p) / (REMAINING * s.pi**2),
+    + other_members * (PAIRS[0] / (1 - s.p) + PAIRS[1] / s.p) / (REMAINING * s.pi**2),
 }
 
 CLUSTERS = Hypothesis(
@@ -52,8 +52,8 @@ PAIRS_ALIKE = Hypothesis(
     "pairs-alike",
     "in each arm, cluster mates' ε covary at least ℓ times as much as in the other",
     (
-        Relation(PAIRS[0], ">=", s.likeness * PAIRS[1]),
-        Relation(PAIRS[1], ">=", s.likeness * PAIRS[0]),
+        Relation(PAIRS[0], ">=", s.inverse_ratio * PAIRS[1]),
+        Relation(PAIRS[1], ">=", s.inverse_ratio * PAIRS[0]),
     ),
 )
 EFFECT_SCALE = Hypothesis(
@@ -70,7 +70,7 @@ UNIT_BOUND = Hypothesis(
     "unit-bound",
     "for independent units a bound holds with the noise f_1, and s is its ceiling on the SD of ν",
     (
-        Relation(s.V, "<=", s.outcome_sd**2 * unit_noise**2 / (s.N * s.pi**2 * s.p * (1 - s.p))),
+        Relation(s.V, "<=", s.outcome_sd**2 * unit_factor**2 / (s.N * s.pi**2 * s.p * (1 - s.p))),
         Relation(E(nu**2), "<=", ceiling**2),
         Relation(ceiling, ">=", 0),
     ),

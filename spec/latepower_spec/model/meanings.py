@@ -19,7 +19,7 @@ MEANINGS = {
     s.cluster_size: "the clusters' mean size",
     s.size_cv: "the sizes' standard deviation over their mean",
     s.attrition: "the chance that a subject is lost",
-    s.likeness: "one over the largest ratio between the compliers' two variances",
+    s.inverse_ratio: "one over the largest ratio between the compliers' two variances",
     s.unit_effect: "a unit's own effect, Y(1) - Y(0)",
     s.is_complier: "the indicator of a complier",
     s.stratum_uptake: "the mean uptake of a unit's stratum",

@@ -2,19 +2,20 @@
 
 from latepower_spec.model.language import Scalar
 
-# Every bound reads  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  and F is f².
-f = Scalar("noise", "f")
+# Every bound reads  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  and F is f². The standard-error
+# factor f is 1 in a trial with full compliance, equal arms and no covariates.
+f = Scalar("se_factor", "f")
 F = Scalar("factor", "F")
 # The paper's ceiling on the standard deviation of nu
 s = Scalar("uptake_ceiling", "s")
-# The least that f / kappa can be
-floor = Scalar("noise_floor", "w")
-# The most that f / kappa may be if the design is to reach its target, and that at pi = 1
-allowance = Scalar("allowance", "P")
-reach = Scalar("reach", "P_1", "P_{1}")
+# The relative factor is f / kappa. This is the least that it can be.
+floor = Scalar("least_relative_factor", "w")
+# The largest relative factor at which the design reaches its target, and the same at pi = 1
+relative_limit = Scalar("largest_relative_factor", "P")
+full_limit = Scalar("largest_at_full_compliance", "P_1", "P_{1}")
 
-# With clusters, the noise that the same subjects would have if they were independent
-unit_noise = Scalar("unit_noise", "f_1", "f_{1}")
+# With clusters, the factor that the same subjects would have if they were independent
+unit_factor = Scalar("unit_se_factor", "f_1", "f_{1}")
 
 # The two parts of E[nu²]: between the strata at its largest, and from assignment
 G = Scalar("between", "G")

@@ -32,7 +32,7 @@ r2_yw = Scalar("r2_yw", "R²_YW", "R^{2}_{YW}")
 fewest_always_takers = Scalar("fewest_always_takers", "a_min", r"a_{\min}")
 most_always_takers = Scalar("most_always_takers", "a_max", r"a_{\max}")
 # The reciprocal of the variance ratio, so that "any ratio" is the ordinary number 0.
-likeness = Scalar("variance_likeness", "ℓ", r"\ell")
+inverse_ratio = Scalar("variance_ratio_inverse", "ℓ", r"\ell")
 
 # Clusters, and what else a planner may have
 cluster_size = Scalar("cluster_size", "m")

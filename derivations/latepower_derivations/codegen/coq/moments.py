@@ -44,7 +44,7 @@ _SCALARS = {
     s.complier_control_mean: "(mean_in CO y0)",
     s.fewest_always_takers: "fewest",
     s.most_always_takers: "most",
-    s.likeness: "likeness",
+    s.inverse_ratio: "likeness",
 }
 
 

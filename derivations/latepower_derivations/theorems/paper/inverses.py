@@ -23,18 +23,18 @@ from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import unexplained_shares
 from latepower_spec.model import quantities
 from latepower_spec.model.language import Relation, Scalar
-from latepower_spec.model.quantities import allowance as P
-from latepower_spec.model.quantities import discriminant, f, mdes, reach, s
+from latepower_spec.model.quantities import discriminant, f, full_limit, mdes, s
 from latepower_spec.model.quantities import floor as w
 from latepower_spec.model.quantities import largest_ceiling as largest
+from latepower_spec.model.quantities import relative_limit as P
 from latepower_spec.model.symbols import kappa, pi
 
 _answer = quantities.least_compliance
-_relative = Scalar("relative_noise", "f_κ", r"f_{\kappa}")
+_relative = Scalar("relative_factor", "f_κ", r"f_{\kappa}")
 # Where the answers are finite
 PAST_THE_POLE = Relation(P, ">", w)
 HAS_ROOT = (Relation(discriminant, ">=", 0), Relation(largest, ">=", 0))
-WITHIN_REACH = Relation(_relative, "<=", reach)
+WITHIN_REACH = Relation(_relative, "<=", full_limit)
 
 
 def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
@@ -73,24 +73,24 @@ def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
 def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling: Expr) -> Theorem:
     """Under equal assignment, where s² = ceiling(pi). The condition is a quadratic in s."""
     proof = _plan(withheld)
-    suppose(proof, "positive-reach", reach, ">", 0)
+    suppose(proof, "positive-reach", full_limit, ">", 0)
     on_curve = suppose(proof, "equal-ceiling", s**2, "=", ceiling)
     # In units of kappa, which keeps huge and tiny effects in range.
     unit = Scalar("outcome_noise", "u")
     define(proof, unit, outcome_left / kappa)
     needed = factored(factor.subs(outcome_left, unit * kappa) / kappa**2)
     (pi_squared,) = solutions(s**2 - ceiling.expand(), pi**2)
-    lead, linear, constant = Poly(needed - reach**2 * pi_squared, s).all_coeffs()
+    lead, linear, constant = Poly(needed - full_limit**2 * pi_squared, s).all_coeffs()
     centre, spread = Scalar("centre", "s_0", "s_{0}"), Scalar("half_width", "d")
     define(proof, centre, -linear / 2 / lead)
     define(proof, discriminant, centre**2 - constant / lead)
-    met = suppose(proof, f"{kind}-target-met", needed, "<=", reach**2 * pi**2)
+    met = suppose(proof, f"{kind}-target-met", needed, "<=", full_limit**2 * pi**2)
 
     suppose(proof, "real-root", discriminant, ">=", 0)
     root(proof, spread, discriminant)
     define(proof, largest, centre + spread)
     root(proof, _relative, needed.subs(s, largest))
-    define(proof, _answer, _relative / reach)
+    define(proof, _answer, _relative / full_limit)
     chain = [_answer, _relative, largest, spread, discriminant, centre]
     exact = proof.show(
         "At π*, the ceiling is s*", _answer**2, "=", pi_squared.subs(s, largest), using=chain
@@ -98,7 +98,12 @@ def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling:
     meets = (
         proof.show("Sign of π*", _answer, ">=", 0, by=_answer),
         proof.show(
-            "π* meets the target", (reach * _answer) ** 2, "=", needed.subs(s, largest), 0, chain
+            "π* meets the target",
+            (full_limit * _answer) ** 2,
+            "=",
+            needed.subs(s, largest),
+            0,
+            chain,
         ),
     )
 
@@ -130,14 +135,14 @@ def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling:
 def least_compliance_at_fixed_noise(withheld: Iterable[str]) -> Theorem:
     """Where f does not depend on pi, as with s = 1/2."""
     proof = plan(withheld)
-    suppose(proof, "positive-reach", reach, ">", 0)
-    excess = kappa * reach * pi - f
+    suppose(proof, "positive-reach", full_limit, ">", 0)
+    excess = kappa * full_limit * pi - f
     (solution,) = solutions(excess, pi)
     define(proof, _relative, f / kappa)
     define(proof, _answer, solution.subs(f, _relative * kappa))
-    sides = threshold(proof, excess, pi, _answer, kappa * reach, [_answer, _relative])
-    enough = suppose(proof, "within-reach", _relative, "<=", reach)
-    share = proof.show("It is a share", _answer, "<=", 1, by=enough / reach, using=[_answer])
+    sides = threshold(proof, excess, pi, _answer, kappa * full_limit, [_answer, _relative])
+    enough = suppose(proof, "within-reach", _relative, "<=", full_limit)
+    share = proof.show("It is a share", _answer, "<=", 1, by=enough / full_limit, using=[_answer])
     return Theorem(proof, (*sides, share))
 
 

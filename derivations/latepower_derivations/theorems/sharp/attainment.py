@@ -28,7 +28,7 @@ from latepower_spec.model.population import Noise
 from latepower_spec.model.quantities import F, G, H, R, X, excess, floor, small_arm, y
 from latepower_spec.model.quantities import worst_always as always
 from latepower_spec.model.strata import FITS, Stratum
-from latepower_spec.model.symbols import D, Y, Z, kappa, likeness, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.model.symbols import D, Y, Z, inverse_ratio, kappa, p, pi, r2_dw, r2_yw, tau
 
 _NAMES = ("never_taker", "complier", "always_taker")
 _SHARES = (never, pi, always)
@@ -63,8 +63,8 @@ def without_covariates(
     define(proof, slope, y / floor if tilted else S.Zero)
     noisy, quiet = Scalar("noisy_variance", "v"), Scalar("quiet_variance", "v'")
     left = (R - y) * (R + y) if tilted else R**2
-    define(proof, noisy, left / (pi * (small_arm + (1 - small_arm) * likeness)))
-    define(proof, quiet, likeness * noisy)
+    define(proof, noisy, left / (pi * (small_arm + (1 - small_arm) * inverse_ratio)))
+    define(proof, quiet, inverse_ratio * noisy)
     variances = (quiet, noisy) if treated_smaller else (noisy, quiet)
     means = [-slope * uptake for uptake in _CENTRED]
     noises = Noise("control_noise", "U_0", "U_{0}"), Noise("treated_noise", "U_1", "U_{1}")
@@ -78,7 +78,7 @@ def without_covariates(
     attained = F if tilted or family.ordered else (1 + excess) * R**2 + b**2
     shortfall = 0 if tilted or family.ordered else excess * y**2
     enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
-    ratios = (0, noisy * (1 - likeness) * (1 + likeness))[:: 1 if treated_smaller else -1]
+    ratios = (0, noisy * (1 - inverse_ratio) * (1 + inverse_ratio))[:: 1 if treated_smaller else -1]
     conclusions = [
         _holds(proof, "The variance ratio holds", relation, by, [quiet])
         for relation, by in zip(assumed.VARIANCE_RATIO.relations, ratios, strict=True)

@@ -24,17 +24,17 @@ from latepower_spec.model.quantities import (
     H,
     R,
     X,
-    allowance,
     excess,
     floor,
     largest_effect,
     largest_r2_dw,
     mdes,
+    relative_limit,
     y,
 )
 from latepower_spec.model.symbols import kappa, r2_dw
 
-P, w = allowance, floor
+P, w = relative_limit, floor
 d = Scalar("margin", "d")
 t = Scalar("remaining_per_effect", "t")
 t_squared = Scalar("remaining_squared", "U")

@@ -37,8 +37,8 @@ from latepower_spec.model.quantities import (
 from latepower_spec.model.symbols import (
     always_takers,
     fewest_always_takers,
+    inverse_ratio,
     kappa,
-    likeness,
     most_always_takers,
     p,
     pi,
@@ -139,8 +139,8 @@ def arm_imbalance(proof: Argument) -> Choice:
     )
     proof.show("Sign of the difference", 1 - 2 * small_arm, ">=", 0, by=arms.first + arms.second)
     proof.show("The larger arm", 1 - small_arm, ">", 0, by=arms.second + p)
-    weight = small_arm + (1 - small_arm) * likeness
-    define(proof, excess, (1 - 2 * small_arm) * (1 - likeness) / weight)
+    weight = small_arm + (1 - small_arm) * inverse_ratio
+    define(proof, excess, (1 - 2 * small_arm) * (1 - inverse_ratio) / weight)
     return arms
 
 
@@ -199,7 +199,7 @@ def unbalanced(proof: Argument, control: Expr, treated: Expr, alike: Sequence[Ex
     `alike` certifies that control - l treated, and then treated - l control, is not negative.
     """
     arms = arm_imbalance(proof)
-    scale = small_arm + (1 - small_arm) * likeness
+    scale = small_arm + (1 - small_arm) * inverse_ratio
     return proof.show(
         "Weights of unequal arms",
         p * control + (1 - p) * treated,

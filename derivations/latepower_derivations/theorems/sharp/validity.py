@@ -58,7 +58,7 @@ from latepower_spec.model.quantities import (
     worst_always,
     y,
 )
-from latepower_spec.model.symbols import V, V_2sls, Y, Z, likeness, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.model.symbols import V, V_2sls, Y, Z, inverse_ratio, p, pi, r2_dw, r2_yw, tau
 
 A, B = symbols.uptake_fit, symbols.outcome_fit
 g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
@@ -193,7 +193,7 @@ def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> 
         (1 + excess) * pooled,
         by=pi
         * (arms.second * control + arms.first * treated)
-        / (small_arm + (1 - small_arm) * likeness),
+        / (small_arm + (1 - small_arm) * inverse_ratio),
         using=[excess],
     )
     left, scaled = outcome_left(trial, family), standardised_effect(trial)

@@ -6,7 +6,7 @@ Proof.
   split; [split; [suppose T | met]|].
   - bound T ltac:(eapply Trial_adjusted_conservative_unequal.conclusion_0
     with (outcome_left_ := outcome_left) (uptake_left_ := uptake_left)
-         (uptake_ceiling_ := 1 / 2) (noise_ := outcome_left + kappa / 2 * uptake_left)).
+         (uptake_ceiling_ := 1 / 2) (se_factor_ := outcome_left + kappa / 2 * uptake_left)).
   - exists one_sided_fit; split; [with_values one_sided_fit_values; lra|].
     split; [split; [least_squares | by_sums]|]; split; [by_sums|].
     with_values one_sided_fit_values.

@@ -5,7 +5,7 @@ Theorem proof : proposition_1.
 Proof.
   split; (split; [suppose T | met]).
   - bound T ltac:(eapply Trial_range_lower.conclusion_0
-    with (uptake_sd_ := sigma) (noise_ := 1 + kappa * sigma)).
+    with (uptake_sd_ := sigma) (se_factor_ := 1 + kappa * sigma)).
   - bound T ltac:(eapply Trial_range_upper.conclusion_0
-    with (uptake_sd_ := sigma) (noise_ := Rabs (1 - kappa * sigma))).
+    with (uptake_sd_ := sigma) (se_factor_ := Rabs (1 - kappa * sigma))).
 Qed.

@@ -5,5 +5,5 @@ Theorem proof : proposition_2.
 Proof.
   split; [suppose T | met].
   bound T ltac:(eapply Trial_conservative_equal.conclusion_0
-    with (uptake_ceiling_ := ceiling) (noise_ := 1 + kappa * ceiling)).
+    with (uptake_ceiling_ := ceiling) (se_factor_ := 1 + kappa * ceiling)).
 Qed.

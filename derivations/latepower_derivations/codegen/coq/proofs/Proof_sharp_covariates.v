@@ -7,8 +7,8 @@ Proof.
   match goal with either : _ \/ _ |- _ => destruct either end.
   - bound T ltac:(eapply Trial_sharp_covariates_equal.conclusion_0
     with (within_ := Statements.H) (worst_always_takers_ := a) (between_ := G)
-         (remaining_sd_ := r') (noise_floor_ := w') (factor_ := F_adjusted)).
+         (remaining_sd_ := r') (least_relative_factor_ := w') (factor_ := F_adjusted)).
   - bound T ltac:(eapply Trial_sharp_covariates.conclusion_0
     with (within_ := Statements.H) (worst_always_takers_ := a) (between_ := G)
-         (remaining_sd_ := r') (noise_floor_ := w') (factor_ := F_adjusted)).
+         (remaining_sd_ := r') (least_relative_factor_ := w') (factor_ := F_adjusted)).
 Qed.

@@ -435,6 +435,8 @@ def test_a_population_that_cannot_exist_is_not_exhibited(planned, population, pr
         ({"covariates": {Z: S.One}}, "both fits or none"),
         ({"outcomes": (Noise("noise") ** 2, x)}, "multiples of noises"),
         ({"outcomes": (E(Y) + 1, x)}, "multiples of noises"),
+        ({"outcomes": (Variable("v", definition=Noise("noise")), x)}, "multiples of noises"),
+        ({"outcomes": (x + Variable("v", definition=x), x)}, "multiples of noises"),
         ({"outcomes": (Z, x)}, "multiples of noises"),
         ({"outcomes": (1 / y, x)}, "y is not evidently positive"),
         ({"outcomes": (sqrt(free), x)}, "not a rational function"),

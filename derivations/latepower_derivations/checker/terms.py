@@ -46,7 +46,9 @@ def number(term: Expr, citing: bool = False) -> Term:
 def unit_value(term: Expr, noisy: bool) -> Term:
     """A part of an exhibited population: scalars alone, plus multiples of noises if `noisy`."""
     found = _read(term)
-    if found.has_moments or found.degree > noisy or not found.only(Scalar, Noise):
+    # A defined variable reads as its definition here, but a population would take it for a number.
+    is_plain = found.only(Scalar, Noise) and not term.has(Variable)
+    if found.has_moments or found.degree > noisy or not is_plain:
         raise ProofError(f"{term} is not a number{' plus multiples of noises' * noisy}")
     return found
 

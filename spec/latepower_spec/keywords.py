@@ -5,6 +5,8 @@ reference and R's argument checks all come from this file.
 """
 
 import math
+from collections.abc import Set
+from numbers import Rational, Real
 from typing import Literal, NamedTuple
 
 Value = float | bool | str | None
@@ -61,6 +63,13 @@ class Keyword(NamedTuple):
     @property
     def is_number(self) -> bool:
         return isinstance(self.allowed, Domain)
+
+    def is_set_by(self, value: object) -> bool:
+        """Return True if the value is not the default. A symbol never is the default."""
+        if self.within and isinstance(value, Real) and isinstance(self.default, float):
+            return abs(float(value) - self.default) > self.within
+        # SymPy's exact 1 does not equal the float 1.0.
+        return (float(value) if isinstance(value, Rational) else value) != self.default
 
 
 # Every request of protocol 1 carries these. Any other is written only where it is not its default.
@@ -352,6 +361,10 @@ class Refusal(NamedTuple):
     bounds: tuple[str, ...] = BOUNDS
     unless: tuple[str, ...] = ()
 
+    def applies(self, bound: str, in_use: Set[str]) -> bool:
+        is_met = all(not in_use.isdisjoint(group) for group in self.when)
+        return bound in self.bounds and is_met and in_use.isdisjoint(self.unless)
+
 
 COVARIATES = ("r2_dw", "r2_yw", "r2_between")
 _UNHONOURED = [
@@ -404,14 +417,8 @@ REFUSALS = (
         "`p_z` and a `variance_ratio` above 1; plan without covariates, or with equal arms",
     ),
 )
-UNSAFE = Refusal(
-    (COVARIATES, ("ordered_means",)),
-    "with covariates, the published ordered-means formula can promise more power than a study "
-    'has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`',
-    ("paper",),
-)
 # The keywords that can change which formula serves
-_NAMED = {name for x in (*REFUSALS, UNSAFE) for group in x.when for name in group} | {"attrition"}
+_NAMED = {name for x in REFUSALS for group in x.when for name in group} | {"attrition"}
 SWITCHES = tuple(name for name in KEYWORDS if name in _NAMED)
 
 
@@ -420,5 +427,9 @@ def taken_by(question: Question) -> list[Keyword]:
 
 
 def described(keyword: Keyword, in_full: bool = False) -> str:
-    only = "Sharp bound only." * (keyword.bounds == ("sharp",))
-    return " ".join(filter(None, (keyword.meaning, keyword.detail * in_full, only)))
+    sentences = [keyword.meaning]
+    if in_full and keyword.detail:
+        sentences.append(keyword.detail)
+    if keyword.bounds == ("sharp",):
+        sentences.append("Sharp bound only.")
+    return " ".join(sentences)

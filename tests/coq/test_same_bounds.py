@@ -13,7 +13,7 @@ import pytest
 
 import latepower
 from latepower._audit.verify.stated import samples
-from latepower_derivations.typesetting.presentation import VARIANTS
+from latepower_spec.variant import VARIANTS
 
 KEPT = "Rplus Rminus Rmult Rdiv Ropp Rinv pow sqrt Rabs Rmin Rmax Rle_dec Rlt Rle Rge Rgt IZR"
 KEPT += " kappa pi p N r2_dw r2_yw fewest most likeness holds standing adjusted tau V V_2sls sigma"
@@ -47,7 +47,7 @@ CONSTANTS = {"xH": 1, "Z0": 0, "O": 0}
 def statement_of(variant):
     """Its name, and which of its lower bounds; None for what only the audit's checker proves."""
     if variant.bound == "sharp":
-        return variant.family.replace("-", "_"), 0
+        return variant.theorem.replace("-", "_"), 0
     if variant.bound == "optimistic" or (variant.covariates and variant.ordered):
         return None
     if variant.covariates:

@@ -8,9 +8,10 @@ from sympy import lambdify, sqrt
 
 import latepower
 from latepower_derivations.codegen.__main__ import main
-from latepower_derivations.typesetting.presentation import VARIANTS, planning_formula
+from latepower_derivations.typesetting.presentation import planning_formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import symbols
+from latepower_spec.variant import VARIANTS
 from support import ROOT
 
 GENERATED = ROOT / "latepower" / "_generated"
@@ -65,7 +66,7 @@ def test_the_library_picks_the_formula_that_is_shown(variant):
     }
     named = (symbols.pi, symbols.p, symbols.r2_dw, symbols.r2_yw)
     values = {symbol: design[symbol.name] for symbol in named}
-    values |= {symbols.kappa: 0.3, symbols.N: 900, symbols.likeness: 1 / 3}
+    values |= {symbols.kappa: 0.3, symbols.N: 900, symbols.inverse_ratio: 1 / 3}
     values |= {symbols.critical: 1.959963984540054, symbols.M: 2.801585218112968}
     design |= {"bound": variant.bound, "ordered_means": variant.ordered}
     design |= {"noncompliance": variant.noncompliance, "variance_ratio": 3 if variant.ratio else 1}

@@ -20,6 +20,7 @@ from latepower_derivations.toolkit.theorem import Formula, Theorem
 from latepower_derivations.toolkit.trial import Trial, standardised_effect
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import H, f, s
+from latepower_spec.variant import Variant
 
 Withheld = frozenset[str]
 Derivation = Callable[[Withheld], Theorem]
@@ -119,31 +120,32 @@ def _sharp_derivations() -> dict[str, Derivation]:
         "slack": _about_trials(slack.higher_bound),
         "upper-slack": _about_trials(slack.higher_least_variance),
     }
-    for family in terms.FAMILIES:
-        name = family.name.replace("_", "-")
-        found[name] = _about_trials(validity.sharp_bound, family)
-        found[f"mdes-{name}"] = partial(sharp_inverses.least_effect, family=family)
-        if family.covariates:
-            found[f"{name}-equal"] = _about_trials(validity.sharp_bound, family, True)
-        arms = {"": None} if family.covariates else {"-treated": True, "-control": False}
+    for variant in terms.SHARP_VARIANTS:
+        name = variant.theorem
+        found[name] = _about_trials(validity.sharp_bound, variant)
+        found[f"mdes-{name}"] = partial(sharp_inverses.least_effect, variant=variant)
+        if variant.covariates:
+            found[f"{name}-equal"] = _about_trials(validity.sharp_bound, variant, True)
+        arms = {"": None} if variant.covariates else {"-treated": True, "-control": False}
         for compliance, arm in product(("partial", "full"), arms):
-            case = (family, arms[arm], compliance == "full")
+            case = (variant, arms[arm], compliance == "full")
             found[f"attained-{name}/{compliance}{arm}"] = partial(_attained, *case)
     return found
 
 
 def _attained(
-    family: terms.Family, treated_smaller: bool | None, full: bool, withheld: Withheld
+    variant: Variant, treated_smaller: bool | None, full: bool, withheld: Withheld
 ) -> Theorem:
     within = formula("sharp", H).value
     if treated_smaller is None:
-        return attainment.with_covariates(withheld, family, within, full)
-    return attainment.without_covariates(withheld, family, within, treated_smaller, full)
+        return attainment.with_covariates(withheld, variant, within, full)
+    return attainment.without_covariates(withheld, variant, within, treated_smaller, full)
 
 
 def _design_derivations() -> dict[str, Derivation]:
     found: dict[str, Derivation] = {
         "cluster-sum": clusters.cluster_sum,
+        "cluster-variance": clusters.cluster_variance,
         "sharp-ceiling": _about_trials(clusters.sharp_ceiling),
         "binary-rise": _about_trials(binary_validity.at_its_share, True),
         "binary-fall": _about_trials(binary_validity.at_its_share, False),

@@ -1,7 +1,6 @@
-"""The bound for a design with further keywords, in pieces that each define what another uses."""
+"""The bound for a design with clusters, a binary outcome, attrition or a null, in pieces."""
 
 from collections.abc import Callable
-from dataclasses import astuple, replace
 from functools import cache, partial
 from itertools import product
 
@@ -9,12 +8,14 @@ from sympy import Expr, S, sqrt
 
 from latepower_derivations.theorems.catalogue import formula, theorem
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
-from latepower_derivations.typesetting.presentation import VARIANTS, Variant, planning_formula
+from latepower_derivations.typesetting.presentation import planning_formula
 from latepower_spec.model import symbols as x
 from latepower_spec.model.binary import WITHIN
-from latepower_spec.model.clusters import other_members
+from latepower_spec.model.clusters import REMAINING, other_members
 from latepower_spec.model.language import Relation, Scalar
 from latepower_spec.model.quantities import G, H, binary_factor, excess, f, s, unit_factor
+from latepower_spec.model.significance import DISTANCE
+from latepower_spec.variant import VARIANTS, Variant
 
 Piece = list[Relation]
 
@@ -29,9 +30,9 @@ def _lines(symbol: Expr, found: Formula) -> Piece:
 
 def _head(null: bool, attrition: bool, clusters: bool) -> Piece:
     """z is the bound on the mean of the test statistic."""
-    changes = {f: f if clusters else unit_factor, x.N: x.N * (1 - x.attrition * int(attrition))}
+    changes = {f: f if clusters else unit_factor, x.N: REMAINING if attrition else x.N}
     bound = formula("required-n", x.z).closed(changes)
-    distance = {x.kappa: sqrt((x.tau - x.null) ** 2) / x.outcome_sd} if null else {}
+    distance = {x.kappa: DISTANCE} if null else {}
     return [Relation(x.z, "=", bound.xreplace(distance))]
 
 
@@ -49,12 +50,12 @@ def _ceiling(variant: Variant) -> Piece:
         arms = "equal" if variant.equal else "unequal"
         return _lines(s, Formula(formula(f"conservative-{arms}", s).closed()))
     value = formula("sharp-ceiling", s, [G, H]).closed()
-    steps = dict(planning_formula(variant, "noise").steps)
+    steps = dict(planning_formula(variant, "se_factor").steps)
     return _lines(s, Formula(value, needed_steps(steps, [value])))
 
 
-def _noise(variant: Variant) -> Piece:
-    return _lines(unit_factor, planning_formula(variant, "noise"))
+def _unit_factor(variant: Variant) -> Piece:
+    return _lines(unit_factor, planning_formula(variant, "se_factor"))
 
 
 def _binary() -> Piece:
@@ -74,13 +75,15 @@ def _rates() -> Piece:
 
 
 _KNOWN = [
-    replace(v, noncompliance="known") for v in VARIANTS if v.noncompliance == "no-never-takers"
+    variant._replace(noncompliance="known")
+    for variant in VARIANTS
+    if variant.noncompliance == "no-never-takers"
 ]
 _FLAGS = list(product((False, True), repeat=3))
 _PIECES: dict[tuple[object, ...], Callable[[], Piece]] = {
     **{("head", *flags): partial(_head, *flags) for flags in _FLAGS},
     **{("pairs", *flags): partial(_pairs, *flags) for flags in _FLAGS},
-    **{("noise", *astuple(v)): partial(_noise, v) for v in (*VARIANTS, *_KNOWN)},
+    **{("factor", v.name): partial(_unit_factor, v) for v in (*VARIANTS, *_KNOWN)},
     **{
         ("ceiling", v.bound, v.equal, v.noncompliance): partial(_ceiling, v)
         for v in (*VARIANTS, *_KNOWN)

@@ -1,20 +1,19 @@
 """Assembles the proved pieces into whole planning formulas, tidied for a reader."""
 
-from dataclasses import dataclass
 from functools import cache
-from itertools import product
 
 from sympy import Expr, Rational, S, Symbol, expand
 
 from latepower_derivations.theorems.catalogue import formula
-from latepower_derivations.theorems.sharp import inverses, terms
-from latepower_derivations.theorems.targets import POWER
+from latepower_derivations.theorems.sharp import inverses
+from latepower_derivations.theorems.targets import POWER, critical_value, multiplier
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tidying import product_form, tidied
-from latepower_spec.model import symbols
+from latepower_spec.model import significance, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
-from latepower_spec.model.language import Greatest, Least
+from latepower_spec.model.definitions import RATIO
+from latepower_spec.model.language import Greatest, Least, Operator, Relation, Scalar
 from latepower_spec.model.quantities import (
     F,
     G,
@@ -33,61 +32,17 @@ from latepower_spec.model.quantities import (
     y,
 )
 from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw, z
+from latepower_spec.variant import Variant
 
+SUBJECTS = {"power": Scalar("achieved_power", "1 - β", r"1 - \beta"), "mdes": kappa, "n": symbols.N}
 _GENERIC = {"noncentrality": z, "n": sample_size}
 _KEPT = {G, H, R, floor, small_arm, excess, y, F}
 _KEPT |= {X, relative_limit, inverses.first_answer, inverses.second_answer, inverses.lead}
 
 
-@dataclass(frozen=True)
-class Variant:
-    """One planning formula's place: `ratio` is whether the compliers' variances may differ.
-
-    Its noncompliance may also be "known", where the share of always-takers is given.
-    """
-
-    bound: str = "paper"
-    ordered: bool = False
-    equal: bool = True
-    covariates: bool = False
-    noncompliance: str = "two-sided"
-    ratio: bool = False
-
-    @property
-    def name(self) -> str:
-        parts = [self.bound, "equal" if self.equal else "unequal"]
-        parts += ["ordered"] * self.ordered + ["covariates"] * self.covariates
-        parts += [self.noncompliance] * (self.noncompliance != "two-sided") + ["ratio"] * self.ratio
-        return "-".join(parts)
-
-    @property
-    def kind(self) -> str:
-        return (
-            self.bound if self.bound != "paper" else "ordered" if self.ordered else "conservative"
-        )
-
-    @property
-    def family(self) -> str:
-        return terms.Family(self.covariates, self.ordered).name.replace("_", "-")
-
-    @property
-    def exists(self) -> bool:
-        if self.bound == "sharp":
-            return not (self.ratio and (self.equal or self.covariates))
-        plain = self.noncompliance == "two-sided" and not self.ratio
-        return plain and not (self.bound == "optimistic" and self.ordered)
-
-
-_FLAGS = (False, True)
-_ALL = product(
-    ("paper", "optimistic", "sharp"), _FLAGS, _FLAGS[::-1], _FLAGS, NONCOMPLIANCE, _FLAGS
-)
-VARIANTS = [variant for fields in _ALL if (variant := Variant(*fields)).exists]
-
-
 @cache
 def planning_formula(variant: Variant, quantity: str) -> Formula:
-    """`quantity` is "noise", "noncentrality", "power", "n" or "mdes"."""
+    """`quantity` is "se_factor", "noncentrality", "power", "n" or "mdes"."""
     if quantity == "power":
         bound = planning_formula(variant, "noncentrality")
         power = POWER["two_sided"]
@@ -99,22 +54,59 @@ def planning_formula(variant: Variant, quantity: str) -> Formula:
     ceiling = formula(f"conservative-{'equal' if variant.equal else 'unequal'}", s).closed()
     pieces = {s: ceiling}
     pieces[relative_limit] = formula("required-n", relative_limit).closed()
-    pieces[f] = formula(f"adjusted-{variant.kind}-equal", f, [kappa, s]).closed(pieces)
-    if quantity == "noise":
+    pieces[f] = formula(f"adjusted-{variant.theorem}-equal", f, [kappa, s]).closed(pieces)
+    if quantity == "se_factor":
         return Formula(tidied(pieces[f].xreplace(fixed)))
     if quantity == "mdes":
-        whole = formula(f"mdes-{variant.kind}", mdes)
+        whole = formula(f"mdes-{variant.theorem}", mdes)
     else:
         whole = formula("required-n", _GENERIC[quantity])
     return Formula(tidied(whole.closed(pieces).xreplace(fixed)))
 
 
+def _lines(first: Relation, found: Formula) -> list[Relation]:
+    return [first, *(Relation(name, "=", value) for name, value in reversed(found.steps))]
+
+
+def bound_lines(variant: Variant) -> list[Relation]:
+    """The bound on τ / √V, and then the definitions that it uses."""
+    bound = planning_formula(variant, "noncentrality")
+    operator: Operator = "<=" if variant.bound == "optimistic" else ">="
+    return _lines(Relation(RATIO, operator, bound.value), bound)
+
+
+def solution_lines(variant: Variant, quantity: str) -> list[Relation]:
+    """The closed form for N or the MDES. For power, these lines define the noncentrality."""
+    if quantity == "power":
+        bound = planning_formula(variant, "noncentrality")
+        return _lines(Relation(z, "=", bound.value), bound)
+    solved = planning_formula(variant, quantity)
+    return _lines(Relation(SUBJECTS[quantity], "=", solved.value), solved)
+
+
+def normal_test_lines(alternative: str) -> list[Relation]:
+    """Power, the multiplier and the critical value."""
+    sides = alternative.replace("-", "_")
+    return [
+        Relation(SUBJECTS["power"], "=", POWER[sides]),
+        Relation(symbols.M, "=", multiplier().value),
+        Relation(symbols.critical, "=", critical_value(sides).value),
+    ]
+
+
+def degrees_of_freedom(clustered: bool, attrition: bool, covariates: bool) -> Expr:
+    subjects = significance.SUBJECT_COUNT if attrition else symbols.N
+    known = {significance.units: significance.CLUSTER_COUNT if clustered else subjects}
+    if not covariates:
+        known[symbols.covariate_count] = S.Zero
+    return significance.DEGREES_OF_FREEDOM.xreplace(known)
+
+
 def statement(variant: Variant) -> list[str]:
-    """The bound as lines of plain text."""
-    text, bound = Printer(), planning_formula(variant, "noncentrality")
+    """The bound as lines of plain text, for an effect of either sign."""
+    text, (bound, *definitions) = Printer(), bound_lines(variant)
     relation = "≲" if variant.bound == "optimistic" else "≥"
-    steps = [f"{text(name)} = {text(value)}" for name, value in reversed(bound.steps)]
-    return [f"|τ| / √V {relation} {text(bound.value)}", *steps]
+    return [f"|τ| / √V {relation} {text(bound.right)}", *map(text.relation, definitions)]
 
 
 def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formula:
@@ -126,17 +118,17 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
     steps = [*formula("sharp", G).steps, (G, formula("sharp", G).value)]
     steps.append((H, formula("sharp", H).value))
     if quantity == "mdes":
-        whole = formula(f"mdes-{variant.family}", mdes)
+        whole = formula(f"mdes-{variant.theorem}", mdes)
         steps += [(relative_limit, formula("required-n", relative_limit).closed()), *whole.steps]
         value, kept = (
             whole.value,
             _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set()),
         )
     else:
-        noise = formula(variant.family, f, [kappa, G, H])
+        noise = formula(variant.theorem, f, [kappa, G, H])
         steps += noise.steps
         value, kept = noise.value, _KEPT
-        if quantity != "noise":
+        if quantity != "se_factor":
             value = tidied(formula("required-n", _GENERIC[quantity]).closed({f: value, **fixed}))
     return _inlined(value, steps, kept, fixed)
 

@@ -19,6 +19,7 @@ _ORDER = (
     "largest_relative_factor",
     "noncentrality",
     "compliance",
+    "se_factor",
 )
 _LAST = ("p_z", "n")
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -98,12 +98,14 @@ class TexStepPrinter(TexPrinter):
         return super().symbol(symbol)
 
 
+def aligned_row(relation: Relation) -> str:
+    tex, operator = TexPrinter(), _OPERATORS.get(relation.operator, relation.operator)
+    return f"{tex(relation.left)} &{operator} {tex(relation.right)}"
+
+
 def aligned(relations: Sequence[Relation]) -> str:
     """One under another."""
-    tex = TexPrinter()
     if len(relations) == 1:
-        return tex.relation(relations[0])
-    lines = [
-        f"{tex(x.left)} &{_OPERATORS.get(x.operator, x.operator)} {tex(x.right)}" for x in relations
-    ]
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        return TexPrinter().relation(relations[0])
+    rows = " \\\\\n".join(map(aligned_row, relations))
+    return f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}"

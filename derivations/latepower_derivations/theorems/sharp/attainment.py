@@ -11,7 +11,7 @@ from latepower_derivations.theorems.paper.ordering import MEAN_UPTAKE
 from latepower_derivations.theorems.paper.variance import SCALE, TWO_STAGE, WALD, Estimator
 from latepower_derivations.theorems.sharp import terms
 from latepower_derivations.theorems.sharp.inverses import possible_design
-from latepower_derivations.theorems.sharp.terms import Family, b, c
+from latepower_derivations.theorems.sharp.terms import b, c
 from latepower_derivations.theorems.sharp.terms import worst_never as never
 from latepower_derivations.theorems.targets import plan
 from latepower_derivations.toolkit.argument import Argument
@@ -29,6 +29,7 @@ from latepower_spec.model.quantities import F, G, H, R, X, excess, floor, small_
 from latepower_spec.model.quantities import worst_always as always
 from latepower_spec.model.strata import FITS, Stratum
 from latepower_spec.model.symbols import D, Y, Z, inverse_ratio, kappa, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.variant import Variant
 
 _NAMES = ("never_taker", "complier", "always_taker")
 _SHARES = (never, pi, always)
@@ -46,10 +47,10 @@ class _Start:
 
 
 def without_covariates(
-    withheld: Iterable[str], family: Family, within: Expr, treated_smaller: bool, full: bool
+    withheld: Iterable[str], variant: Variant, within: Expr, treated_smaller: bool, full: bool
 ) -> Theorem:
     """Means that fall with uptake, and all other variance on the compliers of the smaller arm."""
-    start = _start(withheld, family, within, full)
+    start = _start(withheld, variant, within, full)
     proof, using = start.proof, start.using
     arms = terms.arm_imbalance(proof)
     smaller, slack = (p, arms.first) if treated_smaller else (1 - p, arms.second)
@@ -75,21 +76,21 @@ def without_covariates(
     proof.exhibit(strata, dict(zip(noises, variances, strict=True)), [never])
     using = [*using, slope, noisy, quiet, excess, named]
 
-    attained = F if tilted or family.ordered else (1 + excess) * R**2 + b**2
-    shortfall = 0 if tilted or family.ordered else excess * y**2
+    attained = F if tilted or variant.ordered else (1 + excess) * R**2 + b**2
+    shortfall = 0 if tilted or variant.ordered else excess * y**2
     enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
     ratios = (0, noisy * (1 - inverse_ratio) * (1 + inverse_ratio))[:: 1 if treated_smaller else -1]
     conclusions = [
         _holds(proof, "The variance ratio holds", relation, by, [quiet])
         for relation, by in zip(assumed.VARIANCE_RATIO.relations, ratios, strict=True)
     ]
-    conclusions += _ordered(proof, S.Zero, using) if family.ordered else []
+    conclusions += _ordered(proof, S.Zero, using) if variant.ordered else []
     return Theorem(proof, (*conclusions, *_attains(proof, WALD, enough, [F, *using])))
 
 
-def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full: bool) -> Theorem:
+def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) -> Theorem:
     """One covariate, part stratum and part noise. The outcome opposes what it leaves of uptake."""
-    start = _start(withheld, family, within, full)
+    start = _start(withheld, variant, within, full)
     proof = start.proof
     fit = Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}")
     loading = Scalar("outcome_fit_sd", "ρ_B", r"\rho_{B}")
@@ -126,7 +127,7 @@ def with_covariates(withheld: Iterable[str], family: Family, within: Expr, full:
         for hypothesis in required
         for x in hypothesis.relations
     ]
-    if family.ordered:
+    if variant.ordered:
         conclusions += _ordered(proof, S.Zero if full else reached[1] / _sd**2, using)
     attained = R**2 + b**2 + 2 * kappa * opposed * floor
     enough = proof.show("It is at least F", F, "<=", attained, 2 * kappa * reached[0], [F])
@@ -191,7 +192,7 @@ def _opposition(
     return reached, capped.second
 
 
-def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) -> _Start:
+def _start(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) -> _Start:
     """At `full` compliance there is one stratum, and G = 0 cannot be divided by."""
     proof = plan(withheld)
     define(proof, H, within)
@@ -216,8 +217,8 @@ def _start(withheld: Iterable[str], family: Family, within: Expr, full: bool) ->
         q = 1 - p
         sizes = pi * (some * p**2 * q**2 + always * (q**3 + p * q**3) + never * (p**3 + q * p**3))
         proof.show("The strata differ", G, ">", 0, always * never + sizes, [G, never])
-    possible_design(proof, family)
-    choice = terms.sharp_factor(proof, family)
+    possible_design(proof, variant)
+    choice = terms.sharp_factor(proof, variant)
     using += [R, b, floor, *terms.effect_sd(proof)]
     if full:
         using.append(proof.by_contradiction("No floor", floor, "=", 0, lambda gap: gap, using))

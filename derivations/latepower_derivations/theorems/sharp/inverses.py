@@ -1,7 +1,7 @@
 """The least effect size at which a sharp bound meets a target.
 
 The target is met when kappa² P² >= F. Divided by kappa², the factor depends on kappa through
-t = R / kappa alone and rises with it, so each family is solved for t.
+t = R / kappa alone and rises with it, so each variant is solved for t.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from sympy import Expr, S, prod
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, least, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.theorems.sharp import terms
-from latepower_derivations.theorems.sharp.terms import Family, b, c
+from latepower_derivations.theorems.sharp.terms import b, c
 from latepower_derivations.theorems.targets import either_side, plan, threshold
 from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import compare_roots, factored, solutions, suppose
@@ -33,6 +33,7 @@ from latepower_spec.model.quantities import (
     y,
 )
 from latepower_spec.model.symbols import kappa, r2_dw
+from latepower_spec.variant import Variant
 
 P, w = relative_limit, floor
 d = Scalar("margin", "d")
@@ -49,28 +50,34 @@ _PARTS = assumed.Hypothesis("parts", "", (Relation(G, ">=", 0), Relation(H, ">="
 _HEADING = "Split the surplus"
 
 
-def possible_design(proof: Argument, family: Family) -> None:
+def possible_design(proof: Argument, variant: Variant) -> None:
     """Assume what `validity` proves of every population."""
     terms.effect_sd(proof)
-    suppose(proof, "possible-effect" + "-adjusted" * family.covariates, family.room, ">=", 0)
-    if family.covariates:
+    suppose(
+        proof,
+        "possible-effect" + "-adjusted" * variant.covariates,
+        terms.remaining_variance(variant),
+        ">=",
+        0,
+    )
+    if variant.covariates:
         proof.assume(assumed.PARTIAL_FIT)
-        suppose(proof, "possible-fit", family.between, ">=", 0)
+        suppose(proof, "possible-fit", terms.between_strata(variant), ">=", 0)
     else:
         terms.arm_imbalance(proof)
 
 
-def least_effect(withheld: Iterable[str], family: Family) -> Theorem:
+def least_effect(withheld: Iterable[str], variant: Variant) -> Theorem:
     proof = plan(withheld)
     proof.assume(_PARTS)
     suppose(proof, "positive-allowance", P, ">", 0)
-    possible_design(proof, family)
-    choice = terms.sharp_factor(proof, family)
-    hopeless = _before_the_pole(proof, family, choice)
+    possible_design(proof, variant)
+    choice = terms.sharp_factor(proof, variant)
+    hopeless = _before_the_pole(proof, variant, choice)
     suppose(proof, "past-the-pole", P, ">", w)
     define(proof, d, P - w)
-    solver = _with_covariates if family.covariates else _without_covariates
-    conclusions = solver(proof, family, choice)
+    solver = _with_covariates if variant.covariates else _without_covariates
+    conclusions = solver(proof, variant, choice)
     return Theorem(proof, (*conclusions, hopeless))
 
 
@@ -80,7 +87,9 @@ def possible_designs(withheld: Iterable[str]) -> Theorem:
     proof.assume(_PARTS)
     proof.assume(assumed.PARTIAL_FIT)
     suppose(proof, "positive-within", H, ">", 0)
-    room = Family(covariates=True, ordered=False).room.subs(terms.moved**2, kappa**2 * H)
+    room = terms.remaining_variance(Variant("sharp", covariates=True)).subs(
+        terms.moved**2, kappa**2 * H
+    )
     (square,) = solutions(room, kappa**2)
     root(proof, largest_effect, factored(square))
     weight = H * (kappa + largest_effect)
@@ -91,9 +100,9 @@ def possible_designs(withheld: Iterable[str]) -> Theorem:
     return Theorem(proof, (*effect, *fit))
 
 
-def _before_the_pole(proof: Argument, family: Family, choice: Choice | None) -> Fact:
+def _before_the_pole(proof: Argument, variant: Variant, choice: Choice | None) -> Fact:
     short = suppose(proof, "under-the-floor", P, "<", w)
-    if family.covariates:
+    if variant.covariates:
         rest = R**2 + 2 * kappa * c
     elif choice is None:
         rest = (1 + excess) * R**2
@@ -103,10 +112,16 @@ def _before_the_pole(proof: Argument, family: Family, choice: Choice | None) -> 
     return proof.show("No effect is enough", SURPLUS, "<", 0, by=missed, using=[F, b])
 
 
-def _effect_at(proof: Argument, family: Family, answer: Expr, ratio: Expr) -> Fact:
+def _effect_at(proof: Argument, variant: Variant, answer: Expr, ratio: Expr) -> Fact:
     """Define the effect size at which R / kappa = ratio, and compare any other with it."""
-    (square,) = solutions(kappa**2 * ratio**2 - (family.unexplained - kappa**2 * H), kappa**2)
-    root(proof, answer, family.unexplained / (family.unexplained / square).cancel())
+    (square,) = solutions(
+        kappa**2 * ratio**2 - (terms.unexplained_share(variant) - kappa**2 * H), kappa**2
+    )
+    root(
+        proof,
+        answer,
+        terms.unexplained_share(variant) / (terms.unexplained_share(variant) / square).cancel(),
+    )
     return proof.show(
         "R against κ t",
         kappa**2 * ratio**2 - R**2,
@@ -116,14 +131,14 @@ def _effect_at(proof: Argument, family: Family, answer: Expr, ratio: Expr) -> Fa
     )
 
 
-def _without_covariates(proof: Argument, family: Family, choice: Choice | None) -> list[Fact]:
+def _without_covariates(proof: Argument, variant: Variant, choice: Choice | None) -> list[Fact]:
     spread = S.Zero if choice is None else worst_spread
     at_answer = None if choice is None else capped_ratio(proof, spread, w, excess, d)
     define(proof, t_squared, spread**2 + (d - spread) * (P + w + spread) / (1 + excess))
     sizes = d**2 + 2 * w * (d - spread) + excess * spread**2
     proof.show("Sign of U", t_squared, ">", 0, by=sizes / (1 + excess), using=[t_squared, d])
     root(proof, t, t_squared)
-    compared = _effect_at(proof, family, mdes, t)
+    compared = _effect_at(proof, variant, mdes, t)
     enough, short = either_side(proof, kappa, mdes)
     weight = (kappa + mdes) * (t**2 + H)
     sides = (kappa**2 * t**2, R**2)
@@ -169,9 +184,9 @@ def _compare_spreads(
     return met, terms.best_spread(proof, y, choice, kappa * spread, room)
 
 
-def _with_covariates(proof: Argument, family: Family, choice: Choice | None) -> list[Fact]:
+def _with_covariates(proof: Argument, variant: Variant, choice: Choice | None) -> list[Fact]:
     first = mdes if choice is None else first_answer
-    compared = _effect_at(proof, family, first, d)
+    compared = _effect_at(proof, variant, first, d)
     # With c = R w, the factor is (R + kappa w)².
     opposed = (kappa + first) * (d**2 + H) * (kappa * P + R + b) / (kappa * d + R)
     surpluses = [
@@ -193,7 +208,7 @@ def _with_covariates(proof: Argument, family: Family, choice: Choice | None) -> 
                 "The target is missed", SURPLUS, "<", 0, short * opposed - surpluses[0], [c]
             ),
         ]
-    second, fitted, surplus = _limited_by_fits(proof, family)
+    second, fitted, surplus = _limited_by_fits(proof, variant)
     answers = least(proof, mdes, first, second)
     enough, short = either_side(proof, kappa, mdes)
     cases = list(zip((opposed, fitted), (*surpluses, surplus), choice, answers, strict=False))
@@ -221,13 +236,13 @@ def _with_covariates(proof: Argument, family: Family, choice: Choice | None) -> 
     return [met, missed]
 
 
-def _limited_by_fits(proof: Argument, family: Family) -> tuple[Expr, Expr, Fact]:
+def _limited_by_fits(proof: Argument, variant: Variant) -> tuple[Expr, Expr, Fact]:
     """With c = x, the surplus is a quadratic in kappa. Its root, the weight, and the identity."""
     radical, answer = Scalar("radical", "Q'", "Q'"), second_answer
     define(proof, lead, d * (P + w) + H)
-    root(proof, radical, X**2 + family.unexplained * lead)
+    root(proof, radical, X**2 + terms.unexplained_share(variant) * lead)
     define(proof, answer, (X + radical) / lead)
-    weight = lead * kappa + family.unexplained / answer
+    weight = lead * kappa + terms.unexplained_share(variant) / answer
     surplus = proof.show(
         "With c = x",
         SURPLUS - 2 * kappa * (X - c),

@@ -36,6 +36,7 @@ from latepower_spec.model.definitions import epsilon, nu, zeta
 from latepower_spec.model.language import E
 from latepower_spec.model.quantities import G, H, R, f, floor, s
 from latepower_spec.model.symbols import V, always_takers, kappa, p, pi, tau, z
+from latepower_spec.variant import Variant
 
 _EQUAL_ARMS = Case(WALD, equal=True)
 
@@ -102,10 +103,17 @@ def _assignment_moves_uptake(trial: Trial) -> Fact:
 
 
 def _variance(trial: Trial, between: Fact) -> Fact:
-    family = terms.Family(covariates=False, ordered=False)
-    left = outcome_left(trial, family)
-    trial.show("The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left])
-    root(trial, R, family.room)
+    variant = Variant("sharp")
+    left = outcome_left(trial, variant)
+    trial.show(
+        "The effect size is capped",
+        terms.remaining_variance(variant),
+        ">=",
+        0,
+        E(u**2) / omega**2,
+        [left],
+    )
+    root(trial, R, terms.remaining_variance(variant))
     root(trial, floor, G)
     define(trial, f, R + kappa * floor)
     norms = {

@@ -1,7 +1,6 @@
 """The quantities in which the sharp bounds are written, defined alike in every proof about them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from sympy import Expr, S
@@ -45,6 +44,7 @@ from latepower_spec.model.symbols import (
     r2_dw,
     r2_yw,
 )
+from latepower_spec.variant import Variant
 
 worst_never = Scalar("worst_never_takers", "n*", "n^{*}")
 # What the effect itself adds to the outcome's standard deviation
@@ -57,34 +57,25 @@ BETWEEN = pairwise_covariance(SHARES, MEAN_UPTAKE, MEAN_UPTAKE)
 ADJUSTED_BETWEEN = (1 - r2_dw) * G - r2_dw * H
 
 
-@dataclass(frozen=True)
-class Family:
-    """Without covariates, the compliers' variances may differ. With them, ε* is homoskedastic."""
-
-    covariates: bool
-    ordered: bool
-
-    @property
-    def name(self) -> str:
-        return "sharp" + "_covariates" * self.covariates + "_ordered" * self.ordered
-
-    @property
-    def unexplained(self) -> Expr:
-        return 1 - r2_yw if self.covariates else S.One
-
-    @property
-    def between(self) -> Expr:
-        return ADJUSTED_BETWEEN if self.covariates else G
-
-    @property
-    def room(self) -> Expr:
-        """R². No population makes it negative."""
-        return self.unexplained - moved**2
-
-
-FAMILIES = [
-    Family(covariates, ordered) for covariates in (False, True) for ordered in (False, True)
+# Without covariates, the compliers' variances may differ. With them, ε* is homoskedastic.
+SHARP_VARIANTS = [
+    Variant("sharp", ordered, covariates=covariates)
+    for covariates in (False, True)
+    for ordered in (False, True)
 ]
+
+
+def unexplained_share(variant: Variant) -> Expr:
+    return 1 - r2_yw if variant.covariates else S.One
+
+
+def between_strata(variant: Variant) -> Expr:
+    return ADJUSTED_BETWEEN if variant.covariates else G
+
+
+def remaining_variance(variant: Variant) -> Expr:
+    """R², which no population makes negative."""
+    return unexplained_share(variant) - moved**2
 
 
 class Clip(NamedTuple):
@@ -153,17 +144,17 @@ def effect_sd(proof: Argument) -> list[Expr]:
     return [moved, within_sd]
 
 
-def sharp_factor(proof: Argument, family: Family) -> Choice | None:
-    """Define F = f², once R² and the family's `between` are known not to be negative.
+def sharp_factor(proof: Argument, variant: Variant) -> Choice | None:
+    """Define F = f², once R² and `between_strata` are known not to be negative.
 
-    Returns the choice that defines y or c, if the family has one.
+    Returns the choice that defines y or c, if the variant has one.
     """
-    root(proof, R, family.room)
-    root(proof, floor, family.between)
+    root(proof, R, remaining_variance(variant))
+    root(proof, floor, between_strata(variant))
     define(proof, b, kappa * floor)
     choice = None
-    if family.covariates:
-        if family.ordered:
+    if variant.covariates:
+        if variant.ordered:
             root(proof, X, (G + H) * r2_dw * r2_yw)
             choice = least(proof, c, R * floor, X)
             gaps = [proof.show("Sign", 0, "<=", end, by=end) for end in (R * floor, X)]
@@ -171,7 +162,7 @@ def sharp_factor(proof: Argument, family: Family) -> Choice | None:
         else:
             define(proof, c, R * floor)
         define(proof, F, R**2 + b**2 + 2 * kappa * c)
-    elif family.ordered:
+    elif variant.ordered:
         define(proof, F, (1 + excess) * R**2 + b**2)
     else:
         choice = capped_ratio(proof, y, b, excess, R)

@@ -22,7 +22,7 @@ from latepower_derivations.theorems.paper.variance import (
     pooled_variance,
 )
 from latepower_derivations.theorems.sharp import terms
-from latepower_derivations.theorems.sharp.terms import Family, b, c
+from latepower_derivations.theorems.sharp.terms import b, c
 from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.tactics import (
     below_least,
@@ -59,6 +59,7 @@ from latepower_spec.model.quantities import (
     y,
 )
 from latepower_spec.model.symbols import V, V_2sls, Y, Z, inverse_ratio, p, pi, r2_dw, r2_yw, tau
+from latepower_spec.variant import Variant
 
 A, B = symbols.uptake_fit, symbols.outcome_fit
 g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
@@ -74,22 +75,22 @@ u_star = Variable("u_star", "u*", "u^{*}", u - B)
 _ADJUSTED = (*assumed.STRATA, assumed.BASELINE_COVARIATES)
 
 
-def sharp_bound(trial: Trial, family: Family, equal: bool = False) -> Theorem:
+def sharp_bound(trial: Trial, variant: Variant, equal: bool = False) -> Theorem:
     """With covariates, it rests on `equal` assignment or else on a homoskedastic ε*."""
-    possible = _feasibility(trial, family)
-    if not family.covariates:
+    possible = _feasibility(trial, variant)
+    if not variant.covariates:
         terms.arm_imbalance(trial)
-    choice = terms.sharp_factor(trial, family)
-    if family.covariates:
-        bound = _with_covariates(trial, family, choice, Case(TWO_STAGE, equal))
+    choice = terms.sharp_factor(trial, variant)
+    if variant.covariates:
+        bound = _with_covariates(trial, variant, choice, Case(TWO_STAGE, equal))
     else:
-        bound = _without_covariates(trial, family, choice)
+        bound = _without_covariates(trial, variant, choice)
     variance = bound.relation.left
     bound = trial.show("In terms of f", variance, "<=", variance_at(f**2), by=bound, using=[f])
     _noise_is_positive(trial)
     conclusion = bound_noncentrality(trial, "Sharp bound", variance, bound)
     # What caps a design needs neither ordered means nor equal arms, so it is concluded once.
-    return Theorem(trial, (conclusion, *(() if family.ordered or equal else possible)))
+    return Theorem(trial, (conclusion, *(() if variant.ordered or equal else possible)))
 
 
 @once
@@ -126,29 +127,46 @@ def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
     return within, trial.key("Split uptake", worst)
 
 
-def _feasibility(trial: Trial, family: Family) -> tuple[Fact, ...]:
+def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
     """What caps the effect size and R²_DW."""
     positive_effect(trial)
     within, between = uptake_parts(trial)
     terms.effect_sd(trial)
-    if not family.covariates:
-        left = outcome_left(trial, family)
+    if not variant.covariates:
+        left = outcome_left(trial, variant)
         capped = trial.show(
-            "The effect size is capped", family.room, ">=", 0, E(u**2) / omega**2, [left]
+            "The effect size is capped",
+            terms.remaining_variance(variant),
+            ">=",
+            0,
+            E(u**2) / omega**2,
+            [left],
         )
         return (capped,)
     trial.assume(assumed.PARTIAL_FIT)
-    using = [outcome_left(trial, family)]
+    using = [outcome_left(trial, variant)]
     capped = trial.show(
-        "The effect size is capped", family.room, ">=", 0, E(u_star**2) / omega**2, using
+        "The effect size is capped",
+        terms.remaining_variance(variant),
+        ">=",
+        0,
+        E(u_star**2) / omega**2,
+        using,
     )
     uptake_share, _ = trial.assume(assumed.EXPLAINED_SHARES)
     split = trial.evaluate("Adjusted uptake", E(g_star**2), E(nu_star**2) - E(h**2), _ADJUSTED)
     using = [split, uptake_share, uptake_total(trial), within]
     left = trial.show(
-        "Its maximum", E(g_star**2), "<=", family.between, (1 - r2_dw) * between, using
+        "Its maximum",
+        E(g_star**2),
+        "<=",
+        terms.between_strata(variant),
+        (1 - r2_dw) * between,
+        using,
     )
-    return capped, trial.show("R²_DW is capped", family.between, ">=", 0, left + E(g_star**2))
+    return capped, trial.show(
+        "R²_DW is capped", terms.between_strata(variant), ">=", 0, left + E(g_star**2)
+    )
 
 
 @once
@@ -157,22 +175,24 @@ def uptake_total(trial: Trial) -> Fact:
 
 
 @once
-def outcome_left(trial: Trial, family: Family) -> Fact:
+def outcome_left(trial: Trial, variant: Variant) -> Fact:
     """E[u²] = omega² R², with u* for u when there are covariates."""
-    left, residual = (u_star, zeta_star) if family.covariates else (u, zeta)
-    given = _ADJUSTED if family.covariates else assumed.STRATA
+    left, residual = (u_star, zeta_star) if variant.covariates else (u, zeta)
+    given = _ADJUSTED if variant.covariates else assumed.STRATA
     split = trial.evaluate(
         "h is orthogonal to ε", E(left**2), E(residual**2) - tau**2 * E(h**2), given
     )
     trial.key("Use exclusion", split)
     using = [split, assignment_part(trial), standardised_effect(trial), residual_sds(trial)[0]]
-    if family.covariates:
+    if variant.covariates:
         using.append(trial.assume(assumed.EXPLAINED_SHARES)[1])
     using += terms.effect_sd(trial)
-    return trial.show("What is left", E(left**2), "=", omega**2 * family.room, using=using)
+    return trial.show(
+        "What is left", E(left**2), "=", omega**2 * terms.remaining_variance(variant), using=using
+    )
 
 
-def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> Fact:
+def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -> Fact:
     v0, v1 = symbols.control_variance, symbols.treated_variance
     pooled, crossed = (pi * (x * v1 + (1 - x) * v0) for x in (p, 1 - p))
     variance, denominator = iv_variance(trial, WALD)
@@ -196,7 +216,7 @@ def _without_covariates(trial: Trial, family: Family, choice: Choice | None) -> 
         / (small_arm + (1 - small_arm) * inverse_ratio),
         using=[excess],
     )
-    left, scaled = outcome_left(trial, family), standardised_effect(trial)
+    left, scaled = outcome_left(trial, variant), standardised_effect(trial)
     between = uptake_parts(trial)[1]
     spread = omega**2 * ((1 + excess) * R**2 + b**2) - excess * E(m**2) - 2 * tau * E(m * g)
     bound = trial.show(
@@ -246,9 +266,9 @@ def _aligned(trial: Trial) -> Fact:
     return trial.show("Ordered means", E(m * g), ">=", 0, by=aligned_strata(trial), using=[same])
 
 
-def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: Case) -> Fact:
+def _with_covariates(trial: Trial, variant: Variant, choice: Choice | None, case: Case) -> Fact:
     pooled = pooled_variance(trial, case)
-    left, scaled = outcome_left(trial, family), standardised_effect(trial)
+    left, scaled = outcome_left(trial, variant), standardised_effect(trial)
     split = trial.evaluate(
         "The adjusted residual", E(epsilon_star**2), E((u_star - tau * g_star) ** 2), _ADJUSTED
     )
@@ -257,7 +277,7 @@ def _with_covariates(trial: Trial, family: Family, choice: Choice | None, case: 
         E(g_star**2),
         "<=",
         floor**2,
-        by=family.between - E(g_star**2),
+        by=terms.between_strata(variant) - E(g_star**2),
         using=[floor],
     )
     outcome = trial.show("Norm", E(u_star**2), "<=", (omega * R) ** 2, using=[left, R])

@@ -14,13 +14,22 @@ from latepower_derivations.toolkit.theorem import Theorem
 from latepower_derivations.toolkit.trial import NO_DEFIERS, Trial
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import clusters as model
-from latepower_spec.model.clusters import PAIRS, added, earlier, nu_bar, other_members, zeta_bar
+from latepower_spec.model.clusters import (
+    PAIRS,
+    added,
+    earlier,
+    members,
+    nu_bar,
+    other_members,
+    zeta_bar,
+)
 from latepower_spec.model.definitions import nu
 from latepower_spec.model.language import E, Scalar
 from latepower_spec.model.quantities import G, H, excess, f, s, unit_factor
 from latepower_spec.model.symbols import (
     V_cluster,
     attrition,
+    cluster_size,
     icc,
     kappa,
     outcome_sd,
@@ -52,6 +61,35 @@ def cluster_sum(withheld: Iterable[str]) -> Theorem:
         step = proof.show(label, E(whole**power), "=", value, using=given)
         steps.append(proof.key("Add a subject", step))
     return Theorem(proof, tuple(steps))
+
+
+def cluster_variance(withheld: Iterable[str]) -> Theorem:
+    """Put each cluster's sum into the IV variance, and count its subjects and its pairs."""
+    proof = Argument(withheld)
+    proof.assume(assumed.DESIGN)
+    large, *_ = proof.assume(model.CLUSTERS)
+    proof.show("Sign of m", cluster_size, ">", 0, by=large + 1)
+    mean, spread = proof.assume(model.SIZES)
+    for symbol, value in model.VARIANCE.items():
+        define(proof, symbol, value)
+
+    mean_square = proof.show(
+        "Mean square of the size",
+        E(members**2),
+        "=",
+        cluster_size**2 * (1 + size_cv**2),
+        by=spread + (E(members) + cluster_size) * mean,
+    )
+    sums, kept = [], cluster_size * (1 - attrition)
+    for arm, whole_sum in enumerate(proof.assume(model.WHOLE_SUMS)):
+        per_subject = model.OWN[arm] + other_members * PAIRS[arm]
+        using = [whole_sum, mean_square, mean, other_members]
+        fact = proof.show("A cluster's sum", model.SUMS[arm], "=", kept * per_subject, using=using)
+        sums.append(proof.key("Count the pairs", fact))
+
+    using = [*sums, V_cluster, *proof.assume(model.SUBJECTS_AS_UNITS)]
+    variance = proof.show("Clusters as units", model.CLUSTERS_AS_UNITS, "=", V_cluster, using=using)
+    return Theorem(proof, (proof.key("Conclude", variance),))
 
 
 def cluster_bound(withheld: Iterable[str], equal: bool) -> Theorem:

@@ -109,6 +109,7 @@ CLUSTERS = Claim(
     "Each bound for independent units gives one for clusters of any sizes, and for attrition.",
     statements=(
         clusters.CLUSTER_SUM,
+        clusters.CLUSTER_VARIANCE,
         clusters.SHARP_CEILING,
         clusters.EQUAL_ARMS,
         clusters.ANY_ARMS,
@@ -141,8 +142,8 @@ NO_EFFECT = Claim(
 FURTHER_DESIGNS = Claim(
     "further-designs",
     _OURS,
-    "With clusters, a binary outcome, attrition or a null, what is computed and what is shown are "
-    "the bounds that are stated.",
+    "With any keyword, each number that the commands print, and that R returns, meets the "
+    "specification.",
 )
 MODEL = Claim(
     "model", _OURS, "Any finite population, with covariates, is an instance of the model."

@@ -31,9 +31,16 @@ CLUSTER_SUM = Statement(
     ),
     "all numbers",
 )
+CLUSTER_VARIANCE = Statement(
+    "cluster-variance",
+    (a.DESIGN, model.CLUSTERS, model.SIZES, model.WHOLE_SUMS, model.SUBJECTS_AS_UNITS),
+    (Relation(model.CLUSTERS_AS_UNITS, "=", V_cluster),),
+    "all numbers",
+    model.VARIANCE,
+)
 
 
-def noise(inflation: Expr) -> dict[Scalar, Expr]:
+def _se_factor(inflation: Expr) -> dict[Scalar, Expr]:
     pairs = sqrt(icc) * sqrt(1 - r2_between) + kappa * s * sqrt(uptake_icc)
     return {f: sqrt(unit_factor**2 + other_members * inflation * pairs**2)}
 
@@ -45,14 +52,14 @@ EQUAL_ARMS = Statement(
     (*_GIVEN, a.EQUAL_ASSIGNMENT),
     (_BOUND,),
     "all numbers",
-    model.VARIANCE | noise(S.One),
+    model.VARIANCE | _se_factor(S.One),
 )
 ANY_ARMS = Statement(
     "clusters-unequal",
     (*_GIVEN, a.LIKENESS_RANGE, model.PAIRS_ALIKE),
     (_BOUND,),
     "all numbers",
-    model.VARIANCE | IMBALANCE | noise(1 + excess),
+    model.VARIANCE | IMBALANCE | _se_factor(1 + excess),
 )
 SHARP_CEILING = Statement(
     "sharp-ceiling",

@@ -7,6 +7,8 @@ A barred residual is that residual's mean in a subject's cluster and arm, weight
 of its square is the mean over all pairs of cluster mates. With covariates, it is the adjusted one.
 """
 
+from sympy import Expr
+
 from latepower_spec.model import symbols as s
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.definitions import given_arm, nu
@@ -21,7 +23,8 @@ PAIRS = tuple(given_arm((zeta_bar - s.tau * nu_bar) ** 2, arm) for arm in (0, 1)
 
 other_members = Scalar("other_members", "c")
 REMAINING = s.N * (1 - s.attrition)
-# A cluster's sum has a term for each subject, which gives V, and one for each pair.
+# A cluster's sum has a term for each subject, which gives V, and one for each pair. The statement
+# cluster-variance derives this from the IV variance.
 VARIANCE = {
     other_members: (s.cluster_size * (1 + s.size_cv**2) - 1) * (1 - s.attrition),
     s.V_cluster: s.V / (1 - s.attrition)
@@ -89,3 +92,41 @@ SO_FAR = Hypothesis(
         Relation(E(earlier * added), "=", E(earlier) * E(added)),
     ),
 )
+
+# The clustered trial, with each cluster as one unit. K is a cluster's size.
+members = Variable("members", "K")
+# In each arm: the mean of ε² over subjects, and the mean square of a cluster's sum of X
+OWN = tuple(Scalar(f"own_square_{arm}", f"o_{arm}", f"o_{{{arm}}}") for arm in (0, 1))
+SUMS = tuple(Scalar(f"sum_square_{arm}", f"Q_{arm}", f"Q_{{{arm}}}") for arm in (0, 1))
+_kept = 1 - s.attrition
+SIZES = Hypothesis(
+    "cluster-sizes",
+    "a cluster's size K has the mean m and the standard deviation cv m",
+    (
+        Relation(E(members), "=", s.cluster_size),
+        Relation(E(members**2) - E(members) ** 2, "=", (s.size_cv * s.cluster_size) ** 2),
+    ),
+)
+WHOLE_SUMS = Hypothesis(
+    "whole-sums",
+    "the square of a cluster's sum has a term for each subject and each ordered pair who remain",
+    tuple(
+        Relation(total, "=", E(members) * _kept * own + E(members**2 - members) * _kept**2 * pair)
+        for total, own, pair in zip(SUMS, OWN, PAIRS, strict=True)
+    ),
+)
+
+
+def _iv_variance(squares: tuple[Expr, ...], units: Expr, first_stage: Expr) -> Expr:
+    """The IV variance that is taken as given, from the residual's mean square in each arm."""
+    weighted = (1 - s.p) * s.p**2 * squares[0] + s.p * (1 - s.p) ** 2 * squares[1]
+    return weighted / (units * (first_stage * s.p * (1 - s.p)) ** 2)
+
+
+SUBJECTS_AS_UNITS = Hypothesis(
+    "subjects-as-units",
+    "V is the IV variance that N independent subjects would have",
+    (Relation(s.V, "=", _iv_variance(OWN, s.N, s.pi)),),
+)
+# Assignment raises a cluster's sum of uptake by π for each subject who remains.
+CLUSTERS_AS_UNITS = _iv_variance(SUMS, s.N / s.cluster_size, s.cluster_size * _kept * s.pi)

@@ -49,3 +49,8 @@ POSSIBLE_SHARE = Hypothesis(
 
 TREATED_RATE = control_rate + s.pi * rise
 WITHIN = (1 - s.p) * control_rate * (1 - control_rate) + s.p * TREATED_RATE * (1 - TREATED_RATE)
+
+# The outcome's variance in control and in the treated arm. Here `control_rate` is the rate
+# as the planner gives it, whatever the effect's sign.
+_treated = control_rate + s.pi * s.tau
+ARM_VARIANCES = (control_rate * (1 - control_rate), _treated * (1 - _treated))

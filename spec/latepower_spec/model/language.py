@@ -100,6 +100,24 @@ class CappedRatio(Function):  # type: ignore[misc]
         return cap if bottom == 0 else None
 
 
+class IfNegative(Function):  # type: ignore[misc]
+    """IfNegative(x, a, b) is a where x < 0, and b elsewhere."""
+
+    nargs = 3
+
+
+class StudentTail(Function):  # type: ignore[misc]
+    """StudentTail(c, df, z) is the chance that a t variable with noncentrality z exceeds c."""
+
+    nargs = 3
+
+
+class StudentCritical(Function):  # type: ignore[misc]
+    """StudentCritical(a, df) is the value that a central t variable exceeds with chance a."""
+
+    nargs = 2
+
+
 class FTestPower(Function):  # type: ignore[misc]
     """FTestPower(noncentrality, df, alpha): the power of a level-alpha F(1, df) test."""
 

@@ -7,6 +7,7 @@ ask for; u = Y - tau D.
 from sympy import Expr, sqrt
 
 from latepower_spec.model.language import FTestPower, Scalar
+from latepower_spec.model.significance import distance
 from latepower_spec.model.symbols import (
     N,
     alpha,
@@ -55,5 +56,5 @@ ANDERSON_RUBIN_POWER = FTestPower(N * p * (1 - p) * (pi * tau) ** 2 / within_var
 
 # Schochet's Encourage_Power, at its upper variance. N is divided by the usual design effect.
 # The SD is that of uptake in the arm where it is larger.
-distance, uptake_sd = Scalar("distance"), Scalar("larger_uptake_sd")
+uptake_sd = Scalar("larger_uptake_sd")
 ENCOURAGE_POWER = distance * pi * sqrt(p * (1 - p) * N) / (1 + kappa * uptake_sd)

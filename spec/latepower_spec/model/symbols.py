@@ -42,6 +42,7 @@ uptake_icc = Scalar("uptake_icc", "ICC_D", r"\mathrm{ICC}_{D}")
 r2_between = Scalar("r2_between", "R²_B", "R^{2}_{B}")
 attrition = Scalar("attrition", "λ", r"\lambda")
 null = Scalar("null", "τ_0", r"\tau_{0}")
+covariate_count = Scalar("covariate_count", "k")
 outcome_sd = Scalar("outcome_sd", "ω", r"\omega")
 
 # The estimators

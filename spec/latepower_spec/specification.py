@@ -1,0 +1,119 @@
+"""The specification: from a complete design to its test.
+
+Everything that computes an answer is judged by this one function. An answer is right if the test
+that `specification` gives for it reaches the target power, and that of the next smaller design
+does not. The function only composes the bounds that are stated in `extensions`.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import NamedTuple, cast
+
+from sympy import Expr, S, powdenest, sqrt
+
+from latepower_spec.extensions import binary, clusters, sharp
+from latepower_spec.extensions.bounds import SIGNAL, Kind, published_bound
+from latepower_spec.model import symbols as s
+from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.binary import WITHIN, control_rate, rise
+from latepower_spec.model.language import IfNegative, Scalar
+from latepower_spec.model.quantities import binary_factor, f, unit_factor
+from latepower_spec.model.significance import (
+    CLUSTER_COUNT,
+    DEGREES_OF_FREEDOM,
+    SUBJECT_COUNT,
+    TAILS,
+    units,
+)
+from latepower_spec.model.statement import Statement
+from latepower_spec.variant import Variant, variant_of
+
+Definitions = dict[Scalar, Expr]
+
+# The keywords that enter the formulas as they are. Each symbol has its keyword's name.
+_AS_GIVEN = (s.pi, s.N, s.p, s.alpha, s.r2_dw, s.r2_yw, s.covariate_count, s.attrition, s.null)
+_OF_CLUSTERS = (s.cluster_size, s.size_cv, s.icc, s.uptake_icc, s.r2_between)
+given_rate = Scalar("given_control_rate")
+
+
+class Test(NamedTuple):
+    """The test statistic is noncentral t, or normal if its degrees of freedom are infinite.
+
+    The test has the given `level` and one or two `tails`. The noncentrality is the least that any
+    population with this design can have. `where` defines every symbol in the other fields.
+    """
+
+    noncentrality: Expr
+    degrees_of_freedom: Expr
+    level: Expr
+    tails: int
+    where: Definitions
+
+
+def specification(design: Mapping[str, Expr]) -> Test:
+    """Return the test of a design that gives every keyword a choice, a number or a symbol."""
+    variant = variant_of(design)
+    return Test(
+        noncentrality=_noncentrality(),
+        degrees_of_freedom=DEGREES_OF_FREEDOM if variant.student else S.Infinity,
+        level=s.alpha,
+        tails=TAILS[design["alternative"]],
+        where=_inputs(design, variant) | _definitions(variant),
+    )
+
+
+@cache
+def _noncentrality() -> Expr:
+    """The effect's distance from the null, over the bound on its standard error."""
+    (bound_on_variance,) = clusters.ANY_ARMS.conclusions
+    return abs(s.tau - s.null) * powdenest(1 / sqrt(bound_on_variance.right), force=True)
+
+
+def _inputs(design: Mapping[str, Expr], variant: Variant) -> Definitions:
+    inputs = {symbol: design[symbol.name] for symbol in (*_AS_GIVEN, *_OF_CLUSTERS, s.outcome_sd)}
+    inputs[s.tau] = design["effect"]
+    inputs[s.inverse_ratio] = 1 / design["variance_ratio"]
+    inputs[given_rate] = design["control_rate"]
+    if variant.noncompliance == "known":
+        fewest = most = design["always_takers"]
+    else:
+        fewest, most = NONCOMPLIANCE[variant.noncompliance]
+    return inputs | {s.fewest_always_takers: fewest, s.most_always_takers: most}
+
+
+@cache
+def _definitions(variant: Variant) -> Definitions:
+    where = {s.kappa: abs(s.tau) / s.outcome_sd}
+
+    # The standard-error factor that the subjects would have if they were independent
+    unit_bound = bound_for_independent_subjects(variant)
+    (bound_on_ratio,) = unit_bound.conclusions
+    where |= unit_bound.where
+    where[unit_factor] = (SIGNAL / bound_on_ratio.right).xreplace({f: where.get(f, f)})
+
+    if variant.binary:
+        # For a fall, events and non-events change places.
+        where[control_rate] = IfNegative(s.tau, 1 - given_rate, given_rate)
+        where[rise] = abs(s.tau)
+        where[s.outcome_sd] = sqrt(WITHIN)
+    if variant.is_sharp_binary:
+        where |= binary.WORST_SHARE.where
+        # At an effect of zero the factor is 1, by the claim no-effect.
+        where[unit_factor] = IfNegative(-rise, sqrt(binary_factor) / s.outcome_sd, 1)
+
+    if variant.bound == "sharp":
+        where |= clusters.SHARP_CEILING.where
+    if variant.clustered:
+        where |= clusters.ANY_ARMS.where
+        where[units] = CLUSTER_COUNT
+    else:
+        where[f] = unit_factor
+        where[units] = SUBJECT_COUNT
+    return where
+
+
+def bound_for_independent_subjects(variant: Variant) -> Statement:
+    if variant.bound == "sharp":
+        needs_equal_arms = variant.covariates and variant.equal
+        return sharp.valid(variant.covariates, variant.ordered, needs_equal_arms)
+    return published_bound(cast("Kind", variant.theorem), variant.equal, variant.covariates)

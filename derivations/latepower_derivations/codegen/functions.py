@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from sympy import Expr, Symbol, Tuple
 
 from latepower_derivations.theorems import moments
-from latepower_derivations.theorems import targets as tests
+from latepower_derivations.theorems import targets as normal
 from latepower_derivations.theorems.catalogue import ASSIGNMENTS, KINDS, formula, theorem
 from latepower_derivations.theorems.paper.inverses import HAS_ROOT, PAST_THE_POLE, WITHIN_REACH
-from latepower_derivations.theorems.sharp.terms import FAMILIES
+from latepower_derivations.theorems.sharp.terms import SHARP_VARIANTS
 from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_spec.model import binary, methods, quantities, symbols
+from latepower_spec.model import significance as test
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.clusters import REMAINING, other_members
 from latepower_spec.model.definitions import effect_size
@@ -34,6 +35,7 @@ from latepower_spec.model.symbols import (
     z,
 )
 
+_FACTOR = "The standard-error factor f."
 _R2 = (r2_dw, r2_yw)
 _RANGE = (symbols.fewest_always_takers, symbols.most_always_takers)
 
@@ -67,24 +69,71 @@ def _declared(name: str, summary: str, value: Expr, *parameters: Symbol) -> Func
     return Function(name, f"{summary} From the model.", parameters, Formula(value))
 
 
-def targets() -> list[Function]:
-    """What all bounds share. Each bound supplies the noise f in kappa pi sqrt(p q N) / f."""
-    n, found = "required-n", []
-    for sides, tails in tests.POWER.items():
-        summary = "Where power at no effect is alpha."
+def significance() -> list[Function]:
+    """The significance test, with the normal and the t distribution."""
+    found = []
+    for alternative in test.TAILS:
+        sides = alternative.replace("-", "_")
+        critical_of_t, power_of_t = test.critical_value_of_t, test.power_of_t
         found += [
-            Function(f"critical_{sides}", summary, [alpha], tests.critical_value(sides)),
-            _declared(f"power_{sides}", "Power of a normal test.", tails, z, critical),
+            Function(
+                f"critical_{sides}",
+                "The value at which a normal test has level alpha.",
+                [alpha],
+                normal.critical_value(sides),
+            ),
+            _declared(
+                f"power_{sides}", "The power of a normal test.", normal.POWER[sides], z, critical
+            ),
+            _declared(
+                f"t_critical_{sides}",
+                "The value at which a t test has level alpha.",
+                critical_of_t(alternative),
+                *(alpha, test.df),
+            ),
+            _declared(
+                f"t_power_{sides}",
+                "The power of a t test.",
+                power_of_t(alternative),
+                *(z, critical, test.df),
+            ),
         ]
-    design = (kappa, f, pi, p)
+    count = symbols.covariate_count
     return [
         *found,
-        Function(
-            "multiplier", "The noncentrality to reach.", [critical, power], tests.multiplier()
+        _declared(
+            "t_near_tail",
+            "The part of a t test's power that lies on the side of the effect.",
+            test.NEAR_TAIL_OF_T,
+            *(z, critical, test.df),
         ),
-        _from(n, z, "noncentrality", "The bound on tau / sqrt(V).", *design, N),
-        _from(n, quantities.sample_size, "sample_size", "The N that reaches it.", *design, M),
-        _from(n, relative_limit, "allowance", "The most that f / kappa may be.", pi, p, N, M),
+        Function(
+            "multiplier",
+            "The noncentrality at which a normal test reaches the target power.",
+            [critical, power],
+            normal.multiplier(),
+        ),
+        _declared(
+            "degrees_of_freedom",
+            "The t test's degrees of freedom.",
+            test.DEGREES_OF_FREEDOM,
+            *(test.units, count),
+        ),
+        _declared("fewest_units", "The fewest units for any test.", test.FEWEST_UNITS, p),
+        _declared(
+            "fewest_units_for_t", "The fewest for a t test.", test.FEWEST_UNITS_FOR_T, p, count
+        ),
+    ]
+
+
+def targets() -> list[Function]:
+    """What all bounds share. Each supplies the factor f in kappa pi sqrt(p q N) / f."""
+    source, design = "required-n", (kappa, f, pi, p)
+    needed, limit = quantities.sample_size, relative_limit
+    return [
+        _from(source, z, "noncentrality", "The bound on tau / sqrt(V).", *design, N),
+        _from(source, needed, "sample_size", "The N that reaches the multiplier.", *design, M),
+        _from(source, limit, limit.name, "The largest f / kappa that reaches it.", pi, p, N, M),
     ]
 
 
@@ -96,6 +145,7 @@ def paper() -> list[Function]:
         for name in ASSIGNMENTS
     ]
     for kind in KINDS:
+        guards = [] if kind == "optimistic" else [PAST_THE_POLE]
         effect = (f"mdes_{kind}", "The least effect size.", relative_limit, s, *_R2)
         share = (
             f"compliance_{kind}",
@@ -105,14 +155,14 @@ def paper() -> list[Function]:
             *_R2,
         )
         found += [
-            _from(f"adjusted-{kind}-equal", f, f"noise_{kind}", "The noise f.", kappa, s, *_R2),
-            _from(f"mdes-{kind}", mdes, *effect, guards=[PAST_THE_POLE] * (kind != "optimistic")),
+            _from(f"adjusted-{kind}-equal", f, f"se_factor_{kind}", _FACTOR, kappa, s, *_R2),
+            _from(f"mdes-{kind}", mdes, *effect, guards=guards),
             _from(f"compliance-{kind}", least, *share, guards=HAS_ROOT),
         ]
-    fixed = ("compliance_at_fixed_noise", "The least compliance, where f does not depend on it.")
+    fixed = ("compliance_at_fixed_factor", "The least compliance, where f does not depend on it.")
     return [
         *found,
-        _from("mdes-conservative", floor, "noise_floor", "The limit of f / kappa.", s, r2_dw),
+        _from("mdes-conservative", floor, floor.name, "The limit of f / kappa.", s, r2_dw),
         _from("compliance-fixed", least, *fixed, kappa, f, full_limit, guards=[WITHIN_REACH]),
     ]
 
@@ -128,38 +178,57 @@ def sharp() -> list[Function]:
         _from("sharp", G, "between", "The largest Var(E[D | stratum]).", pi, p, *_RANGE),
         _from("sharp", H, "within", "The rest of E[nu^2].", pi, p),
     ]
-    for family in FAMILIES:
-        name, rest = family.name.replace("_", "-"), (G, H, p, inverse_ratio, *_R2)
-        effect = (f"mdes_{family.name}", "The least effect size.", relative_limit, *rest)
+    for variant in SHARP_VARIANTS:
+        name, rest = variant.theorem, (G, H, p, inverse_ratio, *_R2)
+        effect = (f"mdes_{name.replace('-', '_')}", "The least effect size.", relative_limit, *rest)
         found += [
-            _from(name, f, f"noise_{family.name}", "The noise f.", kappa, *rest),
+            _from(name, f, f"se_factor_{name.replace('-', '_')}", _FACTOR, kappa, *rest),
             _from(f"mdes-{name}", mdes, *effect, guards=[PAST_THE_POLE]),
         ]
     limits, summary = "possible-designs", "No population's is larger."
     return [
         *found,
-        _from("sharp-covariates", floor, "noise_floor", "The least f / kappa.", G, H, r2_dw),
+        _from("sharp-covariates", floor, floor.name, "The least f / kappa.", G, H, r2_dw),
         _from(limits, quantities.largest_effect, "largest_effect", summary, H, r2_yw),
         _from(limits, quantities.largest_r2_dw, "largest_r2_dw", summary, G, H),
     ]
 
 
 def designs() -> list[Function]:
-    """Clusters, attrition and a binary outcome."""
+    """Clusters, attrition, a null and a binary outcome."""
     x, rates = symbols, (binary.control_rate, binary.rise, pi, p)
     clustered = [quantities.unit_factor, kappa, s, x.icc, x.uptake_icc, x.r2_between]
     clustered += (x.cluster_size, x.size_cv, x.attrition, p, inverse_ratio)
     return [
-        _from("clusters-unequal", f, "noise_clustered", "The noise f.", *clustered),
+        _from("clusters-unequal", f, "se_factor_clustered", _FACTOR, *clustered),
         _from(
             "clusters-unequal",
             other_members,
-            "mates",
-            "A subject's cluster mates.",
+            other_members.name,
+            "The other members of a subject's cluster.",
             *clustered[-5:-2],
         ),
         _from("sharp-ceiling", s, "ceiling_sharp", "The ceiling on sd(nu).", G, H),
         _declared("remaining", "The subjects who remain.", REMAINING, N, x.attrition),
+        _declared(
+            "cluster_count", "The number of clusters.", test.CLUSTER_COUNT, N, x.cluster_size
+        ),
+        _declared(
+            "distance",
+            "The effect's distance from the null, in standard deviations.",
+            test.DISTANCE,
+            tau,
+            x.null,
+            x.outcome_sd,
+        ),
+        _declared(
+            "arm_variances",
+            "A binary outcome's variance in control and in the treated arm.",
+            Tuple(*binary.ARM_VARIANCES),
+            binary.control_rate,
+            tau,
+            pi,
+        ),
         _declared("binary_variance", "E[Var(Y | Z)].", binary.WITHIN, *rates),
         _from(
             "binary-worst/1",
@@ -192,7 +261,7 @@ def populations() -> list[Function]:
             "encourage_power",
             "Another method.",
             methods.ENCOURAGE_POWER,
-            *(methods.distance, kappa, methods.uptake_sd, pi, p, N),
+            *(test.distance, kappa, methods.uptake_sd, pi, p, N),
         ),
         *(
             _declared(name, "Another method.", value, *sorted(value.free_symbols, key=str))

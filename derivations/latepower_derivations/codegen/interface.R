@@ -6,6 +6,10 @@
 # `power`, `mdes`, `sample_size` and `min_compliance` take the arguments of the Python functions.
 # Each may be a vector, and is recycled; a choice may be a factor. NA is refused. A target that
 # nothing reaches gives Inf.
+#
+# Those four warn only where the bound itself is known to be unsafe; the condition has the rule's
+# `id`. `warnings` takes one complete design, with its `n`, and returns every reason to distrust
+# its power, as messages named by id.
 
 latepower <- local({
   op_normal_cdf <- pnorm
@@ -20,7 +24,22 @@ latepower <- local({
   op_capped_ratio <- function(x, y, cap) min(cap, op_divide(x, y))
   op_finite_if <- function(condition, value) if (isTRUE(condition)) value else Inf
 
+  op_if_negative <- function(value, yes, no) if (value < 0) yes else no
+  op_is_below <- function(smaller, larger) isTRUE(smaller * slack < larger)
+  op_t_critical <- function(tail, df) qt(tail, df, lower.tail = FALSE)
+
+  op_t_tail <- function(critical, df, noncentrality) {
+    if (critical < 0) return(1 - op_t_tail(-critical, df, -noncentrality))
+    # Beyond a noncentrality of 37.62 on either side, pt only approximates.
+    if (abs(noncentrality) < 37) return(suppressWarnings(pt(critical, df, noncentrality, lower.tail = FALSE)))
+    if (noncentrality < 0) return(0)
+    passes <- function(x) dnorm(x) * pchisq(df * ((x + noncentrality) / critical)^2, df)
+    integrate(passes, -9, 9, rel.tol = 1e-12)$value
+  }
+
   # FORMULAS
+
+  # WARNINGS
 
   # KEYWORDS
 
@@ -59,9 +78,10 @@ latepower <- local({
     d$bound %in% rule$bounds && all(vapply(rule$when, uses, NA)) && !uses(rule$unless)
   }
 
-  answer <- function(solve, given) {
+  # Return the result of `each` for every design, after recycling the arguments.
+  for_each_design <- function(given, each) {
     given <- Map(checked, given, names(given))
-    if (any(lengths(given) == 0)) return(numeric(0))
+    if (any(lengths(given) == 0)) return(list())
     rows <- max(lengths(given))
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
@@ -72,26 +92,35 @@ latepower <- local({
       if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
       given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
     }
-    vapply(seq_len(rows), function(row) solve(design(lapply(given, `[[`, row))), 0)
+    lapply(seq_len(rows), function(row) each(design(lapply(given, `[[`, row))))
+  }
+
+  answer <- function(unknown, solve, given) {
+    solve_and_warn <- function(d) {
+      d[[unknown]] <- solve(d)
+      messages <- judge(d, Filter(function(rule) rule$unsafe, warning_rules), is.finite(d[[unknown]]))
+      for (id in names(messages)) {
+        warning(warningCondition(messages[[id]], id = id, class = "latepower_unsafe"))
+      }
+      d[[unknown]]
+    }
+    as.numeric(for_each_design(given, solve_and_warn))
   }
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
+    d$ordered <- d$ordered_means
+    d$equal <- !"p_z" %in% d$uses
+    d$covariates <- any(c("r2_dw", "r2_yw", "r2_between") %in% d$uses)
     d$clustered <- d$cluster_size > 1
     d$binary <- !is.na(d$control_rate)
     d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
     if (d$student) d$uses <- c(d$uses, "t")
     demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
-    if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
-    if (d$binary && "p_z" %in% d$uses && (d$bound == "paper" || (d$clustered && d$variance_ratio == 1))) {
-      warning("with a binary outcome and unequal arms, this can promise too much; use bound = ",
-              "\"sharp\", and with clusters a variance_ratio", call. = FALSE)
-    }
-    d$equal <- !"p_z" %in% d$uses
     if (d$equal) d$p_z <- 0.5
     d$test <- tests[[d$alternative]]
-    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw + d$r2_yw + d$r2_between > 0)]]
+    d$formulas <- formulas[[paste(d$bound, d$ordered, d$covariates)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
   }
@@ -112,8 +141,8 @@ latepower <- local({
     ceiling <- ceilings[[paste(d$equal)]]$ceiling
     call <- function(formula) function(x, compliance) formula(x, ceiling(compliance), d$r2_dw, d$r2_yw)
     list(
-      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes), ceiling = ceiling,
-      floor = function(compliance) paper_noise_floor(ceiling(compliance), d$r2_dw),
+      se_factor = call(d$formulas$se_factor), mdes = call(d$formulas$mdes), ceiling = ceiling,
+      floor = function(compliance) paper_least_relative_factor(ceiling(compliance), d$r2_dw),
       largest = function(compliance) Inf
     )
   }
@@ -130,9 +159,9 @@ latepower <- local({
       formula(first, between(x), within(x), d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
     }
     list(
-      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes),
+      se_factor = call(d$formulas$se_factor), mdes = call(d$formulas$mdes),
       ceiling = function(x) designs_ceiling_sharp(between(x), within(x)),
-      floor = function(x) sharp_noise_floor(between(x), within(x), d$r2_dw),
+      floor = function(x) sharp_least_relative_factor(between(x), within(x), d$r2_dw),
       largest = function(x) sharp_largest_effect(within(x), d$r2_yw),
       largest_fit = function(x) sharp_largest_r2_dw(between(x), within(x))
     )
@@ -145,20 +174,30 @@ latepower <- local({
     list(if (falls) 1 - d$control_rate else d$control_rate, max(abs(effect), 1e-300))
   }
 
-  with_pairs <- function(d, noise, k, compliance, icc) {
-    if (!d$clustered) return(noise)
-    designs_noise_clustered(noise, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
+  with_pairs <- function(d, se_factor, k, compliance, icc) {
+    if (!d$clustered) return(se_factor)
+    designs_se_factor_clustered(se_factor, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
                             d$cluster_size, d$cluster_size_cv, d$attrition, d$p_z, 1 / d$variance_ratio)
   }
 
-  # The effect's distance from the null in standard deviations, and the noise
+  outcome_sd <- function(d, effect, compliance) {
+    if (!d$binary) return(d$outcome_sd)
+    op_sqrt(do.call(designs_binary_variance, c(as_a_rise(d, effect), compliance, d$p_z)))
+  }
+
+  sharp_binary_factor <- function(d, effect, compliance) {
+    given <- c(as_a_rise(d, effect), compliance, d$p_z, always_takers(d, compliance))
+    op_sqrt(do.call(designs_binary_factor, given)) / outcome_sd(d, effect, compliance)
+  }
+
+  # The effect's distance from the null in standard deviations, and the standard-error factor
   signal <- function(d, effect, compliance) {
-    rates <- if (d$binary) c(as_a_rise(d, effect), compliance, d$p_z)
-    sd <- if (d$binary) op_sqrt(do.call(designs_binary_variance, rates)) else d$outcome_sd
-    noise <- if (!d$binary || d$bound != "sharp") d$unit$noise(abs(effect) / sd, compliance)
-             else op_sqrt(do.call(designs_binary_factor, c(rates, always_takers(d, compliance)))) / sd
-    list(distance = abs(effect - d$null) / sd,
-         noise = with_pairs(d, noise, abs(effect) / sd, compliance, d$icc))
+    sd <- outcome_sd(d, effect, compliance)
+    effect_size <- abs(effect) / sd
+    unit_factor <- if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
+                   else d$unit$se_factor(effect_size, compliance)
+    list(distance = designs_distance(effect, d$null, sd),
+         se_factor = with_pairs(d, unit_factor, effect_size, compliance, d$icc))
   }
 
   largest_effect <- function(d, sign, compliance) {
@@ -181,8 +220,7 @@ latepower <- local({
   require_rates <- function(d, compliance) {
     if (!d$binary) return()
     demand(abs(d$null) <= 1, "null must be a difference of rates")
-    variance <- do.call(designs_binary_variance, c(as_a_rise(d, d$effect), compliance, d$p_z))
-    demand(variance > 1e-200, "at these rates the outcome has no variance")
+    demand(outcome_sd(d, d$effect, compliance) > 1e-100, "at these rates the outcome has no variance")
   }
 
   side <- function(d) switch(d$direction, rise = 1, fall = -1, auto = if (d$null > 0) -1 else 1)
@@ -195,32 +233,34 @@ latepower <- local({
   # The test
 
   remaining <- function(d, n) designs_remaining(n, d$attrition)
-  units <- function(d, n) if (d$clustered) n / d$cluster_size else remaining(d, n)
+  units <- function(d, n) if (d$clustered) designs_cluster_count(n, d$cluster_size) else remaining(d, n)
+  degrees_of_freedom <- function(d, n) significance_degrees_of_freedom(units(d, n), d$covariate_count)
+
   fewest_units <- function(d) {
-    max((d$student || d$clustered) / min(d$p_z, 1 - d$p_z), d$student * (d$covariate_count + 3))
+    if (d$student) return(significance_fewest_units_for_t(d$p_z, d$covariate_count))
+    if (d$clustered) significance_fewest_units(d$p_z) else 0
   }
+
   require_a_test <- function(d) {
     demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
   }
 
-  t_tail <- function(d, n, z) {
-    df <- units(d, n) - 2 - d$covariate_count
-    critical <- qt(d$alpha / if (d$alternative == "two-sided") 2 else 1, df, lower.tail = FALSE)
-    # Past this, pt only approximates.
-    if (z < 37 || critical <= 0) return(suppressWarnings(pt(critical, df, z, lower.tail = FALSE)))
-    integrate(function(x) dnorm(x) * pchisq(df * ((x + z) / critical)^2, df), -9, 9, rel.tol = 1e-12)$value
+  # The t test's power on the side of the effect, less the target
+  t_surplus <- function(d, n, noncentrality) {
+    df <- degrees_of_freedom(d, n)
+    significance_t_near_tail(noncentrality, d$test$t_critical(d$alpha, df), df) - d$power
   }
 
   normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
-    max(targets_multiplier(d$test$critical(d$alpha), d$power), 0)
+    max(significance_multiplier(d$test$critical(d$alpha), d$power), 0)
   }
 
-  allowance <- function(d, compliance) {
+  largest_relative_factor <- function(d, compliance) {
     require_a_test(d)
     z <- normal_multiplier(d)
-    if (d$student) z <- first_crossing(function(z) t_tail(d, d$n, z) - d$power, z + c(0, 4^(0:500)))
-    targets_allowance(compliance, d$p_z, remaining(d, d$n), z)
+    if (d$student) z <- first_crossing(function(z) t_surplus(d, d$n, z), z + c(0, 4^(0:500)))
+    targets_largest_relative_factor(compliance, d$p_z, remaining(d, d$n), z)
   }
 
   # The four questions
@@ -239,7 +279,8 @@ latepower <- local({
     require_a_test(d)
     z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
     if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
-    min(t_tail(d, d$n, z) + if (d$alternative == "two-sided") t_tail(d, d$n, -z) else 0, 1)
+    df <- degrees_of_freedom(d, d$n)
+    min(d$test$t_power(z, d$test$t_critical(d$alpha, df), df), 1)
   }
 
   solve_n <- function(d) {
@@ -247,12 +288,12 @@ latepower <- local({
     n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
     n <- max(n, fewest_units(d) / units(d, 1))
     if (!d$student || n == Inf) return(n)
-    surplus <- function(n) t_tail(d, n, do.call(targets_noncentrality, c(given, remaining(d, n)))) - d$power
+    surplus <- function(n) t_surplus(d, n, do.call(targets_noncentrality, c(given, remaining(d, n))))
     first_crossing(surplus, n * 2^(0:500))
   }
 
   solve_mdes <- function(d) {
-    allowed <- allowance(d, d$compliance)
+    allowed <- largest_relative_factor(d, d$compliance)
     require_possible(d, d$null, d$compliance)
     if (has_closed_forms(d)) {
       distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
@@ -260,11 +301,11 @@ latepower <- local({
       most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
       if (!d$binary) {
         slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
-        start <- signal(d, 0, d$compliance)$noise * d$outcome_sd + abs(d$null) * slope
+        start <- signal(d, 0, d$compliance)$se_factor * d$outcome_sd + abs(d$null) * slope
         most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
                           else 2 * abs(d$null) + 4 * d$outcome_sd)
       }
-      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - noise)
+      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - se_factor)
       distance <- first_crossing(surplus, most * 0:8 / 8)
     }
     if (distance == Inf) Inf else d$null + side(d) * distance
@@ -272,7 +313,7 @@ latepower <- local({
 
   solve_compliance <- function(d) {
     require_the_right_side(d)
-    reach <- allowance(d, 1)
+    full_limit <- largest_relative_factor(d, 1)
     most <- 1 - max(d$always_takers, 0, na.rm = TRUE)
     if (d$binary) {
       most <- min(most, (1 - as_a_rise(d, d$effect)[[1]]) / as_a_rise(d, d$effect)[[2]])
@@ -282,15 +323,16 @@ latepower <- local({
     demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
     full <- signal(d, d$effect, most)
     if (full$distance == 0) return(Inf)
-    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, reach, most)
-             else if (d$equal) d$formulas$compliance(full$distance, reach, d$r2_dw, d$r2_yw)
-             else paper_compliance_at_fixed_noise(full$distance, full$noise, reach)
+    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, full_limit, most)
+             else if (d$equal) d$formulas$compliance(full$distance, full_limit, d$r2_dw, d$r2_yw)
+             else paper_compliance_at_fixed_factor(full$distance, full$se_factor, full_limit)
     require_possible(d, d$effect, min(least, most))
-    if (full$distance * reach * most * reached >= full$noise) min(least, most) else least
+    if (d$binary) require_possible(d, d$null, if (least < Inf) min(least, most) else 1e-200)
+    if (full$distance * full_limit * most * reached >= full$se_factor) min(least, most) else least
   }
 
-  searched <- function(d, reach, most) {
-    surplus <- function(x) with(signal(d, d$effect, x), distance * reach * x - noise)
+  searched <- function(d, full_limit, most) {
+    surplus <- function(x) with(signal(d, d$effect, x), distance * full_limit * x - se_factor)
     # No population has this effect between `near` and `far`.
     near <- far <- 1
     if (d$bound == "sharp" && !d$binary) {
@@ -305,6 +347,53 @@ latepower <- local({
     least <- first_crossing(surplus, seq(1e-200 * d$binary, min(near, most), length.out = 9))
     if (least < Inf) return(least)
     first_crossing(surplus, unique(seq(min(far, most), most, length.out = 257)))
+  }
+
+  # Warnings
+
+  # Each number that a rule may name
+  measures <- function(d) {
+    any_strata <- sharp_bound(modifyList(d, list(noncompliance = "two-sided", always_takers = NA)))
+    d$late <- d$effect
+    d$largest_uptake_sd <- any_strata$ceiling(d$compliance)
+    d$least_relative_factor <- d$unit$floor(d$compliance)
+    d$other_members <- designs_other_members(d$cluster_size, d$cluster_size_cv, d$attrition)
+    if (!d$clustered) d$icc <- 0
+    d$outcome_sd <- outcome_sd(d, d$effect, d$compliance)
+    if (d$binary && d$bound == "paper") {
+      plain <- paper_bound(modifyList(d, list(r2_dw = 0, r2_yw = 0)))
+      d$paper_factor <- plain$se_factor(abs(d$effect) / d$outcome_sd, d$compliance)
+      d$sharp_factor <- sharp_binary_factor(d, d$effect, d$compliance)
+    }
+    d
+  }
+
+  # Return the message of each rule that applies, named by the rule's id.
+  judge <- function(d, rules, has_answer = TRUE) {
+    features <- modifyList(d, list(null = d$null != 0, attrition = d$attrition > 0))
+    messages <- structure(character(0), names = character(0))
+    for (id in names(rules)) {
+      rule <- rules[[id]]
+      parameters <- names(formals(rule$judge))
+      if (!all(vapply(names(rule$designs), function(x) features[[x]] == rule$designs[[x]], NA))) next
+      if (length(parameters) > 0 && !has_answer) next
+      verdict <- do.call(rule$judge, if (length(parameters) > 0) measures(d)[parameters] else list())
+      figure <- sprintf(rule$figure_format, verdict[[2]])
+      if (verdict[[1]]) messages[[id]] <- sub("{figure}", figure, rule$message, fixed = TRUE)
+    }
+    messages
+  }
+
+  all_warnings <- function(d) {
+    d$power <- solve_power(d)
+    judge(d, warning_rules)
+  }
+
+  one_design <- function(given) {
+    demand(all(lengths(given) <= 1), "warnings takes one value for each argument")
+    designs <- for_each_design(given, identity)
+    demand(length(designs) == 1, "warnings takes one value for each argument")
+    designs[[1]]
   }
 
   # FUNCTIONS

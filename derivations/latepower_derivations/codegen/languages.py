@@ -21,6 +21,9 @@ class _Code(Printer):
         "Greatest": "maximum",
         "CappedRatio": "capped_ratio",
         "FTestPower": "f_test_power",
+        "IfNegative": "if_negative",
+        "StudentCritical": "t_critical",
+        "StudentTail": "t_tail",
     }
 
     def symbol(self, symbol: Symbol) -> str:
@@ -78,13 +81,17 @@ class Python(_Code):
             returns, result = "dict[str, Real]", f"{{\n{items}    }}"
         else:
             returns, result = "tuple[Real, Real]", ", ".join(map(self, value))
-        parameters = ["ops: Operations", *(f"{self(x)}: Real" for x in function.parameters)]
-        header = f"def {function.name}({', '.join(parameters)}) -> {returns}:"
-        if len(header) > 100:
-            listed = "".join(f"    {parameter},\n" for parameter in parameters)
-            header = f"def {function.name}(\n{listed}) -> {returns}:"
+        header = self.header(function.name, function.parameters, returns)
         body = [f"{self(name)} = {self._wrapped(x)}" for name, x in function.formula.steps]
         return "\n    ".join([header, f'"""{function.summary}"""', *body, f"return {result}"])
+
+    def header(self, name: str, symbols: Sequence[Symbol], returns: str) -> str:
+        parameters = ["ops: Operations", *(f"{self(x)}: Real" for x in symbols)]
+        header = f"def {name}({', '.join(parameters)}) -> {returns}:"
+        if len(header) <= 100:
+            return header
+        listed = "".join(f"    {parameter},\n" for parameter in parameters)
+        return f"def {name}(\n{listed}) -> {returns}:"
 
     def _wrapped(self, value: Expr) -> str:
         """A long sum, one term to a line."""

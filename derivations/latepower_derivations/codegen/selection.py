@@ -3,10 +3,10 @@
 from itertools import product
 from typing import NamedTuple
 
-from latepower_derivations.theorems.targets import POWER
-from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.keywords import BOUNDS
 from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.significance import TAILS
+from latepower_spec.variant import Variant
 
 Key = tuple[str | bool, ...]
 
@@ -21,22 +21,24 @@ class Selection(NamedTuple):
 
 
 def _bound(variant: Variant) -> tuple[str | None, ...]:
+    theorem = variant.theorem.replace("-", "_")
     if variant.bound == "sharp":
-        family = variant.family.replace("-", "_")
-        return f"sharp.noise_{family}", f"sharp.mdes_{family}", None
-    return tuple(f"paper.{x}_{variant.kind}" for x in ("noise", "mdes", "compliance"))
+        return f"sharp.se_factor_{theorem}", f"sharp.mdes_{theorem}", None
+    return tuple(f"paper.{x}_{theorem}" for x in _ANSWERS)
 
 
+_ANSWERS = ("se_factor", "mdes", "compliance")
+_TEST = ("critical", "power", "t_critical", "t_power")
 _FLAGS = (False, True)
 SELECTIONS = (
     Selection(
         "formulas",
         "bound, ordered means, covariates",
-        ("noise", "mdes", "compliance"),
+        _ANSWERS,
         {
             (bound, ordered, covariates): _bound(variant)
             for bound, ordered, covariates in product(BOUNDS, _FLAGS, _FLAGS)
-            if (variant := Variant(bound, ordered, covariates=covariates)).exists
+            if (variant := Variant(bound, ordered, covariates=covariates)).is_proved
         },
     ),
     Selection(
@@ -54,8 +56,11 @@ SELECTIONS = (
     Selection(
         "tests",
         "alternative",
-        ("critical", "power"),
-        {(x.replace("_", "-"),): (f"targets.critical_{x}", f"targets.power_{x}") for x in POWER},
+        _TEST,
+        {
+            (sides,): tuple(f"significance.{x}_{sides.replace('-', '_')}" for x in _TEST)
+            for sides in TAILS
+        },
     ),
 )
 
@@ -64,17 +69,17 @@ def in_python() -> str:
     parts = [
         '"""Which formula serves which design."""\n\n'
         "from collections.abc import Callable\nfrom typing import NamedTuple\n\n"
-        "from latepower._generated import paper, sharp, targets\n"
+        "from latepower._generated import paper, sharp, significance\n"
         "from latepower._numerics.operations import Real"
     ]
     for name, keys, columns, rows in SELECTIONS:
         kind = name.title()
-        optional = [None in column for column in zip(*rows.values(), strict=True)]
-        fields = zip(columns, optional, strict=True)
-        parts.append(
-            f"class {kind}(NamedTuple):"
-            + "".join(f"\n    {x}: Callable[..., Real]{' | None' * none}" for x, none in fields)
-        )
+        record = [f"class {kind}(NamedTuple):"]
+        for column, functions in zip(columns, zip(*rows.values(), strict=True), strict=True):
+            returns = "tuple[Real, Real]" if column == "always_takers" else "Real"
+            optional = " | None" if None in functions else ""
+            record.append(f"    {column}: Callable[..., {returns}]{optional}")
+        parts.append("\n".join(record))
         lines = (f"    {key}: {kind}({', '.join(map(str, row))})," for key, row in rows.items())
         declared = f"{name.upper()}: dict[tuple[str | bool, ...], {kind}]"
         parts.append("\n".join([f"# By {keys}", f"{declared} = {{", *lines, "}"]))

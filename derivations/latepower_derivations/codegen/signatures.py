@@ -2,10 +2,19 @@
 
 import json
 import re
-from textwrap import fill
+from textwrap import fill, indent
 
 from latepower_spec import keywords
-from latepower_spec.keywords import KEYWORDS, UNKNOWN, Domain, Keyword, Question, Refusal, Value
+from latepower_spec.keywords import (
+    KEYWORDS,
+    SOLVES_FOR,
+    UNKNOWN,
+    Domain,
+    Keyword,
+    Question,
+    Refusal,
+    Value,
+)
 
 _SAME = "The other arguments are those of :func:`power`."
 # Each question's public function, and its documentation
@@ -36,7 +45,7 @@ PUBLIC: dict[Question, tuple[str, str, str]] = {
 
 def _type(keyword: Keyword, number: str = "float") -> str:
     if keyword.is_number:
-        return number + " | None" * (keyword.default is None)
+        return f"{number} | None" if keyword.default is None else number
     return "bool" if isinstance(keyword.default, bool) else _alias(keyword)
 
 
@@ -82,35 +91,47 @@ def design() -> str:
     return "\n".join(lines) + "\n"
 
 
+_PUBLIC_HEAD = '''"""The four planning functions, with their keywords spelt out for editors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, overload
+
+from latepower._generated.design import {aliases}
+from latepower._planning.answer import answer
+from latepower_spec.keywords import UNKNOWN
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray'''
+_ARRAY = "NDArray[np.float64]"
+
+
 def public() -> str:
-    parts = [
-        '"""The four planning functions, with their keywords spelt out for editors."""\n\n'
-        "from __future__ import annotations\n\nfrom typing import TYPE_CHECKING\n\n"
-        f"from latepower._generated.design import {', '.join(sorted(map(_alias, _worded())))}\n"
-        "from latepower._numerics.operations import Real\n"
-        "from latepower._planning.answer import answer\n"
-        "from latepower_spec.keywords import UNKNOWN\n\n"
-        "if TYPE_CHECKING:\n    from numpy.typing import ArrayLike"
-    ]
+    parts = [_PUBLIC_HEAD.format(aliases=", ".join(sorted(map(_alias, _worded()))))]
     for question, (name, summary, more) in PUBLIC.items():
         taken = keywords.taken_by(question)
-        listed = (f":param {x.name}: {keywords.described(x, in_full=True)}" for x in taken)
+        for_floats = _signature(name, taken, "float", "float")
+        for_arrays = _signature(name, taken, "ArrayLike", _ARRAY)
+        parts += [f"@overload\n{for_floats} ...", f"@overload\n{for_arrays} ..."]
+
+        lines = [_signature(name, taken, "ArrayLike", f"float | {_ARRAY}")]
+        lines += [f'    """{summary}', "", _wrapped(more)]
+        if question == "power":
+            listed = (f":param {x.name}: {keywords.described(x, in_full=True)}" for x in taken)
+            lines += ["", *(_wrapped(line, 4) for line in listed)]
         given = ", ".join(x.name if x in taken else _python(x.default) for x in KEYWORDS.values())
-        lines = [
-            f"def {name}(\n    *,",
-            *(
-                f"    {x.name}: {_type(x, 'ArrayLike')}"
-                + f" = {_python(x.default)}" * (x.default is not UNKNOWN)
-                + ","
-                for x in taken
-            ),
-            f') -> Real:\n    """{summary}\n\n{_wrapped(more)}',
-            *(["", *(_wrapped(x, 4) for x in listed)] if question == "power" else []),
-            '    """',
-            _wrapped(f'return answer("{question}", ({given}))', 4),
-        ]
+        lines += ['    """', _wrapped(f'return answer("{question}", ({given}))', 4)]
         parts.append("\n".join(lines))
     return "\n\n\n".join(parts) + "\n"
+
+
+def _signature(name: str, taken: list[Keyword], number: str, returns: str) -> str:
+    lines = [f"def {name}(", "    *,"]
+    for keyword in taken:
+        default = "" if keyword.default is UNKNOWN else f" = {_python(keyword.default)}"
+        lines.append(f"    {keyword.name}: {_type(keyword, number)}{default},")
+    return "\n".join([*lines, f") -> {returns}:"])
 
 
 def _wrapped(text: str, hang: int = 0) -> str:
@@ -123,9 +144,9 @@ def _wrapped(text: str, hang: int = 0) -> str:
     )
 
 
-def _r(value: object) -> str:
+def r_value(value: object) -> str:
     if isinstance(value, tuple):
-        return f"c({', '.join(map(_r, value))})"
+        return f"c({', '.join(map(r_value, value))})"
     if isinstance(value, bool) or value is None:
         return {True: "TRUE", False: "FALSE", None: "NULL"}[value]
     if isinstance(value, str):
@@ -138,41 +159,45 @@ def _r_keyword(keyword: Keyword) -> str:
     fields: dict[str, object] = {"default": keyword.default, "within": keyword.within}
     fields |= {"needs": keyword.needs} if keyword.needs else {}
     fields |= allowed._asdict() if isinstance(allowed, Domain) else {"choices": allowed}
-    return f"{keyword.name} = list({', '.join(f'{x} = {_r(y)}' for x, y in fields.items())})"
+    return f"{keyword.name} = list({', '.join(f'{x} = {r_value(y)}' for x, y in fields.items())})"
 
 
 def _r_refusal(refusal: Refusal) -> str:
     fields = (
-        f"list({', '.join(map(_r, x))})" if name == "when" else _r(x)
+        f"list({', '.join(map(r_value, x))})" if name == "when" else r_value(x)
         for name, x in refusal._asdict().items()
     )
     return f"list({', '.join(map(' = '.join, zip(refusal._fields, fields, strict=True)))})"
 
 
-def _r_list(items: list[str]) -> str:
-    return "list(\n" + ",\n".join(f"  {item}" for item in items) + "\n)"
+def r_list(items: list[str]) -> str:
+    return "list(\n" + ",\n".join(indent(item, "  ") for item in items) + "\n)"
 
 
 def r_declarations() -> str:
     return "\n\n".join(
         [
-            f"keywords <- {_r_list([_r_keyword(x) for x in KEYWORDS.values()])}",
-            f"refusals <- {_r_list([_r_refusal(x) for x in keywords.REFUSALS])}",
-            f"unsafe <- {_r_refusal(keywords.UNSAFE)}",
+            f"keywords <- {r_list([_r_keyword(x) for x in KEYWORDS.values()])}",
+            f"refusals <- {r_list([_r_refusal(x) for x in keywords.REFUSALS])}",
         ]
     )
 
 
 def r_functions() -> str:
-    found = []
+    functions = []
     for question, (name, *_) in PUBLIC.items():
-        formals = ", ".join(
-            x.name + f"={_r(x.default)}" * (x.default is not UNKNOWN)
-            for x in keywords.taken_by(question)
-        )
-        head = fill(
-            f"{name}=function({formals})", 92, subsequent_indent=" " * 6, break_on_hyphens=False
-        )
-        body = f"answer(solve_{question}, as.list(environment()))"
-        found.append(f"{head.replace('=', ' = ')}\n    {body}")
-    return _r_list(found)
+        unknown = r_value(SOLVES_FOR[question])
+        functions.append(_r_function(name, question, f"answer({unknown}, solve_{question}, given)"))
+    return r_list([*functions, _r_function("warnings", "power", "all_warnings(one_design(given))")])
+
+
+def _r_function(name: str, question: Question, call: str) -> str:
+    formals = ", ".join(
+        keyword.name if keyword.default is UNKNOWN else f"{keyword.name}={r_value(keyword.default)}"
+        for keyword in keywords.taken_by(question)
+    )
+    # The spaces around each = come after wrapping, so that no line breaks there.
+    head = fill(
+        f"{name}=function({formals}) {{", 80, subsequent_indent="    ", break_on_hyphens=False
+    )
+    return f"{head.replace('=', ' = ')}\n  given <- as.list(environment())\n  {call}\n}}"

@@ -7,6 +7,10 @@
 # `power`, `mdes`, `sample_size` and `min_compliance` take the arguments of the Python functions.
 # Each may be a vector, and is recycled; a choice may be a factor. NA is refused. A target that
 # nothing reaches gives Inf.
+#
+# Those four warn only where the bound itself is known to be unsafe; the condition has the rule's
+# `id`. `warnings` takes one complete design, with its `n`, and returns every reason to distrust
+# its power, as messages named by id.
 
 latepower <- local({
   op_normal_cdf <- pnorm
@@ -21,29 +25,82 @@ latepower <- local({
   op_capped_ratio <- function(x, y, cap) min(cap, op_divide(x, y))
   op_finite_if <- function(condition, value) if (isTRUE(condition)) value else Inf
 
-  # Where power at no effect is alpha.
-  targets_critical_two_sided <- function(alpha) {
+  op_if_negative <- function(value, yes, no) if (value < 0) yes else no
+  op_is_below <- function(smaller, larger) isTRUE(smaller * slack < larger)
+  op_t_critical <- function(tail, df) qt(tail, df, lower.tail = FALSE)
+
+  op_t_tail <- function(critical, df, noncentrality) {
+    if (critical < 0) return(1 - op_t_tail(-critical, df, -noncentrality))
+    # Beyond a noncentrality of 37.62 on either side, pt only approximates.
+    if (abs(noncentrality) < 37) return(suppressWarnings(pt(critical, df, noncentrality, lower.tail = FALSE)))
+    if (noncentrality < 0) return(0)
+    passes <- function(x) dnorm(x) * pchisq(df * ((x + noncentrality) / critical)^2, df)
+    integrate(passes, -9, 9, rel.tol = 1e-12)$value
+  }
+
+  # The value at which a normal test has level alpha.
+  significance_critical_two_sided <- function(alpha) {
     -op_normal_quantile(alpha / 2)
   }
 
-  # Power of a normal test. From the model.
-  targets_power_two_sided <- function(noncentrality, critical_value) {
+  # The power of a normal test. From the model.
+  significance_power_two_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value) + op_normal_cdf(-noncentrality - critical_value)
   }
 
-  # Where power at no effect is alpha.
-  targets_critical_one_sided <- function(alpha) {
+  # The value at which a t test has level alpha. From the model.
+  significance_t_critical_two_sided <- function(alpha, degrees_of_freedom) {
+    op_t_critical(alpha / 2, degrees_of_freedom)
+  }
+
+  # The power of a t test. From the model.
+  significance_t_power_two_sided <- function(noncentrality, critical_value, degrees_of_freedom) {
+    op_t_tail(critical_value, degrees_of_freedom, -noncentrality) + op_t_tail(critical_value, degrees_of_freedom, noncentrality)
+  }
+
+  # The value at which a normal test has level alpha.
+  significance_critical_one_sided <- function(alpha) {
     -op_normal_quantile(alpha)
   }
 
-  # Power of a normal test. From the model.
-  targets_power_one_sided <- function(noncentrality, critical_value) {
+  # The power of a normal test. From the model.
+  significance_power_one_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value)
   }
 
-  # The noncentrality to reach.
-  targets_multiplier <- function(critical_value, power) {
+  # The value at which a t test has level alpha. From the model.
+  significance_t_critical_one_sided <- function(alpha, degrees_of_freedom) {
+    op_t_critical(alpha, degrees_of_freedom)
+  }
+
+  # The power of a t test. From the model.
+  significance_t_power_one_sided <- function(noncentrality, critical_value, degrees_of_freedom) {
+    op_t_tail(critical_value, degrees_of_freedom, noncentrality)
+  }
+
+  # The part of a t test's power that lies on the side of the effect. From the model.
+  significance_t_near_tail <- function(noncentrality, critical_value, degrees_of_freedom) {
+    op_t_tail(critical_value, degrees_of_freedom, noncentrality)
+  }
+
+  # The noncentrality at which a normal test reaches the target power.
+  significance_multiplier <- function(critical_value, power) {
     critical_value + op_normal_quantile(power)
+  }
+
+  # The t test's degrees of freedom. From the model.
+  significance_degrees_of_freedom <- function(units, covariate_count) {
+    units - 2 - covariate_count
+  }
+
+  # The fewest units for any test. From the model.
+  significance_fewest_units <- function(p_z) {
+    op_divide(1, op_minimum(p_z, 1 - p_z))
+  }
+
+  # The fewest for a t test. From the model.
+  significance_fewest_units_for_t <- function(p_z, covariate_count) {
+    op_maximum(op_divide(1, op_minimum(p_z, 1 - p_z)), 3 + covariate_count)
   }
 
   # The bound on tau / sqrt(V). From the theorem required-n.
@@ -53,14 +110,14 @@ latepower <- local({
     compliance * information * signal
   }
 
-  # The N that reaches it. From the theorem required-n.
+  # The N that reaches the multiplier. From the theorem required-n.
   targets_sample_size <- function(effect_size, se_factor, compliance, p_z, multiplier) {
     signal <- op_divide(effect_size, se_factor)
     op_divide(op_square(multiplier), op_square(compliance) * op_square(signal) * p_z * (1 - p_z))
   }
 
-  # The most that f / kappa may be. From the theorem required-n.
-  targets_allowance <- function(compliance, p_z, n, multiplier) {
+  # The largest f / kappa that reaches it. From the theorem required-n.
+  targets_largest_relative_factor <- function(compliance, p_z, n, multiplier) {
     information <- op_sqrt(p_z * (1 - p_z) * n)
     op_divide(compliance * information, multiplier)
   }
@@ -75,8 +132,8 @@ latepower <- local({
     1 / 2
   }
 
-  # The noise f. From the theorem adjusted-conservative-equal.
-  paper_noise_conservative <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem adjusted-conservative-equal.
+  paper_se_factor_conservative <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     outcome_left + effect_size * uptake_ceiling * uptake_left
@@ -103,8 +160,8 @@ latepower <- local({
     op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The noise f. From the theorem adjusted-ordered-equal.
-  paper_noise_ordered <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem adjusted-ordered-equal.
+  paper_se_factor_ordered <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     op_hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
@@ -132,8 +189,8 @@ latepower <- local({
     op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The noise f. From the theorem adjusted-optimistic-equal.
-  paper_noise_optimistic <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem adjusted-optimistic-equal.
+  paper_se_factor_optimistic <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     op_absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
@@ -161,13 +218,13 @@ latepower <- local({
   }
 
   # The limit of f / kappa. From the theorem mdes-conservative.
-  paper_noise_floor <- function(uptake_ceiling, r2_dw) {
+  paper_least_relative_factor <- function(uptake_ceiling, r2_dw) {
     uptake_left <- op_sqrt(1 - r2_dw)
     uptake_ceiling * uptake_left
   }
 
   # The least compliance, where f does not depend on it. From the theorem compliance-fixed.
-  paper_compliance_at_fixed_noise <- function(effect_size, se_factor, largest_at_full_compliance) {
+  paper_compliance_at_fixed_factor <- function(effect_size, se_factor, largest_at_full_compliance) {
     relative_factor <- op_divide(se_factor, effect_size)
     op_finite_if((relative_factor <= largest_at_full_compliance), op_divide(relative_factor, largest_at_full_compliance))
   }
@@ -201,8 +258,8 @@ latepower <- local({
     compliance * (1 - compliance) * p_z * (1 - p_z)
   }
 
-  # The noise f. From the theorem sharp.
-  sharp_noise_sharp <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem sharp.
+  sharp_se_factor_sharp <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     smaller_arm <- op_minimum(p_z, 1 - p_z)
@@ -227,8 +284,8 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
-  # The noise f. From the theorem sharp-ordered.
-  sharp_noise_sharp_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem sharp-ordered.
+  sharp_se_factor_sharp_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     smaller_arm <- op_minimum(p_z, 1 - p_z)
@@ -251,8 +308,8 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
-  # The noise f. From the theorem sharp-covariates.
-  sharp_noise_sharp_covariates <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem sharp-covariates.
+  sharp_se_factor_sharp_covariates <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
@@ -270,8 +327,8 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1 - r2_yw, op_square(margin) + within)))
   }
 
-  # The noise f. From the theorem sharp-covariates-ordered.
-  sharp_noise_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
+  # The standard-error factor f. From the theorem sharp-covariates-ordered.
+  sharp_se_factor_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
     remaining_sd <- op_sqrt(1 - r2_yw - op_square(effect_sd))
@@ -296,7 +353,7 @@ latepower <- local({
   }
 
   # The least f / kappa. From the theorem sharp-covariates.
-  sharp_noise_floor <- function(between, within, r2_dw) {
+  sharp_least_relative_factor <- function(between, within, r2_dw) {
     op_sqrt(between * (1 - r2_dw) - r2_dw * within)
   }
 
@@ -310,8 +367,8 @@ latepower <- local({
     op_divide(between, between + within)
   }
 
-  # The noise f. From the theorem clusters-unequal.
-  designs_noise_clustered <- function(unit_se_factor, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_ratio_inverse) {
+  # The standard-error factor f. From the theorem clusters-unequal.
+  designs_se_factor_clustered <- function(unit_se_factor, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_ratio_inverse) {
     other_members <- (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
     root_icc <- op_sqrt(icc)
     between_left <- op_sqrt(1 - r2_between)
@@ -322,8 +379,8 @@ latepower <- local({
     op_sqrt(op_square(unit_se_factor) + other_members * op_square(pair_factor) * (1 + excess_ratio))
   }
 
-  # A subject's cluster mates. From the theorem clusters-unequal.
-  designs_mates <- function(cluster_size, cluster_size_cv, attrition) {
+  # The other members of a subject's cluster. From the theorem clusters-unequal.
+  designs_other_members <- function(cluster_size, cluster_size_cv, attrition) {
     (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
   }
 
@@ -335,6 +392,21 @@ latepower <- local({
   # The subjects who remain. From the model.
   designs_remaining <- function(n, attrition) {
     (1 - attrition) * n
+  }
+
+  # The number of clusters. From the model.
+  designs_cluster_count <- function(n, cluster_size) {
+    op_divide(n, cluster_size)
+  }
+
+  # The effect's distance from the null, in standard deviations. From the model.
+  designs_distance <- function(late, null, outcome_sd) {
+    op_divide(op_absolute(late - null), outcome_sd)
+  }
+
+  # A binary outcome's variance in control and in the treated arm. From the model.
+  designs_arm_variances <- function(control_rate, late, compliance) {
+    list(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance))
   }
 
   # E[Var(Y | Z)]. From the model.
@@ -372,16 +444,16 @@ latepower <- local({
 
   # By bound, ordered means, covariates
   formulas <- list(
-    "paper FALSE FALSE" = list(noise = paper_noise_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
-    "paper FALSE TRUE" = list(noise = paper_noise_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
-    "paper TRUE FALSE" = list(noise = paper_noise_ordered, mdes = paper_mdes_ordered, compliance = paper_compliance_ordered),
-    "paper TRUE TRUE" = list(noise = paper_noise_ordered, mdes = paper_mdes_ordered, compliance = paper_compliance_ordered),
-    "optimistic FALSE FALSE" = list(noise = paper_noise_optimistic, mdes = paper_mdes_optimistic, compliance = paper_compliance_optimistic),
-    "optimistic FALSE TRUE" = list(noise = paper_noise_optimistic, mdes = paper_mdes_optimistic, compliance = paper_compliance_optimistic),
-    "sharp FALSE FALSE" = list(noise = sharp_noise_sharp, mdes = sharp_mdes_sharp),
-    "sharp FALSE TRUE" = list(noise = sharp_noise_sharp_covariates, mdes = sharp_mdes_sharp_covariates),
-    "sharp TRUE FALSE" = list(noise = sharp_noise_sharp_ordered, mdes = sharp_mdes_sharp_ordered),
-    "sharp TRUE TRUE" = list(noise = sharp_noise_sharp_covariates_ordered, mdes = sharp_mdes_sharp_covariates_ordered)
+    "paper FALSE FALSE" = list(se_factor = paper_se_factor_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
+    "paper FALSE TRUE" = list(se_factor = paper_se_factor_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
+    "paper TRUE FALSE" = list(se_factor = paper_se_factor_ordered, mdes = paper_mdes_ordered, compliance = paper_compliance_ordered),
+    "paper TRUE TRUE" = list(se_factor = paper_se_factor_ordered, mdes = paper_mdes_ordered, compliance = paper_compliance_ordered),
+    "optimistic FALSE FALSE" = list(se_factor = paper_se_factor_optimistic, mdes = paper_mdes_optimistic, compliance = paper_compliance_optimistic),
+    "optimistic FALSE TRUE" = list(se_factor = paper_se_factor_optimistic, mdes = paper_mdes_optimistic, compliance = paper_compliance_optimistic),
+    "sharp FALSE FALSE" = list(se_factor = sharp_se_factor_sharp, mdes = sharp_mdes_sharp),
+    "sharp FALSE TRUE" = list(se_factor = sharp_se_factor_sharp_covariates, mdes = sharp_mdes_sharp_covariates),
+    "sharp TRUE FALSE" = list(se_factor = sharp_se_factor_sharp_ordered, mdes = sharp_mdes_sharp_ordered),
+    "sharp TRUE TRUE" = list(se_factor = sharp_se_factor_sharp_covariates_ordered, mdes = sharp_mdes_sharp_covariates_ordered)
   )
 
   # By equal arms
@@ -399,8 +471,95 @@ latepower <- local({
 
   # By alternative
   tests <- list(
-    "two-sided" = list(critical = targets_critical_two_sided, power = targets_power_two_sided),
-    "one-sided" = list(critical = targets_critical_one_sided, power = targets_power_one_sided)
+    "two-sided" = list(critical = significance_critical_two_sided, power = significance_power_two_sided, t_critical = significance_t_critical_two_sided, t_power = significance_t_power_two_sided),
+    "one-sided" = list(critical = significance_critical_one_sided, power = significance_power_one_sided, t_critical = significance_t_critical_one_sided, t_power = significance_t_power_one_sided)
+  )
+
+  warning_rules <- list(
+    "ordered-means-with-covariates" = list(
+      designs = list(bound = "paper", ordered = TRUE, covariates = TRUE),
+      unsafe = TRUE,
+      message = "Unsafe: with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\".",
+      figure_format = "%.3g",
+      judge = function() list(TRUE, 0)
+    ),
+    "binary-unequal-arms" = list(
+      designs = list(bound = "paper", binary = TRUE, equal = FALSE),
+      unsafe = TRUE,
+      message = "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises too much (claim equal-variances); the safe alternative is bound=\"sharp\", without covariates.",
+      figure_format = "%.3g",
+      judge = function(paper_factor, sharp_factor) list(op_is_below(paper_factor, sharp_factor), 0)
+    ),
+    "noisier-smaller-arm" = list(
+      designs = list(binary = TRUE, clustered = TRUE, equal = FALSE),
+      unsafe = TRUE,
+      message = "Unsafe: these rates make the smaller arm the noisier, and so its clusters too if the arms share an ICC; give bound=\"sharp\" variance_ratio=\"{figure}\".",
+      figure_format = "%.3g",
+      judge = function(compliance, control_rate, late, p_z, variance_ratio) list(op_is_below(variance_ratio, op_if_negative(2 * p_z - 1, op_divide((1 - control_rate - late * compliance) * (control_rate + late * compliance), control_rate * (1 - control_rate)), op_divide(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance)))), 201 * op_if_negative(2 * p_z - 1, op_divide((1 - control_rate - late * compliance) * (control_rate + late * compliance), control_rate * (1 - control_rate)), op_divide(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance))) / 200)
+    ),
+    "few-clusters" = list(
+      designs = list(clustered = TRUE),
+      unsafe = FALSE,
+      message = "An arm has under 10 clusters. Real power can be below the bound, and the test may not keep its level; check it by simulation.",
+      figure_format = "%.3g",
+      judge = function(cluster_size, n, p_z) list(op_is_below(op_divide(n * op_minimum(p_z, 1 - p_z), cluster_size), 10), 0)
+    ),
+    "normal-test" = list(
+      designs = list(clustered = TRUE, student = FALSE),
+      unsafe = FALSE,
+      message = "With under 100 clusters, a normal test promises too much. Leave out distribution.",
+      figure_format = "%.3g",
+      judge = function(cluster_size, n) list(op_is_below(op_divide(n, cluster_size), 100), 0)
+    ),
+    "tiny-n" = list(
+      designs = list(clustered = FALSE),
+      unsafe = FALSE,
+      message = "An arm has under 30 subjects. The bounds are asymptotic, and in so small a sample the test does not keep its level.",
+      figure_format = "%.3g",
+      judge = function(attrition, n, p_z) list(op_is_below((1 - attrition) * n * op_minimum(p_z, 1 - p_z), 30), 0)
+    ),
+    "weak-first-stage" = list(
+      designs = list(),
+      unsafe = FALSE,
+      message = "The first stage is weak: its expected F can be under 40. Real power can be well below the bound; check it by simulation.",
+      figure_format = "%.3g",
+      judge = function(attrition, compliance, largest_uptake_sd, n, other_members, p_z, uptake_icc) list(op_is_below(op_square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n, 40 * op_square(largest_uptake_sd) * (1 + other_members * uptake_icc)), 0)
+    ),
+    "low-power" = list(
+      designs = list(),
+      unsafe = FALSE,
+      message = "Power is under 0.5. There the estimator's skew counts against the test, and real power can be far below the bound.",
+      figure_format = "%.3g",
+      judge = function(power) list(op_is_below(power, 1 / 2), 0)
+    ),
+    "few-noncompliers" = list(
+      designs = list(bound = "sharp"),
+      unsafe = FALSE,
+      message = "An arm expects under 40 noncompliers. If they are outliers, real power can be several points below the sharp bound; check it by simulation.",
+      figure_format = "%.3g",
+      judge = function(attrition, compliance, n, p_z) list(op_is_below(0, (1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z)) & op_is_below((1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z), 40), 0)
+    ),
+    "far-null" = list(
+      designs = list(null = TRUE),
+      unsafe = FALSE,
+      message = "With this null, the estimator's skew can put real power about {figure} points under the bound. Plan for that much more, and check it by simulation.",
+      figure_format = "%.0f",
+      judge = function(icc, late, least_relative_factor, null, other_members, outcome_sd, uptake_icc) list(op_is_below(1 / 20, op_divide(least_relative_factor * (op_absolute(late - null) - 4 * op_maximum(op_if_negative(late - null, -late, late), 0)) * op_sqrt(op_divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd)), op_minimum(op_divide(40 * least_relative_factor * (op_absolute(late - null) - 4 * op_maximum(op_if_negative(late - null, -late, late), 0)) * op_sqrt(op_divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd), 20))
+    ),
+    "few-events" = list(
+      designs = list(binary = TRUE),
+      unsafe = FALSE,
+      message = "An arm expects under 10 events, or non-events. The normal approximation is poor there; check it by simulation.",
+      figure_format = "%.3g",
+      judge = function(attrition, compliance, control_rate, late, n, p_z) list(op_is_below((1 - attrition) * n * op_minimum((1 - p_z) * op_minimum(control_rate, 1 - control_rate), p_z * op_minimum(control_rate + late * compliance, 1 - control_rate - late * compliance)), 10), 0)
+    ),
+    "optimistic-large-effect" = list(
+      designs = list(bound = "optimistic"),
+      unsafe = FALSE,
+      message = "At so large an effect this is no bound (claim approximate-upper-bound).",
+      figure_format = "%.3g",
+      judge = function(late, least_relative_factor, outcome_sd, r2_yw) list(op_is_below(op_sqrt(1 - r2_yw), op_divide(least_relative_factor * op_absolute(late), outcome_sd)), 0)
+    )
   )
 
   keywords <- list(
@@ -458,8 +617,6 @@ latepower <- local({
     list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw, r2_yw or r2_between above 0 together with unequal p_z and a variance_ratio above 1; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c())
   )
 
-  unsafe <- list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("ordered_means")), message = "with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\"", bounds = c("paper"), unless = c())
-
   # From the arguments to one checked design at a time
 
   demand <- function(holds, ...) if (!isTRUE(all(holds))) stop(..., call. = FALSE)
@@ -495,9 +652,10 @@ latepower <- local({
     d$bound %in% rule$bounds && all(vapply(rule$when, uses, NA)) && !uses(rule$unless)
   }
 
-  answer <- function(solve, given) {
+  # Return the result of `each` for every design, after recycling the arguments.
+  for_each_design <- function(given, each) {
     given <- Map(checked, given, names(given))
-    if (any(lengths(given) == 0)) return(numeric(0))
+    if (any(lengths(given) == 0)) return(list())
     rows <- max(lengths(given))
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
@@ -508,26 +666,35 @@ latepower <- local({
       if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
       given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
     }
-    vapply(seq_len(rows), function(row) solve(design(lapply(given, `[[`, row))), 0)
+    lapply(seq_len(rows), function(row) each(design(lapply(given, `[[`, row))))
+  }
+
+  answer <- function(unknown, solve, given) {
+    solve_and_warn <- function(d) {
+      d[[unknown]] <- solve(d)
+      messages <- judge(d, Filter(function(rule) rule$unsafe, warning_rules), is.finite(d[[unknown]]))
+      for (id in names(messages)) {
+        warning(warningCondition(messages[[id]], id = id, class = "latepower_unsafe"))
+      }
+      d[[unknown]]
+    }
+    as.numeric(for_each_design(given, solve_and_warn))
   }
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
+    d$ordered <- d$ordered_means
+    d$equal <- !"p_z" %in% d$uses
+    d$covariates <- any(c("r2_dw", "r2_yw", "r2_between") %in% d$uses)
     d$clustered <- d$cluster_size > 1
     d$binary <- !is.na(d$control_rate)
     d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
     if (d$student) d$uses <- c(d$uses, "t")
     demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
-    if (applies(unsafe, d)) warning(unsafe$message, call. = FALSE)
-    if (d$binary && "p_z" %in% d$uses && (d$bound == "paper" || (d$clustered && d$variance_ratio == 1))) {
-      warning("with a binary outcome and unequal arms, this can promise too much; use bound = ",
-              "\"sharp\", and with clusters a variance_ratio", call. = FALSE)
-    }
-    d$equal <- !"p_z" %in% d$uses
     if (d$equal) d$p_z <- 0.5
     d$test <- tests[[d$alternative]]
-    d$formulas <- formulas[[paste(d$bound, d$ordered_means, d$r2_dw + d$r2_yw + d$r2_between > 0)]]
+    d$formulas <- formulas[[paste(d$bound, d$ordered, d$covariates)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
   }
@@ -548,8 +715,8 @@ latepower <- local({
     ceiling <- ceilings[[paste(d$equal)]]$ceiling
     call <- function(formula) function(x, compliance) formula(x, ceiling(compliance), d$r2_dw, d$r2_yw)
     list(
-      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes), ceiling = ceiling,
-      floor = function(compliance) paper_noise_floor(ceiling(compliance), d$r2_dw),
+      se_factor = call(d$formulas$se_factor), mdes = call(d$formulas$mdes), ceiling = ceiling,
+      floor = function(compliance) paper_least_relative_factor(ceiling(compliance), d$r2_dw),
       largest = function(compliance) Inf
     )
   }
@@ -566,9 +733,9 @@ latepower <- local({
       formula(first, between(x), within(x), d$p_z, 1 / d$variance_ratio, d$r2_dw, d$r2_yw)
     }
     list(
-      noise = call(d$formulas$noise), mdes = call(d$formulas$mdes),
+      se_factor = call(d$formulas$se_factor), mdes = call(d$formulas$mdes),
       ceiling = function(x) designs_ceiling_sharp(between(x), within(x)),
-      floor = function(x) sharp_noise_floor(between(x), within(x), d$r2_dw),
+      floor = function(x) sharp_least_relative_factor(between(x), within(x), d$r2_dw),
       largest = function(x) sharp_largest_effect(within(x), d$r2_yw),
       largest_fit = function(x) sharp_largest_r2_dw(between(x), within(x))
     )
@@ -581,20 +748,30 @@ latepower <- local({
     list(if (falls) 1 - d$control_rate else d$control_rate, max(abs(effect), 1e-300))
   }
 
-  with_pairs <- function(d, noise, k, compliance, icc) {
-    if (!d$clustered) return(noise)
-    designs_noise_clustered(noise, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
+  with_pairs <- function(d, se_factor, k, compliance, icc) {
+    if (!d$clustered) return(se_factor)
+    designs_se_factor_clustered(se_factor, k, d$unit$ceiling(compliance), icc, d$uptake_icc, d$r2_between,
                             d$cluster_size, d$cluster_size_cv, d$attrition, d$p_z, 1 / d$variance_ratio)
   }
 
-  # The effect's distance from the null in standard deviations, and the noise
+  outcome_sd <- function(d, effect, compliance) {
+    if (!d$binary) return(d$outcome_sd)
+    op_sqrt(do.call(designs_binary_variance, c(as_a_rise(d, effect), compliance, d$p_z)))
+  }
+
+  sharp_binary_factor <- function(d, effect, compliance) {
+    given <- c(as_a_rise(d, effect), compliance, d$p_z, always_takers(d, compliance))
+    op_sqrt(do.call(designs_binary_factor, given)) / outcome_sd(d, effect, compliance)
+  }
+
+  # The effect's distance from the null in standard deviations, and the standard-error factor
   signal <- function(d, effect, compliance) {
-    rates <- if (d$binary) c(as_a_rise(d, effect), compliance, d$p_z)
-    sd <- if (d$binary) op_sqrt(do.call(designs_binary_variance, rates)) else d$outcome_sd
-    noise <- if (!d$binary || d$bound != "sharp") d$unit$noise(abs(effect) / sd, compliance)
-             else op_sqrt(do.call(designs_binary_factor, c(rates, always_takers(d, compliance)))) / sd
-    list(distance = abs(effect - d$null) / sd,
-         noise = with_pairs(d, noise, abs(effect) / sd, compliance, d$icc))
+    sd <- outcome_sd(d, effect, compliance)
+    effect_size <- abs(effect) / sd
+    unit_factor <- if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
+                   else d$unit$se_factor(effect_size, compliance)
+    list(distance = designs_distance(effect, d$null, sd),
+         se_factor = with_pairs(d, unit_factor, effect_size, compliance, d$icc))
   }
 
   largest_effect <- function(d, sign, compliance) {
@@ -617,8 +794,7 @@ latepower <- local({
   require_rates <- function(d, compliance) {
     if (!d$binary) return()
     demand(abs(d$null) <= 1, "null must be a difference of rates")
-    variance <- do.call(designs_binary_variance, c(as_a_rise(d, d$effect), compliance, d$p_z))
-    demand(variance > 1e-200, "at these rates the outcome has no variance")
+    demand(outcome_sd(d, d$effect, compliance) > 1e-100, "at these rates the outcome has no variance")
   }
 
   side <- function(d) switch(d$direction, rise = 1, fall = -1, auto = if (d$null > 0) -1 else 1)
@@ -631,32 +807,34 @@ latepower <- local({
   # The test
 
   remaining <- function(d, n) designs_remaining(n, d$attrition)
-  units <- function(d, n) if (d$clustered) n / d$cluster_size else remaining(d, n)
+  units <- function(d, n) if (d$clustered) designs_cluster_count(n, d$cluster_size) else remaining(d, n)
+  degrees_of_freedom <- function(d, n) significance_degrees_of_freedom(units(d, n), d$covariate_count)
+
   fewest_units <- function(d) {
-    max((d$student || d$clustered) / min(d$p_z, 1 - d$p_z), d$student * (d$covariate_count + 3))
+    if (d$student) return(significance_fewest_units_for_t(d$p_z, d$covariate_count))
+    if (d$clustered) significance_fewest_units(d$p_z) else 0
   }
+
   require_a_test <- function(d) {
     demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
   }
 
-  t_tail <- function(d, n, z) {
-    df <- units(d, n) - 2 - d$covariate_count
-    critical <- qt(d$alpha / if (d$alternative == "two-sided") 2 else 1, df, lower.tail = FALSE)
-    # Past this, pt only approximates.
-    if (z < 37 || critical <= 0) return(suppressWarnings(pt(critical, df, z, lower.tail = FALSE)))
-    integrate(function(x) dnorm(x) * pchisq(df * ((x + z) / critical)^2, df), -9, 9, rel.tol = 1e-12)$value
+  # The t test's power on the side of the effect, less the target
+  t_surplus <- function(d, n, noncentrality) {
+    df <- degrees_of_freedom(d, n)
+    significance_t_near_tail(noncentrality, d$test$t_critical(d$alpha, df), df) - d$power
   }
 
   normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
-    max(targets_multiplier(d$test$critical(d$alpha), d$power), 0)
+    max(significance_multiplier(d$test$critical(d$alpha), d$power), 0)
   }
 
-  allowance <- function(d, compliance) {
+  largest_relative_factor <- function(d, compliance) {
     require_a_test(d)
     z <- normal_multiplier(d)
-    if (d$student) z <- first_crossing(function(z) t_tail(d, d$n, z) - d$power, z + c(0, 4^(0:500)))
-    targets_allowance(compliance, d$p_z, remaining(d, d$n), z)
+    if (d$student) z <- first_crossing(function(z) t_surplus(d, d$n, z), z + c(0, 4^(0:500)))
+    targets_largest_relative_factor(compliance, d$p_z, remaining(d, d$n), z)
   }
 
   # The four questions
@@ -675,7 +853,8 @@ latepower <- local({
     require_a_test(d)
     z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
     if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
-    min(t_tail(d, d$n, z) + if (d$alternative == "two-sided") t_tail(d, d$n, -z) else 0, 1)
+    df <- degrees_of_freedom(d, d$n)
+    min(d$test$t_power(z, d$test$t_critical(d$alpha, df), df), 1)
   }
 
   solve_n <- function(d) {
@@ -683,12 +862,12 @@ latepower <- local({
     n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
     n <- max(n, fewest_units(d) / units(d, 1))
     if (!d$student || n == Inf) return(n)
-    surplus <- function(n) t_tail(d, n, do.call(targets_noncentrality, c(given, remaining(d, n)))) - d$power
+    surplus <- function(n) t_surplus(d, n, do.call(targets_noncentrality, c(given, remaining(d, n))))
     first_crossing(surplus, n * 2^(0:500))
   }
 
   solve_mdes <- function(d) {
-    allowed <- allowance(d, d$compliance)
+    allowed <- largest_relative_factor(d, d$compliance)
     require_possible(d, d$null, d$compliance)
     if (has_closed_forms(d)) {
       distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
@@ -696,11 +875,11 @@ latepower <- local({
       most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
       if (!d$binary) {
         slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
-        start <- signal(d, 0, d$compliance)$noise * d$outcome_sd + abs(d$null) * slope
+        start <- signal(d, 0, d$compliance)$se_factor * d$outcome_sd + abs(d$null) * slope
         most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
                           else 2 * abs(d$null) + 4 * d$outcome_sd)
       }
-      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - noise)
+      surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - se_factor)
       distance <- first_crossing(surplus, most * 0:8 / 8)
     }
     if (distance == Inf) Inf else d$null + side(d) * distance
@@ -708,7 +887,7 @@ latepower <- local({
 
   solve_compliance <- function(d) {
     require_the_right_side(d)
-    reach <- allowance(d, 1)
+    full_limit <- largest_relative_factor(d, 1)
     most <- 1 - max(d$always_takers, 0, na.rm = TRUE)
     if (d$binary) {
       most <- min(most, (1 - as_a_rise(d, d$effect)[[1]]) / as_a_rise(d, d$effect)[[2]])
@@ -718,15 +897,16 @@ latepower <- local({
     demand(is.finite(d$effect / d$outcome_sd), "effect / outcome_sd must be finite")
     full <- signal(d, d$effect, most)
     if (full$distance == 0) return(Inf)
-    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, reach, most)
-             else if (d$equal) d$formulas$compliance(full$distance, reach, d$r2_dw, d$r2_yw)
-             else paper_compliance_at_fixed_noise(full$distance, full$noise, reach)
+    least <- if (d$bound == "sharp" || !has_closed_forms(d)) searched(d, full_limit, most)
+             else if (d$equal) d$formulas$compliance(full$distance, full_limit, d$r2_dw, d$r2_yw)
+             else paper_compliance_at_fixed_factor(full$distance, full$se_factor, full_limit)
     require_possible(d, d$effect, min(least, most))
-    if (full$distance * reach * most * reached >= full$noise) min(least, most) else least
+    if (d$binary) require_possible(d, d$null, if (least < Inf) min(least, most) else 1e-200)
+    if (full$distance * full_limit * most * reached >= full$se_factor) min(least, most) else least
   }
 
-  searched <- function(d, reach, most) {
-    surplus <- function(x) with(signal(d, d$effect, x), distance * reach * x - noise)
+  searched <- function(d, full_limit, most) {
+    surplus <- function(x) with(signal(d, d$effect, x), distance * full_limit * x - se_factor)
     # No population has this effect between `near` and `far`.
     near <- far <- 1
     if (d$bound == "sharp" && !d$binary) {
@@ -743,30 +923,98 @@ latepower <- local({
     first_crossing(surplus, unique(seq(min(far, most), most, length.out = 257)))
   }
 
+  # Warnings
+
+  # Each number that a rule may name
+  measures <- function(d) {
+    any_strata <- sharp_bound(modifyList(d, list(noncompliance = "two-sided", always_takers = NA)))
+    d$late <- d$effect
+    d$largest_uptake_sd <- any_strata$ceiling(d$compliance)
+    d$least_relative_factor <- d$unit$floor(d$compliance)
+    d$other_members <- designs_other_members(d$cluster_size, d$cluster_size_cv, d$attrition)
+    if (!d$clustered) d$icc <- 0
+    d$outcome_sd <- outcome_sd(d, d$effect, d$compliance)
+    if (d$binary && d$bound == "paper") {
+      plain <- paper_bound(modifyList(d, list(r2_dw = 0, r2_yw = 0)))
+      d$paper_factor <- plain$se_factor(abs(d$effect) / d$outcome_sd, d$compliance)
+      d$sharp_factor <- sharp_binary_factor(d, d$effect, d$compliance)
+    }
+    d
+  }
+
+  # Return the message of each rule that applies, named by the rule's id.
+  judge <- function(d, rules, has_answer = TRUE) {
+    features <- modifyList(d, list(null = d$null != 0, attrition = d$attrition > 0))
+    messages <- structure(character(0), names = character(0))
+    for (id in names(rules)) {
+      rule <- rules[[id]]
+      parameters <- names(formals(rule$judge))
+      if (!all(vapply(names(rule$designs), function(x) features[[x]] == rule$designs[[x]], NA))) next
+      if (length(parameters) > 0 && !has_answer) next
+      verdict <- do.call(rule$judge, if (length(parameters) > 0) measures(d)[parameters] else list())
+      figure <- sprintf(rule$figure_format, verdict[[2]])
+      if (verdict[[1]]) messages[[id]] <- sub("{figure}", figure, rule$message, fixed = TRUE)
+    }
+    messages
+  }
+
+  all_warnings <- function(d) {
+    d$power <- solve_power(d)
+    judge(d, warning_rules)
+  }
+
+  one_design <- function(given) {
+    demand(all(lengths(given) <= 1), "warnings takes one value for each argument")
+    designs <- for_each_design(given, identity)
+    demand(length(designs) == 1, "warnings takes one value for each argument")
+    designs[[1]]
+  }
+
   list(
     power = function(effect, compliance, n, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
-        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
-        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
-        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
-      answer(solve_power, as.list(environment())),
+        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0,
+        bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
+        cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
+        distribution = "auto", covariate_count = 0, always_takers = NULL,
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+      given <- as.list(environment())
+      answer("power", solve_power, given)
+    },
     mdes = function(compliance, n, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
-        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
-        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
-        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
-      answer(solve_mdes, as.list(environment())),
-    sample_size = function(effect, compliance, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
-        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
-        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
-        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
-      answer(solve_n, as.list(environment())),
+        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0,
+        bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
+        cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
+        distribution = "auto", covariate_count = 0, always_takers = NULL,
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+      given <- as.list(environment())
+      answer("effect", solve_mdes, given)
+    },
+    sample_size = function(effect, compliance, power = 0.8, outcome_sd = 1, p_z = 0.5,
+        alpha = 0.05, alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0,
+        bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
+        cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
+        distribution = "auto", covariate_count = 0, always_takers = NULL,
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+      given <- as.list(environment())
+      answer("n", solve_n, given)
+    },
     min_compliance = function(effect, n, power = 0.8, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
-        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0, bound = "paper",
-        noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1, cluster_size_cv = 0,
-        icc = NULL, uptake_icc = 1, r2_between = 0, distribution = "auto", covariate_count = 0,
-        always_takers = NULL, control_rate = NULL, attrition = 0, null = 0, direction = "auto")
-      answer(solve_compliance, as.list(environment()))
+        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0,
+        bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
+        cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
+        distribution = "auto", covariate_count = 0, always_takers = NULL,
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+      given <- as.list(environment())
+      answer("compliance", solve_compliance, given)
+    },
+    warnings = function(effect, compliance, n, outcome_sd = 1, p_z = 0.5, alpha = 0.05,
+        alternative = "two-sided", ordered_means = FALSE, r2_dw = 0, r2_yw = 0,
+        bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
+        cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
+        distribution = "auto", covariate_count = 0, always_takers = NULL,
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+      given <- as.list(environment())
+      all_warnings(one_design(given))
+    }
   )
 })

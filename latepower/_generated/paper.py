@@ -14,14 +14,14 @@ def ceiling_unequal(ops: Operations, compliance: Real) -> Real:
     return 1 / 2
 
 
-def noise_conservative(
+def se_factor_conservative(
     ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem adjusted-conservative-equal."""
+    """The standard-error factor f. From the theorem adjusted-conservative-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return outcome_left + effect_size * uptake_ceiling * uptake_left
@@ -63,14 +63,14 @@ def compliance_conservative(
     return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
-def noise_ordered(
+def se_factor_ordered(
     ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem adjusted-ordered-equal."""
+    """The standard-error factor f. From the theorem adjusted-ordered-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return ops.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
@@ -113,14 +113,14 @@ def compliance_ordered(
     return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
-def noise_optimistic(
+def se_factor_optimistic(
     ops: Operations,
     effect_size: Real,
     uptake_ceiling: Real,
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem adjusted-optimistic-equal."""
+    """The standard-error factor f. From the theorem adjusted-optimistic-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return ops.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
@@ -162,13 +162,13 @@ def compliance_optimistic(
     return ops.finite_if((discriminant >= 0) & (largest_ceiling >= 0), ops.divide(relative_factor, largest_at_full_compliance))
 
 
-def noise_floor(ops: Operations, uptake_ceiling: Real, r2_dw: Real) -> Real:
+def least_relative_factor(ops: Operations, uptake_ceiling: Real, r2_dw: Real) -> Real:
     """The limit of f / kappa. From the theorem mdes-conservative."""
     uptake_left = ops.sqrt(1 - r2_dw)
     return uptake_ceiling * uptake_left
 
 
-def compliance_at_fixed_noise(
+def compliance_at_fixed_factor(
     ops: Operations,
     effect_size: Real,
     se_factor: Real,

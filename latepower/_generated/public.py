@@ -3,15 +3,77 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, overload
 
 from latepower._generated.design import Alternative, Bound, Direction, Distribution, Noncompliance
-from latepower._numerics.operations import Real
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+
+@overload
+def power(
+    *,
+    effect: float,
+    compliance: float,
+    n: float,
+    outcome_sd: float = 1.0,
+    p_z: float = 0.5,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: float = 0.0,
+    r2_yw: float = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: float = 1.0,
+    cluster_size: float = 1.0,
+    cluster_size_cv: float = 0.0,
+    icc: float | None = None,
+    uptake_icc: float = 1.0,
+    r2_between: float = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: float = 0.0,
+    always_takers: float | None = None,
+    control_rate: float | None = None,
+    attrition: float = 0.0,
+    null: float = 0.0,
+    direction: Direction = "auto",
+) -> float: ...
+
+
+@overload
+def power(
+    *,
+    effect: ArrayLike,
+    compliance: ArrayLike,
+    n: ArrayLike,
+    outcome_sd: ArrayLike = 1.0,
+    p_z: ArrayLike = 0.5,
+    alpha: ArrayLike = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: ArrayLike = 0.0,
+    r2_yw: ArrayLike = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
+) -> NDArray[np.float64]: ...
 
 
 def power(
@@ -41,7 +103,7 @@ def power(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
-) -> Real:
+) -> float | NDArray[np.float64]:
     """The bound on the power of the Wald test.
 
     Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, or a
@@ -90,6 +152,38 @@ def power(
         control_rate, attrition, null, direction))
 
 
+@overload
+def mdes(
+    *,
+    compliance: float,
+    n: float,
+    power: float = 0.8,
+    outcome_sd: float = 1.0,
+    p_z: float = 0.5,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: float = 0.0,
+    r2_yw: float = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: float = 1.0,
+    cluster_size: float = 1.0,
+    cluster_size_cv: float = 0.0,
+    icc: float | None = None,
+    uptake_icc: float = 1.0,
+    r2_between: float = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: float = 0.0,
+    always_takers: float | None = None,
+    control_rate: float | None = None,
+    attrition: float = 0.0,
+    null: float = 0.0,
+    direction: Direction = "auto",
+) -> float: ...
+
+
+@overload
 def mdes(
     *,
     compliance: ArrayLike,
@@ -117,7 +211,37 @@ def mdes(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
-) -> Real:
+) -> NDArray[np.float64]: ...
+
+
+def mdes(
+    *,
+    compliance: ArrayLike,
+    n: ArrayLike,
+    power: ArrayLike = 0.8,
+    outcome_sd: ArrayLike = 1.0,
+    p_z: ArrayLike = 0.5,
+    alpha: ArrayLike = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: ArrayLike = 0.0,
+    r2_yw: ArrayLike = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
+) -> float | NDArray[np.float64]:
     """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
 
     It is inf where no effect does. The other arguments are those of :func:`power`.
@@ -126,6 +250,68 @@ def mdes(
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
         control_rate, attrition, null, direction))
+
+
+@overload
+def sample_size(
+    *,
+    effect: float,
+    compliance: float,
+    power: float = 0.8,
+    outcome_sd: float = 1.0,
+    p_z: float = 0.5,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: float = 0.0,
+    r2_yw: float = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: float = 1.0,
+    cluster_size: float = 1.0,
+    cluster_size_cv: float = 0.0,
+    icc: float | None = None,
+    uptake_icc: float = 1.0,
+    r2_between: float = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: float = 0.0,
+    always_takers: float | None = None,
+    control_rate: float | None = None,
+    attrition: float = 0.0,
+    null: float = 0.0,
+    direction: Direction = "auto",
+) -> float: ...
+
+
+@overload
+def sample_size(
+    *,
+    effect: ArrayLike,
+    compliance: ArrayLike,
+    power: ArrayLike = 0.8,
+    outcome_sd: ArrayLike = 1.0,
+    p_z: ArrayLike = 0.5,
+    alpha: ArrayLike = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: ArrayLike = 0.0,
+    r2_yw: ArrayLike = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
+) -> NDArray[np.float64]: ...
 
 
 def sample_size(
@@ -155,7 +341,7 @@ def sample_size(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
-) -> Real:
+) -> float | NDArray[np.float64]:
     """The real-valued N, for both arms together, at which the bound reaches `power`.
 
     Round it up. It is inf for an effect of 0. The other arguments are those of :func:`power`.
@@ -164,6 +350,68 @@ def sample_size(
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
         control_rate, attrition, null, direction))
+
+
+@overload
+def min_compliance(
+    *,
+    effect: float,
+    n: float,
+    power: float = 0.8,
+    outcome_sd: float = 1.0,
+    p_z: float = 0.5,
+    alpha: float = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: float = 0.0,
+    r2_yw: float = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: float = 1.0,
+    cluster_size: float = 1.0,
+    cluster_size_cv: float = 0.0,
+    icc: float | None = None,
+    uptake_icc: float = 1.0,
+    r2_between: float = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: float = 0.0,
+    always_takers: float | None = None,
+    control_rate: float | None = None,
+    attrition: float = 0.0,
+    null: float = 0.0,
+    direction: Direction = "auto",
+) -> float: ...
+
+
+@overload
+def min_compliance(
+    *,
+    effect: ArrayLike,
+    n: ArrayLike,
+    power: ArrayLike = 0.8,
+    outcome_sd: ArrayLike = 1.0,
+    p_z: ArrayLike = 0.5,
+    alpha: ArrayLike = 0.05,
+    alternative: Alternative = "two-sided",
+    ordered_means: bool = False,
+    r2_dw: ArrayLike = 0.0,
+    r2_yw: ArrayLike = 0.0,
+    bound: Bound = "paper",
+    noncompliance: Noncompliance = "two-sided",
+    variance_ratio: ArrayLike = 1.0,
+    cluster_size: ArrayLike = 1.0,
+    cluster_size_cv: ArrayLike = 0.0,
+    icc: ArrayLike | None = None,
+    uptake_icc: ArrayLike = 1.0,
+    r2_between: ArrayLike = 0.0,
+    distribution: Distribution = "auto",
+    covariate_count: ArrayLike = 0.0,
+    always_takers: ArrayLike | None = None,
+    control_rate: ArrayLike | None = None,
+    attrition: ArrayLike = 0.0,
+    null: ArrayLike = 0.0,
+    direction: Direction = "auto",
+) -> NDArray[np.float64]: ...
 
 
 def min_compliance(
@@ -193,7 +441,7 @@ def min_compliance(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
-) -> Real:
+) -> float | NDArray[np.float64]:
     """The least compliance at which the bound reaches `power`.
 
     It is inf where none does. The other arguments are those of :func:`power`.

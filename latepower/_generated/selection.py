@@ -4,28 +4,28 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from latepower._generated import paper, sharp, targets
+from latepower._generated import paper, sharp, significance
 from latepower._numerics.operations import Real
 
 
 class Formulas(NamedTuple):
-    noise: Callable[..., Real]
+    se_factor: Callable[..., Real]
     mdes: Callable[..., Real]
     compliance: Callable[..., Real] | None
 
 
 # By bound, ordered means, covariates
 FORMULAS: dict[tuple[str | bool, ...], Formulas] = {
-    ('paper', False, False): Formulas(paper.noise_conservative, paper.mdes_conservative, paper.compliance_conservative),
-    ('paper', False, True): Formulas(paper.noise_conservative, paper.mdes_conservative, paper.compliance_conservative),
-    ('paper', True, False): Formulas(paper.noise_ordered, paper.mdes_ordered, paper.compliance_ordered),
-    ('paper', True, True): Formulas(paper.noise_ordered, paper.mdes_ordered, paper.compliance_ordered),
-    ('optimistic', False, False): Formulas(paper.noise_optimistic, paper.mdes_optimistic, paper.compliance_optimistic),
-    ('optimistic', False, True): Formulas(paper.noise_optimistic, paper.mdes_optimistic, paper.compliance_optimistic),
-    ('sharp', False, False): Formulas(sharp.noise_sharp, sharp.mdes_sharp, None),
-    ('sharp', False, True): Formulas(sharp.noise_sharp_covariates, sharp.mdes_sharp_covariates, None),
-    ('sharp', True, False): Formulas(sharp.noise_sharp_ordered, sharp.mdes_sharp_ordered, None),
-    ('sharp', True, True): Formulas(sharp.noise_sharp_covariates_ordered, sharp.mdes_sharp_covariates_ordered, None),
+    ('paper', False, False): Formulas(paper.se_factor_conservative, paper.mdes_conservative, paper.compliance_conservative),
+    ('paper', False, True): Formulas(paper.se_factor_conservative, paper.mdes_conservative, paper.compliance_conservative),
+    ('paper', True, False): Formulas(paper.se_factor_ordered, paper.mdes_ordered, paper.compliance_ordered),
+    ('paper', True, True): Formulas(paper.se_factor_ordered, paper.mdes_ordered, paper.compliance_ordered),
+    ('optimistic', False, False): Formulas(paper.se_factor_optimistic, paper.mdes_optimistic, paper.compliance_optimistic),
+    ('optimistic', False, True): Formulas(paper.se_factor_optimistic, paper.mdes_optimistic, paper.compliance_optimistic),
+    ('sharp', False, False): Formulas(sharp.se_factor_sharp, sharp.mdes_sharp, None),
+    ('sharp', False, True): Formulas(sharp.se_factor_sharp_covariates, sharp.mdes_sharp_covariates, None),
+    ('sharp', True, False): Formulas(sharp.se_factor_sharp_ordered, sharp.mdes_sharp_ordered, None),
+    ('sharp', True, True): Formulas(sharp.se_factor_sharp_covariates_ordered, sharp.mdes_sharp_covariates_ordered, None),
 }
 
 
@@ -41,7 +41,7 @@ CEILINGS: dict[tuple[str | bool, ...], Ceilings] = {
 
 
 class Ranges(NamedTuple):
-    always_takers: Callable[..., Real]
+    always_takers: Callable[..., tuple[Real, Real]]
 
 
 # By noncompliance
@@ -55,10 +55,12 @@ RANGES: dict[tuple[str | bool, ...], Ranges] = {
 class Tests(NamedTuple):
     critical: Callable[..., Real]
     power: Callable[..., Real]
+    t_critical: Callable[..., Real]
+    t_power: Callable[..., Real]
 
 
 # By alternative
 TESTS: dict[tuple[str | bool, ...], Tests] = {
-    ('two-sided',): Tests(targets.critical_two_sided, targets.power_two_sided),
-    ('one-sided',): Tests(targets.critical_one_sided, targets.power_one_sided),
+    ('two-sided',): Tests(significance.critical_two_sided, significance.power_two_sided, significance.t_critical_two_sided, significance.t_power_two_sided),
+    ('one-sided',): Tests(significance.critical_one_sided, significance.power_one_sided, significance.t_critical_one_sided, significance.t_power_one_sided),
 }

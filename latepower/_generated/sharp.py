@@ -39,7 +39,7 @@ def within(ops: Operations, compliance: Real, p_z: Real) -> Real:
     return compliance * (1 - compliance) * p_z * (1 - p_z)
 
 
-def noise_sharp(
+def se_factor_sharp(
     ops: Operations,
     effect_size: Real,
     between: Real,
@@ -49,7 +49,7 @@ def noise_sharp(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem sharp."""
+    """The standard-error factor f. From the theorem sharp."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     smaller_arm = ops.minimum(p_z, 1 - p_z)
@@ -89,7 +89,7 @@ def mdes_sharp(
     return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1, ops.square(remaining_per_effect) + within)))
 
 
-def noise_sharp_ordered(
+def se_factor_sharp_ordered(
     ops: Operations,
     effect_size: Real,
     between: Real,
@@ -99,7 +99,7 @@ def noise_sharp_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem sharp-ordered."""
+    """The standard-error factor f. From the theorem sharp-ordered."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     smaller_arm = ops.minimum(p_z, 1 - p_z)
@@ -131,7 +131,7 @@ def mdes_sharp_ordered(
     return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1, ops.square(remaining_per_effect) + within)))
 
 
-def noise_sharp_covariates(
+def se_factor_sharp_covariates(
     ops: Operations,
     effect_size: Real,
     between: Real,
@@ -141,7 +141,7 @@ def noise_sharp_covariates(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem sharp-covariates."""
+    """The standard-error factor f. From the theorem sharp-covariates."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
@@ -172,7 +172,7 @@ def mdes_sharp_covariates(
     return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1 - r2_yw, ops.square(margin) + within)))
 
 
-def noise_sharp_covariates_ordered(
+def se_factor_sharp_covariates_ordered(
     ops: Operations,
     effect_size: Real,
     between: Real,
@@ -182,7 +182,7 @@ def noise_sharp_covariates_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The noise f. From the theorem sharp-covariates-ordered."""
+    """The standard-error factor f. From the theorem sharp-covariates-ordered."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
@@ -219,7 +219,7 @@ def mdes_sharp_covariates_ordered(
     return ops.finite_if((largest_relative_factor > least_relative_factor), ops.minimum(mdes_opposed, mdes_fitted))
 
 
-def noise_floor(ops: Operations, between: Real, within: Real, r2_dw: Real) -> Real:
+def least_relative_factor(ops: Operations, between: Real, within: Real, r2_dw: Real) -> Real:
     """The least f / kappa. From the theorem sharp-covariates."""
     return ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
 

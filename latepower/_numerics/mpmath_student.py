@@ -4,13 +4,15 @@ import math
 
 import mpmath
 
-from latepower._numerics.operations import FLOATS, Real
+from latepower._numerics.operations import FLOATS
 
 # The series has about the square of the noncentrality in terms.
 _LONGEST_SERIES = 300
 
 
-def tail(context: mpmath.MPContext, critical: Real, df: Real, noncentrality: Real) -> Real:
+def tail(
+    context: mpmath.MPContext, critical: mpmath.mpf, df: mpmath.mpf, noncentrality: mpmath.mpf
+) -> mpmath.mpf:
     """A Poisson mixture of incomplete beta functions, each found from the one two before."""
     critical, half, shift = (context.mpf(x) for x in (critical, df / 2, noncentrality))
     if critical <= 0:
@@ -31,11 +33,11 @@ def tail(context: mpmath.MPContext, critical: Real, df: Real, noncentrality: Rea
     return total / 2
 
 
-def critical(context: mpmath.MPContext, chance: Real, df: Real) -> Real:
+def critical(context: mpmath.MPContext, chance: mpmath.mpf, df: mpmath.mpf) -> mpmath.mpf:
     """By Newton's method on the logarithm of the tail, from the answer in floats."""
     if chance >= 0.5:
         return -critical(context, 1 - chance, df) if chance > 0.5 else context.zero
-    x, df = context.mpf(FLOATS.t_critical(float(chance), float(df))), context.mpf(df)
+    x, df = context.mpf(FLOATS.t_critical(float(chance), min(float(df), 1e300))), context.mpf(df)
     scale = context.sqrt(df) * context.beta(df / 2, 0.5)
     for _ in range(100):
         above = _central(context, x, df)
@@ -46,7 +48,7 @@ def critical(context: mpmath.MPContext, chance: Real, df: Real) -> Real:
     raise ArithmeticError(f"no t quantile was found for {chance}")
 
 
-def _central(context: mpmath.MPContext, critical: Real, df: Real) -> Real:
+def _central(context: mpmath.MPContext, critical: mpmath.mpf, df: mpmath.mpf) -> mpmath.mpf:
     """The upper tail, by whichever hypergeometric series converges fast."""
     square, half = critical**2, context.mpf(df) / 2
     few = square > df
@@ -60,8 +62,10 @@ def _central(context: mpmath.MPContext, critical: Real, df: Real) -> Real:
         return 0.5 - lead * context.hyp2f1(half + 0.5, 1, 1.5, outer, maxterms=10**6)
 
 
-def _by_quadrature(context: mpmath.MPContext, critical: Real, half: Real, shift: Real) -> Real:
-    def missed(x: Real) -> Real:
+def _by_quadrature(
+    context: mpmath.MPContext, critical: mpmath.mpf, half: mpmath.mpf, shift: mpmath.mpf
+) -> mpmath.mpf:
+    def missed(x: mpmath.mpf) -> mpmath.mpf:
         limit = half * ((x + shift) / critical) ** 2
         return context.npdf(x) * context.gammainc(half, limit, regularized=True)
 

@@ -6,49 +6,68 @@ so only rounding can make it so.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from statistics import NormalDist
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
 
-# A float, an array of floats or an mpmath number, to match the operations
-Real: TypeAlias = Any
-_Operation: TypeAlias = Callable[..., Real]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+# A float or an array of floats, to match the operations. An mpmath number stands in for a float.
+# The arrays' types are quoted so that planning starts without NumPy.
+Real: TypeAlias = Union[float, "NDArray[np.float64]"]
+Condition: TypeAlias = Union[bool, "NDArray[np.bool_]"]
+_Unary: TypeAlias = Callable[[Real], Real]
+_Binary: TypeAlias = Callable[[Real, Real], Real]
+_Ternary: TypeAlias = Callable[[Real, Real, Real], Real]
+
 _FIXED_NUMERATOR = 1e4
+# A limit that is met exactly must not be missed for the rounding of its two sides.
+ROUNDING_SLACK = 1 + 1e-12
 
 
 class Operations(NamedTuple):
-    sqrt: _Operation
-    square: _Operation
-    hypot: _Operation
-    absolute: _Operation
-    divide: _Operation
-    minimum: _Operation
-    maximum: _Operation
-    capped_ratio: _Operation
-    normal_cdf: _Operation
-    normal_quantile: _Operation
+    sqrt: _Unary
+    square: _Unary
+    hypot: _Binary
+    absolute: _Unary
+    divide: _Binary
+    minimum: _Binary
+    maximum: _Binary
+    capped_ratio: _Ternary
+    normal_cdf: _Unary
+    normal_quantile: _Unary
     # t_tail(critical, df, noncentrality): the chance that a noncentral t is above the value
-    t_tail: _Operation
+    t_tail: _Ternary
     # t_critical(tail, df): the value that a central t is above with that chance
-    t_critical: _Operation
-    finite_if: _Operation
-    where: _Operation
-    any: _Operation
-    all: _Operation
+    t_critical: _Binary
+    finite_if: Callable[[Condition, Real], Real]
+    where: Callable[[Condition, Real, Real], Real]
+    any: Callable[[Condition], bool]
     # A few roundings, as a share of the number rounded
-    epsilon: Real
+    epsilon: float
+    on_arrays: bool = False
 
-    def f_test_power(self, noncentrality: float, df: float, alpha: float) -> float:
+    def if_negative(self, value: Real, yes: Real, no: Real) -> Real:
+        return self.where(value < 0, yes, no)
+
+    def is_below(self, smaller: Real, larger: Real) -> Condition:
+        """Return True where the first number is below the second by more than rounding."""
+        return smaller * ROUNDING_SLACK < larger
+
+    def f_test_power(self, noncentrality: Real, df: Real, alpha: Real) -> float:
         from scipy import stats
 
         if noncentrality == 0:
-            return alpha
+            return float(alpha)
         # Power is 1 to every digit long before SciPy's series gives out.
-        return float(stats.ncf.sf(stats.f.isf(alpha, 1, df), 1, df, min(noncentrality, 1e9)))
+        capped = min(float(noncentrality), 1e9)
+        return float(stats.ncf.sf(stats.f.isf(alpha, 1, df), 1, df, capped))
 
 
-def _divide(top: Real, bottom: Real) -> Real:
+def _divide(top: float, bottom: float) -> float:
     return top / bottom if bottom else math.inf
 
 
@@ -62,38 +81,49 @@ def _t_tail(critical: Real, df: Real, noncentrality: Real) -> Real:
     series = special.nctdtr(df, -clipped, -critical)
     # `nctdtr` is NaN far out in a tail. `scipy.stats.nct` is not, but takes a second to import.
     series = np.where(np.isnan(series), clipped > critical, series)
-    if np.all(near := np.abs(noncentrality) <= _FIXED_NUMERATOR):
-        return series
+    near = np.abs(noncentrality) <= _FIXED_NUMERATOR
+    if np.all(near):
+        return np.asarray(series, dtype=float)
     with np.errstate(all="ignore"):
         ratio = np.maximum(noncentrality, 0) / np.maximum(critical, 1e-300)
         return np.where(near, series, special.chdtr(df, df * ratio * ratio))
 
 
 def _t_critical(tail: Real, df: Real) -> Real:
+    import numpy as np
     from scipy import special
 
-    return -special.stdtrit(df, tail)
+    return -np.asarray(special.stdtrit(df, tail), dtype=float)
+
+
+def _on_floats(function: Callable[..., float]) -> Callable[..., Real]:
+    """Admit a function of floats alone. `FLOATS` is never given an array."""
+    return function
 
 
 FLOATS = Operations(
-    sqrt=lambda x: 0.0 if x < 0 else math.sqrt(x),
+    sqrt=_on_floats(lambda x: 0.0 if x < 0 else math.sqrt(x)),
     square=lambda x: x * x,
     hypot=math.hypot,
-    absolute=abs,
-    divide=_divide,
+    absolute=_on_floats(abs),
+    divide=_on_floats(_divide),
     minimum=lambda x, y: x if x < y else y,
     maximum=lambda x, y: x if x > y else y,
     capped_ratio=lambda top, bottom, cap: top / bottom if bottom and top < cap * bottom else cap,
     normal_cdf=lambda x: math.erfc(-x * math.sqrt(0.5)) / 2,
-    normal_quantile=NormalDist().inv_cdf,
-    t_tail=lambda *given: float(_t_tail(*given)),
-    t_critical=lambda *given: float(_t_critical(*given)),
+    normal_quantile=_on_floats(NormalDist().inv_cdf),
+    t_tail=lambda critical, df, noncentrality: float(_t_tail(critical, df, noncentrality)),
+    t_critical=lambda tail, df: float(_t_critical(tail, df)),
     finite_if=lambda condition, value: value if condition else math.inf,
     where=lambda condition, yes, no: yes if condition else no,
     any=bool,
-    all=bool,
     epsilon=2.0**-51,
 )
+
+
+def as_floats(results: Mapping[str, Real]) -> dict[str, float]:
+    """Return the named results of a formula that was given floats."""
+    return {name: float(value) for name, value in results.items()}
 
 
 @cache
@@ -109,12 +139,12 @@ def arrays() -> Operations:
         minimum=np.minimum,
         maximum=np.maximum,
         capped_ratio=lambda top, bottom, cap: np.fmin(cap, np.true_divide(top, bottom)),
-        normal_cdf=special.ndtr,
-        normal_quantile=special.ndtri,
+        normal_cdf=lambda x: np.asarray(special.ndtr(x), dtype=float),
+        normal_quantile=lambda x: np.asarray(special.ndtri(x), dtype=float),
         t_tail=_t_tail,
         t_critical=_t_critical,
         finite_if=lambda condition, value: np.where(condition, value, np.inf),
         where=np.where,
-        any=np.any,
-        all=np.all,
+        any=lambda condition: bool(np.any(condition)),
+        on_arrays=True,
     )

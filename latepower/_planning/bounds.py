@@ -1,125 +1,142 @@
-"""The bounds for independent units, each as the generated formulas that its design selects.
+"""The bounds for independent subjects: the paper's, and the sharp ones.
 
-A bound supplies the noise f in  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  the least that
-f / kappa can be, and its solution for kappa.
+Each bound has the form  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  where kappa is the effect in
+standard deviations and f is the standard-error factor. The ratio f / kappa is the relative factor.
 """
 
 from latepower._errors import InputError
-from latepower._generated import designs, paper, sharp
-from latepower._generated.design import Design
-from latepower._numerics.operations import Operations, Real
+from latepower._generated import designs, paper, selection, sharp
+from latepower._numerics.operations import ROUNDING_SLACK, Condition, Real
 from latepower._planning.inputs import first_where
-from latepower._planning.kinds import Kind, kind_of
-
-# A limit that is met exactly must not be refused for the rounding of its two sides.
-FEASIBLE_SLACK = 1 + 1e-12
+from latepower._planning.study import Study
 
 
-class _Bound:
-    def __init__(self, ops: Operations, design: Design, kind: Kind | None = None) -> None:
-        self.ops, self.design, self.kind = ops, design, kind or kind_of(design)
-        self.p_z = 0.5 if self.kind.equal else design.p_z
+def se_factor(study: Study, *, effect_size: Real, compliance: Real) -> Real:
+    """Return the standard-error factor f."""
+    ops, design = study.ops, study.design
+    if study.variant.bound != "sharp":
+        return study.formulas.se_factor(
+            ops,
+            effect_size=effect_size,
+            uptake_ceiling=study.paper_ceiling(ops, compliance),
+            r2_dw=design.r2_dw,
+            r2_yw=design.r2_yw,
+        )
+    between, within = uptake_variances(study, compliance)
+    return study.formulas.se_factor(
+        ops,
+        effect_size=effect_size,
+        between=between,
+        within=within,
+        p_z=study.p_z,
+        variance_ratio_inverse=1 / design.variance_ratio,
+        r2_dw=design.r2_dw,
+        r2_yw=design.r2_yw,
+    )
 
 
-class PaperBound(_Bound):
-    """The published formulas, conservative or optimistic."""
+def least_effect_size(study: Study, largest_relative_factor: Real) -> Real:
+    """Return the least effect size whose relative factor is within the limit, or infinity."""
+    ops, design = study.ops, study.design
+    if study.variant.bound != "sharp":
+        return study.formulas.mdes(
+            ops,
+            largest_relative_factor=largest_relative_factor,
+            uptake_ceiling=study.paper_ceiling(ops, design.compliance),
+            r2_dw=design.r2_dw,
+            r2_yw=design.r2_yw,
+        )
+    between, within = uptake_variances(study, design.compliance)
+    return study.formulas.mdes(
+        ops,
+        largest_relative_factor=largest_relative_factor,
+        between=between,
+        within=within,
+        p_z=study.p_z,
+        variance_ratio_inverse=1 / design.variance_ratio,
+        r2_dw=design.r2_dw,
+        r2_yw=design.r2_yw,
+    )
 
-    def ceiling(self, compliance: Real) -> Real:
-        return self.kind.ceilings.ceiling(self.ops, compliance)
 
-    def noise(self, effect_size: Real, compliance: Real) -> Real:
-        x = self.design
-        return self.kind.formulas.noise(
-            self.ops, effect_size, self.ceiling(compliance), x.r2_dw, x.r2_yw
+def least_relative_factor(study: Study, compliance: Real) -> Real:
+    """Return the limit of f / kappa as the effect grows."""
+    ops, r2_dw = study.ops, study.design.r2_dw
+    if study.variant.bound != "sharp":
+        ceiling = study.paper_ceiling(ops, compliance)
+        return paper.least_relative_factor(ops, uptake_ceiling=ceiling, r2_dw=r2_dw)
+    between, within = uptake_variances(study, compliance)
+    return sharp.least_relative_factor(ops, between=between, within=within, r2_dw=r2_dw)
+
+
+def uptake_ceiling(study: Study, compliance: Real) -> Real:
+    """Return the bound's ceiling on the standard deviation of uptake within arms."""
+    if study.variant.bound != "sharp":
+        return study.paper_ceiling(study.ops, compliance)
+    between, within = uptake_variances(study, compliance)
+    return designs.ceiling_sharp(study.ops, between=between, within=within)
+
+
+# What only the sharp bounds use
+
+
+def always_taker_range(study: Study, compliance: Real) -> tuple[Real, Real]:
+    """Return the least and the greatest share of always-takers that the design allows."""
+    known = study.design.always_takers
+    if known is not None:
+        return known, known
+    return selection.RANGES[study.design.noncompliance,].always_takers(study.ops, compliance)
+
+
+def uptake_variances(study: Study, compliance: Real) -> tuple[Real, Real]:
+    """Return the largest variance of uptake between the strata, and the rest of its variance."""
+    fewest, most = always_taker_range(study, compliance)
+    between = sharp.between(
+        study.ops,
+        compliance=compliance,
+        p_z=study.p_z,
+        fewest_always_takers=fewest,
+        most_always_takers=most,
+    )
+    return between, sharp.within(study.ops, compliance=compliance, p_z=study.p_z)
+
+
+def largest_effect_size(study: Study, compliance: Real) -> Real:
+    """Return the largest effect, in standard deviations, that any population can have."""
+    within = sharp.within(study.ops, compliance=compliance, p_z=study.p_z)
+    return sharp.largest_effect(study.ops, within=within, r2_yw=study.design.r2_yw)
+
+
+def require_possible_effect(study: Study, *, effect_size: Real, compliance: Real) -> None:
+    largest = largest_effect_size(study, compliance)
+    too_large = effect_size > largest * ROUNDING_SLACK
+    if study.ops.any(too_large):
+        sd = study.design.outcome_sd
+        raise impossible(study, "effect", too_large, compliance, effect_size * sd, largest * sd)
+
+
+def require_possible_always_takers(study: Study, compliance: Real) -> None:
+    known = study.design.always_takers
+    if known is None:
+        return
+    allowed = selection.RANGES[study.design.noncompliance,]
+    fewest, most = allowed.always_takers(study.ops, compliance)
+    slack = ROUNDING_SLACK - 1
+    outside = (known < fewest - slack) | (known > most + slack)
+    if study.ops.any(outside):
+        at = first_where(study.ops, outside, known=known, pi=compliance, low=fewest, high=most)
+        raise InputError(
+            f"`always_takers` must be in [{at['low']}, {at['high']}] at `compliance` "
+            f"{at['pi']} with this `noncompliance`; got {at['known']}"
         )
 
-    def floor(self, compliance: Real) -> Real:
-        return paper.noise_floor(self.ops, self.ceiling(compliance), self.design.r2_dw)
 
-    def mdes(self, allowance: Real, compliance: Real) -> Real:
-        x = self.design
-        return self.kind.formulas.mdes(
-            self.ops, allowance, self.ceiling(compliance), x.r2_dw, x.r2_yw
-        )
-
-    def require_possible(self, effect_size: Real, compliance: Real) -> None:
-        """The paper's formulas take any design."""
-
-
-class SharpBound(_Bound):
-    """The best possible bounds."""
-
-    def always_takers(self, compliance: Real) -> tuple[Real, Real]:
-        """The fewest and the most."""
-        if (known := self.design.always_takers) is not None:
-            return known, known
-        fewest, most = self.kind.ranges.always_takers(self.ops, compliance)
-        return fewest, most
-
-    def parts(self, compliance: Real) -> tuple[Real, Real]:
-        """Of uptake's variance: the most that can lie between the strata, and the rest."""
-        ops, p_z = self.ops, self.p_z
-        between = sharp.between(ops, compliance, p_z, *self.always_takers(compliance))
-        return between, sharp.within(ops, compliance, p_z)
-
-    def noise(self, effect_size: Real, compliance: Real) -> Real:
-        return self.kind.formulas.noise(self.ops, effect_size, *self._arguments(compliance))
-
-    def floor(self, compliance: Real) -> Real:
-        return sharp.noise_floor(self.ops, *self.parts(compliance), self.design.r2_dw)
-
-    def mdes(self, allowance: Real, compliance: Real) -> Real:
-        return self.kind.formulas.mdes(self.ops, allowance, *self._arguments(compliance))
-
-    def ceiling(self, compliance: Real) -> Real:
-        return designs.ceiling_sharp(self.ops, *self.parts(compliance))
-
-    def largest_effect(self, compliance: Real) -> Real:
-        within = sharp.within(self.ops, compliance, self.p_z)
-        return sharp.largest_effect(self.ops, within, self.design.r2_yw)
-
-    def require_possible(self, effect_size: Real, compliance: Real) -> None:
-        """That some population has this design."""
-        self.require_always_takers(compliance)
-        ops, x, largest = self.ops, self.design, self.largest_effect(compliance)
-        if ops.any(beyond := effect_size > largest * FEASIBLE_SLACK):
-            sizes = (effect_size * x.outcome_sd, largest * x.outcome_sd)
-            raise self._impossible("effect", beyond, compliance, *sizes)
-        if self.kind.covariates:
-            largest = sharp.largest_r2_dw(ops, *self.parts(compliance))
-            if ops.any(beyond := x.r2_dw > largest * FEASIBLE_SLACK):
-                raise self._impossible("r2_dw", beyond, compliance, x.r2_dw, largest)
-
-    def require_always_takers(self, compliance: Real) -> None:
-        if (known := self.design.always_takers) is None:
-            return
-        fewest, most = self.kind.ranges.always_takers(self.ops, compliance)
-        slack = FEASIBLE_SLACK - 1
-        if self.ops.any(beyond := (known < fewest - slack) | (known > most + slack)):
-            given = {"known": known, "compliance": compliance, "low": fewest, "high": most}
-            at = first_where(self.ops, beyond, given)
-            raise InputError(
-                f"`always_takers` must be in [{at['low']}, {at['high']}] at `compliance` "
-                f"{at['compliance']} with this `noncompliance`; got {at['known']}"
-            )
-
-    def _arguments(self, compliance: Real) -> tuple[Real, ...]:
-        x = self.design
-        return *self.parts(compliance), self.p_z, 1 / x.variance_ratio, x.r2_dw, x.r2_yw
-
-    def _impossible(
-        self, name: str, beyond: Real, compliance: Real, value: Real, largest: Real
-    ) -> InputError:
-        given = {"value": value, "largest": largest, "compliance": compliance, "p_z": self.p_z}
-        at = first_where(self.ops, beyond, given)
-        return InputError(
-            f"no population has an `{name}` of {at['value']} at compliance {at['compliance']} and "
-            f"p_z {at['p_z']}: the largest possible is {at['largest']}"
-        )
-
-
-UnitBound = PaperBound | SharpBound
-
-
-def select_bound(ops: Operations, design: Design, kind: Kind | None = None) -> UnitBound:
-    return (SharpBound if design.bound == "sharp" else PaperBound)(ops, design, kind)
+def impossible(
+    study: Study, keyword: str, where: Condition, compliance: Real, value: Real, largest: Real
+) -> InputError:
+    """Return the error for a value that no population can have."""
+    at = first_where(study.ops, where, value=value, largest=largest, pi=compliance, p_z=study.p_z)
+    return InputError(
+        f"no population has an `{keyword}` of {at['value']} at compliance {at['pi']} and "
+        f"p_z {at['p_z']}: the largest possible is {at['largest']}"
+    )

@@ -1,0 +1,57 @@
+"""A checked design, with the formulas that it selects and the arithmetic to use."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import compress
+from typing import NamedTuple
+
+from latepower._errors import InputError
+from latepower._generated import selection
+from latepower._generated.design import Design, switches
+from latepower._numerics.operations import FLOATS, Operations, Real
+from latepower_spec.keywords import SWITCHES
+from latepower_spec.variant import RefusedDesignError, Variant, select_variant
+
+Switches = tuple[bool, ...]
+
+
+class Study(NamedTuple):
+    """What every step of a calculation is given. One formula serves all of its array elements."""
+
+    ops: Operations
+    design: Design
+    # The design's treated share, or exactly one half if the arms count as equal
+    p_z: Real
+    variant: Variant
+    formulas: selection.Formulas
+    # The paper's ceiling on the standard deviation of uptake, as a function of compliance
+    paper_ceiling: Callable[..., Real]
+
+
+def study_of(design: Design, ops: Operations = FLOATS, flags: Switches | None = None) -> Study:
+    """Select the design's formulas. A design that holds arrays needs its `flags` given."""
+    variant, formulas, ceiling = _select(
+        flags or switches(design), design.bound, design.noncompliance, design.distribution
+    )
+    return Study(ops, design, 0.5 if variant.equal else design.p_z, variant, formulas, ceiling)
+
+
+def variant_for(design: Design) -> Variant:
+    return study_of(design).variant
+
+
+def has_equal_arms(p_z: float) -> bool:
+    return variant_for(Design(p_z=p_z)).equal
+
+
+@cache
+def _select(
+    flags: Switches, bound: str, noncompliance: str, distribution: str
+) -> tuple[Variant, selection.Formulas, Callable[..., Real]]:
+    in_use = set(compress(SWITCHES, flags))
+    try:
+        variant = select_variant(in_use, bound, noncompliance, distribution)
+    except RefusedDesignError as refusal:
+        raise InputError(str(refusal)) from None
+    formulas = selection.FORMULAS[bound, variant.ordered, variant.covariates]
+    return variant, formulas, selection.CEILINGS[variant.equal,].ceiling

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from latepower._errors import InputError
 from latepower._generated.design import Design, switches
-from latepower._numerics.operations import Real
+from latepower._numerics.operations import Condition, Real
 from latepower._planning.inputs import changed, number, unclustered
 from latepower_spec.keywords import KEYWORDS, SWITCHES
 
@@ -43,7 +43,7 @@ def _array(name: str, value: object) -> NDArray[np.float64]:
     return np.array([number(name, x) for x in values.ravel().tolist()]).reshape(values.shape)
 
 
-def by_kind(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
+def by_variant(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
     """Split a design until one formula serves each part. The function gets the part's switches."""
     flags = switches(design)
     # Clusters come first, so that no part without them is taken for a design of its own.
@@ -51,12 +51,14 @@ def by_kind(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]
     for name, flag in named:
         if np.any(flag) and not np.all(flag):
             rest = unclustered(design) if name == "cluster_size" else design
-            result = patched(0.0, flag, design, lambda x: by_kind(x, function))
-            return patched(result, np.logical_not(flag), rest, lambda x: by_kind(x, function))
+            result = patched(0.0, flag, design, lambda x: by_variant(x, function))
+            return patched(result, np.logical_not(flag), rest, lambda x: by_variant(x, function))
     return function(design, tuple(bool(np.any(flag)) for flag in flags))
 
 
-def patched(values: Real, where: Real, design: Design, function: Callable[[Design], Real]) -> Real:
+def patched(
+    values: Real, where: Condition, design: Design, function: Callable[[Design], Real]
+) -> Real:
     """The values, with the function's own in those places. It sees only that part of the design."""
     arrays = {name: x for name, x in design._asdict().items() if isinstance(x, np.ndarray)}
     where, values, *spread = np.broadcast_arrays(where, values, *arrays.values())

@@ -1,4 +1,4 @@
-"""The door: from what a caller gave to a checked design."""
+"""Checks a caller's arguments and turns them into a design."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from typing import cast
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS, Operations, Real
+from latepower._numerics.operations import Condition, Operations, Real
 from latepower_spec.keywords import (
     CLUSTERS,
     CORE,
@@ -64,7 +64,7 @@ def read(question: Question, given: Sequence[object]) -> tuple[Design, bool]:
 
 
 def checked(question: Question, design: Design) -> Design:
-    """One design, with floats for its numbers."""
+    """Return the design with a float for each number, or raise an error that names the fault."""
     design, scalars = read(question, design)
     if not scalars:
         for keyword in (x for x in taken_by(question) if x.is_number):
@@ -74,8 +74,8 @@ def checked(question: Question, design: Design) -> Design:
 
 
 def changed(design: Design, changes: Mapping[str, object]) -> Design:
-    """For keywords that are known by name alone. Nothing is checked."""
-    return design._replace(**cast("dict[str, Real]", changes))
+    """Return the design with changes to keywords that are named at run time, unchecked."""
+    return design._replace(**changes)  # type: ignore[arg-type]
 
 
 def combinations(question: Question, given: Mapping[str, object]) -> list[Design]:
@@ -91,7 +91,7 @@ def combinations(question: Question, given: Mapping[str, object]) -> list[Design
 
 
 def unclustered(design: Design) -> Design:
-    """Among designs with clusters, one of size 1 has no use for what describes them."""
+    """Return the design with each keyword that describes clusters at its default."""
     return changed(design, {x.name: x.default for x in CLUSTERS})
 
 
@@ -111,7 +111,7 @@ def written(question: Question | None, design: Design, every: bool = False) -> d
 
 
 def is_usual(name: str, value: Value) -> bool:
-    """Whether it goes without saying. The target power never does."""
+    """Return True if the value is a default that tables may omit."""
     return name != "power" and value == KEYWORDS[name].default
 
 
@@ -129,14 +129,14 @@ def domain_of(name: str) -> Domain:
     return cast("Domain", KEYWORDS[name].allowed)
 
 
-def refuse(name: str, value: Real, domain: Domain) -> InputError:
-    message = f"`{name}` must be {domain.text}; got {shown(value)}"
+def refuse(name: str, value: float, domain: Domain) -> InputError:
+    message = f"`{name}` must be {domain.text}; got {_in_a_message(value)}"
     if domain.high == 1 and 1 < value <= 100 and domain.holds(value / 100):
-        message += f". It is a share, not a percentage: did you mean {shown(value / 100)}?"
+        message += f". It is a share, not a percentage: did you mean {_in_a_message(value / 100)}?"
     return InputError(message)
 
 
-def shown(value: Real) -> str:
+def _in_a_message(value: Real) -> str:
     short = f"{float(value):.12g}"
     # Digits are only dropped where that cannot make a refused value look like an end of its range.
     return short if short not in ("0", "1") or value in (0, 1) else str(value)
@@ -158,11 +158,16 @@ def number(name: str, value: object, domain: Domain | None = None) -> float:
     return result
 
 
-def first_where(ops: Operations, condition: Real, values: Mapping[str, Real]) -> dict[str, str]:
-    """The values at the first place where the condition holds, for a message."""
-    if ops.any is FLOATS.any:
-        return {name: shown(value) for name, value in values.items()}
+def first_value(ops: Operations, condition: Condition, value: Real) -> Real:
+    """Return the value at the first place where the condition holds."""
+    if not ops.on_arrays:
+        return value
     import numpy as np
 
-    where, *spread = np.broadcast_arrays(condition, *values.values())
-    return {name: shown(x[where][0]) for name, x in zip(values, spread, strict=True)}
+    where, spread = np.broadcast_arrays(condition, value)
+    return float(spread[where][0])
+
+
+def first_where(ops: Operations, condition: Condition, /, **values: Real) -> dict[str, str]:
+    """Return the values at the first place where the condition holds, written for a message."""
+    return {name: _in_a_message(first_value(ops, condition, x)) for name, x in values.items()}

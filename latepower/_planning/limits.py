@@ -1,22 +1,28 @@
-"""Why a target is out of reach. Both limits come from the floor of f / kappa."""
+"""Why a target can be out of reach: uptake's noise grows with the effect."""
 
 from latepower._generated import targets
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS
-from latepower._planning.bounds import select_bound
-from latepower._planning.noise import floor
-from latepower._planning.significance import power_at, remaining, subjects
+from latepower._planning.features import attrition
+from latepower._planning.noncentrality import least_relative_factor
+from latepower._planning.significance import power_at, sample_size
+from latepower._planning.study import study_of
 
 
 def least_n(design: Design) -> float:
-    """The pole: at this N or below, no effect is guaranteed the target."""
-    bound = select_bound(FLOATS, design)
-    return float(subjects(bound, 1.0, floor(bound, design.compliance)))
+    """Return the N at or below which no effect is guaranteed the target power."""
+    study = study_of(design)
+    return float(sample_size(study, distance=1.0, se_factor=least_relative_factor(study)))
 
 
 def highest_power(design: Design) -> float:
-    """What the guaranteed power approaches as the effect grows."""
-    bound = select_bound(FLOATS, design)
-    given = (1.0, floor(bound, design.compliance), design.compliance, bound.p_z)
-    noncentrality = targets.noncentrality(FLOATS, *given, remaining(bound, design.n))
-    return float(power_at(bound, noncentrality))
+    """Return the limit of the guaranteed power as the effect grows."""
+    study = study_of(design)
+    noncentrality = targets.noncentrality(
+        study.ops,
+        effect_size=1.0,
+        se_factor=least_relative_factor(study),
+        compliance=design.compliance,
+        p_z=study.p_z,
+        n=attrition.remaining(study, design.n),
+    )
+    return float(power_at(study, noncentrality))

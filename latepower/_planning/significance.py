@@ -1,127 +1,171 @@
 """The test: its power at a noncentrality, and the noncentrality or the N that a target needs.
 
-A target is met by the near tail alone. The far tail only adds power.
+A target is met by the tail on the side of the effect alone. The other tail only adds power.
 """
 
 import math
 from collections.abc import Iterator
 
 from latepower._errors import InputError
-from latepower._generated import designs, targets
-from latepower._generated.design import Design
+from latepower._generated import significance as formulas
+from latepower._generated import targets
 from latepower._generated.selection import TESTS
-from latepower._numerics.operations import Operations, Real
+from latepower._numerics.operations import FLOATS, ROUNDING_SLACK, Real
 from latepower._numerics.roots import first_crossing
-from latepower._planning.bounds import FEASIBLE_SLACK, UnitBound
+from latepower._planning.features import attrition, clusters, covariates
 from latepower._planning.inputs import first_where
+from latepower._planning.study import Study
 
 
-def critical_value(ops: Operations, alpha: Real, alternative: str) -> Real:
-    return TESTS[alternative,].critical(ops, alpha)
+def critical_value(alpha: float, alternative: str) -> float:
+    """Return the critical value of a normal test."""
+    return float(TESTS[alternative,].critical(FLOATS, alpha))
 
 
-def normal_power(ops: Operations, noncentrality: Real, alpha: Real, alternative: str) -> Real:
-    test = TESTS[alternative,]
-    return test.power(ops, noncentrality, test.critical(ops, alpha))
+def normal_power(noncentrality: Real, alpha: float, alternative: str) -> float:
+    critical = critical_value(alpha, alternative)
+    return float(TESTS[alternative,].power(FLOATS, noncentrality, critical))
 
 
-def _normal_multiplier(ops: Operations, design: Design) -> Real:
-    power, alpha = design.power, design.alpha
-    if ops.any(low := power <= alpha):
-        at = first_where(ops, low, {"power": power, "alpha": alpha})
-        raise InputError(f"`power` must be above `alpha`, {at['alpha']}; got {at['power']}")
-    # Rounding must not turn a target just above alpha into a negative multiplier.
-    critical = critical_value(ops, alpha, design.alternative)
-    return ops.maximum(targets.multiplier(ops, critical, power), 0.0)
+def power_at(study: Study, noncentrality: Real) -> Real:
+    """Return the power of the design's test at this noncentrality."""
+    ops, design = study.ops, study.design
+    test = TESTS[design.alternative,]
+    _require_enough_units(study)
+    if not study.variant.student:
+        critical = test.critical(ops, design.alpha)
+        return test.power(ops, noncentrality=noncentrality, critical_value=critical)
+    df = _degrees_of_freedom(study, design.n)
+    critical = test.t_critical(ops, alpha=design.alpha, degrees_of_freedom=df)
+    power = test.t_power(
+        ops, noncentrality=noncentrality, critical_value=critical, degrees_of_freedom=df
+    )
+    # The two tails are rounded separately.
+    return ops.minimum(power, 1.0)
 
 
-def remaining(bound: UnitBound, n: Real) -> Real:
-    lost = "attrition" in bound.kind.uses
-    return designs.remaining(bound.ops, n, bound.design.attrition) if lost else n
+def largest_relative_factor(study: Study, compliance: Real) -> Real:
+    """Return the largest f / kappa at which the design's N reaches the target power."""
+    return targets.largest_relative_factor(
+        study.ops,
+        compliance=compliance,
+        p_z=study.p_z,
+        n=attrition.remaining(study, study.design.n),
+        multiplier=_needed_noncentrality(study),
+    )
 
 
-def units(bound: UnitBound, n: Real) -> Real:
-    """The independent ones: clusters, or else the subjects who remain."""
-    return n / bound.design.cluster_size if bound.kind.clustered else remaining(bound, n)
+def sample_size(study: Study, *, distance: Real, se_factor: Real) -> Real:
+    """Return the least N to recruit. It is never so small that there is no test."""
+    ops, variant = study.ops, study.variant
+    analysed = targets.sample_size(
+        ops,
+        effect_size=distance,
+        se_factor=se_factor,
+        compliance=study.design.compliance,
+        p_z=study.p_z,
+        multiplier=_normal_multiplier(study),
+    )
+    for_normal_test = attrition.to_recruit(study, analysed)
+    if not (variant.student or variant.clustered):
+        return for_normal_test
+    fewest = _fewest_units(study) / _units(study, 1)
+    if not variant.student:
+        return ops.maximum(for_normal_test, fewest)
 
-
-def freedom(bound: UnitBound, n: Real) -> Real:
-    return units(bound, n) - 2 - bound.design.covariate_count
-
-
-def _fewest_units(bound: UnitBound) -> Real:
-    """One in the smaller arm; and for a t test, enough to leave a degree of freedom."""
-    count = bound.design.covariate_count
-    if bound.ops.any(count % 1 != 0):
-        raise InputError("`covariate_count` must be a whole number")
-    ops, p_z = bound.ops, bound.p_z
-    return ops.maximum(1 / ops.minimum(p_z, 1 - p_z), (count + 3) * bound.kind.student)
-
-
-def _require_a_test(bound: UnitBound) -> None:
-    if bound.kind.student or bound.kind.clustered:
-        given = {"units": units(bound, bound.design.n), "fewest": _fewest_units(bound)}
-        if bound.ops.any(few := given["units"] * FEASIBLE_SLACK < given["fewest"]):
-            at, what = first_where(bound.ops, few, given), ("subjects", "clusters")
-            raise InputError(
-                f"{at['units']} {what[bound.kind.clustered]} are too few for any test: it needs "
-                f"at least {at['fewest']}"
-            )
-
-
-def _t_critical(bound: UnitBound, df: Real) -> Real:
-    x = bound.design
-    return bound.ops.t_critical(x.alpha / (2 if x.alternative == "two-sided" else 1), df)
-
-
-def power_at(bound: UnitBound, noncentrality: Real) -> Real:
-    ops, x = bound.ops, bound.design
-    _require_a_test(bound)
-    if not bound.kind.student:
-        return normal_power(ops, noncentrality, x.alpha, x.alternative)
-    critical = _t_critical(bound, df := freedom(bound, x.n))
-    near = ops.t_tail(critical, df, noncentrality)
-    if x.alternative == "one-sided":
-        return near
-    return ops.minimum(near + ops.t_tail(critical, df, -noncentrality), 1.0)
-
-
-def multiplier(bound: UnitBound) -> Real:
-    """The noncentrality at which the design's test has its target power."""
-    ops, x = bound.ops, bound.design
-    _require_a_test(bound)
-    normal = _normal_multiplier(ops, x)
-    if not bound.kind.student:
-        return normal
-    critical = _t_critical(bound, df := freedom(bound, x.n))
-    points = (normal + step for step in _steps(1 + abs(critical)))
-    return first_crossing(ops, lambda z: ops.t_tail(critical, df, z) - x.power, points)
-
-
-def subjects(bound: UnitBound, distance: Real, noise: Real) -> Real:
-    """The least N to recruit. It is never so small that there is no test."""
-    ops, x, kind = bound.ops, bound.design, bound.kind
-    given = (distance, noise, x.compliance, bound.p_z)
-    normal = targets.sample_size(ops, *given, _normal_multiplier(ops, x))
-    if "attrition" in kind.uses:
-        normal = normal / remaining(bound, 1)
-    if not (kind.student or kind.clustered):
-        return normal
-    fewest = _fewest_units(bound) / units(bound, 1)
-    if not kind.student:
-        return ops.maximum(normal, fewest)
-    # No t test needs fewer than the normal one.
-    start = ops.where(normal < math.inf, ops.maximum(normal, fewest), fewest)
+    is_reachable = for_normal_test < math.inf
 
     def surplus(n: Real) -> Real:
-        df, z = freedom(bound, n), targets.noncentrality(ops, *given, remaining(bound, n))
-        found = ops.t_tail(_t_critical(bound, df), df, z) - x.power
-        return ops.where(normal < math.inf, found, 0 * found)
+        noncentrality = targets.noncentrality(
+            ops,
+            effect_size=distance,
+            se_factor=se_factor,
+            compliance=study.design.compliance,
+            p_z=study.p_z,
+            n=attrition.remaining(study, n),
+        )
+        df = _degrees_of_freedom(study, n)
+        # Where no N will do, a surplus of zero ends the search at once.
+        return ops.where(is_reachable, _t_surplus(study, noncentrality, df), 0.0)
 
-    points = (start + step for step in _steps(fewest + start / 64))
-    return ops.finite_if(normal < math.inf, first_crossing(ops, surplus, points))
+    # A t test never needs fewer subjects than a normal test.
+    start = ops.where(is_reachable, ops.maximum(for_normal_test, fewest), fewest)
+    points = (start + step for step in _growing_steps(fewest + start / 64))
+    return ops.finite_if(is_reachable, first_crossing(ops, surplus, points))
 
 
-def _steps(first: Real) -> Iterator[Real]:
+def _normal_multiplier(study: Study) -> Real:
+    """Return the noncentrality at which a normal test reaches the target power."""
+    ops, power, alpha = study.ops, study.design.power, study.design.alpha
+    is_too_low = power <= alpha
+    if ops.any(is_too_low):
+        at = first_where(ops, is_too_low, power=power, alpha=alpha)
+        raise InputError(f"`power` must be above `alpha`, {at['alpha']}; got {at['power']}")
+    critical = TESTS[study.design.alternative,].critical(ops, alpha)
+    # Rounding must not turn a target just above alpha into a negative multiplier.
+    return ops.maximum(formulas.multiplier(ops, critical_value=critical, power=power), 0.0)
+
+
+def _needed_noncentrality(study: Study) -> Real:
+    _require_enough_units(study)
+    for_normal_test = _normal_multiplier(study)
+    if not study.variant.student:
+        return for_normal_test
+    df = _degrees_of_freedom(study, study.design.n)
+    first_step = 1 + study.ops.absolute(_t_critical(study, df))
+    points = (for_normal_test + step for step in _growing_steps(first_step))
+    return first_crossing(study.ops, lambda z: _t_surplus(study, z, df), points)
+
+
+def _t_critical(study: Study, df: Real) -> Real:
+    test = TESTS[study.design.alternative,]
+    return test.t_critical(study.ops, alpha=study.design.alpha, degrees_of_freedom=df)
+
+
+def _t_surplus(study: Study, noncentrality: Real, df: Real) -> Real:
+    """Return the t test's power on the side of the effect, less the target."""
+    near_tail = formulas.t_near_tail(
+        study.ops,
+        noncentrality=noncentrality,
+        critical_value=_t_critical(study, df),
+        degrees_of_freedom=df,
+    )
+    return near_tail - study.design.power
+
+
+def _units(study: Study, n: Real) -> Real:
+    """Return the number of independent units: clusters, or else the subjects who remain."""
+    if study.variant.clustered:
+        return clusters.count(study, n)
+    return attrition.remaining(study, n)
+
+
+def _degrees_of_freedom(study: Study, n: Real) -> Real:
+    count = study.design.covariate_count
+    return formulas.degrees_of_freedom(study.ops, units=_units(study, n), covariate_count=count)
+
+
+def _fewest_units(study: Study) -> Real:
+    if not study.variant.student:
+        return formulas.fewest_units(study.ops, p_z=study.p_z)
+    covariates.require_whole_count(study)
+    count = study.design.covariate_count
+    return formulas.fewest_units_for_t(study.ops, p_z=study.p_z, covariate_count=count)
+
+
+def _require_enough_units(study: Study) -> None:
+    if not (study.variant.student or study.variant.clustered):
+        return
+    units, fewest = _units(study, study.design.n), _fewest_units(study)
+    are_too_few = units * ROUNDING_SLACK < fewest
+    if study.ops.any(are_too_few):
+        at = first_where(study.ops, are_too_few, units=units, fewest=fewest)
+        noun = "clusters" if study.variant.clustered else "subjects"
+        raise InputError(
+            f"{at['units']} {noun} are too few for any test: it needs at least {at['fewest']}"
+        )
+
+
+def _growing_steps(first: Real) -> Iterator[Real]:
     yield 0
     yield from (first * 4.0**power for power in range(500))

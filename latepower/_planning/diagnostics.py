@@ -1,0 +1,83 @@
+"""Judges a design by the rules for warnings, which the spec declares."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from latepower._generated.warning_rules import RULES, Rule
+from latepower._numerics.operations import Condition, Real
+from latepower._planning import bounds
+from latepower._planning.features import binary, clusters
+from latepower._planning.inputs import changed, first_value
+from latepower._planning.study import Study
+from latepower_spec.keywords import SOLVES_FOR, Question
+from latepower_spec.variant import Variant
+
+
+class PlanWarning(NamedTuple):
+    """A reason to distrust an answer.
+
+    :param id: a permanent name for the rule that gave it, such as "weak-first-stage".
+    :param message: what is wrong, and what to do about it.
+    """
+
+    id: str
+    message: str
+
+
+def warnings_about(study: Study) -> list[PlanWarning]:
+    """Return every warning for a complete design."""
+    return _judge(study, _rules_for(study.variant, unsafe_only=False), has_answer=True)
+
+
+def unsafe_warnings(question: Question, study: Study, answer: Real) -> list[PlanWarning]:
+    """Return the warnings that the bound itself is known to fail. The answer may be infinite."""
+    rules = _rules_for(study.variant, True)
+    if not rules:
+        return []
+    has_answer = answer < math.inf
+    # Any possible value will do where there is no answer, since those places are not judged.
+    filled_in = {SOLVES_FOR[question]: study.ops.where(has_answer, answer, 0.5)}
+    return _judge(study._replace(design=changed(study.design, filled_in)), rules, has_answer)
+
+
+@cache
+def _rules_for(variant: Variant, unsafe_only: bool) -> list[Rule]:
+    return [
+        rule
+        for rule in RULES
+        if (rule.unsafe or not unsafe_only)
+        and all(getattr(variant, field) == value for field, value in rule.designs.items())
+    ]
+
+
+def _judge(study: Study, rules: list[Rule], has_answer: Condition) -> list[PlanWarning]:
+    ops, found = study.ops, []
+    measures = _measures(study) if any(rule.parameters for rule in rules) else {}
+    for rule in rules:
+        applies, figure = rule.judge(ops, *(measures[name] for name in rule.parameters))
+        if rule.parameters:
+            applies = applies & has_answer
+        if ops.any(applies):
+            message = rule.message.format(figure=float(first_value(ops, applies, figure)))
+            found.append(PlanWarning(rule.id, message))
+    return found
+
+
+def _measures(study: Study) -> dict[str, Real]:
+    """Return each number that a rule may name."""
+    design = study.design
+    # The first stage is judged at its weakest, whatever is assumed about the strata.
+    any_strata = study._replace(
+        design=design._replace(noncompliance="two-sided", always_takers=None),
+        variant=Variant("sharp"),
+    )
+    return {
+        **design._asdict(),
+        "late": design.effect,
+        "p_z": study.p_z,
+        "largest_uptake_sd": bounds.uptake_ceiling(any_strata, design.compliance),
+        "least_relative_factor": bounds.least_relative_factor(study, design.compliance),
+        **clusters.warning_measures(study),
+        **binary.warning_measures(study),
+    }

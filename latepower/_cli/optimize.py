@@ -7,19 +7,18 @@ from typing import Any, cast
 import click
 
 from latepower._cli.options import Grouped, design_options, require, settle_compliance, was_given
-from latepower._cli.output import as_flags, json_option, print_json, print_notes
+from latepower._cli.output import json_option, print_json, print_notes
 from latepower._cli.plot import image_writer
-from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
-from latepower._planning import choice
-from latepower._planning.costs import Problem, problem
-from latepower._planning.explain import explain
+from latepower._planning import description
+from latepower._planning.costs import Costs, Problem, pose
 from latepower._planning.inputs import written
-from latepower._planning.whole_designs import WholeDesign, in_whole_numbers
+from latepower._planning.whole_designs import Optimum, WholeDesign, find_optimum
 from latepower._text import figure, paragraph, table
 
 _NAMES = [x for x in written("n", Design(), every=True) if x not in ("bound", "p_z")]
-_NAMES[2:2] = ["take_up"]
+_NAMES.insert(2, "take_up")
+_COSTS = ("subject_cost", "treated_subject_cost", "cluster_cost", "treated_cluster_cost")
 
 
 @click.command("optimize", cls=Grouped)
@@ -47,68 +46,68 @@ def optimize_command(as_json: bool, plot: Path | None, budget: float | None, **v
     write = plot and image_writer(plot, "plot")
     known = settle_compliance(values)
     require(values, "effect", "compliance")
-    if budget is not None and was_given("power"):
-        raise InputError("give `power` or `budget`, not both")
-    costs = [(values.pop(f"treated_{x}"), values.pop(x)) for x in ("subject_cost", "cluster_cost")]
+    costs = Costs.read(**{name: values.pop(name) for name in _COSTS})
     given = {name: x for name, x in values.items() if was_given(name) or name == "compliance"}
-    given |= {} if known is None else {"always_takers": known}
-    posed = problem(cast("Keywords", given), costs[0], costs[1], budget)
-    best = posed.best()
-    whole, equal = in_whole_numbers(posed, best), _with_equal_arms(posed)
-    answer = explain("power", whole.design)
+    if known is not None:
+        given["always_takers"] = known
+    problem = pose(cast("Keywords", given), costs, budget)
+    optimum = find_optimum(problem)
     if write:
         from latepower._plots.costs import flatness
 
-        write(flatness(posed, best))
-    notes = answer.notes
+        write(flatness(problem, optimum.unrounded))
     if as_json:
-        others: dict[str, object] = {
-            "equal_arms": equal and _fields(equal),
-            "unrounded": asdict(posed.described(best)),
-        }
-        others |= {"power_at_ratio_2": answer.beside.get("ratio 2")}
-        others |= {"power_at_any_ratio": answer.beside.get("any ratio")}
-        said = {"assumptions": answer.assumptions, "notes": list(map(as_flags, notes))}
-        saving = equal and 1 - whole.cost / equal.cost
-        print_json({**_fields(whole), "saving": saving, **others, **said})
+        print_json(_as_json(problem, optimum))
     else:
-        click.echo(_report(posed, whole, equal, answer.beside))
-    print_notes(notes)
+        click.echo(_report(problem, optimum))
+    print_notes(optimum.plan.notes)
 
 
-def _with_equal_arms(posed: Problem) -> WholeDesign | None:
-    even = posed._replace(design=posed.design._replace(p_z=0.5), free_split=False)
-    try:
-        return in_whole_numbers(even, even.best())
-    except InputError:
-        return None
+def _as_json(problem: Problem, optimum: Optimum) -> dict[str, object]:
+    best, equal, plan = optimum.best, optimum.equal_arms, optimum.plan.to_dict()
+    return {
+        **_fields(best),
+        "saving": 1 - best.cost / equal.cost if equal else None,
+        "equal_arms": _fields(equal) if equal else None,
+        "unrounded": asdict(problem.described(optimum.unrounded)),
+        "power_at_ratio_2": plan.get("sharp_ratio_2"),
+        "power_at_any_ratio": plan.get("sharp_any_ratio"),
+        **{key: plan[key] for key in ("assumptions", "notes", "warnings")},
+    }
 
 
 def _fields(whole: WholeDesign) -> dict[str, float]:
-    x = whole.design
-    unit = "clusters" if x.cluster_size > 1 else "n"
-    found = {"p_z": x.p_z, "cluster_size": x.cluster_size, "n": round(x.n)}
-    found |= {f"{unit}_treated": whole.treated, f"{unit}_control": whole.control}
-    return found | {"cost": whole.cost, "power": whole.power}
+    design = whole.design
+    unit = "clusters" if design.cluster_size > 1 else "n"
+    return {
+        "p_z": design.p_z,
+        "cluster_size": design.cluster_size,
+        "n": round(design.n),
+        f"{unit}_treated": whole.treated,
+        f"{unit}_control": whole.control,
+        "cost": whole.cost,
+        "power": whole.power,
+    }
 
 
-def _report(
-    posed: Problem, whole: WholeDesign, equal: WholeDesign | None, beside: dict[str, float | None]
-) -> str:
-    rows = {"best": whole} | ({"equal arms": equal} if equal else {})
-    header = ["design", *(name.replace("_", " ") for name in _fields(whole))]
-    header[1:4] = ["p_z", "cluster size", "N"]
-    cells = [[name, *map(figure, _fields(x).values())] for name, x in rows.items()]
-    if whole.design.cluster_size == 1:
-        for line in (header, *cells):
-            del line[2]
-    lines = [table(header, cells, left=[0]), ""]
-    if equal and posed.budget is None:
-        saved = equal.cost - whole.cost
+def _report(problem: Problem, optimum: Optimum) -> str:
+    best, equal, design = optimum.best, optimum.equal_arms, optimum.best.design
+    keys = [key for key in _fields(best) if key != "cluster_size" or design.cluster_size > 1]
+    header = [{"p_z": "p_z", "n": "N"}.get(key, key.replace("_", " ")) for key in keys]
+    rows = [
+        [name, *(figure(_fields(whole)[key]) for key in keys)]
+        for name, whole in (("best", best), ("equal arms", equal))
+        if whole
+    ]
+    lines = [table(["design", *header], rows, left=[0]), ""]
+    if equal and problem.budget is None:
+        saved = equal.cost - best.cost
         lines.append(f"Saving:  {figure(saved)} ({saved / equal.cost:.1%}) over equal arms")
     elif equal:
-        lines.append(f"Gain:    {whole.power - equal.power:.3f} of power over equal arms")
-    if others := [f'"{name}" {x:.3f}' for name, x in beside.items() if x is not None]:
+        lines.append(f"Gain:    {best.power - equal.power:.3f} of power over equal arms")
+    others = [f'"{x.heading}" {x.value:.3f}' for x in optimum.plan.alternatives if x.value]
+    if others:
         lines.append(paragraph(", ".join(others), "Power:   "))
-    lines.append(paragraph(f"{choice.test(whole.design)}, α = {whole.design.alpha:g}", "Test:    "))
-    return "\n".join([*lines, paragraph("; ".join(choice.assumptions(whole.design)), "Assumes: ")])
+    lines.append(paragraph(f"{description.test(design)}, α = {design.alpha:g}", "Test:    "))
+    lines.append(paragraph("; ".join(optimum.plan.assumptions), "Assumes: "))
+    return "\n".join(lines)

@@ -9,17 +9,21 @@ from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
-from latepower._planning.bounds import select_bound
+from latepower._planning.features import binary
 from latepower._planning.inputs import checked, number
-from latepower._planning.rounding import FEWEST_IN_AN_ARM
-from latepower._planning.solve import noncentrality
-from latepower._planning.unsafe import arm_variances
-from latepower_spec.keywords import KEYWORDS, NOT_NEGATIVE, POSITIVE
+from latepower._planning.noncentrality import noncentrality
+from latepower._planning.study import study_of
+from latepower_spec.keywords import KEYWORDS, Domain
+from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM
 
 # The search runs over the log odds of p_z, and the logarithm of the cluster size less 1.
-_ODDS, _SIZES = (-7.0, 7.0), (-14.0, 14.0)
-_SURE = 1 - 1e-10
+_LOG_ODDS, _LOG_SIZES = (-7.0, 7.0), (-14.0, 14.0)
+_NEARLY_SURE = 1 - 1e-10
+# Within these limits, a cost times a count neither overflows nor vanishes.
+_AMOUNT = Domain(1e-100, 1e100, "between 1e-100 and 1e100", has_low=True, has_high=True)
+_AMOUNT_OR_ZERO = Domain(0, 1e100, "between 0 and 1e100", has_low=True, has_high=True)
 TOO_POOR = "`budget` buys too few clusters or subjects for any test"
+TOO_LARGE = "the design is too large to count"
 
 
 @dataclass(frozen=True)
@@ -34,19 +38,40 @@ class OptimalDesign:
 
 
 class Costs(NamedTuple):
-    """Each pair is for the treated arm, and then control."""
+    subject: float
+    treated_subject: float
+    cluster: float
+    treated_cluster: float
 
-    subject: tuple[float, float]
-    cluster: tuple[float, float]
+    @classmethod
+    def read(
+        cls,
+        subject_cost: float,
+        treated_subject_cost: float | None,
+        cluster_cost: float,
+        treated_cluster_cost: float | None,
+    ) -> "Costs":
+        """Check the costs. A treated arm's cost that is None is the same as control's."""
+        if treated_subject_cost is None:
+            treated_subject_cost = subject_cost
+        if treated_cluster_cost is None:
+            treated_cluster_cost = cluster_cost
+        return cls(
+            number("subject_cost", subject_cost, _AMOUNT),
+            number("treated_subject_cost", treated_subject_cost, _AMOUNT),
+            number("cluster_cost", cluster_cost, _AMOUNT_OR_ZERO),
+            number("treated_cluster_cost", treated_cluster_cost, _AMOUNT_OR_ZERO),
+        )
 
-    def of_units(self, size: float) -> tuple[float, float]:
-        """Of a cluster with its subjects, or of one subject."""
-        treated, control = (x * size + y for x, y in zip(self.subject, self.cluster, strict=True))
-        return treated, control
+    def of_units(self, *, treated: float, control: float, size: float) -> float:
+        """Return the cost of these numbers of clusters, or of subjects if the size is 1."""
+        per_treated = self.treated_subject * size + self.treated_cluster
+        per_control = self.subject * size + self.cluster
+        return treated * per_treated + control * per_control
 
-    def of_a_subject(self, design: Design) -> float:
-        treated, control = self.of_units(design.cluster_size)
-        return (design.p_z * treated + (1 - design.p_z) * control) / design.cluster_size
+    def per_subject(self, design: Design) -> float:
+        size = design.cluster_size
+        return self.of_units(treated=design.p_z, control=1 - design.p_z, size=size) / size
 
 
 class Problem(NamedTuple):
@@ -59,47 +84,60 @@ class Problem(NamedTuple):
     free_size: bool
 
     def sized(self, design: Design) -> Design:
-        """With the N that the target needs, or that the budget buys."""
-        fewest = FEWEST_IN_AN_ARM * design.cluster_size / min(design.p_z, 1 - design.p_z)
+        """Return the design with the N that the target needs, or that the budget buys."""
+        smaller_share = min(design.p_z, 1 - design.p_z)
+        fewest = FEWEST_CLUSTERS_IN_AN_ARM * design.cluster_size / smaller_share
         if self.budget is None:
             return design._replace(n=max(evaluate("n", design), fewest))
-        if (n := self.budget / self.costs.of_a_subject(design)) < fewest:
+        affordable = self.budget / self.costs.per_subject(design)
+        if affordable < fewest:
             raise InputError(TOO_POOR)
-        return design._replace(n=n)
+        return design._replace(n=affordable)
 
     def loss(self, design: Design) -> float:
+        """Return a smooth measure of how costly, or how weak, a split and a size are."""
         try:
             design = self.sized(design)
             if self.budget is None:
-                return math.log(design.n * self.costs.of_a_subject(design))
+                return math.log(design.n) + math.log(self.costs.per_subject(design))
             power = evaluate("power", design)
         except InputError:
             return math.inf
         # Where power rounds to 1, it no longer tells designs apart.
-        if power > _SURE:
-            return -10 - math.log(noncentrality(select_bound(FLOATS, design)))
+        if power > _NEARLY_SURE:
+            return -10 - math.log(noncentrality(study_of(design)))
         return float(-FLOATS.normal_quantile(power))
 
     def best(self) -> Design:
-        def at(point: list[float]) -> Design:
-            rest, design = iter(point), self.design
-            if self.free_split:
-                design = design._replace(p_z=1 / (1 + math.exp(-next(rest))))
-            if self.free_size:
-                design = design._replace(cluster_size=1 + math.exp(next(rest)))
-            return design
-
-        ranges = [_ODDS] * self.free_split + [_SIZES] * self.free_size
-        design = at(_minimum(lambda point: self.loss(at(point)), ranges) if ranges else [])
+        ranges = []
+        if self.free_split:
+            ranges.append(_LOG_ODDS)
+        if self.free_size:
+            ranges.append(_LOG_SIZES)
+        design = self.design
+        if ranges:
+            design = self._at(_minimum(lambda point: self.loss(self._at(point)), ranges))
         # The search only nears equal arms, which assume less than any others.
         equal = design._replace(p_z=0.5)
         is_as_good = self.free_split and self.loss(equal) <= self.loss(design) + 1e-12
         return self.sized(equal if is_as_good else design)
 
+    def _at(self, point: list[float]) -> Design:
+        design = self.design
+        if self.free_split:
+            design = design._replace(p_z=1 / (1 + math.exp(-point[0])))
+        if self.free_size:
+            design = design._replace(cluster_size=1 + math.exp(point[-1]))
+        return design
+
     def described(self, design: Design) -> OptimalDesign:
-        cost = design.n * self.costs.of_a_subject(design)
-        power = evaluate("power", design)
-        return OptimalDesign(design.p_z, design.cluster_size, design.n, cost, power)
+        return OptimalDesign(
+            p_z=design.p_z,
+            cluster_size=design.cluster_size,
+            n=design.n,
+            cost=design.n * self.costs.per_subject(design),
+            power=evaluate("power", design),
+        )
 
 
 def _minimum(
@@ -124,48 +162,44 @@ def _minimum(
     return [float(x) for x in found.x]
 
 
-def problem(
-    given: Keywords,
-    subject_costs: tuple[float | None, float],
-    cluster_costs: tuple[float | None, float],
-    budget: float | None,
-) -> Problem:
-    """Each pair of costs is for the treated arm, or None if that is the same, and then control."""
-    if unknown := given.keys() - (KEYWORDS.keys() - {"n"}):
+def pose(given: Keywords, costs: Costs, budget: float | None) -> Problem:
+    """Check what is asked, and find which of the split and the size are free."""
+    unknown = given.keys() - (KEYWORDS.keys() - {"n"})
+    if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    for name in sorted({"effect", "compliance"} - given.keys()):
-        raise TypeError(f"missing keyword argument {name!r}")
+    absent = {"effect", "compliance"} - given.keys()
+    if absent:
+        raise TypeError(f"missing keyword argument {min(absent)!r}")
     if given.get("bound", "sharp") != "sharp":
         raise InputError("the best design is that of the sharp bound; leave out `bound`")
-    costs = Costs(_pair("subject_cost", *subject_costs), _pair("cluster_cost", *cluster_costs))
-    free_size = "cluster_size" not in given and (any(costs.cluster) or given.get("icc") is not None)
-    if free_size and given.get("icc") is None:
-        raise InputError("a `cluster_cost` needs the outcome's intraclass correlation, `icc`")
-    # An unequal split, so that what cannot go with one is refused now.
-    start = Design(p_z=0.4, cluster_size=2.0 if free_size else 1.0, bound="sharp")
-    design = checked("n", start._replace(**given))
-    if evaluate("n", design) == math.inf:
-        raise InputError("no design detects an `effect` that equals the null")
     if budget is not None and "power" in given:
         raise InputError("give `power` or `budget`, not both")
+
+    has_icc = given.get("icc") is not None
+    has_cluster_costs = costs.cluster > 0 or costs.treated_cluster > 0
+    free_size = "cluster_size" not in given and (has_cluster_costs or has_icc)
+    if free_size and not has_icc:
+        raise InputError("a `cluster_cost` needs the outcome's intraclass correlation, `icc`")
+
+    # The placeholder's split is unequal, so that what cannot go with one is refused now.
+    placeholder = Design(p_z=0.4, cluster_size=2.0 if free_size else 1.0, bound="sharp")
+    design = checked("n", placeholder._replace(**given))
+    if evaluate("n", design) == math.inf:
+        if design.effect != design.null:
+            raise InputError(TOO_LARGE)
+        raise InputError("no design detects an `effect` that equals the null")
     if design.control_rate is not None and design.cluster_size > 1:
         # The rates give the arms two variances, and the search would lean on their being one.
-        variances = arm_variances(design.control_rate, design.compliance, design.effect)
-        ratio = FLOATS.divide(max(variances), min(variances))
+        ratio = float(binary.arm_variance_ratio(study_of(design)))
         design = design._replace(variance_ratio=max(design.variance_ratio, ratio))
-    limit = None if budget is None else number("budget", budget, POSITIVE)
-    found = Problem(design, costs, limit, "p_z" not in given, free_size)
+
+    limit = None if budget is None else number("budget", budget, _AMOUNT)
+    problem = Problem(design, costs, limit, free_split="p_z" not in given, free_size=free_size)
     smallest = design._replace(cluster_size=1 + 1e-6) if free_size else design
-    shares = (0.1, 0.3, 0.5, 0.7, 0.9) if found.free_split else (design.p_z,)
-    if all(found.loss(smallest._replace(p_z=x)) == math.inf for x in shares):
-        raise InputError(TOO_POOR)
-    return found
-
-
-def _pair(name: str, treated: float | None, control: float) -> tuple[float, float]:
-    domain = POSITIVE if name == "subject_cost" else NOT_NEGATIVE
-    control = number(name, control, domain)
-    return control if treated is None else number(f"treated_{name}", treated, domain), control
+    shares = (0.1, 0.3, 0.5, 0.7, 0.9) if problem.free_split else (design.p_z,)
+    if all(problem.loss(smallest._replace(p_z=share)) == math.inf for share in shares):
+        raise InputError(TOO_LARGE if budget is None else TOO_POOR)
+    return problem
 
 
 def optimal_design(
@@ -187,6 +221,6 @@ def optimal_design(
     :param design: `effect`, `compliance`, and any other keyword of :func:`sample_size`, one number
         each. A `p_z` or a `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
     """
-    costs = ((treated_subject_cost, subject_cost), (treated_cluster_cost, cluster_cost))
-    posed = problem(design, *costs, budget)
-    return posed.described(posed.best())
+    costs = Costs.read(subject_cost, treated_subject_cost, cluster_cost, treated_cluster_cost)
+    problem = pose(design, costs, budget)
+    return problem.described(problem.best())

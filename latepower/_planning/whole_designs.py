@@ -1,76 +1,154 @@
-"""The best design in whole clusters and subjects. Each is checked as it stands."""
+"""The best design in whole clusters and subjects. Each candidate is checked as it stands."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import product, starmap
 from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt
-from latepower._planning.costs import TOO_POOR, Problem
-from latepower._planning.rounding import FEWEST_IN_AN_ARM
+from latepower._planning.costs import TOO_LARGE, TOO_POOR, Problem
+from latepower._planning.plan import plan_for
+from latepower._planning.result import Plan
+from latepower._planning.rounding import LARGEST_COUNT
+from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM as FEWEST
 
+# How far from the best so far the search looks, in units of an arm or in subjects a cluster
 _NEARBY = 3
+_MOST_ROUNDS = 20
 
 
 class WholeDesign(NamedTuple):
-    """`treated` and `control` count clusters, or else subjects."""
-
     design: Design
+    # These count clusters, or else subjects.
     treated: int
     control: int
     cost: float
     power: float
 
 
-def in_whole_numbers(problem: Problem, best: Design) -> WholeDesign:
-    sizes = [best.cluster_size]
-    if problem.free_size:
-        near = round(best.cluster_size)
-        sizes = [float(x) for x in range(max(near - _NEARBY, 2), max(near, 2) + _NEARBY + 1)]
-    found = [x for size in sizes for x in _candidates(problem, best._replace(cluster_size=size))]
-    if problem.budget is None:
-        return min(found, key=lambda x: (x.cost, -x.power))
-    if not (affordable := [x for x in found if x.cost <= problem.budget and x.power]):
-        raise InputError(TOO_POOR)
-    return max(affordable, key=lambda x: (x.power, -x.cost))
+class Optimum(NamedTuple):
+    best: WholeDesign
+    # This is None if equal arms are impossible.
+    equal_arms: WholeDesign | None
+    unrounded: Design
+    # The plan for the best design's power, which holds its warnings
+    plan: Plan
 
 
-def _candidates(problem: Problem, design: Design) -> Iterator[WholeDesign]:
-    size, fewest = design.cluster_size, FEWEST_IN_AN_ARM
-    if problem.loss(design) == math.inf:
-        return
-    prices, units = problem.costs.of_units(size), problem.sized(design).n / size
-    if units > 1e15:
-        raise InputError("the design is too large to count")
+def find_optimum(problem: Problem) -> Optimum:
+    unrounded = problem.best()
+    with_equal_arms = problem._replace(design=problem.design._replace(p_z=0.5), free_split=False)
+    equal_arms = None
+    with suppress(InputError):
+        equal_arms = _search(with_equal_arms, with_equal_arms.best())
 
-    def of(treated: int, control: int) -> WholeDesign:
-        treated, control = max(treated, fewest), max(control, fewest)
-        whole = design._replace(n=(treated + control) * size, p_z=treated / (treated + control))
-        cost = treated * prices[0] + control * prices[1]
-        return WholeDesign(whole, treated, control, cost, attempt("power", whole) or 0.0)
-
-    def power_of(treated: int, control: int) -> float:
-        return of(treated, control).power
-
-    def at_the_split(count: int) -> WholeDesign:
-        rounding = math.ceil if problem.budget is None else math.floor
-        return of(rounding(count * design.p_z), rounding(count * (1 - design.p_z)))
-
-    counts = range(int(4 * units) + 20)
-    if problem.budget is None:
-        yield at_the_split(bisect_left(counts, design.power, key=lambda x: at_the_split(x).power))
+    if problem.free_split and equal_arms and unrounded.p_z == 0.5:
+        # Equal arms stay equal, since they assume less.
+        best = equal_arms
     else:
-        yield from map(at_the_split, (math.floor(units), math.ceil(units)))
-    middle = round(units * design.p_z)
-    nearby = range(max(middle - _NEARBY, fewest), middle + _NEARBY + 1)
-    # Equal arms stay equal: they assume less.
-    for treated in nearby if problem.free_split and design.p_z != 0.5 else ():
-        if problem.budget is not None:
-            yield of(treated, math.floor((problem.budget - treated * prices[0]) / prices[1]))
-            continue
-        found = of(treated, bisect_left(counts, design.power, key=partial(power_of, treated)))
-        if found.power >= design.power:
-            yield found
+        best = _search(problem, unrounded, rival=equal_arms if problem.free_split else None)
+    return Optimum(best, equal_arms, unrounded, plan_for("power", best.design))
+
+
+def _search(problem: Problem, unrounded: Design, rival: WholeDesign | None = None) -> WholeDesign:
+    """Start from the optimum in real numbers, and move to the best neighbour until none is better.
+
+    Rounding up a few costly clusters can leave so much to spare that they should be far smaller.
+    So each number of the design is solved for in turn, with the others held near where they are.
+    """
+    units = unrounded.n / unrounded.cluster_size
+    if units > LARGEST_COUNT:
+        raise InputError(TOO_LARGE)
+    size = max(round(unrounded.cluster_size), 2) if problem.free_size else unrounded.cluster_size
+    centre = (round(units * unrounded.p_z), round(units * (1 - unrounded.p_z)), size)
+
+    def merit(whole: WholeDesign) -> tuple[float, float]:
+        if problem.budget is None:
+            return -whole.cost, whole.power
+        return whole.power, -whole.cost
+
+    found = [rival] if rival else []
+    for _ in range(_MOST_ROUNDS):
+        found += [x for x in _neighbours(problem, *centre) if _is_admissible(problem, x)]
+        if not found:
+            raise InputError(TOO_LARGE if problem.budget is None else TOO_POOR)
+        best = max(found, key=merit)
+        if centre == (best.treated, best.control, best.design.cluster_size):
+            break
+        centre = (best.treated, best.control, best.design.cluster_size)
+    return best
+
+
+def _is_admissible(problem: Problem, whole: WholeDesign) -> bool:
+    if problem.budget is None:
+        return whole.power >= problem.design.power
+    return whole.cost <= problem.budget and whole.power > 0
+
+
+def _neighbours(problem: Problem, treated: int, control: int, size: float) -> Iterator[WholeDesign]:
+    share, total = problem.design.p_z, treated + control
+    sizes = _near(round(size), least=2) if problem.free_size else [size]
+
+    def solve_control(treated: int, size: float) -> WholeDesign:
+        return _solved(problem, control, lambda count: (treated, count, size))
+
+    def solve_treated(control: int, size: float) -> WholeDesign:
+        return _solved(problem, treated, lambda count: (count, control, size))
+
+    def solve_total(size: float) -> WholeDesign:
+        return _solved(problem, total, lambda count: (*_split(count, share), size))
+
+    def solve_size(treated: int, control: int) -> WholeDesign:
+        return _solved(problem, round(size), lambda count: (treated, control, count))
+
+    if problem.free_split:
+        yield from starmap(solve_control, product(_near(treated, FEWEST), sizes))
+        yield from starmap(solve_treated, product(_near(control, FEWEST), sizes))
+        splits = list(product(_near(treated, FEWEST), _near(control, FEWEST)))
+    else:
+        yield from map(solve_total, sizes)
+        splits = [_split(count, share) for count in _near(total, FEWEST)]
+    if problem.free_size:
+        yield from starmap(solve_size, splits)
+
+
+def _near(middle: int, least: int) -> range:
+    return range(max(middle - _NEARBY, least), max(middle, least) + _NEARBY + 1)
+
+
+def _split(total: int, share: float) -> tuple[int, int]:
+    return math.ceil(total * share), math.ceil(total * (1 - share))
+
+
+def _solved(
+    problem: Problem, guess: int, layout: Callable[[int], tuple[int, int, float]]
+) -> WholeDesign:
+    """Return the least count that reaches the target, or the greatest that the budget buys.
+
+    `layout` turns the count into the units of each arm and their size.
+    """
+    counts = range(2, 4 * guess + 20)
+    if problem.budget is None:
+        target = problem.design.power
+        place = bisect_left(counts, True, key=lambda x: _whole(problem, *layout(x)).power >= target)
+    else:
+        budget = problem.budget
+        place = bisect_left(counts, True, key=lambda x: _cost(problem, *layout(x)) > budget) - 1
+    return _whole(problem, *layout(counts.start + max(place, 0)))
+
+
+def _cost(problem: Problem, treated: int, control: int, size: float) -> float:
+    treated, control = max(treated, FEWEST), max(control, FEWEST)
+    return problem.costs.of_units(treated=treated, control=control, size=size)
+
+
+def _whole(problem: Problem, treated: int, control: int, size: float) -> WholeDesign:
+    treated, control = max(treated, FEWEST), max(control, FEWEST)
+    units = treated + control
+    design = problem.design._replace(n=units * size, p_z=treated / units, cluster_size=float(size))
+    cost = _cost(problem, treated, control, size)
+    return WholeDesign(design, treated, control, cost, attempt("power", design) or 0.0)

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -81,7 +82,7 @@ def test_the_command_shows_the_saving_and_draws_the_optimum(tmp_path):
     [
         (f"{FLAGS} --budget 900", "buys too few"),
         (f"{FLAGS} --budget 1e5 --power 0.9", "not both"),
-        (f"{FLAGS} --treated-subject-cost 0", "must be positive"),
+        (f"{FLAGS} --treated-subject-cost 0", "must be between 1e-100 and 1e100"),
         ("--effect 0.3 --compliance 0.5 --cluster-cost 5", "--icc"),
         ("--effect 0 --compliance 0.5", "equals the null"),
         ("--effect 0.3 --compliance 0.5 --r2-yw 0.3 --variance-ratio 2", "no bound is derived"),
@@ -108,3 +109,46 @@ def test_the_search_does_not_lean_on_rates_having_one_variance():
 def test_a_budget_leaves_no_room_for_a_target():
     with pytest.raises(ValueError, match="not both"):
         latepower.optimal_design(effect=0.3, compliance=0.5, budget=1000, power=0.8)
+
+
+@pytest.mark.parametrize(
+    ("flags", "most"),
+    [
+        (
+            "--effect 0.41 --compliance 0.87 --icc 0.0034 --uptake-icc 0.05 --cluster-size-cv 0.6 "
+            "--subject-cost 5.4 --cluster-cost 4400 --treated-cluster-cost 8800",
+            47668,
+        ),
+        (
+            "--effect 0.84 --compliance 0.71 --icc 0.0036 --uptake-icc 0.2 --attrition 0.2 "
+            "--subject-cost 2.6 --cluster-cost 220",
+            3188,
+        ),
+    ],
+)
+def test_a_few_costly_clusters_are_made_no_larger_than_they_need_be(flags, most):
+    best = run(f"optimize {flags} --json").json
+    assert (best["cost"] <= most, best["power"] >= 0.8, best["saving"] >= 0) == (True, True, True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_whole_design_is_cheaper_than_the_one_found(seed):
+    rng = np.random.default_rng(seed)
+    design = {"effect": rng.uniform(0.5, 0.9), "compliance": rng.uniform(0.7, 1), "icc": 0.01}
+    design |= {"uptake_icc": 0.1}
+    control_cost, treated_cost = rng.uniform(50, 300), rng.uniform(600, 2000)
+    flags = " ".join(f"--{name.replace('_', '-')} {x}" for name, x in design.items())
+    flags += f" --cluster-cost {control_cost} --treated-cluster-cost {treated_cost}"
+    treated, control, size = np.meshgrid(range(2, 12), range(2, 24), range(2, 260))
+    clusters = treated + control
+    power = latepower.power(
+        **design, n=clusters * size, p_z=treated / clusters, cluster_size=size, bound="sharp"
+    )
+    costs = clusters * size + treated * treated_cost + control * control_cost
+    assert run(f"optimize {flags} --json").json["cost"] == pytest.approx(costs[power >= 0.8].min())
+
+
+@pytest.mark.parametrize("cost", ["5e-324", "1e308"])
+def test_a_cost_beyond_all_use_is_named(cost):
+    error = refused(f"optimize --effect 0.3 --compliance 0.5 --subject-cost {cost}")
+    assert "--subject-cost must be between" in error

@@ -1,6 +1,7 @@
 """Plain text for a terminal. Nothing in it is markup."""
 
 import math
+import re
 import shutil
 import textwrap
 from collections.abc import Collection, Sequence
@@ -28,6 +29,22 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join the items as a sentence would: "a and b", or "a, b, and c"."""
+    if len(items) <= 2:
+        return " and ".join(items)
+    return f"{', '.join(items[:-1])}, and {items[-1]}"
+
+
+def as_flags(text: str) -> str:
+    """The library names `an_argument` or `argument="value"`; a command has --an-argument."""
+
+    def flag(match: re.Match[str]) -> str:
+        return f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else "")
+
+    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', flag, text)
 
 
 def width() -> int:

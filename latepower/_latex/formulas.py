@@ -5,7 +5,6 @@ from dataclasses import replace
 from sympy import Expr
 
 from latepower._audit.verify.displays import (
-    SUBJECTS,
     Display,
     in_latex,
     normal_test,
@@ -13,12 +12,13 @@ from latepower._audit.verify.displays import (
 )
 from latepower._markup.formats import Latex
 from latepower_derivations.toolkit.theorem import Formula
-from latepower_derivations.typesetting.presentation import VARIANTS, Variant
+from latepower_derivations.typesetting.presentation import SUBJECTS
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import F, G, H, R, floor, relative_limit
 from latepower_spec.model.symbols import M, critical, z
+from latepower_spec.variant import VARIANTS, Variant
 
 _QUANTITIES = {"bound": "noncentrality", "power": "power", "mdes": "mdes", "n": "n"}
 FORMULAS = {

@@ -130,6 +130,15 @@ def prose(text: str) -> str:
     return "".join(parts)
 
 
+def plain_mathematics(latex: str) -> str:
+    """Return a short piece of our own LaTeX, such as a symbol with its value, as plain text."""
+    characters = {name: letter for letter, name in _GREEK.items()}
+    characters |= {"ell": "ℓ", "infty": "∞", "times": "×", "mathrm": ""}
+    latex = latex.replace(r"\lvert ", "|").replace(r" \rvert", "|").replace("^{2}_", "²_")
+    text = re.sub(r"\\([A-Za-z]+)", lambda command: characters[command[1]], latex)
+    return text.replace("{", "").replace("}", "")
+
+
 def _mathematics(text: str) -> str:
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text)

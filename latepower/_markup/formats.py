@@ -1,9 +1,10 @@
-"""The few structures that a document needs, in LaTeX and in Markdown."""
+"""The few structures that a document needs, in LaTeX, Markdown and plain text."""
 
 import re
 from collections.abc import Sequence
 
-from latepower._markup.escaping import escaped, prose
+from latepower._markup.escaping import escaped, plain_mathematics, prose
+from latepower._text import printable
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[margin=2.2cm]{geometry}
@@ -35,6 +36,13 @@ class Latex:
 
     def display(self, mathematics: str) -> str:
         return f"\\[\n{mathematics}\n\\]"
+
+    def equations(self, plain_lines: Sequence[str], aligned_rows: Sequence[str]) -> str:
+        """Set equations one under another. Each is given as plain text and as a row of LaTeX."""
+        if len(aligned_rows) == 1:
+            return self.display(aligned_rows[0].replace(" &", " ", 1))
+        rows = " \\\\\n".join(aligned_rows)
+        return self.display(f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}")
 
     def joined(self, blocks: Sequence[str]) -> str:
         """A display belongs to the paragraph before it. Markdown's are left apart."""
@@ -81,8 +89,8 @@ class Markdown(Latex):
         )
 
     def foreign(self, theirs: str) -> str:
-        printable = "".join(x if x.isprintable() else " " for x in theirs)
-        return re.sub(r"([\\`*_{}\[\]<>#|$&!~])", r"\\\1", printable)
+        one_line = "".join(x if x.isprintable() else " " for x in theirs)
+        return re.sub(r"([\\`*_{}\[\]<>#|$&!~])", r"\\\1", one_line)
 
     def strong(self, marked: str) -> str:
         return f"**{marked}**"
@@ -112,3 +120,19 @@ class Markdown(Latex):
 
     def document(self, title: str | None, body: str) -> str:
         return f"# {title}\n\n{body}" if title else body
+
+
+class PlainText(Latex):
+    """This sets only what a paragraph needs."""
+
+    def text(self, ours: str) -> str:
+        return ours
+
+    def foreign(self, theirs: str) -> str:
+        return printable(theirs)
+
+    def inline(self, mathematics: str) -> str:
+        return plain_mathematics(mathematics)
+
+    def equations(self, plain_lines: Sequence[str], aligned_rows: Sequence[str]) -> str:
+        return "\n".join(f"    {line}" for line in plain_lines)

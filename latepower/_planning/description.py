@@ -1,0 +1,130 @@
+"""Says in words which formula a design uses, where that comes from, and what it assumes."""
+
+from latepower._generated.design import Design
+from latepower._generated.statements import PIECES, STATEMENTS
+from latepower._planning.features import attrition, binary, clusters, covariates, null, unequal_arms
+from latepower._planning.study import study_of, variant_for
+from latepower_spec.keywords import Question
+from latepower_spec.variant import Variant
+
+
+def claims(design: Design) -> list[str]:
+    """Return the ids of the audit's claims that bear on the design's answer."""
+    variant = variant_for(design)
+    claim_ids = _claims_of_the_bound(variant)
+    if variant.clustered or variant.attrition:
+        claim_ids.append("clusters")
+    if variant.null:
+        claim_ids.append("no-effect")
+    return claim_ids
+
+
+def _claims_of_the_bound(variant: Variant) -> list[str]:
+    if variant.bound == "sharp":
+        return ["binary" if variant.binary else variant.theorem]
+    if variant.bound == "optimistic":
+        claim_ids = ["optimistic-formulas", "approximate-upper-bound"]
+    else:
+        claim_ids = [f"proposition-{variant.proposition}", "table-1"]
+    if variant.covariates:
+        claim_ids.append("covariate-bounds")
+        if variant.ordered:
+            claim_ids.append("covariates-ordered-means")
+        if not variant.equal:
+            claim_ids.append("covariates-unequal-assignment")
+    return claim_ids
+
+
+def source(design: Design) -> str:
+    variant = variant_for(design)
+    if variant.bound == "sharp":
+        text = "the sharp bound for a binary outcome" if variant.binary else "the sharp bound"
+    elif variant.bound == "optimistic":
+        text = "the optimistic bound of Bansak (2020), which no study should be sized by"
+    else:
+        text = f"Proposition {variant.proposition} of Bansak (2020)"
+        if variant.covariates:
+            text += " as its Section 7 extends it to covariates"
+    if variant.clustered:
+        text += ", with our bound for clusters"
+    return text
+
+
+def piece_keys(variant: Variant) -> list[str]:
+    """Return the keys in `PIECES` of the parts of a formula that is not a core one."""
+    keys = [f"head {variant.null} {variant.attrition} {variant.clustered}"]
+    if variant.clustered:
+        keys.append(f"pairs {variant.ratio} {variant.covariates} {variant.attrition}")
+    keys.append("binary" if variant.is_sharp_binary else f"factor {variant.name}")
+    if variant.clustered:
+        keys.append(f"ceiling {variant.bound} {variant.equal} {variant.noncompliance}")
+    if variant.binary:
+        keys.append("rates")
+    return keys
+
+
+def formula(design: Design) -> list[str]:
+    """Return the bound as lines of text. Each line comes before the definitions that it uses."""
+    variant = variant_for(design)
+    if variant.is_core:
+        return list(STATEMENTS[variant.name])
+    lines = [line for key in piece_keys(variant) for line in PIECES[key]]
+    # Two pieces may share a definition. Its last place is after both of its uses.
+    return list(dict.fromkeys(reversed(lines)))[::-1]
+
+
+def symbols_explained(design: Design) -> list[str]:
+    """Return what the formula's lines leave unsaid."""
+    study = study_of(design)
+    if study.variant.is_core:
+        return []
+    return ["z is the least mean of the test statistic", *binary.symbols_explained(study)]
+
+
+def test(design: Design) -> str:
+    study = study_of(design)
+    name = "t test" if study.variant.student else "Wald test"
+    errors = "cluster-robust" if study.variant.clustered else "robust"
+    return f"{design.alternative} {name} with {errors} standard errors{null.aim(study)}"
+
+
+def assumptions(design: Design) -> list[str]:
+    study = study_of(design)
+    independent = "clusters" if study.variant.clustered else "units"
+    return [
+        f"independent {independent} and a large sample",
+        "random assignment",
+        "exclusion",
+        "no defiers",
+        *clusters.assumptions(study),
+        *attrition.assumptions(study),
+        *_assumptions_about_strata(study.variant),
+        *covariates.assumptions(study),
+        *unequal_arms.assumptions(study),
+    ]
+
+
+def _assumptions_about_strata(variant: Variant) -> list[str]:
+    assumed = []
+    if variant.noncompliance == "known":
+        assumed.append("a known share of always-takers")
+    elif variant.noncompliance != "two-sided":
+        assumed.append(variant.noncompliance.replace("-", " ", 1))
+    if variant.ordered:
+        assumed.append("strata's means ordered in the direction of the effect")
+    return assumed
+
+
+def units(question: Question, design: Design) -> str:
+    """Return the units of the answer."""
+    if question == "n":
+        return "subjects in both arms together"
+    if question == "power":
+        return "the chance of a significant result"
+    if question == "compliance":
+        return "the share of compliers"
+    if design.control_rate is not None:
+        return "a difference of rates among compliers"
+    if design.outcome_sd != 1:
+        return "those of the outcome"
+    return "standard deviations within arms (κ)"

@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from latepower._pilot.functions import pilot, pilot_from_cells
     from latepower._pilot.result import Pilot
     from latepower._planning.costs import OptimalDesign, optimal_design
+    from latepower._planning.diagnostics import PlanWarning
+    from latepower._planning.request import plan
+    from latepower._planning.result import Alternative, Plan
     from latepower._populations.clustered import ClusteredPopulation
     from latepower._populations.population import Population
     from latepower._populations.worst_case import worst_case
@@ -23,6 +26,10 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
     "mdes",
     "sample_size",
     "min_compliance",
+    "plan",
+    "Plan",
+    "Alternative",
+    "PlanWarning",
     "optimal_design",
     "OptimalDesign",
     "UnsafeBoundWarning",
@@ -40,6 +47,10 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
 # Loaded on first use, so that planning starts without NumPy or SymPy.
 _HOMES = {
     "latex": "_latex.render",
+    "plan": "_planning.request",
+    "Plan": "_planning.result",
+    "Alternative": "_planning.result",
+    "PlanWarning": "_planning.diagnostics",
     "optimal_design": "_planning.costs",
     "OptimalDesign": "_planning.costs",
     "ClusteredPopulation": "_populations.clustered",
@@ -51,7 +62,7 @@ _HOMES = {
     "simulate": "_simulation.run",
     "worst_case": "_populations.worst_case",
 }
-_MODULES = ("precise", "strategies", "testing")
+_MODULES = ("precise", "strategies", "symbolic", "testing")
 
 if not TYPE_CHECKING:
 

@@ -11,9 +11,9 @@ from typing import Any
 import click
 
 import latepower
-from latepower._cli.output import as_flags, print_notes
+from latepower._cli.output import print_notes
 from latepower._errors import InputError
-from latepower._text import printable, quoted
+from latepower._text import as_flags, printable, quoted
 
 # Each command's module and summary. A module is loaded only when its command runs.
 _COMMANDS = {

@@ -1,130 +1,145 @@
-"""Planning answers as a table, a legend, notes and JSON."""
+"""Plans as a table, with its legend and its notes."""
 
-from latepower._cli.output import as_flags
-from latepower._planning import choice
-from latepower._planning.explain import BESIDE, Answer, other_answers, units
+from collections.abc import Sequence
+
+from latepower._generated.design import Design
+from latepower._planning import description
 from latepower._planning.inputs import is_usual
+from latepower._planning.result import Plan, format_answer
+from latepower._planning.rounding import LARGEST_COUNT
+from latepower._planning.study import variant_for
 from latepower._text import paragraph, table, width
 from latepower_spec.keywords import KEYWORDS, Value
 
-_MOST_NOTES = 10
-_HEADINGS = {"n": "N", "mdes": "MDES"}
+Columns = dict[str, list[str]]
+_MOST_NOTES, _MOST_ROWS_NAMED = 10, 20
+_HEADINGS = {"n": "N", "mdes": "MDES", "power": "power", "compliance": "compliance"}
+# Programs read these columns by their order, so a new one goes at the end.
+_ALTERNATIVES = ("sharp", "sharp_take_up", "sharp_ratio_2", "sharp_any_ratio", "typical_uptake_icc")
+_INDENT = " " * len("Formula: ")
 
 
-def gathered(found: list[Answer]) -> list[str]:
-    """Each note once, with its rows; those that concern most rows come first."""
-    groups: dict[str, list[int]] = {}
-    for row, answer in enumerate(found, start=1):
-        for note in answer.notes:
-            groups.setdefault(note, []).append(row)
+def gather_notes(plans: Sequence[Plan]) -> list[str]:
+    """Return each note once, with the rows that it concerns. The commonest come first."""
+    rows_of: dict[str, list[int]] = {}
+    for row, plan in enumerate(plans, start=1):
+        for note in plan.notes:
+            rows_of.setdefault(note, []).append(row)
     notes = [
-        f"Row{'s' * (len(rows) > 1)} {_listed(rows)}: " * (len(rows) < len(found)) + note
-        for note, rows in sorted(groups.items(), key=lambda group: -len(group[1]))
+        note if len(rows) == len(plans) else f"{_name_rows(rows)}: {note}"
+        for note, rows in sorted(rows_of.items(), key=lambda item: -len(item[1]))
     ]
-    more = len(notes) - _MOST_NOTES
-    return notes[:_MOST_NOTES] + [f"There are {more} more notes; `json` has them all."] * (more > 0)
+    left_out = len(notes) - _MOST_NOTES
+    if left_out > 0:
+        return [*notes[:_MOST_NOTES], f"There are {left_out} more notes; `json` has them all."]
+    return notes
 
 
-def _listed(rows: list[int], most: int = 20) -> str:
-    return ", ".join(map(str, rows[:most])) + f" and {len(rows) - most} more" * (len(rows) > most)
+def _name_rows(rows: list[int]) -> str:
+    text = ("Rows " if len(rows) > 1 else "Row ") + ", ".join(map(str, rows[:_MOST_ROWS_NAMED]))
+    if len(rows) > _MOST_ROWS_NAMED:
+        text += f" and {len(rows) - _MOST_ROWS_NAMED} more"
+    return text
 
 
-def _counts(answer: Answer) -> dict[str, float | None]:
-    """The whole numbers that go with an answer, under their keys in JSON."""
-    design, is_n = answer.design, answer.question == "n"
-    whole = answer.whole(answer.value) if is_n else None
-    found: dict[str, float | None] = {}
-    if is_n:
-        arms = whole.subjects if whole else (None, None)
-        found |= {"n_total": whole and whole.n, "n_treated": arms[0], "n_control": arms[1]}
-    if design.attrition and (whole or not is_n):
-        found["n_remaining"] = round((whole.n if whole else design.n) * (1 - design.attrition))
-    if design.cluster_size > 1 and not is_n:
-        found["clusters"] = round(design.n / design.cluster_size, 9)
-    elif design.cluster_size > 1:
-        arms = whole.clusters if whole else (None, None)
-        found |= {"clusters": sum(whole.clusters) if whole else answer.clusters}
-        found |= {"clusters_treated": arms[0], "clusters_control": arms[1]}
-    if answer.clusters:
-        found["cluster_size"] = whole and design.cluster_size
-    return found
-
-
-def as_json(answer: Answer) -> dict[str, object]:
-    design = answer.design
-    return {
-        **answer.inputs,
-        "value": answer.value,
-        **_counts(answer),
-        "sharp": answer.sharp,
-        **{BESIDE[name]: value for name, value in answer.beside.items()},
-        "units": units(answer.question, design),
-        "source": choice.source(design),
-        "formula": choice.formula(design),
-        "assumptions": answer.assumptions,
-        "notes": [as_flags(note) for note in answer.notes],
-    }
-
-
-def as_table(found: list[Answer]) -> str:
-    inputs, counts = [x.inputs for x in found], list(map(_counts, found))
-    columns: dict[str, list[str]] = {}
-    for name in dict.fromkeys(name for row in inputs for name in row):
-        values = [row.get(name, KEYWORDS[name].default) for row in inputs]
-        is_fixed_word = isinstance(values[0], str) and len(set(values)) == 1
-        if not (is_fixed_word or all(is_usual(name, x) for x in values)):
-            columns[name] = list(map(_cell, values))
-    given = list(columns)
-    heading = _HEADINGS.get(found[0].question, found[0].question)
-    columns[heading] = [x.shown(x.value) for x in found]
-    keys = {"n_remaining": "remaining", "cluster_size": "cluster size", "clusters": "clusters"}
-    unit = "clusters" if any("clusters" in row for row in counts) else "n"
-    keys |= {f"{unit}_{arm}": arm for arm in ("treated", "control")}
-    for key in (key for key in keys if any(key in row for row in counts)):
-        cells = (row.get(key) for row in counts)
-        columns[keys[key]] = ["-" if x is None or x >= 1e15 else f"{x:.15g}" for x in cells]
-    for name, others in other_answers(found).items():
-        shown = [answer.shown(x) for answer, x in zip(found, others, strict=True)]
-        columns[f"sharp {heading}" if name == "sharp" else name] = shown
-    widths = (max(map(len, (name, *cells))) + 2 for name, cells in columns.items())
-    if sum(widths) > width() and choice.pieces(found[0].design):
+def as_table(plans: Sequence[Plan]) -> str:
+    inputs, answers = _input_columns(plans), _answer_columns(plans)
+    widths = (max(map(len, (name, *cells))) + 2 for name, cells in (inputs | answers).items())
+    if sum(widths) > width() and not variant_for(plans[0].design).is_core:
         # The inputs that do not vary were just typed, and make room for the answers.
-        columns = {x: y for x, y in columns.items() if x not in given or len(set(y)) > 1}
+        inputs = {name: cells for name, cells in inputs.items() if len(set(cells)) > 1}
+    columns = inputs | answers
     return table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def _cell(value: Value) -> str:
+def _input_columns(plans: Sequence[Plan]) -> Columns:
+    rows, columns = [plan.inputs for plan in plans], {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        values = [row.get(name, KEYWORDS[name].default) for row in rows]
+        is_fixed_word = isinstance(values[0], str) and len(set(values)) == 1
+        if not is_fixed_word and not all(is_usual(name, value) for value in values):
+            columns[name] = [_input_cell(value) for value in values]
+    return columns
+
+
+def _input_cell(value: Value) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float) else value or "-"
 
 
-def legend(found: list[Answer]) -> str:
-    question, designs = found[0].question, [x.design for x in found]
-    unit = units(question, next((x for x in designs if x.outcome_sd != 1), designs[0]))
-    if question == "n":
-        unit += ", rounded up"
-        unit += " to whole clusters; treated and control count clusters" * any(
-            x.cluster_size > 1 for x in designs
-        )
-        unit += "; N is the number to recruit" * any(x.attrition for x in designs)
-    tests = " or ".join(dict.fromkeys(map(choice.test, designs)))
-    levels = ", ".join(dict.fromkeys(f"{x.alpha:g}" for x in designs))
-    lines = [paragraph(unit, "Units:   "), paragraph(f"{tests}, α = {levels}", "Test:    ")]
-    for design in {(*choice.formula(x), *choice.assumptions(x)): x for x in designs}.values():
-        ids = choice.claims(design)
-        cited = ", ".join([ids[0], *(x for x in ids[1:] if x in ("clusters", "no-effect"))])
-        lines.append(paragraph(f"{choice.source(design)} (claim {cited})", "Formula: "))
-        # The longer formulas would bury the answer.
-        if choice.pieces(design):
-            lines.append("         --latex and --json give it in full")
-        else:
-            lines += [f"         {line}" for line in choice.formula(design)]
-        lines.append(paragraph("; ".join(choice.assumptions(design)), "Assumes: "))
-    if any("known take-up" in x.beside for x in found):
+def _answer_columns(plans: Sequence[Plan]) -> Columns:
+    question = plans[0].solve_for
+    heading = _HEADINGS[question]
+    columns = {heading: [format_answer(question, plan) for plan in plans]}
+
+    counts = [plan.counts() for plan in plans]
+    unit = "clusters" if any("clusters" in row for row in counts) else "n"
+    count_headings = {
+        "n_remaining": "remaining",
+        "cluster_size": "cluster size",
+        "clusters": "clusters",
+        f"{unit}_treated": "treated",
+        f"{unit}_control": "control",
+    }
+    for key, title in count_headings.items():
+        if any(key in row for row in counts):
+            columns[title] = [_count_cell(row.get(key)) for row in counts]
+
+    for name in _ALTERNATIVES:
+        others = [plan.alternative(name) for plan in plans]
+        title = next((other.heading for other in others if other), "")
+        if title:
+            cells = [format_answer(question, other) if other else "-" for other in others]
+            columns[f"sharp {heading}" if name == "sharp" else title] = cells
+    return columns
+
+
+def _count_cell(count: float | None) -> str:
+    return "-" if count is None or count >= LARGEST_COUNT else f"{count:.15g}"
+
+
+def legend(plans: Sequence[Plan]) -> str:
+    designs = [plan.design for plan in plans]
+    tests = " or ".join(dict.fromkeys(map(description.test, designs)))
+    levels = ", ".join(dict.fromkeys(f"{design.alpha:g}" for design in designs))
+    lines = [
+        paragraph(_units(plans), "Units:   "),
+        paragraph(f"{tests}, α = {levels}", "Test:    "),
+    ]
+    distinct = {(*description.formula(x), *description.assumptions(x)): x for x in designs}
+    for design in distinct.values():
+        lines += _formula_and_assumptions(design)
+    if any(plan.alternative("sharp_take_up") for plan in plans):
         text = (
             '"known take-up" also uses the control arm\'s uptake, and is a guarantee if you know '
             "that. To make it the answer, give --bound sharp and that share as --always-takers"
         )
         lines.append(paragraph(text, "Beside:  "))
     return "\n".join(lines)
+
+
+def _units(plans: Sequence[Plan]) -> str:
+    question, designs = plans[0].solve_for, [plan.design for plan in plans]
+    in_own_units = next((design for design in designs if design.outcome_sd != 1), designs[0])
+    text = description.units(question, in_own_units)
+    if question != "n":
+        return text
+    text += ", rounded up"
+    if any(design.cluster_size > 1 for design in designs):
+        text += " to whole clusters; treated and control count clusters"
+    if any(design.attrition for design in designs):
+        text += "; N is the number to recruit"
+    return text
+
+
+def _formula_and_assumptions(design: Design) -> list[str]:
+    first, *others = description.claims(design)
+    cited = ", ".join([first, *(each for each in others if each in ("clusters", "no-effect"))])
+    lines = [paragraph(f"{description.source(design)} (claim {cited})", "Formula: ")]
+    if variant_for(design).is_core:
+        lines += [_INDENT + line for line in description.formula(design)]
+    else:
+        # The longer formulas would bury the answer.
+        lines.append(_INDENT + "--latex and --json give it in full")
+    return [*lines, paragraph("; ".join(description.assumptions(design)), "Assumes: ")]

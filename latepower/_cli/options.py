@@ -7,10 +7,12 @@ from typing import Any
 
 import click
 
-from latepower._cli.output import as_flags
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.inputs import MOST_ROWS, changed
+from latepower._planning.request import missing, whole_clusters
+from latepower._planning.take_up import read_take_up
+from latepower._text import as_flags
 from latepower_spec.keywords import KEYWORDS, UNKNOWN, described
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -142,40 +144,15 @@ def design_from(values: Mapping[str, object]) -> Design:
     return changed(Design(), given)
 
 
-def compliance_from_take_up(take_up: list[float], noncompliance: str) -> float:
-    if len(take_up) != 2:
-        raise InputError("`take_up` needs two shares, treated then control, such as 0.9,0.1")
-    if not all(0 <= share <= 1 for share in take_up):
-        shares = ",".join(f"{share / 100:g}" for share in take_up)
-        hint = f": did you mean {shares}?" if all(0 <= x <= 100 for x in take_up) else ""
-        raise InputError(f"`take_up` takes shares in [0, 1], not percentages{hint}")
-    treated, control = (Decimal(repr(share)) for share in take_up)
-    if treated <= control:
-        raise InputError("`take_up` gives the treated arm first, and its uptake must be the higher")
-    if {"no-always-takers": control, "no-never-takers": 1 - treated}.get(noncompliance):
-        raise InputError(
-            f'`take_up` {treated},{control} contradicts `noncompliance="{noncompliance}"`'
-        )
-    return float(treated - control)
-
-
-def settle_compliance(values: dict[str, Any], lists: bool = False) -> float | None:
-    """Put the compliance from --take-up in its place. Returns the always-takers' share."""
+def settle_compliance(values: dict[str, Any]) -> float | None:
+    """Put the compliance from --take-up in its place, and return the always-takers' share."""
     if (take_up := values.pop("take_up", None)) is None:
         return None
     if values["compliance"] is not None:
         raise InputError("give `compliance` or `take_up`, not both")
-    compliance = compliance_from_take_up(take_up, values["noncompliance"])
-    if values["always_takers"] not in (None, take_up[1], take_up[1:]):
-        raise InputError(f"`take_up` fixes `always_takers` at {take_up[1]:g}")
-    values["compliance"] = [compliance] if lists else compliance
-    return float(take_up[1])
-
-
-def whole_clusters(count: float) -> float:
-    if not (count >= 2 and count.is_integer()):
-        raise InputError(f"`clusters` must be a whole number, at least 2; got {count:g}")
-    return count
+    strata = read_take_up(take_up, values["noncompliance"], [values["always_takers"]])
+    values["compliance"] = strata.compliance
+    return strata.always_takers
 
 
 def settle_n(values: dict[str, Any]) -> None:
@@ -196,4 +173,4 @@ def was_given(name: str) -> bool:
 def require(values: Mapping[str, object], *names: str) -> None:
     for name in names:
         if values[name] is None:
-            raise InputError(f"`{name}`{' or `take_up`' * (name == 'compliance')} is required")
+            raise missing(name)

@@ -12,7 +12,6 @@ import click
 
 from latepower._cli.options import decimal_option, sheet_option, was_given
 from latepower._cli.output import (
-    as_flags,
     deliver,
     json_option,
     output_option,
@@ -26,6 +25,7 @@ from latepower._oracle.program import Program
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.schema import schema as vectors_schema
 from latepower._oracle.tables import passes_without, read_results
+from latepower._text import as_flags
 
 _suite_option = click.option(
     "--suite",

@@ -10,21 +10,12 @@ from typing import Any
 import click
 
 from latepower._errors import InputError
-from latepower._text import paragraph, quoted
+from latepower._text import as_flags, paragraph, quoted
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON; infinity is null.")
 output_option = click.option(
     "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to this file."
 )
-
-
-def as_flags(text: str) -> str:
-    """The library names `an_argument` or `argument="value"`; a command has --an-argument."""
-
-    def flag(match: re.Match[str]) -> str:
-        return f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else "")
-
-    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', flag, text)
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -13,11 +13,11 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._pilot.files import Layout, pilot_from_file
 from latepower._pilot.findings import check_bounds, findings
-from latepower._pilot.follow_up import Plan, dose_span, follow_up, planned_on
+from latepower._pilot.follow_up import FollowUp, dose_span, follow_up, planned_on
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding
-from latepower._planning.rounding import rounded
+from latepower._planning.rounding import format_n
 from latepower._text import figure, paragraph, quoted, table
 
 _FROM_FILE = (
@@ -231,16 +231,16 @@ def _tables(pilot: Pilot) -> list[str]:
     return tables
 
 
-def _plans(plans: list[Plan], design: Design) -> str:
+def _plans(plans: list[FollowUp], design: Design) -> str:
     lines = [f"A follow-up with power {design.power:g} and p_z {design.p_z:g} needs:"]
     for plan in plans:
         among = f" in {plan.clusters} clusters" * bool(plan.clusters)
-        lines.append(f"  N = {rounded('n', plan.n_total or plan.n)}{among} by {plan.title}")
+        lines.append(f"  N = {format_n(plan.n_total or plan.n)}{among} by {plan.title}")
         lines.append(f"      {plan.command}")
     return "\n".join(lines)
 
 
-def _notes(pilot: Pilot, plans: list[Plan], effect: float | None, p_z: float) -> list[str]:
+def _notes(pilot: Pilot, plans: list[FollowUp], effect: float | None, p_z: float) -> list[str]:
     notes = list(pilot.notes)
     if pilot.clusters is None:
         notes.append("Subjects are taken as independent. If groups were assigned, give `cluster`.")

@@ -16,14 +16,12 @@ from latepower._cli.options import (
     settle_compliance,
     settle_n,
     was_given,
-    whole_clusters,
 )
 from latepower._cli.output import deliver, print_notes
 from latepower._errors import InputError, import_extra
 from latepower._generated.design import Design
 from latepower._planning.inputs import number, written
-from latepower._planning.kinds import kind_of
-from latepower_spec.keywords import UNSAFE
+from latepower._planning.request import whole_clusters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,7 +90,7 @@ def image_writer(path: Path, flag: str) -> "Callable[[Figure], None]":
 
 def _own(name: str, design: dict[str, Any]) -> "Figure":
     from latepower._plots import clusters
-    from latepower._plots.design import mdes_curve, n_curve, power_curve
+    from latepower._plots.design import mdes_curve, n_curve, power_curve, unsafe_on_curve
 
     settle_compliance(design)
     require(design, "compliance", *["effect"] * (name not in ("mdes", "n")))
@@ -114,7 +112,7 @@ def _own(name: str, design: dict[str, Any]) -> "Figure":
     curves |= {"clusters": clusters.by_number, "cluster-size": partial(clusters.by_size, count)}
     figure = curves[name](given)
     clustered = given._replace(cluster_size=2.0) if name == "cluster-size" else given
-    print_notes([f"Unsafe: {UNSAFE.message}."] * kind_of(clustered).unsafe)
+    print_notes(warning.message for warning in unsafe_on_curve(clustered))
     return figure
 
 

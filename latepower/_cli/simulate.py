@@ -22,7 +22,7 @@ from latepower._cli.output import json_option, print_json, print_notes
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
-from latepower._planning.kinds import kind_of
+from latepower._planning.study import variant_for
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population
 from latepower._populations.worst_case import against_the_test, attaining_population
@@ -140,7 +140,7 @@ def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopula
 
 def _in_clusters(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
     population, given = _described(values, binary), {x: values[x] for x in (*_CLUSTERS, "p_z")}
-    if not kind_of(design_from(given)).clustered:
+    if not variant_for(design_from(given)).clustered:
         return population
     return ClusteredPopulation.of(population, **given)
 
@@ -148,7 +148,7 @@ def _in_clusters(values: dict[str, Any], binary: bool) -> Population | Clustered
 def _facts(x: Population | ClusteredPopulation, p_z: float) -> dict[str, float]:
     if isinstance(x, Population):
         return {"effect_size": x.effect_size(p_z)}
-    size = FLOATS.divide(x.late, x.outcome_sd(p_z))
+    size = float(FLOATS.divide(x.late, x.outcome_sd(p_z)))
     return {"effect_size": size, "icc": x.icc(p_z), "uptake_icc": x.uptake_icc(p_z)}
 
 

@@ -1,0 +1,155 @@
+"""Builds the plan for one design: its answer, whole numbers, alternatives and warnings."""
+
+import math
+from typing import NamedTuple
+
+from latepower._errors import InputError
+from latepower._generated.design import Design
+from latepower._planning import notes
+from latepower._planning.answer import evaluate
+from latepower._planning.cluster_size import least_cluster_size
+from latepower._planning.diagnostics import PlanWarning, unsafe_warnings, warnings_about
+from latepower._planning.features import Variation, clusters, unequal_arms
+from latepower._planning.inputs import changed, checked
+from latepower._planning.result import Alternative, Plan
+from latepower._planning.rounding import WholeNumbers, in_clusters, nearest_split, whole_numbers
+from latepower._planning.study import Study, study_of
+from latepower_spec.keywords import SOLVES_FOR, Question
+
+_SHARP = Variation(
+    "sharp", "sharp", "by the sharp bound, which assumes no more", {"bound": "sharp"}
+)
+
+
+class _Solution(NamedTuple):
+    value: float
+    # With the clusters' size filled in, if that was solved for
+    design: Design
+    whole: WholeNumbers | None
+
+
+def plan_for(
+    question: Question,
+    design: Design,
+    *,
+    cluster_count: float | None = None,
+    always_takers: float | None = None,
+    sharp_only: bool = False,
+) -> Plan:
+    """Plan one design.
+
+    With a `cluster_count`, the question "n" is answered by the clusters' size. A known share of
+    `always_takers` adds an alternative. With `sharp_only`, the sharp bound is the only one.
+    """
+    fixed_clusters = cluster_count if question == "n" else None
+    if cluster_count and not fixed_clusters:
+        design = design._replace(n=cluster_count * design.cluster_size)
+    design = checked(question, design)
+    study = study_of(design)
+    solution = _solve(question, design, fixed_clusters)
+
+    alternatives, remarks = [], []
+    for variation in _variations(study, always_takers):
+        if sharp_only and variation is not _SHARP:
+            continue
+        try:
+            other = _solve(question, design._replace(**variation.changes), fixed_clusters)
+        except InputError as impossible:
+            other = None
+            if variation is _SHARP:
+                remarks.append(f"There is no sharp answer: {impossible}.")
+        alternatives.append(_alternative(question, variation, other))
+
+    if solution.value == math.inf:
+        warnings = unsafe_warnings(question, study, math.inf)
+        remarks.append(_why_unreachable(question, design, fixed_clusters, alternatives))
+    else:
+        complete = changed(solution.design, {SOLVES_FOR[question]: solution.value})
+        warnings = _warnings_as_run(complete, solution.whole if question == "n" else None)
+        remarks += notes.on_the_bound(complete)
+    if not sharp_only:
+        remarks += [*unequal_arms.notes(study), *clusters.notes(study)]
+    if cluster_count and not fixed_clusters and not _is_whole(cluster_count * design.p_z):
+        remarks.append(notes.UNEVEN_SPLIT)
+
+    return Plan(
+        question,
+        solution.value,
+        tuple(alternatives),
+        tuple(warnings),
+        notes=(*(warning.message for warning in warnings), *remarks),
+        design=solution.design,
+        _whole=solution.whole,
+        fixed_clusters=fixed_clusters,
+    )
+
+
+def _solve(question: Question, design: Design, fixed_clusters: float | None) -> _Solution:
+    if fixed_clusters:
+        size = least_cluster_size(design, fixed_clusters)
+        if size == math.inf:
+            return _Solution(math.inf, design, None)
+        whole = in_clusters(nearest_split(fixed_clusters, design.p_z), size)
+        return _Solution(fixed_clusters * size, design._replace(cluster_size=size), whole)
+    value = evaluate(question, design)
+    if question != "n":
+        return _Solution(value, design, _split_of_given_n(design))
+    return _Solution(value, design, whole_numbers(design, value) if value < math.inf else None)
+
+
+def _split_of_given_n(design: Design) -> WholeNumbers | None:
+    """Return the arms of a design whose N was given, if that is in whole units."""
+    units = design.n / design.cluster_size
+    if units < 2 or not _is_whole(units):
+        return None
+    arms = nearest_split(round(units), design.p_z)
+    return in_clusters(arms, design.cluster_size) if design.cluster_size > 1 else WholeNumbers(arms)
+
+
+def _is_whole(number: float) -> bool:
+    return abs(math.remainder(number, 1)) <= 1e-9
+
+
+def _variations(study: Study, always_takers: float | None) -> list[Variation]:
+    design = study.design
+    variations = [] if design.bound == "sharp" else [_SHARP]
+    if always_takers not in (None, design.always_takers) and design.compliance < 1:
+        variations.append(
+            Variation(
+                "sharp_take_up",
+                "known take-up",
+                "if the control arm's uptake is known too, and not only the difference",
+                {"bound": "sharp", "always_takers": always_takers},
+            )
+        )
+    return [*variations, *unequal_arms.variations(study), *clusters.variations(study)]
+
+
+def _alternative(question: Question, variation: Variation, other: _Solution | None) -> Alternative:
+    whole = other.whole if other and question == "n" else None
+    return Alternative(
+        *variation,
+        value=other.value if other else None,
+        n_total=whole.subjects.total if whole else None,
+        clusters=whole.clusters.total if whole and whole.clusters else None,
+    )
+
+
+def _warnings_as_run(design: Design, whole: WholeNumbers | None) -> list[PlanWarning]:
+    """Judge the design in the whole numbers that will be used, by the formula that was planned."""
+    study = study_of(design)
+    if whole is None:
+        return warnings_about(study)
+    units = whole.clusters or whole.subjects
+    rounded = design._replace(n=units.total * design.cluster_size)
+    return warnings_about(study._replace(design=rounded, p_z=units.treated_share))
+
+
+def _why_unreachable(
+    question: Question, design: Design, fixed_clusters: float | None, others: list[Alternative]
+) -> str:
+    if not fixed_clusters:
+        return notes.why_unreachable(question, design)
+    sharp_n = next((other.n_total for other in others if other.name == _SHARP.name), None)
+    sharp_size = None if sharp_n is None else sharp_n / fixed_clusters
+    return notes.why_no_cluster_size(design, fixed_clusters, sharp_size)

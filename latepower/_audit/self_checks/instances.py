@@ -15,6 +15,7 @@ from sympy import QQ, Expr, Rational, S, Symbol, ring
 from sympy.polys.solvers import solve_lin_sys
 
 from latepower._audit.finding import Finding, from_checks
+from latepower._audit.self_checks import exact_clusters
 from latepower._populations.finite import FinitePopulation, Unit, least_squares_fits
 from latepower_derivations.checker.algebra import in_population
 from latepower_spec.claim import Claim
@@ -52,9 +53,10 @@ class Row(NamedTuple):
 def judge_model(claim: Claim) -> Finding:
     what = (
         "checks on random finite populations hold: each is an instance, with the variances that "
-        "its units give, and meets just those hypotheses that its units meet"
+        "its units give, and meets just those hypotheses that its units meet. Those of "
+        "clusters of unequal sizes have exactly the stated variance"
     )
-    return from_checks(claim, checks(), what)
+    return from_checks(claim, [*checks(), *exact_clusters.checks()], what)
 
 
 @cache

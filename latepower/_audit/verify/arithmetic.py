@@ -9,6 +9,7 @@ from statistics import NormalDist
 from sympy import Expr, Symbol
 
 from latepower_derivations.toolkit.theorem import Formula
+from latepower_spec.model.language import IfNegative
 
 Point = Mapping[Symbol, float]
 NORMAL = NormalDist()
@@ -52,6 +53,21 @@ def value(formula: Formula, point: Point) -> float:
     return _compiled(formula.value)(known)
 
 
+class Values(dict[Symbol, float]):
+    """The values of symbols, each worked out from its definition when it is first needed."""
+
+    def __init__(self, definitions: Mapping[Symbol, Expr | float]) -> None:
+        self.definitions = definitions
+
+    def __missing__(self, symbol: Symbol) -> float:
+        self[symbol] = self.of(self.definitions[symbol])
+        return self[symbol]
+
+    def of(self, term: Expr | float) -> float:
+        """Raises ValueError where a root is not real."""
+        return float(term) if isinstance(term, float | int) else _compiled(term)(self)
+
+
 def agree(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=1e-9)
 
@@ -60,12 +76,15 @@ def agree(first: float, second: float) -> bool:
 def _compiled(term: Expr) -> Callable[[Point], float]:
     if term.is_Symbol:
         return lambda point: point[term]
-    if term.is_Rational:
+    if term.is_Number:
         number = float(term)
         return lambda _: number
     parts = [_compiled(each) for each in term.args]
     if term.is_Add or term.is_Mul:
         join: Callable[[list[float]], float] = math.fsum if term.is_Add else math.prod
         return lambda point: join([part(point) for part in parts])
+    if isinstance(term, IfNegative):
+        test, if_negative, otherwise = parts
+        return lambda point: if_negative(point) if test(point) < 0 else otherwise(point)
     call = math.pow if term.is_Pow else _CALLS[type(term).__name__]
     return lambda point: call(*[part(point) for part in parts])

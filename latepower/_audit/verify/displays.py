@@ -11,23 +11,21 @@ from latepower._audit.verify.arithmetic import NORMAL, agree, value
 from latepower._audit.verify.equality import same
 from latepower._audit.verify.formula_parser import is_set_faithfully, reads_as
 from latepower._audit.verify.matching import established
-from latepower._generated.design import Design
-from latepower._planning import choice
 from latepower_derivations.checker.facts import ProofError
 from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula, Steps, needed_steps
-from latepower_derivations.typesetting.pieces import PIECES
-from latepower_derivations.typesetting.presentation import Variant, planning_formula
+from latepower_derivations.typesetting.presentation import SUBJECTS, planning_formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter, aligned
 from latepower_derivations.typesetting.tidying import tidied
 from latepower_spec.model.assumptions import EQUAL_ASSIGNMENT
 from latepower_spec.model.definitions import RATIO, RATIO_2SLS
-from latepower_spec.model.language import Operator, Relation, Scalar
+from latepower_spec.model.language import Operator, Relation
 from latepower_spec.model.statement import Statement
-from latepower_spec.model.symbols import M, N, alpha, critical, kappa, p, power, z
+from latepower_spec.model.symbols import M, alpha, critical, kappa, p, power, z
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import Variant
 
-SUBJECTS = {"power": Scalar("achieved_power", "1 - β", r"1 - \beta"), "mdes": kappa, "n": N}
 QUANTITIES = ("noncentrality", *SUBJECTS)
 _CRITICAL, _MULTIPLIER = 2.0, 2.5
 
@@ -118,16 +116,10 @@ def planning_display(variant: Variant, quantity: str) -> Display:
     if not all(_agreements(variant, quantity, formula)):
         raise ProofError(f"the formula {quantity}:{variant.name} is not the stated bound's")
     if quantity == "noncentrality":
-        return Display.of(RATIO, stated.bound_statement(variant).conclusions[0].operator, formula)
+        return Display.of(
+            RATIO, bound_for_independent_subjects(variant).conclusions[0].operator, formula
+        )
     return Display.of(SUBJECTS[quantity], "=", formula)
-
-
-def design_lines(design: Design) -> list[Relation]:
-    """The bound for any design. The claim further-designs compares these with the library."""
-    lines = [line for key in choice.pieces(design) for line in PIECES[key]()]
-    if not lines:
-        return planning_display(Variant(*choice.Choice.of(design)), "noncentrality").lines
-    return list(dict.fromkeys(lines[::-1]))[::-1]
 
 
 def _agreements(variant: Variant, quantity: str, formula: Formula) -> Iterator[bool]:

@@ -9,12 +9,13 @@ from sympy import Symbol
 
 from latepower._audit.verify.arithmetic import value
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
-from latepower_derivations.typesetting.presentation import Variant
-from latepower_spec.extensions import answers, sharp
-from latepower_spec.extensions.bounds import Kind, published_bound
+from latepower_spec.extensions import answers
+from latepower_spec.extensions.bounds import Kind
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.statement import Statement
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import Variant
 
 # Between them, these take each branch of every minimum and maximum in a bound.
 _COMPLIANCES = (0.05, 0.3, 0.6, 0.9, 0.97, 1.0)
@@ -39,24 +40,16 @@ class Sample(NamedTuple):
         }
 
 
-def bound_statement(variant: Variant) -> Statement:
-    if variant.bound == "sharp":
-        return sharp.valid(
-            variant.covariates, variant.ordered, variant.covariates and variant.equal
-        )
-    return published_bound(cast(Kind, variant.kind), variant.equal, variant.covariates)
-
-
 def statements(variant: Variant) -> list[Statement]:
     """The bound, and that it is solved correctly."""
-    found = [bound_statement(variant), answers.POWER_RISES, *answers.SAMPLE_SIZE]
+    found = [bound_for_independent_subjects(variant), answers.POWER_RISES, *answers.SAMPLE_SIZE]
     if variant.bound == "sharp":
         return [
             *found,
             *answers.ALLOWANCE,
             *answers.sharp_mdes(variant.covariates, variant.ordered),
         ]
-    return [*found, *answers.ALLOWANCE, *answers.published_mdes(cast(Kind, variant.kind))]
+    return [*found, *answers.ALLOWANCE, *answers.published_mdes(cast(Kind, variant.theorem))]
 
 
 def noncentrality(variant: Variant, design: Sample) -> float:
@@ -81,7 +74,7 @@ def samples(variant: Variant) -> list[Sample]:
 
 @cache
 def _bound(variant: Variant) -> Formula:
-    statement = bound_statement(variant)
+    statement = bound_for_independent_subjects(variant)
     ends = (symbols.fewest_always_takers, symbols.most_always_takers)
     where = {
         **dict(zip(ends, NONCOMPLIANCE[variant.noncompliance], strict=True)),

@@ -16,6 +16,11 @@ from latepower_spec.model.statement import Statement
 Verdict = Literal["proved", "refuted", "reproduced", "discrepancy", "open"]
 
 
+class Check(NamedTuple):
+    name: str
+    holds: bool
+
+
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

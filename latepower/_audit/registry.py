@@ -4,13 +4,12 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit.extensions import clusters, limitations, theorems
+from latepower._audit.extensions import binary, clusters, limitations, theorems
 from latepower._audit.finding import Finding, Judge, Verdict
 from latepower._audit.paper import examples, identities, prose, simulations
 from latepower._audit.paper.formulas import judge_formulas
 from latepower._audit.paper.results import judge_result
-from latepower._audit.self_checks import further_designs
-from latepower._audit.self_checks.calculator import judge_calculator
+from latepower._audit.self_checks.answers import judge_calculator, judge_further_designs
 from latepower._audit.self_checks.corners import judge_corners
 from latepower._audit.self_checks.instances import judge_model
 from latepower._audit.self_checks.simulator import judge_simulator
@@ -99,13 +98,13 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (claims.DESIGN_EFFECT, clusters.judge_design_effect),
         (claims.CLUSTER_SLACK, clusters.judge_cluster_slack),
         (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
-        (claims.BINARY, further_designs.judge_binary),
+        (claims.BINARY, binary.judge_binary),
         (claims.NO_EFFECT, theorems.judge_statements),
     ],
     f"Our own tools {OURS}": [
         (claims.MODEL, judge_model),
         (claims.CALCULATOR, judge_calculator),
-        (claims.FURTHER_DESIGNS, further_designs.judge_further_designs),
+        (claims.FURTHER_DESIGNS, judge_further_designs),
         (claims.TYPESETTING, judge_typesetting),
         (claims.SIMULATOR, judge_simulator),
         (claims.CORNERS, judge_corners),

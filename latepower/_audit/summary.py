@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 
 from latepower._audit.counterexamples import Stored
 from latepower._audit.finding import Finding, Table, Verdict
 from latepower._audit.registry import ENTRIES, OURS, SIMULATED, judge, tools_behind, withheld
 from latepower._audit.verify.matching import established
+from latepower._errors import InputError
 from latepower._processors import processors
 from latepower_derivations.typesetting.printing import Printer
 
@@ -81,6 +83,11 @@ def judged(work: Sequence[Sequence[str]]) -> Iterator[list[Summary]]:
     def results() -> Iterator[list[Summary]]:
         try:
             yield from (future.result() for future in as_completed(futures))
+        except BrokenProcessPool:
+            raise InputError(
+                "a process of the audit was killed, perhaps for lack of memory, so there are no "
+                "verdicts; run it again, or name the claims to judge"
+            ) from None
         finally:
             pool.shutdown(cancel_futures=True)
 

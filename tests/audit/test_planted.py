@@ -129,7 +129,7 @@ ERRORS = {
     ),
     "aligned lines are all equations": (
         "proofs/typesetting/tex.py",
-        "&{_OPERATORS.get(x.operator, x.operator)}",
+        "&{operator}",
         "&=",
         "sharp",
     ),
@@ -147,32 +147,87 @@ ERRORS = {
     ),
     "N is rounded down": (
         "library/_planning/rounding.py",
-        "math.ceil(value)",
-        "math.floor(value)",
+        "return str(max(math.ceil(n), 2))",
+        "return str(max(math.ceil(n), 2) - 1)",
         "calculator",
     ),
     "the arms are swapped": (
         "library/_planning/rounding.py",
-        "total * p_z",
-        "total * (1 - p_z)",
+        "round(total * p_z)",
+        "round(total * (1 - p_z))",
         "calculator",
     ),
-    "the warning needs both fits": (
-        "spec/keywords.py",
-        '(COVARIATES, ("ordered_means",))',
-        '(("r2_dw",), ("r2_yw",), ("ordered_means",))',
+    "the warning is for unordered means": (
+        "library/_generated/warning_rules.py",
+        "'ordered': True",
+        "'ordered': False",
         "calculator",
     ),
-    "a subject is its own cluster mate": (
+    "a subject is a member of its cluster twice": (
         "library/_generated/designs.py",
-        "mates = (1 - attrition) * (",
-        "mates = (1 - attrition) * (1 + ",
+        "other_members = (1 - attrition) * (",
+        "other_members = (1 - attrition) * (1 + ",
         "further-designs",
     ),
     "a fall is planned as a rise": (
-        "library/_planning/noise.py",
-        "falls, 1 - rate, rate",
-        "falls, rate, rate",
+        "library/_planning/features/binary.py",
+        "is_a_fall, 1 - rate, rate",
+        "is_a_fall, rate, rate",
+        "further-designs",
+    ),
+    "the sizes' variation is halved in the spec": (
+        "spec/model/clusters.py",
+        "(1 + s.size_cv**2)",
+        "(1 + s.size_cv**2 / 2)",
+        "model clusters",
+    ),
+    "the t test has 22 more degrees of freedom": (
+        "library/_generated/significance.py",
+        "units - 2",
+        "units + 20",
+        "further-designs",
+    ),
+    "the spec gives it 22 more": ("spec/model/significance.py", "units - 2", "units + 20", "model"),
+    "the search for N with a t test ignores attrition": (
+        "library/_planning/significance.py",
+        "n=attrition.remaining(study, n),",
+        "n=n,",
+        "further-designs",
+    ),
+    "clusters in an arm are rounded down": (
+        "library/_planning/rounding.py",
+        "_round_up(cluster_count * design.p_z)",
+        "int(cluster_count * design.p_z)",
+        "further-designs",
+    ),
+    "the size of a given number of clusters is rounded down": (
+        "library/_planning/cluster_size.py",
+        "math.ceil(size)",
+        "math.floor(size)",
+        "further-designs",
+    ),
+    "optimize drops a binary outcome's variance ratio": (
+        "library/_planning/costs.py",
+        "max(design.variance_ratio, ratio)",
+        "design.variance_ratio",
+        "further-designs",
+    ),
+    "take-up ignores the control arm": (
+        "library/_planning/take_up.py",
+        "float(treated - control)",
+        "float(treated)",
+        "calculator",
+    ),
+    "the paragraph swaps the arms": (
+        "library/_planning/paragraph.py",
+        "str(plan.n_treated), plan.n_control",
+        "str(plan.n_control), plan.n_treated",
+        "calculator",
+    ),
+    "R drops the sizes' variation": (
+        "library/_generated/latepower.R",
+        "d$cluster_size, d$cluster_size_cv, d$attrition, d$p_z",
+        "d$cluster_size, 0, d$attrition, d$p_z",
         "further-designs",
     ),
     "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
@@ -180,8 +235,10 @@ ERRORS = {
 
 
 @pytest.mark.parametrize("error", ERRORS)
-def test_a_planted_error_fails_the_audit(error, tmp_path):
+def test_a_planted_error_fails_the_audit(error, tmp_path, request):
     place, old, new, ids = ERRORS[error]
+    if place.endswith(".R"):
+        request.getfixturevalue("rscript")
     copies = {
         name: shutil.copytree(ROOT / path, tmp_path / (ROOT / path).name)
         for name, path in PACKAGES.items()

@@ -1,3 +1,4 @@
+import os
 import re
 from dataclasses import replace
 
@@ -6,9 +7,9 @@ import pytest
 from latepower._audit import counterexamples, registry, summary
 from latepower._audit.registry import ENTRIES, audit, judge
 from latepower._audit.report import overview
-from latepower._audit.self_checks import corners
+from latepower._audit.self_checks import answers, corners
 from latepower._audit.summary import Summary
-from latepower._planning import cautions
+from latepower._planning import diagnostics
 from latepower_spec.paper.examples import Readings
 from latepower_spec.paper.inventory import INVENTORY
 from latepower_spec.paper.simulations import Row
@@ -148,11 +149,10 @@ def test_a_population_that_breaks_nothing_refutes_nothing(id, name, monkeypatch)
     assert registry.judge(ENTRIES[id]).verdict == "open"
 
 
-@pytest.mark.parametrize(
-    "threshold", ["LEAST_POWER", "LEAST_FIRST_STAGE_F", "LEAST_NONCOMPLIERS", "LEAST_ARM"]
-)
-def test_the_map_needs_each_of_the_notes(threshold, monkeypatch):
-    monkeypatch.setattr(cautions, threshold, 0)
+@pytest.mark.parametrize("id", ["low-power", "weak-first-stage", "few-noncompliers", "tiny-n"])
+def test_the_map_needs_each_of_the_warnings(id, monkeypatch):
+    monkeypatch.setattr(diagnostics, "RULES", [x for x in diagnostics.RULES if x.id != id])
+    monkeypatch.setattr(diagnostics, "_rules_for", diagnostics._rules_for.__wrapped__)
     assert audit(["finite-sample"])[0].verdict == "open"
 
 
@@ -183,3 +183,19 @@ def test_the_transcribed_tables_are_the_manuscripts(shared):
     ]
     powers.insert(-2, ENTRIES["table-b4-scaled-ate"].claim.numbers["power"])
     assert re.findall(r"\\bf\{(0\.\d\d)\}", text) == powers
+
+
+def test_without_r_the_audit_says_that_the_r_file_was_not_checked(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(answers, "_feature_checks", lambda: [("a check", True)])
+    assert "R is not installed" in audit(["further-designs"])[0].evidence
+
+
+def _die(ids):
+    os._exit(9)
+
+
+def test_a_killed_worker_is_reported_in_one_line(monkeypatch):
+    monkeypatch.setattr(summary, "processors", lambda: 2)
+    monkeypatch.setattr(summary, "_judge_batch", _die)
+    assert "was killed" in refused("audit")

@@ -8,13 +8,11 @@ from sympy import Expr, Rational, S, sqrt
 from latepower._audit import counterexamples
 from latepower._audit.finding import Finding, Table, unless_open
 from latepower._audit.verify.displays import as_stated
-from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
-from latepower._planning.bounds import select_bound
+from latepower._planning.noncentrality import noncentrality
 from latepower._planning.significance import normal_power
-from latepower._planning.solve import noncentrality
+from latepower._planning.study import study_of
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.finite import FinitePopulation
 from latepower._populations.finite_clusters import FiniteClusters
@@ -23,12 +21,13 @@ from latepower._populations.population import Population
 from latepower._simulation import few_clusters
 from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
-from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
 from latepower_spec.extensions import clusters
 from latepower_spec.model import symbols
 from latepower_spec.model.quantities import f, s, unit_factor
 from latepower_spec.paper.results import RESULT
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import Variant
 
 # How far below its target a design that gets no note may fall, past this many Monte Carlo errors
 _SHORTFALL, _ERRORS = 0.02, 3
@@ -63,7 +62,7 @@ def judge_design_effect(claim: Claim) -> Finding:
     def stated(where: dict[Expr, Expr], symbol: Expr) -> Expr:
         return Formula(symbol, needed_steps(where, [symbol])).closed(point)
 
-    paper = bound_statement(Variant())
+    paper = bound_for_independent_subjects(Variant())
     point |= {unit_factor: stated(dict(paper.where), f), s: stated(dict(paper.where), s)}
     usual = point[unit_factor] ** 2 * Rational(inflation := 1 + (trial.size - 1) * icc)
     ours = stated(dict(clusters.EQUAL_ARMS.where), f) ** 2
@@ -71,7 +70,7 @@ def judge_design_effect(claim: Claim) -> Finding:
         evaluate("n", Design(float(point[symbols.kappa]), float(x.compliance))) * inflation
     )
     z = math.sqrt(n * x.late**2 / trial.variance())
-    power = float(normal_power(FLOATS, z, 0.05, "two-sided"))
+    power = float(normal_power(z, 0.05, "two-sided"))
     # In whole clusters, with equal arms
     whole = 2 * math.ceil(n / 2 / trial.size) * int(trial.size)
     run = simulate(_with_normal_outcomes(trial), n=whole, reps=few_clusters.REPS, seed=0)
@@ -118,7 +117,7 @@ def judge_cluster_slack(claim: Claim) -> Finding:
     reached = {}
     for uptake_icc in _UPTAKE_ICCS:
         design = _SEARCHED._replace(uptake_icc=uptake_icc)
-        bound = (design.effect / noncentrality(select_bound(FLOATS, design._replace(n=1e6)))) ** 2
+        bound = (design.effect / float(noncentrality(study_of(design._replace(n=1e6))))) ** 2
         reached[uptake_icc] = hard_clusters(design).variance(1e6) / bound
     shares = ", ".join(f"{share:.1%} at {x:g}" for x, share in reached.items())
     return Finding(

@@ -13,16 +13,16 @@ from latepower._audit.paper.promises import Promise, rising_means
 from latepower._audit.verify.displays import as_stated, planning_display
 from latepower._audit.verify.equality import same
 from latepower._generated.design import Design
-from latepower._planning import cautions
+from latepower._generated.warning_rules import RULES
 from latepower._planning.answer import evaluate
 from latepower._populations.finite import FinitePopulation, Unit
 from latepower._simulation import finite_sample
 from latepower_derivations.checker.algebra import vanishes
-from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
 from latepower_spec.model import symbols
 from latepower_spec.model.symbols import N, kappa, p, pi, tau
 from latepower_spec.paper.results import PROPOSITION_4, RESULT
+from latepower_spec.variant import Variant
 
 # How far below its target a design that gets no note may fall, and the least coverage it may have
 _SHORTFALL, _COVERAGE = 0.02, 0.93
@@ -145,7 +145,7 @@ def judge_finite_sample(claim: Claim) -> Finding:
     rows = []
     seen = {name for x in points for name in x.cautions}
     for name, text in (
-        {x: y for x, y in cautions.THRESHOLDS.items() if x in seen} | {"": "no note"}
+        {rule.id: rule.summary for rule in RULES if rule.id in seen} | {"": "no note"}
     ).items():
         group = [x for x in points if name in x.cautions or not (name or x.cautions)]
         worst = max((x.shortfall for x in group), default=0.0)

@@ -3,13 +3,13 @@
 from latepower._audit.finding import Finding, unless_open
 from latepower._audit.verify.displays import planning_display
 from latepower._audit.verify.matching import established
-from latepower._audit.verify.stated import bound_statement
 from latepower._text import counted
-from latepower_derivations.typesetting.presentation import VARIANTS
 from latepower_spec.claim import Claim
 from latepower_spec.extensions.sharp import POSITIVE_FACTOR
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.statement import Statement
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import VARIANTS
 
 
 def judge_statements(claim: Claim) -> Finding:
@@ -23,7 +23,7 @@ def judge_statements(claim: Claim) -> Finding:
 
 def judge_sharp(claim: Claim) -> Finding:
     """Shows the most general variant that the claim's first statement gives."""
-    served = [x for x in VARIANTS if bound_statement(x) is claim.statements[0]]
+    served = [x for x in VARIANTS if bound_for_independent_subjects(x) is claim.statements[0]]
     variant = max(served, key=lambda x: (x.noncompliance == "two-sided", x.ratio, not x.equal))
     attained = any(_attains(x, claim.statements[0]) for x in claim.statements)
     return Finding(

@@ -8,17 +8,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from latepower._audit.finding import Finding, Table, half_unit, rounds_to, unless_open
-from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
 from latepower._pilot.functions import pilot_from_cells
 from latepower._pilot.strata import Strata
 from latepower._planning.answer import evaluate
 from latepower._text import figure
-from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.claim import Claim
 from latepower_spec.extensions.answers import POWER_RISES
 from latepower_spec.paper import examples
 from latepower_spec.paper.examples import Cells, SampleSizes
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import Variant
 
 # What the eye can tell on an axis that is marked in tenths
 PLOT_READING = 0.05
@@ -89,7 +89,8 @@ def judge_table_rounding(claim: Claim) -> Finding:
         f"0.8. By the sharp bounds, under the same assumptions, it is {sharp:.4f}. {outcome}",
         "Round N up, as the commands do. The difference is one subject.",
         cites=[
-            bound_statement(Variant("sharp", ordered, equal=False)) for ordered in (False, True)
+            bound_for_independent_subjects(Variant("sharp", ordered, equal=False))
+            for ordered in (False, True)
         ],
         figures={"short": len(short), "all": len(sizes)},
     )

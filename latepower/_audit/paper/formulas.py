@@ -8,16 +8,17 @@ from sympy import Expr, S
 from latepower._audit.finding import Finding
 from latepower._audit.paper.results import equal_count
 from latepower._audit.verify import stated
-from latepower._audit.verify.displays import SUBJECTS, Display, neatly, planning_display
+from latepower._audit.verify.displays import Display, neatly, planning_display
 from latepower._audit.verify.equality import same
 from latepower_derivations.theorems import targets
 from latepower_derivations.toolkit.theorem import Formula
-from latepower_derivations.typesetting.presentation import Variant
+from latepower_derivations.typesetting.presentation import SUBJECTS
 from latepower_spec.claim import Claim
 from latepower_spec.extensions.answers import POWER_RISES
 from latepower_spec.model.language import Relation
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import M, critical, pi, z
+from latepower_spec.variant import Variant
 
 CELLS = {
     "equal": Variant(),

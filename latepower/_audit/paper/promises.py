@@ -10,13 +10,12 @@ from sympy import Expr, Rational, sqrt
 from latepower._audit.counterexamples import Stored
 from latepower._audit.verify.displays import planning_display
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.inputs import changed
 from latepower._planning.significance import normal_power
 from latepower._populations.finite import FinitePopulation
-from latepower_derivations.typesetting.presentation import Variant
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
+from latepower_spec.variant import Variant
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Promise:
     def powers(self, n: int | None = None) -> dict[str, float]:
         """At n, or else at the N that the formula recommends for a power of 0.8."""
         n = n or math.ceil(evaluate("n", self.design))
-        true = normal_power(FLOATS, math.sqrt(n * self.true_ratio), 0.05, "two-sided")
+        true = normal_power(math.sqrt(n * self.true_ratio), 0.05, "two-sided")
         return {"n": n, "promised_power": evaluate("power", self.design, n=n), "true_power": true}
 
     def described(self, n: int | None = None) -> str:

@@ -11,12 +11,10 @@ from latepower._audit.paper.identities import in_model
 from latepower._audit.paper.promises import Promise, rising_means
 from latepower._audit.verify.displays import as_stated, planning_display
 from latepower._audit.verify.equality import same
-from latepower._audit.verify.stated import bound_statement
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
 from latepower._populations.finite import FinitePopulation
 from latepower_derivations.checker.algebra import vanishes
-from latepower_derivations.typesetting.presentation import VARIANTS, Variant
 from latepower_spec.claim import Claim
 from latepower_spec.extensions import answers, side_results
 from latepower_spec.model import symbols
@@ -25,10 +23,12 @@ from latepower_spec.model.language import E
 from latepower_spec.model.quantities import relative_limit, s
 from latepower_spec.model.symbols import N, kappa, p, pi
 from latepower_spec.paper.results import PROPOSITION_1
+from latepower_spec.specification import bound_for_independent_subjects
+from latepower_spec.variant import VARIANTS, Variant
 
 # A study that someone might run, where the claim gives no N of its own
 _SMALL_STUDY = 400
-_OPTIMISTIC = [bound_statement(x) for x in VARIANTS if x.bound == "optimistic"]
+_OPTIMISTIC = [bound_for_independent_subjects(x) for x in VARIANTS if x.bound == "optimistic"]
 
 
 def judge_tightness(claim: Claim) -> Finding:
@@ -95,7 +95,7 @@ def judge_covariates_ordered(claim: Claim) -> Finding:
         "Ordered means give the sign of Cov(ν, ζ). The formula needs that of Cov(ν*, ζ*), and "
         f"adjustment can reverse it. {trial.described()}",
         "With covariates and ordered means, use the sharp bound, or leave ordered means out.",
-        [bound_statement(trial.variant)],
+        [bound_for_independent_subjects(trial.variant)],
         counterexample=trial.stored,
         figures=trial.powers(),
     )
@@ -119,7 +119,7 @@ def judge_covariates_unequal(claim: Claim) -> Finding:
         f"Assumption 8 alone. {trial.described()}",
         "With unequal arms, count on covariates only if they predict the outcome equally well in "
         "both arms. With equal arms there is no such condition.",
-        [bound_statement(trial.variant)],
+        [bound_for_independent_subjects(trial.variant)],
         counterexample=trial.stored,
         figures=trial.powers(),
     )
@@ -172,7 +172,7 @@ def _turns_at_the_pole(variant: Variant) -> bool:
     denominator = fraction(planning_display(variant, "mdes").formula.value.doit())[1]
     (pole,) = solve(denominator.base if denominator.is_Pow else denominator, N, check=False)
     at_pole: Expr = answers.ALLOWANCE[0].where[relative_limit].subs(N, pole)
-    ceiling = bound_statement(variant).where[s]
+    ceiling = bound_for_independent_subjects(variant).where[s]
     return same(at_pole.subs({p: S.Half} if variant.equal else {}) ** 2, ceiling**2)
 
 

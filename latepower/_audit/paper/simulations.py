@@ -9,15 +9,14 @@ from scipy import special
 from latepower._audit.finding import Finding, Table, half_unit, unless_open
 from latepower._audit.paper.examples import PLOT_READING, compare_numbers
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
-from latepower._planning.cautions import LEAST_POWER
 from latepower._planning.significance import normal_power
 from latepower._populations.population import Population
 from latepower._simulation.run import simulate
 from latepower._text import counted
 from latepower_spec.claim import Claim
 from latepower_spec.paper.simulations import SPECIFICATIONS
+from latepower_spec.thresholds import LEAST_POWER
 
 REPS = 40_000
 CURVE_REPS = 10_000
@@ -65,7 +64,7 @@ def judge_scaled_ate_power(claim: Claim) -> Finding:
     subjects = n * population.compliance**2
     mean, df = population.late / population.complier_sd[0] * math.sqrt(subjects) / 2, subjects - 2
     by_t = 1 - float(special.ncfdtr(1, df, mean**2, float(special.fdtri(1, df, 0.95))))
-    normal = normal_power(FLOATS, mean, 0.05, "two-sided")
+    normal = normal_power(mean, 0.05, "two-sided")
     finding = compare_numbers(claim, {"power": by_t})
     how = f"The standard analysis, a t test, gives {by_t:.3f}; a normal test gives {normal:.3f}."
     return replace(finding, evidence=how)

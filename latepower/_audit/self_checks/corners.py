@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from latepower import precise
 from latepower._audit.finding import Finding, Table, unless_open
 from latepower._errors import UnsafeBoundWarning
@@ -81,7 +83,7 @@ def relative_error(corner: Corner) -> float:
     question, design = corner.question, corner.design
     with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
         exact = precise._BY_QUESTION[question](**written(question, design), digits=20)
-        (vector,) = answer(question, changed(design, {"alpha": [design.alpha]}))
+        (vector,) = np.ravel(answer(question, changed(design, {"alpha": [design.alpha]})))
     scalar = evaluate(question, design)
     nearest = float(exact)
     if nearest in (0, math.inf):

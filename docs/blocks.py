@@ -16,10 +16,10 @@ from latepower._audit.report import overview
 from latepower._audit.summary import Summary
 from latepower._audit.verify.displays import in_latex
 from latepower._cli import commands
+from latepower._generated.warning_rules import RULES
 from latepower._latex import claims
 from latepower._markup.formats import Markdown
 from latepower._oracle.diagnosis import known_mistakes
-from latepower._planning.cautions import THRESHOLDS
 from latepower_derivations.codegen.coq.project import written_by_hand
 from latepower_derivations.typesetting.pieces import PIECES
 from latepower_derivations.typesetting.tex import TexPrinter
@@ -136,7 +136,7 @@ BLOCKS = {
     "mistakes": lambda: table(
         ("id", "mistake"), [(f"`{x.id}`", x.title) for x in known_mistakes(True)]
     ),
-    "notes": lambda: MARKUP.items(list(THRESHOLDS.values())),
+    "notes": lambda: table(("id", "given for"), [(f"`{x.id}`", x.summary) for x in RULES]),
     "file": lambda name, kind: (
         f"```{kind}\n{(Path(__file__).parent / 'examples' / name).read_text()}```"
     ),

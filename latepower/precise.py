@@ -18,10 +18,10 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._numerics.mpmath_operations import operations
 from latepower._planning.answer import warn_of
-from latepower._planning.bounds import select_bound
+from latepower._planning.diagnostics import unsafe_warnings
 from latepower._planning.inputs import changed, check_choice, domain_of, refuse, written
 from latepower._planning.solve import solve
-from latepower._planning.unsafe import unsafe
+from latepower._planning.study import study_of
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question
 
 __all__ = ["mdes", "min_compliance", "power", "sample_size"]
@@ -98,7 +98,7 @@ def _answer(
         # The float 0.05 is a hair above the default alpha, but nobody means it to be.
         if isinstance(given.get("power"), float) and given["power"] == float(values.alpha):
             values = values._replace(power=values.alpha)
-        result = context.mpf(solve(question, select_bound(ops, values)))
+        result = context.mpf(solve(question, study_of(values, ops)))
         # Two zeros may both be cancellation, so a zero is believed only at a great precision.
         believable = previous is not None and (result or working > _ZERO_DIGITS)
         if believable and _agree(context, result, context.mpf(previous), digits):
@@ -106,7 +106,7 @@ def _answer(
         previous, working = result, 2 * working
     else:
         raise ArithmeticError(f"the answer did not settle at {working // 2} digits")
-    warn_of(unsafe(question, select_bound(ops, values), result))
+    warn_of(unsafe_warnings(question, study_of(values, ops), result))
     return mpmath.mpf(result, dps=digits + 2)
 
 

@@ -4,9 +4,9 @@ from latepower._generated.design import Design, Keywords
 from latepower._oracle.cases import Case
 from latepower._oracle.mistakes import Form, Mistake, scaled_n, with_inputs
 from latepower._planning.answer import attempt
+from latepower._planning.features.clusters import other_members
 from latepower._planning.inputs import unclustered
-from latepower._planning.kinds import kind_of
-from latepower._planning.noise import cluster_mates
+from latepower._planning.study import variant_for
 
 
 def _with_clusters(form: Form) -> Form:
@@ -15,7 +15,7 @@ def _with_clusters(form: Form) -> Form:
 
 def _design_effect_alone(case: Case) -> float | None:
     x = case.design
-    mates = cluster_mates(x)
+    mates = float(other_members(x))
     effect, plain = 1 + mates * (x.icc or 0), unclustered(x)._replace(covariate_count=0)
     found = attempt(case.question, plain._replace(n=x.n / effect, distribution="normal"))
     return found and found * effect if case.question == "n" else found
@@ -27,7 +27,7 @@ def _one_mate_more(design: Design) -> Keywords:
 
 
 def _normal_for_t(design: Design) -> Keywords:
-    return {"distribution": "normal", "covariate_count": 0} if kind_of(design).student else {}
+    return {"distribution": "normal", "covariate_count": 0} if variant_for(design).student else {}
 
 
 CLUSTER_MISTAKES = (

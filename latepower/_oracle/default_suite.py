@@ -5,19 +5,18 @@ a group at the end of `GROUPS`; the draws of the earlier ones then stay as they 
 """
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from itertools import product
 from random import Random
-from typing import TypeVar, get_args
+from typing import TypeVar
 
 from latepower._errors import InputError
-from latepower._generated.design import Design, Keywords, Noncompliance
+from latepower._generated.design import Design, Keywords
 from latepower._planning.answer import evaluate
-from latepower._planning.choice import Choice
 from latepower._planning.inputs import changed
 from latepower._planning.limits import least_n
-from latepower_spec.keywords import BOUNDS, SOLVES_FOR, Question
+from latepower_spec.keywords import SOLVES_FOR, Question
 from latepower_spec.paper.examples import TABLE_2, TABLE_3
+from latepower_spec.variant import VARIANTS, Variant
 
 Asked = Iterator[tuple[Question, Design]]
 T = TypeVar("T")
@@ -38,17 +37,10 @@ def all_questions(designs: Iterable[Design]) -> Asked:
     return ((question, design) for design in designs for question in SOLVES_FOR)
 
 
-def _branches() -> Iterator[tuple[Choice, int]]:
+def _branches() -> Iterator[tuple[Variant, int]]:
     """Every formula, with how many designs to draw for each of its questions."""
-    flags = (False, True)
-    for bound, ordered, equal, covariates in product(BOUNDS, flags, flags[::-1], flags):
-        branch = partial(Choice, bound, ordered, equal, covariates)
-        if bound == "sharp":
-            for noncompliance, ratio in product(get_args(Noncompliance), flags):
-                if not (ratio and (equal or covariates)):
-                    yield branch(noncompliance, ratio), 8
-        elif not (bound == "optimistic" and ordered):
-            yield branch("two-sided", False), 24 if bound == "paper" else 10
+    draws = {"paper": 24, "optimistic": 10, "sharp": 8}
+    return ((variant, draws[variant.bound]) for variant in VARIANTS)
 
 
 def _typical() -> Asked:
@@ -61,7 +53,7 @@ def _typical() -> Asked:
             yield question, design
 
 
-def _drawn(branch: Choice, draws: list[float]) -> Design | None:
+def _drawn(branch: Variant, draws: list[float]) -> Design | None:
     """A design that someone might run, or nothing if no population has it."""
 
     def pick(*choices: T) -> T:

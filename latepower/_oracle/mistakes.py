@@ -10,9 +10,8 @@ from latepower._generated.selection import CEILINGS
 from latepower._numerics.operations import FLOATS, Real
 from latepower._oracle.cases import Case
 from latepower._planning.answer import attempt
-from latepower._planning.bounds import PaperBound
-from latepower._planning.kinds import has_equal_arms
 from latepower._planning.solve import solve
+from latepower._planning.study import has_equal_arms, study_of
 from latepower_spec.keywords import Question
 
 # What one form of a mistake gives for a case that has an answer. NaN stands for any invalid number.
@@ -60,7 +59,7 @@ def _cell(ordered: bool | None = None, equal: bool | None = None, halves: bool =
             design = design._replace(ordered_means=ordered)
         if equal is None or design.bound == "sharp":
             return attempt(case.question, design)
-        return _with_ceiling(PaperBound, equal, case.question, design)
+        return _with_ceiling(case.question, design, equal, CEILINGS[equal,].ceiling)
 
     return form
 
@@ -77,23 +76,19 @@ def _exact_half(case: Case) -> float | None:
     return _cell(equal=False)(case) if 0 < abs(case.design.p_z - 0.5) < 1e-11 else case.expected
 
 
-class _KnownCompliance(PaperBound):
-    def ceiling(self, compliance: Real) -> Real:
-        return 0.0
-
-
 def _inverse_square_rule(case: Case) -> float | None:
     plain = case.design._replace(bound="paper", noncompliance="two-sided", variance_ratio=1.0)
-    return _with_ceiling(_KnownCompliance, False, case.question, plain)
+    return _with_ceiling(case.question, plain, equal=False, ceiling=lambda ops, compliance: 0.0)
 
 
 def _with_ceiling(
-    kind: type[PaperBound], equal: bool, question: Question, design: Design
+    question: Question, design: Design, equal: bool, ceiling: Callable[..., Real]
 ) -> float | None:
+    """Return the paper's answer with another ceiling on uptake's standard deviation."""
     try:
-        bound = kind(FLOATS, design)
-        bound.kind = bound.kind._replace(equal=equal, ceilings=CEILINGS[equal,])
-        return float(solve(question, bound))
+        study = study_of(design)
+        variant = study.variant._replace(equal=equal)
+        return float(solve(question, study._replace(variant=variant, paper_ceiling=ceiling)))
     except InputError:
         return None
 
@@ -120,7 +115,7 @@ def _rounded_quantiles(places: int) -> Form:
 
     def change(design: Design) -> Keywords:
         def rounded(share: float) -> float:
-            return float(FLOATS.normal_cdf(round(FLOATS.normal_quantile(share), places)))
+            return float(FLOATS.normal_cdf(round(float(FLOATS.normal_quantile(share)), places)))
 
         sides = 2 if design.alternative == "two-sided" else 1
         return {"alpha": sides * rounded(design.alpha / sides), "power": rounded(design.power)}

@@ -19,7 +19,7 @@ from latepower._oracle.cases import TOLERANCE, Case, tolerance
 from latepower._oracle.default_suite import GROUPS
 from latepower._oracle.diagnosis import exposes, known_mistakes
 from latepower._oracle.grading import Rounding
-from latepower._planning.choice import claims
+from latepower._planning.description import claims
 from latepower._planning.inputs import written
 from latepower_spec.keywords import KEYWORDS, Question, Value
 

@@ -82,9 +82,9 @@ def _estimates(found: Estimates, first: Estimates, sizes: Array, outcome_sd: flo
         itt=float(found.itt[0]),
         late=late,
         se=None,
-        first_stage_f=FLOATS.divide(compliance, float(first.itt_se[0])) ** 2,
+        first_stage_f=float(FLOATS.divide(compliance, float(first.itt_se[0]))) ** 2,
         outcome_sd=outcome_sd,
-        effect_size=outcome_sd and populations.effect_size(FLOATS, late, outcome_sd),
+        effect_size=outcome_sd and float(populations.effect_size(FLOATS, late, outcome_sd)),
     )
 
 

@@ -4,15 +4,14 @@ import math
 from typing import NamedTuple, Unpack
 
 from latepower._errors import InputError
-from latepower._generated import populations, targets
+from latepower._generated import populations
 from latepower._generated.design import Design, Keywords, Noncompliance
 from latepower._numerics.operations import FLOATS
 from latepower._pilot.result import Pilot
-from latepower._planning.bounds import select_bound
-from latepower._planning.cautions import LEAST_CLUSTERS_IN_AN_ARM, LEAST_FIRST_STAGE_F
-from latepower._planning.choice import Choice
-from latepower._planning.kinds import has_equal_arms
+from latepower._planning.noncentrality import noncentrality, require_possible_design
+from latepower._planning.study import has_equal_arms, study_of, variant_for
 from latepower._text import counted, figure, quoted
+from latepower_spec.thresholds import LEAST_CLUSTERS_IN_AN_ARM, LEAST_FIRST_STAGE_F
 
 _NOTABLE_CORRECTION = 1.05
 
@@ -40,16 +39,13 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
     if not pilot.se or not pilot._plug_in_sd:
         return None
     ordered = bool(pilot.strata and pilot.strata.ordered_means)
-    design = Design(p_z=pilot.p_z, ordered_means=ordered)
-    size = populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd)
+    size = float(populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd))
+    design = Design(size, pilot.compliance, pilot.n, p_z=pilot.p_z, ordered_means=ordered)
 
     def promised(**choice: Unpack[Keywords]) -> float:
-        bound = select_bound(FLOATS, design._replace(**choice))
-        bound.require_possible(size, pilot.compliance)
-        noise = bound.noise(size, pilot.compliance)
-        return float(
-            targets.noncentrality(FLOATS, size, noise, pilot.compliance, pilot.p_z, pilot.n)
-        )
+        study = study_of(design._replace(**choice))
+        require_possible_design(study)
+        return float(noncentrality(study))
 
     sharp = None
     if pilot.strata:
@@ -60,7 +56,9 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
             )
         except InputError:  # sampling error can give an effect size that no population has
             sharp = None
-    return BoundCheck(abs(pilot.late) / pilot.se, Choice.of(design).proposition, promised(), sharp)
+    return BoundCheck(
+        abs(pilot.late) / pilot.se, variant_for(design).proposition, promised(), sharp
+    )
 
 
 def findings(pilot: Pilot) -> list[str]:

@@ -9,15 +9,15 @@ from latepower._generated.design import Design, Keywords
 from latepower._pilot.findings import noncompliance
 from latepower._pilot.result import Pilot
 from latepower._planning.answer import evaluate
-from latepower._planning.explain import explain
 from latepower._planning.inputs import written
-from latepower._planning.kinds import has_equal_arms
+from latepower._planning.plan import plan_for
+from latepower._planning.study import has_equal_arms
 from latepower_spec.keywords import KEYWORDS
 
 _LARGEST_R2 = 0.99999
 
 
-class Plan(NamedTuple):
+class FollowUp(NamedTuple):
     name: str
     title: str
     n: float
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     clusters: int | None
 
 
-def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]:
+def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[FollowUp]:
     """`targets` has power, alpha and p_z. With doses, `effect` is for one unit."""
     if pilot.outcome_sd is None:
         return []
@@ -50,13 +50,13 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Plan]
     plans = []
     for name, title, design in _choices(pilot, base):
         try:
-            found = explain("n", design, others=False)
+            plan = plan_for("n", design, sharp_only=True)
         except InputError:
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
-        whole = found.whole(found.value)
-        counts = (whole and whole.n, sum(whole.clusters) if whole and is_clustered(pilot) else None)
-        plans.append(Plan(name, title, found.value, _command(design), found.notes, *counts))
+        clusters = None if plan.clusters is None else int(plan.clusters)
+        command, notes = _command(design), list(plan.notes)
+        plans.append(FollowUp(name, title, plan.value, command, notes, plan.n_total, clusters))
     return plans
 
 

@@ -9,7 +9,7 @@ from latepower._errors import InputError
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt, evaluate
-from latepower._planning.explain import TYPICAL_UPTAKE_ICC
+from latepower._planning.features.clusters import TYPICAL_UPTAKE_ICC
 from latepower._plots import style
 from latepower._plots.design import title
 

@@ -9,14 +9,13 @@ from matplotlib.figure import Figure
 from latepower._errors import InputError
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt, evaluate
-from latepower._planning.bounds import select_bound
-from latepower._planning.choice import Choice, is_sharp_binary
+from latepower._planning.diagnostics import PlanWarning, unsafe_warnings
+from latepower._planning.features.null import side
 from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
-from latepower._planning.noise import largest_effect, outcome_sd
-from latepower._planning.solve import side
+from latepower._planning.noncentrality import largest_effect, outcome_sd
+from latepower._planning.study import study_of, variant_for
 from latepower._plots import style
 from latepower_spec.keywords import CORE, KEYWORDS, Question
 
@@ -65,11 +64,19 @@ def n_curve(design: Design) -> Figure:
     return style.finish(figure, 2)
 
 
+def unsafe_on_curve(design: Design) -> list[PlanWarning]:
+    """Judge the design at its own effect, or at a usual one if the curve varies the effect."""
+    if math.isnan(design.effect):
+        design = design._replace(effect=design.null + _usual_distance(design, sds=0.25))
+    return unsafe_warnings("n", study_of(design), attempt("n", design) or math.inf)
+
+
 def _usual_distance(design: Design, sds: float) -> float:
     """From the null, towards the side on which the effect is looked for."""
-    bound = select_bound(FLOATS, design)
-    room = largest_effect(bound, sign := side(bound), design.compliance)
-    sd = outcome_sd(bound, design.null, design.compliance)
+    study = study_of(design)
+    sign = float(side(study))
+    room = float(largest_effect(study, sign))
+    sd = float(outcome_sd(study, effect=design.null, compliance=design.compliance))
     return float(sign * min(sds * (sd or 1), room / 2.5))
 
 
@@ -123,20 +130,20 @@ def _mark_pole(axes: Axes, design: Design) -> None:
 
 
 def title(question: Question, design: Design, varying: str = "") -> str:
-    choice = Choice.of(design)
+    variant = variant_for(design)
     held = [f"$\\pi = {design.compliance:g}$", f"$p_z = {design.p_z:g}$"]
     held += [f"{design.alternative} $\\alpha = {design.alpha:g}$"]
     held += [f"effect {design.effect:g}" if question == "power" else f"power {design.power:g}"]
     more = [f"outcome SD {design.outcome_sd:g}"] * (design.outcome_sd != 1)
-    more += ["ordered means"] * choice.ordered
+    more += ["ordered means"] * variant.ordered
     more += ["one variance in both arms"] * (
-        not choice.equal and not choice.ratio and not is_sharp_binary(design)
+        not variant.equal and not variant.ratio and not variant.is_sharp_binary
     )
     more += [
         f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$"
-    ] * choice.covariates
+    ] * variant.covariates
     more += [design.noncompliance.replace("-", " ", 1)] * (design.noncompliance != "two-sided")
-    more += [f"variance ratio {design.variance_ratio:g}"] * choice.ratio
+    more += [f"variance ratio {design.variance_ratio:g}"] * variant.ratio
     for name, value in written(question, design).items():
         if (keyword := KEYWORDS[name]) not in CORE and name != varying:
             more.append(f"${keyword.symbol} = {value:g}$" if keyword.symbol else f"{name} {value}")

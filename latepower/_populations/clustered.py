@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from latepower._errors import InputError
 from latepower._estimation.estimator import Array
-from latepower._numerics.operations import FLOATS
-from latepower._numerics.roots import first_crossing
+from latepower._numerics.roots import first_crossing_of_floats
 from latepower._planning.inputs import number
 from latepower._populations.mixtures import UPTAKE, Mixture, leaning
 from latepower._populations.population import Population, Seed, generator, whole_number
@@ -96,7 +95,7 @@ class ClusteredPopulation:
                 f"with these strata and this `uptake_icc`, `icc` must be in [{least:.4g}, "
                 f"{most:.4g}]: strata that cluster bring their mean outcomes with them"
             )
-        part = first_crossing(FLOATS, lambda x: at(x).outcome.correlation(p_z) - icc, (0.0, 1.0))
+        part = first_crossing_of_floats(lambda x: at(x).outcome.correlation(p_z) - icc, (0.0, 1.0))
         return cls._of_mixture(at(min(part, 1)), binary, cluster_size, cluster_size_cv)
 
     @classmethod

@@ -9,9 +9,9 @@ from latepower._errors import InputError
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
+from latepower._planning.features.clusters import other_members
 from latepower._planning.inputs import checked, unclustered
-from latepower._planning.kinds import kind_of
-from latepower._planning.noise import cluster_mates
+from latepower._planning.study import variant_for
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.mixtures import Mixture, leaning
 from latepower._populations.worst_case import attaining_population
@@ -32,7 +32,7 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
     if kinds == 1:
         own = {"cluster_size": x.cluster_size, "cluster_size_cv": x.cluster_size_cv}
         return ClusteredPopulation.of(worst, icc=x.icc or 0, p_z=p, **own)
-    mates = cluster_mates(x)
+    mates = float(other_members(x))
 
     def at(point: Array) -> Mixture:
         """The point has how far the kinds lean, the compliers' two SDs, and each kind's means."""
@@ -55,7 +55,7 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
             signs += list(rises[strata[::2] > 0])
         spreads = (found.means[:, :, 1] - levels[:, 1:2]) ** 2 + found.sds[:, :, 1] ** 2
         compliers = spreads @ weights[:, 1] / x.compliance
-        for pair in () if kind_of(x).equal else (compliers, found.error.pairs):
+        for pair in () if variant_for(x).equal else (compliers, found.error.pairs):
             if x.variance_ratio == 1:
                 zeros.append(pair[0] - pair[1])
             else:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from latepower._errors import InputError
 from latepower._generated import populations
-from latepower._numerics.operations import FLOATS
-from latepower._numerics.roots import first_crossing
+from latepower._numerics.operations import FLOATS, as_floats
+from latepower._numerics.roots import first_crossing_of_floats
 from latepower._planning.inputs import check_choice, number
 from latepower._planning.significance import normal_power
 from latepower_spec.keywords import SHARE, Domain
@@ -153,7 +153,7 @@ class Population:
         check_choice("alternative", alternative)
         error = math.sqrt(self.variance(n, p_z))
         noncentrality = FLOATS.divide(abs(self.late), error) if self.late else 0.0
-        return float(normal_power(FLOATS, noncentrality, number("alpha", alpha), alternative))
+        return float(normal_power(noncentrality, number("alpha", alpha), alternative))
 
     def has_ordered_means(self, p_z: float = 0.5) -> bool:
         """Assumption 7, reversed for a negative effect. The compliers' mean depends on `p_z`."""
@@ -184,7 +184,7 @@ class Population:
         while low < most:
             high = min(high, most)
             if surplus(low) < 0 <= surplus(high):
-                size = first_crossing(FLOATS, surplus, (low, high))
+                size = first_crossing_of_floats(surplus, (low, high))
                 return self._with_late(math.copysign(size, wanted))
             low, high = high, 1.25 * high
         raise InputError(f"no LATE gives this population an `effect_size` of {wanted:.6g}")
@@ -226,7 +226,7 @@ class Population:
         means = (self.complier_mean, never[0], always[0])
         design = (number("p_z", p_z), number("n", n))
         parameters = [*shares, self.late, *means, *variances, *design]
-        return populations.moments(FLOATS, *parameters)
+        return as_floats(populations.moments(FLOATS, *parameters))
 
     def _cells(self) -> Cells:
         strata: list[tuple[object, ...]] = [

@@ -12,8 +12,9 @@ from latepower._generated import sharp
 from latepower._generated.design import Alternative, Bound, Design, Distribution, Noncompliance
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt
-from latepower._planning.bounds import SharpBound
+from latepower._planning.bounds import uptake_variances
 from latepower._planning.inputs import written
+from latepower._planning.study import study_of
 from latepower_spec.keywords import Value
 
 
@@ -65,14 +66,18 @@ def core_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
             st.sampled_from(get_args(Noncompliance)[: None if bound == "sharp" else 1])
         ),
     )
-    between, within = SharpBound(FLOATS, design).parts(design.compliance)
+    between, within = map(float, uptake_variances(study_of(design), design.compliance))
     if draw(st.booleans()):
-        r2_dw = _at_most(draw(_shares(0, 0, 950)), sharp.largest_r2_dw(FLOATS, between, within))
+        r2_dw = _at_most(
+            draw(_shares(0, 0, 950)), float(sharp.largest_r2_dw(FLOATS, between, within))
+        )
         design = design._replace(r2_dw=r2_dw, r2_yw=draw(_shares(0, 0, 950)))
     elif bound == "sharp":
         ratio = draw(st.just(1.0) | _sizes(0, 0, 1) | st.just(math.inf))
         design = design._replace(variance_ratio=ratio)
-    size = _at_most(draw(_sizes(-1, 2, 1)), sharp.largest_effect(FLOATS, within, design.r2_yw))
+    size = _at_most(
+        draw(_sizes(-1, 2, 1)), float(sharp.largest_effect(FLOATS, within, design.r2_yw))
+    )
     sign = draw(st.sampled_from((1, -1)))
     return design._replace(effect=float(f"{sign * size * design.outcome_sd:.6g}"))
 

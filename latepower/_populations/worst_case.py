@@ -4,10 +4,12 @@ import math
 
 from latepower._generated import populations
 from latepower._generated.design import Design, Noncompliance
-from latepower._numerics.operations import FLOATS
-from latepower._planning.bounds import SharpBound
+from latepower._numerics.operations import FLOATS, as_floats
+from latepower._planning import bounds
+from latepower._planning.features.binary import as_a_rise
 from latepower._planning.inputs import checked
-from latepower._planning.noise import as_a_rise, require_possible
+from latepower._planning.noncentrality import require_possible
+from latepower._planning.study import Study, study_of
 from latepower._populations.population import Population
 
 
@@ -45,24 +47,27 @@ def worst_case(
 
 def attaining_population(design: Design) -> Population:
     design = checked("n", design._replace(bound="sharp"))
-    bound, size = SharpBound(FLOATS, design), abs(design.effect) / design.outcome_sd
-    require_possible(bound, design.effect, compliance := design.compliance)
-    if bound.kind.binary:
-        return _binary(bound)
+    study, compliance = study_of(design), design.compliance
+    size = abs(design.effect) / design.outcome_sd
+    require_possible(study, effect=design.effect, compliance=compliance)
+    if study.variant.binary:
+        return _binary(study)
     # At full compliance there is one stratum, so there are no means to tilt.
     level = design.ordered_means or compliance == 1
     attaining = populations.worst_case_ordered if level else populations.worst_case
-    shares = bound.always_takers(compliance)
-    found = attaining(FLOATS, size, compliance, bound.p_z, *shares, 1 / design.variance_ratio)
+    shares = bounds.always_taker_range(study, compliance)
+    found = as_floats(
+        attaining(FLOATS, size, compliance, study.p_z, *shares, 1 / design.variance_ratio)
+    )
     scale = design.outcome_sd
     signed = math.copysign(scale, design.effect)
-    noisy, quiet = (scale * FLOATS.sqrt(found[f"{x}_variance"]) for x in ("noisy", "quiet"))
+    noisy, quiet = (scale * float(FLOATS.sqrt(found[f"{x}_variance"])) for x in ("noisy", "quiet"))
     return Population(
         compliance=compliance,
         always_takers=found["always_takers"],
         late=design.effect,
         complier_mean=signed * found["complier_mean"] + 0.0,
-        complier_sd=(quiet, noisy) if bound.p_z <= 0.5 else (noisy, quiet),
+        complier_sd=(quiet, noisy) if study.p_z <= 0.5 else (noisy, quiet),
         never_taker_mean=signed * found["never_taker_mean"] + 0.0,
         never_taker_sd=0.0,
         always_taker_mean=signed * found["always_taker_mean"] + 0.0,
@@ -70,13 +75,13 @@ def attaining_population(design: Design) -> Population:
     )
 
 
-def _binary(bound: SharpBound) -> Population:
-    x = bound.design
-    given = (FLOATS, *as_a_rise(bound, x.effect), x.compliance, bound.p_z)
+def _binary(study: Study) -> Population:
+    x = study.design
+    given = (FLOATS, *as_a_rise(study, x.effect), x.compliance, study.p_z)
     swapped = given[1] != x.control_rate or x.effect < 0
 
     def at(share: float) -> Population:
-        rates = populations.binary_rates(*given, share)
+        rates = as_floats(populations.binary_rates(*given, share))
         return Population.binary(
             compliance=x.compliance,
             always_takers=share,
@@ -84,8 +89,10 @@ def _binary(bound: SharpBound) -> Population:
             **{name: min(max(1 - y if swapped else y, 0), 1) for name, y in rates.items()},
         )
 
-    shares = populations.binary_shares(*given, *bound.always_takers(x.compliance))
-    return max(map(at, shares.values()), key=lambda found: found.variance(1, bound.p_z))
+    shares = as_floats(
+        populations.binary_shares(*given, *bounds.always_taker_range(study, x.compliance))
+    )
+    return max(map(at, shares.values()), key=lambda found: found.variance(1, float(study.p_z)))
 
 
 def against_the_test(design: Design) -> Design:

@@ -7,12 +7,12 @@ from typing import NamedTuple, Unpack
 from latepower._generated import populations
 from latepower._generated.design import Design, Keywords
 from latepower._numerics.operations import FLOATS
+from latepower._planning import bounds
 from latepower._planning.answer import evaluate
-from latepower._planning.bounds import PaperBound
+from latepower._planning.features.clusters import other_members
 from latepower._planning.inputs import unclustered
-from latepower._planning.kinds import has_equal_arms
-from latepower._planning.noise import cluster_mates
 from latepower._planning.significance import normal_power, power_at
+from latepower._planning.study import has_equal_arms, study_of
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population
 from latepower._simulation.methods import other_methods
@@ -55,7 +55,7 @@ def _asymptotic(late: float, variance: float, test: Design) -> Line:
     distance = abs(late - test.null)
     z = distance and FLOATS.divide(distance, math.sqrt(variance))
     return Line(
-        "asymptotic", "Wald test, asymptotic", normal_power(FLOATS, z, test.alpha, test.alternative)
+        "asymptotic", "Wald test, asymptotic", normal_power(z, test.alpha, test.alternative)
     )
 
 
@@ -84,13 +84,13 @@ def compare_clustered(
     design = _own_side(assumed or own)
     paper = design._replace(noncompliance="two-sided", variance_ratio=1, always_takers=None)
     uneven = "assumes one variance in both arms" * (not has_equal_arms(p_z))
-    mates = cluster_mates(design)
+    mates = float(other_members(design))
     shrunk = test.n / (1 + mates * (design.icc or 0))
     usual = evaluate("power", unclustered(paper), n=shrunk)
     size, uptake = abs(design.effect) / design.outcome_sd, x._cells.uptake.own.max()
     distance = abs(design.effect - design.null) / design.outcome_sd
     given = (distance, size, math.sqrt(uptake), x.compliance, p_z, shrunk * (1 - test.attrition))
-    rival = power_at(PaperBound(FLOATS, paper), populations.encourage_power(FLOATS, *given))
+    rival = float(power_at(study_of(paper), populations.encourage_power(FLOATS, *given)))
     return [
         *lines,
         Line("paper", "Our bound, on the paper's", evaluate("power", paper), uneven),
@@ -108,14 +108,14 @@ def _bounds(population: Population, design: Design, assumed: Design | None) -> l
     pooled = has_equal_arms(design.p_z) or population.is_homoskedastic()
     uneven = [] if pooled else ["complier variances differ"]
     unordered = [] if population.has_ordered_means(design.p_z) else ["means are not ordered"]
-    floor = PaperBound(FLOATS, design).floor(population.compliance)
+    floor = bounds.least_relative_factor(study_of(design), population.compliance)
     huge = ["κ s is over 1"] if abs(design.effect) / design.outcome_sd * floor > 1 else []
     optimistic = partial(
         line, "optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"
     )
     low, high = sorted(population.complier_sd)
     own = assumed or design._replace(
-        variance_ratio=FLOATS.square(FLOATS.divide(high, low)) if high else 1
+        variance_ratio=float(FLOATS.square(FLOATS.divide(high, low))) if high else 1
     )
     return [
         line("paper", "Paper's lower bound", uneven),

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
-from latepower._planning.cautions import cautions
+from latepower._planning.diagnostics import warnings_about
+from latepower._planning.study import study_of
 from latepower._populations.hard_clusters import hard_clusters
 from latepower._simulation.run import Simulation, simulate
 
@@ -37,5 +38,7 @@ def few_clusters_map() -> list[Point]:
         design = design._replace(effect=evaluate("mdes", design))
         if design.effect < _LARGEST_EFFECT:
             run = simulate(hard_clusters(design), n=count * SIZE, p_z=p_z, reps=REPS, seed=seed)
-            points.append(Point(count, design, run, frozenset(cautions(design))))
+            points.append(
+                Point(count, design, run, frozenset(x.id for x in warnings_about(study_of(design))))
+            )
     return points

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from latepower._generated.design import Bound, Design
 from latepower._planning.answer import evaluate
-from latepower._planning.cautions import cautions
+from latepower._planning.diagnostics import warnings_about
+from latepower._planning.study import study_of
 from latepower._populations.worst_case import worst_case
 from latepower._simulation.run import Simulation, simulate
 
@@ -40,5 +41,6 @@ def finite_sample_map(bounds: Sequence[Bound], shares: Sequence[float]) -> list[
         n = math.ceil(evaluate("n", design))
         population = worst_case(effect=effect, compliance=compliance, p_z=p_z)
         run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
-        points.append(Point(*place, n, run, frozenset(cautions(design._replace(n=n)))))
+        warnings = warnings_about(study_of(design._replace(n=n)))
+        points.append(Point(*place, n, run, frozenset(x.id for x in warnings)))
     return points

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from inspect import signature
 
 from latepower._generated import populations
-from latepower._numerics.operations import FLOATS
+from latepower._numerics.operations import FLOATS, Real
 from latepower._planning.significance import normal_power
 from latepower._populations.population import Population
 
-_NONCENTRALITIES: dict[str, Callable[..., float]] = {
+_NONCENTRALITIES: dict[str, Callable[..., Real]] = {
     "ate": populations.ate,
     "itt": populations.itt,
     "scaled_ate": populations.scaled_ate,
@@ -34,8 +34,9 @@ def other_methods(
 def from_moments(moments: Mapping[str, float], alternative: str) -> dict[str, float | None]:
     """Anderson-Rubin's is None where there is no such test: one-sided, or with n at most 2."""
 
-    def apply(formula: Callable[..., float]) -> float:
-        return formula(FLOATS, *(moments[name] for name in list(signature(formula).parameters)[1:]))
+    def apply(formula: Callable[..., Real]) -> float:
+        _, *names = signature(formula).parameters
+        return float(formula(FLOATS, *(moments[name] for name in names)))
 
     # With no effect and no noise a formula reads 0 / 0; the test then has nothing to find.
     flat = not moments["late"] and not moments["within_variance"]
@@ -43,7 +44,7 @@ def from_moments(moments: Mapping[str, float], alternative: str) -> dict[str, fl
     for name, formula in _NONCENTRALITIES.items():
         idle = flat or (not moments["late"] and name != "brion")
         noncentrality = 0.0 if idle else abs(apply(formula))
-        powers[name] = normal_power(FLOATS, noncentrality, moments["alpha"], alternative)
+        powers[name] = normal_power(noncentrality, moments["alpha"], alternative)
     testable = alternative == "two-sided" and moments["n"] > 2 and not flat
     return powers | {
         "anderson_rubin": apply(populations.anderson_rubin_power) if testable else None

@@ -120,7 +120,7 @@ def _tally(found: Estimates, valid: Flags, late: float, test: Design, df: float)
     def critical(tails: int) -> float:
         if df < math.inf:
             return float(FLOATS.t_critical(test.alpha / tails, df))
-        return float(critical_value(FLOATS, test.alpha, "two-sided" if tails == 2 else "one-sided"))
+        return float(critical_value(test.alpha, "two-sided" if tails == 2 else "one-sided"))
 
     def rejects(value: Array, error: Array, truth: float) -> Flags:
         if test.alternative == "two-sided":

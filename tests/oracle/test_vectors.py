@@ -17,8 +17,8 @@ from latepower._generated.statements import STATEMENTS
 from latepower._numerics.operations import FLOATS
 from latepower._oracle.mistakes import MISTAKES
 from latepower._oracle.vectors import exact_answer, vectors
-from latepower._planning.bounds import SharpBound
-from latepower._planning.choice import Choice
+from latepower._planning import bounds
+from latepower._planning.study import study_of, variant_for
 from latepower_spec.keywords import SOLVES_FOR
 from support import refused, run
 
@@ -62,7 +62,7 @@ def test_answers_hold_at_twice_the_precision(written):
 
 def test_every_formula_and_question_is_covered():
     valid = [x.case for x in vectors() if x.case.expected not in (None, math.inf)]
-    assert {(tuple(Choice.of(x.design)), x.question) for x in valid} == {
+    assert {(variant_for(x.design).name, x.question) for x in valid} == {
         (v, q) for v in STATEMENTS for q in SOLVES_FOR
     }
 
@@ -84,11 +84,10 @@ def test_both_sides_of_every_choice_in_the_sharp_bounds_are_covered():
     for case in (
         x.case for x in vectors("sharp", valid_only=True) if x.case.question in ("n", "mdes")
     ):
-        bound = SharpBound(spying, case.design)
-        bound.mdes(1.0 if case.question == "n" else 0.6, case.inputs["compliance"])
-        bound.noise(
-            abs(case.inputs.get("effect", 0)) / case.inputs["outcome_sd"], case.inputs["compliance"]
-        )
+        study = study_of(case.design, spying)
+        bounds.least_effect_size(study, 1.0 if case.question == "n" else 0.6)
+        size = abs(case.inputs.get("effect", 0)) / case.inputs["outcome_sd"]
+        bounds.se_factor(study, effect_size=size, compliance=case.inputs["compliance"])
     lines = {line for line, _ in seen}
     assert len(lines) == 10
     assert set(seen) == {(line, side) for line in lines for side in (False, True)}

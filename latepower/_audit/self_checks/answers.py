@@ -8,7 +8,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from latepower._audit.finding import Check, Finding, from_checks
-from latepower._audit.self_checks import functions, printed_optima, printed_plans, r_file
+from latepower._audit.self_checks import (
+    functions,
+    printed_grids,
+    printed_optima,
+    printed_plans,
+    r_file,
+)
 from latepower._audit.self_checks.printed_plans import Request
 from latepower._audit.self_checks.sample_designs import core_designs, featured_designs
 from latepower._audit.verify import specified, stated
@@ -61,6 +67,7 @@ def _feature_checks() -> Iterator[Check]:
         # `precise` is slow with the t distribution, so it gets few of these designs.
         yield from functions.checks(design, in_depth=turn % 21 == 16)
         yield from _command_checks(design, turn)
+    yield from printed_grids.checks()
     yield from printed_optima.checks()
     if r_file.is_installed():
         yield from r_file.checks(list(_asked_of_r()))

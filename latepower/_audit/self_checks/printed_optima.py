@@ -43,6 +43,11 @@ _PROBLEMS = (
         cluster_costs=(900, 100),
     ),
     _Problem(
+        Design(0.2, 0.8, control_rate=0.3, variance_ratio=3.0, cluster_size=20.0, icc=0.05),
+        subject_costs=(30, 2),
+        cluster_costs=(50, 50),
+    ),
+    _Problem(
         Design(0.41, 0.87, icc=0.0034, uptake_icc=0.05, cluster_size_cv=0.6),
         subject_costs=(5.4, 5.4),
         cluster_costs=(8800, 4400),
@@ -62,8 +67,11 @@ def checks() -> Iterator[Check]:
 
 def _words(problem: _Problem) -> list[str]:
     given = screen.arguments("n", problem.design)
-    given["treated_subject_cost"], given["subject_cost"] = problem.subject_costs
-    given["treated_cluster_cost"], given["cluster_cost"] = problem.cluster_costs
+    for unit, costs in (("subject", problem.subject_costs), ("cluster", problem.cluster_costs)):
+        treated, given[f"{unit}_cost"] = costs
+        # The treated arm's cost is left to its default where that is right.
+        if treated != given[f"{unit}_cost"]:
+            given[f"treated_{unit}_cost"] = treated
     if problem.budget is not None:
         given["budget"] = problem.budget
     if problem.control_uptake is not None:
@@ -138,5 +146,6 @@ def _power(problem: _Problem, layout: _Layout) -> float:
         # The clusters' variances in the two arms differ as the rates' do.
         rates = {control_rate: design.control_rate, symbols.pi: design.compliance}
         variances = [Values(rates | {symbols.tau: design.effect}).of(x) for x in ARM_VARIANCES]
-        design = design._replace(variance_ratio=max(variances) / min(variances))
+        ratio = max(design.variance_ratio, max(variances) / min(variances))
+        design = design._replace(variance_ratio=ratio)
     return specified.power(design)

@@ -8,9 +8,18 @@ from typing import get_args
 from sympy import Symbol
 
 from latepower_derivations.checker.facts import Fact
-from latepower_derivations.theorems import clusters, margins, moments, side_results, targets
+from latepower_derivations.theorems import (
+    anderson_rubin,
+    clusters,
+    margins,
+    moments,
+    side_results,
+    targets,
+)
 from latepower_derivations.theorems.binary import attainment as binary_attainment
 from latepower_derivations.theorems.binary import validity as binary_validity
+from latepower_derivations.theorems.binary.terms import AT_NULL
+from latepower_derivations.theorems.binary.worst_share import worst_share
 from latepower_derivations.theorems.paper import bounds, inverses, ordering, uptake, variance
 from latepower_derivations.theorems.paper.bounds import Kind
 from latepower_derivations.theorems.paper.variance import TWO_STAGE, WALD, Case
@@ -149,9 +158,7 @@ def _design_derivations() -> dict[str, Derivation]:
         "sharp-ceiling": _about_trials(clusters.sharp_ceiling),
         "binary-rise": _about_trials(binary_validity.at_its_share, True),
         "binary-fall": _about_trials(binary_validity.at_its_share, False),
-        **{
-            f"binary-worst/{x + 1}": partial(binary_validity.worst_share, place=x) for x in range(3)
-        },
+        **{f"binary-worst/{x + 1}": partial(worst_share, place=x) for x in range(3)},
         "binary-attained": binary_attainment.attained,
         "no-effect-sharp": _about_trials(margins.with_ratio),
     }
@@ -163,10 +170,30 @@ def _design_derivations() -> dict[str, Derivation]:
     return found
 
 
+def _anderson_rubin_derivations() -> dict[str, Derivation]:
+    name = "anderson-rubin"
+    found: dict[str, Derivation] = {name: _about_trials(anderson_rubin.sharp_bound)}
+    for arm, means in product(("treated", "control"), ("tilted", "level")):
+        case = (arm == "treated", means == "tilted")
+        found[f"attained-{name}/{means}-{arm}"] = partial(_attained_at_null, *case)
+    for arms, equal in ASSIGNMENTS.items():
+        found[f"{name}-adjusted-{arms}"] = _about_trials(anderson_rubin.with_covariates, equal)
+    for side in ("above", "below"):
+        found[f"{name}-binary-{side}"] = _about_trials(binary_validity.at_a_null, side == "above")
+    for place in range(3):
+        found[f"{name}-binary-worst/{place + 1}"] = partial(worst_share, place=place, form=AT_NULL)
+    return found
+
+
+def _attained_at_null(treated_smaller: bool, tilted: bool, withheld: Withheld) -> Theorem:
+    return anderson_rubin.attained(withheld, formula("sharp", H).value, treated_smaller, tilted)
+
+
 DERIVATIONS: dict[str, Derivation] = {
     **_paper_derivations(),
     **_sharp_derivations(),
     **_design_derivations(),
+    **_anderson_rubin_derivations(),
     "moments": _about_trials(moments.population_moments),
     "one-sided": _about_trials(side_results.one_sided),
     "homoskedasticity": _about_trials(side_results.homoskedasticity_gap),

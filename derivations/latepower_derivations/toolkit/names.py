@@ -4,6 +4,7 @@ from latepower_spec.model.language import Scalar
 from latepower_spec.model.symbols import outcome_sd
 
 omega = outcome_sd
+within_sd = Scalar("within_sd", "σ_Y", r"\sigma_{Y}")
 sigma = Scalar("uptake_sd", "σ", r"\sigma")
 # What covariates leave of omega and of sigma
 outcome_left = Scalar("outcome_left", "ρ_Y", r"\rho_{Y}")

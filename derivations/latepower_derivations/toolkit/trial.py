@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.toolkit.argument import Argument
-from latepower_derivations.toolkit.names import omega, outcome_left, sigma, uptake_left
+from latepower_derivations.toolkit.names import omega, outcome_left, sigma, uptake_left, within_sd
 from latepower_derivations.toolkit.tactics import factored, once
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.definitions import effect_size, mean_arm_variance, nu, zeta
-from latepower_spec.model.language import Cov, E, Scalar
+from latepower_spec.model.language import Cov, E
 from latepower_spec.model.strata import principal_strata, variable_treatment
 from latepower_spec.model.symbols import (
     D,
@@ -80,19 +80,26 @@ def residual_sds(trial: Trial) -> tuple[Fact, Fact]:
 
 
 @once
-def standardised_effect(trial: Trial) -> Fact:
-    """Lemma 4: the standard deviation of Definition 1 is that of zeta."""
+def equal_sds(trial: Trial) -> Fact:
+    """The standard deviation of Definition 1 is that of zeta."""
     residual_sds(trial)
     within = define(trial, within_variance, mean_arm_variance(Y))
     same = trial.evaluate("Variance within arms", within.right, E(zeta**2), assumed.RANDOMISED)
     trial.assume(assumed.VARYING_OUTCOME)
-    sd = Scalar("within_sd", "σ_Y", r"\sigma_{Y}")
+    sd = within_sd
     root(trial, sd, within_variance)
-    define(trial, kappa, effect_size(sd))
     equal = trial.by_contradiction(
         "Equal roots", sd, "=", omega, lambda gap: gap * (sd + omega), [sd, omega, within, same]
     )
     trial.show("The outcome varies", omega, ">", 0, by=sd, using=[equal])
+    return equal
+
+
+@once
+def standardised_effect(trial: Trial) -> Fact:
+    """Lemma 4."""
+    equal = equal_sds(trial)
+    define(trial, kappa, effect_size(within_sd))
     scaled = trial.show("Lemma 4", tau, "=", kappa * omega, using=[kappa, equal])
     return trial.key("Standardise the effect", scaled)
 

@@ -1,5 +1,7 @@
 """The sharp bound for a binary outcome. It needs no assumption about variances."""
 
+from collections.abc import Callable
+
 from sympy import Expr, S
 
 from latepower_spec.model import assumptions as a
@@ -62,21 +64,29 @@ def _at_its_share(rising: bool) -> Statement:
 RISE, FALL = _at_its_share(True), _at_its_share(False)
 
 
-def _worst() -> dict[Scalar, Expr]:
-    """The factor is concave in the share, and a parabola on each of three stretches."""
-    fewest, most, full = fewest_always_takers, most_always_takers, 1 - pi - control_rate
-    kinks = (full, full + pi * (1 - rise))
+def worst_of_three(
+    factor_at: Callable[[Expr], Expr], kinks: tuple[Expr, Expr], peak: Callable[[Expr], Expr]
+) -> dict[Scalar, Expr]:
+    """The factor is concave in the share, and a parabola on each stretch between its kinks.
+
+    `peak` gives the top of the parabola, from the rate at which the stretch adds treated events.
+    """
+    fewest, most = fewest_always_takers, most_always_takers
     starts = (fewest, *(Greatest(x, fewest) for x in kinks))
     ends = (*(Least(x, most) for x in kinks), most)
     found = {}
     for place, (slope, start, end) in enumerate(zip((0, _q, 1), starts, ends, strict=True), 1):
-        peak = S.Half - _q * pi + (control_rate + _q * pi * rise - slope) / rise
-        found[candidate(place)] = Greatest(Least(Greatest(peak, start), end), fewest)
-    first, second, third = map(factor, found)
+        found[candidate(place)] = Greatest(Least(Greatest(peak(slope), start), end), fewest)
+    first, second, third = map(factor_at, found)
     return found | {binary_factor: Greatest(Greatest(first, second), third)}
 
 
-WORST = _worst()
+def _peak(slope: Expr) -> Expr:
+    return S.Half - _q * pi + (control_rate + _q * pi * rise - slope) / rise
+
+
+_FULL = 1 - pi - control_rate
+WORST = worst_of_three(factor, (_FULL, _FULL + pi * (1 - rise)), _peak)
 WORST_SHARE = Statement(
     "binary-worst",
     (a.DESIGN, RATES, a.ALWAYS_TAKER_RANGE),

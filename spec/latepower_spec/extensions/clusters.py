@@ -63,7 +63,7 @@ ANY_ARMS = Statement(
 )
 SHARP_CEILING = Statement(
     "sharp-ceiling",
-    (*a.STANDING, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE),
+    (*a.STRATA, a.FIRST_STAGE, a.DESIGN, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE),
     (Relation(E(nu**2), "<=", s**2),),
     where=UPTAKE | {s: sqrt(G + H)},
 )

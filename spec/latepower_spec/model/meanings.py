@@ -35,6 +35,7 @@ MEANINGS = {
     clusters.SUMS[1]: "the mean square of a cluster's sum of ε in the treated arm",
     clusters.earlier: "the sum of X over the subjects so far, in one cluster and arm",
     clusters.added: "the next subject's ε, or 0 if that subject is lost",
+    s.null: "the LATE under the null hypothesis",
     binary.control_rate: "the control arm's rate",
     binary.rise: "the size of the effect",
     quantities.share: "a share of always-takers",

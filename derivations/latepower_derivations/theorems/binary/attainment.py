@@ -7,10 +7,10 @@ from sympy import Expr, S, Symbol
 from latepower_derivations.checker.definitions import capped_ratio, define
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.theorems.binary.terms import (
+    OF_WALD,
     SCALED,
     WEIGHTED,
     at_most,
-    factor,
     q,
     spilt_events,
 )
@@ -109,7 +109,7 @@ def _of_the_trial(
     variance = define(proof, V, VARIANCES[V])
     events = (pi * complier + share * rates[1], share * rates[1])
     own = {control_rate: IN_CONTROL.xreplace(rules)}
-    value = factor(share, *events).xreplace(own)
+    value = OF_WALD.factor(share, *events).xreplace(own)
     exact = proof.evaluate("The arms' variances", WEIGHTED, p * q * value, ())
     # Written through the three strata's counts of events, the two factors are one.
     held = proof.show(
@@ -120,7 +120,7 @@ def _of_the_trial(
         proof.show("Events", past[1], "=", events[1], -counts[1]),
     )
     using = [variance, stage, exact, held, *spilt]
-    met = proof.show("The bound is met", SCALED, "=", factor(share, *past), using=using)
+    met = proof.show("The bound is met", SCALED, "=", OF_WALD.factor(share, *past), using=using)
     named = (x for x in known if x.relation.left in (always_takers, s.tau))
     return (*binary, *named, rate, proof.key("Conclude", met))
 

@@ -9,7 +9,10 @@ from latepower_derivations.checker.facts import Fact
 from latepower_derivations.toolkit.argument import Argument
 from latepower_derivations.toolkit.tactics import above_greatest, below_least
 from latepower_spec.model import symbols as s
+from latepower_spec.model.anderson_rubin import RATES_AT_NULL, change, fall, margin
+from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.binary import (
+    RATES,
     control_rate,
     rise,
 )
@@ -19,11 +22,43 @@ from latepower_spec.model.symbols import N, V, Z, p, pi
 
 q = 1 - p
 FEWEST, MOST = s.fewest_always_takers, s.most_always_takers
-_RATES = (control_rate, control_rate + pi * rise)
-# The shares of always-takers past which events spill over to compliers, and then to always-takers
-KINKS = (1 - pi - control_rate, 1 - pi - control_rate + pi * (1 - rise))
 SCALED = N * p * q * pi**2 * V
 WEIGHTED = E(epsilon**2 * (Z - E(Z)) ** 2)
+
+
+class Form(NamedTuple):
+    """The variance of Y - t D, where t is not negative."""
+
+    t: Expr
+    effect: Expr
+    # The effect's size if it is a fall, which the compliers' rate in control must at least be
+    fall: Expr
+    hypothesis: Hypothesis
+
+    @property
+    def complier_room(self) -> Expr:
+        """The share of all subjects whose events in control the compliers can take or leave."""
+        return pi * (1 - self.effect - 2 * self.fall)
+
+    @property
+    def kinks(self) -> tuple[Expr, Expr]:
+        """The shares of always-takers past which events spill to compliers, and then to them."""
+        first = 1 - pi - control_rate + pi * self.fall
+        return first, first + self.complier_room
+
+    def factor(self, always: Expr, past_never_takers: Expr, past_compliers: Expr) -> Expr:
+        """p Var(control) + q Var(treated), each as Var(Y) + t² Var(D) - 2 t Cov(Y, D)."""
+        rates = (control_rate, control_rate + pi * self.effect)
+        with_uptake = (past_compliers, past_never_takers + pi * (self.effect + self.fall))
+        arms = zip((p, q), rates, (always, always + pi), with_uptake, strict=True)
+        return sum(
+            weight * (y * (1 - y) + self.t**2 * d * (1 - d) - 2 * self.t * (both - y * d))
+            for weight, y, d, both in arms
+        )
+
+
+OF_WALD = Form(t=rise, effect=rise, fall=S.Zero, hypothesis=RATES)
+AT_NULL = Form(t=margin, effect=change, fall=fall, hypothesis=RATES_AT_NULL)
 
 
 class Spill(NamedTuple):
@@ -33,22 +68,12 @@ class Spill(NamedTuple):
     choices: tuple[Choice, ...]
 
 
-def factor(always: Expr, past_never_takers: Expr, past_compliers: Expr) -> Expr:
-    """p Var(ε | control) + q Var(ε | treated), each as Var(Y) + d² Var(D) - 2 d Cov(Y, D)."""
-    with_uptake = (past_compliers, past_never_takers + pi * rise)
-    arms = zip((p, q), _RATES, (always, always + pi), with_uptake, strict=True)
-    return sum(
-        weight * (y * (1 - y) + rise**2 * d * (1 - d) - 2 * rise * (both - y * d))
-        for weight, y, d, both in arms
-    )
-
-
-def spilt_events(proof: Argument, always: Expr, place: int) -> Spill:
+def spilt_events(proof: Argument, always: Expr, place: int, form: Form = OF_WALD) -> Spill:
     events = tuple(
         Scalar(f"past_{name}_{place}", f"{x}_{place}", f"{x}_{{{place}}}")
         for name, x in (("never_takers", "t"), ("compliers", "u"))
     )
-    pairs = zip(events, KINKS, strict=True)
+    pairs = zip(events, form.kinks, strict=True)
     return Spill(events, tuple(greatest(proof, x, always - kink, S.Zero) for x, kink in pairs))
 
 

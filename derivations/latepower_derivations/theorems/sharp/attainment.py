@@ -1,6 +1,6 @@
 """For each sharp bound, a population that meets it. Its outcome has unit variance within arms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sympy import Expr, S, Symbol
@@ -52,6 +52,33 @@ def without_covariates(
     """Means that fall with uptake, and all other variance on the compliers of the smaller arm."""
     start = _start(withheld, variant, within, full)
     proof, using = start.proof, start.using
+    tilted = start.choice is not None and not full
+    slope = Scalar("slope", "λ", r"\lambda")
+    define(proof, slope, y / floor if tilted else S.Zero)
+    means = [-slope * uptake for uptake in _CENTRED]
+    left = (R - y) * (R + y) if tilted else R**2
+    definitions, conclusions = exhibit_worst(proof, _SHARES, means, left, treated_smaller)
+    using = [*using, slope, *definitions]
+
+    attained = F if tilted or variant.ordered else (1 + excess) * R**2 + b**2
+    shortfall = 0 if tilted or variant.ordered else excess * y**2
+    enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
+    if variant.ordered:
+        conclusions += _ordered(proof, S.Zero, using)
+    return Theorem(proof, (*conclusions, *attains(proof, WALD, enough, [F, *using])))
+
+
+def exhibit_worst(
+    proof: Argument,
+    shares: Sequence[Expr],
+    means: Sequence[Expr],
+    left: Expr,
+    treated_smaller: bool,
+) -> tuple[list[Fact | Symbol], list[Fact]]:
+    """Exhibit strata with these means, and the variance that is `left` on the compliers.
+
+    Returns the definitions that were made, and the facts that the variance ratio holds.
+    """
     arms = terms.arm_imbalance(proof)
     smaller, slack = (p, arms.first) if treated_smaller else (1 - p, arms.second)
     case = f"smaller-{'treated' if treated_smaller else 'control'}-arm"
@@ -59,33 +86,23 @@ def without_covariates(
     named = proof.by_contradiction(
         "The smaller arm", small_arm, "=", smaller, lambda gap: gap + slack * known - arms.product
     )
-    tilted = start.choice is not None and not full
-    slope = Scalar("slope", "λ", r"\lambda")
-    define(proof, slope, y / floor if tilted else S.Zero)
     noisy, quiet = Scalar("noisy_variance", "v"), Scalar("quiet_variance", "v'")
-    left = (R - y) * (R + y) if tilted else R**2
     define(proof, noisy, left / (pi * (small_arm + (1 - small_arm) * inverse_ratio)))
     define(proof, quiet, inverse_ratio * noisy)
     variances = (quiet, noisy) if treated_smaller else (noisy, quiet)
-    means = [-slope * uptake for uptake in _CENTRED]
     noises = Noise("control_noise", "U_0", "U_{0}"), Noise("treated_noise", "U_1", "U_{1}")
     strata = [
         Stratum(name, share, _outcomes(name, mean, noises if name == "complier" else (0, 0)))
-        for name, share, mean in zip(_NAMES, _SHARES, means, strict=True)
+        for name, share, mean in zip(_NAMES, shares, means, strict=True)
     ]
-    proof.exhibit(strata, dict(zip(noises, variances, strict=True)), [never])
-    using = [*using, slope, noisy, quiet, excess, named]
-
-    attained = F if tilted or variant.ordered else (1 + excess) * R**2 + b**2
-    shortfall = 0 if tilted or variant.ordered else excess * y**2
-    enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
-    ratios = (0, noisy * (1 - inverse_ratio) * (1 + inverse_ratio))[:: 1 if treated_smaller else -1]
-    conclusions = [
+    proof.exhibit(strata, dict(zip(noises, variances, strict=True)), [shares[0]])
+    spare = noisy * (1 - inverse_ratio) * (1 + inverse_ratio)
+    slacks = (0, spare) if treated_smaller else (spare, 0)
+    ratios = [
         _holds(proof, "The variance ratio holds", relation, by, [quiet])
-        for relation, by in zip(assumed.VARIANCE_RATIO.relations, ratios, strict=True)
+        for relation, by in zip(assumed.VARIANCE_RATIO.relations, slacks, strict=True)
     ]
-    conclusions += _ordered(proof, S.Zero, using) if variant.ordered else []
-    return Theorem(proof, (*conclusions, *_attains(proof, WALD, enough, [F, *using])))
+    return [noisy, quiet, excess, named], ratios
 
 
 def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) -> Theorem:
@@ -131,13 +148,18 @@ def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, ful
         conclusions += _ordered(proof, S.Zero if full else reached[1] / _sd**2, using)
     attained = R**2 + b**2 + 2 * kappa * opposed * floor
     enough = proof.show("It is at least F", F, "<=", attained, 2 * kappa * reached[0], [F])
-    return Theorem(proof, (*conclusions, *_attains(proof, TWO_STAGE, enough, using)))
+    return Theorem(proof, (*conclusions, *attains(proof, TWO_STAGE, enough, using)))
 
 
-def _attains(
-    proof: Argument, estimator: Estimator, enough: Fact, using: list[Fact | Symbol]
+def attains(
+    proof: Argument,
+    estimator: Estimator,
+    enough: Fact,
+    using: list[Fact | Symbol],
+    shares: Sequence[Expr] = _SHARES,
 ) -> list[Fact]:
     """The trial has the design, and the variance of the factor that `enough` puts above F."""
+    never, _, always = shares
     ends = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
     found = [
         _holds(proof, "Always-takers", relation, proof.show("In range", gap, ">=", 0, gap), [])

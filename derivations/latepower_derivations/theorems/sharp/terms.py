@@ -171,17 +171,24 @@ def sharp_factor(proof: Argument, variant: Variant) -> Choice | None:
     return choice
 
 
-def gain(spread: Expr) -> Expr:
-    """What the strata's means add to the factor when they fall with uptake, with this spread."""
-    return 2 * b * spread - excess * spread**2
+def gain(spread: Expr, size: Expr = b) -> Expr:
+    """What means with this spread add to the factor, when they line up with shifts of this size."""
+    return 2 * size * spread - excess * spread**2
 
 
 def best_spread(
-    proof: Argument, best: Expr, choice: Choice, other: Expr, room: Expr, using: Using = ()
+    proof: Argument,
+    best: Expr,
+    choice: Choice,
+    other: Expr,
+    room: Expr,
+    using: Using = (),
+    size: Expr = b,
 ) -> Fact:
-    """`best`, the capped ratio of b to e, gains most. `room` certifies the cap less `other`."""
+    """`best`, the capped ratio of size to e, gains most. `room` is its cap less `other`."""
     by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product
-    return proof.show("The worst spread of the means", gain(other), "<=", gain(best), by, using)
+    label = "The worst spread of the means"
+    return proof.show(label, gain(other, size), "<=", gain(best, size), by, using)
 
 
 def unbalanced(proof: Argument, control: Expr, treated: Expr, alike: Sequence[Expr]) -> Fact:

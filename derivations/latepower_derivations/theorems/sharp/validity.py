@@ -16,6 +16,7 @@ from latepower_derivations.theorems.paper.variance import (
     TWO_STAGE,
     WALD,
     Case,
+    Estimator,
     balance,
     fitted_variances,
     iv_variance,
@@ -43,7 +44,7 @@ from latepower_derivations.toolkit.trial import (
 )
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
-from latepower_spec.model.definitions import epsilon, epsilon_star, nu, nu_star, zeta, zeta_star
+from latepower_spec.model.definitions import epsilon_star, nu, nu_star, zeta, zeta_star
 from latepower_spec.model.language import E, Scalar, Variable
 from latepower_spec.model.quantities import (
     F,
@@ -72,6 +73,7 @@ o = Variable("o", definition=(1 - symbols.is_complier) * (Y - symbols.stratum_ou
 g_star = Variable("g_star", "g*", "g^{*}", g - A)
 u_star = Variable("u_star", "u*", "u^{*}", u - B)
 
+_PLAIN = Variant("sharp")
 _ADJUSTED = (*assumed.STRATA, assumed.BASELINE_COVARIATES)
 
 
@@ -133,16 +135,7 @@ def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
     within, between = uptake_parts(trial)
     terms.effect_sd(trial)
     if not variant.covariates:
-        left = outcome_left(trial, variant)
-        capped = trial.show(
-            "The effect size is capped",
-            terms.remaining_variance(variant),
-            ">=",
-            0,
-            E(u**2) / omega**2,
-            [left],
-        )
-        return (capped,)
+        return (capped_effect(trial),)
     trial.assume(assumed.PARTIAL_FIT)
     using = [outcome_left(trial, variant)]
     capped = trial.show(
@@ -169,6 +162,12 @@ def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
     )
 
 
+def capped_effect(trial: Trial) -> Fact:
+    """κ² H <= 1, since the rest of the outcome's variance is a mean square."""
+    room, left = terms.remaining_variance(_PLAIN), outcome_left(trial, _PLAIN)
+    return trial.show("The effect size is capped", room, ">=", 0, E(u**2) / omega**2, [left])
+
+
 @once
 def uptake_total(trial: Trial) -> Fact:
     return trial.evaluate("The parts of ν", E(nu**2), E(g**2) + E(h**2), NO_DEFIERS)
@@ -193,13 +192,43 @@ def outcome_left(trial: Trial, variant: Variant) -> Fact:
 
 
 def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -> Fact:
+    """The Wald estimator's residual is that of Y - τ D, so uptake shifts the strata by -τ g."""
+    scaled, between = standardised_effect(trial), uptake_parts(trial)[1]
+    shifts = trial.show(
+        "The shifts' variance",
+        E((tau * g) ** 2),
+        "<=",
+        (omega * b) ** 2,
+        by=tau**2 * between,
+        using=[b, floor, scaled],
+    )
+    bound = given_the_means(trial, WALD, tau, b, shifts)
+    if choice is None:
+        gain = excess * E(m**2) + 2 * tau * _aligned(trial)
+    else:
+        gain = worst_means(trial, tau, b, shifts, choice)
+    return trial.show("The variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled])
+
+
+# The next three functions are the theorem for the residual of Y - t D, for any t. The sharp bound
+# takes t = τ, and the bound for the Anderson-Rubin test takes t = τ_0.
+
+
+def shift(t: Expr) -> Expr:
+    """What uptake adds to a stratum's mean residual, with each arm weighed by the other's share."""
+    return (tau - t) * (1 - 2 * p) * (symbols.is_complier - pi) - t * g
+
+
+def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shifts: Fact) -> Fact:
+    """Bound the variance of Y - t D. `shifts` says that E[shift²] <= (ω size)²."""
     v0, v1 = symbols.control_variance, symbols.treated_variance
     pooled, crossed = (pi * (x * v1 + (1 - x) * v0) for x in (p, 1 - p))
-    variance, denominator = iv_variance(trial, WALD)
+    variance, denominator = iv_variance(trial, estimator)
+    by_stratum = crossed + E(o**2) + E((m + shift(t)) ** 2) + (tau - t) ** 2 * E(h**2)
     numerator = trial.evaluate(
         "The sandwich, stratum by stratum",
-        E(epsilon**2 * (Z - E(Z)) ** 2),
-        p * (1 - p) * (crossed + E(o**2) + E((m - tau * g) ** 2)),
+        E(estimator.error**2 * (Z - E(Z)) ** 2),
+        p * (1 - p) * by_stratum,
         assumed.STRATA,
     )
     trial.key("Use exclusion", numerator)
@@ -216,49 +245,48 @@ def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -
         / (small_arm + (1 - small_arm) * inverse_ratio),
         using=[excess],
     )
-    left, scaled = outcome_left(trial, variant), standardised_effect(trial)
-    between = uptake_parts(trial)[1]
-    spread = omega**2 * ((1 + excess) * R**2 + b**2) - excess * E(m**2) - 2 * tau * E(m * g)
+    left, assigned = outcome_left(trial, _PLAIN), assignment_part(trial)
+    from_means = 2 * E(m * shift(t)) - excess * E(m**2)
+    factor = omega**2 * ((1 + excess) * R**2 + size**2) + (tau - t) ** 2 * H + from_means
     bound = trial.show(
         "The variance, given the strata's means",
-        V,
+        estimator.variance,
         "<=",
-        SCALE * spread,
-        by=SCALE * (noisier + excess * E(o**2) + tau**2 * between),
-        using=[variance, denominator, numerator, total, left, scaled, R, b, floor],
+        SCALE * factor,
+        by=SCALE * (noisier + excess * E(o**2) + shifts),
+        using=[variance, denominator, numerator, total, left, assigned, R],
     )
     for fact in (noisier, bound):
         trial.key("Allow unequal variances", fact)
-    if choice is None:
-        gain = excess * E(m**2) + 2 * tau * _aligned(trial)
-    else:
-        gain = _worst_spread(trial, choice, left, between)
-    return trial.show("The variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled])
+    return bound
 
 
-def _worst_spread(trial: Trial, choice: Choice, left: Fact, between: Fact) -> Expr:
-    """A certificate that no means of the strata add more to the variance than those of spread y."""
-    size = Scalar("actual_strata_sd", "y_0", "y_{0}")
-    root(trial, size, E(m**2) / omega**2)
-    mean_square = trial.show("Spread of the means", E(m**2), "=", omega**2 * size**2, using=[size])
+def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice) -> Fact:
+    """No means of the strata add more to the variance than those of spread y."""
+    spread = Scalar("actual_strata_sd", "y_0", "y_{0}")
+    root(trial, spread, E(m**2) / omega**2)
+    mean_square = trial.show(
+        "Spread of the means", E(m**2), "=", omega**2 * spread**2, using=[spread]
+    )
     inside = trial.evaluate("Within strata", E((u - m) ** 2), E(u**2) - E(m**2), assumed.STRATA)
-    squares = E((u - m) ** 2) / omega**2
-    room = compare_roots(trial, "It is at most R", size, R, squares, [inside, left, mean_square, R])
-    norms = {
-        m: (omega * size, trial.show("Norm", E(m**2), "<=", (omega * size) ** 2, using=[size])),
-        g: (floor, trial.show("Norm", E(g**2), "<=", floor**2, by=between, using=[floor])),
-    }
-    opposed, _ = cauchy_schwarz(trial, norms)
-    best = terms.best_spread(trial, y, choice, size, room)
+    using = [inside, outcome_left(trial, _PLAIN), mean_square, R]
+    room = compare_roots(trial, "It is at most R", spread, R, E((u - m) ** 2) / omega**2, using)
+    means = trial.show("Norm", E(m**2), "<=", (omega * spread) ** 2, using=[spread])
+    _, aligned = cauchy_schwarz(
+        trial, {m: (omega * spread, means), shift(t): (omega * size, shifts)}
+    )
+    trial.key("Apply Cauchy-Schwarz to the means and the shifts", aligned)
+    best = terms.best_spread(trial, y, choice, spread, room, size=size)
+    trial.key("Maximise over the spread of the means", best)
     added = trial.show(
         "What the means can add",
-        -excess * E(m**2) - 2 * tau * E(m * g),
+        2 * E(m * shift(t)) - excess * E(m**2),
         "<=",
-        omega**2 * terms.gain(y),
-        by=omega**2 * best + 2 * tau * opposed,
-        using=[mean_square, b, standardised_effect(trial)],
+        omega**2 * terms.gain(y, size),
+        by=omega**2 * best + 2 * aligned,
+        using=[mean_square],
     )
-    return trial.key("Choose the worst means", added)
+    return trial.key("Maximise over the spread of the means", added)
 
 
 def _aligned(trial: Trial) -> Fact:

@@ -217,3 +217,24 @@ Definition no_effect : Prop :=
     N * p * (1 - p) * pi ^ 2 * V_2sls = (1 - r2_yw) * within) /\
   holds (fun T => 0 < pi /\ tau = 0 /\ known_likeness ==>
     N * p * (1 - p) * pi ^ 2 * V <= (1 + e) * within).
+
+(* The Anderson-Rubin test of a null compares the arms' means of Y - null * D. Its statistic has the
+   mean (tau - null) / sqrt V_0. The effect and the null may have any signs, and may be zero. *)
+
+Section AndersonRubin.
+  Context {T : trial}.
+  Variable null : R.
+  Definition V_0 := iv_variance (fun u z => zeta u z - null * nu u z).
+  Definition kappa_0 := null / sqrt within.
+  Definition h_0 := (kappa - kappa_0) * (1 - 2 * p) - kappa_0 * p.
+  Definition scaled_peak := Rmax (kappa_0 * (kappa_0 / 2 + pi * h_0)) 0.
+  Definition peak := if Rle_dec (kappa_0 ^ 2 * most) scaled_peak then most else scaled_peak / kappa_0 ^ 2.
+  Definition a_0 := Rmax peak fewest.
+  Definition w_0 := sqrt ((1 - pi - a_0) * (pi * h_0 ^ 2 + a_0 * kappa_0 ^ 2) + pi * a_0 * (h_0 + kappa_0) ^ 2).
+  Definition y_0 := if Rle_dec (e * r) w_0 then r else w_0 / e.
+  Definition F_0 := (1 + e) * (r ^ 2 - y_0 ^ 2) + (y_0 + w_0) ^ 2 + (kappa - kappa_0) ^ 2 * H.
+End AndersonRubin.
+
+Definition anderson_rubin : Prop := forall null,
+  holds (fun T => 0 < pi /\ 0 < within /\ known_range /\ known_likeness ==>
+    N * p * (1 - p) * pi ^ 2 * V_0 null <= within * F_0 null).

@@ -25,7 +25,7 @@ worst_share = Scalar("worst_share_at_null", "a_0", "a_{0}")
 # For a binary outcome: the effect and the null, once events and non-events have changed places if
 # the null is negative; and the size of the effect if it is then a fall
 change = Scalar("change", "d")
-margin = Scalar("margin", "d_0", "d_{0}")
+margin = Scalar("null_margin", "d_0", "d_{0}")
 fall = Scalar("fall", "d_F", "d_{F}")
 
 

@@ -17,7 +17,10 @@ _FUNCTIONS = {
 
 def in_model(algebra: Algebra, module: str, moments: Moments) -> str:
     """`conclusion_0` and so on: given the definitions, and then the hypotheses, each conclusion."""
-    own = [real(x) for x in algebra.unknowns if x.is_Symbol and x not in parameters()]
+    symbols = [x for x in algebra.unknowns if x.is_Symbol and x not in parameters()]
+    own = [real(x) for x in symbols]
+    # The theorem holds for every value of these, as it does for every null.
+    free = [real(x) for x in symbols if x not in algebra.theorem.proof.definitions]
     values = [f"  | {place}%positive => {real(x)}" for place, x in enumerate(algebra.unknowns, 1)]
     lines = [
         f"Require Import Terms Bridge Moments.\nRequire {module}.\n",
@@ -33,8 +36,8 @@ def in_model(algebra: Algebra, module: str, moments: Moments) -> str:
         given: dict[Known, str] = {x: _definition(x) for x in defined}
         given |= {x: _claim(x) for x in assumed}
         proofs = [algebra.proof_of(x) if x in given else _of_moments(x, moments) for x in grounds]
-        # A symbol that this conclusion does not rest on may be anything.
-        bound = [real(x.symbol) for x in defined if x.symbol not in parameters()]
+        # A defined symbol that this conclusion does not rest on may be anything.
+        bound = [*free, *(real(x.symbol) for x in defined if x.symbol not in parameters())]
         point = " ".join(name if name in bound else "0" for name in own)
         lines += [
             f"\nTheorem conclusion_{number} {' '.join(bound)} :",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sympy import Add, Dummy, Expr, Poly, S, Symbol, expand
 
-from latepower_derivations.checker.algebra import linearise
+from latepower_derivations.checker.algebra import linearise, unfolded
 from latepower_derivations.codegen.coq import expectations
 from latepower_derivations.codegen.coq.algebra import MODEL
 from latepower_derivations.codegen.coq.expectations import Equation
@@ -130,7 +130,10 @@ class Moments:
             plain = not (expectations.by_linearity(moment) or expectations.by_definition(moment))
             proof = _by_strata(moment.args[0]) if plain else self._by_parts(moment)
             # It holds whatever a proof's own symbols in it are.
-            own = sorted(real(x) for x in moment.atoms(Scalar) if x not in parameters())
+            scalars = moment.atoms(Scalar).union(
+                *(unfolded(x).atoms(Scalar) for x in moment.atoms(Variable))
+            )
+            own = sorted(real(x) for x in scalars if x not in parameters())
             name = " ".join([f"moment_{len(self._names)}", *own])
             self._names[moment] = f"({name})"
             self._lemmas.append(

@@ -194,17 +194,19 @@ def outcome_left(trial: Trial, variant: Variant) -> Fact:
 def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -> Fact:
     """The Wald estimator's residual is that of Y - τ D, so uptake shifts the strata by -τ g."""
     scaled, between = standardised_effect(trial), uptake_parts(trial)[1]
+    square = trial.evaluate("The shifts", E(shift(tau) ** 2), tau**2 * E(g**2), NO_DEFIERS)
     shifts = trial.show(
         "The shifts' variance",
-        E((tau * g) ** 2),
+        E(shift(tau) ** 2),
         "<=",
         (omega * b) ** 2,
         by=tau**2 * between,
-        using=[b, floor, scaled],
+        using=[square, b, floor, scaled],
     )
     bound = given_the_means(trial, WALD, tau, b, shifts)
     if choice is None:
-        gain = excess * E(m**2) + 2 * tau * _aligned(trial)
+        product = trial.evaluate("The shifts", E(m * shift(tau)), -tau * E(m * g), NO_DEFIERS)
+        gain = excess * E(m**2) + 2 * tau * _aligned(trial) - 2 * product
     else:
         gain = worst_means(trial, tau, b, shifts, choice)
     return trial.show("The variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled])
@@ -216,7 +218,8 @@ def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -
 
 def shift(t: Expr) -> Expr:
     """What uptake adds to a stratum's mean residual, with each arm weighed by the other's share."""
-    return (tau - t) * (1 - 2 * p) * (symbols.is_complier - pi) - t * g
+    by_compliance = (tau - t) * (1 - 2 * p) * (symbols.is_complier - pi)
+    return Variable("shift", "ξ", r"\xi", by_compliance - t * g)
 
 
 def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shifts: Fact) -> Fact:

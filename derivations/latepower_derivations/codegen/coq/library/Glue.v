@@ -57,11 +57,13 @@ Ltac defined_alike T :=
   | |- V = _ => unfold V, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
   | |- V_2sls = _ =>
     unfold V_2sls, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
+  | |- V_0 _ = _ =>
+    unfold V_0, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
   | |- ceiling = _ => apply half_root; field
   | |- 1 / 2 = sqrt _ => rewrite <- sqrt_1 at 1; apply half_root; field
   | |- Rabs _ = _ => apply root_of_square; alike
   | |- ?name = _ =>
-    first [ alike | let name := match name with ?head _ => head end in unfold name ];
+    first [ alike | let name := match name with ?head _ _ => head | ?head _ => head end in unfold name ];
     rewrite ?Rpow_mult_distr, ?(pow2_sqrt H H_sign); unfold capped; alike
   end.
 

@@ -340,7 +340,16 @@ FURTHER = (
         topic="The test",
     ),
 )
-KEYWORDS = {keyword.name: keyword for keyword in (*CORE, *CLUSTERS, *FURTHER)}
+TEST = Keyword(
+    "test",
+    "wald",
+    ("wald", "anderson-rubin"),
+    "The test that the protocol names. The Anderson-Rubin test often needs fewer subjects.",
+    'It has one bound, which `bound="paper"` and `bound="sharp"` both give.',
+    bounds=_LOWER,
+    topic="The test",
+)
+KEYWORDS = {keyword.name: keyword for keyword in (*CORE, *CLUSTERS, *FURTHER, TEST)}
 # What each question solves for. It takes every other keyword.
 SOLVES_FOR: dict[Question, str] = {
     "power": "power",
@@ -403,8 +412,19 @@ REFUSALS = (
             f"no sharp bound is derived for `control_rate` with `{name}`; leave that out, or use "
             '`bound="paper"`',
             ("sharp",),
+            unless=("test",),
         )
         for name in ("ordered_means", *COVARIATES)
+    ),
+    Refusal(
+        (("test",), ("ordered_means",), ("null",)),
+        'no bound is derived for `test="anderson-rubin"` with both `ordered_means` and a `null`; '
+        "leave out `ordered_means`",
+    ),
+    Refusal(
+        (("test",), ("control_rate",), COVARIATES, ("p_z",)),
+        'no bound is derived for `test="anderson-rubin"` with `control_rate`, covariates and '
+        "unequal `p_z` together; plan without covariates, or with equal arms",
     ),
     Refusal(
         (("control_rate",), ("variance_ratio",)),

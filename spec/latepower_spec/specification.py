@@ -11,13 +11,14 @@ from typing import NamedTuple, cast
 
 from sympy import Expr, S, powdenest, sqrt
 
-from latepower_spec.extensions import binary, clusters, sharp
+from latepower_spec.extensions import anderson_rubin, binary, clusters, sharp
 from latepower_spec.extensions.bounds import SIGNAL, Kind, published_bound
 from latepower_spec.model import symbols as s
+from latepower_spec.model.anderson_rubin import change, fall, margin, null_size
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.binary import WITHIN, control_rate, rise
 from latepower_spec.model.language import IfNegative, Scalar
-from latepower_spec.model.quantities import binary_factor, f, unit_factor
+from latepower_spec.model.quantities import F, binary_factor, f, unit_factor
 from latepower_spec.model.significance import (
     CLUSTER_COUNT,
     DEGREES_OF_FREEDOM,
@@ -83,32 +84,51 @@ def _inputs(design: Mapping[str, Expr], variant: Variant) -> Definitions:
 
 @cache
 def _definitions(variant: Variant) -> Definitions:
-    where = {s.kappa: abs(s.tau) / s.outcome_sd}
+    # Each test's bound defines f_1, the factor for independent subjects.
+    where = _anderson_rubin_test(variant) if variant.anderson_rubin else _wald_test(variant)
+    if variant.binary:
+        where[s.outcome_sd] = sqrt(WITHIN)
+    if variant.bound == "sharp":
+        where |= clusters.SHARP_CEILING.where
 
-    # The standard-error factor that the subjects would have if they were independent
-    unit_bound = bound_for_independent_subjects(variant)
-    (bound_on_ratio,) = unit_bound.conclusions
-    where |= unit_bound.where
+    if not variant.clustered:
+        return where | {f: unit_factor, units: SUBJECT_COUNT}
+    where |= {**clusters.ANY_ARMS.where, units: CLUSTER_COUNT}
+    if variant.anderson_rubin:
+        # The theorem for clusters holds for the residual of Y - τ D at any τ, so at the null too.
+        where[f] = where[f].xreplace({s.kappa: abs(null_size)})
+    return where
+
+
+def _wald_test(variant: Variant) -> Definitions:
+    statement = bound_for_independent_subjects(variant)
+    (bound_on_ratio,) = statement.conclusions
+    where = {s.kappa: abs(s.tau) / s.outcome_sd, **statement.where}
     where[unit_factor] = (SIGNAL / bound_on_ratio.right).xreplace({f: where.get(f, f)})
-
     if variant.binary:
         # For a fall, events and non-events change places.
         where[control_rate] = IfNegative(s.tau, 1 - given_rate, given_rate)
         where[rise] = abs(s.tau)
-        where[s.outcome_sd] = sqrt(WITHIN)
     if variant.is_sharp_binary:
         where |= binary.WORST_SHARE.where
         # At an effect of zero the factor is 1, by the claim no-effect.
         where[unit_factor] = IfNegative(-rise, sqrt(binary_factor) / s.outcome_sd, 1)
+    return where
 
-    if variant.bound == "sharp":
-        where |= clusters.SHARP_CEILING.where
-    if variant.clustered:
-        where |= clusters.ANY_ARMS.where
-        where[units] = CLUSTER_COUNT
-    else:
-        where[f] = unit_factor
-        where[units] = SUBJECT_COUNT
+
+def _anderson_rubin_test(variant: Variant) -> Definitions:
+    where = {s.kappa: s.tau / s.outcome_sd, null_size: s.null / s.outcome_sd, unit_factor: sqrt(F)}
+    where |= anderson_rubin.ADJUSTED_FACTOR if variant.covariates else anderson_rubin.FACTOR
+    if variant.binary:
+        # For a negative null, events and non-events change places.
+        where[control_rate] = IfNegative(s.null, 1 - given_rate, given_rate)
+        where[change] = where[rise] = IfNegative(s.null, -s.tau, s.tau)
+        where |= {margin: abs(s.null), fall: anderson_rubin.BINARY_ABOVE.where[fall]}
+    if variant.is_sharp_binary:
+        where |= anderson_rubin.BINARY_WORST
+        # At a null of zero, every share of always-takers gives the same variance.
+        at_zero = anderson_rubin.binary_factor_at(S.Zero).xreplace({margin: S.Zero})
+        where[unit_factor] = sqrt(IfNegative(-margin, binary_factor, at_zero)) / s.outcome_sd
     return where
 
 

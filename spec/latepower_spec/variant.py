@@ -28,23 +28,23 @@ class Variant(NamedTuple):
     null: bool = False
     # True for a t test, and False for a normal one
     student: bool = False
-
-    @property
-    def unit(self) -> "Variant":
-        """The same bound for independent subjects, with no other feature."""
-        return Variant(
-            self.bound, self.ordered, self.equal, self.covariates, self.noncompliance, self.ratio
-        )
+    # The Anderson-Rubin test has one bound, which counts as a sharp one.
+    anderson_rubin: bool = False
 
     @property
     def is_core(self) -> bool:
         """True if the noncentrality is one of the `VARIANTS` as it stands."""
         has_feature = self.clustered or self.binary or self.attrition or self.null
-        return not has_feature and self.noncompliance != "known"
+        return not (has_feature or self.anderson_rubin or self.noncompliance == "known")
 
     @property
     def is_sharp_binary(self) -> bool:
-        return self.binary and self.bound == "sharp"
+        return self.binary and self.bound == "sharp" and not self.covariates
+
+    @property
+    def has_uptake_noise(self) -> bool:
+        """False for the Anderson-Rubin test of a zero effect, which looks at outcomes alone."""
+        return self.null or not self.anderson_rubin
 
     @property
     def name(self) -> str:
@@ -105,6 +105,9 @@ def variant_of(design: Mapping[str, object]) -> Variant:
 
 def select_variant(in_use: Set[str], bound: str, noncompliance: str, distribution: str) -> Variant:
     """Return the variant, given the keywords that are not at their defaults."""
+    anderson_rubin = "test" in in_use
+    if anderson_rubin and bound == "paper":
+        bound = "sharp"
     clustered = "cluster_size" in in_use
     student = distribution == "t" or (distribution == "auto" and clustered)
     for refusal in REFUSALS:
@@ -113,7 +116,8 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
     equal = "p_z" not in in_use
     return Variant(
         bound=bound,
-        ordered="ordered_means" in in_use,
+        # Ordered means do nothing for the Anderson-Rubin test of a zero effect.
+        ordered="ordered_means" in in_use and not anderson_rubin,
         equal=equal,
         covariates=not in_use.isdisjoint(COVARIATES),
         noncompliance="known" if "always_takers" in in_use else noncompliance,
@@ -123,4 +127,5 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
         attrition="attrition" in in_use,
         null="null" in in_use,
         student=student,
+        anderson_rubin=anderson_rubin,
     )

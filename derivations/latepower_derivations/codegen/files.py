@@ -13,6 +13,7 @@ _PLANNING = (
     functions.paper,
     functions.sharp,
     functions.designs,
+    functions.anderson_rubin,
 )
 
 

@@ -12,6 +12,7 @@ from latepower_derivations.theorems.paper.inverses import HAS_ROOT, PAST_THE_POL
 from latepower_derivations.theorems.sharp.terms import SHARP_VARIANTS
 from latepower_derivations.toolkit.names import omega
 from latepower_derivations.toolkit.theorem import Formula
+from latepower_spec.model import anderson_rubin as at_null
 from latepower_spec.model import binary, methods, quantities, symbols
 from latepower_spec.model import significance as test
 from latepower_spec.model.assumptions import NONCOMPLIANCE
@@ -241,6 +242,35 @@ def designs() -> list[Function]:
     ]
 
 
+def anderson_rubin() -> list[Function]:
+    """The Anderson-Rubin test. The effect and the null keep their signs."""
+    sizes, binary_source = (kappa, at_null.null_size), "anderson-rubin-binary-worst/1"
+    fall = formula("anderson-rubin-binary-above", at_null.fall, [at_null.change]).value
+    worst = formula(binary_source, quantities.binary_factor)
+    return [
+        _from(
+            "anderson-rubin",
+            quantities.F,
+            "factor",
+            "The square of the standard-error factor.",
+            *(*sizes, pi, p, *_RANGE, inverse_ratio),
+        ),
+        _from(
+            "anderson-rubin-adjusted-equal",
+            f,
+            "se_factor_with_covariates",
+            _FACTOR,
+            *(at_null.null_size, s, *_R2),
+        ),
+        Function(
+            "binary_factor",
+            f"The most that N p q pi^2 V_0 can be. From the theorem {binary_source}.",
+            (binary.control_rate, at_null.change, at_null.margin, pi, p, *_RANGE),
+            Formula(worst.value, ((at_null.fall, fall), *worst.steps)),
+        ),
+    ]
+
+
 def populations() -> list[Function]:
     """Moments of a given population, the worst cases, and the other methods' power."""
     parameters = (
@@ -256,6 +286,12 @@ def populations() -> list[Function]:
         _declared("effect_size", "Definition 1.", effect_size(omega), tau, omega),
         _worst_case("worst_case", "attained-sharp/partial-treated"),
         _worst_case("worst_case_ordered", "attained-sharp-ordered/partial-treated"),
+        _worst_case(
+            "worst_case_at_null", "attained-anderson-rubin/tilted-treated", at_null.null_size
+        ),
+        _worst_case(
+            "level_case_at_null", "attained-anderson-rubin/level-treated", at_null.null_size
+        ),
         *_binary_worst_case(),
         _declared(
             "encourage_power",
@@ -274,7 +310,14 @@ def _binary_worst_case() -> list[Function]:
     rates = (binary.control_rate, binary.rise, pi, p)
     shares = {str(x): quantities.candidate(x) for x in (1, 2, 3)}
     means = (symbols.never_taker_mean, symbols.complier_control_mean, symbols.always_taker_mean)
+    at_a_null = (binary.control_rate, at_null.change, at_null.fall, at_null.margin, pi, p)
     return [
+        Function(
+            "binary_shares_at_null",
+            "One of these is the worst share. From the theorem anderson-rubin-binary-worst.",
+            (*at_a_null, *_RANGE),
+            theorem("anderson-rubin-binary-worst/1").formulas(shares),
+        ),
         Function(
             "binary_shares",
             "One of these is the worst share of always-takers. From the theorem binary-worst.",
@@ -290,7 +333,7 @@ def _binary_worst_case() -> list[Function]:
     ]
 
 
-def _worst_case(name: str, source: str) -> Function:
+def _worst_case(name: str, source: str, *null: Symbol) -> Function:
     """Where control is the smaller arm, the two variances change places."""
     outputs = [symbols.always_takers, symbols.complier_control_mean]
     outputs += [symbols.never_taker_mean, symbols.always_taker_mean]
@@ -301,5 +344,8 @@ def _worst_case(name: str, source: str) -> Function:
     }
     summary = f"The population that attains the bound. From the theorem {source}."
     return Function(
-        name, summary, (kappa, pi, p, *_RANGE, inverse_ratio), theorem(source).formulas(named)
+        name,
+        summary,
+        (kappa, *null, pi, p, *_RANGE, inverse_ratio),
+        theorem(source).formulas(named),
     )

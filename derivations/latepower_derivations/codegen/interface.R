@@ -109,7 +109,9 @@ latepower <- local({
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
-    d$ordered <- d$ordered_means
+    d$anderson_rubin <- d$test == "anderson-rubin"
+    if (d$anderson_rubin && d$bound == "paper") d$bound <- "sharp"
+    d$ordered <- d$ordered_means && !d$anderson_rubin
     d$equal <- !"p_z" %in% d$uses
     d$covariates <- any(c("r2_dw", "r2_yw", "r2_between") %in% d$uses)
     d$clustered <- d$cluster_size > 1
@@ -119,7 +121,7 @@ latepower <- local({
     demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (d$equal) d$p_z <- 0.5
-    d$test <- tests[[d$alternative]]
+    d$tails <- tests[[d$alternative]]
     d$formulas <- formulas[[paste(d$bound, d$ordered, d$covariates)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
@@ -194,10 +196,26 @@ latepower <- local({
   signal <- function(d, effect, compliance) {
     sd <- outcome_sd(d, effect, compliance)
     effect_size <- abs(effect) / sd
-    unit_factor <- if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
+    unit_factor <- if (d$anderson_rubin) anderson_rubin_se_factor(d, effect, compliance, sd)
+                   else if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
                    else d$unit$se_factor(effect_size, compliance)
+    slope_size <- if (d$anderson_rubin) abs(d$null) / sd else effect_size
     list(distance = designs_distance(effect, d$null, sd),
-         se_factor = with_pairs(d, unit_factor, effect_size, compliance, d$icc))
+         se_factor = with_pairs(d, unit_factor, slope_size, compliance, d$icc))
+  }
+
+  anderson_rubin_se_factor <- function(d, effect, compliance, sd) {
+    if (d$covariates) {
+      ceiling <- d$unit$ceiling(compliance)
+      return(anderson_rubin_se_factor_with_covariates(d$null / sd, ceiling, d$r2_dw, d$r2_yw))
+    }
+    strata <- c(compliance, d$p_z, always_takers(d, compliance))
+    if (!d$binary) {
+      return(op_sqrt(do.call(anderson_rubin_factor, c(effect / sd, d$null / sd, strata, 1 / d$variance_ratio))))
+    }
+    # For a negative null, events and non-events change places.
+    rates <- if (d$null < 0) c(1 - d$control_rate, -effect) else c(d$control_rate, effect)
+    op_sqrt(do.call(anderson_rubin_binary_factor, c(rates, max(abs(d$null), 1e-300), strata))) / sd
   }
 
   largest_effect <- function(d, sign, compliance) {
@@ -213,6 +231,7 @@ latepower <- local({
     ends <- ranges[[d$noncompliance]]$always_takers(compliance)
     demand(is.na(d$always_takers) || abs(d$always_takers - median(c(unlist(ends), d$always_takers))) < 1e-12,
            "always_takers does not fit this compliance and noncompliance")
+    if (d$binary) return()
     largest <- d$unit$largest_fit(compliance)
     demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
   }
@@ -248,12 +267,12 @@ latepower <- local({
   # The t test's power on the side of the effect, less the target
   t_surplus <- function(d, n, noncentrality) {
     df <- degrees_of_freedom(d, n)
-    significance_t_near_tail(noncentrality, d$test$t_critical(d$alpha, df), df) - d$power
+    significance_t_near_tail(noncentrality, d$tails$t_critical(d$alpha, df), df) - d$power
   }
 
   normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
-    max(significance_multiplier(d$test$critical(d$alpha), d$power), 0)
+    max(significance_multiplier(d$tails$critical(d$alpha), d$power), 0)
   }
 
   largest_relative_factor <- function(d, compliance) {
@@ -265,7 +284,7 @@ latepower <- local({
 
   # The four questions
 
-  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0)
+  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0 || d$anderson_rubin)
 
   planned <- function(d) {
     require_the_right_side(d)
@@ -278,9 +297,9 @@ latepower <- local({
   solve_power <- function(d) {
     require_a_test(d)
     z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
-    if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
+    if (!d$student) return(d$tails$power(z, d$tails$critical(d$alpha)))
     df <- degrees_of_freedom(d, d$n)
-    min(d$test$t_power(z, d$test$t_critical(d$alpha, df), df), 1)
+    min(d$tails$t_power(z, d$tails$t_critical(d$alpha, df), df), 1)
   }
 
   solve_n <- function(d) {
@@ -299,14 +318,19 @@ latepower <- local({
       distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
     } else {
       most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
-      if (!d$binary) {
+      if (!d$binary && !d$anderson_rubin) {
         slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
         start <- signal(d, 0, d$compliance)$se_factor * d$outcome_sd + abs(d$null) * slope
         most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
                           else 2 * abs(d$null) + 4 * d$outcome_sd)
       }
       surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - se_factor)
-      distance <- first_crossing(surplus, most * 0:8 / 8)
+      gaps <- most * 0:8 / 8
+      if (!d$binary && d$anderson_rubin) {
+        first <- 0.7 * d$outcome_sd * max(signal(d, d$null, d$compliance)$se_factor, 1e-3) / allowed
+        gaps <- unique(pmin(c(0, first * 2^(0:99)), most))
+      }
+      distance <- first_crossing(surplus, gaps)
     }
     if (distance == Inf) Inf else d$null + side(d) * distance
   }

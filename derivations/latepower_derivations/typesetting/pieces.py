@@ -1,19 +1,42 @@
 """The bound for a design with clusters, a binary outcome, attrition or a null, in pieces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache, partial
 from itertools import product
 
-from sympy import Expr, S, sqrt
+from sympy import Expr, S, expand, sqrt
 
 from latepower_derivations.theorems.catalogue import formula, theorem
+from latepower_derivations.toolkit.tactics import factored
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import planning_formula
 from latepower_spec.model import symbols as x
-from latepower_spec.model.binary import WITHIN
+from latepower_spec.model.anderson_rubin import (
+    change,
+    complier_shift,
+    margin,
+    null_size,
+    shift_sd,
+    worst_share,
+)
+from latepower_spec.model.assumptions import NONCOMPLIANCE
+from latepower_spec.model.binary import WITHIN, control_rate, rise
 from latepower_spec.model.clusters import REMAINING, other_members
 from latepower_spec.model.language import Relation, Scalar
-from latepower_spec.model.quantities import G, H, binary_factor, excess, f, s, unit_factor
+from latepower_spec.model.quantities import (
+    F,
+    G,
+    H,
+    R,
+    binary_factor,
+    excess,
+    f,
+    s,
+    share,
+    small_arm,
+    unit_factor,
+    y,
+)
 from latepower_spec.model.significance import DISTANCE
 from latepower_spec.variant import VARIANTS, Variant
 
@@ -36,11 +59,12 @@ def _head(null: bool, attrition: bool, clusters: bool) -> Piece:
     return [Relation(x.z, "=", bound.xreplace(distance))]
 
 
-def _pairs(ratio: bool, covariates: bool, attrition: bool) -> Piece:
+def _pairs(ratio: bool, covariates: bool, attrition: bool, *, size: Expr = x.kappa) -> Piece:
+    """`size` is that of the slope t in the residual of Y - t D."""
     whole = formula("clusters-unequal", f)
     dropped = {excess: ratio, x.r2_between: covariates, x.attrition: attrition}
     zeros = {symbol: S.Zero for symbol, kept in dropped.items() if not kept}
-    value = formula("clusters-unequal", f, [other_members, excess]).closed(zeros)
+    value = formula("clusters-unequal", f, [other_members, excess]).closed(zeros | {x.kappa: size})
     named = {name: each.xreplace(zeros) for name, each in whole.steps}
     return _lines(f, Formula(value, needed_steps(named, [value])))
 
@@ -59,19 +83,71 @@ def _unit_factor(variant: Variant) -> Piece:
 
 
 def _binary() -> Piece:
+    return _at_the_worst_share("binary-attained")
+
+
+def _at_the_worst_share(source: str, inputs: Collection[Expr] = ()) -> Piece:
     """At the share b of always-takers that makes W largest"""
-    attained = theorem("binary-attained")
-    value = attained.conclusions[-1].right
-    steps = needed_steps(attained.proof.definitions, [value])
-    noise = Relation(unit_factor, "=", sqrt(binary_factor) / x.outcome_sd)
+    proved = theorem(source)
+    value = proved.conclusions[-1].right
+    steps = needed_steps(proved.proof.definitions, [value], inputs)
+    factor = Relation(unit_factor, "=", sqrt(binary_factor) / x.outcome_sd)
     # Each arm's term has a line of its own, to fit a page.
-    arms = sorted(value.args, key=lambda term: term.has(steps[0][0]))
+    arms = sorted(value.args, key=lambda term: "past_never_takers" in str(term))
     named = {Scalar(f"arm_{i}", f"W_{i}", f"W_{{{i}}}"): term for i, term in enumerate(arms)}
-    return [noise, *_lines(binary_factor, Formula(sum(named), (*steps, *named.items())))]
+    lines = _lines(binary_factor, Formula(sum(named), (*steps, *named.items())))
+    return [
+        factor,
+        *(line.mapped(lambda side: side.xreplace({x.always_takers: share})) for line in lines),
+    ]
 
 
-def _rates() -> Piece:
-    return [Relation(x.outcome_sd, "=", sqrt(WITHIN))]
+def _rates(effect: Expr = rise) -> Piece:
+    return [Relation(x.outcome_sd, "=", sqrt(WITHIN.xreplace({rise: effect})))]
+
+
+def _anderson_rubin(form: str, null: bool) -> Piece:
+    """The form is "covariates", "binary", "equal" arms or "unequal" arms."""
+    if form == "binary":
+        source = "anderson-rubin-binary-above"
+        if null:
+            return _at_the_worst_share(source, [control_rate, change, margin])
+        variance = theorem(source).conclusions[-1].right.xreplace({margin: S.Zero})
+        return [Relation(unit_factor, "=", sqrt(variance) / x.outcome_sd)]
+
+    size = x.null / x.outcome_sd if null else S.Zero
+    if form == "covariates":
+        factor = formula("anderson-rubin-adjusted-equal", f, [null_size, s])
+        value = factor.closed({} if null else {null_size: size})
+        return [
+            Relation(unit_factor, "=", value),
+            *([Relation(null_size, "=", size)] if null else []),
+        ]
+
+    if form == "equal" and not null:
+        known = {null_size: size, x.p: S.Half, excess: S.Zero}
+        exact = formula("anderson-rubin", F, [x.kappa, null_size, excess]).closed(known)
+        return [Relation(unit_factor, "=", sqrt(expand(exact)))]
+    shown = [F, y, shift_sd, worst_share, complier_shift, R, H, excess, small_arm]
+    values = {
+        each: formula("anderson-rubin", each, [x.kappa, null_size, *shown]).closed()
+        for each in shown
+    }
+    if null:
+        values[null_size] = size
+    else:
+        # The share of always-takers drops out.
+        values = {each: value.xreplace({null_size: size}) for each, value in values.items()}
+        values[shift_sd] = sqrt(factored(values[shift_sd] ** 2))
+        del values[worst_share]
+    lines = (Relation(each, "=", value) for each, value in values.items())
+    return [Relation(unit_factor, "=", sqrt(F)), *lines]
+
+
+def _range(noncompliance: str) -> Piece:
+    ends = NONCOMPLIANCE.get(noncompliance, (x.always_takers, x.always_takers))
+    names = (x.fewest_always_takers, x.most_always_takers)
+    return [Relation(name, "=", end) for name, end in zip(names, ends, strict=True)]
 
 
 _KNOWN = [
@@ -91,5 +167,17 @@ _PIECES: dict[tuple[object, ...], Callable[[], Piece]] = {
     },
     ("binary",): _binary,
     ("rates",): _rates,
+    **{
+        ("anderson-rubin", form, null): partial(_anderson_rubin, form, null)
+        for form in ("covariates", "binary", "equal", "unequal")
+        for null in (False, True)
+    },
+    **{
+        ("anderson-rubin pairs", *flags, null): partial(_pairs, *flags, size=size)
+        for flags in _FLAGS
+        for null, size in ((False, S.Zero), (True, sqrt(x.null**2) / x.outcome_sd))
+    },
+    **{("range", kind): partial(_range, kind) for kind in (*NONCOMPLIANCE, "known")},
+    ("anderson-rubin rates",): partial(_rates, change),
 }
 PIECES = {" ".join(map(str, key)): cache(piece) for key, piece in _PIECES.items()}

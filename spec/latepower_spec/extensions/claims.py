@@ -4,7 +4,15 @@ from itertools import product
 from typing import get_args
 
 from latepower_spec.claim import Claim
-from latepower_spec.extensions import answers, binary, clusters, margins, sharp, side_results
+from latepower_spec.extensions import (
+    anderson_rubin,
+    answers,
+    binary,
+    clusters,
+    margins,
+    sharp,
+    side_results,
+)
 from latepower_spec.extensions.bounds import Kind, published_bound
 
 _OURS = "latepower"
@@ -137,6 +145,35 @@ NO_EFFECT = Claim(
     _OURS,
     "The bounds on the variance hold at an effect of zero too, so any null can be tested.",
     statements=margins.AT_NO_EFFECT,
+)
+
+ANDERSON_RUBIN = Claim(
+    "anderson-rubin",
+    _OURS,
+    "The best bound for the Anderson-Rubin test, for an effect and a null of any signs.",
+    statements=(anderson_rubin.VALID, anderson_rubin.ATTAINED),
+)
+ANDERSON_RUBIN_COVARIATES = Claim(
+    "anderson-rubin-covariates",
+    _OURS,
+    "A bound for the Anderson-Rubin test with covariates. At a null of zero it is exact.",
+    statements=(anderson_rubin.with_covariates(True), anderson_rubin.with_covariates(False)),
+)
+ANDERSON_RUBIN_BINARY = Claim(
+    "anderson-rubin-binary",
+    _OURS,
+    "A bound for the Anderson-Rubin test of a binary outcome, with no assumption about variances.",
+    statements=(
+        anderson_rubin.BINARY_ABOVE,
+        anderson_rubin.BINARY_BELOW,
+        anderson_rubin.BINARY_WORST_SHARE,
+    ),
+)
+WALD_SURPLUS = Claim(
+    "wald-surplus",
+    _OURS,
+    "The sharp bound is sharp for the variance, but at its N the Wald test's real power is usually "
+    "above the target. This is no fault of the paper's.",
 )
 
 FURTHER_DESIGNS = Claim(

@@ -123,16 +123,16 @@ RULES = (
     ),
     Rule(
         "weak-first-stage",
-        f"an expected first-stage F under {limit.LEAST_FIRST_STAGE_F}",
-        {},
+        f"an expected first-stage F under {limit.LEAST_FIRST_STAGE_F} (Wald test)",
+        {"anderson_rubin": False},
         ((_FIRST_STAGE, limit.LEAST_FIRST_STAGE_F * _UPTAKE_VARIANCE),),
         f"The first stage is weak: its expected F can be under {limit.LEAST_FIRST_STAGE_F}. "
         "Real power can be well below the bound; check it by simulation.",
     ),
     Rule(
         "low-power",
-        f"power under {limit.LEAST_POWER}",
-        {},
+        f"power under {limit.LEAST_POWER} (Wald test)",
+        {"anderson_rubin": False},
         ((s.power, Rational(str(limit.LEAST_POWER))),),
         f"Power is under {limit.LEAST_POWER}. There the estimator's skew counts against the test, "
         "and real power can be far below the bound.",
@@ -147,8 +147,8 @@ RULES = (
     ),
     Rule(
         "far-null",
-        "a null at which the estimator's skew can cost 2 points of power",
-        {"null": True},
+        "a null at which the estimator's skew can cost 2 points of power (Wald test)",
+        {"null": True, "anderson_rubin": False},
         ((Rational(str(limit.MOST_SKEW)), _SKEW),),
         "With this null, the estimator's skew can put real power about {figure} points under the "
         "bound. Plan for that much more, and check it by simulation.",

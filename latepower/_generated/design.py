@@ -10,6 +10,7 @@ Bound = Literal["paper", "optimistic", "sharp"]
 Noncompliance = Literal["two-sided", "no-always-takers", "no-never-takers"]
 Distribution = Literal["auto", "normal", "t"]
 Direction = Literal["auto", "rise", "fall"]
+Test = Literal["wald", "anderson-rubin"]
 
 
 class Design(NamedTuple):
@@ -41,6 +42,7 @@ class Design(NamedTuple):
     attrition: float = 0.0
     null: float = 0.0
     direction: Direction = "auto"
+    test: Test = "wald"
 
 
 class Keywords(TypedDict, total=False):
@@ -72,6 +74,7 @@ class Keywords(TypedDict, total=False):
     attrition: float
     null: float
     direction: Direction
+    test: Test
 
 
 def switches(design: Design) -> tuple[bool, ...]:
@@ -94,4 +97,5 @@ def switches(design: Design) -> tuple[bool, ...]:
         design.control_rate is not None,
         design.attrition != 0.0,
         design.null != 0.0,
+        design.test != "wald",
     )

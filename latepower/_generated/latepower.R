@@ -442,6 +442,61 @@ latepower <- local({
     op_maximum(larger_factor, factor_3)
   }
 
+  # The square of the standard-error factor. From the theorem anderson-rubin.
+  anderson_rubin_factor <- function(effect_size, null_size, compliance, p_z, fewest_always_takers, most_always_takers, variance_ratio_inverse) {
+    within <- compliance * (1 - compliance) * p_z * (1 - p_z)
+    within_sd_of_uptake <- op_sqrt(within)
+    effect_sd <- effect_size * within_sd_of_uptake
+    complier_shift <- (1 - 2 * p_z) * (effect_size - null_size) - null_size * p_z
+    scaled_peak <- op_maximum(null_size * (compliance * complier_shift + null_size / 2), 0)
+    capped_peak <- op_capped_ratio(scaled_peak, op_square(null_size), most_always_takers)
+    worst_share_at_null <- op_maximum(capped_peak, fewest_always_takers)
+    worst_never_takers_at_null <- 1 - compliance - worst_share_at_null
+    smaller_arm <- op_minimum(p_z, 1 - p_z)
+    excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    remaining_sd <- op_sqrt(1 - op_square(effect_sd))
+    shift_sd <- op_sqrt(compliance * op_square(complier_shift) * worst_never_takers_at_null + compliance * worst_share_at_null * op_square(complier_shift + null_size) + op_square(null_size) * worst_never_takers_at_null * worst_share_at_null)
+    strata_sd <- op_capped_ratio(shift_sd, excess_ratio, remaining_sd)
+    op_square(shift_sd + strata_sd) + (1 + excess_ratio) * (remaining_sd - strata_sd) * (remaining_sd + strata_sd) + within * op_square(effect_size - null_size)
+  }
+
+  # The standard-error factor f. From the theorem anderson-rubin-adjusted-equal.
+  anderson_rubin_se_factor_with_covariates <- function(null_size, uptake_ceiling, r2_dw, r2_yw) {
+    outcome_left <- op_sqrt(1 - r2_yw)
+    uptake_left <- op_sqrt(1 - r2_dw)
+    null_magnitude <- op_absolute(null_size)
+    outcome_left + null_magnitude * uptake_ceiling * uptake_left
+  }
+
+  # The most that N p q pi^2 V_0 can be. From the theorem anderson-rubin-binary-worst/1.
+  anderson_rubin_binary_factor <- function(control_rate, change, null_margin, compliance, p_z, fewest_always_takers, most_always_takers) {
+    fall <- op_maximum(-change, 0)
+    end_1 <- op_minimum(1 + compliance * fall - compliance - control_rate, most_always_takers)
+    raised_1 <- op_maximum(1 / 2 + compliance * p_z - compliance - op_divide(compliance * change * p_z - control_rate - compliance * change, null_margin), fewest_always_takers)
+    clipped_1 <- op_minimum(raised_1, end_1)
+    candidate_1 <- op_maximum(clipped_1, fewest_always_takers)
+    past_never_takers_1 <- op_maximum(compliance + candidate_1 + control_rate - 1 - compliance * fall, 0)
+    past_compliers_1 <- op_maximum(compliance + candidate_1 + control_rate - 1 - compliance * fall - compliance * (1 - change - 2 * fall), 0)
+    factor_1 <- (1 - p_z) * ((1 - control_rate - compliance * change) * (compliance * change + control_rate) + op_square(null_margin) * (1 - compliance - candidate_1) * (compliance + candidate_1) - 2 * null_margin * (compliance * (change + fall) + past_never_takers_1 - (compliance + candidate_1) * (compliance * change + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_1 * op_square(null_margin) * (1 - candidate_1) - 2 * null_margin * (past_compliers_1 - candidate_1 * control_rate))
+    start_2 <- op_maximum(1 + compliance * fall - compliance - control_rate, fewest_always_takers)
+    end_2 <- op_minimum(1 + compliance * fall + compliance * (1 - change - 2 * fall) - compliance - control_rate, most_always_takers)
+    raised_2 <- op_maximum(1 / 2 + compliance * p_z - compliance - op_divide(1 + compliance * change * p_z - control_rate - p_z - compliance * change, null_margin), start_2)
+    clipped_2 <- op_minimum(raised_2, end_2)
+    candidate_2 <- op_maximum(clipped_2, fewest_always_takers)
+    past_never_takers_2 <- op_maximum(compliance + candidate_2 + control_rate - 1 - compliance * fall, 0)
+    past_compliers_2 <- op_maximum(compliance + candidate_2 + control_rate - 1 - compliance * fall - compliance * (1 - change - 2 * fall), 0)
+    factor_2 <- (1 - p_z) * ((1 - control_rate - compliance * change) * (compliance * change + control_rate) + op_square(null_margin) * (1 - compliance - candidate_2) * (compliance + candidate_2) - 2 * null_margin * (compliance * (change + fall) + past_never_takers_2 - (compliance + candidate_2) * (compliance * change + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_2 * op_square(null_margin) * (1 - candidate_2) - 2 * null_margin * (past_compliers_2 - candidate_2 * control_rate))
+    start_3 <- op_maximum(1 + compliance * fall + compliance * (1 - change - 2 * fall) - compliance - control_rate, fewest_always_takers)
+    raised_3 <- op_maximum(1 / 2 + compliance * p_z - compliance - op_divide(1 + compliance * change * p_z - control_rate - compliance * change, null_margin), start_3)
+    clipped_3 <- op_minimum(raised_3, most_always_takers)
+    candidate_3 <- op_maximum(clipped_3, fewest_always_takers)
+    past_never_takers_3 <- op_maximum(compliance + candidate_3 + control_rate - 1 - compliance * fall, 0)
+    past_compliers_3 <- op_maximum(compliance + candidate_3 + control_rate - 1 - compliance * fall - compliance * (1 - change - 2 * fall), 0)
+    factor_3 <- (1 - p_z) * ((1 - control_rate - compliance * change) * (compliance * change + control_rate) + op_square(null_margin) * (1 - compliance - candidate_3) * (compliance + candidate_3) - 2 * null_margin * (compliance * (change + fall) + past_never_takers_3 - (compliance + candidate_3) * (compliance * change + control_rate))) + p_z * (control_rate * (1 - control_rate) + candidate_3 * op_square(null_margin) * (1 - candidate_3) - 2 * null_margin * (past_compliers_3 - candidate_3 * control_rate))
+    larger_factor <- op_maximum(factor_1, factor_2)
+    op_maximum(larger_factor, factor_3)
+  }
+
   # By bound, ordered means, covariates
   formulas <- list(
     "paper FALSE FALSE" = list(se_factor = paper_se_factor_conservative, mdes = paper_mdes_conservative, compliance = paper_compliance_conservative),
@@ -519,14 +574,14 @@ latepower <- local({
       judge = function(attrition, n, p_z) list(op_is_below((1 - attrition) * n * op_minimum(p_z, 1 - p_z), 30), 0)
     ),
     "weak-first-stage" = list(
-      designs = list(),
+      designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
       message = "The first stage is weak: its expected F can be under 40. Real power can be well below the bound; check it by simulation.",
       figure_format = "%.3g",
       judge = function(attrition, compliance, largest_uptake_sd, n, other_members, p_z, uptake_icc) list(op_is_below(op_square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n, 40 * op_square(largest_uptake_sd) * (1 + other_members * uptake_icc)), 0)
     ),
     "low-power" = list(
-      designs = list(),
+      designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
       message = "Power is under 0.5. There the estimator's skew counts against the test, and real power can be far below the bound.",
       figure_format = "%.3g",
@@ -540,7 +595,7 @@ latepower <- local({
       judge = function(attrition, compliance, n, p_z) list(op_is_below(0, (1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z)) & op_is_below((1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z), 40), 0)
     ),
     "far-null" = list(
-      designs = list(null = TRUE),
+      designs = list(null = TRUE, anderson_rubin = FALSE),
       unsafe = FALSE,
       message = "With this null, the estimator's skew can put real power about {figure} points under the bound. Plan for that much more, and check it by simulation.",
       figure_format = "%.0f",
@@ -588,7 +643,8 @@ latepower <- local({
     control_rate = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
     attrition = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
     null = list(default = 0, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE),
-    direction = list(default = "auto", within = 0, choices = c("auto", "rise", "fall"))
+    direction = list(default = "auto", within = 0, choices = c("auto", "rise", "fall")),
+    test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin"))
   )
 
   refusals <- list(
@@ -602,6 +658,7 @@ latepower <- local({
     list(when = list(c("always_takers")), message = "bound=\"optimistic\" cannot honour always_takers; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
     list(when = list(c("control_rate")), message = "bound=\"optimistic\" cannot honour control_rate; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
     list(when = list(c("null")), message = "bound=\"optimistic\" cannot honour null; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("test")), message = "bound=\"optimistic\" cannot honour test; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
     list(when = list(c("cluster_size_cv")), message = "cluster_size_cv goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("icc")), message = "icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("uptake_icc")), message = "uptake_icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
@@ -609,10 +666,12 @@ latepower <- local({
     list(when = list(c("cluster_size")), message = "a cluster_size needs the outcome's intraclass correlation, icc", bounds = c("paper", "optimistic", "sharp"), unless = c("icc")),
     list(when = list(c("covariate_count")), message = "covariate_count matters only to a t test; give distribution=\"t\"", bounds = c("paper", "optimistic", "sharp"), unless = c("t")),
     list(when = list(c("control_rate"), c("outcome_sd")), message = "control_rate fixes outcome_sd; leave it out", bounds = c("paper", "optimistic", "sharp"), unless = c()),
-    list(when = list(c("control_rate"), c("ordered_means")), message = "no sharp bound is derived for control_rate with ordered_means; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
-    list(when = list(c("control_rate"), c("r2_dw")), message = "no sharp bound is derived for control_rate with r2_dw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
-    list(when = list(c("control_rate"), c("r2_yw")), message = "no sharp bound is derived for control_rate with r2_yw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
-    list(when = list(c("control_rate"), c("r2_between")), message = "no sharp bound is derived for control_rate with r2_between; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c()),
+    list(when = list(c("control_rate"), c("ordered_means")), message = "no sharp bound is derived for control_rate with ordered_means; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
+    list(when = list(c("control_rate"), c("r2_dw")), message = "no sharp bound is derived for control_rate with r2_dw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
+    list(when = list(c("control_rate"), c("r2_yw")), message = "no sharp bound is derived for control_rate with r2_yw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
+    list(when = list(c("control_rate"), c("r2_between")), message = "no sharp bound is derived for control_rate with r2_between; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
+    list(when = list(c("test"), c("ordered_means"), c("null")), message = "no bound is derived for test=\"anderson-rubin\" with both ordered_means and a null; leave out ordered_means", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("test"), c("control_rate"), c("r2_dw", "r2_yw", "r2_between"), c("p_z")), message = "no bound is derived for test=\"anderson-rubin\" with control_rate, covariates and unequal p_z together; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c()),
     list(when = list(c("control_rate"), c("variance_ratio")), message = "the sharp bound for control_rate holds for any variances; leave out variance_ratio", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw, r2_yw or r2_between above 0 together with unequal p_z and a variance_ratio above 1; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c())
   )
@@ -683,7 +742,9 @@ latepower <- local({
 
   design <- function(d) {
     d$uses <- names(d)[mapply(is_set, d, names(d))]
-    d$ordered <- d$ordered_means
+    d$anderson_rubin <- d$test == "anderson-rubin"
+    if (d$anderson_rubin && d$bound == "paper") d$bound <- "sharp"
+    d$ordered <- d$ordered_means && !d$anderson_rubin
     d$equal <- !"p_z" %in% d$uses
     d$covariates <- any(c("r2_dw", "r2_yw", "r2_between") %in% d$uses)
     d$clustered <- d$cluster_size > 1
@@ -693,7 +754,7 @@ latepower <- local({
     demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (d$equal) d$p_z <- 0.5
-    d$test <- tests[[d$alternative]]
+    d$tails <- tests[[d$alternative]]
     d$formulas <- formulas[[paste(d$bound, d$ordered, d$covariates)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)
     d
@@ -768,10 +829,26 @@ latepower <- local({
   signal <- function(d, effect, compliance) {
     sd <- outcome_sd(d, effect, compliance)
     effect_size <- abs(effect) / sd
-    unit_factor <- if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
+    unit_factor <- if (d$anderson_rubin) anderson_rubin_se_factor(d, effect, compliance, sd)
+                   else if (d$binary && d$bound == "sharp") sharp_binary_factor(d, effect, compliance)
                    else d$unit$se_factor(effect_size, compliance)
+    slope_size <- if (d$anderson_rubin) abs(d$null) / sd else effect_size
     list(distance = designs_distance(effect, d$null, sd),
-         se_factor = with_pairs(d, unit_factor, effect_size, compliance, d$icc))
+         se_factor = with_pairs(d, unit_factor, slope_size, compliance, d$icc))
+  }
+
+  anderson_rubin_se_factor <- function(d, effect, compliance, sd) {
+    if (d$covariates) {
+      ceiling <- d$unit$ceiling(compliance)
+      return(anderson_rubin_se_factor_with_covariates(d$null / sd, ceiling, d$r2_dw, d$r2_yw))
+    }
+    strata <- c(compliance, d$p_z, always_takers(d, compliance))
+    if (!d$binary) {
+      return(op_sqrt(do.call(anderson_rubin_factor, c(effect / sd, d$null / sd, strata, 1 / d$variance_ratio))))
+    }
+    # For a negative null, events and non-events change places.
+    rates <- if (d$null < 0) c(1 - d$control_rate, -effect) else c(d$control_rate, effect)
+    op_sqrt(do.call(anderson_rubin_binary_factor, c(rates, max(abs(d$null), 1e-300), strata))) / sd
   }
 
   largest_effect <- function(d, sign, compliance) {
@@ -787,6 +864,7 @@ latepower <- local({
     ends <- ranges[[d$noncompliance]]$always_takers(compliance)
     demand(is.na(d$always_takers) || abs(d$always_takers - median(c(unlist(ends), d$always_takers))) < 1e-12,
            "always_takers does not fit this compliance and noncompliance")
+    if (d$binary) return()
     largest <- d$unit$largest_fit(compliance)
     demand(d$r2_dw <= largest * slack, "no population has an r2_dw above ", largest)
   }
@@ -822,12 +900,12 @@ latepower <- local({
   # The t test's power on the side of the effect, less the target
   t_surplus <- function(d, n, noncentrality) {
     df <- degrees_of_freedom(d, n)
-    significance_t_near_tail(noncentrality, d$test$t_critical(d$alpha, df), df) - d$power
+    significance_t_near_tail(noncentrality, d$tails$t_critical(d$alpha, df), df) - d$power
   }
 
   normal_multiplier <- function(d) {
     demand(d$power > d$alpha, "power must be above alpha")
-    max(significance_multiplier(d$test$critical(d$alpha), d$power), 0)
+    max(significance_multiplier(d$tails$critical(d$alpha), d$power), 0)
   }
 
   largest_relative_factor <- function(d, compliance) {
@@ -839,7 +917,7 @@ latepower <- local({
 
   # The four questions
 
-  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0)
+  has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0 || d$anderson_rubin)
 
   planned <- function(d) {
     require_the_right_side(d)
@@ -852,9 +930,9 @@ latepower <- local({
   solve_power <- function(d) {
     require_a_test(d)
     z <- do.call(targets_noncentrality, c(planned(d), remaining(d, d$n)))
-    if (!d$student) return(d$test$power(z, d$test$critical(d$alpha)))
+    if (!d$student) return(d$tails$power(z, d$tails$critical(d$alpha)))
     df <- degrees_of_freedom(d, d$n)
-    min(d$test$t_power(z, d$test$t_critical(d$alpha, df), df), 1)
+    min(d$tails$t_power(z, d$tails$t_critical(d$alpha, df), df), 1)
   }
 
   solve_n <- function(d) {
@@ -873,14 +951,19 @@ latepower <- local({
       distance <- d$outcome_sd * d$unit$mdes(allowed, d$compliance)
     } else {
       most <- largest_effect(d, side(d), d$compliance) - side(d) * d$null
-      if (!d$binary) {
+      if (!d$binary && !d$anderson_rubin) {
         slope <- with_pairs(d, d$unit$floor(d$compliance), 1, d$compliance, 0)
         start <- signal(d, 0, d$compliance)$se_factor * d$outcome_sd + abs(d$null) * slope
         most <- min(most, if (allowed > slope) start * 1.001 / (allowed - slope)
                           else 2 * abs(d$null) + 4 * d$outcome_sd)
       }
       surplus <- function(x) with(signal(d, d$null + side(d) * x, d$compliance), allowed * distance - se_factor)
-      distance <- first_crossing(surplus, most * 0:8 / 8)
+      gaps <- most * 0:8 / 8
+      if (!d$binary && d$anderson_rubin) {
+        first <- 0.7 * d$outcome_sd * max(signal(d, d$null, d$compliance)$se_factor, 1e-3) / allowed
+        gaps <- unique(pmin(c(0, first * 2^(0:99)), most))
+      }
+      distance <- first_crossing(surplus, gaps)
     }
     if (distance == Inf) Inf else d$null + side(d) * distance
   }
@@ -976,7 +1059,7 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
       given <- as.list(environment())
       answer("power", solve_power, given)
     },
@@ -985,7 +1068,7 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
       given <- as.list(environment())
       answer("effect", solve_mdes, given)
     },
@@ -994,7 +1077,7 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
       given <- as.list(environment())
       answer("n", solve_n, given)
     },
@@ -1003,7 +1086,7 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
       given <- as.list(environment())
       answer("compliance", solve_compliance, given)
     },
@@ -1012,7 +1095,7 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
       given <- as.list(environment())
       all_warnings(one_design(given))
     }

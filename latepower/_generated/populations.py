@@ -159,6 +159,105 @@ def worst_case_ordered(
     }
 
 
+def worst_case_at_null(
+    ops: Operations,
+    effect_size: Real,
+    null_size: Real,
+    compliance: Real,
+    p_z: Real,
+    fewest_always_takers: Real,
+    most_always_takers: Real,
+    variance_ratio_inverse: Real,
+) -> dict[str, Real]:
+    """The population that attains the bound. From the theorem attained-anderson-rubin/tilted-treated."""
+    within = compliance * (1 - compliance) * p_z * (1 - p_z)
+    within_sd_of_uptake = ops.sqrt(within)
+    effect_sd = effect_size * within_sd_of_uptake
+    complier_shift = (1 - 2 * p_z) * (effect_size - null_size) - null_size * p_z
+    scaled_peak = ops.maximum(null_size * (compliance * complier_shift + null_size / 2), 0)
+    capped_peak = ops.capped_ratio(scaled_peak, ops.square(null_size), most_always_takers)
+    worst_share_at_null = ops.maximum(capped_peak, fewest_always_takers)
+    worst_never_takers_at_null = 1 - compliance - worst_share_at_null
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
+    shift_sd = ops.sqrt(compliance * ops.square(complier_shift) * worst_never_takers_at_null + compliance * worst_share_at_null * ops.square(complier_shift + null_size) + ops.square(null_size) * worst_never_takers_at_null * worst_share_at_null)
+    strata_sd = ops.capped_ratio(shift_sd, excess_ratio, remaining_sd)
+    slope = ops.divide(strata_sd, shift_sd)
+    noisy_variance = ops.divide((remaining_sd - strata_sd) * (remaining_sd + strata_sd), compliance * (smaller_arm + variance_ratio_inverse * (1 - smaller_arm)))
+    quiet_variance = noisy_variance * variance_ratio_inverse
+    return {
+        "always_takers": worst_share_at_null,
+        "complier_mean": slope * (complier_shift + null_size * worst_share_at_null - compliance * complier_shift) - effect_size * p_z,
+        "never_taker_mean": slope * (null_size * worst_share_at_null - compliance * complier_shift),
+        "always_taker_mean": slope * (null_size * worst_share_at_null - null_size - compliance * complier_shift),
+        "noisy_variance": noisy_variance,
+        "quiet_variance": quiet_variance,
+    }
+
+
+def level_case_at_null(
+    ops: Operations,
+    effect_size: Real,
+    null_size: Real,
+    compliance: Real,
+    p_z: Real,
+    fewest_always_takers: Real,
+    most_always_takers: Real,
+    variance_ratio_inverse: Real,
+) -> dict[str, Real]:
+    """The population that attains the bound. From the theorem attained-anderson-rubin/level-treated."""
+    within = compliance * (1 - compliance) * p_z * (1 - p_z)
+    within_sd_of_uptake = ops.sqrt(within)
+    effect_sd = effect_size * within_sd_of_uptake
+    complier_shift = (1 - 2 * p_z) * (effect_size - null_size) - null_size * p_z
+    scaled_peak = ops.maximum(null_size * (compliance * complier_shift + null_size / 2), 0)
+    capped_peak = ops.capped_ratio(scaled_peak, ops.square(null_size), most_always_takers)
+    worst_share_at_null = ops.maximum(capped_peak, fewest_always_takers)
+    smaller_arm = ops.minimum(p_z, 1 - p_z)
+    remaining_sd = ops.sqrt(1 - ops.square(effect_sd))
+    slope = 0
+    noisy_variance = ops.divide(ops.square(remaining_sd), compliance * (smaller_arm + variance_ratio_inverse * (1 - smaller_arm)))
+    quiet_variance = noisy_variance * variance_ratio_inverse
+    return {
+        "always_takers": worst_share_at_null,
+        "complier_mean": slope * (complier_shift + null_size * worst_share_at_null - compliance * complier_shift) - effect_size * p_z,
+        "never_taker_mean": slope * (null_size * worst_share_at_null - compliance * complier_shift),
+        "always_taker_mean": slope * (null_size * worst_share_at_null - null_size - compliance * complier_shift),
+        "noisy_variance": noisy_variance,
+        "quiet_variance": quiet_variance,
+    }
+
+
+def binary_shares_at_null(
+    ops: Operations,
+    control_rate: Real,
+    change: Real,
+    fall: Real,
+    null_margin: Real,
+    compliance: Real,
+    p_z: Real,
+    fewest_always_takers: Real,
+    most_always_takers: Real,
+) -> dict[str, Real]:
+    """One of these is the worst share. From the theorem anderson-rubin-binary-worst."""
+    end_1 = ops.minimum(1 + compliance * fall - compliance - control_rate, most_always_takers)
+    raised_1 = ops.maximum(1 / 2 + compliance * p_z - compliance - ops.divide(compliance * change * p_z - control_rate - compliance * change, null_margin), fewest_always_takers)
+    clipped_1 = ops.minimum(raised_1, end_1)
+    start_2 = ops.maximum(1 + compliance * fall - compliance - control_rate, fewest_always_takers)
+    end_2 = ops.minimum(1 + compliance * fall + compliance * (1 - change - 2 * fall) - compliance - control_rate, most_always_takers)
+    raised_2 = ops.maximum(1 / 2 + compliance * p_z - compliance - ops.divide(1 + compliance * change * p_z - control_rate - p_z - compliance * change, null_margin), start_2)
+    clipped_2 = ops.minimum(raised_2, end_2)
+    start_3 = ops.maximum(1 + compliance * fall + compliance * (1 - change - 2 * fall) - compliance - control_rate, fewest_always_takers)
+    raised_3 = ops.maximum(1 / 2 + compliance * p_z - compliance - ops.divide(1 + compliance * change * p_z - control_rate - compliance * change, null_margin), start_3)
+    clipped_3 = ops.minimum(raised_3, most_always_takers)
+    return {
+        "1": ops.maximum(clipped_1, fewest_always_takers),
+        "2": ops.maximum(clipped_2, fewest_always_takers),
+        "3": ops.maximum(clipped_3, fewest_always_takers),
+    }
+
+
 def binary_shares(
     ops: Operations,
     control_rate: Real,

@@ -5,7 +5,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, overload
 
-from latepower._generated.design import Alternative, Bound, Direction, Distribution, Noncompliance
+from latepower._generated.design import (
+    Alternative,
+    Bound,
+    Direction,
+    Distribution,
+    Noncompliance,
+    Test,
+)
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 
@@ -42,6 +49,7 @@ def power(
     attrition: float = 0.0,
     null: float = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float: ...
 
 
@@ -73,6 +81,7 @@ def power(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> NDArray[np.float64]: ...
 
 
@@ -103,6 +112,7 @@ def power(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float | NDArray[np.float64]:
     """The bound on the power of the Wald test.
 
@@ -145,11 +155,13 @@ def power(
     :param direction: The side of the null on which the effect lies. For the MDES and for a
         one-sided test, auto is the side of `null` on which zero lies. With no `null`, the MDES is
         that of a rise.
+    :param test: The test that the protocol names. The Anderson-Rubin test often needs fewer
+        subjects. It has one bound, which `bound="paper"` and `bound="sharp"` both give.
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction))
+        control_rate, attrition, null, direction, test))
 
 
 @overload
@@ -180,6 +192,7 @@ def mdes(
     attrition: float = 0.0,
     null: float = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float: ...
 
 
@@ -211,6 +224,7 @@ def mdes(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> NDArray[np.float64]: ...
 
 
@@ -241,6 +255,7 @@ def mdes(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float | NDArray[np.float64]:
     """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
 
@@ -249,7 +264,7 @@ def mdes(
     return answer("mdes", (UNKNOWN, compliance, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction))
+        control_rate, attrition, null, direction, test))
 
 
 @overload
@@ -280,6 +295,7 @@ def sample_size(
     attrition: float = 0.0,
     null: float = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float: ...
 
 
@@ -311,6 +327,7 @@ def sample_size(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> NDArray[np.float64]: ...
 
 
@@ -341,6 +358,7 @@ def sample_size(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float | NDArray[np.float64]:
     """The real-valued N, for both arms together, at which the bound reaches `power`.
 
@@ -349,7 +367,7 @@ def sample_size(
     return answer("n", (effect, compliance, UNKNOWN, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction))
+        control_rate, attrition, null, direction, test))
 
 
 @overload
@@ -380,6 +398,7 @@ def min_compliance(
     attrition: float = 0.0,
     null: float = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float: ...
 
 
@@ -411,6 +430,7 @@ def min_compliance(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> NDArray[np.float64]: ...
 
 
@@ -441,6 +461,7 @@ def min_compliance(
     attrition: ArrayLike = 0.0,
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
+    test: Test = "wald",
 ) -> float | NDArray[np.float64]:
     """The least compliance at which the bound reaches `power`.
 
@@ -449,4 +470,4 @@ def min_compliance(
     return answer("compliance", (effect, UNKNOWN, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction))
+        control_rate, attrition, null, direction, test))

@@ -822,4 +822,162 @@ PIECES = {
     "rates": [
         "ω = √(p_z (1 - y_0 - π d) (π d + y_0) + y_0 (1 - y_0) (1 - p_z))",
     ],
+    "anderson-rubin covariates False": [
+        "f_1 = √(1 - R²_YW)",
+    ],
+    "anderson-rubin covariates True": [
+        "f_1 = s |κ_0| √(1 - R²_DW) + √(1 - R²_YW)",
+        "κ_0 = τ_0 / ω",
+    ],
+    "anderson-rubin binary False": [
+        "f_1 = √((1 - p_z) (1 - y_0 - π d) (π d + y_0) + y_0 (1 - y_0) p_z) / ω",
+    ],
+    "anderson-rubin binary True": [
+        "f_1 = √W / ω",
+        "W = W_0 + W_1",
+        "W_1 = (1 - p_z) ((1 - y_0 - π d) (π d + y_0) + d_0² (1 - π - b) (π + b) - 2 d_0 (π (d + d_F) + t_0 - (π + b) (π d + y_0)))",
+        "W_0 = p_z (y_0 (1 - y_0) + d_0² b (1 - b) - 2 d_0 (u_0 - y_0 b))",
+        "u_0 = max(π + y_0 + b - 1 - π d_F - π (1 - d - 2 d_F), 0)",
+        "t_0 = max(π + y_0 + b - 1 - π d_F, 0)",
+        "d_F = max(-d, 0)",
+    ],
+    "anderson-rubin equal False": [
+        "f_1 = 1",
+    ],
+    "anderson-rubin equal True": [
+        "f_1 = √F",
+        "F = (w_0 + y)² + (1 + e) (R - y) (R + y) + H (κ - κ_0)²",
+        "y = min(R, w_0 / e)",
+        "w_0 = √(π a_0 (h_0 + κ_0)² + π h_0² (1 - π - a_0) + κ_0² a_0 (1 - π - a_0))",
+        "a_0 = max(min(a_max, max(κ_0 (π h_0 + κ_0 / 2), 0) / κ_0²), a_min)",
+        "h_0 = (1 - 2 p_z) (κ - κ_0) - κ_0 p_z",
+        "R = √(1 - κ² H)",
+        "H = π (1 - π) p_z (1 - p_z)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "κ_0 = τ_0 / ω",
+    ],
+    "anderson-rubin unequal False": [
+        "f_1 = √F",
+        "F = (w_0 + y)² + (1 + e) (R - y) (R + y) + κ² H",
+        "y = min(R, w_0 / e)",
+        "w_0 = √(π (1 - π) h_0²)",
+        "h_0 = κ (1 - 2 p_z)",
+        "R = √(1 - κ² H)",
+        "H = π (1 - π) p_z (1 - p_z)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+    ],
+    "anderson-rubin unequal True": [
+        "f_1 = √F",
+        "F = (w_0 + y)² + (1 + e) (R - y) (R + y) + H (κ - κ_0)²",
+        "y = min(R, w_0 / e)",
+        "w_0 = √(π a_0 (h_0 + κ_0)² + π h_0² (1 - π - a_0) + κ_0² a_0 (1 - π - a_0))",
+        "a_0 = max(min(a_max, max(κ_0 (π h_0 + κ_0 / 2), 0) / κ_0²), a_min)",
+        "h_0 = (1 - 2 p_z) (κ - κ_0) - κ_0 p_z",
+        "R = √(1 - κ² H)",
+        "H = π (1 - π) p_z (1 - p_z)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "κ_0 = τ_0 / ω",
+    ],
+    "anderson-rubin pairs False False False False": [
+        "f = √(f_1² + ICC_Y c)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs False False False True": [
+        "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs False False True False": [
+        "f = √(f_1² + ICC_Y c)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs False False True True": [
+        "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs False True False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B))",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs False True False True": [
+        "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs False True True False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B))",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs False True True True": [
+        "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs True False False False": [
+        "f = √(f_1² + ICC_Y c (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs True False False True": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs True False True False": [
+        "f = √(f_1² + ICC_Y c (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs True False True True": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs True True False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs True True False True": [
+        "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m (1 + cv²) - 1",
+    ],
+    "anderson-rubin pairs True True True False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "anderson-rubin pairs True True True True": [
+        "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m (1 + cv²) - 1)",
+    ],
+    "range two-sided": [
+        "a_min = 0",
+        "a_max = 1 - π",
+    ],
+    "range no-always-takers": [
+        "a_min = 0",
+        "a_max = 0",
+    ],
+    "range no-never-takers": [
+        "a_min = 1 - π",
+        "a_max = 1 - π",
+    ],
+    "range known": [
+        "a_min = a",
+        "a_max = a",
+    ],
+    "anderson-rubin rates": [
+        "ω = √(p_z (1 - y_0 - π d) (π d + y_0) + y_0 (1 - y_0) (1 - p_z))",
+    ],
 }

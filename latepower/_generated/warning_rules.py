@@ -186,8 +186,8 @@ RULES = (
     ),
     Rule(
         'weak-first-stage',
-        'an expected first-stage F under 40',
-        {},
+        'an expected first-stage F under 40 (Wald test)',
+        {'anderson_rubin': False},
         False,
         'The first stage is weak: its expected F can be under 40. Real power can be well below the bound; check it by simulation.',
         ('attrition', 'compliance', 'largest_uptake_sd', 'n', 'other_members', 'p_z', 'uptake_icc'),
@@ -195,8 +195,8 @@ RULES = (
     ),
     Rule(
         'low-power',
-        'power under 0.5',
-        {},
+        'power under 0.5 (Wald test)',
+        {'anderson_rubin': False},
         False,
         "Power is under 0.5. There the estimator's skew counts against the test, and real power can be far below the bound.",
         ('power',),
@@ -213,8 +213,8 @@ RULES = (
     ),
     Rule(
         'far-null',
-        "a null at which the estimator's skew can cost 2 points of power",
-        {'null': True},
+        "a null at which the estimator's skew can cost 2 points of power (Wald test)",
+        {'null': True, 'anderson_rubin': False},
         False,
         "With this null, the estimator's skew can put real power about {figure:.0f} points under the bound. Plan for that much more, and check it by simulation.",
         ('icc', 'late', 'least_relative_factor', 'null', 'other_members', 'outcome_sd', 'uptake_icc'),

@@ -72,12 +72,13 @@ def sample_size(*, effect: _Input, compliance: _Input, **design: _Input) -> Expr
 def mdes(*, compliance: _Input, n: _Input, **design: _Input) -> Expr:
     """Return the least effect that a normal test detects with `power`, or infinity.
 
-    There is no closed form with clusters, a binary outcome or a null.
+    There is no closed form with clusters, a binary outcome, a null or the Anderson-Rubin test.
     """
     test, variant = _test("mdes", compliance=compliance, n=n, **design)
-    if variant.clustered or variant.binary or variant.null:
+    if variant.clustered or variant.binary or variant.null or variant.anderson_rubin:
         raise InputError(
-            "the MDES has no closed form with `cluster_size`, `control_rate` or `null`"
+            "no closed form is derived for the MDES with `cluster_size`, `control_rate`, `null` or "
+            '`test="anderson-rubin"`'
         )
     _require_a_normal_test(variant, "the MDES")
     guards = [] if variant.bound == "optimistic" else [PAST_THE_POLE]

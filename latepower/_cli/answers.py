@@ -15,7 +15,14 @@ Columns = dict[str, list[str]]
 _MOST_NOTES, _MOST_ROWS_NAMED = 10, 20
 _HEADINGS = {"n": "N", "mdes": "MDES", "power": "power", "compliance": "compliance"}
 # Programs read these columns by their order, so a new one goes at the end.
-_ALTERNATIVES = ("sharp", "sharp_take_up", "sharp_ratio_2", "sharp_any_ratio", "typical_uptake_icc")
+_ALTERNATIVES = (
+    "sharp",
+    "sharp_take_up",
+    "sharp_ratio_2",
+    "sharp_any_ratio",
+    "typical_uptake_icc",
+    "anderson_rubin",
+)
 _INDENT = " " * len("Formula: ")
 
 
@@ -44,7 +51,9 @@ def _name_rows(rows: list[int]) -> str:
 
 def as_table(plans: Sequence[Plan]) -> str:
     inputs, answers = _input_columns(plans), _answer_columns(plans)
-    widths = (max(map(len, (name, *cells))) + 2 for name, cells in (inputs | answers).items())
+    # A later column must not push out one that programs already read.
+    measured = {name: x for name, x in (inputs | answers).items() if name != "Anderson-Rubin"}
+    widths = (max(map(len, (name, *cells))) + 2 for name, cells in measured.items())
     if sum(widths) > width() and not variant_for(plans[0].design).is_core:
         # The inputs that do not vary were just typed, and make room for the answers.
         inputs = {name: cells for name, cells in inputs.items() if len(set(cells)) > 1}
@@ -114,6 +123,12 @@ def legend(plans: Sequence[Plan]) -> str:
         text = (
             '"known take-up" also uses the control arm\'s uptake, and is a guarantee if you know '
             "that. To make it the answer, give --bound sharp and that share as --always-takers"
+        )
+        lines.append(paragraph(text, "Beside:  "))
+    others = (plan.alternative("anderson_rubin") for plan in plans)
+    if meaning := max((other.meaning for other in others if other), key=len, default=""):
+        text = (
+            f'"Anderson-Rubin" is the answer {meaning}. To plan for it, give --test anderson-rubin'
         )
         lines.append(paragraph(text, "Beside:  "))
     return "\n".join(lines)

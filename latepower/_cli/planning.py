@@ -32,7 +32,11 @@ def _print_latex(results: list[Plan], outcome_name: str | None) -> None:
     from latepower._latex.plans import in_latex
 
     click.echo(in_latex(results, outcome_name))
-    if any(other.name != "sharp" for plan in results for other in plan.alternatives):
+    if any(
+        other.name not in ("sharp", "anderson_rubin")
+        for plan in results
+        for other in plan.alternatives
+    ):
         # A note may speak of this table's columns.
         click.echo(answers.as_table(results), err=True)
 
@@ -74,7 +78,7 @@ def _command(question: Question, summary: str) -> click.Command:
 
 
 n_command = _command("n", "The sample size at which the bound reaches the target power.")
-power_command = _command("power", "The bound on the power of the Wald test.")
+power_command = _command("power", "The bound on the power of the test.")
 mdes_command = _command("mdes", "The least effect at which the bound reaches the target power.")
 compliance_command = _command(
     "compliance", "The least compliance at which the bound reaches the target power."

@@ -34,7 +34,7 @@ def in_latex(plans: Sequence[Plan], outcome_name: str | None = None) -> str:
     if len(plans) == 1:
         return first.paragraph("latex", outcome_name)
     columns: Columns = {markup.inline(KEYWORDS[SOLVES_FOR[first.solve_for]].symbol): plans}
-    if first.design.bound != "sharp":
+    if first.alternative("sharp"):
         columns["Sharp bound"] = [plan.alternative("sharp") for plan in plans]
     return _table(markup, plans, columns, plans, outcome_name)
 
@@ -48,7 +48,7 @@ def sample_sizes(markup: Latex, design: Mapping[str, object]) -> str:
     if not plain:
         raise InputError("the table needs at least one design")
     columns: Columns = {"Any means": plain, "Ordered means": ordered}
-    if plain[0].design.bound != "sharp":
+    if plain[0].alternative("sharp"):
         columns["Sharp"] = [plan.alternative("sharp") for plan in plain]
         columns["Sharp, ordered"] = [plan.alternative("sharp") for plan in ordered]
     return _table(markup, plain, columns, [*plain, *ordered], None)

@@ -2,7 +2,15 @@
 
 from latepower._generated.design import Design
 from latepower._generated.statements import PIECES, STATEMENTS
-from latepower._planning.features import attrition, binary, clusters, covariates, null, unequal_arms
+from latepower._planning.features import (
+    anderson_rubin,
+    attrition,
+    binary,
+    clusters,
+    covariates,
+    null,
+    unequal_arms,
+)
 from latepower._planning.study import study_of, variant_for
 from latepower_spec.keywords import Question
 from latepower_spec.variant import Variant
@@ -20,6 +28,8 @@ def claims(design: Design) -> list[str]:
 
 
 def _claims_of_the_bound(variant: Variant) -> list[str]:
+    if variant.anderson_rubin:
+        return [anderson_rubin.claim(variant)]
     if variant.bound == "sharp":
         return ["binary" if variant.binary else variant.theorem]
     if variant.bound == "optimistic":
@@ -37,7 +47,9 @@ def _claims_of_the_bound(variant: Variant) -> list[str]:
 
 def source(design: Design) -> str:
     variant = variant_for(design)
-    if variant.bound == "sharp":
+    if variant.anderson_rubin:
+        text = "the bound for the Anderson-Rubin test"
+    elif variant.bound == "sharp":
         text = "the sharp bound for a binary outcome" if variant.binary else "the sharp bound"
     elif variant.bound == "optimistic":
         text = "the optimistic bound of Bansak (2020), which no study should be sized by"
@@ -53,6 +65,10 @@ def source(design: Design) -> str:
 def piece_keys(variant: Variant) -> list[str]:
     """Return the keys in `PIECES` of the parts of a formula that is not a core one."""
     keys = [f"head {variant.null} {variant.attrition} {variant.clustered}"]
+    if variant.anderson_rubin:
+        # The effect size keeps its sign here, so the first line has the distance from the null.
+        head = f"head True {variant.attrition} {variant.clustered}"
+        return [head, *anderson_rubin.piece_keys(variant)]
     if variant.clustered:
         keys.append(f"pairs {variant.ratio} {variant.covariates} {variant.attrition}")
     keys.append("binary" if variant.is_sharp_binary else f"factor {variant.name}")
@@ -78,12 +94,20 @@ def symbols_explained(design: Design) -> list[str]:
     study = study_of(design)
     if study.variant.is_core:
         return []
-    return ["z is the least mean of the test statistic", *binary.symbols_explained(study)]
+    explained = ["z is the least mean of the test statistic"]
+    if not study.variant.anderson_rubin:
+        return explained + binary.symbols_explained(study)
+    if not study.variant.null:
+        explained.append("τ_0 is zero")
+    return explained + anderson_rubin.symbols_explained(study)
 
 
 def test(design: Design) -> str:
     study = study_of(design)
-    name = "t test" if study.variant.student else "Wald test"
+    if study.variant.anderson_rubin:
+        name = "Anderson-Rubin t test" if study.variant.student else "Anderson-Rubin test"
+    else:
+        name = "t test" if study.variant.student else "Wald test"
     errors = "cluster-robust" if study.variant.clustered else "robust"
     return f"{design.alternative} {name} with {errors} standard errors{null.aim(study)}"
 

@@ -1,6 +1,7 @@
 """The minimum detectable effect."""
 
 import math
+from collections.abc import Iterator
 
 from latepower._numerics.operations import Real
 from latepower._numerics.roots import even_grid, first_crossing
@@ -16,7 +17,7 @@ from latepower._planning.noncentrality import (
 from latepower._planning.significance import largest_relative_factor
 from latepower._planning.study import Study
 
-_GRID_STEPS = 8
+_GRID_STEPS, _MOST_DOUBLINGS = 8, 100
 
 
 def least_effect(study: Study) -> Real:
@@ -37,10 +38,28 @@ def least_effect(study: Study) -> Real:
         return limit * distance - se_factor
 
     widest_gap = largest_effect(study, sign) - sign * design.null
-    if not study.variant.binary:
-        widest_gap = ops.minimum(widest_gap, _end_of_search(study, limit))
-    gap = first_crossing(ops, surplus, even_grid(0, widest_gap, _GRID_STEPS))
+    if study.variant.binary:
+        gaps = even_grid(0, widest_gap, _GRID_STEPS)
+    elif study.variant.anderson_rubin:
+        gaps = _doubling_gaps(study, limit, widest_gap)
+    else:
+        gaps = even_grid(0, ops.minimum(widest_gap, _end_of_search(study, limit)), _GRID_STEPS)
+    gap = first_crossing(ops, surplus, gaps)
     return ops.finite_if(gap < math.inf, design.null + sign * gap)
+
+
+def _doubling_gaps(study: Study, limit: Real, widest_gap: Real) -> Iterator[Real]:
+    """Start near the answer that there would be if the factor did not change with the effect."""
+    ops, design = study.ops, study.design
+    _, factor_at_null = signal(study, effect=design.null, compliance=design.compliance)
+    # The factor can vanish at the edge of what is possible.
+    gap = ops.divide(design.outcome_sd * ops.maximum(factor_at_null, 1e-3), limit) * 0.7
+    yield 0
+    for _ in range(_MOST_DOUBLINGS):
+        yield ops.minimum(gap, widest_gap)
+        if not ops.any(gap < widest_gap):
+            return
+        gap = 2 * gap
 
 
 def _end_of_search(study: Study, limit: Real) -> Real:

@@ -9,7 +9,14 @@ from latepower._errors import InputError
 from latepower._generated import targets
 from latepower._numerics.operations import Real
 from latepower._planning import bounds
-from latepower._planning.features import attrition, binary, clusters, covariates, null
+from latepower._planning.features import (
+    anderson_rubin,
+    attrition,
+    binary,
+    clusters,
+    covariates,
+    null,
+)
 from latepower._planning.study import Study
 
 
@@ -33,7 +40,12 @@ def signal(study: Study, *, effect: Real, compliance: Real) -> tuple[Real, Real]
     sd = outcome_sd(study, effect=effect, compliance=compliance)
     effect_size = study.ops.divide(study.ops.absolute(effect), sd)
 
-    if variant.binary and variant.bound == "sharp":
+    # Uptake's noise enters the Wald test through the effect, and the other test through the null.
+    slope_size = effect_size
+    if variant.anderson_rubin:
+        se_factor = anderson_rubin.se_factor(study, effect=effect, compliance=compliance, sd=sd)
+        slope_size = study.ops.divide(abs(study.design.null), sd)
+    elif variant.binary and variant.bound == "sharp":
         se_factor = binary.sharp_se_factor(study, effect=effect, compliance=compliance, sd=sd)
     else:
         # Covariates and unequal arms enter here.
@@ -43,7 +55,7 @@ def signal(study: Study, *, effect: Real, compliance: Real) -> tuple[Real, Real]
         se_factor = clusters.se_factor(
             study,
             unit_se_factor=se_factor,
-            effect_size=effect_size,
+            effect_size=slope_size,
             compliance=compliance,
             icc=clusters.outcome_icc(study),
         )
@@ -56,7 +68,7 @@ def signal(study: Study, *, effect: Real, compliance: Real) -> tuple[Real, Real]
 def has_closed_forms(study: Study) -> bool:
     """Return True if the factor is just that of `bounds`, which the derivations invert."""
     variant = study.variant
-    return not (variant.clustered or variant.binary or variant.null)
+    return not (variant.clustered or variant.binary or variant.null or variant.anderson_rubin)
 
 
 def outcome_sd(study: Study, *, effect: Real, compliance: Real) -> Real:

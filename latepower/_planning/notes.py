@@ -20,7 +20,7 @@ UNEVEN_SPLIT = "These clusters do not divide in the share `p_z`. Give the share 
 def on_the_bound(design: Design) -> list[str]:
     """The design must have its answer filled in."""
     notes = []
-    if design.ordered_means and design.effect < 0:
+    if variant_for(design).ordered and design.effect < 0:
         notes.append(
             "For a negative effect, ordered means must fall: never-takers highest, always-takers "
             "lowest (claim negative-effect)."
@@ -35,7 +35,7 @@ def on_the_bound(design: Design) -> list[str]:
 
 def _is_just_past_the_jump(design: Design) -> bool:
     is_near = not variant_for(design).equal and abs(design.p_z - 0.5) <= _NEARLY_EQUAL
-    if design.bound != "paper" or not is_near:
+    if variant_for(design).bound != "paper" or not is_near:
         return False
     with_equal_arms = attempt("n", design._replace(p_z=0.5))
     just_past = attempt("n", design._replace(p_z=0.5 + 1e-9))
@@ -84,7 +84,7 @@ def _why_no_effect(design: Design) -> str:
     )
     if design.control_rate is not None:
         return f"{text} No rate can move that far."
-    if design.null:
+    if design.null or design.test == "anderson-rubin":
         return text
     too_few = least_n(design)
     if too_few < design.n:

@@ -70,7 +70,7 @@ def write_paragraph(plan: Plan, format: str, outcome_name: str | None) -> str:
 
 
 def _effect_size(markup: Latex, design: Design) -> str:
-    size = r"\kappa = \lvert \tau \rvert"
+    size = r"\kappa = \tau" if design.test == "anderson-rubin" else r"\kappa = \lvert \tau \rvert"
     if design.outcome_sd == 1 and design.control_rate is None:
         return f"Effects are in standard deviations within arms, so {markup.inline(size)}."
     standardised = f"{size} / {KEYWORDS['outcome_sd'].symbol}"
@@ -88,7 +88,8 @@ def _formula(markup: Latex, plan: Plan) -> list[str]:
     sentence = f"The statistic is taken as {distribution}."
     explained = "; ".join(description.symbols_explained(design))
     if explained:
-        explained = re.sub(r"\b[zdbW]\b", lambda symbol: markup.inline(symbol[0]), explained)
+        symbols = r"\b([zdbW]|d_0|τ_0)\b"
+        explained = re.sub(symbols, lambda x: markup.inline(x[0].replace("τ", r"\tau")), explained)
         sentence = f"Here {explained}. {sentence}"
     return [_display(markup, description.formula(design)), sentence]
 
@@ -164,7 +165,9 @@ def caveats(markup: Latex, plans: Sequence[Plan]) -> list[str]:
 
 def citation(markup: Latex, design: Design) -> str:
     text = CITATION
-    if design.bound == "sharp":
+    if design.test == "anderson-rubin":
+        text += " The bound for the Anderson-Rubin test is derived in the latepower package."
+    elif design.bound == "sharp":
         text += " The sharp bound is derived in the latepower package, and refines that paper's."
     if design.cluster_size > 1:
         text += " The bound for clusters is derived in the latepower package."

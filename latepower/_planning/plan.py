@@ -9,7 +9,7 @@ from latepower._planning import notes
 from latepower._planning.answer import evaluate
 from latepower._planning.cluster_size import least_cluster_size
 from latepower._planning.diagnostics import PlanWarning, unsafe_warnings, warnings_about
-from latepower._planning.features import Variation, clusters, unequal_arms
+from latepower._planning.features import Variation, anderson_rubin, clusters, unequal_arms
 from latepower._planning.inputs import changed, checked
 from latepower._planning.result import Alternative, Plan
 from latepower._planning.rounding import WholeNumbers, in_clusters, nearest_split, whole_numbers
@@ -112,8 +112,9 @@ def _is_whole(number: float) -> bool:
 
 def _variations(study: Study, always_takers: float | None) -> list[Variation]:
     design = study.design
-    variations = [] if design.bound == "sharp" else [_SHARP]
-    if always_takers not in (None, design.always_takers) and design.compliance < 1:
+    variations = [] if study.variant.bound == "sharp" else [_SHARP]
+    is_new = always_takers not in (None, design.always_takers)
+    if is_new and design.compliance < 1 and study.variant.has_uptake_noise:
         variations.append(
             Variation(
                 "sharp_take_up",
@@ -122,7 +123,9 @@ def _variations(study: Study, always_takers: float | None) -> list[Variation]:
                 {"bound": "sharp", "always_takers": always_takers},
             )
         )
-    return [*variations, *unequal_arms.variations(study), *clusters.variations(study)]
+    for feature in (unequal_arms, clusters, anderson_rubin):
+        variations += feature.variations(study)
+    return variations
 
 
 def _alternative(question: Question, variation: Variation, other: _Solution | None) -> Alternative:

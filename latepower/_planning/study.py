@@ -53,5 +53,5 @@ def _select(
         variant = select_variant(in_use, bound, noncompliance, distribution)
     except RefusedDesignError as refusal:
         raise InputError(str(refusal)) from None
-    formulas = selection.FORMULAS[bound, variant.ordered, variant.covariates]
+    formulas = selection.FORMULAS[variant.bound, variant.ordered, variant.covariates]
     return variant, formulas, selection.CEILINGS[variant.equal,].ceiling

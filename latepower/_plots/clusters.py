@@ -10,8 +10,9 @@ from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt, evaluate
 from latepower._planning.features.clusters import TYPICAL_UPTAKE_ICC
+from latepower._planning.study import variant_for
 from latepower._plots import style
-from latepower._plots.design import title
+from latepower._plots.design import curves_for, title
 
 _POINTS = 150
 
@@ -43,12 +44,8 @@ def _power(
     varying: str = "",
 ) -> Figure:
     figure, (axes,) = style.panels(title("power", design, varying))
-    curves = [(design, style.BOUNDS[0][1] | {"label": "On the paper's bound"})]
-    curves = [
-        *curves[: design.bound != "sharp"],
-        (design._replace(bound="sharp"), style.SHARP | {"label": "On the sharp bound"}),
-    ]
-    if design.uptake_icc == 1 and design.compliance < 1:
+    curves = curves_for(design)
+    if design.uptake_icc == 1 and design.compliance < 1 and variant_for(design).has_uptake_noise:
         name = f"At an uptake ICC of {TYPICAL_UPTAKE_ICC}"
         look = style.Look(label=name, color=style.VERMILION, linestyle="--")
         curves.append((design._replace(uptake_icc=TYPICAL_UPTAKE_ICC), look))

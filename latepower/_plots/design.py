@@ -11,6 +11,7 @@ from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt, evaluate
 from latepower._planning.diagnostics import PlanWarning, unsafe_warnings
+from latepower._planning.features import anderson_rubin
 from latepower._planning.features.null import side
 from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
@@ -84,11 +85,9 @@ def _curves(question: Question, across: str, grid: Array, design: Design) -> tup
     # A fault in the design is raised here; points that no population has are left out below.
     evaluate(question, changed(design, {across: float(grid[-1 if across == "n" else 0])}))
     figure, (axes,) = style.panels(title(question, design))
-    for bound in dict.fromkeys((design.bound, "sharp")):
-        points = (changed(design, {across: float(x), "bound": bound}) for x in grid)
-        values = np.array([attempt(question, x) for x in points], float)
-        look = style.SHARP if bound == "sharp" else style.BOUNDS[0][1]
-        axes.plot(grid, values, **look | {"label": _NAMES[bound]})
+    for curve, look in curves_for(design):
+        values = [attempt(question, changed(curve, {across: float(x)})) for x in grid]
+        axes.plot(grid, np.array(values, float), **look)
     if not math.isnan(own := getattr(design, across)):
         axes.axvline(own, color="0.4", linewidth=0.8, label="This design")
     own_units = (
@@ -105,6 +104,20 @@ def _curves(question: Question, across: str, grid: Array, design: Design) -> tup
     return figure, axes
 
 
+def curves_for(design: Design) -> list[tuple[Design, style.Look]]:
+    """Return the designs to draw, each with the look of its line."""
+    curves = []
+    if design.test == "wald":
+        for bound in dict.fromkeys((design.bound, "sharp")):
+            look = style.SHARP if bound == "sharp" else style.BOUNDS[0][1]
+            curves.append(
+                (changed(design, {"bound": bound}), look | style.Look(label=_NAMES[bound]))
+            )
+    variations = anderson_rubin.variations(study_of(design))
+    other_test = design._replace(**variations[0].changes) if variations else design
+    return [*curves, (other_test, style.ANDERSON_RUBIN)]
+
+
 def _given(value: float) -> float:
     return 0.0 if math.isnan(value) else value
 
@@ -117,7 +130,7 @@ def _finite(n: float) -> float:
 
 def _pole(design: Design) -> float:
     has_none = design.bound == "optimistic" or design.null or design.control_rate is not None
-    return 0.0 if has_none else least_n(design)
+    return 0.0 if has_none or design.test == "anderson-rubin" else least_n(design)
 
 
 def _pole_label(pole: float, bound: str) -> str:

@@ -26,6 +26,7 @@ LABELS = {
     "power": "Power",
     "compliance": "Compliance $\\pi$",
 }
+ANDERSON_RUBIN: Look = {"label": "Anderson-Rubin test", "color": GREEN, "linestyle": "-."}
 # The paper's three curves: each one's keywords, and its look
 BOUNDS: tuple[tuple[Keywords, Look], ...] = (
     ({}, {"label": "Conservative bound", "color": "black", "linewidth": 1.8}),

@@ -68,7 +68,8 @@ def assumptions(study: Study) -> list[str]:
 
 def _assumes_the_worst_uptake(study: Study) -> bool:
     design = study.design
-    uptake_matters = design.compliance != 1 and design.effect != 0
+    slope = design.null if study.variant.anderson_rubin else design.effect
+    uptake_matters = design.compliance != 1 and slope != 0
     return study.variant.clustered and design.uptake_icc == 1 and uptake_matters
 
 

@@ -26,7 +26,12 @@ from latepower._planning.study import variant_for
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population
 from latepower._populations.worst_case import against_the_test, attaining_population
-from latepower._simulation.comparison import Line, compare, compare_clustered
+from latepower._simulation.comparison import (
+    Line,
+    compare,
+    compare_anderson_rubin,
+    compare_clustered,
+)
 from latepower._simulation.run import Simulation, simulate
 from latepower._text import counted, figure, paragraph, table
 from latepower_spec.keywords import KEYWORDS
@@ -48,7 +53,7 @@ _WORST = (
     "variance_ratio",
     "control_rate",
 )
-_TEST = ("n", "p_z", "alpha", "alternative", "attrition", "null")
+_TEST = ("n", "p_z", "alpha", "alternative", "attrition", "null", "test")
 _CLUSTERS = ("cluster_size", "cluster_size_cv", "icc", "uptake_icc")
 
 
@@ -104,7 +109,9 @@ def simulate_command(
     given = {name: values[name] for name in _TEST}
     run, test = simulate(population, reps=reps, seed=seed, **given), design_from(given)
     assumed = design_from(values) if worst else None
-    if isinstance(population, Population):
+    if test.test == "anderson-rubin":
+        lines = compare_anderson_rubin(population, test, assumed)
+    elif isinstance(population, Population):
         lines = compare(population, test, assumed)
     else:
         lines = compare_clustered(population, test, assumed)
@@ -114,7 +121,7 @@ def simulate_command(
         print_json({**asdict(run), **given, "seed": seed, **facts, "formulas": formulas})
     else:
         click.echo(_report(population, test, run, lines))
-    if run.empty_arm or run.zero_first_stage:
+    if run.empty_arm or (run.zero_first_stage and test.test == "wald"):
         print_notes(
             [
                 f"{counted(run.empty_arm, 'sample')} had an empty arm, and "
@@ -135,7 +142,7 @@ def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopula
         return attaining_population(design)
     from latepower._populations.hard_clusters import hard_clusters
 
-    return hard_clusters(design)
+    return hard_clusters(design._replace(test="wald"))
 
 
 def _in_clusters(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
@@ -204,19 +211,20 @@ def _report(
             f"{facts['uptake_icc']:.3g})"
         )
     powers = [
-        ("Wald test, simulated", f"{run.power:.3f}", f"± {run.power_se:.3f}"),
+        (f"{test.test.title()} test, simulated", f"{run.power:.3f}", f"± {run.power_se:.3f}"),
         ("ITT test, simulated", f"{run.itt_power:.3f}", f"± {run.itt_power_se:.3f}"),
         *(
             (line.title, "-" if line.power is None else f"{line.power:.3f}", line.remark)
             for line in lines
         ),
     ]
+    intervals = "their intervals" if test.test == "wald" else "the Anderson-Rubin confidence sets"
     summary = (
         f"{counted(run.reps, 'trial')} of {test.n:.0f} subjects{among}, with p_z = {p_z:g}, κ = "
         f"{figure(facts['effect_size'], 3)} and a {test.alternative} α of {test.alpha:g}. The "
         f"Wald estimates have median bias {figure(run.bias, 3)} and spread "
         f"{figure(run.spread, 3)} (asymptotically "
-        f"{figure(variance**0.5, 3)}); their intervals cover in "
+        f"{figure(variance**0.5, 3)}); {intervals} cover in "
         f"{run.coverage:.1%}."
     )
     return "\n\n".join(

@@ -1,5 +1,6 @@
 """The Wald and ITT estimates with robust standard errors, from the cells of a sample."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,11 @@ class Estimates(NamedTuple):
     first_stage: Array
     empty_arm: NDArray[np.bool_]
     no_first_stage: NDArray[np.bool_]
+    # By replicate and slope t: the standard error of the arms' difference in Y - t D
+    errors_at: Array
 
 
-def estimate(cells: Statistics) -> Estimates:
+def estimate(cells: Statistics, slopes: Sequence[float] = ()) -> Estimates:
     """The standard errors are heteroskedasticity-robust, with no small-sample correction."""
     sizes = cells.counts.sum(axis=1)
     empty_arm = (sizes == 0).any(axis=0)
@@ -50,25 +53,38 @@ def estimate(cells: Statistics) -> Estimates:
 
     deviations = cells.means - outcome[:, None]
     itt_se = standard_error(deviations)
-    deviations -= late * (cells.uptake - uptake[:, None])
+    uptake_deviations = cells.uptake - uptake[:, None]
+    errors_at = _by_slope(lambda t: standard_error(deviations - t * uptake_deviations), slopes, itt)
+    deviations -= late * uptake_deviations
     late_se = standard_error(deviations) / np.abs(divisor)
-    return Estimates(late, late_se, itt, itt_se, first_stage, empty_arm, no_first_stage)
+    return Estimates(late, late_se, itt, itt_se, first_stage, empty_arm, no_first_stage, errors_at)
+
+
+def _by_slope(error: Callable[[float], Array], slopes: Sequence[float], like: Array) -> Array:
+    return np.array([error(slope) for slope in slopes]).reshape(len(slopes), len(like)).T
 
 
 def estimate_from_units(
-    outcome: Array, uptake: Array | NDArray[np.int64], assignment: Array | NDArray[np.int64]
+    outcome: Array,
+    uptake: Array | NDArray[np.int64],
+    assignment: Array | NDArray[np.int64],
+    slopes: Sequence[float] = (),
 ) -> Estimates:
     """The same, unit by unit and straight from the definition, for one sample and any doses."""
     z, d, y = (x - x.mean() for x in (assignment, uptake, outcome))
     if not z.any():
-        return Estimates(*np.zeros((5, 1)), np.array([True]), np.array([False]))  # type: ignore[call-arg]
+        return Estimates(
+            *np.zeros((5, 1)), np.array([True]), np.array([False]), np.zeros((1, len(slopes)))
+        )  # type: ignore[call-arg]
     itt = z @ y / (z @ z)
     first_stage = uptake[assignment == 1].mean() - uptake[assignment == 0].mean()
     slope = (z @ d) if first_stage else 1.0
     late = z @ y / slope
     late_se = np.linalg.norm(z * (y - late * d)) / abs(slope)
     itt_se = np.linalg.norm(z * (y - itt * z)) / (z @ z)
-    figures = (late, late_se, itt, itt_se, first_stage, False, first_stage == 0)
+    residuals = (y - itt * z - t * (d - first_stage * z) for t in slopes)
+    errors_at = [np.linalg.norm(z * residual) / (z @ z) for residual in residuals]
+    figures = (late, late_se, itt, itt_se, first_stage, False, first_stage == 0, errors_at)
     return Estimates(*(np.array([figure]) for figure in figures))
 
 
@@ -77,7 +93,7 @@ def _weighted_sum(counts: Array, values: Array) -> Array:
 
 
 def estimate_from_clusters(
-    sizes: Array, outcomes: Array, uptakes: Array, control: int
+    sizes: Array, outcomes: Array, uptakes: Array, control: int, slopes: Sequence[float] = ()
 ) -> Estimates:
     """From each cluster's size and sums, by cluster and replicate. The first ones are in control.
 
@@ -90,7 +106,7 @@ def estimate_from_clusters(
     itt, first_stage = y[1] - y[0], d[1] - d[0]
     divisor = np.where(first_stage == 0, 1, first_stage)
 
-    def standard_error(slope: Array) -> Array:
+    def standard_error(slope: Array | float) -> Array:
         total = np.zeros_like(itt)
         for arm, level, count in zip(arms, y - slope * d, counts, strict=True):
             sums = outcomes[arm] - slope * uptakes[arm] - level * sizes[arm]
@@ -99,4 +115,5 @@ def estimate_from_clusters(
 
     errors = standard_error(itt / divisor) / np.abs(divisor), standard_error(0 * itt)
     failures = empty_arm, (first_stage == 0) & ~empty_arm
-    return Estimates(itt / divisor, errors[0], itt, errors[1], first_stage, *failures)
+    errors_at = _by_slope(standard_error, slopes, itt)
+    return Estimates(itt / divisor, errors[0], itt, errors[1], first_stage, *failures, errors_at)

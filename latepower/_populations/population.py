@@ -146,6 +146,14 @@ class Population:
         """The asymptotic variance of the Wald estimator."""
         return max(self._moments(p_z, n)["variance"], 0.0)
 
+    def anderson_rubin_variance(self, n: float, p_z: float = 0.5, *, null: float = 0.0) -> float:
+        """The variance of the arms' difference in Y - `null` D, over the squared compliance."""
+        cells, p_z = self._cells(), number("p_z", p_z)
+        means = cells.means - number("null", null) * cells.uptake
+        deviations = means - (means @ cells.shares)[:, None]
+        control, treated = (cells.sds**2 + deviations**2) @ cells.shares
+        return float(control / (1 - p_z) + treated / p_z) / (number("n", n) * self.compliance**2)
+
     def power(
         self, n: float, p_z: float = 0.5, alpha: float = 0.05, alternative: str = "two-sided"
     ) -> float:

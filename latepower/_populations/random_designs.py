@@ -110,3 +110,9 @@ def further_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
         x = x._replace(always_takers=_at_most(draw(_shares(0, 0, 900)), 1 - x.compliance))
     assume(attempt("power", x) is not None)
     return x
+
+
+@st.composite
+def anderson_rubin_designs(draw: st.DrawFn) -> Design:
+    design = draw(further_designs(["sharp"]))._replace(test="anderson-rubin")
+    return design._replace(ordered_means=design.ordered_means and not design.null)

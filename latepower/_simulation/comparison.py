@@ -8,7 +8,7 @@ from latepower._generated import populations
 from latepower._generated.design import Design, Keywords
 from latepower._numerics.operations import FLOATS
 from latepower._planning import bounds
-from latepower._planning.answer import evaluate
+from latepower._planning.answer import attempt, evaluate
 from latepower._planning.features.clusters import other_members
 from latepower._planning.inputs import unclustered
 from latepower._planning.significance import normal_power, power_at
@@ -55,7 +55,9 @@ def _asymptotic(late: float, variance: float, test: Design) -> Line:
     distance = abs(late - test.null)
     z = distance and FLOATS.divide(distance, math.sqrt(variance))
     return Line(
-        "asymptotic", "Wald test, asymptotic", normal_power(z, test.alpha, test.alternative)
+        "asymptotic",
+        f"{test.test.title()} test, asymptotic",
+        normal_power(z, test.alpha, test.alternative),
     )
 
 
@@ -76,12 +78,7 @@ def compare_clustered(
     lines = [_asymptotic(x.late, x.variance(test.n, p_z, test.attrition), test)]
     if not x.outcome_sd(p_z) or x.cluster_size == 1:
         return lines
-    own = test._replace(
-        compliance=min(x.compliance, 1), icc=x.icc(p_z), uptake_icc=x.uptake_icc(p_z)
-    )
-    own = own._replace(cluster_size=x.cluster_size, cluster_size_cv=x.cluster_size_cv)
-    own = _in_own_units(own._replace(variance_ratio=math.inf), x.late, x.outcome_sd(p_z))
-    design = _own_side(assumed or own)
+    design = _own_side(assumed or _own_design(x, test))
     paper = design._replace(noncompliance="two-sided", variance_ratio=1, always_takers=None)
     uneven = "assumes one variance in both arms" * (not has_equal_arms(p_z))
     mates = float(other_members(design))
@@ -100,6 +97,42 @@ def compare_clustered(
     ]
 
 
+def _own_design(x: ClusteredPopulation, test: Design) -> Design:
+    """Return the design with the population's own figures, and any variance ratio."""
+    own = test._replace(
+        compliance=min(x.compliance, 1),
+        icc=x.icc(test.p_z),
+        uptake_icc=x.uptake_icc(test.p_z),
+        cluster_size=x.cluster_size,
+        cluster_size_cv=x.cluster_size_cv,
+        variance_ratio=math.inf,
+    )
+    return _in_own_units(own, x.late, x.outcome_sd(test.p_z))
+
+
+def compare_anderson_rubin(
+    population: Population | ClusteredPopulation, test: Design, assumed: Design | None = None
+) -> list[Line]:
+    """The bound is that of the `assumed` design, or else has the population's own figures."""
+    x, lines, sd = population, [], population.outcome_sd(test.p_z)
+    if isinstance(x, Population):
+        variance = x.anderson_rubin_variance(
+            test.n * (1 - test.attrition), test.p_z, null=test.null
+        )
+        lines.append(_asymptotic(x.late, variance, test))
+        own = test._replace(compliance=x.compliance, variance_ratio=_variance_ratio(x))
+        own = _in_own_units(own, x.late, sd)
+    else:
+        own = _own_design(x, test)
+    bound = attempt("power", _own_side(assumed or own))
+    return [*lines, Line("anderson_rubin_bound", "Lower bound for this test", bound)]
+
+
+def _variance_ratio(population: Population) -> float:
+    low, high = sorted(population.complier_sd)
+    return float(FLOATS.square(FLOATS.divide(high, low))) if high else 1.0
+
+
 def _bounds(population: Population, design: Design, assumed: Design | None) -> list[Line]:
     def line(name: str, title: str, faults: list[str], **choice: Unpack[Keywords]) -> Line:
         remark = f"does not apply: {' and '.join(faults)}" if faults else ""
@@ -113,10 +146,7 @@ def _bounds(population: Population, design: Design, assumed: Design | None) -> l
     optimistic = partial(
         line, "optimistic", "Paper's optimistic bound", uneven + huge, bound="optimistic"
     )
-    low, high = sorted(population.complier_sd)
-    own = assumed or design._replace(
-        variance_ratio=float(FLOATS.square(FLOATS.divide(high, low))) if high else 1
-    )
+    own = assumed or design._replace(variance_ratio=_variance_ratio(population))
     return [
         line("paper", "Paper's lower bound", uneven),
         line(

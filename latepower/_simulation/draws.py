@@ -15,16 +15,18 @@ from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population
 
 
-class Trial(NamedTuple):
+class Setting(NamedTuple):
     n: int
     p_z: float
     attrition: float
     rng: np.random.Generator
+    # The slopes t at which the standard error of the difference in Y - t D is wanted
+    slopes: tuple[float, ...] = ()
 
 
-def by_cells(population: Population, trial: Trial, reps: int) -> Estimates:
+def by_cells(population: Population, setting: Setting, reps: int) -> Estimates:
     """Draw each cell's count, mean and sum of squares. That is exact, and free of n."""
-    cells, (n, p_z, attrition, rng) = population._cells(), trial
+    cells, (n, p_z, attrition, rng, slopes) = population._cells(), setting
     staying = rng.binomial(n, 1 - attrition, reps) if attrition else n
     chances = np.outer([1 - p_z, p_z], cells.shares)
     counts = np.ascontiguousarray(rng.multinomial(staying, chances.ravel(), size=reps).T)
@@ -41,20 +43,20 @@ def by_cells(population: Population, trial: Trial, reps: int) -> Estimates:
         centres = (cells.means - population.complier_mean)[..., None]
         means = centres + sds * rng.standard_normal(sizes.shape) / np.sqrt(occupied)
         squares = 2 * sds**2 * rng.standard_gamma((occupied - 1) / 2)
-    return estimate(Statistics(sizes, means, squares, cells.uptake[..., None]))
+    return estimate(Statistics(sizes, means, squares, cells.uptake[..., None]), slopes)
 
 
-def by_units(population: Population, trial: Trial, reps: int) -> Estimates:
+def by_units(population: Population, setting: Setting, reps: int) -> Estimates:
     """Draw every subject."""
-    n, p_z, attrition, rng = trial
+    n, p_z, attrition, rng, slopes = setting
     sizes = (max(rng.binomial(n, 1 - attrition), 1) if attrition else n for _ in range(reps))
-    replicates = [estimate_from_units(*population.sample(size, p_z, rng)) for size in sizes]
+    replicates = [estimate_from_units(*population.sample(size, p_z, rng), slopes) for size in sizes]
     return Estimates(*map(np.concatenate, zip(*replicates, strict=True)))
 
 
-def clusters_by_cells(population: ClusteredPopulation, trial: Trial, reps: int) -> Estimates:
+def clusters_by_cells(population: ClusteredPopulation, setting: Setting, reps: int) -> Estimates:
     """Draw each cluster's strata and its sum of outcomes. That is exact, and free of its size."""
-    cells, (n, p_z, attrition, rng) = population._cells, trial
+    cells, (n, p_z, attrition, rng, slopes) = population._cells, setting
     arms = population._arms(n, p_z)[:, None]
     kinds, sizes = population._draw_clusters((len(arms), reps), rng)
     sizes = rng.binomial(sizes, 1 - attrition) if attrition else sizes
@@ -67,16 +69,18 @@ def clusters_by_cells(population: ClusteredPopulation, trial: Trial, reps: int) 
         mean, variance = (np.einsum("crs,crs->cr", counts, x[arms, kinds]) for x in parts)
         sums = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
     uptakes = counts[..., 2] + arms * counts[..., 1]
-    return estimate_from_clusters(sizes.astype(float), sums, uptakes * 1.0, int((arms == 0).sum()))
+    return estimate_from_clusters(
+        sizes.astype(float), sums, uptakes * 1.0, int((arms == 0).sum()), slopes
+    )
 
 
-def clusters_by_units(population: ClusteredPopulation, trial: Trial, reps: int) -> Estimates:
+def clusters_by_units(population: ClusteredPopulation, setting: Setting, reps: int) -> Estimates:
     """Draw every subject."""
-    n, p_z, attrition, rng = trial
+    n, p_z, attrition, rng, slopes = setting
     arms, sums = population._arms(n, p_z), []
     for _ in range(reps):
         y, d, _, cluster = population.sample(n, p_z, rng)
         stays = rng.random(len(y)) >= attrition
         sums.append([np.bincount(cluster, stays * x, len(arms)) for x in (1.0, y, d)])
     sizes, outcomes, uptakes = np.transpose(sums, (1, 2, 0))
-    return estimate_from_clusters(sizes, outcomes, uptakes, int((arms == 0).sum()))
+    return estimate_from_clusters(sizes, outcomes, uptakes, int((arms == 0).sum()), slopes)

@@ -1,4 +1,4 @@
-"""Simulated power of the Wald test and the ITT test."""
+"""Simulated power of the Wald or the Anderson-Rubin test, and of the ITT test."""
 
 import math
 import sys
@@ -63,12 +63,14 @@ def simulate(
     method: Literal["cells", "units"] = "cells",
     attrition: float = 0.0,
     null: float = 0.0,
+    test: Literal["wald", "anderson-rubin"] = "wald",
 ) -> Simulation:
     """Run `reps` trials of n subjects, and test each with robust standard errors.
 
     The cost does not depend on n. `method="units"` draws every subject instead, as a check.
     A one-sided test looks in the direction of the effect; coverage is always two-sided. The
-    Wald test is against `null`, and the ITT test against zero.
+    chosen `test` is against `null`, and the ITT test against zero. The result's `power` and
+    `coverage` are those of the chosen test and its confidence set.
 
     With clusters there are n / `cluster_size` of them, of which a share `p_z` is treated. The cost
     does not depend on their size. The test is a t test with 2 degrees of freedom fewer than there
@@ -80,26 +82,31 @@ def simulate(
         raise InputError(f"`method` must be 'cells' or 'units'; got {method!r}")
     check_choice("alternative", alternative)
     n, reps = whole_number("n", n, 1, 10**15), whole_number("reps", reps, 1, 10**10)
-    trial = draws.Trial(n, number("p_z", p_z), number("attrition", attrition), generator(seed))
-    test = Design(alpha=number("alpha", alpha), alternative=alternative, null=number("null", null))
+    check_choice("test", test)
+    analysis = Design(
+        alpha=number("alpha", alpha), alternative=alternative, null=number("null", null), test=test
+    )
+    slopes = (analysis.null, population.late) if test == "anderson-rubin" else ()
+    shares = (number("p_z", p_z), number("attrition", attrition))
+    setting = draws.Setting(n, *shares, generator(seed), slopes)
     batch, df = _BATCHES[method], math.inf
     if isinstance(population, Population):
-        draw = partial(draws.by_cells if method == "cells" else draws.by_units, population, trial)
+        draw = partial(draws.by_cells if method == "cells" else draws.by_units, population, setting)
     else:
         way = draws.clusters_by_cells if method == "cells" else draws.clusters_by_units
-        draw, clusters = partial(way, population, trial), len(population._arms(n, trial.p_z))
+        draw, clusters = partial(way, population, setting), len(population._arms(n, setting.p_z))
         batch, df = min(batch, _CLUSTERS_AT_ONCE // clusters + 1), clusters - 2
     counts: Counter[str] = Counter()
     kept, filled = np.empty((2, min(reps, _KEPT))), 0
     for start in _with_progress(range(0, reps, batch)):
         found = draw(min(batch, reps - start))
         valid = ~(found.empty_arm | found.no_first_stage)
-        counts.update(_tally(found, valid, population.late, test, df))
+        counts.update(_tally(found, valid, population.late, analysis, df))
         if (room := kept.shape[1] - filled) > 0:
             new = np.array([found.late[valid][:room], found.late_se[valid][:room]])
             kept[:, filled : filled + new.shape[1]] = new
             filled += new.shape[1]
-    power, itt_power = counts["wald"] / reps, counts["itt"] / reps
+    power, itt_power = counts["rejected"] / reps, counts["itt"] / reps
     quantiles = _quantiles(kept[:, :filled], population.late)
     return Simulation(
         reps,
@@ -129,12 +136,18 @@ def _tally(found: Estimates, valid: Flags, late: float, test: Design, df: float)
 
     width = critical(2) * found.late_se
     events = {
-        "wald": valid & rejects(found.late - test.null, found.late_se, late - test.null),
+        "rejected": valid & rejects(found.late - test.null, found.late_se, late - test.null),
         "itt": ~found.empty_arm & rejects(found.itt, found.itt_se, late),
         "covered": valid & (np.abs(found.late - late) <= width),
         "empty_arm": found.empty_arm,
         "no_first_stage": found.no_first_stage,
     }
+    if test.test == "anderson-rubin":
+        # This test needs no first stage.
+        error_at_null, error_at_truth = found.errors_at.T
+        at_null, at_truth = (found.itt - t * found.first_stage for t in (test.null, late))
+        events["rejected"] = ~found.empty_arm & rejects(at_null, error_at_null, late - test.null)
+        events["covered"] = ~found.empty_arm & (np.abs(at_truth) <= critical(2) * error_at_truth)
     return {name: int(np.count_nonzero(happened)) for name, happened in events.items()}
 
 

@@ -4,7 +4,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable
-from typing import Literal, SupportsFloat
+from typing import SupportsFloat
 
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._oracle.cases import Case
@@ -12,6 +12,7 @@ from latepower._oracle.diagnosis import Diagnosis
 from latepower._oracle.grading import Reply, Rounding
 from latepower._oracle.interview import interview
 from latepower._oracle.report import Failure, Report
+from latepower._oracle.suites import Suite
 from latepower._planning.inputs import written
 from latepower._text import quoted
 from latepower_spec.keywords import KEYWORDS, Question, taken_by
@@ -27,7 +28,7 @@ def assert_conforms(
     mdes: _Function | None = None,
     sample_size: _Function | None = None,
     min_compliance: _Function | None = None,
-    suite: Literal["all", "paper", "sharp", "designs"] = "all",
+    suite: Suite = "all",
     valid_only: bool = False,
     digits: int | None = None,
     decimals: int | None = None,
@@ -41,8 +42,8 @@ def assert_conforms(
     is skipped, as is one for which it raises NotImplementedError. It refuses input by raising
     ValueError. Any other exception is a crash.
 
-    :param suite: the paper's cases, the sharp ones, or all of those; or "designs", the cases
-        with clusters and the other further keywords.
+    :param suite: the paper's cases, the sharp ones, or all of those; "designs", the cases with
+        clusters, a binary outcome, attrition and a null; or "anderson-rubin", those of that test.
     :param valid_only: leave out the input that must be refused.
     :param digits: results are rounded to this many significant digits.
     :param decimals: results are rounded to this many decimal places.

@@ -24,15 +24,16 @@ from latepower._oracle.grading import Reply, Rounding, grade
 from latepower._oracle.program import Program
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.schema import schema as vectors_schema
+from latepower._oracle.suites import SUITES
 from latepower._oracle.tables import passes_without, read_results
 from latepower._text import as_flags
 
 _suite_option = click.option(
     "--suite",
-    type=click.Choice(["all", "paper", "sharp", "designs"]),
+    type=click.Choice(SUITES),
     default="all",
     show_default=True,
-    help="all is paper and sharp. designs has clusters and the other further keywords.",
+    help="all is paper and sharp. designs has clusters, a binary outcome, attrition and a null.",
 )
 _valid_option = click.option(
     "--valid-only", is_flag=True, help="Leave out input that must be refused."

@@ -1,4 +1,4 @@
-"""The inputs of the vectors in the suite "designs". Add a group at the end, as in `designs.py`."""
+"""The inputs of the vectors in the suite "designs". Add a new group at the end."""
 
 from collections.abc import Iterator
 from itertools import product

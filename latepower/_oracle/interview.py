@@ -10,21 +10,26 @@ from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from latepower._generated.design import Bound, Design
+from latepower._generated.design import Design
 from latepower._oracle.cases import Case
 from latepower._oracle.grading import Grade, Reply, Rounding, grade
 from latepower._oracle.report import Report, summarise
 from latepower._oracle.vectors import vectors
 from latepower._planning.inputs import changed
-from latepower._populations.random_designs import core_designs, further_designs
+from latepower._populations.random_designs import (
+    anderson_rubin_designs,
+    core_designs,
+    further_designs,
+)
 from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 _MOST_CRASHES = 3
-_BOUNDS: dict[str, tuple[Bound, ...]] = {
-    "all": ("paper", "optimistic", "sharp"),
-    "paper": ("paper", "optimistic"),
-    "sharp": ("sharp",),
-    "designs": ("paper", "sharp"),
+_SEARCHED = {
+    "all": core_designs(("paper", "optimistic", "sharp")),
+    "paper": core_designs(("paper", "optimistic")),
+    "sharp": core_designs(("sharp",)),
+    "designs": further_designs(("paper", "sharp")),
+    "anderson-rubin": anderson_rubin_designs(),
 }
 _ROUND = Design(effect=0.5, compliance=0.5, n=1000.0)._asdict()
 
@@ -110,8 +115,7 @@ def _search(state: _Interview, suite: str, examples: int, seed: int) -> Grade | 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    drawn = (further_designs if suite == "designs" else core_designs)(_BOUNDS[suite])
-    questions = st.tuples(st.sampled_from(list(SOLVES_FOR)), drawn)
+    questions = st.tuples(st.sampled_from(list(SOLVES_FOR)), _SEARCHED[suite])
     with suppress(NoSuchExample):
         question, design = find(questions, fails, settings=quiet, random=Random(seed))
         return state.failure(question, design, counted=False)

@@ -2,6 +2,7 @@
 
 import json
 
+from latepower._oracle.suites import SUITES
 from latepower_spec.keywords import CORE, KEYWORDS, SOLVES_FOR
 
 _NUMBER = {"$ref": "#/$defs/number"}
@@ -29,7 +30,7 @@ _CASE = {
     ],
     "properties": {
         "id": {"description": "Permanent.", "type": "string", "pattern": "^[a-z]+-[0-9a-f]{10}$"},
-        "suite": {"enum": ["paper", "sharp", "designs"]},
+        "suite": {"enum": SUITES[1:]},
         "group": {"description": "Why the case is here.", "type": "string"},
         "solve_for": {"enum": list(SOLVES_FOR)},
         "inputs": _INPUTS,

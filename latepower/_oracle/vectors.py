@@ -14,19 +14,19 @@ import mpmath
 from latepower import precise
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated.design import Design
-from latepower._oracle import designs_suite
+from latepower._oracle import anderson_rubin_suite, designs_suite
 from latepower._oracle.cases import TOLERANCE, Case, tolerance
 from latepower._oracle.default_suite import GROUPS
 from latepower._oracle.diagnosis import exposes, known_mistakes
 from latepower._oracle.grading import Rounding
+from latepower._oracle.suites import SUITES, keywords_of, later_suite
 from latepower._planning.description import claims
 from latepower._planning.inputs import written
 from latepower_spec.keywords import KEYWORDS, Question, Value
 
 FORMAT_VERSION = 1
 DIGITS = 30
-# "all" is the first two of the others, so that it stays what adapters were written for.
-SUITES = ("all", "paper", "sharp", "designs")
+_LATER_GROUPS = {"designs": designs_suite.GROUPS, "anderson-rubin": anderson_rubin_suite.GROUPS}
 
 
 class Vector(NamedTuple):
@@ -39,8 +39,8 @@ class Vector(NamedTuple):
 
     @property
     def suite(self) -> str:
-        if self.case.is_further:
-            return "designs"
+        if later := later_suite(self.case.design):
+            return later
         sharp_only = any(KEYWORDS[name].bounds == ("sharp",) for name in self.case.unusual)
         return "sharp" if sharp_only or self.case.design.bound == "sharp" else "paper"
 
@@ -64,16 +64,15 @@ class Vector(NamedTuple):
 def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
     if suite not in SUITES:
         raise InputError(f"`suite` must be one of {', '.join(SUITES)}; got {suite!r}")
-    chosen = (
-        vector for vector in _all_vectors(suite == "designs") if suite in ("all", vector.suite)
-    )
+    candidates = _all_vectors(suite if suite in _LATER_GROUPS else "all")
+    chosen = (vector for vector in candidates if suite in ("all", vector.suite))
     return [vector for vector in chosen if not valid_only or vector.case.expected is not None]
 
 
 @cache
-def _all_vectors(further: bool) -> list[Vector]:
+def _all_vectors(suite: str) -> list[Vector]:
     found: dict[str, Vector] = {}
-    for group, designs in (designs_suite.GROUPS if further else GROUPS).items():
+    for group, designs in _LATER_GROUPS.get(suite, GROUPS).items():
         for question, design in designs():
             case = Case.of("", question, design)
             texts = {name: _as_text(name, value) for name, value in case.inputs.items()}
@@ -143,7 +142,9 @@ def as_json(chosen: list[Vector]) -> str:
 
 def as_csv(chosen: list[Vector]) -> str:
     text = io.StringIO()
-    columns = ["id", "suite", "solve_for", *written(None, Design(), every=_has_further(chosen))]
+    known = set[str]().union(*map(keywords_of, {vector.suite for vector in chosen}))
+    columns = ["id", "suite", "solve_for"]
+    columns += [name for name in written(None, Design(), every=True) if name in known]
     columns += ["expected", "tolerance", "claims", "flags", "result"]
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()

@@ -61,6 +61,7 @@ def test_the_vectors_are_the_same(release):
         ("distribution", ("lognormal", "lognormal")),
         ("distribution", ("t", "gamma")),
         ("direction", ("up", "down")),
+        ("test", ("first", "second")),
         ("null", ("H0: no effect", "")),
         ("attrition", ("15", "20")),
         ("icc", ("0.05", "0.1")),

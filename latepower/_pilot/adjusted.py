@@ -7,6 +7,7 @@ import numpy as np
 
 from latepower._estimation.estimator import Array
 from latepower._pilot.coding import Measurement
+from latepower._pilot.confidence_set import ReducedForm, t_critical_value
 from latepower._pilot.corrected_error import corrected_error
 from latepower._pilot.design import shares_differ
 from latepower._pilot.explained import SMALL_BLOCKS, Scatter, adjusted_r2, blocks_explain
@@ -49,6 +50,11 @@ def with_adjustment(
             se_cluster_adjusted=residuals.robust_error(units),
             cluster_regressors=_count_between(regressors, units),
         )
+    reduced_form = ReducedForm.of_residuals(residuals, units)
+    pilot = replace(pilot, anderson_rubin_set=reduced_form.confidence_set())
+    if corrected and (uncorrected := residuals.robust_error(units)):
+        critical = t_critical_value(corrected.degrees_of_freedom) * corrected.se / uncorrected
+        pilot = replace(pilot, anderson_rubin_set_corrected=reduced_form.confidence_set(critical))
     assigned_units = units if pilot.cluster_assigned else subjects
     r2_yw, r2_dw = _credited(variables, residuals, regressors, assigned_units)
     confounders = [

@@ -7,6 +7,7 @@ import numpy as np
 
 from latepower._errors import InputError
 from latepower._estimation.estimator import Array
+from latepower._pilot.confidence_set import ReducedForm
 from latepower._pilot.grouping import group_arms, is_cluster_assigned, odd_rows
 from latepower._pilot.labels import Levels
 from latepower._pilot.least_squares import Residuals
@@ -30,6 +31,7 @@ def with_clusters(pilot: Pilot, y: Array, d: Array, z: Array, clusters: Levels) 
             f"an arm lies within one cluster of {quoted(clusters.column)}, which gives no variance"
         )
     outcome, uptake = (_correlation(x, z, codes) for x in (y, d))
+    residuals = Residuals.about_means(y, d, z)
     return replace(
         pilot,
         clusters=len(sizes),
@@ -37,7 +39,8 @@ def with_clusters(pilot: Pilot, y: Array, d: Array, z: Array, clusters: Levels) 
         cluster_size_cv=float(sizes.std() / sizes.mean()),
         cluster_assigned=cluster_assigned,
         mixed_clusters=len(np.unique(codes[odd_rows(z, codes)])),
-        se_cluster=Residuals.about_means(y, d, z).robust_error(codes),
+        se_cluster=residuals.robust_error(codes),
+        anderson_rubin_set=ReducedForm.of_residuals(residuals, codes).confidence_set(),
         icc=outcome and outcome[0],
         icc_se=outcome and outcome[1],
         uptake_icc=uptake and uptake[0],

@@ -15,6 +15,8 @@ from latepower._estimation.estimator import (
 )
 from latepower._generated import populations
 from latepower._numerics.operations import FLOATS
+from latepower._pilot.confidence_set import ReducedForm
+from latepower._pilot.least_squares import Residuals
 from latepower._pilot.result import Pilot
 from latepower._pilot.strata import Cell, implied_strata
 
@@ -36,7 +38,10 @@ def from_cells(cells: list[Cell], outcome_sd: float | None = None) -> Pilot:
     arm_means = (counts * means).sum(axis=(1, 2)) / sizes
     squares = (counts * (variances + (means - arm_means[:, None, None]) ** 2)).sum(axis=(1, 2))
     if all(cell.variance is not None for cell in cells if cell.count):
-        pilot = _with_variances(found, first, sizes, squares)
+        pilot = replace(
+            _with_variances(found, first, sizes, squares),
+            anderson_rubin_set=ReducedForm.of_cells(cells).confidence_set(),
+        )
     elif outcome_sd is not None and outcome_sd < (least := math.sqrt(squares.sum() / sizes.sum())):
         raise InputError(
             f"`outcome_sd` cannot be under {least:.4g}, the spread of the cells' means"
@@ -53,9 +58,11 @@ def from_doses(y: Array, d: Array, z: Array, dose_range: tuple[float, float]) ->
     _require_first_stage(first.itt[0] * (abs(first.itt[0]) > 1e-13))
     sizes = np.array([(z == arm).sum() for arm in (0, 1)], dtype=float)
     squares = sizes * [y[z == arm].var() for arm in (0, 1)]
+    reduced_form = ReducedForm.of_residuals(Residuals.about_means(y, d, z), np.arange(len(z)))
     span = dose_range[1] - dose_range[0]
     return replace(
         _with_variances(found, first, sizes, squares),
+        anderson_rubin_set=reduced_form.confidence_set(),
         dose_range=dose_range,
         late_per_unit=float(found.late[0]) / span,
         se_per_unit=float(found.late_se[0]) / span,

@@ -77,7 +77,34 @@ def findings(pilot: Pilot) -> list[str]:
             f"The first stage is weak (F under {LEAST_FIRST_STAGE_F}), so compliance and all that "
             "is divided by it are poorly estimated."
         )
+    if pilot.anderson_rubin_set:
+        found.append(_confidence_set(pilot))
     return found
+
+
+def _confidence_set(pilot: Pilot) -> str:
+    parts, kind = pilot.anderson_rubin_set or (), "cluster-robust" if pilot.clusters else "robust"
+    if pilot.late_adjusted is not None:
+        kind = f"adjusted and {kind}"
+    if pilot.anderson_rubin_set_corrected and _correction(pilot):
+        parts, kind = pilot.anderson_rubin_set_corrected, "adjusted and corrected"
+    name = f"The 95% Anderson-Rubin confidence set, {kind},"
+    (low, high), *others = parts
+    if math.isfinite(low) and math.isfinite(high):
+        ends = f"{figure(low)} to {figure(high)}"
+        return f"{name} runs from {ends}. It is valid however weak the first stage is."
+    if others:
+        extent = f"is everything below {figure(high)} and everything above {figure(others[0][0])}"
+    elif math.isfinite(low):
+        extent = f"is everything above {figure(low)}"
+    elif math.isfinite(high):
+        extent = f"is everything below {figure(high)}"
+    else:
+        extent = "is the whole number line"
+    return (
+        f"{name} {extent}. It is unbounded because the data cannot rule out that assignment has no "
+        "effect on uptake, and then an effect of any size would fit them."
+    )
 
 
 def _correction(pilot: Pilot) -> str | None:

@@ -48,7 +48,7 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Follo
         )._replace(**_correlations(pilot, 0))
     evaluate("n", base)
     plans = []
-    for name, title, design in _choices(pilot, base):
+    for name, title, design in (*_choices(pilot, base), _with_the_other_test(pilot, base)):
         try:
             plan = plan_for("n", design, sharp_only=True)
         except InputError:
@@ -121,6 +121,22 @@ def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
         if is_clustered(pilot) and not has_equal_arms(base.p_z):
             rates = rates._replace(variance_ratio=math.inf)
         yield "sharp_binary", f"{title}, for a binary outcome", rates
+
+
+def _with_the_other_test(pilot: Pilot, base: Design) -> tuple[str, str, Design]:
+    design = base._replace(test="anderson-rubin")
+    title = "the Anderson-Rubin test, a different test that must be chosen in advance"
+    if has_equal_arms(base.p_z):
+        return "anderson_rubin", title, design
+    if pilot.control_rate is not None and pilot.strata and not is_clustered(pilot):
+        # The rates give both arms' variances.
+        rates = design._replace(outcome_sd=1.0, control_rate=_rounded(pilot.control_rate))
+        return "anderson_rubin", title, rates
+    return (
+        "anderson_rubin",
+        f"{title}, at any variance ratio",
+        design._replace(variance_ratio=math.inf),
+    )
 
 
 def _rounded(value: float) -> float:

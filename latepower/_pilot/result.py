@@ -43,6 +43,11 @@ class Pilot:
     `uptake_icc` are the mean product over pairs of subjects in one cluster, over the variance, both
     within arms; each has a jackknife `_se`. `cluster_regressors` are constant within clusters.
 
+    `anderson_rubin_set` is the 95% confidence set for the LATE that stays valid with a weak first
+    stage: one or two pairs of ends, which may be infinite. It is adjusted for any blocks and
+    covariates and is robust to any clusters, with the normal critical value and no correction.
+    With an adjustment, `anderson_rubin_set_corrected` has the correction of `se_corrected`.
+
     `confounders` names the blocks or factors between which the treated share differs. If there are
     any, `late` is confounded: use `late_adjusted` and `compliance_adjusted`. `control_rate` is
     given for a binary outcome.
@@ -91,6 +96,8 @@ class Pilot:
     r2_dw_planned: float | None = None
     r2_yw_planned: float | None = None
     mixed_clusters: int | None = None
+    anderson_rubin_set: tuple[tuple[float, float], ...] | None = None
+    anderson_rubin_set_corrected: tuple[tuple[float, float], ...] | None = None
     counted_as: CountedAs | None = field(default=None, compare=False)
     # The SD with divisor n, as in `se`: the one with which the sample's own moments obey the bounds
     _plug_in_sd: float | None = field(default=None, repr=False)

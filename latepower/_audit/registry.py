@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit.extensions import binary, clusters, limitations, theorems
+from latepower._audit.extensions import anderson_rubin, binary, clusters, limitations, theorems
 from latepower._audit.finding import Finding, Judge, Verdict
 from latepower._audit.paper import examples, identities, prose, simulations
 from latepower._audit.paper.formulas import judge_formulas
@@ -100,6 +100,12 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
         (claims.BINARY, binary.judge_binary),
         (claims.NO_EFFECT, theorems.judge_statements),
+    ],
+    f"The Anderson-Rubin test {OURS}": [
+        (claims.ANDERSON_RUBIN, anderson_rubin.judge_bound),
+        (claims.ANDERSON_RUBIN_COVARIATES, theorems.judge_statements),
+        (claims.ANDERSON_RUBIN_BINARY, theorems.judge_statements),
+        (claims.WALD_SURPLUS, anderson_rubin.judge_wald_surplus),
     ],
     f"Our own tools {OURS}": [
         (claims.MODEL, judge_model),

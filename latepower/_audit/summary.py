@@ -16,9 +16,10 @@ from latepower_derivations.typesetting.printing import Printer
 # These take long, and share few theorems with the rest.
 _APART = (
     ("finite-sample", "few-clusters", "cluster-slack"),
+    ("anderson-rubin", "anderson-rubin-covariates", "anderson-rubin-binary"),
     ("sharp-covariates", "sharp-covariates-ordered"),
 )
-_SMALL = ("model", "corner-cases", "exact-moments", "simulator")
+_SMALL = ("model", "corner-cases", "exact-moments", "simulator", "wald-surplus")
 
 
 @dataclass(frozen=True)

@@ -230,6 +230,12 @@ ERRORS = {
         "d$cluster_size, 0, d$attrition, d$p_z",
         "further-designs",
     ),
+    "the Anderson-Rubin test takes the pairs' term at the effect": (
+        "library/_planning/noncentrality.py",
+        "abs(study.design.null), sd)",
+        "abs(study.design.effect), sd)",
+        "further-designs",
+    ),
     "a printed N is ten times off": ("spec/paper/examples.py", "37588 ", "375880 ", "table-2"),
 }
 

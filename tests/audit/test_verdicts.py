@@ -23,7 +23,7 @@ EXPECTED = {
     "reproduced": """table-2 table-3 section-6-figures table-c1 table-c2 table-c3 far-tail
         jtpa-ordering table-rounding table-b4-scaled-ate appendix-d section-3-3 table-b1 table-b2
         table-b3 table-b4 finite-sample corner-cases model calculator typesetting simulator
-        further-designs cluster-slack few-clusters""",
+        further-designs cluster-slack few-clusters wald-surplus""",
     "proved": """lemma-1 lemma-2 lemma-3 lemma-4 lemma-5 lemma-6 proposition-1 proposition-2
         proposition-3 proposition-4 proposition-5 definition-2 covariate-variance covariate-bounds
         variable-treatments power-formula equal-formulas equal-ordered-formulas unequal-formulas
@@ -32,7 +32,8 @@ EXPECTED = {
         table-1-full-compliance sparse-stratum dose-rescaling one-sided-noncompliance
         undetectable-effect sharp sharp-ordered sharp-covariates sharp-covariates-ordered
         sample-size least-effect least-compliance sharp-mdes published-variants exact-moments
-        clusters design-effect binary no-effect""",
+        clusters design-effect binary no-effect anderson-rubin anderson-rubin-covariates
+        anderson-rubin-binary""",
 }
 
 

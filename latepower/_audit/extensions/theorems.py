@@ -7,6 +7,7 @@ from latepower._text import counted
 from latepower_spec.claim import Claim
 from latepower_spec.extensions.sharp import POSITIVE_FACTOR
 from latepower_spec.model import assumptions as assumed
+from latepower_spec.model.anderson_rubin import V_null, null_size
 from latepower_spec.model.statement import Statement
 from latepower_spec.specification import bound_for_independent_subjects
 from latepower_spec.variant import VARIANTS
@@ -25,7 +26,7 @@ def judge_sharp(claim: Claim) -> Finding:
     """Shows the most general variant that the claim's first statement gives."""
     served = [x for x in VARIANTS if bound_for_independent_subjects(x) is claim.statements[0]]
     variant = max(served, key=lambda x: (x.noncompliance == "two-sided", x.ratio, not x.equal))
-    attained = any(_attains(x, claim.statements[0]) for x in claim.statements)
+    attained = any(is_attained_by(x, claim.statements[0]) for x in claim.statements)
     return Finding(
         claim,
         unless_open(attained, "proved"),
@@ -36,9 +37,12 @@ def judge_sharp(claim: Claim) -> Finding:
     )
 
 
-def _attains(example: Statement, bound: Statement) -> bool:
+def is_attained_by(example: Statement, bound: Statement) -> bool:
     """Whether the example is of this very bound, and meets all of its hypotheses."""
     shared = {*example.hypotheses, *assumed.STANDING, assumed.BASELINE_COVARIATES, POSITIVE_FACTOR}
     required = {x for each in bound.hypotheses if each not in shared for x in each.relations}
-    alike = example.subject == "some trial" and example.where == bound.where
+    # The example's outcome has unit variance, so it writes the variance with the null's size.
+    own = {V_null, null_size}
+    formulas = [{x: y for x, y in each.where.items() if x not in own} for each in (example, bound)]
+    alike = example.subject == "some trial" and formulas[0] == formulas[1]
     return alike and required <= set(example.conclusions)

@@ -63,10 +63,11 @@ def _feature_checks() -> Iterator[Check]:
     for name, keyword in KEYWORDS.items():
         is_drawn = any(getattr(design, name) != keyword.default for design in designs)
         yield Check(f"the sample of designs, which never sets {name}", is_drawn)
-    for turn, design in enumerate(designs):
+    for place, design in enumerate(designs):
         # `precise` is slow with the t distribution, so it gets few of these designs.
-        yield from functions.checks(design, in_depth=turn % 21 == 16)
-        yield from _command_checks(design, turn)
+        yield from functions.checks(design, in_depth=place % 21 == 16)
+        # The designs alternate between the tests, and each test must be typed in both ways.
+        yield from _command_checks(design, turn=place + place // 2)
     yield from printed_grids.checks()
     yield from printed_optima.checks()
     if r_file.is_installed():

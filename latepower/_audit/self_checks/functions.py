@@ -103,7 +103,11 @@ def _refuses_just_the_impossible(design: Design) -> bool:
 
 def _is_attained(design: Design) -> bool:
     worst = attaining_population(design)
-    variance = worst.variance(design.n * (1 - design.attrition), design.p_z)
+    analysed = design.n * (1 - design.attrition)
+    if design.test == "anderson-rubin":
+        variance = worst.anderson_rubin_variance(analysed, design.p_z, null=design.null)
+    else:
+        variance = worst.variance(analysed, design.p_z)
     if design.control_rate is None and not agree(worst.outcome_sd(design.p_z), design.outcome_sd):
         return False
     ratio = abs(worst.late - design.null) / math.sqrt(variance)

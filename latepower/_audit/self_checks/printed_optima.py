@@ -36,7 +36,7 @@ class _Layout(NamedTuple):
 
 _PROBLEMS = (
     _Problem(Design(0.3, 0.5, r2_yw=0.2, attrition=0.1, power=0.9), (9, 2), control_uptake=0.1),
-    _Problem(Design(0.25, 0.7, variance_ratio=2.0, alpha=0.01), (5, 1), budget=4000),
+    _Problem(Design(0.25, 0.7, variance_ratio=2.0, test="anderson-rubin"), (25, 1), budget=9000),
     _Problem(
         Design(0.08, 0.8, control_rate=0.03, cluster_size=40.0, icc=0.05, uptake_icc=0.1),
         subject_costs=(30, 2),

@@ -24,6 +24,10 @@ _ALTERNATIVES: dict[str, tuple[str, Keywords]] = {
     "sharp_ratio_2": ("ratio 2", {**_PLAIN_SHARP, "variance_ratio": 2.0}),
     "sharp_any_ratio": ("any ratio", {**_PLAIN_SHARP, "variance_ratio": math.inf}),
     "typical_uptake_icc": ("uptake ICC 0.2", {"uptake_icc": 0.2}),
+    "anderson_rubin": (
+        "Anderson-Rubin",
+        {"test": "anderson-rubin", "bound": "sharp", "ordered_means": False},
+    ),
 }
 _HEADINGS = {"n": "N", "mdes": "MDES", "power": "power", "compliance": "compliance"}
 _ARMS = re.compile(r"(\d+)(?: clusters of (\S+))? assigned to treatment and (\d+) to control")
@@ -89,6 +93,7 @@ def _json_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
     question, design, value = request.question, request.design, number(entry["value"])
     yield "the inputs", all(number(entry.get(name)) == x for name, x in request.inputs.items())
     yield "the answer", _is_right(request, design, value)
+    yield "the other test", ("anderson_rubin" in entry) == (design.test == "wald")
     yield "the formula", is_the_specified_formula(entry["formula"], design)
     for key, other in _alternatives(request, entry).items():
         yield f"the alternative {key}", _is_right_alternative(request, other, entry[key])
@@ -121,6 +126,8 @@ def _alternatives(request: Request, entry: Json) -> dict[str, Design]:
             designs[key] = request.design._replace(**changes)
     if "sharp_take_up" in designs:
         designs["sharp_take_up"] = designs["sharp"]._replace(always_takers=request.control_uptake)
+    if "anderson_rubin" in designs and request.design.control_rate and request.design.p_z != 0.5:
+        designs["anderson_rubin"] = designs["anderson_rubin"]._replace(**_PLAIN_SHARP)
     return designs
 
 
@@ -182,7 +189,7 @@ def _table_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
             digits = 4 if key == "value" else 12
             yield f"the table's {title}", shows(row.pop(title, ""), entry[key], digits)
     for key, other in _alternatives(request, entry).items():
-        if key != "sharp" or request.design.bound != "sharp":
+        if key != "sharp" or variant_of(request.design._asdict()).bound != "sharp":
             cell = row.pop(_ALTERNATIVES[key][0].format(heading), "")
             yield f"the table's {key}", _shows_alternative(request, other, cell, entry[key])
     numbers = {name: cell for name, cell in row.items() if cell != "yes"}
@@ -196,7 +203,10 @@ def _table_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
 def _name_of_test(design: Design) -> str:
     variant = variant_of(design._asdict())
     errors = "cluster-robust" if variant.clustered else "robust"
-    return f"{design.alternative} {'t' if variant.student else 'Wald'} test with {errors}"
+    name = "t" if variant.student else "Wald"
+    if variant.anderson_rubin:
+        name = "Anderson-Rubin t" if variant.student else "Anderson-Rubin"
+    return f"{design.alternative} {name} test with {errors}"
 
 
 def _shows_alternative(request: Request, design: Design, cell: str, value: float | None) -> bool:

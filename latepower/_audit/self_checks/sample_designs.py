@@ -19,7 +19,6 @@ _TESTS: tuple[Keywords, ...] = (
 )
 # The outcome's standard deviation, with the sign of the effect
 _SCALES = (1.0, -7.0, -0.3, 120.0)
-_DRAWS_OF_EACH_KIND = 2
 
 
 @cache
@@ -47,13 +46,14 @@ def _of_variant(variant: Variant) -> Iterator[Design]:
 
 @cache
 def featured_designs() -> list[Design]:
-    """Return designs with each combination of the features, and the other keywords at random."""
+    """Return designs with each combination of features and test. The rest is drawn at random."""
     rng, designs = random.Random(2020), []
     for features in product((False, True), repeat=5):
-        for _ in range(_DRAWS_OF_EACH_KIND):
+        for test in ("wald", "anderson-rubin"):
             design = None
             while design is None:
-                design = _possible(_drawn(rng, *features), rng.uniform(2.2, 4.0))
+                drawn = changed(_drawn(rng, *features), {"test": test})
+                design = _possible(drawn, rng.uniform(2.2, 4.0))
             designs.append(design)
     return designs
 

@@ -20,7 +20,7 @@ from latepower_derivations.typesetting.presentation import SUBJECTS
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.claim import Claim
-from latepower_spec.extensions import binary
+from latepower_spec.extensions import anderson_rubin, binary
 from latepower_spec.keywords import Question
 from latepower_spec.model import symbols
 from latepower_spec.model.language import Relation
@@ -75,7 +75,8 @@ def is_the_specified_formula(texts: Sequence[str], design: Design) -> bool:
     known = specified.values(design)
     known[symbols.always_takers] = design.always_takers or 0.0
     if variant.is_sharp_binary:
-        known[share] = _worst_share(known) if design.effect else known[symbols.most_always_takers]
+        slope = design.null if variant.anderson_rubin else design.effect
+        known[share] = _worst_share(known, variant) if slope else known[symbols.most_always_takers]
     shown = value(formula, {symbol: known[symbol] for symbol in formula.inputs})
     return _are_stored(texts, lines) and agree(shown, specified.noncentrality(design))
 
@@ -86,14 +87,14 @@ def _lines_of_pieces(variant: Variant) -> list[Relation]:
 
 
 @cache
-def _factor_at_share() -> Expr:
-    return binary.factor(share)
+def _factor_at_share(at_null: bool) -> Expr:
+    return anderson_rubin.binary_factor_at(share) if at_null else binary.factor(share)
 
 
-def _worst_share(known: Values) -> float:
+def _worst_share(known: Values, variant: Variant) -> float:
     def factor_at(always_takers: float) -> float:
         known[share] = always_takers
-        return known.of(_factor_at_share())
+        return known.of(_factor_at_share(variant.anderson_rubin))
 
     return max((known[candidate(stretch)] for stretch in (1, 2, 3)), key=factor_at)
 

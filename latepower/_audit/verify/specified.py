@@ -10,8 +10,9 @@ from sympy import Symbol
 from latepower._audit.verify.arithmetic import NORMAL, Values
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
+from latepower_spec.extensions import sharp as sharp_bounds
 from latepower_spec.model import quantities, significance, symbols, warning_rules
-from latepower_spec.model.binary import RATES, control_rate
+from latepower_spec.model.binary import control_rate
 from latepower_spec.model.clusters import VARIANCE, other_members
 from latepower_spec.specification import specification
 from latepower_spec.variant import variant_of
@@ -61,9 +62,12 @@ def power(design: Design, *, both_tails: bool = True, actual_share: float | None
 def _has_room(design: Design, known: Values) -> bool:
     if known[symbols.most_always_takers] > 1 - design.compliance + _ROUNDING:
         return False
-    if design.control_rate is None:
-        return True
-    return all(known.of(relation.slack) >= -_ROUNDING for relation in RATES.relations)
+    if design.control_rate is not None:
+        treated_rate = design.control_rate + design.compliance * design.effect
+        return max(abs(design.effect), abs(2 * treated_rate - 1)) <= 1 + _ROUNDING
+    variant = variant_of(design._asdict())
+    limits = sharp_bounds.possible(variant.covariates) if variant.bound == "sharp" else ()
+    return all(known.of(x.slack) >= -_ROUNDING for limit in limits for x in limit.relations)
 
 
 def _has_a_test(design: Design, known: Values, df: float) -> bool:
@@ -125,7 +129,7 @@ def _measures(design: Design, actual_share: float | None) -> dict[Symbol, float]
         warning_rules.variance_ratio: design.variance_ratio,
         warning_rules.largest_uptake_sd: sharp[quantities.s],
     }
-    if design.bound != "sharp":
+    if variant_of(design._asdict()).bound != "sharp":
         measures[quantities.floor] = known[quantities.s] * math.sqrt(1 - design.r2_dw)
     if design.control_rate is not None:
         paper = plain._replace(bound="paper", ordered_means=design.ordered_means)

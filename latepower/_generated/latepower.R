@@ -618,31 +618,31 @@ latepower <- local({
   )
 
   keywords <- list(
-    effect = list(default = NA, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE),
-    compliance = list(default = NA, within = 0, low = 0, high = 1, text = "in (0, 1]", has_low = FALSE, has_high = TRUE),
-    n = list(default = NA, within = 0, low = 0, high = Inf, text = "positive and finite", has_low = FALSE, has_high = FALSE),
-    power = list(default = 0.8, within = 0, low = 0, high = 1, text = "in (0, 1)", has_low = FALSE, has_high = FALSE),
-    outcome_sd = list(default = 1, within = 0, low = 0, high = Inf, text = "positive and finite", has_low = FALSE, has_high = FALSE),
-    p_z = list(default = 0.5, within = 1e-12, low = 0, high = 1, text = "in (0, 1)", has_low = FALSE, has_high = FALSE),
-    alpha = list(default = 0.05, within = 0, low = 1e-307, high = 1, text = "in [1e-307, 1)", has_low = TRUE, has_high = FALSE),
+    effect = list(default = NA, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE, whole = FALSE),
+    compliance = list(default = NA, within = 0, low = 0, high = 1, text = "in (0, 1]", has_low = FALSE, has_high = TRUE, whole = FALSE),
+    n = list(default = NA, within = 0, low = 0, high = Inf, text = "positive and finite", has_low = FALSE, has_high = FALSE, whole = FALSE),
+    power = list(default = 0.8, within = 0, low = 0, high = 1, text = "in (0, 1)", has_low = FALSE, has_high = FALSE, whole = FALSE),
+    outcome_sd = list(default = 1, within = 0, low = 0, high = Inf, text = "positive and finite", has_low = FALSE, has_high = FALSE, whole = FALSE),
+    p_z = list(default = 0.5, within = 1e-12, low = 0, high = 1, text = "in (0, 1)", has_low = FALSE, has_high = FALSE, whole = FALSE),
+    alpha = list(default = 0.05, within = 0, low = 1e-307, high = 1, text = "in [1e-307, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
     alternative = list(default = "two-sided", within = 0, choices = c("two-sided", "one-sided")),
     ordered_means = list(default = FALSE, within = 0, choices = c(FALSE, TRUE)),
-    r2_dw = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
-    r2_yw = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
+    r2_dw = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    r2_yw = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
     bound = list(default = "paper", within = 0, choices = c("paper", "optimistic", "sharp")),
     noncompliance = list(default = "two-sided", within = 0, choices = c("two-sided", "no-always-takers", "no-never-takers")),
-    variance_ratio = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, the larger variance over the smaller", has_low = TRUE, has_high = TRUE),
-    cluster_size = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, and finite", has_low = TRUE, has_high = FALSE),
-    cluster_size_cv = list(default = 0, within = 0, needs = "cluster_size", low = 0, high = Inf, text = "0 or more, and finite", has_low = TRUE, has_high = FALSE),
-    icc = list(default = NULL, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
-    uptake_icc = list(default = 1, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
-    r2_between = list(default = 0, within = 0, needs = "cluster_size", low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
+    variance_ratio = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, the larger variance over the smaller", has_low = TRUE, has_high = TRUE, whole = FALSE),
+    cluster_size = list(default = 1, within = 0, low = 1, high = Inf, text = "at least 1, and finite", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    cluster_size_cv = list(default = 0, within = 0, needs = c("cluster_size"), low = 0, high = Inf, text = "0 or more, and finite", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    icc = list(default = NULL, within = 0, needs = c("cluster_size"), low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE, whole = FALSE),
+    uptake_icc = list(default = 1, within = 0, needs = c("cluster_size"), low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE, whole = FALSE),
+    r2_between = list(default = 0, within = 0, needs = c("cluster_size"), low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
     distribution = list(default = "auto", within = 0, choices = c("auto", "normal", "t")),
-    covariate_count = list(default = 0, within = 0, low = 0, high = Inf, text = "0 or more, and finite", has_low = TRUE, has_high = FALSE),
-    always_takers = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
-    control_rate = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE),
-    attrition = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE),
-    null = list(default = 0, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE),
+    covariate_count = list(default = 0, within = 0, low = 0, high = Inf, text = "a whole number, 0 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
+    always_takers = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    control_rate = list(default = NULL, within = 0, low = 0, high = 1, text = "in [0, 1]", has_low = TRUE, has_high = TRUE, whole = FALSE),
+    attrition = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    null = list(default = 0, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE, whole = FALSE),
     direction = list(default = "auto", within = 0, choices = c("auto", "rise", "fall")),
     test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin"))
   )
@@ -694,7 +694,8 @@ latepower <- local({
     }
     demand(is.numeric(value), name, " must be numeric; got a ", class(value)[1])
     demand((value > keyword$low | (keyword$has_low & value == keyword$low)) &
-             (value < keyword$high | (keyword$has_high & value == keyword$high)),
+             (value < keyword$high | (keyword$has_high & value == keyword$high)) &
+             (!keyword$whole | value %% 1 == 0),
            name, " must be ", keyword$text)
     as.numeric(value)
   }
@@ -719,10 +720,11 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
-    # Among designs with clusters, one of size 1 has no use for what describes them.
+    # A keyword that other designs need is dropped from those that do not, as an ICC is at size 1.
     for (name in names(given)) {
       keyword <- keywords[[name]]
-      if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
+      set <- Reduce(`|`, lapply(keyword$needs, function(x) is_set(given[[x]], x)), FALSE)
+      if (!any(set)) next
       given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
     }
     lapply(seq_len(rows), function(row) each(design(lapply(given, `[[`, row))))
@@ -751,7 +753,6 @@ latepower <- local({
     d$binary <- !is.na(d$control_rate)
     d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
     if (d$student) d$uses <- c(d$uses, "t")
-    demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (d$equal) d$p_z <- 0.5
     d$tails <- tests[[d$alternative]]

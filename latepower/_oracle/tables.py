@@ -126,8 +126,11 @@ def _users_own(columns: dict[str, Column], replies: list[Reply]) -> list[str]:
         is_out_of_range = isinstance(domain, Domain) and not any(
             isinstance(value, float) and domain.holds(value) for value in used
         )
-        partner = "icc" if name == "cluster_size" else keyword.needs
-        if is_out_of_range or (partner and partner not in values):
+        # A keyword is meaningless without those that it needs, and without those that it requires.
+        partners = keyword.needs or [
+            x.name for x in KEYWORDS.values() if x.default is None and name in x.needs
+        ]
+        if is_out_of_range or (partners and values.keys().isdisjoint(partners)):
             own.append(name)
     return own
 

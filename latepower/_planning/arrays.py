@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from latepower._errors import InputError
 from latepower._generated.design import Design, switches
 from latepower._numerics.operations import Condition, Real
-from latepower._planning.inputs import changed, number, unclustered
+from latepower._planning.inputs import changed, domain_of, number, without_idle
 from latepower_spec.keywords import KEYWORDS, SWITCHES
 
 
@@ -20,8 +20,11 @@ def read_arrays(design: Design) -> tuple[Design, tuple[int, ...]]:
         if KEYWORDS[name].is_number and not isinstance(value, float | None)
     }
     for name, values in arrays.items():
-        for extreme in (values.min(), values.max()) if values.size else ():
-            number(name, extreme)
+        suspects = [values.min(), values.max()] if values.size else []
+        if domain_of(name).whole:
+            suspects += list(values[values != np.floor(values)][:1])
+        for suspect in suspects:
+            number(name, suspect)
     try:
         return changed(design, arrays), np.broadcast_shapes(*map(np.shape, arrays.values()))
     except ValueError:
@@ -45,15 +48,21 @@ def _array(name: str, value: object) -> NDArray[np.float64]:
 
 def by_variant(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
     """Split a design until one formula serves each part. The function gets the part's switches."""
-    flags = switches(design)
-    # Clusters come first, so that no part without them is taken for a design of its own.
-    named = sorted(zip(SWITCHES, flags, strict=True), key=lambda pair: pair[0] != "cluster_size")
-    for name, flag in named:
-        if np.any(flag) and not np.all(flag):
-            rest = unclustered(design) if name == "cluster_size" else design
-            result = patched(0.0, flag, design, lambda x: by_variant(x, function))
-            return patched(result, np.logical_not(flag), rest, lambda x: by_variant(x, function))
-    return function(design, tuple(bool(np.any(flag)) for flag in flags))
+    anywhere = _in_use(design)
+
+    def split(part: Design) -> Real:
+        part = without_idle(part, _in_use(part), anywhere)
+        flags = switches(part)
+        for flag in flags:
+            if np.any(flag) and not np.all(flag):
+                return patched(patched(0.0, flag, part, split), np.logical_not(flag), part, split)
+        return function(part, tuple(bool(np.any(flag)) for flag in flags))
+
+    return split(design)
+
+
+def _in_use(design: Design) -> set[str]:
+    return {name for name, flag in zip(SWITCHES, switches(design), strict=True) if np.any(flag)}
 
 
 def patched(

@@ -1,20 +1,21 @@
 """Checks a caller's arguments and turns them into a design."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from decimal import Decimal
 from itertools import product
 from numbers import Real as RealNumber
 from typing import cast
 
 from latepower._errors import InputError
-from latepower._generated.design import Design
+from latepower._generated.design import Design, switches
 from latepower._numerics.operations import Condition, Operations, Real
 from latepower_spec.keywords import (
     CLUSTERS,
     CORE,
     KEYWORDS,
     SOLVES_FOR,
+    SWITCHES,
     UNKNOWN,
     Domain,
     Keyword,
@@ -24,12 +25,16 @@ from latepower_spec.keywords import (
 )
 
 MOST_ROWS = 100_000
+_DEPENDENT = [keyword for keyword in KEYWORDS.values() if keyword.needs]
 
 
 def _floats(keyword: Keyword) -> tuple[float, float]:
     """The least and the greatest float that is allowed."""
     if not isinstance(domain := keyword.allowed, Domain):
         return math.inf, -math.inf
+    if domain.whole:
+        # No range holds only whole numbers, so any other value takes the full check.
+        return domain.low, domain.low
     return (
         domain.low if domain.has_low else math.nextafter(domain.low, math.inf),
         domain.high if domain.has_high else math.nextafter(domain.high, -math.inf),
@@ -86,8 +91,24 @@ def combinations(question: Question, given: Mapping[str, object]) -> list[Design
         raise InputError(f"these lists make {rows:,} rows; the limit is {MOST_ROWS:,}")
     found = (dict(zip(names, row, strict=True)) for row in product(*lists))
     designs = [checked(question, changed(Design(), row)) for row in found]
-    some_clustered = any(design.cluster_size > 1 for design in designs)
-    return [unclustered(x) if some_clustered and x.cluster_size == 1 else x for x in designs]
+    in_use = [
+        {x for x, is_set in zip(SWITCHES, switches(y), strict=True) if is_set} for y in designs
+    ]
+    anywhere = set[str]().union(*in_use)
+    return [without_idle(x, here, anywhere) for x, here in zip(designs, in_use, strict=True)]
+
+
+def without_idle(design: Design, in_use: Set[str], in_use_anywhere: Set[str]) -> Design:
+    """Drop the keywords that other designs of a grid need and this one does not.
+
+    Among designs with clusters, for example, one of size 1 has no use for an ICC.
+    """
+    idle = {
+        keyword.name: keyword.default
+        for keyword in _DEPENDENT
+        if in_use.isdisjoint(keyword.needs) and not in_use_anywhere.isdisjoint(keyword.needs)
+    }
+    return changed(design, idle) if idle else design
 
 
 def unclustered(design: Design) -> Design:

@@ -12,7 +12,7 @@ from latepower._generated import targets
 from latepower._generated.selection import TESTS
 from latepower._numerics.operations import FLOATS, ROUNDING_SLACK, Real
 from latepower._numerics.roots import first_crossing
-from latepower._planning.features import attrition, clusters, covariates
+from latepower._planning.features import attrition, clusters
 from latepower._planning.inputs import first_where
 from latepower._planning.study import Study
 
@@ -148,7 +148,6 @@ def _degrees_of_freedom(study: Study, n: Real) -> Real:
 def _fewest_units(study: Study) -> Real:
     if not study.variant.student:
         return formulas.fewest_units(study.ops, p_z=study.p_z)
-    covariates.require_whole_count(study)
     count = study.design.covariate_count
     return formulas.fewest_units_for_t(study.ops, p_z=study.p_z, covariate_count=count)
 

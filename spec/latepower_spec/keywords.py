@@ -19,10 +19,12 @@ class Domain(NamedTuple):
     text: str
     has_low: bool = False
     has_high: bool = False
+    whole: bool = False
 
     def holds(self, value: float) -> bool:
         above = value >= self.low if self.has_low else value > self.low
-        return above and (value <= self.high if self.has_high else value < self.high)
+        below = value <= self.high if self.has_high else value < self.high
+        return above and below and not (self.whole and value % 1)
 
 
 FINITE = Domain(-math.inf, math.inf, "a finite number")
@@ -30,6 +32,7 @@ POSITIVE = Domain(0, math.inf, "positive and finite")
 OPEN_SHARE = Domain(0, 1, "in (0, 1)")
 UNDER_ONE = Domain(0, 1, "in [0, 1)", has_low=True)
 SHARE = Domain(0, 1, "in [0, 1]", has_low=True, has_high=True)
+COUNT = Domain(0, math.inf, "a whole number, 0 or more", has_low=True, whole=True)
 BOUNDS = ("paper", "optimistic", "sharp")
 # The default of a keyword that has none
 UNKNOWN = math.nan
@@ -54,8 +57,8 @@ class Keyword(NamedTuple):
     strength: int = 0
     # Its heading in a command's help
     topic: str = "The study"
-    # The keyword without which it means nothing
-    needs: str = ""
+    # It means nothing unless one of these keywords is set.
+    needs: tuple[str, ...] = ()
     other_flags: tuple[str, ...] = ()
     # powerLATE's names. Stata cannot keep a dot in a name, and drops it or writes _.
     other_columns: tuple[str, ...] = ()
@@ -237,7 +240,7 @@ CLUSTERS = (
         "The sizes' standard deviation over their mean.",
         symbol=r"\mathrm{cv}",
         phrase="a coefficient of variation of the sizes of",
-        needs="cluster_size",
+        needs=("cluster_size",),
         topic="Clusters",
     ),
     Keyword(
@@ -248,7 +251,7 @@ CLUSTERS = (
         symbol=r"\mathrm{ICC}_{Y}",
         phrase="an intraclass correlation of the outcome of at most",
         strength=-1,
-        needs="cluster_size",
+        needs=("cluster_size",),
         topic="Clusters",
     ),
     Keyword(
@@ -258,7 +261,7 @@ CLUSTERS = (
         "The same for uptake. At 1, all of a cluster may act alike.",
         symbol=r"\mathrm{ICC}_{D}",
         phrase="an intraclass correlation of uptake of at most",
-        needs="cluster_size",
+        needs=("cluster_size",),
         topic="Clusters",
     ),
     Keyword(
@@ -270,7 +273,7 @@ CLUSTERS = (
         symbol="R^{2}_{B}",
         phrase="an explained share of the outcome's variance between clusters of",
         strength=1,
-        needs="cluster_size",
+        needs=("cluster_size",),
         topic="Covariates",
     ),
 )
@@ -285,7 +288,7 @@ FURTHER = (
     Keyword(
         "covariate_count",
         0.0,
-        NOT_NEGATIVE,
+        COUNT,
         "Covariates and block indicators that cost the t test a degree of freedom.",
         symbol="k",
         phrase="a number of covariates of",
@@ -375,6 +378,10 @@ class Refusal(NamedTuple):
         return bound in self.bounds and is_met and in_use.isdisjoint(self.unless)
 
 
+def _any_of(names: tuple[str, ...]) -> str:
+    return " or ".join(f"a `{name}` above {KEYWORDS[name].default:g}" for name in names)
+
+
 COVARIATES = ("r2_dw", "r2_yw", "r2_between")
 _UNHONOURED = [
     Refusal(
@@ -389,7 +396,7 @@ _UNHONOURED = [
 REFUSALS = (
     *_UNHONOURED,
     *(
-        Refusal(((x.name,),), f"`{x.name}` goes with a `{x.needs}` above 1", unless=(x.needs,))
+        Refusal(((x.name,),), f"`{x.name}` goes with {_any_of(x.needs)}", unless=x.needs)
         for x in KEYWORDS.values()
         if x.needs
     ),

@@ -61,7 +61,8 @@ latepower <- local({
     }
     demand(is.numeric(value), name, " must be numeric; got a ", class(value)[1])
     demand((value > keyword$low | (keyword$has_low & value == keyword$low)) &
-             (value < keyword$high | (keyword$has_high & value == keyword$high)),
+             (value < keyword$high | (keyword$has_high & value == keyword$high)) &
+             (!keyword$whole | value %% 1 == 0),
            name, " must be ", keyword$text)
     as.numeric(value)
   }
@@ -86,10 +87,11 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
-    # Among designs with clusters, one of size 1 has no use for what describes them.
+    # A keyword that other designs need is dropped from those that do not, as an ICC is at size 1.
     for (name in names(given)) {
       keyword <- keywords[[name]]
-      if (is.null(keyword$needs) || !any(set <- is_set(given[[keyword$needs]], keyword$needs))) next
+      set <- Reduce(`|`, lapply(keyword$needs, function(x) is_set(given[[x]], x)), FALSE)
+      if (!any(set)) next
       given[[name]][!set] <- if (is.null(keyword$default)) NA else keyword$default
     }
     lapply(seq_len(rows), function(row) each(design(lapply(given, `[[`, row))))
@@ -118,7 +120,6 @@ latepower <- local({
     d$binary <- !is.na(d$control_rate)
     d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
     if (d$student) d$uses <- c(d$uses, "t")
-    demand(d$covariate_count %% 1 == 0, "covariate_count must be a whole number")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (d$equal) d$p_z <- 0.5
     d$tails <- tests[[d$alternative]]

@@ -1,6 +1,5 @@
 """Baseline covariates. Their R² values enter the formulas of `bounds` directly."""
 
-from latepower._errors import InputError
 from latepower._generated import sharp
 from latepower._generated.design import Keywords
 from latepower._numerics.operations import ROUNDING_SLACK, Real
@@ -17,11 +16,6 @@ def require_possible_fit(study: Study, compliance: Real) -> None:
     too_large = study.design.r2_dw > largest * ROUNDING_SLACK
     if study.ops.any(too_large):
         raise bounds.impossible(study, "r2_dw", too_large, compliance, study.design.r2_dw, largest)
-
-
-def require_whole_count(study: Study) -> None:
-    if study.ops.any(study.design.covariate_count % 1 != 0):
-        raise InputError("`covariate_count` must be a whole number")
 
 
 def assumptions(study: Study) -> list[str]:

@@ -62,11 +62,12 @@ def power(*, effect: _Input, compliance: _Input, n: _Input, **design: _Input) ->
 
 def sample_size(*, effect: _Input, compliance: _Input, **design: _Input) -> Expr:
     """Return the real-valued N at which a normal test reaches `power`."""
-    test, variant = _test("n", effect=effect, compliance=compliance, **design)
-    _require_a_normal_test(variant, "N")
+    if "n" in design:
+        raise TypeError("unexpected keyword argument 'n'")
     # The noncentrality grows as the root of N.
-    where = test.where | _normal_test(test) | {symbols.N: S.One}
-    return _Expander(where)((symbols.M / test.noncentrality) ** 2)
+    test, variant = _test("n", effect=effect, compliance=compliance, n=1, **design)
+    _require_a_normal_test(variant, "N")
+    return _Expander(test.where | _normal_test(test))((symbols.M / test.noncentrality) ** 2)
 
 
 def mdes(*, compliance: _Input, n: _Input, **design: _Input) -> Expr:
@@ -97,7 +98,7 @@ def mdes(*, compliance: _Input, n: _Input, **design: _Input) -> Expr:
 
 
 def _test(question: Question, /, **given: _Input) -> tuple[Test, Variant]:
-    unknown = given.keys() - (KEYWORDS.keys() - {SOLVES_FOR[question]})
+    unknown = given.keys() - (KEYWORDS.keys() - ({SOLVES_FOR[question]} - {"n"}))
     if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     design = {name: _read(name, given.get(name, x.default)) for name, x in KEYWORDS.items()}

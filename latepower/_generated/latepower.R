@@ -530,6 +530,10 @@ latepower <- local({
     "one-sided" = list(critical = significance_critical_one_sided, power = significance_power_one_sided, t_critical = significance_t_critical_one_sided, t_power = significance_t_power_one_sided)
   )
 
+  input_changes <- list(
+
+  )
+
   warning_rules <- list(
     "ordered-means-with-covariates" = list(
       designs = list(bound = "paper", ordered = TRUE, covariates = TRUE),
@@ -647,6 +651,8 @@ latepower <- local({
     test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin"))
   )
 
+  covariate_keywords <- c("r2_dw", "r2_yw", "r2_between")
+
   refusals <- list(
     list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot honour ordered_means; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
     list(when = list(c("noncompliance")), message = "bound=\"paper\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
@@ -748,13 +754,19 @@ latepower <- local({
     if (d$anderson_rubin && d$bound == "paper") d$bound <- "sharp"
     d$ordered <- d$ordered_means && !d$anderson_rubin
     d$equal <- !"p_z" %in% d$uses
-    d$covariates <- any(c("r2_dw", "r2_yw", "r2_between") %in% d$uses)
+    d$covariates <- any(covariate_keywords %in% d$uses)
     d$clustered <- d$cluster_size > 1
     d$binary <- !is.na(d$control_rate)
     d$student <- d$distribution == "t" || (d$distribution == "auto" && d$clustered)
     if (d$student) d$uses <- c(d$uses, "t")
     for (rule in refusals) demand(!applies(rule, d), rule$message)
     if (d$equal) d$p_z <- 0.5
+    # N is not yet known if it is being solved for.
+    given <- if (is.null(d[["n"]])) c(d, n = NA) else d
+    for (change in input_changes) {
+      if (!change$when %in% d$uses || any(change$unless %in% d$uses)) next
+      d[[change$keyword]] <- do.call(change$new_value, given[names(formals(change$new_value))])
+    }
     d$tails <- tests[[d$alternative]]
     d$formulas <- formulas[[paste(d$bound, d$ordered, d$covariates)]]
     d$unit <- if (d$bound == "sharp") sharp_bound(d) else paper_bound(d)

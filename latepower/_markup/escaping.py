@@ -133,8 +133,17 @@ def prose(text: str) -> str:
 def plain_mathematics(latex: str) -> str:
     """Return a short piece of our own LaTeX, such as a symbol with its value, as plain text."""
     characters = {name: letter for letter, name in _GREEK.items()}
-    characters |= {"ell": "ℓ", "infty": "∞", "times": "×", "mathrm": ""}
-    latex = latex.replace(r"\lvert ", "|").replace(r" \rvert", "|").replace("^{2}_", "²_")
+    characters |= {
+        "ell": "ℓ",
+        "infty": "∞",
+        "times": "×",
+        "mathrm": "",
+        "sqrt": "√",
+        "left": "",
+        "right": "",
+    }
+    latex = latex.replace(r"\lvert ", "|").replace(r" \rvert", "|").replace("^{2}", "²")
+    latex = re.sub(r"\\sqrt\{([^{}]*(?:\{[^{}]*\}[^{}]*)*)\}", r"\\sqrt(\1)", latex)
     text = re.sub(r"\\([A-Za-z]+)", lambda command: characters[command[1]], latex)
     return text.replace("{", "").replace("}", "")
 

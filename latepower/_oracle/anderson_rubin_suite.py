@@ -1,10 +1,7 @@
 """The inputs of the vectors in the suite "anderson-rubin". Add a new group at the end."""
 
-from itertools import product
-
 from latepower._generated.design import Design, Keywords
-from latepower._oracle.default_suite import Asked, all_questions
-from latepower._planning.inputs import changed
+from latepower._oracle.default_suite import Asked, crossed
 
 _BASE = Design(effect=0.3, compliance=0.5, n=3000, test="anderson-rubin")
 _NULLS: tuple[Keywords, ...] = (
@@ -14,13 +11,6 @@ _NULLS: tuple[Keywords, ...] = (
     {"effect": 0, "null": -0.2, "alternative": "one-sided", "alpha": 0.025},
 )
 _CLUSTERS: Keywords = {"cluster_size": 30, "icc": 0.05, "distribution": "normal"}
-
-
-def _crossed(*axes: tuple[Keywords, ...]) -> Asked:
-    merged = (
-        {name: x for each in changes for name, x in each.items()} for changes in product(*axes)
-    )
-    return all_questions(changed(_BASE, changes) for changes in merged)
 
 
 def _subjects() -> Asked:
@@ -34,7 +24,7 @@ def _subjects() -> Asked:
         {"r2_dw": 0.1, "r2_yw": 0.4},
         {"compliance": 1, "p_z": 0.8, "variance_ratio": 3},
     )
-    return _crossed(units, _NULLS)
+    return crossed(_BASE, units, _NULLS)
 
 
 def _clusters() -> Asked:
@@ -43,7 +33,7 @@ def _clusters() -> Asked:
         {"uptake_icc": 0.2, "cluster_size_cv": 0.65, "p_z": 0.3, "variance_ratio": 2},
         {"r2_yw": 0.3, "r2_between": 0.5, "attrition": 0.2},
     )
-    return _crossed((_CLUSTERS,), more, _NULLS)
+    return crossed(_BASE, (_CLUSTERS,), more, _NULLS)
 
 
 def _t_tests() -> Asked:
@@ -52,7 +42,7 @@ def _t_tests() -> Asked:
         {"cluster_size": 30, "icc": 0.05},
         {"distribution": "t", "effect": 1, "compliance": 0.9, "n": 60},
     )
-    return _crossed(designs)
+    return crossed(_BASE, designs)
 
 
 def _binary() -> Asked:
@@ -64,7 +54,7 @@ def _binary() -> Asked:
         {"control_rate": 0.7, "effect": -0.1, "null": 0.08},
     )
     strata: tuple[Keywords, ...] = ({}, {"p_z": 0.1}, {"p_z": 0.8, "always_takers": 0.3})
-    return _crossed(rates, strata)
+    return crossed(_BASE, rates, strata)
 
 
 def _invalid() -> Asked:
@@ -74,7 +64,7 @@ def _invalid() -> Asked:
         {"control_rate": 0.3, "r2_yw": 0.2, "p_z": 0.3},
         {"effect": 5},
     )
-    return _crossed(faults)
+    return crossed(_BASE, faults)
 
 
 GROUPS = {

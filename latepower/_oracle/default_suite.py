@@ -4,7 +4,7 @@ A case's id is a digest of its inputs, so ids stay permanent as long as cases ar
 a group at the end of `GROUPS`; the draws of the earlier ones then stay as they are.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from random import Random
 from typing import TypeVar
@@ -35,6 +35,14 @@ _EVERY_KIND = [
 
 def all_questions(designs: Iterable[Design]) -> Asked:
     return ((question, design) for design in designs for question in SOLVES_FOR)
+
+
+def crossed(base: Design, *axes: Sequence[Keywords]) -> Asked:
+    """Ask every question of the base design with each combination of these changes."""
+    merged = (
+        {name: x for each in changes for name, x in each.items()} for changes in product(*axes)
+    )
+    return all_questions(changed(base, changes) for changes in merged)
 
 
 def _branches() -> Iterator[tuple[Variant, int]]:

@@ -1,6 +1,7 @@
 """Says in words which formula a design uses, where that comes from, and what it assumes."""
 
 from latepower._generated.design import Design
+from latepower._generated.input_changes import CHANGES
 from latepower._generated.statements import PIECES, STATEMENTS
 from latepower._planning.features import (
     anderson_rubin,
@@ -80,6 +81,12 @@ def piece_keys(variant: Variant) -> list[str]:
 
 
 def formula(design: Design) -> list[str]:
+    """Return the bound as lines of text, and then any inputs that take other values in it."""
+    changes = (CHANGES[name].text for name in variant_for(design).input_changes)
+    return [*equations(design), *(f"{symbol} stands for {value}" for symbol, value in changes)]
+
+
+def equations(design: Design) -> list[str]:
     """Return the bound as lines of text. Each line comes before the definitions that it uses."""
     variant = variant_for(design)
     if variant.is_core:

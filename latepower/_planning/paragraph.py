@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._generated.input_changes import CHANGES
 from latepower._generated.solutions import DEGREES_OF_FREEDOM, LATEX, NORMAL_TEST, SOLUTIONS
 from latepower._generated.warning_rules import RULES
 from latepower._markup.formats import Latex, Markdown, PlainText
@@ -13,7 +14,7 @@ from latepower._planning import description
 from latepower._planning.inputs import is_usual, written
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
-from latepower._planning.study import variant_for
+from latepower._planning.study import study_of, variant_for
 from latepower._text import listed
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Value
 from latepower_spec.paper import CITATION
@@ -71,10 +72,14 @@ def write_paragraph(plan: Plan, format: str, outcome_name: str | None) -> str:
 
 def _effect_size(markup: Latex, design: Design) -> str:
     size = r"\kappa = \tau" if design.test == "anderson-rubin" else r"\kappa = \lvert \tau \rvert"
-    if design.outcome_sd == 1 and design.control_rate is None:
-        return f"Effects are in standard deviations within arms, so {markup.inline(size)}."
-    standardised = f"{size} / {KEYWORDS['outcome_sd'].symbol}"
-    return f"The effect size is {markup.inline(standardised)}."
+    sd = KEYWORDS["outcome_sd"].symbol
+    standardised = markup.inline(f"{size} / {sd}")
+    if design.outcome_sd != 1 or design.control_rate is not None:
+        return f"The effect size is {standardised}."
+    if study_of(design).design.outcome_sd != 1:
+        unit = markup.inline(f"{sd} = 1")
+        return f"Effects are in standard deviations within arms, so {unit} and {standardised}."
+    return f"Effects are in standard deviations within arms, so {markup.inline(size)}."
 
 
 def _formula(markup: Latex, plan: Plan) -> list[str]:
@@ -91,7 +96,10 @@ def _formula(markup: Latex, plan: Plan) -> list[str]:
         symbols = r"\b([zdbW]|d_0|τ_0)\b"
         explained = re.sub(symbols, lambda x: markup.inline(x[0].replace("τ", r"\tau")), explained)
         sentence = f"Here {explained}. {sentence}"
-    return [_display(markup, description.formula(design)), sentence]
+    changes = (map(markup.inline, CHANGES[name].latex) for name in variant.input_changes)
+    if replaced := [f"{value} takes the place of {symbol}" for symbol, value in changes]:
+        sentence = f"Throughout, {listed(replaced)}. {sentence}"
+    return [_display(markup, description.equations(design)), sentence]
 
 
 def _closed_form(plan: Plan) -> list[str]:

@@ -144,7 +144,7 @@ def _warnings_as_run(design: Design, whole: WholeNumbers | None) -> list[PlanWar
     if whole is None:
         return warnings_about(study)
     units = whole.clusters or whole.subjects
-    rounded = design._replace(n=units.total * design.cluster_size)
+    rounded = study.design._replace(n=(units.treated + units.control) * design.cluster_size)
     return warnings_about(study._replace(design=rounded, p_z=units.treated_share))
 
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from latepower._errors import InputError
 from latepower._generated import selection
 from latepower._generated.design import Design, switches
+from latepower._generated.input_changes import CHANGES
 from latepower._numerics.operations import FLOATS, Operations, Real
+from latepower._planning.inputs import changed
 from latepower_spec.keywords import SWITCHES
 from latepower_spec.variant import RefusedDesignError, Variant, select_variant
 
@@ -19,6 +21,7 @@ class Study(NamedTuple):
     """What every step of a calculation is given. One formula serves all of its array elements."""
 
     ops: Operations
+    # With any changes of input made
     design: Design
     # The design's treated share, or exactly one half if the arms count as equal
     p_z: Real
@@ -33,11 +36,23 @@ def study_of(design: Design, ops: Operations = FLOATS, flags: Switches | None = 
     variant, formulas, ceiling = _select(
         flags or switches(design), design.bound, design.noncompliance, design.distribution
     )
-    return Study(ops, design, 0.5 if variant.equal else design.p_z, variant, formulas, ceiling)
+    p_z = 0.5 if variant.equal else design.p_z
+    if variant.input_changes:
+        design = _simplified(design._replace(p_z=p_z), ops, variant.input_changes)
+    return Study(ops, design, p_z, variant, formulas, ceiling)
+
+
+def _simplified(design: Design, ops: Operations, names: tuple[str, ...]) -> Design:
+    """Return the simpler design that has the same power."""
+    new_values = {}
+    for change in (CHANGES[name] for name in names):
+        given = (getattr(design, name) for name in change.parameters)
+        new_values[change.keyword] = change.new_value(ops, *given)
+    return changed(design, new_values)
 
 
 def variant_for(design: Design) -> Variant:
-    return study_of(design).variant
+    return _select(switches(design), design.bound, design.noncompliance, design.distribution)[0]
 
 
 def has_equal_arms(p_z: float) -> bool:

@@ -444,8 +444,22 @@ REFUSALS = (
         "`p_z` and a `variance_ratio` above 1; plan without covariates, or with equal arms",
     ),
 )
+
+
+class InputChange(NamedTuple):
+    """A feature that only changes one input of a simpler design. `model/input_changes.py` says how."""
+
+    name: str
+    keyword: str
+    # It applies if this keyword is set, and none of `unless` is.
+    when: str
+    unless: tuple[str, ...] = ()
+
+
+INPUT_CHANGES: tuple[InputChange, ...] = ()
 # The keywords that can change which formula serves
-_NAMED = {name for x in REFUSALS for group in x.when for name in group} | {"attrition"}
+_NAMED = {name for x in REFUSALS for group in x.when for name in group}
+_NAMED |= {"attrition", *(name for x in INPUT_CHANGES for name in (x.when, *x.unless))}
 SWITCHES = tuple(name for name in KEYWORDS if name in _NAMED)
 
 

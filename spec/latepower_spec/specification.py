@@ -17,6 +17,7 @@ from latepower_spec.model import symbols as s
 from latepower_spec.model.anderson_rubin import change, fall, margin, null_size
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.binary import WITHIN, control_rate, rise
+from latepower_spec.model.input_changes import NEW_VALUES
 from latepower_spec.model.language import IfNegative, Scalar
 from latepower_spec.model.quantities import F, binary_factor, f, unit_factor
 from latepower_spec.model.significance import (
@@ -79,7 +80,16 @@ def _inputs(design: Mapping[str, Expr], variant: Variant) -> Definitions:
         fewest = most = design["always_takers"]
     else:
         fewest, most = NONCOMPLIANCE[variant.noncompliance]
+    for name in variant.input_changes:
+        changed, value = NEW_VALUES[name]
+        as_given = {symbol: _as_given(symbol) for symbol in value.free_symbols}
+        inputs |= {alias: design[symbol.name] for symbol, alias in as_given.items()}
+        inputs[changed] = value.xreplace(as_given)
     return inputs | {s.fewest_always_takers: fewest, s.most_always_takers: most}
+
+
+def _as_given(symbol: Scalar) -> Scalar:
+    return Scalar(f"given_{symbol.name}")
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Set
 from itertools import product
 from typing import NamedTuple
 
-from latepower_spec.keywords import BOUNDS, COVARIATES, KEYWORDS, REFUSALS
+from latepower_spec.keywords import BOUNDS, COVARIATES, INPUT_CHANGES, KEYWORDS, REFUSALS
 
 _PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
 
@@ -30,12 +30,15 @@ class Variant(NamedTuple):
     student: bool = False
     # The Anderson-Rubin test has one bound, which counts as a sharp one.
     anderson_rubin: bool = False
+    # The names of the `INPUT_CHANGES` that apply
+    input_changes: tuple[str, ...] = ()
 
     @property
     def is_core(self) -> bool:
         """True if the noncentrality is one of the `VARIANTS` as it stands."""
         has_feature = self.clustered or self.binary or self.attrition or self.null
-        return not (has_feature or self.anderson_rubin or self.noncompliance == "known")
+        has_feature = has_feature or self.anderson_rubin or bool(self.input_changes)
+        return not has_feature and self.noncompliance != "known"
 
     @property
     def is_sharp_binary(self) -> bool:
@@ -128,4 +131,7 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
         null="null" in in_use,
         student=student,
         anderson_rubin=anderson_rubin,
+        input_changes=tuple(
+            x.name for x in INPUT_CHANGES if x.when in in_use and in_use.isdisjoint(x.unless)
+        ),
     )

@@ -178,6 +178,7 @@ def r_declarations() -> str:
     return "\n\n".join(
         [
             f"keywords <- {r_list([_r_keyword(x) for x in KEYWORDS.values()])}",
+            f"covariate_keywords <- {r_value(keywords.COVARIATES)}",
             f"refusals <- {r_list([_r_refusal(x) for x in keywords.REFUSALS])}",
         ]
     )

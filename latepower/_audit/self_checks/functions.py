@@ -46,7 +46,9 @@ def _checks(design: Design, in_depth: bool) -> Iterator[tuple[str, bool]]:
             yield f"{name} on an array", agree(in_array, answer)
             yield f"precise.{name}", agree(_ask(precise, question, design, digits=12), answer)
     yield "the warning", _warns_if_unsafe(design)
-    if variant.bound == "sharp" and not (variant.covariates or variant.clustered):
+    if variant.bound == "sharp" and not (
+        variant.covariates or variant.clustered or variant.input_changes
+    ):
         yield "worst_case", _is_attained(design)
     if in_depth and variant.is_core and not variant.student:
         # With far fewer subjects, many targets are out of reach.

@@ -23,6 +23,7 @@ from latepower_spec.claim import Claim
 from latepower_spec.extensions import anderson_rubin, binary
 from latepower_spec.keywords import Question
 from latepower_spec.model import symbols
+from latepower_spec.model.input_changes import NEW_VALUES
 from latepower_spec.model.language import Relation
 from latepower_spec.model.quantities import candidate, share
 from latepower_spec.model.significance import TAILS, units
@@ -71,6 +72,9 @@ def is_the_specified_formula(texts: Sequence[str], design: Design) -> bool:
     if variant.is_core:
         return list(texts) == STATEMENTS[variant.name]
     lines = _lines_of_pieces(variant)
+    texts, changes = texts[: len(lines)], texts[len(lines) :]
+    if list(changes) != [" stands for ".join(x) for x in _changes(variant, Printer())]:
+        return False
     formula = Formula(symbols.z, tuple((line.left, line.right) for line in reversed(lines)))
     known = specified.values(design)
     known[symbols.always_takers] = design.always_takers or 0.0
@@ -79,6 +83,10 @@ def is_the_specified_formula(texts: Sequence[str], design: Design) -> bool:
         known[share] = _worst_share(known, variant) if slope else known[symbols.most_always_takers]
     shown = value(formula, {symbol: known[symbol] for symbol in formula.inputs})
     return _are_stored(texts, lines) and agree(shown, specified.noncentrality(design))
+
+
+def _changes(variant: Variant, printer: Printer) -> list[tuple[str, ...]]:
+    return [tuple(map(printer, NEW_VALUES[name])) for name in variant.input_changes]
 
 
 def _lines_of_pieces(variant: Variant) -> list[Relation]:
@@ -101,8 +109,13 @@ def _worst_share(known: Values, variant: Variant) -> float:
 
 def displays_its_formula(paragraph: str, question: Question, design: Design) -> bool:
     """Return True if a paragraph in LaTeX has the design's formula and degrees of freedom."""
-    is_student = variant_of(design._asdict()).student
-    if is_student and f"${_degrees_of_freedom(design)}$ degrees of freedom" not in paragraph:
+    variant = variant_of(design._asdict())
+    changes = _changes(variant, TexPrinter(stacking=False))
+    if not all(
+        f"${value}$ takes the place of ${symbol}$" in paragraph for symbol, value in changes
+    ):
+        return False
+    if variant.student and f"${_degrees_of_freedom(design)}$ degrees of freedom" not in paragraph:
         return False
     display = paragraph.partition("\\[\n")[2].partition("\n\\]")[0]
     rows = (row for row in display.splitlines() if "{aligned}" not in row)

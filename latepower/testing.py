@@ -43,7 +43,8 @@ def assert_conforms(
     ValueError. Any other exception is a crash.
 
     :param suite: the paper's cases, the sharp ones, or all of those; "designs", the cases with
-        clusters, a binary outcome, attrition and a null; or "anderson-rubin", those of that test.
+        clusters, a binary outcome, attrition and a null; or the suite of a later feature, such as
+        "anderson-rubin".
     :param valid_only: leave out the input that must be refused.
     :param digits: results are rounded to this many significant digits.
     :param decimals: results are rounded to this many decimal places.

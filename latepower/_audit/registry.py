@@ -100,6 +100,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
         (claims.BINARY, binary.judge_binary),
         (claims.NO_EFFECT, theorems.judge_statements),
+        (claims.REPEATED_MEASURES, theorems.judge_statements),
     ],
     f"The Anderson-Rubin test {OURS}": [
         (claims.ANDERSON_RUBIN, anderson_rubin.judge_bound),

@@ -67,6 +67,7 @@ _TOPICS = (
     "Clusters",
     "The test",
     "Covariates",
+    "Repeated measurements",
     "What you can assume",
     "Other",
 )

@@ -43,6 +43,9 @@ class Design(NamedTuple):
     null: float = 0.0
     direction: Direction = "auto"
     test: Test = "wald"
+    follow_ups: float = 1.0
+    baselines: float = 0.0
+    autocorrelation: float | None = None
 
 
 class Keywords(TypedDict, total=False):
@@ -75,6 +78,9 @@ class Keywords(TypedDict, total=False):
     null: float
     direction: Direction
     test: Test
+    follow_ups: float
+    baselines: float
+    autocorrelation: float | None
 
 
 def switches(design: Design) -> tuple[bool, ...]:
@@ -98,4 +104,7 @@ def switches(design: Design) -> tuple[bool, ...]:
         design.attrition != 0.0,
         design.null != 0.0,
         design.test != "wald",
+        design.follow_ups != 1.0,
+        design.baselines != 0.0,
+        design.autocorrelation is not None,
     )

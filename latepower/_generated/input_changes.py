@@ -17,5 +17,27 @@ class Change(NamedTuple):
     latex: tuple[str, str]
 
 
+def mean_of_follow_ups(
+    ops: Operations,
+    autocorrelation: Real,
+    follow_ups: Real,
+    outcome_sd: Real,
+) -> Real:
+    """The new value of outcome_sd."""
+    return outcome_sd * ops.sqrt(ops.divide(1 + autocorrelation * (follow_ups - 1), follow_ups))
+
+
+def baseline_adjustment(
+    ops: Operations,
+    autocorrelation: Real,
+    baselines: Real,
+    follow_ups: Real,
+) -> Real:
+    """The new value of r2_yw."""
+    return ops.divide(ops.square(autocorrelation) * baselines * follow_ups, (1 + autocorrelation * (baselines - 1)) * (1 + autocorrelation * (follow_ups - 1)))
+
+
 CHANGES: dict[str, Change] = {
+    "mean_of_follow_ups": Change('outcome_sd', ('autocorrelation', 'follow_ups', 'outcome_sd'), mean_of_follow_ups, ('ω', 'ω √((1 + ρ (r_1 - 1)) / r_1)'), ('\\omega', '\\omega \\sqrt{\\bigl(1 + \\rho (r_{1} - 1)\\bigr) / r_{1}}')),
+    "baseline_adjustment": Change('r2_yw', ('autocorrelation', 'baselines', 'follow_ups'), baseline_adjustment, ('R²_YW', 'ρ² r_0 r_1 / ((1 + ρ (r_0 - 1)) (1 + ρ (r_1 - 1)))'), ('R^{2}_{YW}', '\\rho^{2} r_{0} r_{1} / \\bigl(\\bigl(1 + \\rho (r_{0} - 1)\\bigr) \\bigl(1 + \\rho (r_{1} - 1)\\bigr)\\bigr)')),
 }

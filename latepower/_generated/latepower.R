@@ -531,7 +531,18 @@ latepower <- local({
   )
 
   input_changes <- list(
-
+    mean_of_follow_ups = list(
+      keyword = "outcome_sd",
+      when = "follow_ups",
+      unless = c(),
+      new_value = function(autocorrelation, follow_ups, outcome_sd) outcome_sd * op_sqrt(op_divide(1 + autocorrelation * (follow_ups - 1), follow_ups))
+    ),
+    baseline_adjustment = list(
+      keyword = "r2_yw",
+      when = "baselines",
+      unless = c(),
+      new_value = function(autocorrelation, baselines, follow_ups) op_divide(op_square(autocorrelation) * baselines * follow_ups, (1 + autocorrelation * (baselines - 1)) * (1 + autocorrelation * (follow_ups - 1)))
+    )
   )
 
   warning_rules <- list(
@@ -648,10 +659,13 @@ latepower <- local({
     attrition = list(default = 0, within = 0, low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
     null = list(default = 0, within = 0, low = -Inf, high = Inf, text = "a finite number", has_low = FALSE, has_high = FALSE, whole = FALSE),
     direction = list(default = "auto", within = 0, choices = c("auto", "rise", "fall")),
-    test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin"))
+    test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin")),
+    follow_ups = list(default = 1, within = 0, low = 1, high = Inf, text = "a whole number, 1 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
+    baselines = list(default = 0, within = 0, low = 0, high = Inf, text = "a whole number, 0 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
+    autocorrelation = list(default = NULL, within = 0, needs = c("follow_ups", "baselines"), low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE)
   )
 
-  covariate_keywords <- c("r2_dw", "r2_yw", "r2_between")
+  covariate_keywords <- c("r2_dw", "r2_yw", "r2_between", "baselines")
 
   refusals <- list(
     list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot honour ordered_means; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
@@ -669,6 +683,7 @@ latepower <- local({
     list(when = list(c("icc")), message = "icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("uptake_icc")), message = "uptake_icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("r2_between")), message = "r2_between goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
+    list(when = list(c("autocorrelation")), message = "autocorrelation goes with a follow_ups above 1 or a baselines above 0", bounds = c("paper", "optimistic", "sharp"), unless = c("follow_ups", "baselines")),
     list(when = list(c("cluster_size")), message = "a cluster_size needs the outcome's intraclass correlation, icc", bounds = c("paper", "optimistic", "sharp"), unless = c("icc")),
     list(when = list(c("covariate_count")), message = "covariate_count matters only to a t test; give distribution=\"t\"", bounds = c("paper", "optimistic", "sharp"), unless = c("t")),
     list(when = list(c("control_rate"), c("outcome_sd")), message = "control_rate fixes outcome_sd; leave it out", bounds = c("paper", "optimistic", "sharp"), unless = c()),
@@ -676,10 +691,15 @@ latepower <- local({
     list(when = list(c("control_rate"), c("r2_dw")), message = "no sharp bound is derived for control_rate with r2_dw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
     list(when = list(c("control_rate"), c("r2_yw")), message = "no sharp bound is derived for control_rate with r2_yw; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
     list(when = list(c("control_rate"), c("r2_between")), message = "no sharp bound is derived for control_rate with r2_between; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
+    list(when = list(c("control_rate"), c("baselines")), message = "no sharp bound is derived for control_rate with baselines; leave that out, or use bound=\"paper\"", bounds = c("sharp"), unless = c("test")),
     list(when = list(c("test"), c("ordered_means"), c("null")), message = "no bound is derived for test=\"anderson-rubin\" with both ordered_means and a null; leave out ordered_means", bounds = c("paper", "optimistic", "sharp"), unless = c()),
-    list(when = list(c("test"), c("control_rate"), c("r2_dw", "r2_yw", "r2_between"), c("p_z")), message = "no bound is derived for test=\"anderson-rubin\" with control_rate, covariates and unequal p_z together; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("test"), c("control_rate"), c("r2_dw", "r2_yw", "r2_between", "baselines"), c("p_z")), message = "no bound is derived for test=\"anderson-rubin\" with control_rate, covariates and unequal p_z together; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c()),
     list(when = list(c("control_rate"), c("variance_ratio")), message = "the sharp bound for control_rate holds for any variances; leave out variance_ratio", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
-    list(when = list(c("r2_dw", "r2_yw", "r2_between"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw, r2_yw or r2_between above 0 together with unequal p_z and a variance_ratio above 1; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c())
+    list(when = list(c("r2_dw", "r2_yw", "r2_between", "baselines"), c("p_z"), c("variance_ratio")), message = "no bound is derived for r2_dw, r2_yw, r2_between or baselines above 0 together with unequal p_z and a variance_ratio above 1; plan without covariates, or with equal arms", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("follow_ups", "baselines")), message = "follow_ups and baselines need the correlation of two measurements, autocorrelation", bounds = c("paper", "optimistic", "sharp"), unless = c("autocorrelation")),
+    list(when = list(c("baselines"), c("r2_yw")), message = "baselines and r2_yw describe the same adjustment; give one of them", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("follow_ups"), c("control_rate")), message = "no bound is derived for control_rate with follow_ups, since a mean of several measurements is not binary; give the outcome_sd of one measurement instead", bounds = c("paper", "optimistic", "sharp"), unless = c()),
+    list(when = list(c("follow_ups"), c("cluster_size")), message = "no bound is derived for cluster_size with follow_ups, since the mean's ICC is not that of one measurement; give the mean's own outcome_sd and icc instead", bounds = c("paper", "optimistic", "sharp"), unless = c())
   )
 
   # From the arguments to one checked design at a time
@@ -1072,7 +1092,8 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
+        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
       given <- as.list(environment())
       answer("power", solve_power, given)
     },
@@ -1081,7 +1102,8 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
+        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
       given <- as.list(environment())
       answer("effect", solve_mdes, given)
     },
@@ -1090,7 +1112,8 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
+        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
       given <- as.list(environment())
       answer("n", solve_n, given)
     },
@@ -1099,7 +1122,8 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
+        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
       given <- as.list(environment())
       answer("compliance", solve_compliance, given)
     },
@@ -1108,7 +1132,8 @@ latepower <- local({
         bound = "paper", noncompliance = "two-sided", variance_ratio = 1, cluster_size = 1,
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
-        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald") {
+        control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
+        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
       given <- as.list(environment())
       all_warnings(one_design(given))
     }

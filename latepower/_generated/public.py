@@ -43,6 +43,9 @@ def power(
     null: float = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: float = 1.0,
+    baselines: float = 0.0,
+    autocorrelation: float | None = None,
 ) -> float: ...
 
 
@@ -75,6 +78,9 @@ def power(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> NDArray[np.float64]: ...
 
 
@@ -106,6 +112,9 @@ def power(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> float | NDArray[np.float64]:
     """The bound on the power of the Wald test.
 
@@ -150,11 +159,16 @@ def power(
         that of a rise.
     :param test: The test that the protocol names. The Anderson-Rubin test often needs fewer
         subjects. It has one bound, which `bound="paper"` and `bound="sharp"` both give.
+    :param follow_ups: The number of measurements after assignment. The outcome is their mean.
+        `outcome_sd` stays that of one measurement.
+    :param baselines: The number of measurements before assignment. The analysis adjusts for their
+        mean.
+    :param autocorrelation: The correlation, within arms, of any two measurements of one subject.
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
 
 
 @overload
@@ -186,6 +200,9 @@ def mdes(
     null: float = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: float = 1.0,
+    baselines: float = 0.0,
+    autocorrelation: float | None = None,
 ) -> float: ...
 
 
@@ -218,6 +235,9 @@ def mdes(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> NDArray[np.float64]: ...
 
 
@@ -249,6 +269,9 @@ def mdes(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> float | NDArray[np.float64]:
     """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
 
@@ -257,7 +280,7 @@ def mdes(
     return answer("mdes", (UNKNOWN, compliance, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
 
 
 @overload
@@ -289,6 +312,9 @@ def sample_size(
     null: float = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: float = 1.0,
+    baselines: float = 0.0,
+    autocorrelation: float | None = None,
 ) -> float: ...
 
 
@@ -321,6 +347,9 @@ def sample_size(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> NDArray[np.float64]: ...
 
 
@@ -352,6 +381,9 @@ def sample_size(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> float | NDArray[np.float64]:
     """The real-valued N, for both arms together, at which the bound reaches `power`.
 
@@ -360,7 +392,7 @@ def sample_size(
     return answer("n", (effect, compliance, UNKNOWN, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
 
 
 @overload
@@ -392,6 +424,9 @@ def min_compliance(
     null: float = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: float = 1.0,
+    baselines: float = 0.0,
+    autocorrelation: float | None = None,
 ) -> float: ...
 
 
@@ -424,6 +459,9 @@ def min_compliance(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> NDArray[np.float64]: ...
 
 
@@ -455,6 +493,9 @@ def min_compliance(
     null: ArrayLike = 0.0,
     direction: Direction = "auto",
     test: Test = "wald",
+    follow_ups: ArrayLike = 1.0,
+    baselines: ArrayLike = 0.0,
+    autocorrelation: ArrayLike | None = None,
 ) -> float | NDArray[np.float64]:
     """The least compliance at which the bound reaches `power`.
 
@@ -463,4 +504,4 @@ def min_compliance(
     return answer("compliance", (effect, UNKNOWN, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))

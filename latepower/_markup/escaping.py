@@ -143,7 +143,6 @@ def plain_mathematics(latex: str) -> str:
         "right": "",
     }
     latex = latex.replace(r"\lvert ", "|").replace(r" \rvert", "|").replace("^{2}", "²")
-    latex = re.sub(r"\\sqrt\{([^{}]*(?:\{[^{}]*\}[^{}]*)*)\}", r"\\sqrt(\1)", latex)
     text = re.sub(r"\\([A-Za-z]+)", lambda command: characters[command[1]], latex)
     return text.replace("{", "").replace("}", "")
 

@@ -31,7 +31,8 @@ class Latex:
     def emphasis(self, marked: str) -> str:
         return rf"\emph{{{marked}}}"
 
-    def inline(self, mathematics: str) -> str:
+    def inline(self, mathematics: str, plain: str = "") -> str:
+        """`plain` is the same in plain text, for what is more than symbols and numbers."""
         return f"${mathematics}$"
 
     def display(self, mathematics: str) -> str:
@@ -131,8 +132,8 @@ class PlainText(Latex):
     def foreign(self, theirs: str) -> str:
         return printable(theirs)
 
-    def inline(self, mathematics: str) -> str:
-        return plain_mathematics(mathematics)
+    def inline(self, mathematics: str, plain: str = "") -> str:
+        return plain or plain_mathematics(mathematics)
 
     def equations(self, plain_lines: Sequence[str], aligned_rows: Sequence[str]) -> str:
         return "\n".join(f"    {line}" for line in plain_lines)

@@ -20,6 +20,7 @@ from latepower._populations.random_designs import (
     anderson_rubin_designs,
     core_designs,
     further_designs,
+    repeated_measures_designs,
 )
 from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
@@ -30,6 +31,7 @@ _SEARCHED = {
     "sharp": core_designs(("sharp",)),
     "designs": further_designs(("paper", "sharp")),
     "anderson-rubin": anderson_rubin_designs(),
+    "repeated-measures": repeated_measures_designs(),
 }
 _ROUND = Design(effect=0.5, compliance=0.5, n=1000.0)._asdict()
 

@@ -1,34 +1,46 @@
 """The suites of test vectors, and the keywords that an adapter for each must know."""
 
-from typing import Literal, get_args
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple, get_args
 
 from latepower._generated.design import Design
-from latepower_spec.keywords import CLUSTERS, CORE, FURTHER, TEST, Keyword
+from latepower._oracle import anderson_rubin_suite, designs_suite, repeated_measures_suite
+from latepower._oracle.default_suite import Asked
+from latepower_spec import keywords
+from latepower_spec.keywords import Keyword
 
 # "all" is only "paper" and "sharp", so that it stays what the first adapters were written for.
-Suite = Literal["all", "paper", "sharp", "designs", "anderson-rubin"]
+Suite = Literal["all", "paper", "sharp", "designs", "anderson-rubin", "repeated-measures"]
 SUITES = get_args(Suite)
-# The keywords that each later suite adds to those before it
-_ADDED: dict[str, tuple[Keyword, ...]] = {
-    "designs": (*CLUSTERS, *FURTHER),
-    "anderson-rubin": (TEST,),
+
+
+class LaterSuite(NamedTuple):
+    # The keywords that it adds to those of the suites before it
+    keywords: tuple[Keyword, ...]
+    groups: Mapping[str, Callable[[], Asked]]
+
+
+LATER_SUITES = {
+    "designs": LaterSuite((*keywords.CLUSTERS, *keywords.FURTHER), designs_suite.GROUPS),
+    "anderson-rubin": LaterSuite((keywords.TEST,), anderson_rubin_suite.GROUPS),
+    "repeated-measures": LaterSuite(keywords.REPEATED_MEASURES, repeated_measures_suite.GROUPS),
 }
 
 
 def later_suite(design: Design) -> str | None:
     """Return the first suite that knows all of the design's keywords, or None for the core ones."""
-    for suite, keywords in reversed(_ADDED.items()):
-        if any(getattr(design, keyword.name) != keyword.default for keyword in keywords):
-            return suite
+    for name, suite in reversed(LATER_SUITES.items()):
+        if any(getattr(design, keyword.name) != keyword.default for keyword in suite.keywords):
+            return name
     return None
 
 
-def keywords_of(suite: str) -> set[str]:
-    names = {keyword.name for keyword in CORE}
-    if suite not in _ADDED:
-        return names
-    for later, keywords in _ADDED.items():
-        names |= {keyword.name for keyword in keywords}
-        if later == suite:
+def keywords_of(name: str) -> set[str]:
+    known = {keyword.name for keyword in keywords.CORE}
+    if name not in LATER_SUITES:
+        return known
+    for each, suite in LATER_SUITES.items():
+        known |= {keyword.name for keyword in suite.keywords}
+        if each == name:
             break
-    return names
+    return known

@@ -14,19 +14,17 @@ import mpmath
 from latepower import precise
 from latepower._errors import InputError, UnsafeBoundWarning
 from latepower._generated.design import Design
-from latepower._oracle import anderson_rubin_suite, designs_suite
 from latepower._oracle.cases import TOLERANCE, Case, tolerance
 from latepower._oracle.default_suite import GROUPS
 from latepower._oracle.diagnosis import exposes, known_mistakes
 from latepower._oracle.grading import Rounding
-from latepower._oracle.suites import SUITES, keywords_of, later_suite
+from latepower._oracle.suites import LATER_SUITES, SUITES, keywords_of, later_suite
 from latepower._planning.description import claims
 from latepower._planning.inputs import written
 from latepower_spec.keywords import KEYWORDS, Question, Value
 
 FORMAT_VERSION = 1
 DIGITS = 30
-_LATER_GROUPS = {"designs": designs_suite.GROUPS, "anderson-rubin": anderson_rubin_suite.GROUPS}
 
 
 class Vector(NamedTuple):
@@ -64,7 +62,7 @@ class Vector(NamedTuple):
 def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
     if suite not in SUITES:
         raise InputError(f"`suite` must be one of {', '.join(SUITES)}; got {suite!r}")
-    candidates = _all_vectors(suite if suite in _LATER_GROUPS else "all")
+    candidates = _all_vectors(suite if suite in LATER_SUITES else "all")
     chosen = (vector for vector in candidates if suite in ("all", vector.suite))
     return [vector for vector in chosen if not valid_only or vector.case.expected is not None]
 
@@ -72,7 +70,8 @@ def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
 @cache
 def _all_vectors(suite: str) -> list[Vector]:
     found: dict[str, Vector] = {}
-    for group, designs in _LATER_GROUPS.get(suite, GROUPS).items():
+    groups = LATER_SUITES[suite].groups if suite in LATER_SUITES else GROUPS
+    for group, designs in groups.items():
         for question, design in designs():
             case = Case.of("", question, design)
             texts = {name: _as_text(name, value) for name, value in case.inputs.items()}

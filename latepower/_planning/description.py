@@ -10,6 +10,7 @@ from latepower._planning.features import (
     clusters,
     covariates,
     null,
+    repeated_measures,
     unequal_arms,
 )
 from latepower._planning.study import study_of, variant_for
@@ -25,7 +26,7 @@ def claims(design: Design) -> list[str]:
         claim_ids.append("clusters")
     if variant.null:
         claim_ids.append("no-effect")
-    return claim_ids
+    return claim_ids + repeated_measures.claims(study_of(design))
 
 
 def _claims_of_the_bound(variant: Variant) -> list[str]:
@@ -132,6 +133,7 @@ def assumptions(design: Design) -> list[str]:
         *_assumptions_about_strata(study.variant),
         *covariates.assumptions(study),
         *unequal_arms.assumptions(study),
+        *repeated_measures.assumptions(study),
     ]
 
 

@@ -96,8 +96,11 @@ def _formula(markup: Latex, plan: Plan) -> list[str]:
         symbols = r"\b([zdbW]|d_0|τ_0)\b"
         explained = re.sub(symbols, lambda x: markup.inline(x[0].replace("τ", r"\tau")), explained)
         sentence = f"Here {explained}. {sentence}"
-    changes = (map(markup.inline, CHANGES[name].latex) for name in variant.input_changes)
-    if replaced := [f"{value} takes the place of {symbol}" for symbol, value in changes]:
+    replaced = []
+    for change in (CHANGES[name] for name in variant.input_changes):
+        symbol, value = map(markup.inline, change.latex, change.text)
+        replaced.append(f"{value} takes the place of {symbol}")
+    if replaced:
         sentence = f"Throughout, {listed(replaced)}. {sentence}"
     return [_display(markup, description.equations(design)), sentence]
 

@@ -9,7 +9,14 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from latepower._generated import sharp
-from latepower._generated.design import Alternative, Bound, Design, Distribution, Noncompliance
+from latepower._generated.design import (
+    Alternative,
+    Bound,
+    Design,
+    Distribution,
+    Noncompliance,
+    Test,
+)
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import attempt
 from latepower._planning.bounds import uptake_variances
@@ -116,3 +123,16 @@ def further_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
 def anderson_rubin_designs(draw: st.DrawFn) -> Design:
     design = draw(further_designs(["sharp"]))._replace(test="anderson-rubin")
     return design._replace(ordered_means=design.ordered_means and not design.null)
+
+
+@st.composite
+def repeated_measures_designs(draw: st.DrawFn) -> Design:
+    design = draw(core_designs(["paper", "sharp"]))._replace(
+        r2_yw=0.0,
+        follow_ups=float(draw(st.integers(1, 6))),
+        baselines=float(draw(st.integers(0, 4))),
+        autocorrelation=draw(_shares(0.5, 0, 950)),
+        test=draw(st.sampled_from(get_args(Test))),
+    )
+    assume(attempt("power", design) is not None)
+    return design

@@ -352,7 +352,40 @@ TEST = Keyword(
     bounds=_LOWER,
     topic="The test",
 )
-KEYWORDS = {keyword.name: keyword for keyword in (*CORE, *CLUSTERS, *FURTHER, TEST)}
+_AT_LEAST_ONE = Domain(1, math.inf, "a whole number, 1 or more", has_low=True, whole=True)
+REPEATED_MEASURES = (
+    Keyword(
+        "follow_ups",
+        1.0,
+        _AT_LEAST_ONE,
+        "The number of measurements after assignment. The outcome is their mean.",
+        "`outcome_sd` stays that of one measurement.",
+        symbol="r_{1}",
+        phrase="a number of follow-up measurements of",
+        topic="Repeated measurements",
+    ),
+    Keyword(
+        "baselines",
+        0.0,
+        COUNT,
+        "The number of measurements before assignment. The analysis adjusts for their mean.",
+        symbol="r_{0}",
+        phrase="a number of baseline measurements of",
+        topic="Repeated measurements",
+    ),
+    Keyword(
+        "autocorrelation",
+        None,
+        UNDER_ONE,
+        "The correlation, within arms, of any two measurements of one subject.",
+        symbol=r"\rho",
+        phrase="a correlation between a subject's measurements of",
+        needs=("follow_ups", "baselines"),
+        topic="Repeated measurements",
+    ),
+)
+_EVERY = (*CORE, *CLUSTERS, *FURTHER, TEST, *REPEATED_MEASURES)
+KEYWORDS = {keyword.name: keyword for keyword in _EVERY}
 # What each question solves for. It takes every other keyword.
 SOLVES_FOR: dict[Question, str] = {
     "power": "power",
@@ -382,7 +415,7 @@ def _any_of(names: tuple[str, ...]) -> str:
     return " or ".join(f"a `{name}` above {KEYWORDS[name].default:g}" for name in names)
 
 
-COVARIATES = ("r2_dw", "r2_yw", "r2_between")
+COVARIATES = ("r2_dw", "r2_yw", "r2_between", "baselines")
 _UNHONOURED = [
     Refusal(
         ((x.name,),),
@@ -440,14 +473,34 @@ REFUSALS = (
     ),
     Refusal(
         (COVARIATES, ("p_z",), ("variance_ratio",)),
-        "no bound is derived for `r2_dw`, `r2_yw` or `r2_between` above 0 together with unequal "
-        "`p_z` and a `variance_ratio` above 1; plan without covariates, or with equal arms",
+        "no bound is derived for `r2_dw`, `r2_yw`, `r2_between` or `baselines` above 0 together "
+        "with unequal `p_z` and a `variance_ratio` above 1; plan without covariates, or with "
+        "equal arms",
+    ),
+    Refusal(
+        (("follow_ups", "baselines"),),
+        "`follow_ups` and `baselines` need the correlation of two measurements, `autocorrelation`",
+        unless=("autocorrelation",),
+    ),
+    Refusal(
+        (("baselines",), ("r2_yw",)),
+        "`baselines` and `r2_yw` describe the same adjustment; give one of them",
+    ),
+    Refusal(
+        (("follow_ups",), ("control_rate",)),
+        "no bound is derived for `control_rate` with `follow_ups`, since a mean of several "
+        "measurements is not binary; give the `outcome_sd` of one measurement instead",
+    ),
+    Refusal(
+        (("follow_ups",), ("cluster_size",)),
+        "no bound is derived for `cluster_size` with `follow_ups`, since the mean's ICC is not "
+        "that of one measurement; give the mean's own `outcome_sd` and `icc` instead",
     ),
 )
 
 
 class InputChange(NamedTuple):
-    """A feature that only changes one input of a simpler design. `model/input_changes.py` says how."""
+    """A feature that only changes an input of a simpler design, as `model.input_changes` says."""
 
     name: str
     keyword: str
@@ -456,7 +509,10 @@ class InputChange(NamedTuple):
     unless: tuple[str, ...] = ()
 
 
-INPUT_CHANGES: tuple[InputChange, ...] = ()
+INPUT_CHANGES = (
+    InputChange("mean_of_follow_ups", "outcome_sd", when="follow_ups"),
+    InputChange("baseline_adjustment", "r2_yw", when="baselines"),
+)
 # The keywords that can change which formula serves
 _NAMED = {name for x in REFUSALS for group in x.when for name in group}
 _NAMED |= {"attrition", *(name for x in INPUT_CHANGES for name in (x.when, *x.unless))}

@@ -33,7 +33,7 @@ EXPECTED = {
         undetectable-effect sharp sharp-ordered sharp-covariates sharp-covariates-ordered
         sample-size least-effect least-compliance sharp-mdes published-variants exact-moments
         clusters design-effect binary no-effect anderson-rubin anderson-rubin-covariates
-        anderson-rubin-binary""",
+        anderson-rubin-binary repeated-measures""",
 }
 
 

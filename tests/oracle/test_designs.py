@@ -9,6 +9,7 @@ import pytest
 
 import latepower
 from latepower._audit.registry import ENTRIES
+from latepower._oracle.suites import keywords_of
 from latepower._oracle.vectors import vectors
 from latepower.testing import assert_conforms
 from latepower_spec.keywords import CORE, KEYWORDS
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::latepower.UnsafeBoundWarning")
 def test_the_suite_has_every_further_keyword_and_only_where_it_is_set():
     written = run("vectors --suite designs").json
     jsonschema.validate(written, run("vectors --schema").json)
-    assert {name for x in written["cases"] for name in x["inputs"]} == KEYWORDS.keys() - {"test"}
+    assert {name for x in written["cases"] for name in x["inputs"]} == keywords_of("designs")
     assert {claim for x in written["cases"] for claim in x["claims"]} <= ENTRIES.keys()
     for case in (x.case for x in vectors("designs")):
         further = case.inputs.keys() - {x.name for x in CORE}

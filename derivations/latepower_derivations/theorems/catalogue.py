@@ -13,6 +13,7 @@ from latepower_derivations.theorems import (
     clusters,
     margins,
     moments,
+    repeated_measures,
     side_results,
     targets,
 )
@@ -153,6 +154,7 @@ def _attained(
 
 def _design_derivations() -> dict[str, Derivation]:
     found: dict[str, Derivation] = {
+        "repeated-measures": repeated_measures.change_of_inputs,
         "cluster-sum": clusters.cluster_sum,
         "cluster-variance": clusters.cluster_variance,
         "sharp-ceiling": _about_trials(clusters.sharp_ceiling),

@@ -16,7 +16,13 @@ from latepower._text import as_flags
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question
 from latepower_spec.variant import RefusedDesignError, variant_of
 
-_PLAIN_SHARP: Keywords = {"bound": "sharp", "r2_dw": 0.0, "r2_yw": 0.0, "r2_between": 0.0}
+_PLAIN_SHARP: Keywords = {
+    "bound": "sharp",
+    "r2_dw": 0.0,
+    "r2_yw": 0.0,
+    "r2_between": 0.0,
+    "baselines": 0.0,
+}
 # Each alternative's key in JSON, with its heading in a table and what the manual says it changes
 _ALTERNATIVES: dict[str, tuple[str, Keywords]] = {
     "sharp": ("sharp {}", {"bound": "sharp"}),
@@ -128,7 +134,8 @@ def _alternatives(request: Request, entry: Json) -> dict[str, Design]:
         designs["sharp_take_up"] = designs["sharp"]._replace(always_takers=request.control_uptake)
     if "anderson_rubin" in designs and request.design.control_rate and request.design.p_z != 0.5:
         designs["anderson_rubin"] = designs["anderson_rubin"]._replace(**_PLAIN_SHARP)
-    return designs
+    is_measured_once = {key for key, x in designs.items() if x.follow_ups == 1 and not x.baselines}
+    return designs | {key: designs[key]._replace(autocorrelation=None) for key in is_measured_once}
 
 
 def _is_right_alternative(request: Request, design: Design, value: float | None) -> bool:

@@ -91,6 +91,11 @@ def _drawn(
         given |= sometimes(1, null=(-0.12, -0.04, 0.06)) | sometimes(0.3, effect=(0.0,))
     if student:
         given |= sometimes(0.5, covariate_count=(1.0, 3.0))
+    measurements = sometimes(0.2, baselines=(1.0, 3.0))
+    if not (clustered or binary):
+        measurements |= sometimes(0.4, follow_ups=(2.0, 4.0))
+    if measurements:
+        given |= measurements | sometimes(1, autocorrelation=(0.25, 0.6))
 
     design = changed(Design(), given)
     is_a_fall = design.effect < design.null

@@ -5,7 +5,7 @@ from latepower._generated.design import Keywords
 from latepower._numerics.operations import Real
 from latepower._planning import bounds
 from latepower._planning.features import Variation
-from latepower._planning.features.covariates import WITHOUT_COVARIATES
+from latepower._planning.features.covariates import without_covariates
 from latepower._planning.study import Study
 from latepower_spec.variant import Variant
 
@@ -76,7 +76,7 @@ def variations(study: Study) -> list[Variation]:
     if variant.ordered:
         changes["ordered_means"] = False
     if variant.binary and not variant.equal:
-        changes |= WITHOUT_COVARIATES
+        changes |= without_covariates(study)
     meaning = "with the Anderson-Rubin test, a different test that must be chosen in advance"
     if variant.null:
         meaning += (

@@ -6,7 +6,13 @@ from latepower._numerics.operations import ROUNDING_SLACK, Real
 from latepower._planning import bounds
 from latepower._planning.study import Study
 
-WITHOUT_COVARIATES: Keywords = {"r2_dw": 0.0, "r2_yw": 0.0, "r2_between": 0.0}
+
+def without_covariates(study: Study) -> Keywords:
+    """Return the changes that take every adjustment out of the design."""
+    changes: Keywords = {"r2_dw": 0.0, "r2_yw": 0.0, "r2_between": 0.0, "baselines": 0.0}
+    if study.design.follow_ups == 1:
+        changes["autocorrelation"] = None
+    return changes
 
 
 def require_possible_fit(study: Study, compliance: Real) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from latepower._planning.features import Variation
-from latepower._planning.features.covariates import WITHOUT_COVARIATES
+from latepower._planning.features.covariates import without_covariates
 from latepower._planning.study import Study
 
 
@@ -40,13 +40,13 @@ def variations(study: Study) -> list[Variation]:
             "sharp_ratio_2",
             "ratio 2",
             "if one arm's variance may be twice the other's",
-            {"bound": "sharp", "variance_ratio": 2.0, **WITHOUT_COVARIATES},
+            {"bound": "sharp", "variance_ratio": 2.0, **without_covariates(study)},
         ),
         Variation(
             "sharp_any_ratio",
             "any ratio",
             "if the arms' variances may differ by any amount",
-            {"bound": "sharp", "variance_ratio": math.inf, **WITHOUT_COVARIATES},
+            {"bound": "sharp", "variance_ratio": math.inf, **without_covariates(study)},
         ),
     ]
 

@@ -10,6 +10,7 @@ from latepower_spec.extensions import (
     binary,
     clusters,
     margins,
+    repeated_measures,
     sharp,
     side_results,
 )
@@ -145,6 +146,13 @@ NO_EFFECT = Claim(
     _OURS,
     "The bounds on the variance hold at an effect of zero too, so any null can be tested.",
     statements=margins.AT_NO_EFFECT,
+)
+
+REPEATED_MEASURES = Claim(
+    "repeated-measures",
+    _OURS,
+    "Follow-up and baseline measurements change only the outcome's variance and its R².",
+    statements=(repeated_measures.VARIANCE_OF_MEAN, repeated_measures.ADJUSTMENT),
 )
 
 ANDERSON_RUBIN = Claim(

@@ -3,9 +3,14 @@
 Each symbol here has the name of its keyword, and stands for the value that the planner gave.
 """
 
-from sympy import Expr
+from sympy import Expr, sqrt
 
+from latepower_spec.model import repeated_measures
+from latepower_spec.model import symbols as s
 from latepower_spec.model.language import Scalar
 
 # By the name of the change: the input, and the value that takes its place
-NEW_VALUES: dict[str, tuple[Scalar, Expr]] = {}
+NEW_VALUES: dict[str, tuple[Scalar, Expr]] = {
+    "mean_of_follow_ups": (s.outcome_sd, s.outcome_sd * sqrt(repeated_measures.MEAN_VARIANCE)),
+    "baseline_adjustment": (s.r2_yw, repeated_measures.EXPLAINED),
+}

@@ -1,0 +1,30 @@
+"""Repeated measurements change the outcome's variance and its explained share, and nothing else."""
+
+from latepower_spec.model.input_changes import NEW_VALUES
+from latepower_spec.model.language import E, Relation, Scalar
+from latepower_spec.model.repeated_measures import (
+    BASELINES,
+    FOLLOW_UPS,
+    after,
+    autocorrelation,
+    baselines,
+    before,
+    follow_ups,
+)
+from latepower_spec.model.statement import Statement
+
+_NEW_SD, _NEW_R2 = NEW_VALUES["mean_of_follow_ups"][1], NEW_VALUES["baseline_adjustment"][1]
+_mean = after / follow_ups
+# The slope on the sum of the baselines. The first conclusion makes it that of least squares.
+slope = Scalar("baseline_slope", "β", r"\beta")
+_left = _mean - slope * before
+VARIANCE_OF_MEAN = Statement(
+    "repeated-measures", (FOLLOW_UPS,), (Relation(E(_mean**2), "=", _NEW_SD**2),), "all numbers"
+)
+ADJUSTMENT = Statement(
+    "repeated-measures",
+    (FOLLOW_UPS, BASELINES),
+    (Relation(E(_left * before), "=", 0), Relation(E(_left**2), "=", (1 - _NEW_R2) * _NEW_SD**2)),
+    "all numbers",
+    {slope: autocorrelation / (1 + (baselines - 1) * autocorrelation)},
+)

@@ -137,12 +137,15 @@ def legend(plans: Sequence[Plan]) -> str:
 def _units(plans: Sequence[Plan]) -> str:
     question, designs = plans[0].solve_for, [plan.design for plan in plans]
     in_own_units = next((design for design in designs if design.outcome_sd != 1), designs[0])
-    text = description.units(question, in_own_units)
+    most_arms = max(design.treatment_arms for design in designs)
+    text = description.units(question, in_own_units._replace(treatment_arms=most_arms))
     if question != "n":
         return text
     text += ", rounded up"
     if any(design.cluster_size > 1 for design in designs):
         text += " to whole clusters; treated and control count clusters"
+    if any(design.treatment_arms > 1 for design in designs):
+        text += "; treated counts each treatment arm"
     if any(design.attrition for design in designs):
         text += "; N is the number to recruit"
     return text

@@ -108,6 +108,8 @@ def _report(problem: Problem, optimum: Optimum) -> str:
     others = [f'"{x.heading}" {x.value:.3f}' for x in optimum.plan.alternatives if x.value]
     if others:
         lines.append(paragraph(", ".join(others), "Power:   "))
+    if design.treatment_arms > 1:
+        lines.append("Arms:    the treated column counts each treatment arm")
     lines.append(paragraph(f"{description.test(design)}, α = {design.alpha:g}", "Test:    "))
     lines.append(paragraph("; ".join(optimum.plan.assumptions), "Assumes: "))
     return "\n".join(lines)

@@ -66,6 +66,7 @@ _TOPICS = (
     "Costs",
     "Clusters",
     "The test",
+    "Several arms",
     "Covariates",
     "Repeated measurements",
     "What you can assume",
@@ -120,7 +121,7 @@ def _option(name: str, lists: bool) -> Decorator:
         text = "Uptake in the treated arm and in control, in place of --compliance."
         return click.option("--take-up", type=Numbers(), metavar="TREATED,CONTROL", help=text)
     if name == "clusters":
-        text = "Their number in both arms together, in place of --n or of --cluster-size."
+        text = "Their number in all arms together, in place of --n or of --cluster-size."
         return click.option("--clusters", type=Numbers() if lists else float, help=text)
     keyword = KEYWORDS[name]
     flags = [*(f"--{x.replace('_', '-')}" for x in (name, *keyword.other_flags)), name]

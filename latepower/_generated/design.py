@@ -11,6 +11,7 @@ Noncompliance = Literal["two-sided", "no-always-takers", "no-never-takers"]
 Distribution = Literal["auto", "normal", "t"]
 Direction = Literal["auto", "rise", "fall"]
 Test = Literal["wald", "anderson-rubin"]
+Correction = Literal["bonferroni", "none"]
 
 
 class Design(NamedTuple):
@@ -46,6 +47,8 @@ class Design(NamedTuple):
     follow_ups: float = 1.0
     baselines: float = 0.0
     autocorrelation: float | None = None
+    treatment_arms: float = 1.0
+    correction: Correction = "bonferroni"
 
 
 class Keywords(TypedDict, total=False):
@@ -81,6 +84,8 @@ class Keywords(TypedDict, total=False):
     follow_ups: float
     baselines: float
     autocorrelation: float | None
+    treatment_arms: float
+    correction: Correction
 
 
 def switches(design: Design) -> tuple[bool, ...]:
@@ -107,4 +112,6 @@ def switches(design: Design) -> tuple[bool, ...]:
         design.follow_ups != 1.0,
         design.baselines != 0.0,
         design.autocorrelation is not None,
+        design.treatment_arms != 1.0,
+        design.correction != "bonferroni",
     )

@@ -37,7 +37,19 @@ def baseline_adjustment(
     return ops.divide(ops.square(autocorrelation) * baselines * follow_ups, (1 + autocorrelation * (baselines - 1)) * (1 + autocorrelation * (follow_ups - 1)))
 
 
+def one_comparison(ops: Operations, n: Real, p_z: Real, treatment_arms: Real) -> Real:
+    """The new value of n."""
+    return ops.divide(n, 1 + treatment_arms * p_z - p_z)
+
+
+def bonferroni(ops: Operations, alpha: Real, treatment_arms: Real) -> Real:
+    """The new value of alpha."""
+    return ops.divide(alpha, treatment_arms)
+
+
 CHANGES: dict[str, Change] = {
     "mean_of_follow_ups": Change('outcome_sd', ('autocorrelation', 'follow_ups', 'outcome_sd'), mean_of_follow_ups, ('ω', 'ω √((1 + ρ (r_1 - 1)) / r_1)'), ('\\omega', '\\omega \\sqrt{\\bigl(1 + \\rho (r_{1} - 1)\\bigr) / r_{1}}')),
     "baseline_adjustment": Change('r2_yw', ('autocorrelation', 'baselines', 'follow_ups'), baseline_adjustment, ('R²_YW', 'ρ² r_0 r_1 / ((1 + ρ (r_0 - 1)) (1 + ρ (r_1 - 1)))'), ('R^{2}_{YW}', '\\rho^{2} r_{0} r_{1} / \\bigl(\\bigl(1 + \\rho (r_{0} - 1)\\bigr) \\bigl(1 + \\rho (r_{1} - 1)\\bigr)\\bigr)')),
+    "one_comparison": Change('n', ('n', 'p_z', 'treatment_arms'), one_comparison, ('N', 'N / (1 + K p_z - p_z)'), ('N', 'N / (1 + K p_z - p_z)')),
+    "bonferroni": Change('alpha', ('alpha', 'treatment_arms'), bonferroni, ('α', 'α / K'), ('\\alpha', '\\alpha / K')),
 }

@@ -542,6 +542,18 @@ latepower <- local({
       when = "baselines",
       unless = c(),
       new_value = function(autocorrelation, baselines, follow_ups) op_divide(op_square(autocorrelation) * baselines * follow_ups, (1 + autocorrelation * (baselines - 1)) * (1 + autocorrelation * (follow_ups - 1)))
+    ),
+    one_comparison = list(
+      keyword = "n",
+      when = "treatment_arms",
+      unless = c(),
+      new_value = function(n, p_z, treatment_arms) op_divide(n, 1 + treatment_arms * p_z - p_z)
+    ),
+    bonferroni = list(
+      keyword = "alpha",
+      when = "treatment_arms",
+      unless = c("correction"),
+      new_value = function(alpha, treatment_arms) op_divide(alpha, treatment_arms)
     )
   )
 
@@ -662,7 +674,9 @@ latepower <- local({
     test = list(default = "wald", within = 0, choices = c("wald", "anderson-rubin")),
     follow_ups = list(default = 1, within = 0, low = 1, high = Inf, text = "a whole number, 1 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
     baselines = list(default = 0, within = 0, low = 0, high = Inf, text = "a whole number, 0 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
-    autocorrelation = list(default = NULL, within = 0, needs = c("follow_ups", "baselines"), low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE)
+    autocorrelation = list(default = NULL, within = 0, needs = c("follow_ups", "baselines"), low = 0, high = 1, text = "in [0, 1)", has_low = TRUE, has_high = FALSE, whole = FALSE),
+    treatment_arms = list(default = 1, within = 0, low = 1, high = Inf, text = "a whole number, 1 or more", has_low = TRUE, has_high = FALSE, whole = TRUE),
+    correction = list(default = "bonferroni", within = 0, choices = c("bonferroni", "none"))
   )
 
   covariate_keywords <- c("r2_dw", "r2_yw", "r2_between", "baselines")
@@ -968,7 +982,9 @@ latepower <- local({
     min(d$tails$t_power(z, d$tails$t_critical(d$alpha, df), df), 1)
   }
 
-  solve_n <- function(d) {
+  solve_n <- function(d) size_of_a_comparison(d) / input_changes$one_comparison$new_value(1, d$p_z, d$treatment_arms)
+
+  size_of_a_comparison <- function(d) {
     given <- planned(d)
     n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
     n <- max(n, fewest_units(d) / units(d, 1))
@@ -1093,7 +1109,8 @@ latepower <- local({
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
         control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
-        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
+        follow_ups = 1, baselines = 0, autocorrelation = NULL, treatment_arms = 1,
+        correction = "bonferroni") {
       given <- as.list(environment())
       answer("power", solve_power, given)
     },
@@ -1103,7 +1120,8 @@ latepower <- local({
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
         control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
-        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
+        follow_ups = 1, baselines = 0, autocorrelation = NULL, treatment_arms = 1,
+        correction = "bonferroni") {
       given <- as.list(environment())
       answer("effect", solve_mdes, given)
     },
@@ -1113,7 +1131,8 @@ latepower <- local({
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
         control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
-        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
+        follow_ups = 1, baselines = 0, autocorrelation = NULL, treatment_arms = 1,
+        correction = "bonferroni") {
       given <- as.list(environment())
       answer("n", solve_n, given)
     },
@@ -1123,7 +1142,8 @@ latepower <- local({
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
         control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
-        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
+        follow_ups = 1, baselines = 0, autocorrelation = NULL, treatment_arms = 1,
+        correction = "bonferroni") {
       given <- as.list(environment())
       answer("compliance", solve_compliance, given)
     },
@@ -1133,7 +1153,8 @@ latepower <- local({
         cluster_size_cv = 0, icc = NULL, uptake_icc = 1, r2_between = 0,
         distribution = "auto", covariate_count = 0, always_takers = NULL,
         control_rate = NULL, attrition = 0, null = 0, direction = "auto", test = "wald",
-        follow_ups = 1, baselines = 0, autocorrelation = NULL) {
+        follow_ups = 1, baselines = 0, autocorrelation = NULL, treatment_arms = 1,
+        correction = "bonferroni") {
       given <- as.list(environment())
       all_warnings(one_design(given))
     }

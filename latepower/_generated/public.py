@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, overload
 
-from latepower._generated.design import Alternative, Bound, Direction, Distribution, Noncompliance, Test
+from latepower._generated.design import Alternative, Bound, Correction, Direction, Distribution, Noncompliance, Test
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 
@@ -46,6 +46,8 @@ def power(
     follow_ups: float = 1.0,
     baselines: float = 0.0,
     autocorrelation: float | None = None,
+    treatment_arms: float = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float: ...
 
 
@@ -81,6 +83,8 @@ def power(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> NDArray[np.float64]: ...
 
 
@@ -115,6 +119,8 @@ def power(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
     """The bound on the power of the Wald test.
 
@@ -124,7 +130,7 @@ def power(
     :param effect: The LATE, in units of `outcome_sd`. Its sign matters only with `null`,
         `control_rate` or `direction`.
     :param compliance: The share of compliers, in (0, 1].
-    :param n: Subjects recruited, in both arms together.
+    :param n: Subjects recruited, in all arms together.
     :param outcome_sd: The outcome's standard deviation within arms. It is the root of E[Var(Y |
         Z)]. At 1, `effect` is the paper's kappa.
     :param p_z: The share assigned to treatment. Within 1e-12 of 0.5 counts as equal assignment.
@@ -164,11 +170,17 @@ def power(
     :param baselines: The number of measurements before assignment. The analysis adjusts for their
         mean.
     :param autocorrelation: The correlation, within arms, of any two measurements of one subject.
+    :param treatment_arms: The number of treatment arms that share the control arm. `n` counts all
+        arms, `p_z` is the treated share within one comparison with control, and power is for each
+        comparison.
+    :param correction: With several treatment arms, bonferroni divides `alpha` among the
+        comparisons.
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation,
+        treatment_arms, correction))
 
 
 @overload
@@ -203,6 +215,8 @@ def mdes(
     follow_ups: float = 1.0,
     baselines: float = 0.0,
     autocorrelation: float | None = None,
+    treatment_arms: float = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float: ...
 
 
@@ -238,6 +252,8 @@ def mdes(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> NDArray[np.float64]: ...
 
 
@@ -272,6 +288,8 @@ def mdes(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
     """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
 
@@ -280,7 +298,8 @@ def mdes(
     return answer("mdes", (UNKNOWN, compliance, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation,
+        treatment_arms, correction))
 
 
 @overload
@@ -315,6 +334,8 @@ def sample_size(
     follow_ups: float = 1.0,
     baselines: float = 0.0,
     autocorrelation: float | None = None,
+    treatment_arms: float = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float: ...
 
 
@@ -350,6 +371,8 @@ def sample_size(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> NDArray[np.float64]: ...
 
 
@@ -384,6 +407,8 @@ def sample_size(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
     """The real-valued N, for both arms together, at which the bound reaches `power`.
 
@@ -392,7 +417,8 @@ def sample_size(
     return answer("n", (effect, compliance, UNKNOWN, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation,
+        treatment_arms, correction))
 
 
 @overload
@@ -427,6 +453,8 @@ def min_compliance(
     follow_ups: float = 1.0,
     baselines: float = 0.0,
     autocorrelation: float | None = None,
+    treatment_arms: float = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float: ...
 
 
@@ -462,6 +490,8 @@ def min_compliance(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> NDArray[np.float64]: ...
 
 
@@ -496,6 +526,8 @@ def min_compliance(
     follow_ups: ArrayLike = 1.0,
     baselines: ArrayLike = 0.0,
     autocorrelation: ArrayLike | None = None,
+    treatment_arms: ArrayLike = 1.0,
+    correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
     """The least compliance at which the bound reaches `power`.
 
@@ -504,4 +536,5 @@ def min_compliance(
     return answer("compliance", (effect, UNKNOWN, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
         cluster_size_cv, icc, uptake_icc, r2_between, distribution, covariate_count, always_takers,
-        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation))
+        control_rate, attrition, null, direction, test, follow_ups, baselines, autocorrelation,
+        treatment_arms, correction))

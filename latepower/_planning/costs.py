@@ -10,6 +10,7 @@ from latepower._generated.design import Design, Keywords
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.features import binary
+from latepower._planning.features.several_arms import in_one_comparison
 from latepower._planning.inputs import checked, number
 from latepower._planning.noncentrality import noncentrality
 from latepower._planning.study import study_of
@@ -70,8 +71,9 @@ class Costs(NamedTuple):
         return treated * per_treated + control * per_control
 
     def per_subject(self, design: Design) -> float:
-        size = design.cluster_size
-        return self.of_units(treated=design.p_z, control=1 - design.p_z, size=size) / size
+        size, treated = design.cluster_size, design.treatment_arms * design.p_z
+        of_a_comparison = self.of_units(treated=treated, control=1 - design.p_z, size=size)
+        return of_a_comparison * float(in_one_comparison(design, 1)) / size
 
 
 class Problem(NamedTuple):
@@ -85,7 +87,7 @@ class Problem(NamedTuple):
 
     def sized(self, design: Design) -> Design:
         """Return the design with the N that the target needs, or that the budget buys."""
-        smaller_share = min(design.p_z, 1 - design.p_z)
+        smaller_share = float(in_one_comparison(design, 1)) * min(design.p_z, 1 - design.p_z)
         fewest = FEWEST_CLUSTERS_IN_AN_ARM * design.cluster_size / smaller_share
         if self.budget is None:
             return design._replace(n=max(evaluate("n", design), fewest))

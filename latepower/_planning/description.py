@@ -11,6 +11,7 @@ from latepower._planning.features import (
     covariates,
     null,
     repeated_measures,
+    several_arms,
     unequal_arms,
 )
 from latepower._planning.study import study_of, variant_for
@@ -117,7 +118,8 @@ def test(design: Design) -> str:
     else:
         name = "t test" if study.variant.student else "Wald test"
     errors = "cluster-robust" if study.variant.clustered else "robust"
-    return f"{design.alternative} {name} with {errors} standard errors{null.aim(study)}"
+    purpose = null.aim(study) + several_arms.comparisons(study)
+    return f"{design.alternative} {name} with {errors} standard errors{purpose}"
 
 
 def assumptions(design: Design) -> list[str]:
@@ -134,6 +136,7 @@ def assumptions(design: Design) -> list[str]:
         *covariates.assumptions(study),
         *unequal_arms.assumptions(study),
         *repeated_measures.assumptions(study),
+        *several_arms.assumptions(study),
     ]
 
 
@@ -151,7 +154,7 @@ def _assumptions_about_strata(variant: Variant) -> list[str]:
 def units(question: Question, design: Design) -> str:
     """Return the units of the answer."""
     if question == "n":
-        return "subjects in both arms together"
+        return f"subjects in {'both' if design.treatment_arms == 1 else 'all'} arms together"
     if question == "power":
         return "the chance of a significant result"
     if question == "compliance":

@@ -11,6 +11,7 @@ from latepower._generated.solutions import DEGREES_OF_FREEDOM, LATEX, NORMAL_TES
 from latepower._generated.warning_rules import RULES
 from latepower._markup.formats import Latex, Markdown, PlainText
 from latepower._planning import description
+from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.inputs import is_usual, written
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
@@ -133,8 +134,8 @@ def _conclusion(markup: Latex, plan: Plan) -> str:
     else:
         treated, control = str(plan.n_treated), plan.n_control
     text = (
-        f"Rounded up, this gives {value} subjects: {treated} assigned to treatment and {control} "
-        "to control."
+        f"Rounded up, this gives {value} subjects: {treated} assigned to "
+        f"{treated_arm(plan.design)} and {control} to control."
     )
     if plan.design.attrition:
         text += f" We expect {plan.n_remaining} to remain."

@@ -9,7 +9,13 @@ from latepower._planning import notes
 from latepower._planning.answer import evaluate
 from latepower._planning.cluster_size import least_cluster_size
 from latepower._planning.diagnostics import PlanWarning, unsafe_warnings, warnings_about
-from latepower._planning.features import Variation, anderson_rubin, clusters, unequal_arms
+from latepower._planning.features import (
+    Variation,
+    anderson_rubin,
+    clusters,
+    several_arms,
+    unequal_arms,
+)
 from latepower._planning.inputs import changed, checked
 from latepower._planning.result import Alternative, Plan
 from latepower._planning.rounding import WholeNumbers, in_clusters, nearest_split, whole_numbers
@@ -69,8 +75,10 @@ def plan_for(
         remarks += notes.on_the_bound(complete)
     if not sharp_only:
         remarks += [*unequal_arms.notes(study), *clusters.notes(study)]
-    if cluster_count and not fixed_clusters and not _is_whole(cluster_count * design.p_z):
-        remarks.append(notes.UNEVEN_SPLIT)
+    if cluster_count and not fixed_clusters:
+        treated = float(several_arms.in_one_comparison(design, cluster_count)) * design.p_z
+        if not _is_whole(treated):
+            remarks.append(notes.UNEVEN_SPLIT)
 
     return Plan(
         question,
@@ -89,7 +97,7 @@ def _solve(question: Question, design: Design, fixed_clusters: float | None) -> 
         size = least_cluster_size(design, fixed_clusters)
         if size == math.inf:
             return _Solution(math.inf, design, None)
-        whole = in_clusters(nearest_split(fixed_clusters, design.p_z), size)
+        whole = in_clusters(nearest_split(fixed_clusters, design), size)
         return _Solution(fixed_clusters * size, design._replace(cluster_size=size), whole)
     value = evaluate(question, design)
     if question != "n":
@@ -100,9 +108,9 @@ def _solve(question: Question, design: Design, fixed_clusters: float | None) -> 
 def _split_of_given_n(design: Design) -> WholeNumbers | None:
     """Return the arms of a design whose N was given, if that is in whole units."""
     units = design.n / design.cluster_size
-    if units < 2 or not _is_whole(units):
+    if units <= design.treatment_arms or not _is_whole(units):
         return None
-    arms = nearest_split(round(units), design.p_z)
+    arms = nearest_split(round(units), design)
     return in_clusters(arms, design.cluster_size) if design.cluster_size > 1 else WholeNumbers(arms)
 
 

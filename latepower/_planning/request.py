@@ -23,7 +23,7 @@ def plan(
 
     :param solve_for: "n", "power", "mdes" or "compliance".
     :param take_up: the uptake in the treated arm and in control, in place of `compliance`.
-    :param clusters: the number of clusters in both arms together, in place of `n`. With "n", the
+    :param clusters: the number of clusters in all arms together, in place of `n`. With "n", the
         plan finds how large they must be.
     :param design: the other keywords of :func:`power`, one value each, and the target `power`.
     """

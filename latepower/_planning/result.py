@@ -65,7 +65,7 @@ class Plan:
 
     @property
     def n_treated(self) -> int | None:
-        """The subjects assigned to treatment."""
+        """The subjects assigned to treatment, or to each treatment if there are several."""
         return self._whole.subjects.treated if self._whole else None
 
     @property
@@ -81,7 +81,7 @@ class Plan:
 
     @property
     def clusters(self) -> float | None:
-        """The clusters in both arms together, or None if subjects are assigned one by one."""
+        """The clusters in all arms together, or None if subjects are assigned one by one."""
         if self.design.cluster_size == 1:
             return None
         if self.solve_for != "n":
@@ -92,7 +92,7 @@ class Plan:
 
     @property
     def clusters_treated(self) -> int | None:
-        """The clusters assigned to treatment."""
+        """The clusters assigned to treatment, or to each treatment if there are several."""
         return self._whole.clusters.treated if self._whole and self._whole.clusters else None
 
     @property

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._planning.features.several_arms import in_one_comparison
 from latepower._planning.noncentrality import noncentrality
 from latepower._planning.significance import power_at
 from latepower._planning.study import study_of
@@ -17,16 +18,19 @@ LARGEST_COUNT = 1e15
 
 
 class Arms(NamedTuple):
+    # This counts one of the treatment arms.
     treated: int
     control: int
+    treatment_arms: int = 1
 
     @property
     def total(self) -> int:
-        return self.treated + self.control
+        return self.treatment_arms * self.treated + self.control
 
     @property
     def treated_share(self) -> float:
-        return self.treated / self.total
+        """The treated share within one comparison."""
+        return self.treated / (self.treated + self.control)
 
 
 class WholeNumbers(NamedTuple):
@@ -35,34 +39,40 @@ class WholeNumbers(NamedTuple):
     clusters: Arms | None = None
 
 
-def nearest_split(total: float, p_z: float) -> Arms:
-    """Round the total up and split it as near to the share as leaves neither arm empty."""
-    total = max(math.ceil(total), 2)
-    treated = min(max(round(total * p_z), 1), total - 1)
-    return Arms(treated, total - treated)
+def nearest_split(total: float, design: Design) -> Arms:
+    """Round the total up and split it as near to the design's shares as leaves no arm empty."""
+    arms = int(design.treatment_arms)
+    total = max(math.ceil(total), arms + 1)
+    nearest = round(float(in_one_comparison(design, total)) * design.p_z)
+    treated = min(max(nearest, 1), (total - 1) // arms)
+    return Arms(treated, total - arms * treated, arms)
 
 
 def whole_numbers(design: Design, n: float) -> WholeNumbers:
     """Round a sample size up so that the design still reaches its target."""
-    if design.cluster_size == 1:
+    is_clustered = design.cluster_size > 1
+    if not is_clustered and design.treatment_arms == 1:
         return WholeNumbers(_split_subjects(design, n))
-    cluster_count = n / design.cluster_size
-    clusters = Arms(
-        treated=max(_round_up(cluster_count * design.p_z), FEWEST_CLUSTERS_IN_AN_ARM),
-        control=max(_round_up(cluster_count * (1 - design.p_z)), FEWEST_CLUSTERS_IN_AN_ARM),
+    # Each arm is rounded up by itself.
+    compared = float(in_one_comparison(design, n / design.cluster_size))
+    fewest = FEWEST_CLUSTERS_IN_AN_ARM if is_clustered else 1
+    units = Arms(
+        treated=max(_round_up(compared * design.p_z), fewest),
+        control=max(_round_up(compared * (1 - design.p_z)), fewest),
+        treatment_arms=int(design.treatment_arms),
     )
-    return in_clusters(clusters, design.cluster_size)
+    return in_clusters(units, design.cluster_size) if is_clustered else WholeNumbers(units)
 
 
 def in_clusters(clusters: Arms, size: float) -> WholeNumbers:
-    subjects = Arms(_round_up(clusters.treated * size), _round_up(clusters.control * size))
-    return WholeNumbers(subjects, clusters)
+    treated, control = _round_up(clusters.treated * size), _round_up(clusters.control * size)
+    return WholeNumbers(clusters._replace(treated=treated, control=control), clusters)
 
 
 def _split_subjects(design: Design, n: float) -> Arms:
     """Take the nearest split, unless rounding a small arm down costs power that would show."""
     for total in count(max(math.ceil(n), 2)):
-        nearest = nearest_split(total, design.p_z)
+        nearest = nearest_split(total, design)
         step = 1 if nearest.treated < total * design.p_z else -1
         for arms in (nearest, Arms(nearest.treated + step, nearest.control - step)):
             if total >= LARGEST_COUNT or (min(arms) > 0 and _reaches_target(design, arms)):

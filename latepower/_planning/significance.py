@@ -12,7 +12,7 @@ from latepower._generated import targets
 from latepower._generated.selection import TESTS
 from latepower._numerics.operations import FLOATS, ROUNDING_SLACK, Real
 from latepower._numerics.roots import first_crossing
-from latepower._planning.features import attrition, clusters
+from latepower._planning.features import attrition, clusters, several_arms
 from latepower._planning.inputs import first_where
 from latepower._planning.study import Study
 
@@ -57,6 +57,10 @@ def largest_relative_factor(study: Study, compliance: Real) -> Real:
 
 def sample_size(study: Study, *, distance: Real, se_factor: Real) -> Real:
     """Return the least N to recruit. It is never so small that there is no test."""
+    return several_arms.in_all_arms(study, _size_of_a_comparison(study, distance, se_factor))
+
+
+def _size_of_a_comparison(study: Study, distance: Real, se_factor: Real) -> Real:
     ops, variant = study.ops, study.variant
     analysed = targets.sample_size(
         ops,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from latepower._markup.formats import Markdown
 from latepower._planning import description
+from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.result import Alternative, Plan, format_answer
 from latepower._text import listed, paragraph
 
@@ -61,12 +62,12 @@ def _answer(plan: Plan) -> str:
     if plan.clusters:
         return (
             f"For {target}, recruit {plan.clusters} clusters of {plan.cluster_size:g}, or {value} "
-            f"subjects: {plan.clusters_treated} clusters to treatment and "
+            f"subjects: {plan.clusters_treated} clusters to {treated_arm(plan.design)} and "
             f"{plan.clusters_control} to control."
         )
     return (
-        f"For {target}, recruit {value} subjects: {plan.n_treated} to treatment and "
-        f"{plan.n_control} to control."
+        f"For {target}, recruit {value} subjects: {plan.n_treated} to "
+        f"{treated_arm(plan.design)} and {plan.n_control} to control."
     )
 
 

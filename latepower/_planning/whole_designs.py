@@ -11,9 +11,10 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt
 from latepower._planning.costs import TOO_LARGE, TOO_POOR, Problem
+from latepower._planning.features.several_arms import in_one_comparison
 from latepower._planning.plan import plan_for
 from latepower._planning.result import Plan
-from latepower._planning.rounding import LARGEST_COUNT
+from latepower._planning.rounding import LARGEST_COUNT, Arms
 from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM as FEWEST
 
 # How far from the best so far the search looks, in units of an arm or in subjects a cluster
@@ -23,7 +24,7 @@ _MOST_ROUNDS = 20
 
 class WholeDesign(NamedTuple):
     design: Design
-    # These count clusters, or else subjects.
+    # These count clusters, or else subjects, in one treatment arm and in control.
     treated: int
     control: int
     cost: float
@@ -60,7 +61,7 @@ def _search(problem: Problem, unrounded: Design, rival: WholeDesign | None = Non
     Rounding up a few costly clusters can leave so much to spare that they should be far smaller.
     So each number of the design is solved for in turn, with the others held near where they are.
     """
-    units = unrounded.n / unrounded.cluster_size
+    units = float(in_one_comparison(unrounded, unrounded.n / unrounded.cluster_size))
     if units > LARGEST_COUNT:
         raise InputError(TOO_LARGE)
     size = max(round(unrounded.cluster_size), 2) if problem.free_size else unrounded.cluster_size
@@ -143,12 +144,16 @@ def _solved(
 
 def _cost(problem: Problem, treated: int, control: int, size: float) -> float:
     treated, control = max(treated, FEWEST), max(control, FEWEST)
-    return problem.costs.of_units(treated=treated, control=control, size=size)
+    return problem.costs.of_units(
+        treated=problem.design.treatment_arms * treated, control=control, size=size
+    )
 
 
 def _whole(problem: Problem, treated: int, control: int, size: float) -> WholeDesign:
     treated, control = max(treated, FEWEST), max(control, FEWEST)
-    units = treated + control
-    design = problem.design._replace(n=units * size, p_z=treated / units, cluster_size=float(size))
+    arms = Arms(treated, control, int(problem.design.treatment_arms))
+    design = problem.design._replace(
+        n=arms.total * size, p_z=arms.treated_share, cluster_size=float(size)
+    )
     cost = _cost(problem, treated, control, size)
     return WholeDesign(design, treated, control, cost, attempt("power", design) or 0.0)

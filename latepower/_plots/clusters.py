@@ -21,7 +21,7 @@ def by_number(design: Design) -> Figure:
     if not (needed := evaluate("n", design) / design.cluster_size) < 1e15:
         raise InputError("no number of clusters is enough, so there is no curve to draw")
     counts = np.linspace(4, 2 * max(needed, 5), _POINTS)
-    label = "Clusters in both arms together"
+    label = "Clusters in all arms together"
     return _power(design, counts, label, lambda x, count: x._replace(n=count * x.cluster_size))
 
 

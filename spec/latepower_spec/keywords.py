@@ -104,7 +104,7 @@ CORE = (
         "n",
         UNKNOWN,
         POSITIVE,
-        "Subjects recruited, in both arms together.",
+        "Subjects recruited, in all arms together.",
         symbol="N",
         phrase="a sample of",
         strength=1,
@@ -384,7 +384,27 @@ REPEATED_MEASURES = (
         topic="Repeated measurements",
     ),
 )
-_EVERY = (*CORE, *CLUSTERS, *FURTHER, TEST, *REPEATED_MEASURES)
+SEVERAL_ARMS = (
+    Keyword(
+        "treatment_arms",
+        1.0,
+        _AT_LEAST_ONE,
+        "The number of treatment arms that share the control arm.",
+        "`n` counts all arms, `p_z` is the treated share within one comparison with control, and "
+        "power is for each comparison.",
+        symbol="K",
+        phrase="a number of treatment arms of",
+        topic="Several arms",
+    ),
+    Keyword(
+        "correction",
+        "bonferroni",
+        ("bonferroni", "none"),
+        "With several treatment arms, bonferroni divides `alpha` among the comparisons.",
+        topic="Several arms",
+    ),
+)
+_EVERY = (*CORE, *CLUSTERS, *FURTHER, TEST, *REPEATED_MEASURES, *SEVERAL_ARMS)
 KEYWORDS = {keyword.name: keyword for keyword in _EVERY}
 # What each question solves for. It takes every other keyword.
 SOLVES_FOR: dict[Question, str] = {
@@ -512,6 +532,8 @@ class InputChange(NamedTuple):
 INPUT_CHANGES = (
     InputChange("mean_of_follow_ups", "outcome_sd", when="follow_ups"),
     InputChange("baseline_adjustment", "r2_yw", when="baselines"),
+    InputChange("one_comparison", "n", when="treatment_arms"),
+    InputChange("bonferroni", "alpha", when="treatment_arms", unless=("correction",)),
 )
 # The keywords that can change which formula serves
 _NAMED = {name for x in REFUSALS for group in x.when for name in group}

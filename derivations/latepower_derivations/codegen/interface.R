@@ -309,7 +309,9 @@ latepower <- local({
     min(d$tails$t_power(z, d$tails$t_critical(d$alpha, df), df), 1)
   }
 
-  solve_n <- function(d) {
+  solve_n <- function(d) size_of_a_comparison(d) / input_changes$one_comparison$new_value(1, d$p_z, d$treatment_arms)
+
+  size_of_a_comparison <- function(d) {
     given <- planned(d)
     n <- do.call(targets_sample_size, c(given, normal_multiplier(d))) / remaining(d, 1)
     n <- max(n, fewest_units(d) / units(d, 1))

@@ -21,6 +21,7 @@ from latepower._populations.random_designs import (
     core_designs,
     further_designs,
     repeated_measures_designs,
+    several_arms_designs,
 )
 from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
@@ -32,6 +33,7 @@ _SEARCHED = {
     "designs": further_designs(("paper", "sharp")),
     "anderson-rubin": anderson_rubin_designs(),
     "repeated-measures": repeated_measures_designs(),
+    "several-arms": several_arms_designs(),
 }
 _ROUND = Design(effect=0.5, compliance=0.5, n=1000.0)._asdict()
 

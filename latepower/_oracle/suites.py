@@ -4,13 +4,20 @@ from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple, get_args
 
 from latepower._generated.design import Design
-from latepower._oracle import anderson_rubin_suite, designs_suite, repeated_measures_suite
+from latepower._oracle import (
+    anderson_rubin_suite,
+    designs_suite,
+    repeated_measures_suite,
+    several_arms_suite,
+)
 from latepower._oracle.default_suite import Asked
 from latepower_spec import keywords
 from latepower_spec.keywords import Keyword
 
 # "all" is only "paper" and "sharp", so that it stays what the first adapters were written for.
-Suite = Literal["all", "paper", "sharp", "designs", "anderson-rubin", "repeated-measures"]
+Suite = Literal[
+    "all", "paper", "sharp", "designs", "anderson-rubin", "repeated-measures", "several-arms"
+]
 SUITES = get_args(Suite)
 
 
@@ -24,6 +31,7 @@ LATER_SUITES = {
     "designs": LaterSuite((*keywords.CLUSTERS, *keywords.FURTHER), designs_suite.GROUPS),
     "anderson-rubin": LaterSuite((keywords.TEST,), anderson_rubin_suite.GROUPS),
     "repeated-measures": LaterSuite(keywords.REPEATED_MEASURES, repeated_measures_suite.GROUPS),
+    "several-arms": LaterSuite(keywords.SEVERAL_ARMS, several_arms_suite.GROUPS),
 }
 
 

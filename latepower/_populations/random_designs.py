@@ -12,6 +12,7 @@ from latepower._generated import sharp
 from latepower._generated.design import (
     Alternative,
     Bound,
+    Correction,
     Design,
     Distribution,
     Noncompliance,
@@ -136,3 +137,10 @@ def repeated_measures_designs(draw: st.DrawFn) -> Design:
     )
     assume(attempt("power", design) is not None)
     return design
+
+
+@st.composite
+def several_arms_designs(draw: st.DrawFn) -> Design:
+    design, arms = draw(further_designs(["paper", "sharp"])), draw(st.integers(2, 6))
+    correction = draw(st.sampled_from(get_args(Correction)))
+    return design._replace(n=design.n * arms, treatment_arms=float(arms), correction=correction)

@@ -153,8 +153,8 @@ ERRORS = {
     ),
     "the arms are swapped": (
         "library/_planning/rounding.py",
-        "round(total * p_z)",
-        "round(total * (1 - p_z))",
+        "total)) * design.p_z)",
+        "total)) * (1 - design.p_z))",
         "calculator",
     ),
     "the warning is for unordered means": (
@@ -196,8 +196,8 @@ ERRORS = {
     ),
     "clusters in an arm are rounded down": (
         "library/_planning/rounding.py",
-        "_round_up(cluster_count * design.p_z)",
-        "int(cluster_count * design.p_z)",
+        "_round_up(compared * design.p_z)",
+        "int(compared * design.p_z)",
         "further-designs",
     ),
     "the size of a given number of clusters is rounded down": (

@@ -106,7 +106,7 @@ def _control_uptake(design: Design) -> float:
 
 def _much_smaller(design: Design) -> Design:
     """Return a design so small that warnings apply to it."""
-    units = max(round(design.n / design.cluster_size / 10), 8)
+    units = max(round(design.n / design.cluster_size / 10), 8 * int(design.treatment_arms))
     return design._replace(n=units * design.cluster_size)
 
 

@@ -70,7 +70,7 @@ def _is_right_least_clusters() -> bool:
     said = screen.run("n", "--effect=0.3", "--compliance=0.5", "--icc=0.05", "--clusters=20").err
     vast = Design(0.3, 0.5, cluster_size=1e9, icc=0.05)
     halves = [int(count) // 2 for count in _numbers_after("It takes at least", said)]
-    return [put_back.are_least_clusters(vast, half, half) for half in halves] == [True]
+    return [put_back.are_least_arms(vast, half, half) for half in halves] == [True]
 
 
 def _is_right_best_case() -> bool:

@@ -35,7 +35,11 @@ class _Layout(NamedTuple):
 
 
 _PROBLEMS = (
-    _Problem(Design(0.3, 0.5, r2_yw=0.2, attrition=0.1, power=0.9), (9, 2), control_uptake=0.1),
+    _Problem(
+        Design(0.3, 0.5, r2_yw=0.2, attrition=0.1, power=0.9, treatment_arms=3.0),
+        (9, 2),
+        control_uptake=0.1,
+    ),
     _Problem(Design(0.25, 0.7, variance_ratio=2.0, test="anderson-rubin"), (25, 1), budget=9000),
     _Problem(
         Design(0.08, 0.8, control_rate=0.03, cluster_size=40.0, icc=0.05, uptake_icc=0.1),
@@ -87,7 +91,7 @@ def _checks(problem: _Problem, words: list[str]) -> Iterator[tuple[str, bool]]:
         units = layout.treated + layout.control
         yield f"the cost of {name}", agree(entry["cost"], _cost(problem, layout))
         yield f"the power of {name}", agree(entry["power"], _power(problem, layout))
-        yield f"N in {name}", entry["n"] == round(units * layout.size)
+        yield f"N in {name}", entry["n"] == round(sum(_arms(problem, layout)) * layout.size)
         yield f"the split of {name}", agree(entry["p_z"], layout.treated / units)
         yield f"the aim of {name}", _merit(problem, layout) > -math.inf
     yield "the equal arms", equal["p_z"] == 0.5
@@ -128,15 +132,20 @@ def _merit(problem: _Problem, layout: _Layout) -> float:
     return power if cost <= problem.budget else -math.inf
 
 
+def _arms(problem: _Problem, layout: _Layout) -> tuple[float, float]:
+    """Return the units in all of the treatment arms, and those in control."""
+    return problem.design.treatment_arms * layout.treated, layout.control
+
+
 def _cost(problem: _Problem, layout: _Layout) -> float:
-    arms = zip(layout[:2], problem.subject_costs, problem.cluster_costs, strict=True)
+    arms = zip(_arms(problem, layout), problem.subject_costs, problem.cluster_costs, strict=True)
     return sum(count * (subject * layout.size + cluster) for count, subject, cluster in arms)
 
 
 def _power(problem: _Problem, layout: _Layout) -> float:
     units = layout.treated + layout.control
     design = problem.design._replace(
-        n=units * layout.size,
+        n=sum(_arms(problem, layout)) * layout.size,
         p_z=layout.treated / units,
         cluster_size=layout.size,
         bound="sharp",

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from latepower._audit.finding import Check
@@ -36,7 +36,9 @@ _ALTERNATIVES: dict[str, tuple[str, Keywords]] = {
     ),
 }
 _HEADINGS = {"n": "N", "mdes": "MDES", "power": "power", "compliance": "compliance"}
-_ARMS = re.compile(r"(\d+)(?: clusters of (\S+))? assigned to treatment and (\d+) to control")
+_ARMS = re.compile(
+    r"(\d+)(?: clusters of (\S+))? assigned to [\w ]*treatments? and (\d+) to control"
+)
 
 
 class Request(NamedTuple):
@@ -112,7 +114,7 @@ def _json_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
             complete = complete._replace(cluster_size=entry["cluster_size"])
         yield "the whole numbers", _are_right_counts(request, complete, entry)
         treated, control = _units(entry)
-        complete = complete._replace(n=(treated + control) * complete.cluster_size)
+        complete = complete._replace(n=_total(design, (treated, control)) * complete.cluster_size)
         actual_share = treated / (treated + control)
     elif design.cluster_size > 1:
         yield "the clusters", math.isclose(entry["clusters"] * design.cluster_size, design.n)
@@ -152,12 +154,16 @@ def _is_right_alternative(request: Request, design: Design, value: float | None)
 def _is_right(request: Request, design: Design, value: float) -> bool:
     if not (request.clusters and request.solves_for_size):
         return put_back.is_right(request.question, design, value)
-    treated = round(request.clusters * design.p_z)
-    arms = (treated, request.clusters - treated)
+    treated = round(request.clusters * design.p_z / _total(design, (design.p_z, 1 - design.p_z)))
+    arms = (treated, request.clusters - int(design.treatment_arms) * treated)
     if value == math.inf:
-        return not put_back.clusters_will_do(design._replace(cluster_size=1e6), *arms)
+        return not put_back.arms_will_do(design._replace(cluster_size=1e6), *arms)
     size = value / request.clusters
     return size.is_integer() and put_back.is_least_size(design._replace(cluster_size=size), *arms)
+
+
+def _total(design: Design, arms: Sequence[float]) -> float:
+    return design.treatment_arms * arms[0] + arms[1]
 
 
 def _units(entry: Json) -> tuple[int, int]:
@@ -167,16 +173,19 @@ def _units(entry: Json) -> tuple[int, int]:
 
 def _are_right_counts(request: Request, design: Design, entry: Json) -> bool:
     subjects, units = (entry["n_treated"], entry["n_control"]), _units(entry)
-    if sum(subjects) != entry["n_total"]:
+    if _total(design, subjects) != entry["n_total"]:
         return False
     if design.cluster_size == 1:
-        return put_back.are_least_subjects(design, *subjects)
+        judge = (
+            put_back.are_least_arms if design.treatment_arms > 1 else put_back.are_least_subjects
+        )
+        return judge(design, *subjects)
     members = tuple(math.ceil(count * design.cluster_size) for count in units)
-    if subjects != members or sum(units) != entry["clusters"]:
+    if subjects != members or _total(design, units) != entry["clusters"]:
         return False
     if request.solves_for_size:
-        return sum(units) == request.clusters and put_back.is_least_size(design, *units)
-    return put_back.are_least_clusters(design, *units)
+        return _total(design, units) == request.clusters and put_back.is_least_size(design, *units)
+    return put_back.are_least_arms(design, *units)
 
 
 def _table_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
@@ -221,14 +230,15 @@ def _shows_alternative(request: Request, design: Design, cell: str, value: float
         return shows(cell, value)
     if not cell.isdigit():
         return False
-    if design.cluster_size == 1:
+    if design.cluster_size == 1 and design.treatment_arms == 1:
         splits = (math.floor(int(cell) * design.p_z), math.ceil(int(cell) * design.p_z))
         return any(put_back.are_least_subjects(design, x, int(cell) - x) for x in splits)
     if request.solves_for_size:
         return int(cell) == value
-    clusters = value / design.cluster_size
-    arms = (max(math.ceil(clusters * share - 1e-9), 2) for share in (design.p_z, 1 - design.p_z))
-    return int(cell) == sum(math.ceil(count * design.cluster_size) for count in arms)
+    shares, fewest = (design.p_z, 1 - design.p_z), 2 if design.cluster_size > 1 else 1
+    compared = value / design.cluster_size / _total(design, shares)
+    arms = (max(math.ceil(compared * share - 1e-9), fewest) for share in shares)
+    return int(cell) == _total(design, [math.ceil(count * design.cluster_size) for count in arms])
 
 
 def _paragraph_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:

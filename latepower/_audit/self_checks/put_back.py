@@ -62,24 +62,25 @@ def are_least_subjects(design: Design, treated: int, control: int) -> bool:
     return will_do(treated, control) and not any(will_do(*arms) for arms in fewer)
 
 
-def clusters_will_do(design: Design, treated: int, control: int) -> bool:
-    """Return True if each arm has its share of a number of clusters that reaches the target."""
-    usable = min(treated / design.p_z, control / (1 - design.p_z)) * (1 + 1e-12)
-    return reaches_target(design._replace(n=usable * design.cluster_size))
+def arms_will_do(design: Design, treated: int, control: int) -> bool:
+    """Return True if each arm has its share of a number of units that reaches the target."""
+    compared = min(treated / design.p_z, control / (1 - design.p_z)) * (1 + 1e-12)
+    in_all_arms = compared * (1 + (design.treatment_arms - 1) * design.p_z)
+    return reaches_target(design._replace(n=in_all_arms * design.cluster_size))
 
 
-def are_least_clusters(design: Design, treated: int, control: int) -> bool:
-    """Judge whole clusters: they reach the target, and neither arm has one to spare."""
+def are_least_arms(design: Design, treated: int, control: int) -> bool:
+    """Judge whole clusters, or subjects in several arms: they will do, and no arm has a spare."""
+    fewest = FEWEST_CLUSTERS_IN_AN_ARM if design.cluster_size > 1 else 1
     fewer = ((treated - 1, control), (treated, control - 1))
-    has_spare = any(
-        min(arms) >= FEWEST_CLUSTERS_IN_AN_ARM and clusters_will_do(design, *arms) for arms in fewer
+    has_spare = any(min(arms) >= fewest and arms_will_do(design, *arms) for arms in fewer)
+    return (
+        min(treated, control) >= fewest and arms_will_do(design, treated, control) and not has_spare
     )
-    has_fewest = min(treated, control) >= FEWEST_CLUSTERS_IN_AN_ARM
-    return has_fewest and clusters_will_do(design, treated, control) and not has_spare
 
 
 def is_least_size(design: Design, treated: int, control: int) -> bool:
     """Judge the design's cluster size for these clusters: it will do, and one fewer would not."""
     smaller = design._replace(cluster_size=design.cluster_size - 1)
-    has_spare = smaller.cluster_size >= 2 and clusters_will_do(smaller, treated, control)
-    return clusters_will_do(design, treated, control) and not has_spare
+    has_spare = smaller.cluster_size >= 2 and arms_will_do(smaller, treated, control)
+    return arms_will_do(design, treated, control) and not has_spare

@@ -91,6 +91,8 @@ def _drawn(
         given |= sometimes(1, null=(-0.12, -0.04, 0.06)) | sometimes(0.3, effect=(0.0,))
     if student:
         given |= sometimes(0.5, covariate_count=(1.0, 3.0))
+    if rng.random() < 0.25:
+        given |= sometimes(1, treatment_arms=(2.0, 3.0)) | sometimes(0.3, correction=("none",))
     measurements = sometimes(0.2, baselines=(1.0, 3.0))
     if not (clustered or binary):
         measurements |= sometimes(0.4, follow_ups=(2.0, 4.0))
@@ -116,5 +118,5 @@ def _possible(design: Design, noncentrality: float) -> Design | None:
 def _sized(design: Design, noncentrality: float) -> Design:
     """Return the design with about the N that gives this noncentrality, in whole units."""
     n = (noncentrality / specified.noncentrality(design._replace(n=1.0))) ** 2
-    units = max(math.ceil(n / design.cluster_size), 12)
+    units = max(math.ceil(n / design.cluster_size), 12 * int(design.treatment_arms))
     return design._replace(n=units * design.cluster_size)

@@ -139,24 +139,37 @@ def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
         pairwise_covariance(shares, values, values),
         NO_DEFIERS,
     )
+    own = pairwise_covariance(shares, _SHIFTS, _SHIFTS)
+    using = [exact, *scaled, complier_shift]
+    in_sds = trial.show(
+        "In standard deviations", exact.relation.left, "=", omega**2 * own, using=using
+    )
+
     above, below = trial.assume(assumed.ALWAYS_TAKER_RANGE)
     positive, capped, raised = clip
-    # Clipping never moves a point away from anything in the range.
-    towards = (
-        capped.second * (below + raised.first)
+    step, slope = worst_share - always_takers, null_size * _HALF_SLOPE - null_size**2 * worst_share
+    uphill = trial.show(
+        "The way from a to a_0 is uphill",
+        step * slope,
+        ">=",
+        0,
+        by=capped.second * (below + raised.first)
         + (null_size**2 * raised.first + positive.first) * above
         + _at_the_fewest(trial, clip)
         - capped.product
-        - null_size**2 * raised.product
+        - null_size**2 * raised.product,
     )
-    gap = null_size**2 * (worst_share - always_takers) ** 2 + 2 * towards
+    climb = null_size**2 * step**2 + 2 * step * slope
+    top = trial.show(
+        "The top of the parabola", shift_sd**2, "=", own + climb, using=[shift_sd, _never]
+    )
+    gained = trial.show("The climb to it", climb, ">=", 0, by=null_size**2 * step**2 + 2 * uphill)
     worst = trial.show(
         "The shifts' variance, at its worst",
         exact.relation.left,
         "<=",
         (omega * shift_sd) ** 2,
-        by=omega**2 * gap,
-        using=[exact, *scaled, shift_sd, _never, complier_shift],
+        by=omega**2 * (gained + top) - in_sds,
     )
     return trial.key("Find the worst share of always-takers", worst)
 

@@ -129,12 +129,12 @@ def at_a_null(trial: Trial, above: bool) -> Theorem:
         )
         gap = at_most(trial, symbol, choice, events, spilt, extra + always_takers * some[3])
         gaps.append(trial.key("Place the events", gap))
-    bound = trial.show(
-        "Bound at this share",
-        s.N * p * q * pi**2 * V_null,
-        "<=",
-        AT_NULL.factor(always_takers, *spill.events),
-        2 * margin * (q * gaps[0] + p * gaps[1]),
-        [variance, first_stage, exact],
+    scaled, own = s.N * p * q * pi**2 * V_null, AT_NULL.factor(always_takers, *past)
+    largest = AT_NULL.factor(always_takers, *spill.events)
+    equal = trial.show(
+        "The scaled variance", scaled, "=", own, using=[variance, first_stage, exact]
     )
+    gain = 2 * margin * (q * gaps[0] + p * gaps[1])
+    placed = trial.show("Fewer events among the treated add variance", own, "<=", largest, gain)
+    bound = trial.show("Bound at this share", scaled, "<=", largest, placed - equal)
     return Theorem(trial, (trial.key("Conclude", bound),))

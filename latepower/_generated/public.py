@@ -5,7 +5,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, overload
 
-from latepower._generated.design import Alternative, Bound, Correction, Direction, Distribution, Noncompliance, Test
+from latepower._generated.design import (
+    Alternative,
+    Bound,
+    Correction,
+    Direction,
+    Distribution,
+    Noncompliance,
+    Test,
+)
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 

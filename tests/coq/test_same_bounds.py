@@ -40,6 +40,7 @@ FURTHER = {
     "of_clusters": "forall T (C : @clustering T), True /\\ "
     "(0 >= F_clustered (sqrt F) (sqrt (G + H)))%R",
     "of_rates": "forall (T : trial) (rate d : R), True /\\ (0 >= W rate d)%R",
+    "of_anderson_rubin": "forall (T : trial) (null : R), True /\\ (0 >= F_0 null)%R",
 }
 CONSTANTS = {"xH": 1, "Z0": 0, "O": 0}
 
@@ -129,3 +130,15 @@ def test_the_library_computes_coqs_bounds_for_clusters_and_rates(stated):
         assert latepower.sample_size(effect=0.2, control_rate=rate, **design) == pytest.approx(
             n, rel=1e-12
         )
+
+
+@pytest.mark.parametrize("null", [-1.0, -0.2, 0, 0.1, 0.8])
+@pytest.mark.parametrize("p_z", [0.2, 0.5, 0.7])
+def test_the_library_computes_coqs_bound_for_the_anderson_rubin_test(null, p_z, stated):
+    known = {"kappa": 0.3, "pi": 0.6, "p": p_z, "fewest": 0, "most": 0.4, **CONSTANTS}
+    known |= {"null": null, "within": 1, "likeness": 0.5}
+    factor = value(stated["of_anderson_rubin"][0], known)
+    scale = sum(map(NormalDist().inv_cdf, (0.975, 0.8))) ** 2 / (0.6**2 * p_z * (1 - p_z))
+    design = {"effect": 0.3, "compliance": 0.6, "p_z": p_z, "null": null, "variance_ratio": 2}
+    n = latepower.sample_size(**design, bound="sharp", test="anderson-rubin")
+    assert n == pytest.approx(scale * factor / (0.3 - null) ** 2, rel=1e-12)

@@ -97,7 +97,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, overload
 
-from latepower._generated.design import {aliases}
+from latepower._generated.design import (
+{aliases})
 from latepower._planning.answer import answer
 from latepower_spec.keywords import UNKNOWN
 
@@ -108,7 +109,8 @@ _ARRAY = "NDArray[np.float64]"
 
 
 def public() -> str:
-    parts = [_PUBLIC_HEAD.format(aliases=", ".join(sorted(map(_alias, _worded()))))]
+    aliases = "".join(f"    {alias},\n" for alias in sorted(map(_alias, _worded())))
+    parts = [_PUBLIC_HEAD.format(aliases=aliases)]
     for question, (name, summary, more) in PUBLIC.items():
         taken = keywords.taken_by(question)
         for_floats = _signature(name, taken, "float", "float")

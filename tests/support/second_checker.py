@@ -16,7 +16,7 @@ _OPERATORS = {
     ">": operator.gt,
 }
 # Most steps take z3 milliseconds by some strategy, so each is tried briefly before any at length.
-_TIME_LIMITS_MS = (300, 30_000)
+_TIME_LIMITS_MS = (300, 2_000, 30_000)
 
 
 def term(expression):

@@ -164,12 +164,13 @@ def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
         "The top of the parabola", shift_sd**2, "=", own + climb, using=[shift_sd, _never]
     )
     gained = trial.show("The climb to it", climb, ">=", 0, by=null_size**2 * step**2 + 2 * uphill)
+    highest = trial.show("No share is worse", own, "<=", shift_sd**2, by=gained + top)
     worst = trial.show(
         "The shifts' variance, at its worst",
         exact.relation.left,
         "<=",
         (omega * shift_sd) ** 2,
-        by=omega**2 * (gained + top) - in_sds,
+        by=omega**2 * highest - in_sds,
     )
     return trial.key("Find the worst share of always-takers", worst)
 

@@ -34,6 +34,8 @@ class Form(NamedTuple):
     # The effect's size if it is a fall, which the compliers' rate in control must at least be
     fall: Expr
     hypothesis: Hypothesis
+    # Each form has its own kinks, so the hypotheses about them need their own ids.
+    prefix: str = ""
 
     @property
     def complier_room(self) -> Expr:
@@ -58,7 +60,7 @@ class Form(NamedTuple):
 
 
 OF_WALD = Form(t=rise, effect=rise, fall=S.Zero, hypothesis=RATES)
-AT_NULL = Form(t=margin, effect=change, fall=fall, hypothesis=RATES_AT_NULL)
+AT_NULL = Form(t=margin, effect=change, fall=fall, hypothesis=RATES_AT_NULL, prefix="null-")
 
 
 class Spill(NamedTuple):

@@ -64,10 +64,12 @@ class _Stretch:
         form = self.form
         after, before = above, below
         if self.starts:
-            past = suppose(proof, f"past-kink-{place}", a, ">=", form.kinks[place - 1])
+            past = suppose(proof, f"{form.prefix}past-kink-{place}", a, ">=", form.kinks[place - 1])
             after = at_most(proof, self.start, self.starts, a, past, above)
         if self.ends:
-            short = suppose(proof, f"short-of-kink-{place + 1}", a, "<=", form.kinks[place])
+            short = suppose(
+                proof, f"{form.prefix}short-of-kink-{place + 1}", a, "<=", form.kinks[place]
+            )
             before = at_least(proof, self.end, self.ends, a, short, below)
         raised, lowered = self.raised, self.lowered
         inside = at_least(proof, self.clipped, lowered, self.start, raised.second, after + before)

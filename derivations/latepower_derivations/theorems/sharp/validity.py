@@ -278,9 +278,7 @@ def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice)
     _, aligned = cauchy_schwarz(
         trial, {m: (omega * spread, means), shift(t): (omega * size, shifts)}
     )
-    trial.key("Apply Cauchy-Schwarz to the means and the shifts", aligned)
     best = terms.best_spread(trial, y, choice, spread, room, size=size)
-    trial.key("Maximise over the spread of the means", best)
     added = trial.show(
         "What the means can add",
         2 * E(m * shift(t)) - excess * E(m**2),
@@ -289,7 +287,7 @@ def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice)
         by=omega**2 * best + 2 * aligned,
         using=[mean_square],
     )
-    return trial.key("Maximise over the spread of the means", added)
+    return trial.key("Apply Cauchy-Schwarz, and take the worst spread of the means", added)
 
 
 def _aligned(trial: Trial) -> Fact:

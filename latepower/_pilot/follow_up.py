@@ -47,8 +47,12 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Follo
             cluster_size_cv=_rounded(pilot.cluster_size_cv or 0),
         )._replace(**_correlations(pilot, 0))
     evaluate("n", base)
+    choices = list(_choices(pilot, base))
+    if not pilot.dose_range:
+        # The Anderson-Rubin bound is proved for uptake that is all or nothing.
+        choices.append(_with_the_other_test(pilot, base))
     plans = []
-    for name, title, design in (*_choices(pilot, base), _with_the_other_test(pilot, base)):
+    for name, title, design in choices:
         try:
             plan = plan_for("n", design, sharp_only=True)
         except InputError:

@@ -4,7 +4,7 @@ The claim calculator covers the bounds for independent subjects, on which the ve
 paper rest. The claim further-designs covers every other keyword, `optimize` and the R file.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from latepower._audit.finding import Check, Finding, from_checks
@@ -22,6 +22,7 @@ from latepower._generated.design import Design
 from latepower_spec.claim import Claim
 from latepower_spec.extensions import binary, clusters
 from latepower_spec.keywords import KEYWORDS, SOLVES_FOR, Question
+from latepower_spec.model.statement import Statement
 from latepower_spec.variant import VARIANTS
 
 _QUESTIONS = list(SOLVES_FOR)
@@ -34,7 +35,20 @@ def judge_calculator(claim: Claim) -> Finding:
         f"answers, limits and warnings of the functions and the commands, over {len(VARIANTS)} "
         "bounds, agree with the specification"
     )
-    return from_checks(claim, _core_checks(), what, list(dict.fromkeys(cited)))
+    return _until_one_fails(claim, _core_checks(), what, list(dict.fromkeys(cited)))
+
+
+def _until_one_fails(
+    claim: Claim, checks: Iterator[Check], what: str, cites: Sequence[Statement]
+) -> Finding:
+    """One wrong answer settles the verdict, and the remaining checks would take seconds."""
+    passed: list[Check] = []
+    for name, holds in checks:
+        if not holds:
+            evidence = f"After {len(passed):,} checks held, the check of {name} failed."
+            return Finding(claim, "open", evidence)
+        passed.append(Check(name, holds))
+    return from_checks(claim, passed, what, cites)
 
 
 def _core_checks() -> Iterator[Check]:
@@ -49,7 +63,11 @@ def judge_further_designs(claim: Claim) -> Finding:
         f"answers, whole numbers, formulas and warnings, at {len(featured_designs())} designs that "
         "use every keyword and both distributions, agree with the specification"
     )
-    finding = from_checks(claim, _feature_checks(), what, [clusters.ANY_ARMS, binary.WORST_SHARE])
+    finding = _until_one_fails(
+        claim, _feature_checks(), what, [clusters.ANY_ARMS, binary.WORST_SHARE]
+    )
+    if finding.verdict == "open":
+        return finding
     coverage = "They cover the functions, the commands' JSON, tables and paragraphs, `optimize`"
     if r_file.is_installed():
         coverage += ", and the R file."

@@ -3,7 +3,7 @@
 import inspect
 import re
 import textwrap
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
 from types import FunctionType
@@ -29,13 +29,19 @@ from latepower_spec.paper.inventory import INVENTORY
 MARKUP = Markdown()
 
 
+@cache
+def findings():
+    """The whole audit runs once, however many blocks quote it."""
+    return {finding.claim.id: finding for finding in audit()}
+
+
 def table(header, rows):
     rows = [[MARKUP.text(cell) for cell in row] for row in rows]
     return MARKUP.table(header, rows, "l" * len(header))
 
 
 def in_section(start):
-    return audit([id for id, entry in ENTRIES.items() if entry.section.startswith(start)])
+    return [x for id, x in findings().items() if ENTRIES[id].section.startswith(start)]
 
 
 def verdicts(*sections):
@@ -62,7 +68,7 @@ def in_brief(*sections):
 
 def step(id, *label):
     """The first step of a claim's proof that has this label."""
-    fact = next(x for x in audit([id])[0].steps if x.label == " ".join(label))
+    fact = next(x for x in findings()[id].steps if x.label == " ".join(label))
     return MARKUP.display(TexPrinter().relation(fact.relation))
 
 
@@ -124,11 +130,11 @@ def command_help(*names):
 
 BLOCKS = {
     "latex": lambda *names: latepower.latex(*names, markdown=True),
-    "headline": lambda: MARKUP.text(overview.headline(list(map(Summary.of, audit())))),
+    "headline": lambda: MARKUP.text(overview.headline(list(map(Summary.of, findings().values())))),
     "verdicts": verdicts,
     "in-full": in_full,
     "in-brief": in_brief,
-    "finding": lambda id: MARKUP.text(audit([id])[0].evidence),
+    "finding": lambda id: MARKUP.text(findings()[id].evidence),
     "given": lambda: MARKUP.items(list(map(MARKUP.text, TAKEN_AS_GIVEN))),
     "step": step,
     "piece": lambda *key: MARKUP.display(in_latex(PIECES[" ".join(key)]())),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from latepower._audit.finding import Finding
 from latepower._audit.registry import ENTRIES, audit
 from latepower._errors import InputError
 from latepower._generated.design import Design
@@ -49,7 +50,13 @@ def latex(
     heading = None if title is None else markup.foreign(title)
     if not names:
         return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), depth))
-    body = "\n\n".join(_one(markup, name, depth, design) for name in names)
+    # Judged together, the claims share one check of the tools that their verdicts rest on.
+    ids = [name for name in names if name in ENTRIES]
+    findings = {finding.claim.id: finding for finding in audit(ids)} if ids else {}
+    body = "\n\n".join(
+        _claim(markup, findings[name], depth) if name in findings else _other(markup, name, design)
+        for name in names
+    )
     return markup.document(heading, body) if document or title else body
 
 
@@ -68,7 +75,7 @@ def _check(names: tuple[str, ...], depth: Depth, design: dict[str, object]) -> N
         raise InputError(f"{_SAMPLE_SIZES} needs `effect` and `compliance`")
 
 
-def _one(markup: Latex, name: str, depth: Depth, design: dict[str, object]) -> str:
+def _other(markup: Latex, name: str, design: dict[str, object]) -> str:
     if name == _SHARP_TABLE:
         return formulas.sharp_table(markup)
     if name == _SAMPLE_SIZES:
@@ -77,9 +84,10 @@ def _one(markup: Latex, name: str, depth: Depth, design: dict[str, object]) -> s
             for k, v in design.items()
         }
         return plans.sample_sizes(markup, listed)
-    if name in formulas.FORMULAS:
-        return formulas.one_formula(markup, name)
-    (finding,) = audit([name])
+    return formulas.one_formula(markup, name)
+
+
+def _claim(markup: Latex, finding: Finding, depth: Depth) -> str:
     if depth == "none":
         return claims.fragment(markup, finding)
     return claims.in_full(markup, finding, depth)

@@ -22,13 +22,14 @@ def test_table_2_is_one_command():
 
 def test_n_is_rounded_up_split_and_explained():
     result = run("n --effect 0.1 --compliance 0.63 --p-z 0.67 --ordered-means")
-    assert result.out.splitlines()[2].split()[-6:] == [
+    assert result.out.splitlines()[2].split()[-7:] == [
         "8967",
         "6008",
         "2959",
         "8950",
         "11235",
         "18160",
+        "9241",
     ]
     for part in ("Proposition 5", "|τ| / √V ≥", "subjects in both arms together", "means ordered"):
         assert part in result.said

@@ -47,7 +47,7 @@ def test_a_plan_has_its_whole_numbers_and_its_alternatives():
     for other in plan.alternatives:
         selected = latepower.plan("n", **VILLAGES, **other.changes)
         assert (selected.value, selected.clusters) == (other.value, other.clusters)
-    assert len(plan.alternatives) == 3
+    assert len(plan.alternatives) == 4
 
 
 def test_a_given_sample_is_split_too():

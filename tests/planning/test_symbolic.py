@@ -26,7 +26,8 @@ def test_the_papers_propositions_come_out_as_printed():
 def test_every_number_may_be_a_symbol(design):
     design = design._replace(distribution="normal", covariate_count=0.0)
     for question, name in (("power", "power"), ("n", "sample_size"), ("mdes", "mdes")):
-        if name == "mdes" and (design.cluster_size > 1 or design.control_rate or design.null):
+        is_plain = design.cluster_size == 1 and not (design.control_rate or design.null)
+        if name == "mdes" and not (is_plain and design.test == "wald"):
             continue
         given = arguments(question, design)
         expected = getattr(latepower, name)(**given)

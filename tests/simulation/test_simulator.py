@@ -43,7 +43,7 @@ def test_both_estimators_equal_linearmodels(population, seed):
 @pytest.mark.parametrize("n", [12, 300])
 def test_cells_and_units_agree_in_distribution(population, n):
     cells, units = (
-        draw(population, draws.Trial(n, 0.3, 0, np.random.default_rng(5)), reps)
+        draw(population, draws.Setting(n, 0.3, 0, np.random.default_rng(5)), reps)
         for draw, reps in ((draws.by_cells, 50_000), (draws.by_units, 6000))
     )
     for name in ("late", "late_se", "itt", "itt_se"):

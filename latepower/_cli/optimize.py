@@ -29,19 +29,25 @@ _COSTS = ("subject_cost", "treated_subject_cost", "cluster_cost", "treated_clust
 @click.option("--cluster-cost", default=0.0, help="Of a cluster in control, without its subjects.")
 @click.option("--treated-cluster-cost", type=float, help="By default the same.")
 @click.option("--budget", type=float, help="In place of --power: the most to spend.")
+@click.option("--max-clusters", type=float, help="The most clusters, in all arms together.")
 @click.option(
     "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw how flat the optimum is."
 )
 @json_option
-def optimize_command(as_json: bool, plot: Path | None, budget: float | None, **values: Any) -> None:
+def optimize_command(
+    as_json: bool,
+    plot: Path | None,
+    budget: float | None,
+    max_clusters: float | None,
+    **values: Any,
+) -> None:
     """The cheapest split and cluster size, by the sharp bound.
 
     \b
     latepower optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9
     latepower optimize --effect 0.3 --compliance 0.5 --icc 0.05 --cluster-cost 50
 
-    With --icc, whole clusters are assigned. A --p-z or a --cluster-size is held fixed. For a
-    limit on their number, see latepower n --clusters.
+    With --icc, whole clusters are assigned. A --p-z or a --cluster-size is held fixed.
     """
     write = plot and image_writer(plot, "plot")
     known = settle_compliance(values)
@@ -50,7 +56,7 @@ def optimize_command(as_json: bool, plot: Path | None, budget: float | None, **v
     given = {name: x for name, x in values.items() if was_given(name) or name == "compliance"}
     if known is not None:
         given["always_takers"] = known
-    problem = pose(cast("Keywords", given), costs, budget)
+    problem = pose(cast("Keywords", given), costs, budget, max_clusters)
     optimum = find_optimum(problem)
     if write:
         from latepower._plots.costs import flatness

@@ -26,8 +26,14 @@ def least_cluster_size(design: Design, clusters: float) -> float:
     if arms.total != clusters:
         raise InputError(f"{clusters:g} `clusters` leave an arm empty")
 
-    def spare_clusters(size: float) -> float:
-        return usable * (1 + 1e-13) - min(clusters_needed(design, size), 1e300)
-
-    size = first_crossing_of_floats(spare_clusters, _SIZES)
+    size = least_real_size(design, usable)
     return float(math.ceil(size)) if size < math.inf else math.inf
+
+
+def least_real_size(design: Design, clusters: float) -> float:
+    """Return the size, at least 2, from which these clusters reach the target, or infinity."""
+
+    def spare_clusters(size: float) -> float:
+        return clusters * (1 + 1e-13) - min(clusters_needed(design, size), 1e300)
+
+    return first_crossing_of_floats(spare_clusters, _SIZES)

@@ -9,22 +9,27 @@ from latepower._errors import InputError
 from latepower._generated.design import Design, Keywords
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
+from latepower._planning.cluster_size import least_real_size
 from latepower._planning.features import binary
 from latepower._planning.features.several_arms import in_one_comparison
 from latepower._planning.inputs import checked, number
 from latepower._planning.noncentrality import noncentrality
 from latepower._planning.study import study_of
-from latepower_spec.keywords import KEYWORDS, Domain
+from latepower_spec.keywords import FINITE, KEYWORDS, Domain
 from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM
 
 # The search runs over the log odds of p_z, and the logarithm of the cluster size less 1.
 _LOG_ODDS, _LOG_SIZES = (-7.0, 7.0), (-14.0, 14.0)
+_LARGEST_SIZE = 1e6
 _NEARLY_SURE = 1 - 1e-10
 # Within these limits, a cost times a count neither overflows nor vanishes.
 _AMOUNT = Domain(1e-100, 1e100, "between 1e-100 and 1e100", has_low=True, has_high=True)
 _AMOUNT_OR_ZERO = Domain(0, 1e100, "between 0 and 1e100", has_low=True, has_high=True)
 TOO_POOR = "`budget` buys too few clusters or subjects for any test"
 TOO_LARGE = "the design is too large to count"
+TOO_FEW = "no design with at most `max_clusters` clusters reaches the target power"
+# A design with too many clusters has a loss above this, which is beyond that of any other design.
+_OVER_THE_LIMIT = 1e6
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,8 @@ class Problem(NamedTuple):
     budget: float | None
     free_split: bool
     free_size: bool
+    # This counts the clusters of all arms.
+    max_clusters: float = math.inf
 
     def sized(self, design: Design) -> Design:
         """Return the design with the N that the target needs, or that the budget buys."""
@@ -92,14 +99,21 @@ class Problem(NamedTuple):
         if self.budget is None:
             return design._replace(n=max(evaluate("n", design), fewest))
         affordable = self.budget / self.costs.per_subject(design)
-        if affordable < fewest:
+        n = min(affordable, self.max_clusters * design.cluster_size)
+        if n < fewest * (1 - 1e-12):
             raise InputError(TOO_POOR)
-        return design._replace(n=affordable)
+        return design._replace(n=n)
+
+    def has_too_many_clusters(self, design: Design) -> bool:
+        return design.n / design.cluster_size > self.max_clusters * (1 + 1e-9)
 
     def loss(self, design: Design) -> float:
         """Return a smooth measure of how costly, or how weak, a split and a size are."""
         try:
             design = self.sized(design)
+            if self.has_too_many_clusters(design):
+                # The slope leads the search back to the designs that are allowed.
+                return _OVER_THE_LIMIT + math.log(design.n / design.cluster_size)
             if self.budget is None:
                 return math.log(design.n) + math.log(self.costs.per_subject(design))
             power = evaluate("power", design)
@@ -111,6 +125,21 @@ class Problem(NamedTuple):
         return float(-FLOATS.normal_quantile(power))
 
     def best(self) -> Design:
+        unlimited = self._replace(max_clusters=math.inf)._best_of(lambda design: design)
+        if not self.has_too_many_clusters(unlimited):
+            return unlimited
+        # The limit binds, so the split decides the size.
+        best = self._replace(free_size=False)._best_of(self._with_every_cluster)
+        if self.has_too_many_clusters(best):
+            raise InputError(TOO_FEW)
+        return best
+
+    def _best_of(self, adapted: Callable[[Design], Design]) -> Design:
+        """Search over what is free. `adapted` fills in what follows from that."""
+
+        def loss(design: Design) -> float:
+            return self.loss(adapted(design))
+
         ranges = []
         if self.free_split:
             ranges.append(_LOG_ODDS)
@@ -118,11 +147,25 @@ class Problem(NamedTuple):
             ranges.append(_LOG_SIZES)
         design = self.design
         if ranges:
-            design = self._at(_minimum(lambda point: self.loss(self._at(point)), ranges))
+            design = self._at(_minimum(lambda point: loss(self._at(point)), ranges))
         # The search only nears equal arms, which assume less than any others.
         equal = design._replace(p_z=0.5)
-        is_as_good = self.free_split and self.loss(equal) <= self.loss(design) + 1e-12
-        return self.sized(equal if is_as_good else design)
+        is_as_good = self.free_split and loss(equal) <= loss(design) + 1e-12
+        return self.sized(adapted(equal if is_as_good else design))
+
+    def _with_every_cluster(self, design: Design) -> Design:
+        """Give the design the size at which it uses all of the clusters that are allowed."""
+        if not self.free_size:
+            return design
+        if self.budget is None:
+            size = least_real_size(design, self.max_clusters)
+        else:
+            compared = float(in_one_comparison(design, self.max_clusters))
+            treated = design.treatment_arms * design.p_z * compared
+            units = {"treated": treated, "control": (1 - design.p_z) * compared}
+            empty = self.costs.of_units(**units, size=0)
+            size = (self.budget - empty) / (self.costs.of_units(**units, size=1) - empty)
+        return design._replace(cluster_size=min(max(size, 2.0), _LARGEST_SIZE))
 
     def _at(self, point: list[float]) -> Design:
         design = self.design
@@ -164,7 +207,9 @@ def _minimum(
     return [float(x) for x in found.x]
 
 
-def pose(given: Keywords, costs: Costs, budget: float | None) -> Problem:
+def pose(
+    given: Keywords, costs: Costs, budget: float | None, max_clusters: float | None = None
+) -> Problem:
     """Check what is asked, and find which of the split and the size are free."""
     unknown = given.keys() - (KEYWORDS.keys() - {"n"})
     if unknown:
@@ -201,7 +246,21 @@ def pose(given: Keywords, costs: Costs, budget: float | None) -> Problem:
     shares = (0.1, 0.3, 0.5, 0.7, 0.9) if problem.free_split else (design.p_z,)
     if all(problem.loss(smallest._replace(p_z=share)) == math.inf for share in shares):
         raise InputError(TOO_LARGE if budget is None else TOO_POOR)
-    return problem
+    if max_clusters is None:
+        return problem
+    return problem._replace(max_clusters=_checked_limit(max_clusters, design))
+
+
+def _checked_limit(max_clusters: float, design: Design) -> float:
+    if design.cluster_size == 1:
+        raise InputError("`max_clusters` needs the outcome's intraclass correlation, `icc`")
+    limit = number("max_clusters", max_clusters, FINITE)
+    fewest = FEWEST_CLUSTERS_IN_AN_ARM * (design.treatment_arms + 1)
+    if limit < fewest or not limit.is_integer():
+        raise InputError(
+            f"`max_clusters` must be a whole number, at least {fewest:g}; got {limit:g}"
+        )
+    return limit
 
 
 def optimal_design(
@@ -211,6 +270,7 @@ def optimal_design(
     cluster_cost: float = 0.0,
     treated_cluster_cost: float | None = None,
     budget: float | None = None,
+    max_clusters: float | None = None,
     **design: Unpack[Keywords],
 ) -> OptimalDesign:
     """The split and the cluster size that reach `power` most cheaply, by the sharp bound.
@@ -220,9 +280,10 @@ def optimal_design(
     :param cluster_cost: of one cluster in control, apart from its subjects.
     :param treated_cluster_cost: of one assigned to treatment; by default the same.
     :param budget: in place of `power`: find the most powerful design that costs this.
+    :param max_clusters: the most clusters that can be recruited, in all arms together.
     :param design: `effect`, `compliance`, and any other keyword of :func:`sample_size`, one number
         each. A `p_z` or a `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
     """
     costs = Costs.read(subject_cost, treated_subject_cost, cluster_cost, treated_cluster_cost)
-    problem = pose(design, costs, budget)
+    problem = pose(design, costs, budget, max_clusters)
     return problem.described(problem.best())

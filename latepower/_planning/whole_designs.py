@@ -10,7 +10,7 @@ from typing import NamedTuple
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.answer import attempt
-from latepower._planning.costs import TOO_LARGE, TOO_POOR, Problem
+from latepower._planning.costs import TOO_FEW, TOO_LARGE, TOO_POOR, Problem
 from latepower._planning.features.several_arms import in_one_comparison
 from latepower._planning.plan import plan_for
 from latepower._planning.result import Plan
@@ -47,8 +47,8 @@ def find_optimum(problem: Problem) -> Optimum:
     with suppress(InputError):
         equal_arms = _search(with_equal_arms, with_equal_arms.best())
 
-    if problem.free_split and equal_arms and unrounded.p_z == 0.5:
-        # Equal arms stay equal, since they assume less.
+    if problem.free_split and equal_arms and unrounded.p_z == 0.5 and unrounded.cluster_size == 1:
+        # To save one subject is no reason to give up equal arms, which assume less.
         best = equal_arms
     else:
         best = _search(problem, unrounded, rival=equal_arms if problem.free_split else None)
@@ -76,7 +76,7 @@ def _search(problem: Problem, unrounded: Design, rival: WholeDesign | None = Non
     for _ in range(_MOST_ROUNDS):
         found += [x for x in _neighbours(problem, *centre) if _is_admissible(problem, x)]
         if not found:
-            raise InputError(TOO_LARGE if problem.budget is None else TOO_POOR)
+            raise InputError(_why_none(problem))
         best = max(found, key=merit)
         if centre == (best.treated, best.control, best.design.cluster_size):
             break
@@ -84,7 +84,15 @@ def _search(problem: Problem, unrounded: Design, rival: WholeDesign | None = Non
     return best
 
 
+def _why_none(problem: Problem) -> str:
+    if problem.budget is not None:
+        return TOO_POOR
+    return TOO_LARGE if problem.max_clusters == math.inf else TOO_FEW
+
+
 def _is_admissible(problem: Problem, whole: WholeDesign) -> bool:
+    if problem.has_too_many_clusters(whole.design):
+        return False
     if problem.budget is None:
         return whole.power >= problem.design.power
     return whole.cost <= problem.budget and whole.power > 0
@@ -137,9 +145,14 @@ def _solved(
         target = problem.design.power
         place = bisect_left(counts, True, key=lambda x: _whole(problem, *layout(x)).power >= target)
     else:
-        budget = problem.budget
-        place = bisect_left(counts, True, key=lambda x: _cost(problem, *layout(x)) > budget) - 1
+        place = bisect_left(counts, True, key=lambda x: _is_out_of_reach(problem, *layout(x))) - 1
     return _whole(problem, *layout(counts.start + max(place, 0)))
+
+
+def _is_out_of_reach(problem: Problem, treated: int, control: int, size: float) -> bool:
+    assert problem.budget is not None
+    has_too_many = problem.design.treatment_arms * treated + control > problem.max_clusters
+    return has_too_many or _cost(problem, treated, control, size) > problem.budget
 
 
 def _cost(problem: Problem, treated: int, control: int, size: float) -> float:

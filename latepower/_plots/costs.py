@@ -22,8 +22,11 @@ def flatness(problem: Problem, best: Design) -> Figure:
 
     def worth(design: Design) -> float:
         try:
-            found = problem.described(problem.sized(design))
+            design = problem.sized(design)
+            found = problem.described(design)
         except InputError:
+            return np.nan
+        if problem.has_too_many_clusters(design):
             return np.nan
         return found.cost / least if problem.budget is None else found.power
 

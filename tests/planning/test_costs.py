@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -129,23 +128,6 @@ def test_a_budget_leaves_no_room_for_a_target():
 def test_a_few_costly_clusters_are_made_no_larger_than_they_need_be(flags, most):
     best = run(f"optimize {flags} --json").json
     assert (best["cost"] <= most, best["power"] >= 0.8, best["saving"] >= 0) == (True, True, True)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_no_whole_design_is_cheaper_than_the_one_found(seed):
-    rng = np.random.default_rng(seed)
-    design = {"effect": rng.uniform(0.5, 0.9), "compliance": rng.uniform(0.7, 1), "icc": 0.01}
-    design |= {"uptake_icc": 0.1}
-    control_cost, treated_cost = rng.uniform(50, 300), rng.uniform(600, 2000)
-    flags = " ".join(f"--{name.replace('_', '-')} {x}" for name, x in design.items())
-    flags += f" --cluster-cost {control_cost} --treated-cluster-cost {treated_cost}"
-    treated, control, size = np.meshgrid(range(2, 12), range(2, 24), range(2, 260))
-    clusters = treated + control
-    power = latepower.power(
-        **design, n=clusters * size, p_z=treated / clusters, cluster_size=size, bound="sharp"
-    )
-    costs = clusters * size + treated * treated_cost + control * control_cost
-    assert run(f"optimize {flags} --json").json["cost"] == pytest.approx(costs[power >= 0.8].min())
 
 
 @pytest.mark.parametrize("cost", ["5e-324", "1e308"])

@@ -15,8 +15,9 @@ from latepower_derivations.typesetting.printing import Printer
 
 # These take long, and share few theorems with the rest.
 _APART = (
-    ("finite-sample", "few-clusters", "cluster-slack"),
-    ("anderson-rubin", "anderson-rubin-covariates", "anderson-rubin-binary"),
+    ("anderson-rubin", "anderson-rubin-covariates", "anderson-rubin-binary", "further-designs"),
+    ("finite-sample",),
+    ("few-clusters", "cluster-slack"),
     ("sharp-covariates", "sharp-covariates-ordered"),
 )
 _SMALL = ("model", "corner-cases", "exact-moments", "simulator", "wald-surplus")

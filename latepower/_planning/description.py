@@ -49,6 +49,11 @@ def _claims_of_the_bound(variant: Variant) -> list[str]:
 
 
 def source(design: Design) -> str:
+    text = source_for_independent_subjects(design)
+    return f"{text}, with our bound for clusters" if variant_for(design).clustered else text
+
+
+def source_for_independent_subjects(design: Design) -> str:
     variant = variant_for(design)
     if variant.anderson_rubin:
         text = "the bound for the Anderson-Rubin test"
@@ -60,8 +65,6 @@ def source(design: Design) -> str:
         text = f"Proposition {variant.proposition} of Bansak (2020)"
         if variant.covariates:
             text += " as its Section 7 extends it to covariates"
-    if variant.clustered:
-        text += ", with our bound for clusters"
     return text
 
 

@@ -13,6 +13,9 @@ from latepower._planning.study import Study
 from latepower_spec.keywords import SOLVES_FOR, Question
 from latepower_spec.variant import Variant
 
+# These warnings say that the bound itself can fail.
+UNSAFE_IDS = frozenset(rule.id for rule in RULES if rule.unsafe)
+
 
 class PlanWarning(NamedTuple):
     """A reason to distrust an answer.
@@ -39,6 +42,14 @@ def unsafe_warnings(question: Question, study: Study, answer: Real) -> list[Plan
     # Any possible value will do where there is no answer, since those places are not judged.
     filled_in = {SOLVES_FOR[question]: study.ops.where(has_answer, answer, 0.5)}
     return _judge(study._replace(design=changed(study.design, filled_in)), rules, has_answer)
+
+
+def figure_of(rule_id: str, study: Study) -> float:
+    """Return the number that this rule's message would show for one complete design."""
+    (rule,) = (rule for rule in RULES if rule.id == rule_id)
+    measures = _measures(study)
+    _, figure = rule.judge(study.ops, *(measures[name] for name in rule.parameters))
+    return float(figure)
 
 
 @cache

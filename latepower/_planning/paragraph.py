@@ -8,9 +8,9 @@ from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._generated.input_changes import CHANGES
 from latepower._generated.solutions import DEGREES_OF_FREEDOM, LATEX, NORMAL_TEST, SOLUTIONS
-from latepower._generated.warning_rules import RULES
 from latepower._markup.formats import Latex, Markdown, PlainText
 from latepower._planning import description
+from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.inputs import is_usual, written
 from latepower._planning.result import Plan, format_answer
@@ -165,12 +165,11 @@ def typeset_number(text: str) -> str:
 
 def caveats(markup: Latex, plans: Sequence[Plan]) -> list[str]:
     """Return a sentence for each way in which one of the plans is known to be unsafe."""
-    unsafe_ids = {rule.id for rule in RULES if rule.unsafe}
     sentences = (
         _ORDERED_MEANS_CAVEAT if warning.id == "ordered-means-with-covariates" else _RATES_CAVEAT
         for plan in plans
         for warning in plan.warnings
-        if warning.id in unsafe_ids
+        if warning.id in UNSAFE_IDS
     )
     return [markup.text(sentence) for sentence in dict.fromkeys(sentences)]
 

@@ -25,6 +25,8 @@ from latepower_spec.keywords import SOLVES_FOR, Question
 _SHARP = Variation(
     "sharp", "sharp", "by the sharp bound, which assumes no more", {"bound": "sharp"}
 )
+# With clusters, no population is known to attain that bound.
+_TIGHTER = _SHARP._replace(meaning="by a tighter bound, which assumes no more")
 
 
 class _Solution(NamedTuple):
@@ -56,13 +58,13 @@ def plan_for(
 
     alternatives, remarks = [], []
     for variation in _variations(study, always_takers):
-        if sharp_only and variation is not _SHARP:
+        if sharp_only and variation.name != _SHARP.name:
             continue
         try:
             other = _solve(question, design._replace(**variation.changes), fixed_clusters)
         except InputError as impossible:
             other = None
-            if variation is _SHARP:
+            if variation.name == _SHARP.name:
                 remarks.append(f"There is no sharp answer: {impossible}.")
         alternatives.append(_alternative(question, variation, other))
 
@@ -120,7 +122,9 @@ def _is_whole(number: float) -> bool:
 
 def _variations(study: Study, always_takers: float | None) -> list[Variation]:
     design = study.design
-    variations = [] if study.variant.bound == "sharp" else [_SHARP]
+    variations = []
+    if study.variant.bound != "sharp":
+        variations.append(_TIGHTER if study.variant.clustered else _SHARP)
     is_new = always_takers not in (None, design.always_takers)
     if is_new and design.compliance < 1 and study.variant.has_uptake_noise:
         variations.append(

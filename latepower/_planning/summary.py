@@ -1,13 +1,22 @@
 """A plan in a few lines: the answer, the alternatives, the assumptions and the warnings."""
 
 import math
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from latepower._markup.formats import Markdown
 from latepower._planning import description
+from latepower._planning.diagnostics import UNSAFE_IDS
+from latepower._planning.features import clusters, unequal_arms
 from latepower._planning.features.several_arms import treated_arm
+from latepower._planning.replacement import is_unsafe, replacement_for
 from latepower._planning.result import Alternative, Plan, format_answer
-from latepower._text import listed, paragraph
+from latepower._planning.rounding import LARGEST_COUNT
+from latepower._planning.study import study_of
+from latepower._text import as_flags, listed, paragraph
+
+# Writes keywords and their values as the reader would type them
+Speller = Callable[[Mapping[str, object]], str]
 
 
 class _Summary(NamedTuple):
@@ -16,35 +25,71 @@ class _Summary(NamedTuple):
 
 
 def as_text(plan: Plan) -> str:
-    summary = _summarise(plan)
-    lines = [paragraph(summary.answer)]
-    for title, items in summary.sections.items():
-        lines += ["", f"{title}:", *(paragraph(item, "  - ") for item in items)]
-    return "\n".join(lines)
+    return _laid_out(_summarise(plan, _as_keywords), reworded=str)
+
+
+def for_a_command(plan: Plan) -> str:
+    return _laid_out(_summarise(plan, _as_options), reworded=as_flags)
 
 
 def as_markdown(plan: Plan) -> str:
-    summary, markup = _summarise(plan), Markdown()
+    summary, markup = _summarise(plan, _as_keywords), Markdown()
     blocks = [markup.strong(markup.text(summary.answer))]
     for title, items in summary.sections.items():
         blocks += [f"{title}:", markup.items([markup.text(item) for item in items])]
     return "\n\n".join(blocks)
 
 
-def _summarise(plan: Plan) -> _Summary:
-    design = plan.design
-    warned = [warning.message for warning in plan.warnings]
+def _laid_out(summary: _Summary, reworded: Callable[[str], str]) -> str:
+    lines = [paragraph(summary.answer)]
+    for title, items in summary.sections.items():
+        lines += ["", f"{title}:", *(paragraph(reworded(item), "  - ") for item in items)]
+    return "\n".join(lines)
+
+
+def _as_keywords(changes: Mapping[str, object]) -> str:
+    return "`" + ", ".join(f"{name}={value!r}" for name, value in changes.items()) + "`"
+
+
+def _as_options(changes: Mapping[str, object]) -> str:
+    given, dropped = [], []
+    for name, value in changes.items():
+        flag = f"--{name.replace('_', '-')}"
+        if value is None:
+            dropped.append(f"without {flag}")
+        elif isinstance(value, bool):
+            given.append(f"{flag} {'yes' if value else 'no'}")
+        else:
+            given.append(f"{flag} {value:.10g}" if isinstance(value, float) else f"{flag} {value}")
+    return ", ".join([" ".join(given), *dropped])
+
+
+def _summarise(asked: Plan, spell: Speller) -> _Summary:
+    replacement = replacement_for(asked)
+    plan = replacement.plan if replacement else asked
+    answer = _answer(plan)
+    if replacement:
+        remedy = spell(_new_settings(asked, replacement.changes))
+        answer = f"{_why_replaced(asked)} This plan uses {remedy}. {answer}"
+    elif is_unsafe(asked) and asked.value < math.inf:
+        answer = f"This answer is unsafe, and no safe bound has one; see the warnings. {answer}"
+
+    reasons = [each.message for each in asked.warnings if each.id in UNSAFE_IDS]
+    others = [each for each in plan.alternatives if _matters(plan, each)]
     sections = {
-        "Alternatives": [_alternative(plan, each) for each in plan.alternatives],
-        "Basis": [
-            f"The test is a {description.test(design)}, at level {design.alpha:g}.",
-            f"The formula is {description.source(design)}.",
-            f"It assumes {listed(plan.assumptions)}.",
-        ],
-        "Warnings": warned,
-        "Notes": [note for note in plan.notes if note not in warned],
+        "Why the bound was changed": reasons if replacement else [],
+        "Alternatives": [_alternative(plan, each, spell) for each in others],
+        "Basis": _basis(plan),
+        "Warnings": [each.message for each in plan.warnings],
+        "Notes": _remarks(plan),
     }
-    return _Summary(_answer(plan), {title: items for title, items in sections.items() if items})
+    return _Summary(answer, {title: items for title, items in sections.items() if items})
+
+
+def _why_replaced(asked: Plan) -> str:
+    if asked.value == math.inf:
+        return "The bound that you asked for has no answer, but a tighter one has."
+    return "The bound that you asked for is unsafe for this design."
 
 
 def _answer(plan: Plan) -> str:
@@ -52,6 +97,8 @@ def _answer(plan: Plan) -> str:
     value = format_answer(question, plan)
     if plan.value == math.inf:
         return f"This bound cannot guarantee {target}."
+    if plan.design.bound == "optimistic":
+        return f"The optimistic bound, which guarantees nothing, gives {value}."
     if question == "power":
         return f"The power is at least {value}."
     if question == "mdes":
@@ -59,24 +106,61 @@ def _answer(plan: Plan) -> str:
         return f"The minimum detectable effect at {target} is {value}. Its units are {units}."
     if question == "compliance":
         return f"For {target}, compliance must be at least {value}."
+    if plan.value >= LARGEST_COUNT:
+        return f"For {target}, it would take {value} subjects."
+    return f"For {target}, recruit {_recruits(plan)}."
+
+
+def _recruits(plan: Plan) -> str:
+    arm = treated_arm(plan.design)
     if plan.clusters:
-        return (
-            f"For {target}, recruit {plan.clusters} clusters of {plan.cluster_size:g}, or {value} "
-            f"subjects: {plan.clusters_treated} clusters to {treated_arm(plan.design)} and "
-            f"{plan.clusters_control} to control."
+        text = (
+            f"{plan.clusters} clusters of {plan.cluster_size:g}, or {plan.n_total} subjects: "
+            f"{plan.clusters_treated} clusters to {arm} and {plan.clusters_control} to control"
         )
-    return (
-        f"For {target}, recruit {value} subjects: {plan.n_treated} to "
-        f"{treated_arm(plan.design)} and {plan.n_control} to control."
-    )
+    else:
+        text = f"{plan.n_total} subjects: {plan.n_treated} to {arm} and {plan.n_control} to control"
+    if plan.design.attrition:
+        text += f". About {plan.n_remaining} subjects are expected to remain"
+    return text
 
 
-def _alternative(plan: Plan, other: Alternative) -> str:
-    has_answer = other.value is not None and other.value < math.inf
-    value = format_answer(plan.solve_for, other) if has_answer else "No answer"
-    changes = ", ".join(
-        f"{name}={setting!r}"
-        for name, setting in other.changes.items()
-        if setting != getattr(plan.design, name)
-    )
-    return f"{value} {other.meaning} (`{changes}`)."
+def _matters(plan: Plan, other: Alternative) -> bool:
+    """An alternative matters if some population fits it, and if its answer is a different one."""
+    is_same = format_answer(plan.solve_for, other) == format_answer(plan.solve_for, plan)
+    return other.value is not None and not is_same
+
+
+def _alternative(plan: Plan, other: Alternative, spell: Speller) -> str:
+    value = format_answer(plan.solve_for, other)
+    if other.value == math.inf:
+        value = "No answer"
+    elif plan.fixed_clusters and other.n_total:
+        value = f"Clusters of {other.n_total / plan.fixed_clusters:g}"
+    elif plan.solve_for == "n":
+        value = f"{other.clusters} clusters" if other.clusters else f"{value} subjects"
+    return f"{value} {other.meaning} ({spell(_new_settings(plan, other.changes))})."
+
+
+def _new_settings(plan: Plan, changes: Mapping[str, object]) -> dict[str, object]:
+    return {name: value for name, value in changes.items() if value != getattr(plan.design, name)}
+
+
+def _basis(plan: Plan) -> list[str]:
+    design = plan.design
+    source = description.source_for_independent_subjects(design)
+    if design.cluster_size > 1:
+        source = f"a bound for clusters that starts from {source}"
+    return [
+        f"The test is a {description.test(design)}, at level {design.alpha:g}.",
+        f"The formula is {source}.",
+        f"It assumes {listed(plan.assumptions)}.",
+    ]
+
+
+def _remarks(plan: Plan) -> list[str]:
+    """Return the notes, less the warnings and those that explain a table's columns."""
+    study = study_of(plan.design)
+    shown_elsewhere = [warning.message for warning in plan.warnings]
+    shown_elsewhere += [*unequal_arms.notes(study), *clusters.notes(study)]
+    return [note for note in plan.notes if note not in shown_elsewhere]

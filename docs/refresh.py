@@ -8,12 +8,14 @@ A `console` block is run, line by line, in a folder that holds the files of docs
 """
 
 import os
+import pty
 import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from blocks import BLOCKS
@@ -27,6 +29,8 @@ FIGURES = {
     "cost": "optimize --effect 0.3 --compliance 0.5 --icc 0.05 --uptake-icc 0.2 --subject-cost 10 "
     "--cluster-cost 500 --treated-cluster-cost 2000 --plot",
 }
+# These commands print a summary on a terminal, and a table into a pipe.
+_PLANNING = ("n", "power", "mdes", "compliance")
 _MARKED = re.compile(r"(<!-- generated: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _CONSOLE = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
 
@@ -39,6 +43,8 @@ def output(line, folder):
     assert program == "latepower", line
     environment = os.environ | {"COLUMNS": "84"}
     command = [sys.executable, "-m", "latepower", *arguments]
+    if arguments[0] in _PLANNING and not (lines or file):
+        return on_a_terminal(command, cwd=folder, env=environment)
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
     )
@@ -46,6 +52,20 @@ def output(line, folder):
         Path(folder, file).write_text(done.stdout, encoding="utf-8")
     shown = [] if file else done.stdout.splitlines(keepends=True)[: int(lines) if lines else None]
     return "".join(shown).rstrip("\n") + "\n" * bool(shown) + done.stderr
+
+
+def on_a_terminal(command, **options):
+    """Return all that the command prints when its output is a terminal."""
+    screen, terminal = pty.openpty()
+    shown = b""
+    with subprocess.Popen(command, stdout=terminal, stderr=terminal, **options):
+        os.close(terminal)
+        # Reading fails, on Linux, once the command has closed the terminal.
+        with suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    return shown.decode().replace("\r\n", "\n")
 
 
 def refreshed(text):

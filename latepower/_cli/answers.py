@@ -1,5 +1,8 @@
-"""Plans as a table, with its legend and its notes."""
+"""Plans as a table with its legend and its notes, or as CSV."""
 
+import csv
+import io
+import math
 from collections.abc import Sequence
 
 from latepower._generated.design import Design
@@ -59,6 +62,25 @@ def as_table(plans: Sequence[Plan]) -> str:
         inputs = {name: cells for name, cells in inputs.items() if len(set(cells)) > 1}
     columns = inputs | answers
     return table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def as_csv(plans: Sequence[Plan]) -> str:
+    """The columns are the JSON's keys that hold one value, and then the warnings' ids."""
+    rows = [
+        {key: value for key, value in plan.to_dict().items() if not isinstance(value, list)}
+        for plan in plans
+    ]
+    header = [*dict.fromkeys(key for row in rows for key in row), "warnings"]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, header, lineterminator="\n")
+    writer.writeheader()
+    for plan, row in zip(plans, rows, strict=True):
+        # A keyword is missing from a row's JSON if it has its default there.
+        defaults = {key: KEYWORDS[key].default for key in header if key in KEYWORDS}
+        infinite = {key: value for key, value in plan.inputs.items() if value == math.inf}
+        ids = " ".join(warning.id for warning in plan.warnings)
+        writer.writerow({**defaults, **row, **infinite, "warnings": ids})
+    return text.getvalue()
 
 
 def _input_columns(plans: Sequence[Plan]) -> Columns:

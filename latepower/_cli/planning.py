@@ -1,6 +1,7 @@
 """The commands n, power, mdes and compliance."""
 
-from typing import Any
+import sys
+from typing import Any, Literal
 
 import click
 
@@ -41,6 +42,29 @@ def _print_latex(results: list[Plan], outcome_name: str | None) -> None:
         click.echo(answers.as_table(results), err=True)
 
 
+def _print_paragraph(
+    results: list[Plan], markup: Literal["text", "markdown"], outcome_name: str | None
+) -> None:
+    if len(results) > 1:
+        raise InputError(f"`paragraph` describes one design, and these flags give {len(results)}")
+    click.echo(results[0].paragraph(markup, outcome_name))
+
+
+def _print_summary(results: list[Plan]) -> None:
+    from latepower._planning.summary import for_a_command
+
+    if len(results) > 1:
+        raise InputError(
+            f'`format="summary"` is for one design, and these flags give {len(results)}'
+        )
+    click.echo(for_a_command(results[0]))
+
+
+def _usual_format(results: list[Plan]) -> str:
+    """Programs read the table's columns, so only a terminal gets the summary unasked."""
+    return "summary" if len(results) == 1 and sys.stdout.isatty() else "table"
+
+
 def _command(question: Question, summary: str) -> click.Command:
     names = [*written(question, Design(), every=True), "clusters"]
     if question != "compliance":
@@ -49,16 +73,40 @@ def _command(question: Question, summary: str) -> click.Command:
 
     @click.command(question, cls=Grouped, help=f"{summary}\n\n\b\n{examples}\n\n{_LISTS}")
     @design_options(*names, lists=True)
+    @click.option(
+        "--format",
+        "layout",
+        type=click.Choice(["summary", "table", "csv"]),
+        help="By default, one design on a terminal gets a summary, and anything else a table.",
+    )
     @json_option
     @click.option(
         "--latex", is_flag=True, help="Print a paragraph for a pre-analysis plan, or a table."
     )
-    @click.option("--outcome-name", metavar="TEXT", help="With --latex: what the outcome is.")
-    def command(as_json: bool, latex: bool, outcome_name: str | None, **values: Any) -> None:
-        if outcome_name is not None and not latex:
-            raise InputError("`outcome_name` goes with `latex`")
-        if as_json and latex:
-            raise InputError("give `json` or `latex`, not both")
+    @click.option(
+        "--paragraph",
+        type=click.Choice(["text", "markdown"]),
+        is_flag=False,
+        flag_value="text",
+        help="Print that paragraph as plain text, which is the default, or as Markdown.",
+    )
+    @click.option(
+        "--outcome-name", metavar="TEXT", help="With --latex or --paragraph: what the outcome is."
+    )
+    def command(
+        as_json: bool,
+        layout: str | None,
+        latex: bool,
+        paragraph: Literal["text", "markdown"] | None,
+        outcome_name: str | None,
+        **values: Any,
+    ) -> None:
+        if outcome_name is not None and not (latex or paragraph):
+            raise InputError("`outcome_name` goes with `latex` or `paragraph`")
+        outputs = {"json": as_json, "latex": latex, "paragraph": paragraph, "format": layout}
+        chosen = [name for name, is_chosen in outputs.items() if is_chosen]
+        if len(chosen) > 1:
+            raise InputError(f"give `{chosen[0]}` or `{chosen[1]}`, not both")
         take_up, clusters = values.pop("take_up", None), values.pop("clusters")
         given = {
             name: value if isinstance(value, list) else [value]
@@ -70,6 +118,13 @@ def _command(question: Question, summary: str) -> click.Command:
             print_json({"solve_for": question, "results": [plan.to_dict() for plan in results]})
         elif latex:
             _print_latex(results, outcome_name)
+        elif paragraph:
+            _print_paragraph(results, paragraph, outcome_name)
+        elif layout == "csv":
+            click.echo(answers.as_csv(results), nl=False)
+        elif (layout or _usual_format(results)) == "summary":
+            _print_summary(results)
+            return  # The summary holds its own notes.
         else:
             click.echo(f"{answers.as_table(results)}\n\n{answers.legend(results)}")
         print_notes(answers.gather_notes(results))

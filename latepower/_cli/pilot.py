@@ -15,6 +15,7 @@ from latepower._pilot.files import Layout, pilot_from_file
 from latepower._pilot.findings import check_bounds, findings
 from latepower._pilot.follow_up import FollowUp, dose_span, follow_up, planned_on
 from latepower._pilot.functions import pilot_from_cells
+from latepower._pilot.recommendation import flags_to_add, recommend
 from latepower._pilot.result import Pilot
 from latepower._pilot.trial import Coding
 from latepower._planning.rounding import format_n
@@ -118,7 +119,8 @@ def pilot_command(file: Path | None, as_json: bool, effect: float | None, **valu
         fields = {name: x for name, x in asdict(pilot).items() if not name.startswith("_")}
         # The JSON describes the trial, and is the same however the file spells its values.
         del fields["counted_as"]
-        print_json({**fields, **extra, "findings": findings(pilot), "follow_up": plans})
+        sizes = {"follow_up": plans, "recommended": recommend(plans).plan.name if plans else None}
+        print_json({**fields, **extra, "findings": findings(pilot), **sizes})
         notes = counted_as + notes
     else:
         parts = [*_tables(pilot), *map(paragraph, counted_as + findings(pilot))]
@@ -232,12 +234,28 @@ def _tables(pilot: Pilot) -> list[str]:
 
 
 def _plans(plans: list[FollowUp], design: Design) -> str:
-    lines = [f"A follow-up with power {design.power:g} and p_z {design.p_z:g} needs:"]
-    for plan in plans:
-        among = f" in {plan.clusters} clusters" * bool(plan.clusters)
-        lines.append(f"  N = {format_n(plan.n_total or plan.n)}{among} by {plan.title}")
-        lines.append(f"      {plan.command}")
+    chosen, reason = recommend(plans)
+    lines = [
+        f"For a follow-up with power {design.power:g} and p_z {design.p_z:g}, we recommend:",
+        f"  {_size(chosen)}",
+        f"      {chosen.command}",
+        paragraph(reason, "  "),
+    ]
+    others = [plan for plan in plans if plan is not chosen]
+    if others:
+        lines += ["", "The other plans change that command as shown:"]
+    for plan in others:
+        flags = flags_to_add(chosen, plan)
+        if flags is None:
+            lines += [f"  {_size(plan)}", f"      {plan.command}"]
+        else:
+            lines.append(f"  {_size(plan)} ({flags or 'no change'})")
     return "\n".join(lines)
+
+
+def _size(plan: FollowUp) -> str:
+    among = f" in {plan.clusters} clusters" if plan.clusters else ""
+    return f"N = {format_n(plan.n_total or plan.n)}{among} by {plan.title}"
 
 
 def _notes(pilot: Pilot, plans: list[FollowUp], effect: float | None, p_z: float) -> list[str]:

@@ -90,7 +90,7 @@ def image_writer(path: Path, flag: str) -> "Callable[[Figure], None]":
 
 def _own(name: str, design: dict[str, Any]) -> "Figure":
     from latepower._plots import clusters
-    from latepower._plots.design import mdes_curve, n_curve, power_curve, unsafe_on_curve
+    from latepower._plots.design import mdes_curve, n_curve, power_curve, warnings_on_curve
 
     settle_compliance(design)
     require(design, "compliance", *["effect"] * (name not in ("mdes", "n")))
@@ -111,8 +111,11 @@ def _own(name: str, design: dict[str, Any]) -> "Figure":
     }
     curves |= {"clusters": clusters.by_number, "cluster-size": partial(clusters.by_size, count)}
     figure = curves[name](given)
-    clustered = given._replace(cluster_size=2.0) if name == "cluster-size" else given
-    print_notes(warning.message for warning in unsafe_on_curve(clustered))
+    if name == "cluster-size":
+        warnings = warnings_on_curve(given._replace(cluster_size=2.0), cluster_count=count)
+    else:
+        warnings = warnings_on_curve(given)
+    print_notes(warning.message for warning in warnings)
     return figure
 
 

@@ -1,6 +1,7 @@
 """Curves for a user's own design."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +17,7 @@ from latepower._planning.features.null import side
 from latepower._planning.inputs import changed, written
 from latepower._planning.limits import least_n
 from latepower._planning.noncentrality import largest_effect, outcome_sd
+from latepower._planning.plan import plan_for
 from latepower._planning.study import study_of, variant_for
 from latepower._plots import style
 from latepower_spec.keywords import CORE, KEYWORDS, Question
@@ -65,7 +67,25 @@ def n_curve(design: Design) -> Figure:
     return style.finish(figure, 2)
 
 
-def unsafe_on_curve(design: Design) -> list[PlanWarning]:
+def warnings_on_curve(design: Design, cluster_count: float | None = None) -> list[PlanWarning]:
+    """Return the warnings that a planning command would give for what is known of the design.
+
+    With a `cluster_count`, the clusters' size is what is solved for.
+    """
+    has_effect, has_n = not math.isnan(design.effect), not math.isnan(design.n)
+    question: Question = "n"
+    if has_n and not cluster_count:
+        question = "power" if has_effect else "mdes"
+    if has_effect or has_n:
+        # The design's own point may be impossible where the rest of its curve is not.
+        with suppress(InputError):
+            plan = plan_for(question, design, cluster_count=cluster_count, sharp_only=True)
+            if plan.value < math.inf:
+                return list(plan.warnings)
+    return _unsafe_on_curve(design)
+
+
+def _unsafe_on_curve(design: Design) -> list[PlanWarning]:
     """Judge the design at its own effect, or at a usual one if the curve varies the effect."""
     if math.isnan(design.effect):
         design = design._replace(effect=design.null + _usual_distance(design, sds=0.25))

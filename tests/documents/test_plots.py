@@ -94,3 +94,21 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
 )
 def test_further_designs_are_drawn(flags, tmp_path):
     assert run(f"plot {flags} --compliance 0.6 -o", tmp_path / "a.png").status == 0
+
+
+@pytest.mark.parametrize(
+    ("figure", "question", "flags"),
+    [
+        ("n", "n", "--effect 1.5 --compliance 0.9"),
+        ("power", "n", "--effect 1.5 --compliance 0.9"),
+        ("power", "power", "--effect 0.3 --compliance 0.1 --n 200"),
+        ("mdes", "mdes", "--compliance 0.9 --n 30"),
+        ("clusters", "n", "--effect 0.8 --compliance 1 --cluster-size 30 --icc 0.05"),
+        ("cluster-size", "n", "--effect 0.8 --compliance 1 --clusters 10 --icc 0.05"),
+    ],
+)
+def test_a_curve_has_the_warnings_of_its_design(figure, question, flags, tmp_path):
+    (entry,) = run(f"{question} {flags} --json").json["results"]
+    drawn = run(f"plot {figure} {flags} -o", tmp_path / "a.svg")
+    assert (drawn.status, drawn.err.count("Note:")) == (0, len(entry["warnings"]))
+    assert {each["message"] in drawn.said for each in entry["warnings"]} == {True}

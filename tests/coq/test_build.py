@@ -12,7 +12,7 @@ from support import run
 END_TO_END = """proposition-1 proposition-2 proposition-3 proposition-4 proposition-5
     covariate-bounds sharp sharp-ordered sharp-covariates sharp-covariates-ordered tightness
     upper-tightness negative-effect covariates-ordered-means approximate-upper-bound
-    covariates-unequal-assignment clusters binary no-effect"""
+    covariates-unequal-assignment clusters binary no-effect anderson-rubin"""
 
 
 def checked(folder, *ids):

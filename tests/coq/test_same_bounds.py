@@ -70,10 +70,13 @@ def lower_bounds(tree):
 
 def value(tree, known):
     head, *rest = [tree] if isinstance(tree, str) else tree
+    if isinstance(head, list):
+        return value(head, known)
     if head in known:
         return known[head]
     if head == "match":
-        yes, no = (rest[place + 1] for place, token in enumerate(rest) if token == "=>")
+        first, second = (place for place, token in enumerate(rest) if token == "=>")
+        yes, no = rest[first + 1 : rest.index("|", first)], rest[second + 1 :]
         return value(yes if value(rest[: rest.index("return")], known) else no, known)
     return FUNCTIONS[head](*(value(each, known) for each in rest))
 
@@ -92,10 +95,7 @@ def stated(built):
     (built / "Printed.v").write_text("\n".join(lines))
     command = ["coqc", "-R", ".", "Latepower", "Printed.v"]
     printed = subprocess.run(command, cwd=built, capture_output=True, text=True, check=True).stdout
-    # Brackets go round each branch, and round the match itself.
-    printed = re.sub(
-        r"=>(\s+(?:(?!\bfun\b|=>|\bmatch\b)[^|])*?)(?=\||\bend\b)", r"=> (\1)", printed
-    )
+    # Brackets go round each match.
     printed = re.sub(r"\bmatch\b", "(match", re.sub(r"\bend\b", ")", printed))
     trees = [nested(iter(re.findall(r"[()]|[^\s()]+", x))) for x in printed.split(": Prop\n")]
     return {name: list(lower_bounds(tree)) for name, tree in zip(names, trees, strict=False)}

@@ -74,9 +74,10 @@ def as_csv(plans: Sequence[Plan]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, header, lineterminator="\n")
     writer.writeheader()
+    # A keyword is missing from a row's JSON if it has its default there.
+    defaults = {key: KEYWORDS[key].default for key in header if key in KEYWORDS}
     for plan, row in zip(plans, rows, strict=True):
-        # A keyword is missing from a row's JSON if it has its default there.
-        defaults = {key: KEYWORDS[key].default for key in header if key in KEYWORDS}
+        # The JSON has null for an infinite input, which would read here as a missing one.
         infinite = {key: value for key, value in plan.inputs.items() if value == math.inf}
         ids = " ".join(warning.id for warning in plan.warnings)
         writer.writerow({**defaults, **row, **infinite, "warnings": ids})

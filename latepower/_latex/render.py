@@ -54,7 +54,9 @@ def latex(
     ids = [name for name in names if name in ENTRIES]
     findings = {finding.claim.id: finding for finding in audit(ids)} if ids else {}
     body = "\n\n".join(
-        _claim(markup, findings[name], depth) if name in findings else _other(markup, name, design)
+        _claim(markup, findings[name], depth)
+        if name in findings
+        else _formula_or_table(markup, name, design)
         for name in names
     )
     return markup.document(heading, body) if document or title else body
@@ -75,7 +77,7 @@ def _check(names: tuple[str, ...], depth: Depth, design: dict[str, object]) -> N
         raise InputError(f"{_SAMPLE_SIZES} needs `effect` and `compliance`")
 
 
-def _other(markup: Latex, name: str, design: dict[str, object]) -> str:
+def _formula_or_table(markup: Latex, name: str, design: dict[str, object]) -> str:
     if name == _SHARP_TABLE:
         return formulas.sharp_table(markup)
     if name == _SAMPLE_SIZES:

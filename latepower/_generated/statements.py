@@ -334,41 +334,81 @@ PIECES = {
     "head True True True": [
         "z = π |τ - τ_0| √((1 - λ) p_z (1 - p_z) N) / (f ω)",
     ],
-    "pairs False False False": [
+    "pairs False False False False": [
+        "f = √(f_1² + c (√ICC_Y + κ s √ICC_D)²)",
+        "c = m - 1",
+    ],
+    "pairs False False False True": [
         "f = √(f_1² + c (√ICC_Y + κ s √ICC_D)²)",
         "c = m (1 + cv²) - 1",
     ],
-    "pairs False False True": [
+    "pairs False False True False": [
+        "f = √(f_1² + c (√ICC_Y + κ s √ICC_D)²)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "pairs False False True True": [
         "f = √(f_1² + c (√ICC_Y + κ s √ICC_D)²)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "pairs False True False": [
+    "pairs False True False False": [
+        "f = √(f_1² + c (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
+        "c = m - 1",
+    ],
+    "pairs False True False True": [
         "f = √(f_1² + c (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
         "c = m (1 + cv²) - 1",
     ],
-    "pairs False True True": [
+    "pairs False True True False": [
+        "f = √(f_1² + c (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "pairs False True True True": [
         "f = √(f_1² + c (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "pairs True False False": [
+    "pairs True False False False": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + κ s √ICC_D)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "pairs True False False True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y + κ s √ICC_D)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "pairs True False True": [
+    "pairs True False True False": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + κ s √ICC_D)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "pairs True False True True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y + κ s √ICC_D)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "pairs True True False": [
+    "pairs True True False False": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "pairs True True False True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "pairs True True True": [
+    "pairs True True True False": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "pairs True True True True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y √(1 - R²_B) + κ s √ICC_D)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
@@ -768,7 +808,7 @@ PIECES = {
         "s = √((1 - π) (1 + π) / 4)",
     ],
     "ceiling paper False two-sided": [
-        "s = √(1 / 4)",
+        "s = 1 / 2",
     ],
     "ceiling sharp True two-sided": [
         "s = √(G + H)",
@@ -881,81 +921,161 @@ PIECES = {
         "p_min = min(p_z, 1 - p_z)",
         "κ_0 = τ_0 / ω",
     ],
-    "anderson-rubin pairs False False False False": [
+    "anderson-rubin pairs False False False False False": [
+        "f = √(f_1² + ICC_Y c)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs False False False False True": [
+        "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs False False False True False": [
         "f = √(f_1² + ICC_Y c)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs False False False True": [
+    "anderson-rubin pairs False False False True True": [
         "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs False False True False": [
+    "anderson-rubin pairs False False True False False": [
+        "f = √(f_1² + ICC_Y c)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs False False True False True": [
+        "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs False False True True False": [
         "f = √(f_1² + ICC_Y c)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs False False True True": [
+    "anderson-rubin pairs False False True True True": [
         "f = √(f_1² + c (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs False True False False": [
+    "anderson-rubin pairs False True False False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B))",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs False True False False True": [
+        "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs False True False True False": [
         "f = √(f_1² + ICC_Y c (1 - R²_B))",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs False True False True": [
+    "anderson-rubin pairs False True False True True": [
         "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs False True True False": [
+    "anderson-rubin pairs False True True False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B))",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs False True True False True": [
+        "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs False True True True False": [
         "f = √(f_1² + ICC_Y c (1 - R²_B))",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs False True True True": [
+    "anderson-rubin pairs False True True True True": [
         "f = √(f_1² + c (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs True False False False": [
+    "anderson-rubin pairs True False False False False": [
+        "f = √(f_1² + ICC_Y c (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs True False False False True": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs True False False True False": [
         "f = √(f_1² + ICC_Y c (1 + e))",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs True False False True": [
+    "anderson-rubin pairs True False False True True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs True False True False": [
+    "anderson-rubin pairs True False True False False": [
+        "f = √(f_1² + ICC_Y c (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs True False True False True": [
+        "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs True False True True False": [
         "f = √(f_1² + ICC_Y c (1 + e))",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs True False True True": [
+    "anderson-rubin pairs True False True True True": [
         "f = √(f_1² + c (1 + e) (√ICC_Y + s |τ_0| √ICC_D / ω)²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs True True False False": [
+    "anderson-rubin pairs True True False False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs True True False False True": [
+        "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = m - 1",
+    ],
+    "anderson-rubin pairs True True False True False": [
         "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs True True False True": [
+    "anderson-rubin pairs True True False True True": [
         "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = m (1 + cv²) - 1",
     ],
-    "anderson-rubin pairs True True True False": [
+    "anderson-rubin pairs True True True False False": [
+        "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs True True True False True": [
+        "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
+        "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
+        "p_min = min(p_z, 1 - p_z)",
+        "c = (1 - λ) (m - 1)",
+    ],
+    "anderson-rubin pairs True True True True False": [
         "f = √(f_1² + ICC_Y c (1 - R²_B) (1 + e))",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",
         "c = (1 - λ) (m (1 + cv²) - 1)",
     ],
-    "anderson-rubin pairs True True True True": [
+    "anderson-rubin pairs True True True True True": [
         "f = √(f_1² + c (1 + e) (s |τ_0| √ICC_D / ω + √ICC_Y √(1 - R²_B))²)",
         "e = (1 - 2 p_min) (1 - ℓ) / (p_min + ℓ (1 - p_min))",
         "p_min = min(p_z, 1 - p_z)",

@@ -5,15 +5,9 @@ from collections.abc import Mapping, Sequence
 from latepower._errors import InputError
 from latepower._markup.formats import Latex
 from latepower._planning import description
-from latepower._planning.inputs import combinations, written
-from latepower._planning.paragraph import (
-    STATED_KEYWORDS,
-    caveats,
-    citation,
-    is_stated,
-    state_input,
-    typeset_number,
-)
+from latepower._planning.inputs import combinations, is_usual, written
+from latepower._planning.paragraph.numbers import equation, typeset_number
+from latepower._planning.paragraph.sources import caveats, references
 from latepower._planning.plan import plan_for
 from latepower._planning.result import Alternative, Plan, format_answer
 from latepower._text import listed
@@ -26,6 +20,11 @@ _CONTENTS = {
     "power": "Bounds on power",
     "compliance": "Least compliance rates",
 }
+# The keywords that have a symbol, in the order of a sentence: the design, and then the test
+_STATED_KEYWORDS = sorted(
+    (name for name, keyword in KEYWORDS.items() if keyword.symbol),
+    key=lambda name: name in ("alpha", "power"),
+)
 
 
 def in_latex(plans: Sequence[Plan], outcome_name: str | None = None) -> str:
@@ -78,7 +77,7 @@ def _table(
 
     table = markup.table([*header, *columns], body, "r" * len(body[0]))
     caption = _caption(markup, rows[0], varying, every_plan, outcome_name)
-    return "\n\n".join([table, caption, citation(markup, rows[0].design)])
+    return "\n\n".join([table, caption, references(markup)])
 
 
 def _inputs(plan: Plan) -> dict[str, Value]:
@@ -89,7 +88,7 @@ def _inputs(plan: Plan) -> dict[str, Value]:
 
 
 def _heading(markup: Latex, name: str) -> str:
-    if name in STATED_KEYWORDS:
+    if name in _STATED_KEYWORDS:
         return markup.inline(KEYWORDS[name].symbol)
     return name.replace("_", " ").capitalize()
 
@@ -115,8 +114,11 @@ def _caption(
     every_plan: Sequence[Plan],
     outcome_name: str | None,
 ) -> str:
-    held = [name for name in STATED_KEYWORDS if name not in varying and is_stated(name, first)]
-    stated = [state_input(markup, name, _inputs(first)) for name in held]
+    held = [name for name in _STATED_KEYWORDS if name not in varying and _is_stated(name, first)]
+    stated = [
+        f"{KEYWORDS[name].phrase} {equation(markup, name, getattr(first.design, name))}"
+        for name in held
+    ]
     if first.fixed_clusters and "clusters" not in varying:
         stated.append(f"{first.fixed_clusters:g} clusters")
     outcome = f"for {markup.foreign(outcome_name)}, " if outcome_name else ""
@@ -129,3 +131,11 @@ def _caption(
         *caveats(markup, every_plan),
     ]
     return " ".join(sentences)
+
+
+def _is_stated(name: str, plan: Plan) -> bool:
+    """Return True if a reader needs this input, and cannot take it for granted."""
+    if name == "uptake_icc" and plan.design.cluster_size > 1:
+        return True
+    inputs = plan.inputs
+    return name in inputs and (name in ("p_z", "alpha") or not is_usual(name, inputs[name]))

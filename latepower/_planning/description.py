@@ -50,7 +50,7 @@ def _claims_of_the_bound(variant: Variant) -> list[str]:
 
 def source(design: Design) -> str:
     text = source_for_independent_subjects(design)
-    return f"{text}, with our bound for clusters" if variant_for(design).clustered else text
+    return f"{text}, with latepower's bound for clusters" if variant_for(design).clustered else text
 
 
 def source_for_independent_subjects(design: Design) -> str:
@@ -76,7 +76,7 @@ def piece_keys(variant: Variant) -> list[str]:
         head = f"head True {variant.attrition} {variant.clustered}"
         return [head, *anderson_rubin.piece_keys(variant)]
     if variant.clustered:
-        keys.append(f"pairs {variant.ratio} {variant.covariates} {variant.attrition}")
+        keys.append(f"pairs {clusters.piece_flags(variant)}")
     keys.append("binary" if variant.is_sharp_binary else f"factor {variant.name}")
     if variant.clustered:
         keys.append(f"ceiling {variant.bound} {variant.equal} {variant.noncompliance}")
@@ -116,23 +116,34 @@ def symbols_explained(design: Design) -> list[str]:
 
 def test(design: Design) -> str:
     study = study_of(design)
+    return name_of_test(design) + null.aim(study) + several_arms.comparisons(study)
+
+
+def name_of_test(design: Design) -> str:
+    study = study_of(design)
     if study.variant.anderson_rubin:
         name = "Anderson-Rubin t test" if study.variant.student else "Anderson-Rubin test"
     else:
         name = "t test" if study.variant.student else "Wald test"
     errors = "cluster-robust" if study.variant.clustered else "robust"
-    purpose = null.aim(study) + several_arms.comparisons(study)
-    return f"{design.alternative} {name} with {errors} standard errors{purpose}"
+    return f"{design.alternative} {name} with {errors} standard errors"
 
 
 def assumptions(design: Design) -> list[str]:
-    study = study_of(design)
-    independent = "clusters" if study.variant.clustered else "units"
+    independent = "clusters" if variant_for(design).clustered else "units"
     return [
         f"independent {independent} and a large sample",
         "random assignment",
         "exclusion",
         "no defiers",
+        *further_assumptions(design),
+    ]
+
+
+def further_assumptions(design: Design) -> list[str]:
+    """Return the assumptions that not every design makes."""
+    study = study_of(design)
+    return [
         *clusters.assumptions(study),
         *attrition.assumptions(study),
         *_assumptions_about_strata(study.variant),

@@ -90,8 +90,12 @@ def compare_clustered(
     rival = float(power_at(study_of(paper), populations.encourage_power(FLOATS, *given)))
     return [
         *lines,
-        Line("paper", "Our bound, on the paper's", evaluate("power", paper), uneven),
-        Line("sharp", "Our bound, on the sharp one", evaluate("power", design, bound="sharp")),
+        Line("paper", "Bound for clusters, on the paper's", evaluate("power", paper), uneven),
+        Line(
+            "sharp",
+            "Bound for clusters, on the sharp one",
+            evaluate("power", design, bound="sharp"),
+        ),
         Line("design_effect", "The paper's, with the design effect", usual, "no bound"),
         Line("encourage_power", "Encourage_Power's upper variance", rival, "no bound"),
     ]

@@ -23,6 +23,7 @@ class Variant(NamedTuple):
     ratio: bool = False
 
     clustered: bool = False
+    unequal_sizes: bool = False
     binary: bool = False
     attrition: bool = False
     null: bool = False
@@ -126,6 +127,7 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
         noncompliance="known" if "always_takers" in in_use else noncompliance,
         ratio="variance_ratio" in in_use and not equal,
         clustered=clustered,
+        unequal_sizes="cluster_size_cv" in in_use,
         binary="control_rate" in in_use,
         attrition="attrition" in in_use,
         null="null" in in_use,

@@ -219,7 +219,7 @@ ERRORS = {
         "calculator",
     ),
     "the paragraph swaps the arms": (
-        "library/_planning/paragraph.py",
+        "library/_planning/paragraph/prose.py",
         "str(plan.n_treated), plan.n_control",
         "str(plan.n_control), plan.n_treated",
         "calculator",

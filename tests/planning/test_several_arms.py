@@ -42,7 +42,7 @@ def test_without_a_correction_each_comparison_is_a_trial_of_two_arms():
 def test_each_arm_has_whole_subjects_or_whole_clusters():
     plan = latepower.plan("n", **THREE)
     assert (plan.n_total, plan.n_treated, plan.n_control) == (3244, 811, 811)
-    assert "811 assigned to each of the 3 treatments and 811 to control" in plan.paragraph()
+    assert "assign 811 to each of the 3 treatments and 811 to control" in plan.paragraph()
     assert "no one taking another arm's treatment" in plan.assumptions
     assert "power for each comparison" in plan.paragraph()
 

@@ -59,10 +59,17 @@ def _head(null: bool, attrition: bool, clusters: bool) -> Piece:
     return [Relation(x.z, "=", bound.xreplace(distance))]
 
 
-def _pairs(ratio: bool, covariates: bool, attrition: bool, *, size: Expr = x.kappa) -> Piece:
+def _pairs(
+    ratio: bool, covariates: bool, attrition: bool, unequal_sizes: bool, *, size: Expr = x.kappa
+) -> Piece:
     """`size` is that of the slope t in the residual of Y - t D."""
     whole = formula("clusters-unequal", f)
-    dropped = {excess: ratio, x.r2_between: covariates, x.attrition: attrition}
+    dropped = {
+        excess: ratio,
+        x.r2_between: covariates,
+        x.attrition: attrition,
+        x.size_cv: unequal_sizes,
+    }
     zeros = {symbol: S.Zero for symbol, kept in dropped.items() if not kept}
     value = formula("clusters-unequal", f, [other_members, excess]).closed(zeros | {x.kappa: size})
     named = {name: each.xreplace(zeros) for name, each in whole.steps}
@@ -155,10 +162,10 @@ _KNOWN = [
     for variant in VARIANTS
     if variant.noncompliance == "no-never-takers"
 ]
-_FLAGS = list(product((False, True), repeat=3))
+_FLAGS, _CLUSTER_FLAGS = (list(product((False, True), repeat=count)) for count in (3, 4))
 _PIECES: dict[tuple[object, ...], Callable[[], Piece]] = {
     **{("head", *flags): partial(_head, *flags) for flags in _FLAGS},
-    **{("pairs", *flags): partial(_pairs, *flags) for flags in _FLAGS},
+    **{("pairs", *flags): partial(_pairs, *flags) for flags in _CLUSTER_FLAGS},
     **{("factor", v.name): partial(_unit_factor, v) for v in (*VARIANTS, *_KNOWN)},
     **{
         ("ceiling", v.bound, v.equal, v.noncompliance): partial(_ceiling, v)
@@ -174,7 +181,7 @@ _PIECES: dict[tuple[object, ...], Callable[[], Piece]] = {
     },
     **{
         ("anderson-rubin pairs", *flags, null): partial(_pairs, *flags, size=size)
-        for flags in _FLAGS
+        for flags in _CLUSTER_FLAGS
         for null, size in ((False, S.Zero), (True, sqrt(x.null**2) / x.outcome_sd))
     },
     **{("range", kind): partial(_range, kind) for kind in (*NONCOMPLIANCE, "known")},

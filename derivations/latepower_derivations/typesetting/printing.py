@@ -5,7 +5,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from sympy import Add, Expr, Integer, Mul, Pow, S, Symbol, default_sort_key
+from sympy import Add, Expr, Integer, Mul, Pow, S, Symbol, default_sort_key, sqrt
 
 from latepower_derivations.checker.facts import Fact
 from latepower_spec.model.language import E, Named, Relation, Variable
@@ -38,7 +38,7 @@ class Printer:
         if expression.is_Add:
             return self.join_terms(ordered_terms(expression))
         if expression.is_Pow and expression.exp == S.Half:
-            return self.root(expression.base)
+            return self.simplest_root(expression.base)
         if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
             return self.power(expression.base, int(expression.exp))
         if expression.is_Mul or expression.is_Pow or expression.is_Rational:
@@ -87,6 +87,12 @@ class Printer:
             text = self.bracket(text)
         return text + str(exponent).translate(_SUPERSCRIPTS)
 
+    def simplest_root(self, radicand: Expr) -> str:
+        """The root of a number such as 4 is written as the number that it is."""
+        if radicand.is_Rational and sqrt(radicand).is_Rational:
+            return self(sqrt(radicand))
+        return self.root(radicand)
+
     def root(self, radicand: Expr) -> str:
         if radicand.is_Pow and radicand.exp == 2:
             return f"|{self(radicand.base)}|"
@@ -98,7 +104,9 @@ class Printer:
         if name == "CappedRatio":
             top, bottom, cap = arguments
             return f"min({self(cap)}, {self.fraction([top], [bottom])})"
-        return f"{_FUNCTIONS.get(name, name)}({', '.join(map(self, arguments))})"
+        listed = ", ".join(map(self, arguments))
+        has_brackets = len(arguments) == 1 and arguments[0].is_Symbol and listed[0] == "("
+        return _FUNCTIONS.get(name, name) + (listed if has_brackets else self.bracket(listed))
 
 
 class StepPrinter(Printer):

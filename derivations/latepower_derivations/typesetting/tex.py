@@ -65,7 +65,7 @@ class TexPrinter(Printer):
         top, bottom = split_fraction(radicand)
         if bottom and self.stacking:
             above = self.root(Mul(*top)) if top else "1"
-            return rf"\frac{{{above}}}{{{self.root(Mul(*bottom))}}}"
+            return rf"\frac{{{above}}}{{{self.simplest_root(Mul(*bottom))}}}"
         return rf"\sqrt{{{self._flat(radicand)}}}"
 
     def call(self, name: str, arguments: Sequence[Expr]) -> str:

@@ -36,9 +36,7 @@ _ALTERNATIVES: dict[str, tuple[str, Keywords]] = {
     ),
 }
 _HEADINGS = {"n": "N", "mdes": "MDES", "power": "power", "compliance": "compliance"}
-_ARMS = re.compile(
-    r"(\d+)(?: clusters of (\S+))? assigned to [\w ]*treatments? and (\d+) to control"
-)
+_ARMS = re.compile(r"assign (\d+)( clusters)? to [\w ]*treatments? and (\d+) to control")
 
 
 class Request(NamedTuple):
@@ -263,7 +261,11 @@ def _paragraph_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool
         yield "the paragraph's answer", states(SOLVES_FOR[question], entry["value"], 4)
     else:
         yield "the paragraph's answer", states("n", entry["n_total"], 12)
-        arms = [((int(x), int(y)), float(size or 1)) for x, size, y in _ARMS.findall(text)]
-        yield "the paragraph's arms", arms == [(_units(entry), entry.get("cluster_size", 1))]
+        arms = [((int(x), int(y)), bool(unit)) for x, unit, y in _ARMS.findall(text)]
+        yield "the paragraph's arms", arms == [(_units(entry), "clusters" in entry)]
+        if "clusters" in entry:
+            is_counted = f"randomise {entry['clusters']} clusters" in text
+            has_size = states("cluster_size", entry["cluster_size"], 9)
+            yield "the paragraph's clusters", is_counted and has_size
         if design.attrition:
             yield "the paragraph's remainder", f"expect {entry['n_remaining']} to remain" in text

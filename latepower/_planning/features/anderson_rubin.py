@@ -4,7 +4,7 @@ from latepower._generated import anderson_rubin as formulas
 from latepower._generated.design import Keywords
 from latepower._numerics.operations import Real
 from latepower._planning import bounds
-from latepower._planning.features import Variation
+from latepower._planning.features import Variation, clusters
 from latepower._planning.features.covariates import without_covariates
 from latepower._planning.study import Study
 from latepower_spec.variant import Variant
@@ -100,8 +100,7 @@ def piece_keys(variant: Variant) -> list[str]:
         form = "equal" if variant.equal else "unequal"
     keys = []
     if variant.clustered:
-        flags = f"{variant.ratio} {variant.covariates} {variant.attrition} {variant.null}"
-        keys.append(f"anderson-rubin pairs {flags}")
+        keys.append(f"anderson-rubin pairs {clusters.piece_flags(variant)} {variant.null}")
     keys.append(f"anderson-rubin {form} {variant.null}")
     if variant.null and form in ("equal", "unequal"):
         keys.append(f"range {variant.noncompliance}")

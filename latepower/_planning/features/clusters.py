@@ -6,6 +6,7 @@ from latepower._numerics.operations import FLOATS, Operations, Real
 from latepower._planning import bounds
 from latepower._planning.features import Variation
 from latepower._planning.study import Study
+from latepower_spec.variant import Variant
 
 TYPICAL_UPTAKE_ICC = 0.2
 _TYPICAL = Variation(
@@ -54,6 +55,11 @@ def other_members(design: Design, ops: Operations = FLOATS) -> Real:
         cluster_size_cv=design.cluster_size_cv,
         attrition=design.attrition,
     )
+
+
+def piece_flags(variant: Variant) -> str:
+    """Return the part of a key in `PIECES` that says which terms the formula for clusters has."""
+    return f"{variant.ratio} {variant.covariates} {variant.attrition} {variant.unequal_sizes}"
 
 
 def warning_measures(study: Study) -> dict[str, Real]:

@@ -119,7 +119,8 @@ def pilot_command(file: Path | None, as_json: bool, effect: float | None, **valu
         fields = {name: x for name, x in asdict(pilot).items() if not name.startswith("_")}
         # The JSON describes the trial, and is the same however the file spells its values.
         del fields["counted_as"]
-        sizes = {"follow_up": plans, "recommended": recommend(plans).plan.name if plans else None}
+        recommended = recommend(plans).plan.name if plans else None
+        sizes = {"follow_up": [plan.to_dict() for plan in plans], "recommended": recommended}
         print_json({**fields, **extra, "findings": findings(pilot), **sizes})
         notes = counted_as + notes
     else:

@@ -9,10 +9,9 @@ from latepower._generated.design import Design, Keywords
 from latepower._pilot.findings import noncompliance
 from latepower._pilot.result import Pilot
 from latepower._planning.answer import evaluate
-from latepower._planning.inputs import written
+from latepower._planning.flags import as_options, settings_of
 from latepower._planning.plan import plan_for
 from latepower._planning.study import has_equal_arms
-from latepower_spec.keywords import KEYWORDS
 
 _LARGEST_R2 = 0.99999
 
@@ -21,11 +20,20 @@ class FollowUp(NamedTuple):
     name: str
     title: str
     n: float
-    command: str
+    design: Design
     notes: list[str]
     # The whole numbers that the command prints
     n_total: int | None
     clusters: int | None
+
+    @property
+    def command(self) -> str:
+        return f"latepower n {as_options(settings_of('n', self.design))}"
+
+    def to_dict(self) -> dict[str, object]:
+        """Return one entry of "follow_up" in the command's JSON."""
+        keys = ("name", "title", "n", "command", "notes", "n_total", "clusters")
+        return {key: getattr(self, key) for key in keys}
 
 
 def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[FollowUp]:
@@ -59,8 +67,8 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Follo
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue
         clusters = None if plan.clusters is None else int(plan.clusters)
-        command, notes = _command(design), list(plan.notes)
-        plans.append(FollowUp(name, title, plan.value, command, notes, plan.n_total, clusters))
+        notes = list(plan.notes)
+        plans.append(FollowUp(name, title, plan.value, design, notes, plan.n_total, clusters))
     return plans
 
 
@@ -109,8 +117,10 @@ def _choices(pilot: Pilot, base: Design) -> Iterator[tuple[str, str, Design]]:
     if ordered and base.effect * pilot.late > 0 and pilot.compliance < 1:
         yield "paper_ordered", "the paper's, with ordered means", base._replace(ordered_means=True)
     sharp = base._replace(bound="sharp", noncompliance=noncompliance(pilot))
-    title = "the sharp bound"
-    title += f", {sharp.noncompliance.replace('-', ' ', 1)}" * (sharp.noncompliance != "two-sided")
+    # With clusters, no population is known to attain that bound.
+    title = "the tighter bound" if is_clustered(pilot) else "the sharp bound"
+    if sharp.noncompliance != "two-sided":
+        title += f", {sharp.noncompliance.replace('-', ' ', 1)}"
     if has_equal_arms(base.p_z):
         yield "sharp", title, sharp
     else:
@@ -145,12 +155,3 @@ def _with_the_other_test(pilot: Pilot, base: Design) -> tuple[str, str, Design]:
 
 def _rounded(value: float) -> float:
     return float(f"{value:.5g}")
-
-
-def _command(design: Design) -> str:
-    words = ["latepower n"]
-    for name, value in written("n", design).items():
-        if value != KEYWORDS[name].default:
-            shown = str(value).removesuffix(".0")
-            words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f" {shown}"))
-    return " ".join(words)

@@ -1,10 +1,10 @@
 """Chooses one of a pilot's follow-up plans, and says why."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from latepower._pilot.follow_up import FollowUp
+from latepower._planning.flags import as_options, settings_of
 
 # The other plans count on a noisy estimate to save subjects, or they use a different test.
 _REASONS = {
@@ -31,13 +31,7 @@ def recommend(plans: Sequence[FollowUp]) -> Recommendation:
 
 def flags_to_add(recommended: FollowUp, other: FollowUp) -> str | None:
     """Return the flags that turn one command into the other, or None if adding is not enough."""
-    present, wanted = _flags(recommended), _flags(other)
+    present, wanted = (settings_of("n", plan.design) for plan in (recommended, other))
     if not present.keys() <= wanted.keys():
         return None
-    return " ".join(text for flag, text in wanted.items() if present.get(flag) != text)
-
-
-def _flags(plan: FollowUp) -> dict[str, str]:
-    """Map each flag of the plan's command to that flag with its value."""
-    _, *flags = re.split(r" (?=--)", plan.command)
-    return {text.split()[0]: text for text in flags}
+    return as_options({name: value for name, value in wanted.items() if present.get(name) != value})

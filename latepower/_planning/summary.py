@@ -9,6 +9,7 @@ from latepower._planning import description
 from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.features import clusters, unequal_arms
 from latepower._planning.features.several_arms import treated_arm
+from latepower._planning.flags import as_options
 from latepower._planning.replacement import is_unsafe, replacement_for
 from latepower._planning.result import Alternative, Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
@@ -29,7 +30,7 @@ def as_text(plan: Plan) -> str:
 
 
 def for_a_command(plan: Plan) -> str:
-    return _laid_out(_summarise(plan, _as_options), reworded=as_flags)
+    return _laid_out(_summarise(plan, as_options), reworded=as_flags)
 
 
 def as_markdown(plan: Plan) -> str:
@@ -49,19 +50,6 @@ def _laid_out(summary: _Summary, reworded: Callable[[str], str]) -> str:
 
 def _as_keywords(changes: Mapping[str, object]) -> str:
     return "`" + ", ".join(f"{name}={value!r}" for name, value in changes.items()) + "`"
-
-
-def _as_options(changes: Mapping[str, object]) -> str:
-    given, dropped = [], []
-    for name, value in changes.items():
-        flag = f"--{name.replace('_', '-')}"
-        if value is None:
-            dropped.append(f"without {flag}")
-        elif isinstance(value, bool):
-            given.append(f"{flag} {'yes' if value else 'no'}")
-        else:
-            given.append(f"{flag} {value:.10g}" if isinstance(value, float) else f"{flag} {value}")
-    return ", ".join([" ".join(given), *dropped])
 
 
 def _summarise(asked: Plan, spell: Speller) -> _Summary:

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from latepower._latex.render import latex
     from latepower._pilot.functions import pilot, pilot_from_cells
     from latepower._pilot.result import Pilot
-    from latepower._planning.costs import OptimalDesign, optimal_design
+    from latepower._planning.cost_problem import optimal_design
+    from latepower._planning.costs import OptimalDesign
     from latepower._planning.diagnostics import PlanWarning
     from latepower._planning.request import plan
     from latepower._planning.result import Alternative, Plan
@@ -51,7 +52,7 @@ _HOMES = {
     "Plan": "_planning.result",
     "Alternative": "_planning.result",
     "PlanWarning": "_planning.diagnostics",
-    "optimal_design": "_planning.costs",
+    "optimal_design": "_planning.cost_problem",
     "OptimalDesign": "_planning.costs",
     "ClusteredPopulation": "_populations.clustered",
     "Pilot": "_pilot.result",

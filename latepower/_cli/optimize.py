@@ -11,7 +11,8 @@ from latepower._cli.output import json_option, print_json, print_notes
 from latepower._cli.plot import image_writer
 from latepower._generated.design import Design, Keywords
 from latepower._planning import description
-from latepower._planning.costs import Costs, Problem, pose
+from latepower._planning.cost_problem import pose
+from latepower._planning.costs import Costs, Problem
 from latepower._planning.inputs import written
 from latepower._planning.whole_designs import Optimum, WholeDesign, find_optimum
 from latepower._text import figure, paragraph, table

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Unpack
+from typing import NamedTuple
 
 from latepower._errors import InputError
-from latepower._generated.design import Design, Keywords
+from latepower._generated.design import Design
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.cluster_size import least_real_size
-from latepower._planning.features import binary
 from latepower._planning.features.several_arms import in_one_comparison
-from latepower._planning.inputs import checked, number
+from latepower._planning.inputs import number
 from latepower._planning.noncentrality import noncentrality
 from latepower._planning.study import study_of
-from latepower_spec.keywords import FINITE, KEYWORDS, Domain
+from latepower_spec.keywords import Domain
 from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM
 
 # The search runs over the log odds of p_z, and the logarithm of the cluster size less 1.
@@ -23,7 +22,7 @@ _LOG_ODDS, _LOG_SIZES = (-7.0, 7.0), (-14.0, 14.0)
 _LARGEST_SIZE = 1e6
 _NEARLY_SURE = 1 - 1e-10
 # Within these limits, a cost times a count neither overflows nor vanishes.
-_AMOUNT = Domain(1e-100, 1e100, "between 1e-100 and 1e100", has_low=True, has_high=True)
+AMOUNT = Domain(1e-100, 1e100, "between 1e-100 and 1e100", has_low=True, has_high=True)
 _AMOUNT_OR_ZERO = Domain(0, 1e100, "between 0 and 1e100", has_low=True, has_high=True)
 TOO_POOR = "`budget` buys too few clusters or subjects for any test"
 TOO_LARGE = "the design is too large to count"
@@ -63,8 +62,8 @@ class Costs(NamedTuple):
         if treated_cluster_cost is None:
             treated_cluster_cost = cluster_cost
         return cls(
-            number("subject_cost", subject_cost, _AMOUNT),
-            number("treated_subject_cost", treated_subject_cost, _AMOUNT),
+            number("subject_cost", subject_cost, AMOUNT),
+            number("treated_subject_cost", treated_subject_cost, AMOUNT),
             number("cluster_cost", cluster_cost, _AMOUNT_OR_ZERO),
             number("treated_cluster_cost", treated_cluster_cost, _AMOUNT_OR_ZERO),
         )
@@ -205,85 +204,3 @@ def _minimum(
         options={"xatol": 1e-7, "fatol": 1e-13, "initial_simplex": simplex, "maxiter": 2000},
     )
     return [float(x) for x in found.x]
-
-
-def pose(
-    given: Keywords, costs: Costs, budget: float | None, max_clusters: float | None = None
-) -> Problem:
-    """Check what is asked, and find which of the split and the size are free."""
-    unknown = given.keys() - (KEYWORDS.keys() - {"n"})
-    if unknown:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    absent = {"effect", "compliance"} - given.keys()
-    if absent:
-        raise TypeError(f"missing keyword argument {min(absent)!r}")
-    if given.get("bound", "sharp") != "sharp":
-        raise InputError("the best design is that of the sharp bound; leave out `bound`")
-    if budget is not None and "power" in given:
-        raise InputError("give `power` or `budget`, not both")
-
-    has_icc = given.get("icc") is not None
-    has_cluster_costs = costs.cluster > 0 or costs.treated_cluster > 0
-    free_size = "cluster_size" not in given and (has_cluster_costs or has_icc)
-    if free_size and not has_icc:
-        raise InputError("a `cluster_cost` needs the outcome's intraclass correlation, `icc`")
-
-    # The placeholder's split is unequal, so that what cannot go with one is refused now.
-    placeholder = Design(p_z=0.4, cluster_size=2.0 if free_size else 1.0, bound="sharp")
-    design = checked("n", placeholder._replace(**given))
-    if evaluate("n", design) == math.inf:
-        if design.effect != design.null:
-            raise InputError(TOO_LARGE)
-        raise InputError("no design detects an `effect` that equals the null")
-    if design.control_rate is not None and design.cluster_size > 1:
-        # The rates give the arms two variances, and the search would lean on their being one.
-        ratio = float(binary.arm_variance_ratio(study_of(design)))
-        design = design._replace(variance_ratio=max(design.variance_ratio, ratio))
-
-    limit = None if budget is None else number("budget", budget, _AMOUNT)
-    problem = Problem(design, costs, limit, free_split="p_z" not in given, free_size=free_size)
-    smallest = design._replace(cluster_size=1 + 1e-6) if free_size else design
-    shares = (0.1, 0.3, 0.5, 0.7, 0.9) if problem.free_split else (design.p_z,)
-    if all(problem.loss(smallest._replace(p_z=share)) == math.inf for share in shares):
-        raise InputError(TOO_LARGE if budget is None else TOO_POOR)
-    if max_clusters is None:
-        return problem
-    return problem._replace(max_clusters=_checked_limit(max_clusters, design))
-
-
-def _checked_limit(max_clusters: float, design: Design) -> float:
-    if design.cluster_size == 1:
-        raise InputError("`max_clusters` needs the outcome's intraclass correlation, `icc`")
-    limit = number("max_clusters", max_clusters, FINITE)
-    fewest = FEWEST_CLUSTERS_IN_AN_ARM * (design.treatment_arms + 1)
-    if limit < fewest or not limit.is_integer():
-        raise InputError(
-            f"`max_clusters` must be a whole number, at least {fewest:g}; got {limit:g}"
-        )
-    return limit
-
-
-def optimal_design(
-    *,
-    subject_cost: float = 1.0,
-    treated_subject_cost: float | None = None,
-    cluster_cost: float = 0.0,
-    treated_cluster_cost: float | None = None,
-    budget: float | None = None,
-    max_clusters: float | None = None,
-    **design: Unpack[Keywords],
-) -> OptimalDesign:
-    """The split and the cluster size that reach `power` most cheaply, by the sharp bound.
-
-    :param subject_cost: of recruiting one subject in control.
-    :param treated_subject_cost: of one assigned to treatment; by default the same.
-    :param cluster_cost: of one cluster in control, apart from its subjects.
-    :param treated_cluster_cost: of one assigned to treatment; by default the same.
-    :param budget: in place of `power`: find the most powerful design that costs this.
-    :param max_clusters: the most clusters that can be recruited, in all arms together.
-    :param design: `effect`, `compliance`, and any other keyword of :func:`sample_size`, one number
-        each. A `p_z` or a `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
-    """
-    costs = Costs.read(subject_cost, treated_subject_cost, cluster_cost, treated_cluster_cost)
-    problem = pose(design, costs, budget, max_clusters)
-    return problem.described(problem.best())

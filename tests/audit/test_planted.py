@@ -207,7 +207,7 @@ ERRORS = {
         "further-designs",
     ),
     "optimize drops a binary outcome's variance ratio": (
-        "library/_planning/costs.py",
+        "library/_planning/cost_problem.py",
         "max(design.variance_ratio, ratio)",
         "design.variance_ratio",
         "further-designs",

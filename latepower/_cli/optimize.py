@@ -107,11 +107,8 @@ def _report(problem: Problem, optimum: Optimum) -> str:
         if whole
     ]
     lines = [table(["design", *header], rows, left=[0]), ""]
-    if equal and problem.budget is None:
-        saved = equal.cost - best.cost
-        lines.append(f"Saving:  {figure(saved)} ({saved / equal.cost:.1%}) over equal arms")
-    elif equal:
-        lines.append(f"Gain:    {best.power - equal.power:.3f} of power over equal arms")
+    if equal:
+        lines.append(_against_equal_arms(problem, best, equal))
     others = [f'"{x.heading}" {x.value:.3f}' for x in optimum.plan.alternatives if x.value]
     if others:
         lines.append(paragraph(", ".join(others), "Power:   "))
@@ -120,3 +117,16 @@ def _report(problem: Problem, optimum: Optimum) -> str:
     lines.append(paragraph(f"{description.test(design)}, α = {design.alpha:g}", "Test:    "))
     lines.append(paragraph("; ".join(optimum.plan.assumptions), "Assumes: "))
     return "\n".join(lines)
+
+
+def _against_equal_arms(problem: Problem, best: WholeDesign, equal: WholeDesign) -> str:
+    """Equal arms can be the better design only if the split is held."""
+    if problem.budget is None:
+        saved = equal.cost - best.cost
+        if saved < 0:
+            return f"Saving:  none; equal arms cost {figure(-saved)} less than this --p-z"
+        return f"Saving:  {figure(saved)} ({saved / equal.cost:.1%}) over equal arms"
+    gained = best.power - equal.power
+    if gained < 0:
+        return f"Gain:    none; equal arms have {-gained:.3f} more power than this --p-z"
+    return f"Gain:    {gained:.3f} of power over equal arms"

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -134,3 +136,14 @@ def test_a_few_costly_clusters_are_made_no_larger_than_they_need_be(flags, most)
 def test_a_cost_beyond_all_use_is_named(cost):
     error = refused(f"optimize --effect 0.3 --compliance 0.5 --subject-cost {cost}")
     assert "--subject-cost must be between" in error
+
+
+@pytest.mark.parametrize(
+    ("more", "line"),
+    [
+        ("", r"Saving:  none; equal arms cost \d+ less"),
+        ("--budget 900", r"Gain:    none; .* 0\.\d+ more"),
+    ],
+)
+def test_a_held_split_that_is_worse_than_equal_arms_says_so(more, line):
+    assert re.search(line, run(f"optimize --effect 0.3 --compliance 0.5 --p-z 0.2 {more}").out)

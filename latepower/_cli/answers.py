@@ -52,8 +52,11 @@ def _name_rows(rows: list[int]) -> str:
     return text
 
 
-def as_table(plans: Sequence[Plan]) -> str:
-    inputs, answers = _input_columns(plans), _answer_columns(plans)
+def as_table(plans: Sequence[Plan], for_a_program: bool = False) -> str:
+    """Programs find a column by its heading, so for them a clustered answer stays "sharp"."""
+    is_attained = for_a_program or all(plan.design.cluster_size == 1 for plan in plans)
+    inputs = _input_columns(plans)
+    answers = _answer_columns(plans, "sharp" if is_attained else "tighter")
     # A later column must not push out one that programs already read.
     measured = {name: x for name, x in (inputs | answers).items() if name != "Anderson-Rubin"}
     widths = (max(map(len, (name, *cells))) + 2 for name, cells in measured.items())
@@ -100,7 +103,7 @@ def _input_cell(value: Value) -> str:
     return f"{value:.10g}" if isinstance(value, float) else value or "-"
 
 
-def _answer_columns(plans: Sequence[Plan]) -> Columns:
+def _answer_columns(plans: Sequence[Plan], name_of_sharp: str) -> Columns:
     question = plans[0].solve_for
     heading = _HEADINGS[question]
     columns = {heading: [format_answer(question, plan) for plan in plans]}
@@ -123,7 +126,7 @@ def _answer_columns(plans: Sequence[Plan]) -> Columns:
         title = next((other.heading for other in others if other), "")
         if title:
             cells = [format_answer(question, other) if other else "-" for other in others]
-            columns[f"sharp {heading}" if name == "sharp" else title] = cells
+            columns[f"{name_of_sharp} {heading}" if name == "sharp" else title] = cells
     return columns
 
 
@@ -142,6 +145,12 @@ def legend(plans: Sequence[Plan]) -> str:
     distinct = {(*description.formula(x), *description.assumptions(x)): x for x in designs}
     for design in distinct.values():
         lines += _formula_and_assumptions(design)
+    if any(plan.alternative("sharp") and plan.design.cluster_size > 1 for plan in plans):
+        text = (
+            "--bound sharp gives the tighter answer, which assumes no more. With clusters, it is "
+            "not known to be the best possible"
+        )
+        lines.append(paragraph(text, "Beside:  "))
     if any(plan.alternative("sharp_take_up") for plan in plans):
         text = (
             '"known take-up" also uses the control arm\'s uptake, and is a guarantee if you know '

@@ -126,7 +126,8 @@ def _command(question: Question, summary: str) -> click.Command:
             _print_summary(results)
             return  # The summary holds its own notes.
         else:
-            click.echo(f"{answers.as_table(results)}\n\n{answers.legend(results)}")
+            table = answers.as_table(results, for_a_program=not (layout or sys.stdout.isatty()))
+            click.echo(f"{table}\n\n{answers.legend(results)}")
         print_notes(answers.gather_notes(results))
 
     return command

@@ -137,3 +137,11 @@ def test_the_paragraph_is_the_plans(flag, markup):
 )
 def test_outputs_that_do_not_fit_are_refused(more, message):
     assert message in refused(f"{SIMPLE} {more}")
+
+
+def test_a_clustered_table_says_sharp_only_to_a_program():
+    line = "n --effect 0.3,0.4 --compliance 0.5 --cluster-size 30 --icc 0.05"
+    assert "sharp N" in run(line).out
+    heading = run(f"{line} --format table").out.splitlines()[0]
+    assert "tighter N" in heading
+    assert "sharp" not in heading

@@ -34,8 +34,8 @@ class Estimates(NamedTuple):
     errors_at: Array
 
 
-def estimate(cells: Statistics, slopes: Sequence[float] = ()) -> Estimates:
-    """The standard errors are heteroskedasticity-robust, with no small-sample correction."""
+def estimate(cells: Statistics, slopes: Sequence[float] = (), corrected: bool = False) -> Estimates:
+    """The standard errors are robust. If `corrected`, each arm's variance has the divisor n - 1."""
     sizes = cells.counts.sum(axis=1)
     empty_arm = (sizes == 0).any(axis=0)
     sizes = np.maximum(sizes, 1)
@@ -46,9 +46,10 @@ def estimate(cells: Statistics, slopes: Sequence[float] = ()) -> Estimates:
     divisor = np.where(first_stage == 0, 1, first_stage)
     late = itt / divisor
     inside = cells.squares.sum(axis=1)
+    divisors = sizes * (np.maximum(sizes - 1, 1) if corrected else sizes)
 
     def standard_error(deviations: Array) -> Array:
-        scatter = (inside + _weighted_sum(cells.counts, deviations * deviations)) / (sizes * sizes)
+        scatter = (inside + _weighted_sum(cells.counts, deviations * deviations)) / divisors
         return np.asarray(np.sqrt(scatter[0] + scatter[1]))
 
     deviations = cells.means - outcome[:, None]

@@ -8,11 +8,9 @@ from latepower._errors import InputError
 from latepower._generated.design import Keywords
 from latepower._planning.diagnostics import UNSAFE_IDS, figure_of
 from latepower._planning.features.covariates import without_covariates
-from latepower._planning.inputs import changed
 from latepower._planning.plan import plan_for
 from latepower._planning.result import Plan
 from latepower._planning.study import study_of
-from latepower_spec.keywords import SOLVES_FOR
 
 
 class Replacement(NamedTuple):
@@ -49,8 +47,7 @@ def _remedies(plan: Plan) -> Iterator[Keywords]:
     plain: Keywords = {"bound": "sharp", **without_covariates(study)}
     yield plain
     if study.variant.clustered:
-        complete = changed(plan.design, {SOLVES_FOR[plan.solve_for]: plan.value})
-        ratio = figure_of("noisier-smaller-arm", study_of(complete))
+        ratio = figure_of("noisier-smaller-arm", study_of(plan.complete_design))
         # The warning shows three digits of a figure that allows for that rounding.
         yield plain | {"variance_ratio": max(float(f"{ratio:.3g}"), plan.design.variance_ratio)}
         yield plain | {"variance_ratio": math.inf}

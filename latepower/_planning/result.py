@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple, TypeAlias
 from latepower._generated.design import Design, Keywords
 from latepower._planning import description
 from latepower._planning.diagnostics import PlanWarning
-from latepower._planning.inputs import written
-from latepower._planning.rounding import WholeNumbers, format_n
+from latepower._planning.inputs import changed, written
+from latepower._planning.rounding import Arms, WholeNumbers, format_n
 from latepower._text import as_flags, figure
-from latepower_spec.keywords import Question, Value
+from latepower_spec.keywords import SOLVES_FOR, Question, Value
 
 JsonEntry: TypeAlias = dict[str, Value | list[str] | list[dict[str, str]]]
 
@@ -99,6 +99,16 @@ class Plan:
     def clusters_control(self) -> int | None:
         """The clusters assigned to control."""
         return self._whole.clusters.control if self._whole and self._whole.clusters else None
+
+    @property
+    def complete_design(self) -> Design:
+        """The design with the unrounded answer filled in."""
+        return changed(self.design, {SOLVES_FOR[self.solve_for]: self.value})
+
+    @property
+    def arms(self) -> Arms | None:
+        """The whole clusters, or else subjects, in each arm. It is None if they are not whole."""
+        return (self._whole.clusters or self._whole.subjects) if self._whole else None
 
     @property
     def cluster_size(self) -> float | None:

@@ -1,0 +1,137 @@
+"""Populations with a continuous outcome: normal, skewed, or decided by the subject's stratum."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from latepower._errors import InputError
+from latepower._estimation.estimator import Array
+from latepower._planning.study import Study
+from latepower._populations.cells import CellPopulation
+from latepower._populations.families.strata import (
+    IS_COMPLIER,
+    NEGLIGIBLE,
+    Member,
+    Strata,
+    allowed_between_clusters,
+    are_alike,
+    possible_strata,
+)
+from latepower._populations.worst_case import attaining_population
+
+
+def members(study: Study, effect: float) -> Iterator[Member]:
+    every_strata = possible_strata(study)
+    for strata in every_strata[:1]:
+        normal = _population(study, strata, effect, tilt=0)
+        if normal is not None:
+            yield Member("normal outcomes", normal)
+            yield Member("outcomes skewed to the right", normal.skewed(1))
+            yield Member("outcomes skewed to the left", normal.skewed(-1))
+    for strata in every_strata:
+        for tilt in _possible_tilts(study):
+            tilted = _population(study, strata, effect, tilt)
+            if tilted is not None and _has_the_assumed_variances(study, tilted):
+                order = "rise" if tilt > 0 else "fall"
+                text = f"outcomes that {order} from never-takers to always-takers"
+                yield Member(f"{text}, and {strata.description}", tilted)
+    yield from _least_favourable(study, effect)
+
+
+def _possible_tilts(study: Study) -> tuple[float, ...]:
+    design = study.design
+    if design.compliance == 1:
+        return ()
+    if design.ordered_means and design.effect:
+        return (math.copysign(1, design.effect),)
+    return (1, -1)
+
+
+def _least_favourable(study: Study, effect: float) -> Iterator[Member]:
+    """A tilted population attains the sharp bound, unless the effect must vary to do so."""
+    variant = study.variant
+    needs_varied_effects = variant.ratio or (variant.anderson_rubin and variant.null)
+    if variant.clustered or variant.covariates or not needs_varied_effects:
+        return
+    # The study's changes of input have been made already.
+    design = study.design._replace(effect=effect, follow_ups=1.0, autocorrelation=None)
+    try:
+        worst = attaining_population(design._replace(direction="auto", alternative="two-sided"))
+    except InputError:  # no population has this effect
+        return
+    yield Member("the outcomes that attain the sharp bound", CellPopulation.of_strata(worst))
+
+
+def _population(study: Study, strata: Strata, effect: float, tilt: float) -> CellPopulation | None:
+    """With a `tilt` of 1 or -1, the strata's means hold as much of the variance as they can."""
+    design = study.design
+    offset = 0.0 if tilt else _balancing_offset(study, strata, effect)
+    from_the_effect = effect**2 * strata.within + offset**2 * strata.complier_variance
+    room = (1 - design.r2_yw) * design.outcome_sd**2 - from_the_effect
+    if room < 0:
+        return None
+
+    # Where uptake clusters, the effect itself uses up some of the outcome's ICC.
+    between = allowed_between_clusters(study) * design.outcome_sd**2
+    uptake_icc = design.uptake_icc if study.variant.clustered else 0.0
+    if from_the_effect:
+        most_harmful_part = strata.between / (strata.between + strata.within)
+        uptake_icc = min(uptake_icc, most_harmful_part * between / from_the_effect)
+    shared_variance = min(between - uptake_icc * from_the_effect, room)
+    own_variance = room - shared_variance
+
+    kinds, shares = strata.in_clusters(uptake_icc)
+    means = effect * strata.assigned_uptake + offset * IS_COMPLIER
+    if tilt:
+        of_kinds = (shares @ strata.mean_uptakes)[:, None]
+        in_kinds = (strata.mean_uptakes - of_kinds) * math.sqrt(own_variance / strata.between)
+        means = means + tilt * in_kinds
+        own_variance = max(own_variance - kinds @ (shares * in_kinds**2).sum(axis=1), 0.0)
+        variance_of_kinds = float(kinds @ of_kinds[:, 0] ** 2)
+        if variance_of_kinds > NEGLIGIBLE:
+            means = means + tilt * of_kinds * math.sqrt(shared_variance / variance_of_kinds)
+            shared_variance = 0.0
+
+    scale = _relative_sds(study)
+    own_sds, shared_sds = (scale * math.sqrt(x) for x in (own_variance, shared_variance))
+    return CellPopulation.of(kinds, shares, strata.uptake, means, own_sds, shared_sds)
+
+
+def _assumes_like_residuals(study: Study) -> bool:
+    """Return True if the bound assumes that the arms' variances of Y - null D are alike.
+
+    The Wald test's bounds assume that of Y - LATE D, and a constant effect always meets it.
+    """
+    variant = study.variant
+    return (
+        variant.anderson_rubin and not variant.equal and (variant.clustered or variant.covariates)
+    )
+
+
+def _balancing_offset(study: Study, strata: Strata, effect: float) -> float:
+    """Return the shift in the compliers' mean that gives Y - null D one variance in both arms."""
+    null = study.design.null
+    if not _assumes_like_residuals(study) or effect == null or not strata.complier_variance:
+        return 0.0
+    covariance = strata.shares[1] * (1 - strata.revealed) * strata.mean_uptakes[1]
+    return float(
+        (effect - null) * (strata.p_z - 0.5) + null * covariance / strata.complier_variance
+    )
+
+
+def _has_the_assumed_variances(study: Study, population: CellPopulation) -> bool:
+    if not _assumes_like_residuals(study):
+        return True
+    spread = population.spread(study.design.null)
+    if study.variant.covariates and not are_alike(study, spread.own):
+        return False
+    return are_alike(study, spread.pairs) or not study.variant.clustered
+
+
+def _relative_sds(study: Study) -> Array:
+    """By arm, kind and cell. The compliers of the smaller arm are the noisier."""
+    p_z, ratio = float(study.p_z), study.design.variance_ratio
+    variances = np.array([1 / ratio, 1.0] if p_z <= 0.5 else [1.0, 1 / ratio])
+    variances /= variances @ [1 - p_z, p_z]
+    return np.where(IS_COMPLIER, np.sqrt(variances)[:, None, None], 1.0)

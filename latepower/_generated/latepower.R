@@ -557,6 +557,92 @@ latepower <- local({
     )
   )
 
+  approximate <- function(alpha, attrition, cluster_size_cv, compliance, control_rate, covariate_count, fewest_always_takers, icc, is_anderson_rubin, is_binary, is_clustered, is_ordered, is_student, late, least_relative_factor, most_always_takers, n, null, other_members, outcome_sd, p_z, power, r2_between, r2_yw, se_factor, tails, units, uptake_icc, variance_ratio) {
+    critical <- op_maximum(-op_normal_quantile(op_divide(alpha, tails)), 0)
+    power_quantile <- op_normal_quantile(op_maximum(op_minimum(power, 999999 / 1000000), 1 / 1000000))
+    mean_statistic <- op_maximum(critical + power_quantile, 0)
+    smaller_share <- op_minimum(p_z, 1 - p_z)
+    larger_share <- 1 - smaller_share
+    units_in_smaller_arm <- smaller_share * units
+    smaller_weight <- op_divide(larger_share, larger_share + op_divide(smaller_share, variance_ratio))
+    inverse_welch_df <- op_divide(op_divide(op_square(smaller_weight), smaller_share) + op_divide(op_square(1 - smaller_weight), larger_share), units)
+    adjusted_icc <- op_minimum(op_divide(icc * (1 - r2_between), 1 - r2_yw), 1)
+    design_effect <- 1 + adjusted_icc * other_members
+    between_share <- op_minimum(op_divide(adjusted_icc * (1 + other_members), design_effect), 1)
+    size_spread <- 1 + op_square(cluster_size_cv)
+    skew_in_clusters <- between_share * size_spread * op_sqrt(between_share * size_spread) + (1 - between_share) * op_sqrt(op_divide(units * (1 - between_share), (1 - attrition) * n))
+    slopes <- op_maximum(covariate_count, op_if_negative(-r2_between, 1, 0))
+    shared_covariance <- other_members * op_sqrt(adjusted_icc * uptake_icc)
+    skew_of_outcomes <- op_divide(2 * skew_in_clusters * op_absolute(smaller_weight * op_sqrt(op_divide(smaller_weight, smaller_share)) - (1 - smaller_weight) * op_sqrt(op_divide(1 - smaller_weight, larger_share))), op_sqrt(units))
+    treated_rate_at_null <- op_maximum(op_minimum(compliance * null + control_rate, 1), 0)
+    third_moment_treated_at_null <- op_divide(treated_rate_at_null * (1 - 2 * treated_rate_at_null) * (1 - treated_rate_at_null), op_square(p_z))
+    third_moment_control_at_null <- op_divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), op_square(1 - p_z))
+    rates_sd_at_null <- op_sqrt(1 / 1000000000000000000000000000000 + op_divide(treated_rate_at_null * (1 - treated_rate_at_null), p_z) + op_divide(control_rate * (1 - control_rate), 1 - p_z))
+    skew_at_null <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_null) + op_absolute(third_moment_treated_at_null)) * op_minimum(op_divide(op_absolute(null), outcome_sd), 1) + op_absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * op_square(rates_sd_at_null) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    treated_rate_at_effect <- op_maximum(op_minimum(control_rate + late * compliance, 1), 0)
+    third_moment_treated_at_effect <- op_divide(treated_rate_at_effect * (1 - 2 * treated_rate_at_effect) * (1 - treated_rate_at_effect), op_square(p_z))
+    third_moment_control_at_effect <- op_divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), op_square(1 - p_z))
+    rates_sd_at_effect <- op_sqrt(1 / 1000000000000000000000000000000 + op_divide(treated_rate_at_effect * (1 - treated_rate_at_effect), p_z) + op_divide(control_rate * (1 - control_rate), 1 - p_z))
+    skew_at_effect <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_effect) + op_absolute(third_moment_treated_at_effect)) * op_minimum(op_divide(op_absolute(null), outcome_sd), 1) + op_absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * op_square(rates_sd_at_effect) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    rarer_rate <- op_minimum(control_rate, 1 - control_rate)
+    binary_cap <- op_divide(op_absolute(null), 4 * outcome_sd) + op_sqrt(op_divide(rarer_rate, 1 - rarer_rate))
+    noisiest_share <- op_minimum(op_maximum(1 / 2 - compliance * p_z, fewest_always_takers), most_always_takers)
+    strata_mean_at_fewest <- compliance * p_z + fewest_always_takers
+    strata_sd_at_fewest <- op_sqrt(1 / 1000000000000000000000000000000 + compliance * op_square(p_z - strata_mean_at_fewest) + op_square(strata_mean_at_fewest) * op_maximum(1 - compliance - fewest_always_takers, 0) + fewest_always_takers * op_square(1 - strata_mean_at_fewest))
+    strata_skew_at_fewest <- op_divide(skew_in_clusters * op_absolute(compliance * (p_z - strata_mean_at_fewest) * op_square(p_z - strata_mean_at_fewest) + fewest_always_takers * (1 - strata_mean_at_fewest) * op_square(1 - strata_mean_at_fewest) - strata_mean_at_fewest * op_square(strata_mean_at_fewest) * op_maximum(1 - compliance - fewest_always_takers, 0)), strata_sd_at_fewest * op_square(strata_sd_at_fewest))
+    strata_covariance_at_fewest <- op_divide(op_absolute(compliance * (1 - 2 * p_z) * (p_z - fewest_always_takers - compliance * p_z) + op_square(strata_sd_at_fewest)), strata_sd_at_fewest)
+    drift_at_fewest <- op_if_negative(-is_anderson_rubin, 0, op_divide((1 + shared_covariance) * op_if_negative(-is_binary, op_minimum(strata_covariance_at_fewest, binary_cap), strata_covariance_at_fewest), compliance * op_sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_at_most <- compliance * p_z + most_always_takers
+    strata_sd_at_most <- op_sqrt(1 / 1000000000000000000000000000000 + compliance * op_square(p_z - strata_mean_at_most) + op_square(strata_mean_at_most) * op_maximum(1 - compliance - most_always_takers, 0) + most_always_takers * op_square(1 - strata_mean_at_most))
+    strata_skew_at_most <- op_divide(skew_in_clusters * op_absolute(compliance * (p_z - strata_mean_at_most) * op_square(p_z - strata_mean_at_most) + most_always_takers * (1 - strata_mean_at_most) * op_square(1 - strata_mean_at_most) - strata_mean_at_most * op_square(strata_mean_at_most) * op_maximum(1 - compliance - most_always_takers, 0)), strata_sd_at_most * op_square(strata_sd_at_most))
+    strata_covariance_at_most <- op_divide(op_absolute(compliance * (1 - 2 * p_z) * (p_z - most_always_takers - compliance * p_z) + op_square(strata_sd_at_most)), strata_sd_at_most)
+    drift_at_most <- op_if_negative(-is_anderson_rubin, 0, op_divide((1 + shared_covariance) * op_if_negative(-is_binary, op_minimum(strata_covariance_at_most, binary_cap), strata_covariance_at_most), compliance * op_sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_at_noisiest <- compliance * p_z + noisiest_share
+    strata_sd_at_noisiest <- op_sqrt(1 / 1000000000000000000000000000000 + compliance * op_square(p_z - strata_mean_at_noisiest) + op_square(strata_mean_at_noisiest) * op_maximum(1 - compliance - noisiest_share, 0) + noisiest_share * op_square(1 - strata_mean_at_noisiest))
+    strata_skew_at_noisiest <- op_divide(skew_in_clusters * op_absolute(compliance * (p_z - strata_mean_at_noisiest) * op_square(p_z - strata_mean_at_noisiest) + noisiest_share * (1 - strata_mean_at_noisiest) * op_square(1 - strata_mean_at_noisiest) - strata_mean_at_noisiest * op_square(strata_mean_at_noisiest) * op_maximum(1 - compliance - noisiest_share, 0)), strata_sd_at_noisiest * op_square(strata_sd_at_noisiest))
+    strata_covariance_at_noisiest <- op_divide(op_absolute(compliance * (1 - 2 * p_z) * (p_z - noisiest_share - compliance * p_z) + op_square(strata_sd_at_noisiest)), strata_sd_at_noisiest)
+    drift_at_noisiest <- op_if_negative(-is_anderson_rubin, 0, op_divide((1 + shared_covariance) * op_if_negative(-is_binary, op_minimum(strata_covariance_at_noisiest, binary_cap), strata_covariance_at_noisiest), compliance * op_sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_attaining <- noisiest_share * (op_divide(null, outcome_sd) + op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd)) + op_divide(compliance * ((1 - 2 * p_z) * (late - null) - null * p_z), outcome_sd)
+    strata_sd_attaining <- op_sqrt(1 / 1000000000000000000000000000000 + op_square(strata_mean_attaining) * op_maximum(1 - compliance - noisiest_share, 0) + compliance * op_square(op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) + noisiest_share * op_square(op_divide(null, outcome_sd) + op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining))
+    strata_skew_attaining <- op_divide(skew_in_clusters * op_absolute(compliance * (op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) * op_square(op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) + noisiest_share * (op_divide(null, outcome_sd) + op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) * op_square(op_divide(null, outcome_sd) + op_divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) - strata_mean_attaining * op_square(strata_mean_attaining) * op_maximum(1 - compliance - noisiest_share, 0)), strata_sd_attaining * op_square(strata_sd_attaining))
+    skew_at_noisiest <- op_maximum(strata_skew_at_noisiest, op_if_negative(-is_anderson_rubin, strata_skew_attaining, 0))
+    per_strata_skew <- op_divide(op_absolute(larger_share * op_sqrt(op_divide(larger_share, smaller_share)) - (1 - larger_share) * op_sqrt(op_divide(1 - larger_share, larger_share))), op_sqrt(units))
+    shift_from_few_units <- critical * (1 + op_square(critical)) * (inverse_welch_df - op_divide(is_student, units)) / 4 + op_divide(critical * (1 - is_clustered) * (1 - is_student), 2 * units_in_smaller_arm)
+    shift_from_sizes <- shift_from_few_units + (size_spread - 1) * (critical * inverse_welch_df * (1 + op_square(critical)) / 4 + op_divide(critical * (1 + slopes + 2 * between_share * size_spread), 2 * units_in_smaller_arm))
+    null_skew_at_fewest <- op_if_negative(-is_binary, skew_at_null, per_strata_skew * strata_skew_at_fewest)
+    null_skew_at_most <- op_if_negative(-is_binary, skew_at_null, per_strata_skew * strata_skew_at_most)
+    null_skew_at_noisiest <- op_if_negative(-is_binary, skew_at_null, per_strata_skew * skew_at_noisiest)
+    greatest_null_skew <- op_maximum(op_maximum(op_maximum(skew_at_null, null_skew_at_fewest), null_skew_at_most), null_skew_at_noisiest)
+    level_with_few_units <- op_normal_cdf(shift_from_few_units - critical) + (tails - 1) * op_normal_cdf(shift_from_few_units - critical)
+    level_with_sizes <- op_normal_cdf(shift_from_sizes - critical) + (tails - 1) * op_normal_cdf(shift_from_sizes - critical)
+    level_with_skew <- op_normal_cdf(shift_from_sizes + greatest_null_skew * (1 + 2 * op_square(critical)) / 6 - critical) + (tails - 1) * op_normal_cdf(shift_from_sizes - critical - greatest_null_skew * (1 + 2 * op_square(critical)) / 6)
+    level_at_fewest <- op_normal_cdf(shift_from_sizes + null_skew_at_fewest * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, 1 + critical * drift_at_fewest)) + (tails - 1) * op_normal_cdf(shift_from_sizes - null_skew_at_fewest * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, op_maximum(1 - critical * drift_at_fewest, 1 / 1000000000000000000000000000000)))
+    level_at_most <- op_normal_cdf(shift_from_sizes + null_skew_at_most * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, 1 + critical * drift_at_most)) + (tails - 1) * op_normal_cdf(shift_from_sizes - null_skew_at_most * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, op_maximum(1 - critical * drift_at_most, 1 / 1000000000000000000000000000000)))
+    level_at_noisiest <- op_normal_cdf(shift_from_sizes + null_skew_at_noisiest * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, 1 + critical * drift_at_noisiest)) + (tails - 1) * op_normal_cdf(shift_from_sizes - null_skew_at_noisiest * (1 + 2 * op_square(critical)) / 6 - op_divide(critical, op_maximum(1 - critical * drift_at_noisiest, 1 / 1000000000000000000000000000000)))
+    level_with_drift <- op_maximum(op_maximum(op_maximum(level_with_skew, level_at_fewest), level_at_most), level_at_noisiest)
+    spare_per_covariance <- op_divide(mean_statistic * (shared_covariance + op_sqrt(1 - r2_yw)) * op_if_negative(-is_anderson_rubin, op_absolute(null), op_absolute(late)), outcome_sd * op_maximum(op_square(se_factor), 1 / 1000000000000000000000000000000))
+    allowed_covariance <- (1 - is_ordered) * op_if_negative(-is_binary, op_minimum(least_relative_factor, binary_cap), least_relative_factor)
+    spare_with_one_mean <- op_if_negative(-is_binary, 0, allowed_covariance * spare_per_covariance)
+    loss_per_kurtosis <- op_square(critical) * inverse_welch_df * op_absolute(power_quantile) / 8
+    loss_from_slopes <- op_divide(mean_statistic * slopes, 2 * op_maximum(units - 3 - slopes, 1))
+    loss_per_skew <- critical * op_absolute(power_quantile) / 2 + op_absolute(1 - op_square(power_quantile)) / 6
+    loss_with_one_mean <- loss_from_slopes + 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect - spare_with_one_mean
+    skew_from_the_gap <- op_if_negative(-is_anderson_rubin, op_divide(3 * op_absolute(late - null) * op_sqrt(op_divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd), 0)
+    help_per_drift <- power_quantile * (critical + mean_statistic) * op_if_negative(late * (late - null), -1, 1)
+    loss_at_fewest <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(strata_skew_at_fewest), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_fewest + skew_from_the_gap * op_maximum(strata_skew_at_fewest, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_fewest * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest)) - drift_at_fewest * help_per_drift)
+    loss_at_most <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(strata_skew_at_most), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_most + skew_from_the_gap * op_maximum(strata_skew_at_most, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_most * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_most, binary_cap), strata_sd_at_most), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_most, binary_cap), strata_sd_at_most)) - drift_at_most * help_per_drift)
+    loss_at_noisiest <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(skew_at_noisiest), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * skew_at_noisiest + skew_from_the_gap * op_maximum(skew_at_noisiest, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_noisiest * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest)) - drift_at_noisiest * help_per_drift)
+    shortfall <- op_normal_cdf(power_quantile) - op_normal_cdf(power_quantile - op_maximum(loss_with_one_mean, op_maximum(op_maximum(loss_at_fewest, loss_at_most), loss_at_noisiest)))
+    shortfall_from_skew <- op_if_negative(-is_anderson_rubin, shortfall, op_normal_cdf(power_quantile) - op_normal_cdf(power_quantile - loss_with_one_mean))
+    strain_with_few_units <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 2)
+    strain_with_covariates <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
+    strain_with_sizes <- op_maximum(op_divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
+    strain_with_skew <- op_maximum(op_divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 125 * shortfall_from_skew / 2)
+    strain_with_first_stage <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * op_if_negative(-op_square(null), shortfall_from_skew, shortfall) / 2)
+    strain_with_null <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * shortfall / 2)
+    list(units_in_smaller_arm = units_in_smaller_arm, between_share = between_share, shortfall = shortfall, strain_with_few_units = strain_with_few_units, strain_with_covariates = strain_with_covariates, strain_with_sizes = strain_with_sizes, strain_with_skew = strain_with_skew, strain_with_first_stage = strain_with_first_stage, strain_with_null = strain_with_null)
+  }
+
   warning_rules <- list(
     "ordered-means-with-covariates" = list(
       designs = list(bound = "paper", ordered = TRUE, covariates = TRUE),
@@ -582,63 +668,91 @@ latepower <- local({
     "few-clusters" = list(
       designs = list(clustered = TRUE),
       unsafe = FALSE,
-      message = "An arm has under 10 clusters. Real power can be below the bound, and the test may not keep its level; check it by simulation.",
+      message = "An arm has only {figure} clusters, so the test may not keep its level or its power. Use more clusters, even if they are smaller, or check the plan with simulate.",
       figure_format = "%.3g",
-      judge = function(cluster_size, n, p_z) list(op_is_below(op_divide(n * op_minimum(p_z, 1 - p_z), cluster_size), 10), 0)
+      judge = function(strain_with_few_units, units_in_smaller_arm) list(op_is_below(0, op_maximum(10 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1)), units_in_smaller_arm)
     ),
     "normal-test" = list(
       designs = list(clustered = TRUE, student = FALSE),
       unsafe = FALSE,
-      message = "With under 100 clusters, a normal test promises too much. Leave out distribution.",
+      message = "With under 40 clusters, a normal test promises too much. Leave out distribution, to plan for a t test.",
       figure_format = "%.3g",
-      judge = function(cluster_size, n) list(op_is_below(op_divide(n, cluster_size), 100), 0)
+      judge = function(cluster_size, n) list(op_is_below(op_divide(n, cluster_size), 40), 0)
     ),
     "tiny-n" = list(
       designs = list(clustered = FALSE),
       unsafe = FALSE,
-      message = "An arm has under 30 subjects. The bounds are asymptotic, and in so small a sample the test does not keep its level.",
+      message = "An arm has too few subjects for the test to keep its level. Recruit more for that arm, or check the plan with simulate.",
       figure_format = "%.3g",
-      judge = function(attrition, n, p_z) list(op_is_below((1 - attrition) * n * op_minimum(p_z, 1 - p_z), 30), 0)
+      judge = function(strain_with_few_units, units_in_smaller_arm) list(op_is_below(0, op_maximum(30 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1)), 0)
+    ),
+    "many-covariates" = list(
+      designs = list(),
+      unsafe = FALSE,
+      message = "Estimating the covariates' slopes costs more power than their degrees of freedom, unless the design balances them as it does blocks. Use fewer covariates, or check the plan with simulate.",
+      figure_format = "%.3g",
+      judge = function(strain_with_covariates, strain_with_few_units) list(op_is_below(0, op_minimum(strain_with_covariates - 1, op_maximum(1000000001 / 1000000000 - strain_with_few_units, strain_with_covariates - 2 * strain_with_few_units))), 0)
+    ),
+    "unequal-cluster-sizes" = list(
+      designs = list(clustered = TRUE),
+      unsafe = FALSE,
+      message = "A few large clusters hold much of the sample, so cluster-robust errors are too small and the test rejects too often. Use more clusters, or limit the number recruited from each, or check the plan with simulate.",
+      figure_format = "%.3g",
+      judge = function(strain_with_covariates, strain_with_sizes) list(op_is_below(0, op_minimum(strain_with_sizes - 1, op_maximum(1000000001 / 1000000000 - strain_with_covariates, strain_with_sizes - 2 * strain_with_covariates))), 0)
+    ),
+    "skewed-estimate" = list(
+      designs = list(binary = FALSE),
+      unsafe = FALSE,
+      message = "If the outcome is skewed, or the noncompliers differ much from the rest, a trial of this size can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
+      figure_format = "%.3g",
+      judge = function(strain_with_sizes, strain_with_skew) list(op_is_below(0, op_minimum(strain_with_skew - 1, op_maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes))), 0)
+    ),
+    "rare-events" = list(
+      designs = list(binary = TRUE),
+      unsafe = FALSE,
+      message = "At these rates the estimate is skewed, so the test can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
+      figure_format = "%.3g",
+      judge = function(strain_with_sizes, strain_with_skew) list(op_is_below(0, op_minimum(strain_with_skew - 1, op_maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes))), 0)
     ),
     "weak-first-stage" = list(
       designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "The first stage is weak: its expected F can be under 40. Real power can be well below the bound; check it by simulation.",
+      message = "The first stage is too weak for the Wald test to be sure of its level and its power. Plan for test=\"anderson-rubin\", which needs no strong first stage, or check the plan with simulate.",
       figure_format = "%.3g",
-      judge = function(attrition, compliance, largest_uptake_sd, n, other_members, p_z, uptake_icc) list(op_is_below(op_square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n, 40 * op_square(largest_uptake_sd) * (1 + other_members * uptake_icc)), 0)
+      judge = function(attrition, compliance, largest_uptake_sd, n, other_members, p_z, strain_with_first_stage, strain_with_skew, uptake_icc) list(op_is_below(0, op_maximum(40 * op_square(largest_uptake_sd) * (1 + other_members * uptake_icc) - 1000000001 * op_square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n / 1000000000, op_minimum(strain_with_first_stage - 1, op_maximum(1000000001 / 1000000000 - strain_with_skew, strain_with_first_stage - 2 * strain_with_skew)))), 0)
     ),
     "low-power" = list(
       designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "Power is under 0.5. There the estimator's skew counts against the test, and real power can be far below the bound.",
+      message = "Power is under 0.5, where the Wald test's real power can be far below the bound. Plan for more power, or for test=\"anderson-rubin\".",
       figure_format = "%.3g",
       judge = function(power) list(op_is_below(power, 1 / 2), 0)
     ),
     "few-noncompliers" = list(
-      designs = list(bound = "sharp"),
+      designs = list(),
       unsafe = FALSE,
-      message = "An arm expects under 40 noncompliers. If they are outliers, real power can be several points below the sharp bound; check it by simulation.",
+      message = "An arm expects very few noncompliers, or very few compliers. If they differ much from the rest, the test can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
       figure_format = "%.3g",
-      judge = function(attrition, compliance, n, p_z) list(op_is_below(0, (1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z)) & op_is_below((1 - compliance) * (1 - attrition) * n * op_minimum(p_z, 1 - p_z), 40), 0)
+      judge = function(attrition, between_share, compliance, n, p_z, units_in_smaller_arm) list(op_is_below(compliance, 1) & op_is_below(0, op_maximum(6 - 1000000001 * (1 - attrition) * n * op_minimum(compliance, 1 - compliance) * op_minimum(p_z, 1 - p_z) / 1000000000, 2 * between_share - 1000000001 * units_in_smaller_arm * op_minimum(compliance, 1 - compliance) / 1000000000)), 0)
     ),
     "far-null" = list(
       designs = list(null = TRUE, anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "With this null, the estimator's skew can put real power about {figure} points under the bound. Plan for that much more, and check it by simulation.",
+      message = "With this null, the Wald test's real power can be about {figure} points below the bound. Plan for that much more power, or for test=\"anderson-rubin\", or check the plan with simulate.",
       figure_format = "%.0f",
-      judge = function(icc, late, least_relative_factor, null, other_members, outcome_sd, uptake_icc) list(op_is_below(1 / 20, op_divide(least_relative_factor * (op_absolute(late - null) - 4 * op_maximum(op_if_negative(late - null, -late, late), 0)) * op_sqrt(op_divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd)), op_minimum(op_divide(40 * least_relative_factor * (op_absolute(late - null) - 4 * op_maximum(op_if_negative(late - null, -late, late), 0)) * op_sqrt(op_divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd), 20))
+      judge = function(shortfall, strain_with_first_stage, strain_with_null) list(op_is_below(0, op_minimum(strain_with_null - 1, op_maximum(1000000001 / 1000000000 - strain_with_first_stage, strain_with_null - 2 * strain_with_first_stage))), op_minimum(100 * shortfall, 20))
     ),
     "few-events" = list(
       designs = list(binary = TRUE),
       unsafe = FALSE,
-      message = "An arm expects under 10 events, or non-events. The normal approximation is poor there; check it by simulation.",
+      message = "An arm expects too few events, or too few non-events, for the normal approximation. Recruit more, or check the plan with simulate.",
       figure_format = "%.3g",
-      judge = function(attrition, compliance, control_rate, late, n, p_z) list(op_is_below((1 - attrition) * n * op_minimum((1 - p_z) * op_minimum(control_rate, 1 - control_rate), p_z * op_minimum(control_rate + late * compliance, 1 - control_rate - late * compliance)), 10), 0)
+      judge = function(attrition, compliance, control_rate, icc, late, n, null, other_members, p_z) list(op_is_below(op_minimum((1 - attrition) * n * op_minimum(op_minimum(p_z * op_minimum(control_rate + late * compliance, 1 - control_rate - late * compliance), (1 - p_z) * op_minimum(control_rate, 1 - control_rate)), (1 - op_absolute(late)) * compliance * op_minimum(p_z, 1 - p_z)), (1 - attrition) * n * op_minimum(op_minimum(p_z * op_minimum(compliance * null + control_rate, 1 - control_rate - compliance * null), (1 - p_z) * op_minimum(control_rate, 1 - control_rate)), compliance * (1 - op_absolute(null)) * op_minimum(p_z, 1 - p_z))), 5 + 5 * icc * other_members), 0)
     ),
     "optimistic-large-effect" = list(
       designs = list(bound = "optimistic"),
       unsafe = FALSE,
-      message = "At so large an effect this is no bound (claim approximate-upper-bound).",
+      message = "At so large an effect this is no bound (claim approximate-upper-bound). Leave out bound.",
       figure_format = "%.3g",
       judge = function(late, least_relative_factor, outcome_sd, r2_yw) list(op_is_below(op_sqrt(1 - r2_yw), op_divide(least_relative_factor * op_absolute(late), outcome_sd)), 0)
     )
@@ -1074,8 +1188,22 @@ latepower <- local({
     d
   }
 
+  # The same, with the results of the approximation to the real level and power
+  finite_sample_measures <- function(d) {
+    inputs <- measures(d)
+    for (field in c("anderson_rubin", "binary", "clustered", "ordered", "student")) {
+      inputs[[paste0("is_", field)]] <- as.numeric(d[[field]])
+    }
+    if (!d$binary) inputs$control_rate <- 0.5
+    inputs[c("fewest_always_takers", "most_always_takers")] <- always_takers(d, d$compliance)
+    inputs$se_factor <- signal(d, d$effect, d$compliance)$se_factor
+    inputs$tails <- if (d$alternative == "two-sided") 2 else 1
+    inputs$units <- units(d, d$n)
+    c(measures(d), do.call(approximate, inputs[names(formals(approximate))]))
+  }
+
   # Return the message of each rule that applies, named by the rule's id.
-  judge <- function(d, rules, has_answer = TRUE) {
+  judge <- function(d, rules, has_answer = TRUE, numbers = measures(d)) {
     features <- modifyList(d, list(null = d$null != 0, attrition = d$attrition > 0))
     messages <- structure(character(0), names = character(0))
     for (id in names(rules)) {
@@ -1083,7 +1211,7 @@ latepower <- local({
       parameters <- names(formals(rule$judge))
       if (!all(vapply(names(rule$designs), function(x) features[[x]] == rule$designs[[x]], NA))) next
       if (length(parameters) > 0 && !has_answer) next
-      verdict <- do.call(rule$judge, if (length(parameters) > 0) measures(d)[parameters] else list())
+      verdict <- do.call(rule$judge, if (length(parameters) > 0) numbers[parameters] else list())
       figure <- sprintf(rule$figure_format, verdict[[2]])
       if (verdict[[1]]) messages[[id]] <- sub("{figure}", figure, rule$message, fixed = TRUE)
     }
@@ -1092,7 +1220,7 @@ latepower <- local({
 
   all_warnings <- function(d) {
     d$power <- solve_power(d)
-    judge(d, warning_rules)
+    judge(d, warning_rules, numbers = finite_sample_measures(d))
   }
 
   one_design <- function(given) {

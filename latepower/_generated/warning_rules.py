@@ -20,6 +20,166 @@ class Rule(NamedTuple):
     judge: Callable[..., tuple[Condition, Real]]
 
 
+def approximate(
+    ops: Operations,
+    alpha: Real,
+    attrition: Real,
+    cluster_size_cv: Real,
+    compliance: Real,
+    control_rate: Real,
+    covariate_count: Real,
+    fewest_always_takers: Real,
+    icc: Real,
+    is_anderson_rubin: Real,
+    is_binary: Real,
+    is_clustered: Real,
+    is_ordered: Real,
+    is_student: Real,
+    late: Real,
+    least_relative_factor: Real,
+    most_always_takers: Real,
+    n: Real,
+    null: Real,
+    other_members: Real,
+    outcome_sd: Real,
+    p_z: Real,
+    power: Real,
+    r2_between: Real,
+    r2_yw: Real,
+    se_factor: Real,
+    tails: Real,
+    units: Real,
+    uptake_icc: Real,
+    variance_ratio: Real,
+) -> dict[str, Real]:
+    critical = ops.maximum(-ops.normal_quantile(ops.divide(alpha, tails)), 0)
+    power_quantile = ops.normal_quantile(ops.maximum(ops.minimum(power, 999999 / 1000000), 1 / 1000000))
+    mean_statistic = ops.maximum(critical + power_quantile, 0)
+    smaller_share = ops.minimum(p_z, 1 - p_z)
+    larger_share = 1 - smaller_share
+    units_in_smaller_arm = smaller_share * units
+    smaller_weight = ops.divide(larger_share, larger_share + ops.divide(smaller_share, variance_ratio))
+    inverse_welch_df = ops.divide(ops.divide(ops.square(smaller_weight), smaller_share) + ops.divide(ops.square(1 - smaller_weight), larger_share), units)
+    adjusted_icc = ops.minimum(ops.divide(icc * (1 - r2_between), 1 - r2_yw), 1)
+    design_effect = 1 + adjusted_icc * other_members
+    between_share = ops.minimum(ops.divide(adjusted_icc * (1 + other_members), design_effect), 1)
+    size_spread = 1 + ops.square(cluster_size_cv)
+    skew_in_clusters = between_share * size_spread * ops.sqrt(between_share * size_spread) + (1 - between_share) * ops.sqrt(ops.divide(units * (1 - between_share), (1 - attrition) * n))
+    slopes = ops.maximum(covariate_count, ops.if_negative(-r2_between, 1, 0))
+    shared_covariance = other_members * ops.sqrt(adjusted_icc * uptake_icc)
+    skew_of_outcomes = ops.divide(2 * skew_in_clusters * ops.absolute(smaller_weight * ops.sqrt(ops.divide(smaller_weight, smaller_share)) - (1 - smaller_weight) * ops.sqrt(ops.divide(1 - smaller_weight, larger_share))), ops.sqrt(units))
+    treated_rate_at_null = ops.maximum(ops.minimum(compliance * null + control_rate, 1), 0)
+    third_moment_treated_at_null = ops.divide(treated_rate_at_null * (1 - 2 * treated_rate_at_null) * (1 - treated_rate_at_null), ops.square(p_z))
+    third_moment_control_at_null = ops.divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), ops.square(1 - p_z))
+    rates_sd_at_null = ops.sqrt(1 / 1000000000000000000000000000000 + ops.divide(treated_rate_at_null * (1 - treated_rate_at_null), p_z) + ops.divide(control_rate * (1 - control_rate), 1 - p_z))
+    skew_at_null = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_null) + ops.absolute(third_moment_treated_at_null)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd), 1) + ops.absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * ops.square(rates_sd_at_null) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    treated_rate_at_effect = ops.maximum(ops.minimum(control_rate + late * compliance, 1), 0)
+    third_moment_treated_at_effect = ops.divide(treated_rate_at_effect * (1 - 2 * treated_rate_at_effect) * (1 - treated_rate_at_effect), ops.square(p_z))
+    third_moment_control_at_effect = ops.divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), ops.square(1 - p_z))
+    rates_sd_at_effect = ops.sqrt(1 / 1000000000000000000000000000000 + ops.divide(treated_rate_at_effect * (1 - treated_rate_at_effect), p_z) + ops.divide(control_rate * (1 - control_rate), 1 - p_z))
+    skew_at_effect = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_effect) + ops.absolute(third_moment_treated_at_effect)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd), 1) + ops.absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * ops.square(rates_sd_at_effect) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    rarer_rate = ops.minimum(control_rate, 1 - control_rate)
+    binary_cap = ops.divide(ops.absolute(null), 4 * outcome_sd) + ops.sqrt(ops.divide(rarer_rate, 1 - rarer_rate))
+    noisiest_share = ops.minimum(ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers), most_always_takers)
+    strata_mean_at_fewest = compliance * p_z + fewest_always_takers
+    strata_sd_at_fewest = ops.sqrt(1 / 1000000000000000000000000000000 + compliance * ops.square(p_z - strata_mean_at_fewest) + ops.square(strata_mean_at_fewest) * ops.maximum(1 - compliance - fewest_always_takers, 0) + fewest_always_takers * ops.square(1 - strata_mean_at_fewest))
+    strata_skew_at_fewest = ops.divide(skew_in_clusters * ops.absolute(compliance * (p_z - strata_mean_at_fewest) * ops.square(p_z - strata_mean_at_fewest) + fewest_always_takers * (1 - strata_mean_at_fewest) * ops.square(1 - strata_mean_at_fewest) - strata_mean_at_fewest * ops.square(strata_mean_at_fewest) * ops.maximum(1 - compliance - fewest_always_takers, 0)), strata_sd_at_fewest * ops.square(strata_sd_at_fewest))
+    strata_covariance_at_fewest = ops.divide(ops.absolute(compliance * (1 - 2 * p_z) * (p_z - fewest_always_takers - compliance * p_z) + ops.square(strata_sd_at_fewest)), strata_sd_at_fewest)
+    drift_at_fewest = ops.if_negative(-is_anderson_rubin, 0, ops.divide((1 + shared_covariance) * ops.if_negative(-is_binary, ops.minimum(strata_covariance_at_fewest, binary_cap), strata_covariance_at_fewest), compliance * ops.sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_at_most = compliance * p_z + most_always_takers
+    strata_sd_at_most = ops.sqrt(1 / 1000000000000000000000000000000 + compliance * ops.square(p_z - strata_mean_at_most) + ops.square(strata_mean_at_most) * ops.maximum(1 - compliance - most_always_takers, 0) + most_always_takers * ops.square(1 - strata_mean_at_most))
+    strata_skew_at_most = ops.divide(skew_in_clusters * ops.absolute(compliance * (p_z - strata_mean_at_most) * ops.square(p_z - strata_mean_at_most) + most_always_takers * (1 - strata_mean_at_most) * ops.square(1 - strata_mean_at_most) - strata_mean_at_most * ops.square(strata_mean_at_most) * ops.maximum(1 - compliance - most_always_takers, 0)), strata_sd_at_most * ops.square(strata_sd_at_most))
+    strata_covariance_at_most = ops.divide(ops.absolute(compliance * (1 - 2 * p_z) * (p_z - most_always_takers - compliance * p_z) + ops.square(strata_sd_at_most)), strata_sd_at_most)
+    drift_at_most = ops.if_negative(-is_anderson_rubin, 0, ops.divide((1 + shared_covariance) * ops.if_negative(-is_binary, ops.minimum(strata_covariance_at_most, binary_cap), strata_covariance_at_most), compliance * ops.sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_at_noisiest = compliance * p_z + noisiest_share
+    strata_sd_at_noisiest = ops.sqrt(1 / 1000000000000000000000000000000 + compliance * ops.square(p_z - strata_mean_at_noisiest) + ops.square(strata_mean_at_noisiest) * ops.maximum(1 - compliance - noisiest_share, 0) + noisiest_share * ops.square(1 - strata_mean_at_noisiest))
+    strata_skew_at_noisiest = ops.divide(skew_in_clusters * ops.absolute(compliance * (p_z - strata_mean_at_noisiest) * ops.square(p_z - strata_mean_at_noisiest) + noisiest_share * (1 - strata_mean_at_noisiest) * ops.square(1 - strata_mean_at_noisiest) - strata_mean_at_noisiest * ops.square(strata_mean_at_noisiest) * ops.maximum(1 - compliance - noisiest_share, 0)), strata_sd_at_noisiest * ops.square(strata_sd_at_noisiest))
+    strata_covariance_at_noisiest = ops.divide(ops.absolute(compliance * (1 - 2 * p_z) * (p_z - noisiest_share - compliance * p_z) + ops.square(strata_sd_at_noisiest)), strata_sd_at_noisiest)
+    drift_at_noisiest = ops.if_negative(-is_anderson_rubin, 0, ops.divide((1 + shared_covariance) * ops.if_negative(-is_binary, ops.minimum(strata_covariance_at_noisiest, binary_cap), strata_covariance_at_noisiest), compliance * ops.sqrt(design_effect * (1 - attrition) * p_z * (1 - p_z) * n)))
+    strata_mean_attaining = noisiest_share * (ops.divide(null, outcome_sd) + ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd)) + ops.divide(compliance * ((1 - 2 * p_z) * (late - null) - null * p_z), outcome_sd)
+    strata_sd_attaining = ops.sqrt(1 / 1000000000000000000000000000000 + ops.square(strata_mean_attaining) * ops.maximum(1 - compliance - noisiest_share, 0) + compliance * ops.square(ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) + noisiest_share * ops.square(ops.divide(null, outcome_sd) + ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining))
+    strata_skew_attaining = ops.divide(skew_in_clusters * ops.absolute(compliance * (ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) * ops.square(ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) + noisiest_share * (ops.divide(null, outcome_sd) + ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) * ops.square(ops.divide(null, outcome_sd) + ops.divide((1 - 2 * p_z) * (late - null) - null * p_z, outcome_sd) - strata_mean_attaining) - strata_mean_attaining * ops.square(strata_mean_attaining) * ops.maximum(1 - compliance - noisiest_share, 0)), strata_sd_attaining * ops.square(strata_sd_attaining))
+    skew_at_noisiest = ops.maximum(strata_skew_at_noisiest, ops.if_negative(-is_anderson_rubin, strata_skew_attaining, 0))
+    per_strata_skew = ops.divide(ops.absolute(larger_share * ops.sqrt(ops.divide(larger_share, smaller_share)) - (1 - larger_share) * ops.sqrt(ops.divide(1 - larger_share, larger_share))), ops.sqrt(units))
+    shift_from_few_units = critical * (1 + ops.square(critical)) * (inverse_welch_df - ops.divide(is_student, units)) / 4 + ops.divide(critical * (1 - is_clustered) * (1 - is_student), 2 * units_in_smaller_arm)
+    shift_from_sizes = shift_from_few_units + (size_spread - 1) * (critical * inverse_welch_df * (1 + ops.square(critical)) / 4 + ops.divide(critical * (1 + slopes + 2 * between_share * size_spread), 2 * units_in_smaller_arm))
+    null_skew_at_fewest = ops.if_negative(-is_binary, skew_at_null, per_strata_skew * strata_skew_at_fewest)
+    null_skew_at_most = ops.if_negative(-is_binary, skew_at_null, per_strata_skew * strata_skew_at_most)
+    null_skew_at_noisiest = ops.if_negative(-is_binary, skew_at_null, per_strata_skew * skew_at_noisiest)
+    greatest_null_skew = ops.maximum(ops.maximum(ops.maximum(skew_at_null, null_skew_at_fewest), null_skew_at_most), null_skew_at_noisiest)
+    level_with_few_units = ops.normal_cdf(shift_from_few_units - critical) + (tails - 1) * ops.normal_cdf(shift_from_few_units - critical)
+    level_with_sizes = ops.normal_cdf(shift_from_sizes - critical) + (tails - 1) * ops.normal_cdf(shift_from_sizes - critical)
+    level_with_skew = ops.normal_cdf(shift_from_sizes + greatest_null_skew * (1 + 2 * ops.square(critical)) / 6 - critical) + (tails - 1) * ops.normal_cdf(shift_from_sizes - critical - greatest_null_skew * (1 + 2 * ops.square(critical)) / 6)
+    level_at_fewest = ops.normal_cdf(shift_from_sizes + null_skew_at_fewest * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, 1 + critical * drift_at_fewest)) + (tails - 1) * ops.normal_cdf(shift_from_sizes - null_skew_at_fewest * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, ops.maximum(1 - critical * drift_at_fewest, 1 / 1000000000000000000000000000000)))
+    level_at_most = ops.normal_cdf(shift_from_sizes + null_skew_at_most * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, 1 + critical * drift_at_most)) + (tails - 1) * ops.normal_cdf(shift_from_sizes - null_skew_at_most * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, ops.maximum(1 - critical * drift_at_most, 1 / 1000000000000000000000000000000)))
+    level_at_noisiest = ops.normal_cdf(shift_from_sizes + null_skew_at_noisiest * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, 1 + critical * drift_at_noisiest)) + (tails - 1) * ops.normal_cdf(shift_from_sizes - null_skew_at_noisiest * (1 + 2 * ops.square(critical)) / 6 - ops.divide(critical, ops.maximum(1 - critical * drift_at_noisiest, 1 / 1000000000000000000000000000000)))
+    level_with_drift = ops.maximum(ops.maximum(ops.maximum(level_with_skew, level_at_fewest), level_at_most), level_at_noisiest)
+    spare_per_covariance = ops.divide(mean_statistic * (shared_covariance + ops.sqrt(1 - r2_yw)) * ops.if_negative(-is_anderson_rubin, ops.absolute(null), ops.absolute(late)), outcome_sd * ops.maximum(ops.square(se_factor), 1 / 1000000000000000000000000000000))
+    allowed_covariance = (1 - is_ordered) * ops.if_negative(-is_binary, ops.minimum(least_relative_factor, binary_cap), least_relative_factor)
+    spare_with_one_mean = ops.if_negative(-is_binary, 0, allowed_covariance * spare_per_covariance)
+    loss_per_kurtosis = ops.square(critical) * inverse_welch_df * ops.absolute(power_quantile) / 8
+    loss_from_slopes = ops.divide(mean_statistic * slopes, 2 * ops.maximum(units - 3 - slopes, 1))
+    loss_per_skew = critical * ops.absolute(power_quantile) / 2 + ops.absolute(1 - ops.square(power_quantile)) / 6
+    loss_with_one_mean = loss_from_slopes + 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect - spare_with_one_mean
+    skew_from_the_gap = ops.if_negative(-is_anderson_rubin, ops.divide(3 * ops.absolute(late - null) * ops.sqrt(ops.divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd), 0)
+    help_per_drift = power_quantile * (critical + mean_statistic) * ops.if_negative(late * (late - null), -1, 1)
+    loss_at_fewest = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(strata_skew_at_fewest), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_fewest + skew_from_the_gap * ops.maximum(strata_skew_at_fewest, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_fewest * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest)) - drift_at_fewest * help_per_drift)
+    loss_at_most = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(strata_skew_at_most), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_most + skew_from_the_gap * ops.maximum(strata_skew_at_most, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_most * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_most, binary_cap), strata_sd_at_most), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_most, binary_cap), strata_sd_at_most)) - drift_at_most * help_per_drift)
+    loss_at_noisiest = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(skew_at_noisiest), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * skew_at_noisiest + skew_from_the_gap * ops.maximum(skew_at_noisiest, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_noisiest * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest)) - drift_at_noisiest * help_per_drift)
+    shortfall = ops.normal_cdf(power_quantile) - ops.normal_cdf(power_quantile - ops.maximum(loss_with_one_mean, ops.maximum(ops.maximum(loss_at_fewest, loss_at_most), loss_at_noisiest)))
+    shortfall_from_skew = ops.if_negative(-is_anderson_rubin, shortfall, ops.normal_cdf(power_quantile) - ops.normal_cdf(power_quantile - loss_with_one_mean))
+    strain_with_few_units = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 2)
+    strain_with_covariates = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
+    strain_with_sizes = ops.maximum(ops.divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
+    strain_with_skew = ops.maximum(ops.divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 125 * shortfall_from_skew / 2)
+    strain_with_first_stage = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * ops.if_negative(-ops.square(null), shortfall_from_skew, shortfall) / 2)
+    strain_with_null = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * shortfall / 2)
+    return {
+        "units_in_smaller_arm": units_in_smaller_arm,
+        "between_share": between_share,
+        "shortfall": shortfall,
+        "strain_with_few_units": strain_with_few_units,
+        "strain_with_covariates": strain_with_covariates,
+        "strain_with_sizes": strain_with_sizes,
+        "strain_with_skew": strain_with_skew,
+        "strain_with_first_stage": strain_with_first_stage,
+        "strain_with_null": strain_with_null,
+    }
+
+
+APPROXIMATION_INPUTS = (
+    "alpha",
+    "attrition",
+    "cluster_size_cv",
+    "compliance",
+    "control_rate",
+    "covariate_count",
+    "fewest_always_takers",
+    "icc",
+    "is_anderson_rubin",
+    "is_binary",
+    "is_clustered",
+    "is_ordered",
+    "is_student",
+    "late",
+    "least_relative_factor",
+    "most_always_takers",
+    "n",
+    "null",
+    "other_members",
+    "outcome_sd",
+    "p_z",
+    "power",
+    "r2_between",
+    "r2_yw",
+    "se_factor",
+    "tails",
+    "units",
+    "uptake_icc",
+    "variance_ratio",
+)
+
+
 def ordered_means_with_covariates(ops: Operations) -> tuple[Condition, Real]:
     applies = True
     return applies, 0
@@ -46,18 +206,62 @@ def noisier_smaller_arm(
     return applies, 201 * ops.if_negative(2 * p_z - 1, ops.divide((1 - control_rate - late * compliance) * (control_rate + late * compliance), control_rate * (1 - control_rate)), ops.divide(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance))) / 200
 
 
-def few_clusters(ops: Operations, cluster_size: Real, n: Real, p_z: Real) -> tuple[Condition, Real]:
-    applies = ops.is_below(ops.divide(n * ops.minimum(p_z, 1 - p_z), cluster_size), 10)
-    return applies, 0
+def few_clusters(
+    ops: Operations,
+    strain_with_few_units: Real,
+    units_in_smaller_arm: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.maximum(10 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1))
+    return applies, units_in_smaller_arm
 
 
 def normal_test(ops: Operations, cluster_size: Real, n: Real) -> tuple[Condition, Real]:
-    applies = ops.is_below(ops.divide(n, cluster_size), 100)
+    applies = ops.is_below(ops.divide(n, cluster_size), 40)
     return applies, 0
 
 
-def tiny_n(ops: Operations, attrition: Real, n: Real, p_z: Real) -> tuple[Condition, Real]:
-    applies = ops.is_below((1 - attrition) * n * ops.minimum(p_z, 1 - p_z), 30)
+def tiny_n(
+    ops: Operations,
+    strain_with_few_units: Real,
+    units_in_smaller_arm: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.maximum(30 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1))
+    return applies, 0
+
+
+def many_covariates(
+    ops: Operations,
+    strain_with_covariates: Real,
+    strain_with_few_units: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.minimum(strain_with_covariates - 1, ops.maximum(1000000001 / 1000000000 - strain_with_few_units, strain_with_covariates - 2 * strain_with_few_units)))
+    return applies, 0
+
+
+def unequal_cluster_sizes(
+    ops: Operations,
+    strain_with_covariates: Real,
+    strain_with_sizes: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.minimum(strain_with_sizes - 1, ops.maximum(1000000001 / 1000000000 - strain_with_covariates, strain_with_sizes - 2 * strain_with_covariates)))
+    return applies, 0
+
+
+def skewed_estimate(
+    ops: Operations,
+    strain_with_sizes: Real,
+    strain_with_skew: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.minimum(strain_with_skew - 1, ops.maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes)))
+    return applies, 0
+
+
+def rare_events(
+    ops: Operations,
+    strain_with_sizes: Real,
+    strain_with_skew: Real,
+) -> tuple[Condition, Real]:
+    applies = ops.is_below(0, ops.minimum(strain_with_skew - 1, ops.maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes)))
     return applies, 0
 
 
@@ -69,9 +273,11 @@ def weak_first_stage(
     n: Real,
     other_members: Real,
     p_z: Real,
+    strain_with_first_stage: Real,
+    strain_with_skew: Real,
     uptake_icc: Real,
 ) -> tuple[Condition, Real]:
-    applies = ops.is_below(ops.square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n, 40 * ops.square(largest_uptake_sd) * (1 + other_members * uptake_icc))
+    applies = ops.is_below(0, ops.maximum(40 * ops.square(largest_uptake_sd) * (1 + other_members * uptake_icc) - 1000000001 * ops.square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n / 1000000000, ops.minimum(strain_with_first_stage - 1, ops.maximum(1000000001 / 1000000000 - strain_with_skew, strain_with_first_stage - 2 * strain_with_skew))))
     return applies, 0
 
 
@@ -83,26 +289,24 @@ def low_power(ops: Operations, power: Real) -> tuple[Condition, Real]:
 def few_noncompliers(
     ops: Operations,
     attrition: Real,
+    between_share: Real,
     compliance: Real,
     n: Real,
     p_z: Real,
+    units_in_smaller_arm: Real,
 ) -> tuple[Condition, Real]:
-    applies = ops.is_below(0, (1 - compliance) * (1 - attrition) * n * ops.minimum(p_z, 1 - p_z)) & ops.is_below((1 - compliance) * (1 - attrition) * n * ops.minimum(p_z, 1 - p_z), 40)
+    applies = ops.is_below(compliance, 1) & ops.is_below(0, ops.maximum(6 - 1000000001 * (1 - attrition) * n * ops.minimum(compliance, 1 - compliance) * ops.minimum(p_z, 1 - p_z) / 1000000000, 2 * between_share - 1000000001 * units_in_smaller_arm * ops.minimum(compliance, 1 - compliance) / 1000000000))
     return applies, 0
 
 
 def far_null(
     ops: Operations,
-    icc: Real,
-    late: Real,
-    least_relative_factor: Real,
-    null: Real,
-    other_members: Real,
-    outcome_sd: Real,
-    uptake_icc: Real,
+    shortfall: Real,
+    strain_with_first_stage: Real,
+    strain_with_null: Real,
 ) -> tuple[Condition, Real]:
-    applies = ops.is_below(1 / 20, ops.divide(least_relative_factor * (ops.absolute(late - null) - 4 * ops.maximum(ops.if_negative(late - null, -late, late), 0)) * ops.sqrt(ops.divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd))
-    return applies, ops.minimum(ops.divide(40 * least_relative_factor * (ops.absolute(late - null) - 4 * ops.maximum(ops.if_negative(late - null, -late, late), 0)) * ops.sqrt(ops.divide(1 + other_members * uptake_icc, 1 + icc * other_members)), outcome_sd), 20)
+    applies = ops.is_below(0, ops.minimum(strain_with_null - 1, ops.maximum(1000000001 / 1000000000 - strain_with_first_stage, strain_with_null - 2 * strain_with_first_stage)))
+    return applies, ops.minimum(100 * shortfall, 20)
 
 
 def few_events(
@@ -110,11 +314,14 @@ def few_events(
     attrition: Real,
     compliance: Real,
     control_rate: Real,
+    icc: Real,
     late: Real,
     n: Real,
+    null: Real,
+    other_members: Real,
     p_z: Real,
 ) -> tuple[Condition, Real]:
-    applies = ops.is_below((1 - attrition) * n * ops.minimum((1 - p_z) * ops.minimum(control_rate, 1 - control_rate), p_z * ops.minimum(control_rate + late * compliance, 1 - control_rate - late * compliance)), 10)
+    applies = ops.is_below(ops.minimum((1 - attrition) * n * ops.minimum(ops.minimum(p_z * ops.minimum(control_rate + late * compliance, 1 - control_rate - late * compliance), (1 - p_z) * ops.minimum(control_rate, 1 - control_rate)), (1 - ops.absolute(late)) * compliance * ops.minimum(p_z, 1 - p_z)), (1 - attrition) * n * ops.minimum(ops.minimum(p_z * ops.minimum(compliance * null + control_rate, 1 - control_rate - compliance * null), (1 - p_z) * ops.minimum(control_rate, 1 - control_rate)), compliance * (1 - ops.absolute(null)) * ops.minimum(p_z, 1 - p_z))), 5 + 5 * icc * other_members)
     return applies, 0
 
 
@@ -159,38 +366,74 @@ RULES = (
     ),
     Rule(
         'few-clusters',
-        'under 10 clusters in an arm',
+        'under 10 clusters in an arm, or too few for the level',
         {'clustered': True},
         False,
-        'An arm has under 10 clusters. Real power can be below the bound, and the test may not keep its level; check it by simulation.',
-        ('cluster_size', 'n', 'p_z'),
+        'An arm has only {figure:.3g} clusters, so the test may not keep its level or its power. Use more clusters, even if they are smaller, or check the plan with `simulate`.',
+        ('strain_with_few_units', 'units_in_smaller_arm'),
         few_clusters,
     ),
     Rule(
         'normal-test',
-        'a normal test with under 100 clusters',
+        'a normal test with under 40 clusters',
         {'clustered': True, 'student': False},
         False,
-        'With under 100 clusters, a normal test promises too much. Leave out `distribution`.',
+        'With under 40 clusters, a normal test promises too much. Leave out `distribution`, to plan for a t test.',
         ('cluster_size', 'n'),
         normal_test,
     ),
     Rule(
         'tiny-n',
-        'under 30 subjects in an arm',
+        'under 30 subjects in an arm, or too few for the level',
         {'clustered': False},
         False,
-        'An arm has under 30 subjects. The bounds are asymptotic, and in so small a sample the test does not keep its level.',
-        ('attrition', 'n', 'p_z'),
+        'An arm has too few subjects for the test to keep its level. Recruit more for that arm, or check the plan with `simulate`.',
+        ('strain_with_few_units', 'units_in_smaller_arm'),
         tiny_n,
     ),
     Rule(
+        'many-covariates',
+        'so many covariates that estimating their slopes costs power',
+        {},
+        False,
+        "Estimating the covariates' slopes costs more power than their degrees of freedom, unless the design balances them as it does blocks. Use fewer covariates, or check the plan with `simulate`.",
+        ('strain_with_covariates', 'strain_with_few_units'),
+        many_covariates,
+    ),
+    Rule(
+        'unequal-cluster-sizes',
+        'cluster sizes that vary too much for the number of clusters',
+        {'clustered': True},
+        False,
+        'A few large clusters hold much of the sample, so cluster-robust errors are too small and the test rejects too often. Use more clusters, or limit the number recruited from each, or check the plan with `simulate`.',
+        ('strain_with_covariates', 'strain_with_sizes'),
+        unequal_cluster_sizes,
+    ),
+    Rule(
+        'skewed-estimate',
+        'a trial so small or unequal that a skewed outcome would spoil the test',
+        {'binary': False},
+        False,
+        'If the outcome is skewed, or the noncompliers differ much from the rest, a trial of this size can miss its level or its power. Make the smaller arm larger, or check the plan with `simulate`.',
+        ('strain_with_sizes', 'strain_with_skew'),
+        skewed_estimate,
+    ),
+    Rule(
+        'rare-events',
+        'events so rare, for arms so unequal, that the estimate is skewed',
+        {'binary': True},
+        False,
+        'At these rates the estimate is skewed, so the test can miss its level or its power. Make the smaller arm larger, or check the plan with `simulate`.',
+        ('strain_with_sizes', 'strain_with_skew'),
+        rare_events,
+    ),
+    Rule(
         'weak-first-stage',
-        'an expected first-stage F under 40 (Wald test)',
+        'an expected first-stage F under 40, or too low for the level (Wald test)',
         {'anderson_rubin': False},
         False,
-        'The first stage is weak: its expected F can be under 40. Real power can be well below the bound; check it by simulation.',
-        ('attrition', 'compliance', 'largest_uptake_sd', 'n', 'other_members', 'p_z', 'uptake_icc'),
+        'The first stage is too weak for the Wald test to be sure of its level and its power. Plan for `test="anderson-rubin"`, which needs no strong first stage, or check the plan with `simulate`.',
+        ('attrition', 'compliance', 'largest_uptake_sd', 'n', 'other_members', 'p_z', 'strain_with_first_stage', 'strain_with_skew', 'uptake_icc'),
         weak_first_stage,
     ),
     Rule(
@@ -198,35 +441,35 @@ RULES = (
         'power under 0.5 (Wald test)',
         {'anderson_rubin': False},
         False,
-        "Power is under 0.5. There the estimator's skew counts against the test, and real power can be far below the bound.",
+        'Power is under 0.5, where the Wald test\'s real power can be far below the bound. Plan for more power, or for `test="anderson-rubin"`.',
         ('power',),
         low_power,
     ),
     Rule(
         'few-noncompliers',
-        'under 40 noncompliers in an arm (sharp bound)',
-        {'bound': 'sharp'},
+        "under 6 noncompliers or compliers in an arm, or under 2 clusters' worth",
+        {},
         False,
-        'An arm expects under 40 noncompliers. If they are outliers, real power can be several points below the sharp bound; check it by simulation.',
-        ('attrition', 'compliance', 'n', 'p_z'),
+        'An arm expects very few noncompliers, or very few compliers. If they differ much from the rest, the test can miss its level or its power. Make the smaller arm larger, or check the plan with `simulate`.',
+        ('attrition', 'between_share', 'compliance', 'n', 'p_z', 'units_in_smaller_arm'),
         few_noncompliers,
     ),
     Rule(
         'far-null',
-        "a null at which the estimator's skew can cost 2 points of power (Wald test)",
+        "a null at which the Wald test's standard error moves against it",
         {'null': True, 'anderson_rubin': False},
         False,
-        "With this null, the estimator's skew can put real power about {figure:.0f} points under the bound. Plan for that much more, and check it by simulation.",
-        ('icc', 'late', 'least_relative_factor', 'null', 'other_members', 'outcome_sd', 'uptake_icc'),
+        'With this null, the Wald test\'s real power can be about {figure:.0f} points below the bound. Plan for that much more `power`, or for `test="anderson-rubin"`, or check the plan with `simulate`.',
+        ('shortfall', 'strain_with_first_stage', 'strain_with_null'),
         far_null,
     ),
     Rule(
         'few-events',
-        'under 10 events, or non-events, in an arm',
+        'under 5 events or non-events in an arm, after the design effect',
         {'binary': True},
         False,
-        'An arm expects under 10 events, or non-events. The normal approximation is poor there; check it by simulation.',
-        ('attrition', 'compliance', 'control_rate', 'late', 'n', 'p_z'),
+        'An arm expects too few events, or too few non-events, for the normal approximation. Recruit more, or check the plan with `simulate`.',
+        ('attrition', 'compliance', 'control_rate', 'icc', 'late', 'n', 'null', 'other_members', 'p_z'),
         few_events,
     ),
     Rule(
@@ -234,7 +477,7 @@ RULES = (
         'the optimistic bound at an effect so large that it is no bound',
         {'bound': 'optimistic'},
         False,
-        'At so large an effect this is no bound (claim approximate-upper-bound).',
+        'At so large an effect this is no bound (claim approximate-upper-bound). Leave out `bound`.',
         ('late', 'least_relative_factor', 'outcome_sd', 'r2_yw'),
         optimistic_large_effect,
     ),

@@ -4,11 +4,13 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from latepower._generated.warning_rules import RULES, Rule
+from latepower._generated.warning_rules import APPROXIMATION_INPUTS, RULES, Rule, approximate
 from latepower._numerics.operations import Condition, Real
 from latepower._planning import bounds
 from latepower._planning.features import binary, clusters
 from latepower._planning.inputs import changed, first_value
+from latepower._planning.noncentrality import signal
+from latepower._planning.significance import independent_units
 from latepower._planning.study import Study
 from latepower_spec.keywords import SOLVES_FOR, Question
 from latepower_spec.variant import Variant
@@ -30,7 +32,9 @@ class PlanWarning(NamedTuple):
 
 def warnings_about(study: Study) -> list[PlanWarning]:
     """Return every warning for a complete design."""
-    return _judge(study, _rules_for(study.variant, unsafe_only=False), has_answer=True)
+    measures = _measures(study)
+    measures |= _finite_sample_measures(study, measures)
+    return _judge(study, _rules_for(study.variant, unsafe_only=False), measures, has_answer=True)
 
 
 def unsafe_warnings(question: Question, study: Study, answer: Real) -> list[PlanWarning]:
@@ -41,7 +45,9 @@ def unsafe_warnings(question: Question, study: Study, answer: Real) -> list[Plan
     has_answer = answer < math.inf
     # Any possible value will do where there is no answer, since those places are not judged.
     filled_in = {SOLVES_FOR[question]: study.ops.where(has_answer, answer, 0.5)}
-    return _judge(study._replace(design=changed(study.design, filled_in)), rules, has_answer)
+    complete = study._replace(design=changed(study.design, filled_in))
+    measures = _measures(complete) if any(rule.parameters for rule in rules) else {}
+    return _judge(complete, rules, measures, has_answer)
 
 
 def figure_of(rule_id: str, study: Study) -> float:
@@ -62,9 +68,10 @@ def _rules_for(variant: Variant, unsafe_only: bool) -> list[Rule]:
     ]
 
 
-def _judge(study: Study, rules: list[Rule], has_answer: Condition) -> list[PlanWarning]:
+def _judge(
+    study: Study, rules: list[Rule], measures: dict[str, Real], has_answer: Condition
+) -> list[PlanWarning]:
     ops, found = study.ops, []
-    measures = _measures(study) if any(rule.parameters for rule in rules) else {}
     for rule in rules:
         applies, figure = rule.judge(ops, *(measures[name] for name in rule.parameters))
         if rule.parameters:
@@ -76,7 +83,7 @@ def _judge(study: Study, rules: list[Rule], has_answer: Condition) -> list[PlanW
 
 
 def _measures(study: Study) -> dict[str, Real]:
-    """Return each number that a rule may name."""
+    """Return each number of the design itself that a rule may name."""
     design = study.design
     # The first stage is judged at its weakest, whatever is assumed about the strata.
     any_strata = study._replace(
@@ -92,3 +99,22 @@ def _measures(study: Study) -> dict[str, Real]:
         **clusters.warning_measures(study),
         **binary.warning_measures(study),
     }
+
+
+def _finite_sample_measures(study: Study, measures: dict[str, Real]) -> dict[str, Real]:
+    """Return the results of the approximation to the real level and power."""
+    design = study.design
+    fewest, most = bounds.always_taker_range(study, design.compliance)
+    _, se_factor = signal(study, effect=design.effect, compliance=design.compliance)
+    inputs = {
+        **measures,
+        **{f"is_{field}": float(bool(value)) for field, value in study.variant._asdict().items()},
+        # A continuous outcome has no rate, and the terms that use it are then left unused.
+        "control_rate": 0.5 if design.control_rate is None else design.control_rate,
+        "fewest_always_takers": fewest,
+        "most_always_takers": most,
+        "se_factor": se_factor,
+        "tails": 2.0 if design.alternative == "two-sided" else 1.0,
+        "units": independent_units(study, design.n),
+    }
+    return approximate(study.ops, *(inputs[name] for name in APPROXIMATION_INPUTS))

@@ -73,7 +73,7 @@ def _size_of_a_comparison(study: Study, distance: Real, se_factor: Real) -> Real
     for_normal_test = attrition.to_recruit(study, analysed)
     if not (variant.student or variant.clustered):
         return for_normal_test
-    fewest = _fewest_units(study) / _units(study, 1)
+    fewest = _fewest_units(study) / independent_units(study, 1)
     if not variant.student:
         return ops.maximum(for_normal_test, fewest)
 
@@ -137,7 +137,7 @@ def _t_surplus(study: Study, noncentrality: Real, df: Real) -> Real:
     return near_tail - study.design.power
 
 
-def _units(study: Study, n: Real) -> Real:
+def independent_units(study: Study, n: Real) -> Real:
     """Return the number of independent units: clusters, or else the subjects who remain."""
     if study.variant.clustered:
         return clusters.count(study, n)
@@ -146,7 +146,9 @@ def _units(study: Study, n: Real) -> Real:
 
 def _degrees_of_freedom(study: Study, n: Real) -> Real:
     count = study.design.covariate_count
-    return formulas.degrees_of_freedom(study.ops, units=_units(study, n), covariate_count=count)
+    return formulas.degrees_of_freedom(
+        study.ops, units=independent_units(study, n), covariate_count=count
+    )
 
 
 def _fewest_units(study: Study) -> Real:
@@ -159,7 +161,7 @@ def _fewest_units(study: Study) -> Real:
 def _require_enough_units(study: Study) -> None:
     if not (study.variant.student or study.variant.clustered):
         return
-    units, fewest = _units(study, study.design.n), _fewest_units(study)
+    units, fewest = independent_units(study, study.design.n), _fewest_units(study)
     are_too_few = units * ROUNDING_SLACK < fewest
     if study.ops.any(are_too_few):
         at = first_where(study.ops, are_too_few, units=units, fewest=fewest)

@@ -82,13 +82,13 @@ def _inputs(design: Mapping[str, Expr], variant: Variant) -> Definitions:
         fewest, most = NONCOMPLIANCE[variant.noncompliance]
     for name in variant.input_changes:
         changed, value = NEW_VALUES[name]
-        as_given = {symbol: _as_given(symbol) for symbol in value.free_symbols}
-        inputs |= {alias: design[symbol.name] for symbol, alias in as_given.items()}
-        inputs[changed] = value.xreplace(as_given)
+        aliases = {symbol: as_given(symbol) for symbol in value.free_symbols}
+        inputs |= {alias: design[symbol.name] for symbol, alias in aliases.items()}
+        inputs[changed] = value.xreplace(aliases)
     return inputs | {s.fewest_always_takers: fewest, s.most_always_takers: most}
 
 
-def _as_given(symbol: Scalar) -> Scalar:
+def as_given(symbol: Scalar) -> Scalar:
     return Scalar(f"given_{symbol.name}")
 
 

@@ -97,10 +97,10 @@ def test_an_unreachable_target_is_explained():
 @pytest.mark.parametrize(
     ("line", "note"),
     [
-        ("n --effect 1.5 --compliance 1", "under 30 subjects"),
-        ("power --effect 1 --compliance 0.1 --n 2000", "first stage is weak"),
+        ("n --effect 1.5 --compliance 1", "An arm has too few subjects"),
+        ("power --effect 1 --compliance 0.1 --n 2000", "first stage is too weak"),
         ("n --effect 0.2 --compliance 0.5 --power 0.3", "Power is under 0.5"),
-        ("n --effect 0.5 --compliance 0.9 --p-z 0.2 --bound sharp", "under 40 noncompliers"),
+        ("n --effect 0.5 --compliance 0.95 --p-z 0.2 --bound sharp", "very few noncompliers"),
         ("n --effect -0.2 --compliance 0.5 --ordered-means", "must fall"),
         (
             "n --effect 0.2 --compliance 0.5 --ordered-means --r2-yw 0.3",

@@ -206,7 +206,11 @@ def test_a_binary_mdes_is_given_both_ways():
         ("--control-rate 0.02 --effect 0.02 --compliance 0.3 --p-z 0.9", "Unsafe", False),
         ("--effect 0.3 --compliance 0.5 --attrition 0.2", "lost at random", True),
         ("--effect 0.3 --compliance 0.5 --attrition 0.2", "2227 1782", True),
-        ("--effect 0.9 --compliance 1 --cluster-size 30 --icc 0.05", "under 10 clusters", True),
+        (
+            "--effect 0.9 --compliance 1 --cluster-size 30 --icc 0.05",
+            "An arm has only 4 clusters",
+            True,
+        ),
     ],
 )
 def test_what_a_planner_is_told(flags, words, said):

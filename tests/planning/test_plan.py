@@ -63,7 +63,12 @@ def test_a_given_sample_is_split_too():
 def test_python_gets_the_warnings_that_the_commands_give():
     design = {"effect": 1.2, "compliance": 0.3, "n": 50}
     plan = latepower.plan("power", **design)
-    assert [x.id for x in plan.warnings] == ["tiny-n", "weak-first-stage", "low-power"]
+    assert [x.id for x in plan.warnings] == [
+        "tiny-n",
+        "weak-first-stage",
+        "low-power",
+        "few-noncompliers",
+    ]
     assert all(x.message in run(f"power {as_flags(design)}").said for x in plan.warnings)
 
 

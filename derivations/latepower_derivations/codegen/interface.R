@@ -401,8 +401,22 @@ latepower <- local({
     d
   }
 
+  # The same, with the results of the approximation to the real level and power
+  finite_sample_measures <- function(d) {
+    inputs <- measures(d)
+    for (field in c("anderson_rubin", "binary", "clustered", "ordered", "student")) {
+      inputs[[paste0("is_", field)]] <- as.numeric(d[[field]])
+    }
+    if (!d$binary) inputs$control_rate <- 0.5
+    inputs[c("fewest_always_takers", "most_always_takers")] <- always_takers(d, d$compliance)
+    inputs$se_factor <- signal(d, d$effect, d$compliance)$se_factor
+    inputs$tails <- if (d$alternative == "two-sided") 2 else 1
+    inputs$units <- units(d, d$n)
+    c(measures(d), do.call(approximate, inputs[names(formals(approximate))]))
+  }
+
   # Return the message of each rule that applies, named by the rule's id.
-  judge <- function(d, rules, has_answer = TRUE) {
+  judge <- function(d, rules, has_answer = TRUE, numbers = measures(d)) {
     features <- modifyList(d, list(null = d$null != 0, attrition = d$attrition > 0))
     messages <- structure(character(0), names = character(0))
     for (id in names(rules)) {
@@ -410,7 +424,7 @@ latepower <- local({
       parameters <- names(formals(rule$judge))
       if (!all(vapply(names(rule$designs), function(x) features[[x]] == rule$designs[[x]], NA))) next
       if (length(parameters) > 0 && !has_answer) next
-      verdict <- do.call(rule$judge, if (length(parameters) > 0) measures(d)[parameters] else list())
+      verdict <- do.call(rule$judge, if (length(parameters) > 0) numbers[parameters] else list())
       figure <- sprintf(rule$figure_format, verdict[[2]])
       if (verdict[[1]]) messages[[id]] <- sub("{figure}", figure, rule$message, fixed = TRUE)
     }
@@ -419,7 +433,7 @@ latepower <- local({
 
   all_warnings <- function(d) {
     d$power <- solve_power(d)
-    judge(d, warning_rules)
+    judge(d, warning_rules, numbers = finite_sample_measures(d))
   }
 
   one_design <- function(given) {

@@ -39,6 +39,8 @@ class _Code(Printer):
         return f"{self.prefix}divide({above}, {below})"
 
     def power(self, base: Expr, exponent: int) -> str:
+        if exponent == 3:
+            return f"{self.operand(base)} * {self.call('square', [base])}"
         if exponent != 2:
             raise ValueError(f"no operation for the exponent {exponent}")
         return self.call("square", [base])

@@ -7,6 +7,7 @@ from sympy import Expr, S, Symbol
 
 from latepower_derivations.codegen.languages import Python, R
 from latepower_derivations.codegen.signatures import r_list, r_value
+from latepower_spec.model.finite_sample import DEFINITIONS
 from latepower_spec.model.warning_rules import RULES, Rule
 
 _PYTHON_HEAD = '''"""The rules for warnings, from `latepower_spec.model.warning_rules`."""
@@ -43,8 +44,41 @@ def _conditions(rule: Rule, code: Python | R) -> str:
     return " & ".join(code.call("is_below", pair) for pair in rule.below)
 
 
+def _approximation() -> tuple[list[Symbol], list[Symbol]]:
+    """Return the inputs of the finite-sample approximation, and the results that rules use."""
+    used = set().union(*(value.free_symbols for value in DEFINITIONS.values()))
+    wanted = {symbol for rule in RULES for symbol in _parameters(rule)}
+    inputs = sorted(used - DEFINITIONS.keys(), key=lambda symbol: symbol.name)
+    return inputs, [symbol for symbol in DEFINITIONS if symbol in wanted]
+
+
+def _approximation_in_python(code: Python) -> str:
+    inputs, results = _approximation()
+    lines = [
+        code.header("approximate", inputs, "dict[str, Real]"),
+        *(f"    {code(name)} = {code(value)}" for name, value in DEFINITIONS.items()),
+        "    return {",
+        *(f'        "{code(name)}": {code(name)},' for name in results),
+        "    }",
+    ]
+    names = "".join(f'    "{code(name)}",\n' for name in inputs)
+    return "\n".join(lines) + f"\n\n\nAPPROXIMATION_INPUTS = (\n{names})"
+
+
+def _approximation_in_r(code: R) -> str:
+    inputs, results = _approximation()
+    lines = [
+        f"approximate <- function({', '.join(map(code, inputs))}) {{",
+        *(f"  {code(name)} <- {code(value)}" for name, value in DEFINITIONS.items()),
+        f"  list({', '.join(f'{code(name)} = {code(name)}' for name in results)})",
+        "}",
+    ]
+    return "\n".join(lines)
+
+
 def in_python() -> str:
-    code, functions, entries = Python(), [], []
+    code, entries = Python(), []
+    functions = [_approximation_in_python(code)]
     for rule in RULES:
         name, parameters = rule.id.replace("-", "_"), _parameters(rule)
         lines = [
@@ -76,4 +110,4 @@ def in_r() -> str:
             f"judge = function({formals}) {judged}",
         ]
         entries.append(f"{json.dumps(rule.id)} = {r_list(fields)}")
-    return f"warning_rules <- {r_list(entries)}"
+    return f"{_approximation_in_r(code)}\n\nwarning_rules <- {r_list(entries)}"

@@ -9,6 +9,7 @@ from latepower._audit.finding import Check
 from latepower._audit.self_checks import put_back, screen
 from latepower._audit.verify import specified
 from latepower._generated.design import Design
+from latepower._text import as_flags
 
 
 def checks() -> Iterator[Check]:
@@ -33,7 +34,7 @@ def _grid_checks() -> Iterator[Check]:
     rows_of: dict[str, list[str]] = {}
     for row, (design, power) in enumerate(zip(designs, powers, strict=True), start=1):
         for message in specified.warnings(design._replace(power=power)).values():
-            rows_of.setdefault(message, []).append(str(row))
+            rows_of.setdefault(as_flags(message), []).append(str(row))
     said = output.err.replace("Rows ", "Row ")
     are_named = all(f"Row {', '.join(rows)}: {text}" in said for text, rows in rows_of.items())
     yield Check("the rows of a grid's warnings", bool(rows_of) and are_named)

@@ -11,10 +11,10 @@ from latepower._audit.verify.arithmetic import NORMAL, Values
 from latepower._estimation.estimator import Array
 from latepower._generated.design import Design
 from latepower_spec.extensions import sharp as sharp_bounds
-from latepower_spec.model import quantities, significance, symbols, warning_rules
+from latepower_spec.model import finite_sample, quantities, significance, symbols, warning_rules
 from latepower_spec.model.binary import control_rate
 from latepower_spec.model.clusters import VARIANCE, other_members
-from latepower_spec.specification import specification
+from latepower_spec.specification import as_given, specification
 from latepower_spec.variant import variant_of
 
 _ROUNDING = 1e-12
@@ -24,7 +24,7 @@ def values(design: Design, actual_share: float | None = None) -> Values:
     """With an `actual_share`, the design's own formula is evaluated at that treated share."""
     where = specification(design._asdict()).where
     if actual_share is not None:
-        where[symbols.p] = actual_share
+        where[symbols.p] = where[as_given(symbols.p)] = actual_share
     return Values(where)
 
 
@@ -116,7 +116,7 @@ def warnings(design: Design, actual_share: float | None = None) -> dict[str, str
 
 
 def _measures(design: Design, actual_share: float | None) -> dict[Symbol, float]:
-    known = values(design, actual_share)
+    known, variant = values(design, actual_share), variant_of(design._asdict())
     plain = Design(design.effect, design.compliance, p_z=design.p_z, bound="sharp")
     plain = plain._replace(control_rate=design.control_rate)
     sharp = values(plain, actual_share)
@@ -126,11 +126,18 @@ def _measures(design: Design, actual_share: float | None) -> dict[Symbol, float]
         symbols.icc: design.icc or 0.0,
         symbols.outcome_sd: known[symbols.outcome_sd],
         other_members: VARIANCE[other_members],
-        warning_rules.variance_ratio: design.variance_ratio,
+        finite_sample.variance_ratio: design.variance_ratio,
+        finite_sample.tails: significance.TAILS[design.alternative],
+        **{flag: float(getattr(variant, field)) for field, flag in finite_sample.FLAGS.items()},
+        quantities.f: known[quantities.f],
+        control_rate: 0.5,
+        **finite_sample.DEFINITIONS,
         warning_rules.largest_uptake_sd: sharp[quantities.s],
     }
-    if variant_of(design._asdict()).bound != "sharp":
+    if variant.bound != "sharp":
         measures[quantities.floor] = known[quantities.s] * math.sqrt(1 - design.r2_dw)
+    elif variant.anderson_rubin:
+        measures[quantities.floor] = sharp_bounds.valid(True, False, False).where[quantities.floor]
     if design.control_rate is not None:
         paper = plain._replace(bound="paper", ordered_means=design.ordered_means)
         measures[control_rate] = design.control_rate

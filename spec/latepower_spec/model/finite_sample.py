@@ -1,0 +1,317 @@
+"""Approximately how far a real trial's level and power can be from the large-sample ones.
+
+Nothing here is proved. The terms are the leading ones of an Edgeworth expansion of the test
+statistic (Hall 1992, chapter 2), in the families of populations that the manual names. A search by
+simulation tests the warnings that rest on them. The causes are added one at a time, so that a
+warning can name the cause that takes a design over the limit.
+"""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import NamedTuple
+
+from sympy import Expr, Rational, sqrt
+
+from latepower_spec import thresholds as limit
+from latepower_spec.model import symbols as s
+from latepower_spec.model.binary import control_rate
+from latepower_spec.model.clusters import REMAINING, other_members
+from latepower_spec.model.language import Greatest, IfNegative, Least, Phi, PhiInverse, Scalar
+from latepower_spec.model.quantities import f, floor
+from latepower_spec.model.significance import units
+
+# Each named quantity with its definition, which uses only the quantities before it
+DEFINITIONS: dict[Scalar, Expr] = {}
+
+variance_ratio, tails = Scalar("variance_ratio"), Scalar("tails")
+# Each of these is 1 if that field of the design's `Variant` is true, and 0 if not.
+FLAGS = {
+    field: Scalar(f"is_{field}")
+    for field in ("anderson_rubin", "binary", "clustered", "ordered", "student")
+}
+# This keeps a denominator above zero where a stratum or an outcome is absent.
+_TINY = Rational(1, 10**30)
+# The skewness of the continuous outcomes that are allowed for, which is that of an exponential
+_SKEWNESS = 2
+
+
+def _named(name: str, value: Expr) -> Scalar:
+    DEFINITIONS[Scalar(name)] = value
+    return Scalar(name)
+
+
+def _size(value: Expr) -> Expr:
+    return sqrt(value**2)
+
+
+def _greatest(values: Iterable[Expr]) -> Expr:
+    return reduce(Greatest, values)
+
+
+def _if(field: str, then: Expr, otherwise: Expr) -> Expr:
+    return IfNegative(-FLAGS[field], then, otherwise)
+
+
+# The test
+
+_c = _named("critical", Greatest(-PhiInverse(s.alpha / tails), 0))
+_nearly_sure = 1 - Rational(1, 10**6)
+_z = _named("power_quantile", PhiInverse(Greatest(Least(s.power, _nearly_sure), 1 - _nearly_sure)))
+_mean = _named("mean_statistic", Greatest(_c + _z, 0))
+
+
+# The arms
+
+_smaller = _named("smaller_share", Least(s.p, 1 - s.p))
+_larger = _named("larger_share", 1 - _smaller)
+smaller_arm = _named("units_in_smaller_arm", units * _smaller)
+# The smaller arm's share of the estimate's variance, where that arm is the noisier
+_weight = _named("smaller_weight", _larger / (_larger + _smaller / variance_ratio))
+_inverse_df = _named(
+    "inverse_welch_df", (_weight**2 / _smaller + (1 - _weight) ** 2 / _larger) / units
+)
+
+
+def _skew_of_a_difference(weight: Expr) -> Expr:
+    """The estimate's skewness if each unit has a skewness of 1, given the smaller arm's weight."""
+    smaller, larger = sqrt(weight / _smaller), sqrt((1 - weight) / _larger)
+    return _size(weight * smaller - (1 - weight) * larger) / sqrt(units)
+
+
+# Clusters
+
+_icc = _named("adjusted_icc", Least(s.icc * (1 - s.r2_between) / (1 - s.r2_yw), 1))
+_design_effect = _named("design_effect", 1 + other_members * _icc)
+# The share of the estimate's variance that comes from differences between clusters
+between_share = _named("between_share", Least((1 + other_members) * _icc / _design_effect, 1))
+# The mean square of the sizes over their squared mean. Sizes are taken to be lognormal.
+_spread = _named("size_spread", 1 + s.size_cv**2)
+# A cluster's sum is less skewed than its subjects, and more skewed if sizes vary.
+_in_clusters = _named(
+    "skew_in_clusters",
+    between_share * _spread * sqrt(between_share * _spread)
+    + (1 - between_share) * sqrt((1 - between_share) * units / REMAINING),
+)
+# To explain variance between clusters takes a covariate, even if none is counted.
+_slopes = _named("slopes", Greatest(s.covariate_count, IfNegative(-s.r2_between, 1, 0)))
+# What clusters add to the covariance of the outcome with uptake
+_shared = _named("shared_covariance", other_members * sqrt(_icc * s.uptake_icc))
+
+
+# The estimate's skewness where all strata have one mean, under the null and under the effect
+
+
+def _skew_of_rates(label: str, effect: Expr) -> Expr:
+    treated = _named(f"treated_rate_{label}", Greatest(Least(control_rate + s.pi * effect, 1), 0))
+    arms = ((treated, s.p), (control_rate, 1 - s.p))
+    variance = sum(rate * (1 - rate) / share for rate, share in arms)
+    first, second = (
+        _named(f"third_moment_{arm}_{label}", rate * (1 - rate) * (1 - 2 * rate) / share**2)
+        for arm, (rate, share) in zip(("treated", "control"), arms, strict=True)
+    )
+    # The arms' third moments cancel less in Y - null D, the further the null is from zero.
+    uncancelled = Least(_size(s.null) / s.outcome_sd, 1) * (1 - s.pi**2)
+    third = _size(first - second) + 2 * uncancelled * (_size(first) + _size(second))
+    sd = _named(f"rates_sd_{label}", sqrt(variance + _TINY))
+    # The clusters' own rates are skewed too. The factor 5/2 is for a normal effect on the probit.
+    clustering = (1 + Rational(5, 2) * other_members * _icc * _spread) / sqrt(_design_effect)
+    return third * clustering / (sd**3 * sqrt(REMAINING * (1 - s.r2_yw)))
+
+
+_of_outcomes = _named("skew_of_outcomes", _SKEWNESS * _skew_of_a_difference(_weight) * _in_clusters)
+_skew_at_null, _skew_at_effect = (
+    _named(f"skew_{label}", _if("binary", _skew_of_rates(label, effect), _of_outcomes))
+    for label, effect in (("at_null", s.null), ("at_effect", s.tau))
+)
+
+
+# Outcomes that the stratum decides
+
+# A rare outcome can covary only so much with uptake.
+_rarer = _named("rarer_rate", Least(control_rate, 1 - control_rate))
+_binary_cap = _named("binary_cap", sqrt(_rarer / (1 - _rarer)) + _size(s.null) / s.outcome_sd / 4)
+
+
+def _capped(covariance: Expr) -> Expr:
+    return _if("binary", Least(covariance, _binary_cap), covariance)
+
+
+class _Strata(NamedTuple):
+    # The skewness of one unit's outcome
+    skew: Expr
+    # The standard deviation of uptake between the strata
+    sd: Expr
+    # The share by which the Wald test's standard error moves when the estimate moves by one
+    # standard error. It is at most one over the root of the first-stage F.
+    drift: Expr
+
+
+def _sd_and_skew(label: str, always: Expr, complier: Expr, always_taker: Expr) -> tuple[Expr, Expr]:
+    """This is for an outcome that is 0 for never-takers, and has these values for the others."""
+    mean = _named(f"strata_mean_{label}", s.pi * complier + always * always_taker)
+    strata = ((Greatest(1 - s.pi - always, 0), 0), (s.pi, complier), (always, always_taker))
+
+    def moment(order: int) -> Expr:
+        return sum(share * (value - mean) ** order for share, value in strata)
+
+    sd = _named(f"strata_sd_{label}", sqrt(moment(2) + _TINY))
+    return sd, _named(f"strata_skew_{label}", _size(moment(3)) * _in_clusters / sd**3)
+
+
+def _strata(label: str, always: Expr) -> _Strata:
+    """The outcome follows each stratum's mean uptake, which is p for compliers."""
+    sd, skew = _sd_and_skew(label, always, s.p, 1)
+    between_arms = (1 - 2 * s.p) * s.pi * (s.p - always - s.pi * s.p)
+    covariance = _named(f"strata_covariance_{label}", _size(sd**2 + between_arms) / sd)
+    first_stage = s.pi * sqrt(_design_effect * REMAINING * s.p * (1 - s.p))
+    drift = _if("anderson_rubin", 0, _capped(covariance) * (1 + _shared) / first_stage)
+    return _Strata(skew, sd, _named(f"drift_{label}", drift))
+
+
+_noisiest = _named(
+    "noisiest_share",
+    Least(Greatest(Rational(1, 2) - s.pi * s.p, s.fewest_always_takers), s.most_always_takers),
+)
+_EVERY_STRATA = {
+    label: _strata(label, always_takers)
+    for label, always_takers in (
+        ("at_fewest", s.fewest_always_takers),
+        ("at_most", s.most_always_takers),
+        ("at_noisiest", _noisiest),
+    )
+}
+# The population that attains the Anderson-Rubin bound spaces the strata's means in another way.
+_complier_shift = ((s.tau - s.null) * (1 - 2 * s.p) - s.null * s.p) / s.outcome_sd
+_, _attaining_skew = _sd_and_skew(
+    "attaining", _noisiest, _complier_shift, _complier_shift + s.null / s.outcome_sd
+)
+_usual = _EVERY_STRATA["at_noisiest"]
+_EVERY_STRATA["at_noisiest"] = _usual._replace(
+    skew=_named(
+        "skew_at_noisiest", Greatest(_usual.skew, _if("anderson_rubin", _attaining_skew, 0))
+    )
+)
+_per_strata_skew = _named("per_strata_skew", _skew_of_a_difference(_larger))
+
+
+# The level. A noisy or a biased standard error acts as a shift in the critical value.
+
+_per_inverse_df = _c * (_c**2 + 1) / 4
+_per_bias = _c / (2 * smaller_arm)
+_is_uncorrected = (1 - FLAGS["clustered"]) * (1 - FLAGS["student"])
+_from_few_units = _named(
+    "shift_from_few_units",
+    _per_inverse_df * (_inverse_df - FLAGS["student"] / units) + _is_uncorrected * _per_bias,
+)
+# Large clusters pull the fit towards themselves, and leave fewer degrees of freedom in effect.
+_leverage = 1 + 2 * _spread * between_share + _slopes
+_from_sizes = _named(
+    "shift_from_sizes",
+    _from_few_units + (_spread - 1) * (_leverage * _per_bias + _per_inverse_df * _inverse_df),
+)
+
+
+def _level(shift: Expr, skew: Expr = 0, drift: Expr = 0) -> Expr:
+    """Skewness and drift raise the chance of one tail, and lower that of the other."""
+    tilt = skew * (2 * _c**2 + 1) / 6
+    shrinkage = Greatest(1 - _c * drift, _TINY) if drift else 1
+    heavier = Phi(shift + tilt - _c / (1 + _c * drift))
+    lighter = Phi(shift - tilt - _c / shrinkage)
+    return heavier + (tails - 1) * lighter
+
+
+_null_skews = [
+    _named(f"null_skew_{label}", _if("binary", _skew_at_null, strata.skew * _per_strata_skew))
+    for label, strata in _EVERY_STRATA.items()
+]
+_greatest_null_skew = _named("greatest_null_skew", _greatest([_skew_at_null, *_null_skews]))
+_level_few = _named("level_with_few_units", _level(_from_few_units))
+_level_sizes = _named("level_with_sizes", _level(_from_sizes))
+_level_skew = _named("level_with_skew", _level(_from_sizes, _greatest_null_skew))
+_levels = [
+    _named(f"level_{label}", _level(_from_sizes, skew, strata.drift))
+    for (label, strata), skew in zip(_EVERY_STRATA.items(), _null_skews, strict=True)
+]
+_level_drift = _named("level_with_drift", _greatest([_level_skew, *_levels]))
+
+
+# Power. Each loss is one in the mean of the test statistic.
+
+# The bound allows for outcomes that fall with uptake, so other populations have power to spare.
+_slope = _if("anderson_rubin", _size(s.null), _size(s.tau)) / s.outcome_sd
+_per_covariance = _named(
+    "spare_per_covariance", _mean * _slope * (sqrt(1 - s.r2_yw) + _shared) / Greatest(f**2, _TINY)
+)
+_allowed = _named("allowed_covariance", (1 - FLAGS["ordered"]) * _capped(floor))
+_spare = _named("spare_with_one_mean", _if("binary", 0, _per_covariance * _allowed))
+
+# The standard error varies more if the outcome has heavy tails. A normal one has a kurtosis of 3.
+_per_kurtosis = _named("loss_per_kurtosis", _size(_z) * _c**2 * _inverse_df / 8)
+_noise = 2 * _per_kurtosis
+# Estimating k slopes raises the variance by about k over the degrees of freedom.
+_from_slopes = _named(
+    "loss_from_slopes",
+    _mean * _slopes / (2 * Greatest(units - _slopes - 3, 1)),
+)
+_per_skew = _named("loss_per_skew", _c * _size(_z) / 2 + _size(1 - _z**2) / 6)
+_with_one_mean = _named(
+    "loss_with_one_mean", _noise + _from_slopes + _per_skew * _skew_at_effect - _spare
+)
+# The effect widens the gap between the strata in one arm, and narrows it in the other.
+_gap = _size(s.tau - s.null) / s.outcome_sd
+_widening = Rational(3, 2) * _gap * sqrt(s.pi * (1 - s.pi) / (units * (1 - s.r2_yw)))
+_from_the_gap = _named("skew_from_the_gap", _if("anderson_rubin", _widening, 0))
+# Drift helps where the bound is attained, if power is high and the effect lies beyond the null.
+_per_drift = _named(
+    "help_per_drift", IfNegative(s.tau * (s.tau - s.null), -1, 1) * _z * (_mean + _c)
+)
+
+
+def _loss_in(label: str, strata: _Strata) -> Expr:
+    """Outcomes may fall with uptake, as they do where the bound is attained, or rise with it."""
+    # Where compliers alone vary, their normal outcomes have the kurtosis 3 / π among all subjects.
+    kurtosis = Greatest(strata.skew**2, 2 + 3 * (1 / s.pi - 1) * _in_clusters**2)
+    skew = strata.skew * _per_strata_skew + Greatest(strata.skew, _in_clusters) * _from_the_gap
+    of_strata = _per_skew * skew + _per_kurtosis * kurtosis
+    of_shape = _if("binary", _noise + _per_skew * _skew_at_effect, of_strata)
+    covariance = _capped(strata.sd)
+    if_falling = _per_drift * strata.drift + _if(
+        "binary", 0, _per_covariance * Greatest(_allowed - covariance, 0)
+    )
+    if_rising = _per_covariance * (_allowed + covariance) - _per_drift * strata.drift
+    return _named(f"loss_{label}", _from_slopes + of_shape - Least(if_falling, if_rising))
+
+
+_with_strata = _greatest([_loss_in(label, strata) for label, strata in _EVERY_STRATA.items()])
+
+
+def _shortfall(loss: Expr) -> Expr:
+    return Phi(_z) - Phi(_z - loss)
+
+
+shortfall = _named("shortfall", _shortfall(Greatest(_with_one_mean, _with_strata)))
+
+
+# The strain from each cause, together with the causes before it
+
+
+def _strain(cause: str, level: Expr, lost_power: Expr) -> Scalar:
+    """A strain of 1 is as much as is allowed without a warning, for the level or for power."""
+    of_level = (level / s.alpha - 1) / Rational(str(limit.MOST_PREDICTED_EXCESS_LEVEL))
+    of_power = lost_power / Rational(str(limit.MOST_PREDICTED_SHORTFALL))
+    return _named(f"strain_with_{cause}", Greatest(of_level, of_power))
+
+
+# The Wald test's loss in the strata is mostly from drift, and is put down to that.
+_from_skew = _named(
+    "shortfall_from_skew", _if("anderson_rubin", shortfall, _shortfall(_with_one_mean))
+)
+_from_covariates = _shortfall(_noise + _from_slopes - _spare)
+with_few_units = _strain("few_units", _level_few, _shortfall(_noise - _spare))
+with_covariates = _strain("covariates", _level_few, _from_covariates)
+with_sizes = _strain("sizes", _level_sizes, _from_covariates)
+with_skew = _strain("skew", _level_skew, _from_skew)
+with_first_stage = _strain(
+    "first_stage", _level_drift, IfNegative(-(s.null**2), _from_skew, shortfall)
+)
+with_null = _strain("null", _level_drift, shortfall)

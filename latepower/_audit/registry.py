@@ -4,7 +4,14 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from latepower._audit.extensions import anderson_rubin, binary, clusters, limitations, theorems
+from latepower._audit.extensions import (
+    anderson_rubin,
+    binary,
+    clusters,
+    limitations,
+    promise,
+    theorems,
+)
 from latepower._audit.finding import Finding, Judge, Verdict
 from latepower._audit.paper import examples, identities, prose, simulations
 from latepower._audit.paper.formulas import judge_formulas
@@ -87,7 +94,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (claims.NESTING, limitations.judge_nesting),
         (claims.SPARSE_STRATUM, limitations.judge_sparse_stratum),
         (claims.DOSE_RESCALING, limitations.judge_dose_rescaling),
-        (claims.FINITE_SAMPLE, limitations.judge_finite_sample),
+        (claims.FINITE_SAMPLE, promise.judge_finite_sample),
     ],
     f"Beyond the paper {OURS}": [
         *_each(claims.SHARP_BOUNDS, theorems.judge_sharp),
@@ -97,7 +104,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (claims.CLUSTERS, clusters.judge_clusters),
         (claims.DESIGN_EFFECT, clusters.judge_design_effect),
         (claims.CLUSTER_SLACK, clusters.judge_cluster_slack),
-        (claims.FEW_CLUSTERS, clusters.judge_few_clusters),
+        (claims.FEW_CLUSTERS, promise.judge_few_clusters),
         (claims.BINARY, binary.judge_binary),
         (claims.NO_EFFECT, theorems.judge_statements),
         (claims.REPEATED_MEASURES, theorems.judge_statements),

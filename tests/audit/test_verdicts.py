@@ -150,11 +150,13 @@ def test_a_population_that_breaks_nothing_refutes_nothing(id, name, monkeypatch)
     assert registry.judge(ENTRIES[id]).verdict == "open"
 
 
-@pytest.mark.parametrize("id", ["low-power", "weak-first-stage", "few-noncompliers", "tiny-n"])
-def test_the_map_needs_each_of_the_warnings(id, monkeypatch):
-    monkeypatch.setattr(diagnostics, "RULES", [x for x in diagnostics.RULES if x.id != id])
+@pytest.mark.parametrize("id", ["finite-sample", "few-clusters"])
+def test_the_search_breaks_the_promise_if_the_rules_are_taken_away(id, monkeypatch):
+    monkeypatch.setattr(diagnostics, "RULES", [x for x in diagnostics.RULES if x.unsafe])
     monkeypatch.setattr(diagnostics, "_rules_for", diagnostics._rules_for.__wrapped__)
-    assert audit(["finite-sample"])[0].verdict == "open"
+    finding = audit([id])[0]
+    assert finding.verdict == "open"
+    assert re.search(r"and [1-9]\d* broke the promise", finding.evidence)
 
 
 def test_the_corners_can_fail(monkeypatch):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from sympy import Expr, Rational, S, sqrt
 
 from latepower._audit import counterexamples
-from latepower._audit.finding import Finding, Table, unless_open
+from latepower._audit.finding import Finding, unless_open
 from latepower._audit.verify.displays import as_stated
 from latepower._generated.design import Design
 from latepower._planning.answer import evaluate
@@ -18,7 +18,6 @@ from latepower._populations.finite import FinitePopulation
 from latepower._populations.finite_clusters import FiniteClusters
 from latepower._populations.hard_clusters import hard_clusters
 from latepower._populations.population import Population
-from latepower._simulation import few_clusters
 from latepower._simulation.run import simulate
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_spec.claim import Claim
@@ -29,7 +28,8 @@ from latepower_spec.paper.results import RESULT
 from latepower_spec.specification import bound_for_independent_subjects
 from latepower_spec.variant import Variant
 
-# How far below its target a design that gets no note may fall, past this many Monte Carlo errors
+_REPS = 4000
+# Power counts as short if it is this far below its target, past this many Monte Carlo errors.
 _SHORTFALL, _ERRORS = 0.02, 3
 _SEARCHED = Design(effect=0.4, compliance=0.4, n=1.0, bound="sharp", cluster_size=100, icc=0.02)
 _UPTAKE_ICCS = (0.1, 0.4, 1.0)
@@ -73,7 +73,7 @@ def judge_design_effect(claim: Claim) -> Finding:
     power = float(normal_power(z, 0.05, "two-sided"))
     # In whole clusters, with equal arms
     whole = 2 * math.ceil(n / 2 / trial.size) * int(trial.size)
-    run = simulate(_with_normal_outcomes(trial), n=whole, reps=few_clusters.REPS, seed=0)
+    run = simulate(_with_normal_outcomes(trial), n=whole, reps=_REPS, seed=0)
     short = run.power < 0.8 - _SHORTFALL - _ERRORS * run.power_se
     between = (usual - Rational(true)).is_negative and (ours - Rational(true)).is_positive
     return Finding(
@@ -127,35 +127,4 @@ def judge_cluster_slack(claim: Claim) -> Finding:
         f"{_SEARCHED.cluster_size} and an ICC of {_SEARCHED.icc}, a search over three kinds of "
         f"cluster reaches these shares of the bound on the variance, by uptake's ICC: {shares}.",
         cites=[clusters.EQUAL_ARMS],
-    )
-
-
-def judge_few_clusters(claim: Claim) -> Finding:
-    points = few_clusters.few_clusters_map()
-    short = [x for x in points if x.shortfall > _SHORTFALL + _ERRORS * x.run.power_se]
-    missed = [x for x in short if not x.cautions]
-    rows = [
-        (
-            f"{x.clusters * x.design.p_z:g} of {x.clusters}",
-            f"{x.design.compliance:g}",
-            f"{x.design.uptake_icc:g}",
-            f"{x.design.effect:.2f}",
-            f"{x.run.power:.3f}",
-            f"{x.run.coverage:.3f}",
-            ", ".join(sorted(x.cautions)),
-        )
-        for x in points
-    ]
-    quiet = [x.run for x in points if not x.cautions]
-    return Finding(
-        claim,
-        unless_open(bool(quiet) and not missed, "reproduced"),
-        f"Hard clusters of {few_clusters.SIZE} were simulated {few_clusters.REPS:,} times at the "
-        f"MDES of {len(points)} designs. In {len(short)}, power is short of 0.8 by "
-        f"over {_SHORTFALL} plus {_ERRORS} Monte Carlo errors, and {len(missed)} of those get no "
-        f"note. The least power is {min(x.run.power for x in points):.3f}, and "
-        f"{min((x.power for x in quiet), default=0):.3f} where there is no note. There the least "
-        f"coverage of a 95% interval is {min((x.coverage for x in quiet), default=0):.3f}.",
-        "Where a note appears, run `latepower simulate --worst-case`.",
-        table=Table(("treated", "π", "uptake ICC", "κ", "power", "coverage", "notes"), rows),
     )

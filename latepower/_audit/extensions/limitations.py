@@ -6,27 +6,21 @@ from fractions import Fraction
 from sympy import Expr, Rational, S, sqrt
 
 from latepower._audit import counterexamples
-from latepower._audit.finding import Finding, Table, unless_open
+from latepower._audit.finding import Finding, unless_open
 from latepower._audit.paper.formulas import CELLS
 from latepower._audit.paper.identities import in_model
 from latepower._audit.paper.promises import Promise, rising_means
 from latepower._audit.verify.displays import as_stated, planning_display
 from latepower._audit.verify.equality import same
 from latepower._generated.design import Design
-from latepower._generated.warning_rules import RULES
 from latepower._planning.answer import evaluate
 from latepower._populations.finite import FinitePopulation, Unit
-from latepower._simulation import finite_sample
 from latepower_derivations.checker.algebra import vanishes
 from latepower_spec.claim import Claim
 from latepower_spec.model import symbols
 from latepower_spec.model.symbols import N, kappa, p, pi, tau
 from latepower_spec.paper.results import PROPOSITION_4, RESULT
 from latepower_spec.variant import Variant
-
-# How far below its target a design that gets no note may fall, and the least coverage it may have
-_SHORTFALL, _COVERAGE = 0.02, 0.93
-_ERRORS = 3
 
 
 def _step_between_columns() -> Expr:
@@ -133,33 +127,4 @@ def judge_dose_rescaling(claim: Claim) -> Finding:
         "sharp bounds are for a binary treatment only.",
         claim.statements,
         cites=RESULT["variable-treatments"].statements,
-    )
-
-
-def judge_finite_sample(claim: Claim) -> Finding:
-    points = finite_sample.finite_sample_map(("paper", "sharp"), (0.5, 0.2))
-    short = [x for x in points if x.shortfall > _SHORTFALL + _ERRORS * max(x.run.power_se, 1e-3)]
-    # With everyone complying, nothing but the sample's size can spoil the test's level.
-    loose = [x for x in points if x.compliance == 1 and x.run.coverage < _COVERAGE]
-    missed = [x for x in (*short, *loose) if not x.cautions]
-    rows = []
-    seen = {name for x in points for name in x.cautions}
-    for name, text in (
-        {rule.id: rule.summary for rule in RULES if rule.id in seen} | {"": "no note"}
-    ).items():
-        group = [x for x in points if name in x.cautions or not (name or x.cautions)]
-        worst = max((x.shortfall for x in group), default=0.0)
-        rows.append((text, str(len(group)), str(sum(x in short for x in group)), f"{worst:.3f}"))
-    usual = max(x.shortfall for x in points if x.bound == "paper" and x.target == 0.8)
-    return Finding(
-        claim,
-        unless_open(bool(points) and not missed, "reproduced"),
-        f"The worst population was simulated {finite_sample.REPS:,} times at the recommended N of "
-        f"{len(points)} designs. In {len(short)}, power is short of the target by over "
-        f"{_SHORTFALL} plus {_ERRORS} Monte Carlo errors; in {len(loose)} with π = 1, coverage is "
-        f"under {_COVERAGE}. Of those, {len(missed)} get no note. At the paper's N for a target "
-        f"of 0.8, the largest shortfall is {usual:.3f}.",
-        "Plan for a power of 0.8 or more. Where a note appears, run `latepower simulate "
-        "--worst-case`.",
-        table=Table(("note", "designs", "short", "largest shortfall"), rows),
     )

@@ -3,6 +3,7 @@
 from itertools import product
 from typing import get_args
 
+from latepower_spec import thresholds
 from latepower_spec.claim import Claim
 from latepower_spec.extensions import (
     anderson_rubin,
@@ -43,10 +44,14 @@ DOSE_RESCALING = Claim(
     "With doses, κ must be the effect of the whole range.",
     statements=(side_results.RESCALED_DOSE,),
 )
+_PROMISE = (
+    f"a plan without a warning has a real power within {thresholds.PROMISED_SHORTFALL} of its "
+    f"own, and a real level of at most {thresholds.PROMISED_LEVEL_RATIO} α, in the named families."
+)
 FINITE_SAMPLE = Claim(
     "finite-sample",
     "Section 4.1",
-    "The bounds are asymptotic; the commands' notes mark where real power falls short.",
+    f"The bounds are asymptotic. With independent subjects, {_PROMISE}",
 )
 
 _BEST = {
@@ -132,9 +137,7 @@ DESIGN_EFFECT = Claim(
     "Practice",
     "The paper's N times the usual design effect can be too few. The paper does not propose it.",
 )
-FEW_CLUSTERS = Claim(
-    "few-clusters", _OURS, "With 6 to 100 clusters, the notes mark where real power falls short."
-)
+FEW_CLUSTERS = Claim("few-clusters", _OURS, f"With clusters, {_PROMISE}")
 BINARY = Claim(
     "binary",
     _OURS,

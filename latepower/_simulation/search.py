@@ -1,0 +1,130 @@
+"""A seeded search for a design that gets no warning and yet breaks the promise.
+
+For each random design, the effect shrinks, and so N grows, until the plan first has no warning.
+A rule that is too lax shows there if it shows anywhere.
+"""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from latepower._planning.diagnostics import UNSAFE_IDS
+from latepower._planning.result import Plan
+from latepower._planning.study import study_of
+from latepower._simulation.search_designs import random_ladder
+from latepower._simulation.stress import Rate, Stress, cost_of_a_trial
+from latepower_spec.thresholds import PROMISED_LEVEL_RATIO, PROMISED_SHORTFALL
+
+# A rate that looks bad is simulated again with this many times the trials, and then decides.
+_CONFIRMATION = 6
+# The promise counts as broken if a confirmed rate is over the limit by this many standard errors.
+_ERRORS = 2
+# A level is judged on enough trials for this many rejections, if the effort allows.
+_REJECTIONS = 1000
+
+
+class Effort(NamedTuple):
+    trials: int
+    # The most work for one rate. A design that allows too few trials within it is passed over.
+    work: float
+    fewest_trials: int
+
+
+QUICK = Effort(trials=4000, work=6e5, fewest_trials=3000)
+THOROUGH = Effort(trials=16_000, work=1.2e7, fewest_trials=4000)
+
+
+class Trial(NamedTuple):
+    """One plan, with its least power and its greatest level. No population may fit the null."""
+
+    plan: Plan
+    power: Rate
+    level: Rate | None
+
+    @property
+    def shortfall(self) -> float:
+        return self.plan.design.power - self.power.value
+
+    @property
+    def level_ratio(self) -> float:
+        return self.level.value / _alpha(self.plan) if self.level else 0.0
+
+    def breaks_the_promise(self, errors: float = _ERRORS) -> bool:
+        is_short = self.shortfall > PROMISED_SHORTFALL + errors * self.power.standard_error
+        margin = errors * self.level.standard_error / _alpha(self.plan) if self.level else 0.0
+        return is_short or self.level_ratio > PROMISED_LEVEL_RATIO + margin
+
+
+def _alpha(plan: Plan) -> float:
+    return study_of(plan.design).design.alpha
+
+
+def _affordable(plan: Plan, effort: Effort) -> int:
+    """Return the number of trials that the effort pays for."""
+    assert plan.arms is not None
+    return int(effort.work / cost_of_a_trial(study_of(plan.design), plan.arms))
+
+
+def try_out(plan: Plan, seed: int, effort: Effort) -> Trial | None:
+    """Simulate a plan for N. Return None if no population fits it, or it is too much work."""
+    study, arms, rng = study_of(plan.design), plan.arms, np.random.default_rng(seed)
+    assert arms is not None
+    design, affordable = study.design, _affordable(plan, effort)
+    if affordable < effort.fewest_trials:
+        return None
+
+    def worst(late: float, trials: int, sign: int, limit: float) -> Rate | None:
+        """The `sign` is 1 for a rate that must stay above the limit, and -1 for one below."""
+        stress = Stress(study, late, rng, trials)
+        if not stress:
+            return None
+        rate = stress.least(arms, trials) if sign > 0 else stress.greatest(arms, trials)
+        if sign * (rate.value - limit) > 0:
+            return rate
+        more = trials * _CONFIRMATION
+        return Stress(study, late, rng, more).rate_in(rate.population, arms, more)
+
+    power = worst(
+        design.effect, min(effort.trials, affordable), 1, design.power - PROMISED_SHORTFALL
+    )
+    if power is None:
+        return None
+    for_the_level = min(max(effort.trials, math.ceil(_REJECTIONS / design.alpha)), affordable)
+    return Trial(
+        plan, power, worst(design.null, for_the_level, -1, PROMISED_LEVEL_RATIO * design.alpha)
+    )
+
+
+def first_quiet_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Iterator[Trial]:
+    """For each seed's design, simulate the smallest plan that gets no warning."""
+    for seed in seeds:
+        plans = random_ladder(random.Random(2 * seed + clustered), clustered).plans()
+        affordable = takewhile(
+            lambda plan: _affordable(plan, effort) >= effort.fewest_trials, plans
+        )
+        plan = next((plan for plan in affordable if not plan.warnings), None)
+        trial = plan and try_out(plan, seed, effort)
+        if trial:
+            yield trial
+
+
+def warned_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Iterator[Trial]:
+    """For each seed's design, simulate one of the plans that get a warning, chosen at random.
+
+    Plans with under 5 units in an arm are left out, since any rule would catch those.
+    """
+    for seed in seeds:
+        rng, warned = random.Random(2 * seed + clustered), []
+        for plan in random_ladder(rng, clustered).plans():
+            if not plan.warnings:
+                break
+            is_safe = UNSAFE_IDS.isdisjoint(warning.id for warning in plan.warnings)
+            if is_safe and plan.arms and min(plan.arms.treated, plan.arms.control) >= 5:
+                warned.append(plan)
+        trial = try_out(rng.choice(warned), seed, effort) if warned else None
+        if trial:
+            yield trial

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from latepower._populations.clustered import ClusteredPopulation
     from latepower._populations.population import Population
     from latepower._populations.worst_case import worst_case
+    from latepower._simulation.plan_check import PlanSimulation, simulate_plan
     from latepower._simulation.run import Simulation, simulate
 
 __version__ = "0.2.0"
@@ -39,6 +40,8 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
     "worst_case",
     "simulate",
     "Simulation",
+    "simulate_plan",
+    "PlanSimulation",
     "pilot",
     "pilot_from_cells",
     "Pilot",
@@ -61,6 +64,8 @@ _HOMES = {
     "Population": "_populations.population",
     "Simulation": "_simulation.run",
     "simulate": "_simulation.run",
+    "simulate_plan": "_simulation.plan_check",
+    "PlanSimulation": "_simulation.plan_check",
     "worst_case": "_populations.worst_case",
 }
 _MODULES = ("precise", "strategies", "symbolic", "testing")

@@ -8,6 +8,7 @@ import click
 
 from latepower._cli.options import Grouped, design_options, require, settle_compliance, was_given
 from latepower._cli.output import json_option, print_json, print_notes
+from latepower._cli.plan_simulation import report, simulate_option, simulate_recommended
 from latepower._cli.plot import image_writer
 from latepower._generated.design import Design, Keywords
 from latepower._planning import description
@@ -34,9 +35,11 @@ _COSTS = ("subject_cost", "treated_subject_cost", "cluster_cost", "treated_clust
 @click.option(
     "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw how flat the optimum is."
 )
+@simulate_option
 @json_option
 def optimize_command(
     as_json: bool,
+    simulate: bool,
     plot: Path | None,
     budget: float | None,
     max_clusters: float | None,
@@ -59,14 +62,18 @@ def optimize_command(
         given["always_takers"] = known
     problem = pose(cast("Keywords", given), costs, budget, max_clusters)
     optimum = find_optimum(problem)
+    simulations = simulate_recommended([optimum.plan]) if simulate else []
     if write:
         from latepower._plots.costs import flatness
 
         write(flatness(problem, optimum.unrounded))
     if as_json:
-        print_json(_as_json(problem, optimum))
+        simulated = {"simulation": simulations[0].to_dict()} if simulations else {}
+        print_json(_as_json(problem, optimum) | simulated)
     else:
         click.echo(_report(problem, optimum))
+        if simulations:
+            click.echo(f"\n{report(simulations)}")
     print_notes(optimum.plan.notes)
 
 

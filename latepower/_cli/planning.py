@@ -8,6 +8,7 @@ import click
 from latepower._cli import answers
 from latepower._cli.options import Grouped, design_options, was_given
 from latepower._cli.output import json_option, print_json, print_notes
+from latepower._cli.plan_simulation import Simulated, report, simulate_option, simulate_recommended
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.inputs import written
@@ -60,6 +61,13 @@ def _print_summary(results: list[Plan]) -> None:
     click.echo(for_a_command(results[0]))
 
 
+def _entries(results: list[Plan], simulations: list[Simulated]) -> list[dict[str, object]]:
+    entries: list[dict[str, object]] = [{**plan.to_dict()} for plan in results]
+    for entry, simulation in zip(entries, simulations, strict=False):
+        entry["simulation"] = simulation.to_dict()
+    return entries
+
+
 def _usual_format(results: list[Plan]) -> str:
     """Programs read the table's columns, so only a terminal gets the summary unasked."""
     return "summary" if len(results) == 1 and sys.stdout.isatty() else "table"
@@ -79,6 +87,7 @@ def _command(question: Question, summary: str) -> click.Command:
         type=click.Choice(["summary", "table", "csv"]),
         help="By default, one design on a terminal gets a summary, and anything else a table.",
     )
+    @simulate_option
     @json_option
     @click.option(
         "--latex", is_flag=True, help="Print a paragraph for a pre-analysis plan, or a table."
@@ -95,6 +104,7 @@ def _command(question: Question, summary: str) -> click.Command:
     )
     def command(
         as_json: bool,
+        simulate: bool,
         layout: str | None,
         latex: bool,
         paragraph: Literal["text", "markdown"] | None,
@@ -114,21 +124,26 @@ def _command(question: Question, summary: str) -> click.Command:
             if was_given(name)
         }
         results = plans(question, with_both_directions(question, given), take_up, clusters)
-        if as_json:
-            print_json({"solve_for": question, "results": [plan.to_dict() for plan in results]})
-        elif latex:
+        simulations = simulate_recommended(results) if simulate else []
+        shown = chosen[0] if chosen and not layout else layout or _usual_format(results)
+        if shown == "json":
+            print_json({"solve_for": question, "results": _entries(results, simulations)})
+        elif shown == "latex":
             _print_latex(results, outcome_name)
         elif paragraph:
             _print_paragraph(results, paragraph, outcome_name)
-        elif layout == "csv":
+        elif shown == "csv":
             click.echo(answers.as_csv(results), nl=False)
-        elif (layout or _usual_format(results)) == "summary":
+        elif shown == "summary":
             _print_summary(results)
-            return  # The summary holds its own notes.
         else:
             table = answers.as_table(results, for_a_program=not (layout or sys.stdout.isatty()))
             click.echo(f"{table}\n\n{answers.legend(results)}")
-        print_notes(answers.gather_notes(results))
+        if simulations and shown != "json":
+            # A document or a CSV file must hold nothing else.
+            click.echo(f"\n{report(simulations)}", err=shown not in ("summary", "table"))
+        if shown != "summary":  # The summary holds its own notes.
+            print_notes(answers.gather_notes(results))
 
     return command
 

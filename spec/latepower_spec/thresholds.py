@@ -12,7 +12,7 @@ PROMISED_LEVEL_RATIO = 1.4
 
 # The rest are set so that the search in `latepower._simulation.search` finds no broken promise.
 # The first two leave room for the error of the approximation in `model/finite_sample.py`.
-MOST_PREDICTED_SHORTFALL = 0.016
+MOST_PREDICTED_SHORTFALL = 0.014
 MOST_PREDICTED_EXCESS_LEVEL = 0.31
 # Below these, that approximation cannot be relied on.
 LEAST_POWER = 0.5

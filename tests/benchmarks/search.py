@@ -41,6 +41,9 @@ def main(count=4000, first=1000):
             shortfall = max(trial.shortfall for trial in trials)
             ratio = max(trial.level_ratio for trial in trials)
             row(units, len(trials), len(breaches), f"{shortfall:.3f}", f"{ratio:.2f}")
+            for trial in breaches:
+                flags = as_options(settings_of("n", trial.plan.design))
+                print(f"latepower n {flags}", trial.power, trial.level, sep="\n", file=sys.stderr)
             broken += breaches
 
         warned, needless = Counter(), Counter()
@@ -55,10 +58,6 @@ def main(count=4000, first=1000):
     row(*["---"] * 3)
     for name, total in sorted(warned.items()):
         row(name, total, f"{needless[name] / total:.0%}")
-
-    for trial in broken:
-        flags = as_options(settings_of("n", trial.plan.design))
-        print(f"\nBroken by latepower n {flags}\n{trial.power}\n{trial.level}")
     return bool(broken)
 
 

@@ -43,14 +43,8 @@ WITNESSES = {
     "far-null": {"effect": 0, "compliance": 0.6, "power": 0.99, "p_z": 0.33, "null": 1.13},
     "few-clusters": {"effect": 1.97, "compliance": 0.3, "cluster_size": 100, "icc": 0, "p_z": 0.2}
     | {"variance_ratio": 10, "noncompliance": "no-never-takers", **SHARP, **AR},
-    "few-events": {
-        "effect": 0,
-        "compliance": 0.4,
-        "control_rate": 0.35,
-        "null": -0.795,
-        "power": 0.5,
-    }
-    | {"noncompliance": "no-never-takers", "attrition": 0.1, **SHARP, **AR},
+    "few-events": {"effect": 0.1, "compliance": 1, "control_rate": 0.03, "p_z": 0.6, "alpha": 0.2}
+    | {"alternative": "one-sided", **AR},
     "few-noncompliers": {"effect": 1.04, "compliance": 0.95, "power": 0.9, "attrition": 0.5}
     | {"distribution": "t"},
     "low-power": {"effect": 0.25, "compliance": 0.3, "power": 0.3, **SHARP},
@@ -113,6 +107,26 @@ def test_only_the_rules_that_the_promise_does_not_cover_lack_a_witness():
 )
 def test_rare_events_and_unequal_sizes_are_warned_of(line, id):
     assert id in warning_ids(line)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--effect 0 --null -0.388 --compliance 0.95 --power 0.95 --alpha 0.1 --distribution t "
+        "--alternative one-sided --bound sharp --always-takers 0.01",
+        "--effect 0 --null 0.102 --compliance 0.9 --alpha 0.001 --r2-dw 0.4 --r2-yw 0.7 "
+        "--alternative one-sided --control-rate 0.2 --test anderson-rubin",
+        "--effect 0.346 --compliance 0.7 --power 0.9 --cluster-size 100 --icc 0.005 "
+        "--uptake-icc 0.5 --attrition 0.5 --test anderson-rubin",
+        "--effect 0.216 --compliance 0.95 --power 0.5 --p-z 0.9 --alpha 0.2 --bound sharp "
+        "--noncompliance no-always-takers --cluster-size 2 --icc 0.6 --uptake-icc 0.1 "
+        "--attrition 0.5 --treatment-arms 4",
+        "--effect 0 --null -0.427 --compliance 0.98 --power 0.99 --alternative one-sided "
+        "--cluster-size 100 --cluster-size-cv 0.4 --icc 0.6",
+    ],
+)
+def test_a_plan_that_only_just_breaks_the_promise_is_warned_of(flags):
+    assert warning_ids(f"n {flags}")
 
 
 def test_the_rules_depend_on_the_level():

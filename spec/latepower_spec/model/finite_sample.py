@@ -85,7 +85,9 @@ _design_effect = _named("design_effect", 1 + other_members * _icc)
 # The share of the estimate's variance that comes from differences between clusters
 between_share = _named("between_share", Least((1 + other_members) * _icc / _design_effect, 1))
 # The mean square of the sizes over their squared mean. Sizes are taken to be lognormal.
-_spread = _named("size_spread", 1 + s.size_cv**2)
+# Attrition makes them vary too.
+_from_attrition = FLAGS["clustered"] * s.attrition / ((1 - s.attrition) * s.cluster_size)
+_spread = _named("size_spread", 1 + s.size_cv**2 + _from_attrition)
 # A cluster's sum is less skewed than its subjects, and more skewed if sizes vary.
 _in_clusters = _named(
     "skew_in_clusters",
@@ -110,7 +112,7 @@ def _skew_of_rates(label: str, effect: Expr) -> Expr:
         for arm, (rate, share) in zip(("treated", "control"), arms, strict=True)
     )
     # The arms' third moments cancel less in Y - null D, the further the null is from zero.
-    uncancelled = Least(_size(s.null) / s.outcome_sd, 1) * (1 - s.pi**2)
+    uncancelled = Least(_size(s.null) / (s.outcome_sd * (1 - s.r2_yw)), 1) * (1 - s.pi**2)
     third = _size(first - second) + 2 * uncancelled * (_size(first) + _size(second))
     sd = _named(f"rates_sd_{label}", sqrt(variance + _TINY))
     # The clusters' own rates are skewed too. The factor 5/2 is for a normal effect on the probit.
@@ -149,7 +151,8 @@ class _Strata(NamedTuple):
 def _sd_and_skew(label: str, always: Expr, complier: Expr, always_taker: Expr) -> tuple[Expr, Expr]:
     """This is for an outcome that is 0 for never-takers, and has these values for the others."""
     mean = _named(f"strata_mean_{label}", s.pi * complier + always * always_taker)
-    strata = ((Greatest(1 - s.pi - always, 0), 0), (s.pi, complier), (always, always_taker))
+    never = Greatest(1 - s.pi - always, 0)
+    strata: list[tuple[Expr, Expr]] = [(never, 0), (s.pi, complier), (always, always_taker)]
 
     def moment(order: int) -> Expr:
         return sum(share * (value - mean) ** order for share, value in strata)
@@ -260,7 +263,11 @@ _with_one_mean = _named(
 # The effect widens the gap between the strata in one arm, and narrows it in the other.
 _gap = _size(s.tau - s.null) / s.outcome_sd
 _widening = Rational(3, 2) * _gap * sqrt(s.pi * (1 - s.pi) / (units * (1 - s.r2_yw)))
-_from_the_gap = _named("skew_from_the_gap", _if("anderson_rubin", _widening, 0))
+# The Wald test takes its standard error at the estimate, which is only part of the way to the null.
+_reach = _if("anderson_rubin", 1, _size(_z) / Greatest(_mean, 1))
+_from_the_gap = _named(
+    "skew_from_the_gap", _reach * _widening * Greatest((1 + _shared) / _design_effect, 1)
+)
 # Drift helps where the bound is attained, if power is high and the effect lies beyond the null.
 _per_drift = _named(
     "help_per_drift", IfNegative(s.tau * (s.tau - s.null), -1, 1) * _z * (_mean + _c)

@@ -54,6 +54,7 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         *_each(PLANNING, judge_formulas),
         *_each(steps.IDENTITIES, identities.judge_identities),
         (statements.NINE_PARAMETERS, identities.judge_nine_parameters),
+        (statements.SIGN_FOOTNOTE, prose.judge_sign_footnote),
         (statements.UNDETECTABLE_EFFECT, prose.judge_undetectable_effect),
     ],
     "Numbers": [
@@ -85,7 +86,6 @@ _SECTIONS: dict[str, list[tuple[Claim, Judge]]] = {
         (steps.LEMMA_1_PROOF, identities.judge_lemma_1_proof),
         (steps.LEMMA_3_PROOF, identities.judge_lemma_3_proof),
         (steps.LEMMA_6_PROOF, identities.judge_lemma_6_proof),
-        (statements.SIGN_FOOTNOTE, prose.judge_sign_footnote),
         (printed.JTPA_AT_LOW_COMPLIANCE, examples.judge_low_compliance),
     ],
     f"Limits of scope {OURS}": [

@@ -557,7 +557,7 @@ latepower <- local({
     )
   )
 
-  approximate <- function(alpha, attrition, cluster_size_cv, compliance, control_rate, covariate_count, fewest_always_takers, icc, is_anderson_rubin, is_binary, is_clustered, is_ordered, is_student, late, least_relative_factor, most_always_takers, n, null, other_members, outcome_sd, p_z, power, r2_between, r2_yw, se_factor, tails, units, uptake_icc, variance_ratio) {
+  approximate <- function(alpha, attrition, cluster_size, cluster_size_cv, compliance, control_rate, covariate_count, fewest_always_takers, icc, is_anderson_rubin, is_binary, is_clustered, is_ordered, is_student, late, least_relative_factor, most_always_takers, n, null, other_members, outcome_sd, p_z, power, r2_between, r2_yw, se_factor, tails, units, uptake_icc, variance_ratio) {
     critical <- op_maximum(-op_normal_quantile(op_divide(alpha, tails)), 0)
     power_quantile <- op_normal_quantile(op_maximum(op_minimum(power, 999999 / 1000000), 1 / 1000000))
     mean_statistic <- op_maximum(critical + power_quantile, 0)
@@ -569,7 +569,7 @@ latepower <- local({
     adjusted_icc <- op_minimum(op_divide(icc * (1 - r2_between), 1 - r2_yw), 1)
     design_effect <- 1 + adjusted_icc * other_members
     between_share <- op_minimum(op_divide(adjusted_icc * (1 + other_members), design_effect), 1)
-    size_spread <- 1 + op_square(cluster_size_cv)
+    size_spread <- 1 + op_square(cluster_size_cv) + op_divide(attrition * is_clustered, cluster_size * (1 - attrition))
     skew_in_clusters <- between_share * size_spread * op_sqrt(between_share * size_spread) + (1 - between_share) * op_sqrt(op_divide(units * (1 - between_share), (1 - attrition) * n))
     slopes <- op_maximum(covariate_count, op_if_negative(-r2_between, 1, 0))
     shared_covariance <- other_members * op_sqrt(adjusted_icc * uptake_icc)
@@ -578,12 +578,12 @@ latepower <- local({
     third_moment_treated_at_null <- op_divide(treated_rate_at_null * (1 - 2 * treated_rate_at_null) * (1 - treated_rate_at_null), op_square(p_z))
     third_moment_control_at_null <- op_divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), op_square(1 - p_z))
     rates_sd_at_null <- op_sqrt(1 / 1000000000000000000000000000000 + op_divide(treated_rate_at_null * (1 - treated_rate_at_null), p_z) + op_divide(control_rate * (1 - control_rate), 1 - p_z))
-    skew_at_null <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_null) + op_absolute(third_moment_treated_at_null)) * op_minimum(op_divide(op_absolute(null), outcome_sd), 1) + op_absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * op_square(rates_sd_at_null) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    skew_at_null <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_null) + op_absolute(third_moment_treated_at_null)) * op_minimum(op_divide(op_absolute(null), outcome_sd * (1 - r2_yw)), 1) + op_absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * op_square(rates_sd_at_null) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
     treated_rate_at_effect <- op_maximum(op_minimum(control_rate + late * compliance, 1), 0)
     third_moment_treated_at_effect <- op_divide(treated_rate_at_effect * (1 - 2 * treated_rate_at_effect) * (1 - treated_rate_at_effect), op_square(p_z))
     third_moment_control_at_effect <- op_divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), op_square(1 - p_z))
     rates_sd_at_effect <- op_sqrt(1 / 1000000000000000000000000000000 + op_divide(treated_rate_at_effect * (1 - treated_rate_at_effect), p_z) + op_divide(control_rate * (1 - control_rate), 1 - p_z))
-    skew_at_effect <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_effect) + op_absolute(third_moment_treated_at_effect)) * op_minimum(op_divide(op_absolute(null), outcome_sd), 1) + op_absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * op_square(rates_sd_at_effect) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    skew_at_effect <- op_if_negative(-is_binary, op_divide((2 * (1 - op_square(compliance)) * (op_absolute(third_moment_control_at_effect) + op_absolute(third_moment_treated_at_effect)) * op_minimum(op_divide(op_absolute(null), outcome_sd * (1 - r2_yw)), 1) + op_absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * op_square(rates_sd_at_effect) * op_sqrt(design_effect) * op_sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
     rarer_rate <- op_minimum(control_rate, 1 - control_rate)
     binary_cap <- op_divide(op_absolute(null), 4 * outcome_sd) + op_sqrt(op_divide(rarer_rate, 1 - rarer_rate))
     noisiest_share <- op_minimum(op_maximum(1 / 2 - compliance * p_z, fewest_always_takers), most_always_takers)
@@ -627,19 +627,19 @@ latepower <- local({
     loss_from_slopes <- op_divide(mean_statistic * slopes, 2 * op_maximum(units - 3 - slopes, 1))
     loss_per_skew <- critical * op_absolute(power_quantile) / 2 + op_absolute(1 - op_square(power_quantile)) / 6
     loss_with_one_mean <- loss_from_slopes + 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect - spare_with_one_mean
-    skew_from_the_gap <- op_if_negative(-is_anderson_rubin, op_divide(3 * op_absolute(late - null) * op_sqrt(op_divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd), 0)
+    skew_from_the_gap <- op_divide(3 * op_maximum(op_divide(1 + shared_covariance, design_effect), 1) * op_if_negative(-is_anderson_rubin, 1, op_divide(op_absolute(power_quantile), op_maximum(mean_statistic, 1))) * op_absolute(late - null) * op_sqrt(op_divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd)
     help_per_drift <- power_quantile * (critical + mean_statistic) * op_if_negative(late * (late - null), -1, 1)
     loss_at_fewest <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(strata_skew_at_fewest), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_fewest + skew_from_the_gap * op_maximum(strata_skew_at_fewest, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_fewest * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest)) - drift_at_fewest * help_per_drift)
     loss_at_most <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(strata_skew_at_most), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_most + skew_from_the_gap * op_maximum(strata_skew_at_most, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_most * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_most, binary_cap), strata_sd_at_most), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_most, binary_cap), strata_sd_at_most)) - drift_at_most * help_per_drift)
     loss_at_noisiest <- op_if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * op_maximum(op_square(skew_at_noisiest), 2 + (op_divide(3, compliance) - 3) * op_square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * skew_at_noisiest + skew_from_the_gap * op_maximum(skew_at_noisiest, skew_in_clusters))) + loss_from_slopes - op_minimum(drift_at_noisiest * help_per_drift + op_if_negative(-is_binary, 0, spare_per_covariance * op_maximum(allowed_covariance - op_if_negative(-is_binary, op_minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest), 0)), spare_per_covariance * (allowed_covariance + op_if_negative(-is_binary, op_minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest)) - drift_at_noisiest * help_per_drift)
     shortfall <- op_normal_cdf(power_quantile) - op_normal_cdf(power_quantile - op_maximum(loss_with_one_mean, op_maximum(op_maximum(loss_at_fewest, loss_at_most), loss_at_noisiest)))
     shortfall_from_skew <- op_if_negative(-is_anderson_rubin, shortfall, op_normal_cdf(power_quantile) - op_normal_cdf(power_quantile - loss_with_one_mean))
-    strain_with_few_units <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 2)
-    strain_with_covariates <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
-    strain_with_sizes <- op_maximum(op_divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 125 * op_normal_cdf(power_quantile) / 2 - 125 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
-    strain_with_skew <- op_maximum(op_divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 125 * shortfall_from_skew / 2)
-    strain_with_first_stage <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * op_if_negative(-op_square(null), shortfall_from_skew, shortfall) / 2)
-    strain_with_null <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * shortfall / 2)
+    strain_with_few_units <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 500 * op_normal_cdf(power_quantile) / 7 - 500 * op_normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 7)
+    strain_with_covariates <- op_maximum(op_divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 500 * op_normal_cdf(power_quantile) / 7 - 500 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 7)
+    strain_with_sizes <- op_maximum(op_divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 500 * op_normal_cdf(power_quantile) / 7 - 500 * op_normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 7)
+    strain_with_skew <- op_maximum(op_divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 500 * shortfall_from_skew / 7)
+    strain_with_first_stage <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 500 * op_if_negative(-op_square(null), shortfall_from_skew, shortfall) / 7)
+    strain_with_null <- op_maximum(op_divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 500 * shortfall / 7)
     list(units_in_smaller_arm = units_in_smaller_arm, between_share = between_share, shortfall = shortfall, strain_with_few_units = strain_with_few_units, strain_with_covariates = strain_with_covariates, strain_with_sizes = strain_with_sizes, strain_with_skew = strain_with_skew, strain_with_first_stage = strain_with_first_stage, strain_with_null = strain_with_null)
   }
 
@@ -647,7 +647,7 @@ latepower <- local({
     "ordered-means-with-covariates" = list(
       designs = list(bound = "paper", ordered = TRUE, covariates = TRUE),
       unsafe = TRUE,
-      message = "Unsafe: with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\".",
+      message = "Unsafe: the ordered-means formula, with its variances reduced by R\u00b2 for covariates, can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\".",
       figure_format = "%.3g",
       judge = function() list(TRUE, 0)
     ),

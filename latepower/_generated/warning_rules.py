@@ -24,6 +24,7 @@ def approximate(
     ops: Operations,
     alpha: Real,
     attrition: Real,
+    cluster_size: Real,
     cluster_size_cv: Real,
     compliance: Real,
     control_rate: Real,
@@ -63,7 +64,7 @@ def approximate(
     adjusted_icc = ops.minimum(ops.divide(icc * (1 - r2_between), 1 - r2_yw), 1)
     design_effect = 1 + adjusted_icc * other_members
     between_share = ops.minimum(ops.divide(adjusted_icc * (1 + other_members), design_effect), 1)
-    size_spread = 1 + ops.square(cluster_size_cv)
+    size_spread = 1 + ops.square(cluster_size_cv) + ops.divide(attrition * is_clustered, cluster_size * (1 - attrition))
     skew_in_clusters = between_share * size_spread * ops.sqrt(between_share * size_spread) + (1 - between_share) * ops.sqrt(ops.divide(units * (1 - between_share), (1 - attrition) * n))
     slopes = ops.maximum(covariate_count, ops.if_negative(-r2_between, 1, 0))
     shared_covariance = other_members * ops.sqrt(adjusted_icc * uptake_icc)
@@ -72,12 +73,12 @@ def approximate(
     third_moment_treated_at_null = ops.divide(treated_rate_at_null * (1 - 2 * treated_rate_at_null) * (1 - treated_rate_at_null), ops.square(p_z))
     third_moment_control_at_null = ops.divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), ops.square(1 - p_z))
     rates_sd_at_null = ops.sqrt(1 / 1000000000000000000000000000000 + ops.divide(treated_rate_at_null * (1 - treated_rate_at_null), p_z) + ops.divide(control_rate * (1 - control_rate), 1 - p_z))
-    skew_at_null = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_null) + ops.absolute(third_moment_treated_at_null)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd), 1) + ops.absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * ops.square(rates_sd_at_null) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    skew_at_null = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_null) + ops.absolute(third_moment_treated_at_null)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd * (1 - r2_yw)), 1) + ops.absolute(third_moment_treated_at_null - third_moment_control_at_null)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_null * ops.square(rates_sd_at_null) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
     treated_rate_at_effect = ops.maximum(ops.minimum(control_rate + late * compliance, 1), 0)
     third_moment_treated_at_effect = ops.divide(treated_rate_at_effect * (1 - 2 * treated_rate_at_effect) * (1 - treated_rate_at_effect), ops.square(p_z))
     third_moment_control_at_effect = ops.divide(control_rate * (1 - 2 * control_rate) * (1 - control_rate), ops.square(1 - p_z))
     rates_sd_at_effect = ops.sqrt(1 / 1000000000000000000000000000000 + ops.divide(treated_rate_at_effect * (1 - treated_rate_at_effect), p_z) + ops.divide(control_rate * (1 - control_rate), 1 - p_z))
-    skew_at_effect = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_effect) + ops.absolute(third_moment_treated_at_effect)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd), 1) + ops.absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * ops.square(rates_sd_at_effect) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
+    skew_at_effect = ops.if_negative(-is_binary, ops.divide((2 * (1 - ops.square(compliance)) * (ops.absolute(third_moment_control_at_effect) + ops.absolute(third_moment_treated_at_effect)) * ops.minimum(ops.divide(ops.absolute(null), outcome_sd * (1 - r2_yw)), 1) + ops.absolute(third_moment_treated_at_effect - third_moment_control_at_effect)) * (1 + 5 * adjusted_icc * other_members * size_spread / 2), rates_sd_at_effect * ops.square(rates_sd_at_effect) * ops.sqrt(design_effect) * ops.sqrt((1 - attrition) * (1 - r2_yw) * n)), skew_of_outcomes)
     rarer_rate = ops.minimum(control_rate, 1 - control_rate)
     binary_cap = ops.divide(ops.absolute(null), 4 * outcome_sd) + ops.sqrt(ops.divide(rarer_rate, 1 - rarer_rate))
     noisiest_share = ops.minimum(ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers), most_always_takers)
@@ -121,19 +122,19 @@ def approximate(
     loss_from_slopes = ops.divide(mean_statistic * slopes, 2 * ops.maximum(units - 3 - slopes, 1))
     loss_per_skew = critical * ops.absolute(power_quantile) / 2 + ops.absolute(1 - ops.square(power_quantile)) / 6
     loss_with_one_mean = loss_from_slopes + 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect - spare_with_one_mean
-    skew_from_the_gap = ops.if_negative(-is_anderson_rubin, ops.divide(3 * ops.absolute(late - null) * ops.sqrt(ops.divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd), 0)
+    skew_from_the_gap = ops.divide(3 * ops.maximum(ops.divide(1 + shared_covariance, design_effect), 1) * ops.if_negative(-is_anderson_rubin, 1, ops.divide(ops.absolute(power_quantile), ops.maximum(mean_statistic, 1))) * ops.absolute(late - null) * ops.sqrt(ops.divide(compliance * (1 - compliance), units * (1 - r2_yw))), 2 * outcome_sd)
     help_per_drift = power_quantile * (critical + mean_statistic) * ops.if_negative(late * (late - null), -1, 1)
     loss_at_fewest = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(strata_skew_at_fewest), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_fewest + skew_from_the_gap * ops.maximum(strata_skew_at_fewest, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_fewest * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_fewest, binary_cap), strata_sd_at_fewest)) - drift_at_fewest * help_per_drift)
     loss_at_most = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(strata_skew_at_most), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * strata_skew_at_most + skew_from_the_gap * ops.maximum(strata_skew_at_most, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_most * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_most, binary_cap), strata_sd_at_most), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_most, binary_cap), strata_sd_at_most)) - drift_at_most * help_per_drift)
     loss_at_noisiest = ops.if_negative(-is_binary, 2 * loss_per_kurtosis + loss_per_skew * skew_at_effect, loss_per_kurtosis * ops.maximum(ops.square(skew_at_noisiest), 2 + (ops.divide(3, compliance) - 3) * ops.square(skew_in_clusters)) + loss_per_skew * (per_strata_skew * skew_at_noisiest + skew_from_the_gap * ops.maximum(skew_at_noisiest, skew_in_clusters))) + loss_from_slopes - ops.minimum(drift_at_noisiest * help_per_drift + ops.if_negative(-is_binary, 0, spare_per_covariance * ops.maximum(allowed_covariance - ops.if_negative(-is_binary, ops.minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest), 0)), spare_per_covariance * (allowed_covariance + ops.if_negative(-is_binary, ops.minimum(strata_sd_at_noisiest, binary_cap), strata_sd_at_noisiest)) - drift_at_noisiest * help_per_drift)
     shortfall = ops.normal_cdf(power_quantile) - ops.normal_cdf(power_quantile - ops.maximum(loss_with_one_mean, ops.maximum(ops.maximum(loss_at_fewest, loss_at_most), loss_at_noisiest)))
     shortfall_from_skew = ops.if_negative(-is_anderson_rubin, shortfall, ops.normal_cdf(power_quantile) - ops.normal_cdf(power_quantile - loss_with_one_mean))
-    strain_with_few_units = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 2)
-    strain_with_covariates = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
-    strain_with_sizes = ops.maximum(ops.divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 125 * ops.normal_cdf(power_quantile) / 2 - 125 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 2)
-    strain_with_skew = ops.maximum(ops.divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 125 * shortfall_from_skew / 2)
-    strain_with_first_stage = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * ops.if_negative(-ops.square(null), shortfall_from_skew, shortfall) / 2)
-    strain_with_null = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 125 * shortfall / 2)
+    strain_with_few_units = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 500 * ops.normal_cdf(power_quantile) / 7 - 500 * ops.normal_cdf(power_quantile + spare_with_one_mean - 2 * loss_per_kurtosis) / 7)
+    strain_with_covariates = ops.maximum(ops.divide(100 * level_with_few_units, 31 * alpha) - 100 / 31, 500 * ops.normal_cdf(power_quantile) / 7 - 500 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 7)
+    strain_with_sizes = ops.maximum(ops.divide(100 * level_with_sizes, 31 * alpha) - 100 / 31, 500 * ops.normal_cdf(power_quantile) / 7 - 500 * ops.normal_cdf(power_quantile + spare_with_one_mean - loss_from_slopes - 2 * loss_per_kurtosis) / 7)
+    strain_with_skew = ops.maximum(ops.divide(100 * level_with_skew, 31 * alpha) - 100 / 31, 500 * shortfall_from_skew / 7)
+    strain_with_first_stage = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 500 * ops.if_negative(-ops.square(null), shortfall_from_skew, shortfall) / 7)
+    strain_with_null = ops.maximum(ops.divide(100 * level_with_drift, 31 * alpha) - 100 / 31, 500 * shortfall / 7)
     return {
         "units_in_smaller_arm": units_in_smaller_arm,
         "between_share": between_share,
@@ -150,6 +151,7 @@ def approximate(
 APPROXIMATION_INPUTS = (
     "alpha",
     "attrition",
+    "cluster_size",
     "cluster_size_cv",
     "compliance",
     "control_rate",
@@ -342,7 +344,7 @@ RULES = (
         "the paper's bound with both ordered means and covariates",
         {'bound': 'paper', 'ordered': True, 'covariates': True},
         True,
-        'Unsafe: with covariates, the published ordered-means formula can promise more power than a study has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`.',
+        'Unsafe: the ordered-means formula, with its variances reduced by R² for covariates, can promise more power than a study has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`.',
         (),
         ordered_means_with_covariates,
     ),

@@ -19,11 +19,12 @@ EXPECTED = {
     "refuted": """tightness upper-tightness negative-effect covariates-ordered-means
         approximate-upper-bound""",
     "discrepancy": """covariates-unequal-assignment lemma-1-proof lemma-3-proof lemma-6-proof
-        proposition-1-footnote scaled-ate-necessity jtpa-low-compliance section-4-6 appendix-e""",
+        scaled-ate-necessity jtpa-low-compliance""",
     "reproduced": """table-2 table-3 section-6-figures table-c1 table-c2 table-c3 far-tail
         jtpa-ordering table-rounding table-b4-scaled-ate appendix-d section-3-3 table-b1 table-b2
         table-b3 table-b4 finite-sample corner-cases model calculator typesetting simulator
-        further-designs cluster-slack few-clusters wald-surplus""",
+        further-designs cluster-slack few-clusters wald-surplus proposition-1-footnote section-4-6
+        appendix-e""",
     "proved": """lemma-1 lemma-2 lemma-3 lemma-4 lemma-5 lemma-6 proposition-1 proposition-2
         proposition-3 proposition-4 proposition-5 definition-2 covariate-variance covariate-bounds
         variable-treatments power-formula equal-formulas equal-ordered-formulas unequal-formulas

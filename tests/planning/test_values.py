@@ -61,7 +61,7 @@ def test_reference_sample_sizes(design, printed):
     assert {f"{answer:.{places}f}" for answer in answers} == {printed}
 
 
-def test_the_unsafe_combination_gives_the_published_value_and_a_warning():
+def test_the_unsafe_combination_gives_the_direct_formulas_value_and_a_warning():
     for function in (sample_size, precise.sample_size):
         with pytest.warns(latepower.UnsafeBoundWarning, match='bound="sharp"') as caught:
             assert float(function(**FITTED, **ORDERED)) == pytest.approx(822.5626, abs=5e-5)

@@ -66,7 +66,7 @@ def violation(strategy, measure, limit):
         pytest.param(
             populations(p_z=HALF, ordered_means=True, covariate=True),
             ratio(adjusted=True, ordered_means=True),
-            id="the published covariates with ordered means",
+            id="the direct formula for covariates with ordered means",
         ),
     ],
 )

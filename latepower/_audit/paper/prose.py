@@ -92,10 +92,13 @@ def judge_covariates_ordered(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(assumed and trial.breaks_it, "refuted"),
-        "Ordered means give the sign of Cov(ν, ζ). The formula needs that of Cov(ν*, ζ*), and "
-        f"adjustment can reverse it. {trial.described()}",
+        "The direct formula is the one that the author's package powerLATE computes. It needs the "
+        "sign of Cov(ν*, ζ*). Ordered means give that of Cov(ν, ζ), and adjustment can reverse it. "
+        "Another modification does hold, as `sharp-covariates-ordered` shows, so it is this "
+        f"formula that fails and not the paper's sentence. {trial.described()}",
         "With covariates and ordered means, use the sharp bound, or leave ordered means out.",
         [bound_for_independent_subjects(trial.variant)],
+        qualifier="only for the direct formula",
         counterexample=trial.stored,
         figures=trial.powers(),
     )
@@ -179,19 +182,18 @@ def _turns_at_the_pole(variant: Variant) -> bool:
 def judge_sign_footnote(claim: Claim) -> Finding:
     population = FinitePopulation.from_json(counterexamples.FALLING_EFFECT)
     values = {
-        kappa: -sqrt(Rational(population.late**2 / population.outcome_variance)),
+        kappa: sqrt(Rational(population.late**2 / population.outcome_variance)),
         pi: Rational(population.compliance),
         E(nu**2): Rational(population.wald.uptake),
         N: S.One,
     }
-    lower, upper = (PROPOSITION_1[side].xreplace(values) for side in ("lower", "upper"))
+    lower, upper = (-PROPOSITION_1[side].xreplace(values) for side in ("lower", "upper"))
     true = -sqrt(Rational(population.late**2 / population.wald.variance))
     return Finding(
         claim,
-        unless_open(bool(lower < true <= upper), "discrepancy"),
-        "They do if the whole statement is negated, with |κ| left under the roots. With a negative "
-        f"κ put into the two formulas, they hold as printed: here {lower:.5f} < {true:.5f} ≤ "
-        f"{upper:.5f} at N = 1.",
+        unless_open(population.late < 0 and bool(lower >= true >= upper), "reproduced"),
+        "They do, once each bound is evaluated at |κ| and given the effect's sign. In a population "
+        f"with a negative effect, {lower:.5f} ≥ {true:.5f} ≥ {upper:.5f} at N = 1.",
         "Nothing: use |κ|.",
         counterexample=counterexamples.FALLING_EFFECT,
     )

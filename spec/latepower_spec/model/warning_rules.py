@@ -85,8 +85,9 @@ RULES = (
         "the paper's bound with both ordered means and covariates",
         {"bound": "paper", "ordered": True, "covariates": True},
         (),
-        "Unsafe: with covariates, the published ordered-means formula can promise more power than "
-        'a study has (claim covariates-ordered-means); the safe alternative is `bound="sharp"`.',
+        "Unsafe: the ordered-means formula, with its variances reduced by R² for covariates, can "
+        "promise more power than a study has (claim covariates-ordered-means); the safe "
+        'alternative is `bound="sharp"`.',
         unsafe=True,
     ),
     Rule(

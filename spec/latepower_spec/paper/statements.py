@@ -19,7 +19,8 @@ NEGATIVE_EFFECT = Claim(
 COVARIATES_ORDERED = Claim(
     "covariates-ordered-means",
     "Section 7",
-    "The covariate bound can be combined with ordered means.",
+    "The covariate bound can be modified to use ordered means. The paper prints no such formula, "
+    "so we judge the direct one: Proposition 3 with each variance reduced by its R².",
 )
 COVARIATES_UNEQUAL = Claim(
     "covariates-unequal-assignment",

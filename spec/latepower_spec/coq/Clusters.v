@@ -1,4 +1,5 @@
-(* Trials that assign whole clusters, and lose subjects at random. *)
+(* Trials that assign whole clusters, and lose subjects at random. The populations here are finite:
+   there are finitely many kinds of cluster, and each has finitely many kinds of subject. *)
 Require Import Reals List Model.
 Open Scope R_scope.
 
@@ -10,7 +11,7 @@ Definition distribution {X} (drawn : list (R * X)) :=
 
 Section Clusters.
   Context {T : trial}.
-  (* Any size, and any distribution of strata, outcomes and covariates *)
+  (* Any size, and any finite distribution of strata, outcomes and covariates *)
   Record cluster := { size : nat; members : list (R * person); drawn : distribution members }.
 
   (* The trial's population is that of the clusters' subjects. Each stays with the chance `kept`. *)

@@ -1,4 +1,4 @@
-(* What is claimed. Each statement has the name of its claim in the audit. *)
+(* What is claimed. A statement has the name of its claim in the audit, if it has one. *)
 Require Import Reals Model Clusters.
 Open Scope R_scope.
 
@@ -238,3 +238,53 @@ End AndersonRubin.
 Definition anderson_rubin : Prop := forall null,
   holds (fun T => 0 < pi /\ 0 < within /\ known_range /\ known_likeness ==>
     N * p * (1 - p) * pi ^ 2 * V_0 null <= within * F_0 null).
+
+Section AdjustedAndersonRubin.
+  Context {T : trial}.
+  Variable null : R.
+  Definition at_null : variable := fun u z => zeta u z - null * nu u z.
+  Definition adjusted_at_null : variable := fun u z => zeta_star u z - null * nu_star u z.
+  Definition V_0_2sls := iv_variance adjusted_at_null.
+  Definition F_0_adjusted := (outcome_left + Rabs (kappa_0 null) * sqrt (G + H) * uptake_left) ^ 2.
+End AdjustedAndersonRubin.
+
+Definition anderson_rubin_covariates : Prop := forall null,
+  holds (fun T => 0 < pi /\ 0 < within /\ known_range /\ adjusted /\
+                  (p = 1 / 2 \/ homoskedastic (adjusted_at_null null)) ==>
+    N * p * (1 - p) * pi ^ 2 * V_0_2sls null <= within * F_0_adjusted null).
+
+(* Three statements that carry the bounds above to every plan. First, a negative effect: reversing
+   the outcome's sign gives a trial with a positive effect and the same variances. *)
+
+Definition falling_means {T : trial} :=
+  always_taker_mean <= (1 - p) * mean_in CO y0 + p * mean_in CO y1 <= never_taker_mean.
+Definition same_numbers (S T : trial) :=
+  @N S = @N T /\ @p S = @p T /\ @r2_dw S = @r2_dw T /\ @r2_yw S = @r2_yw T /\
+  @pi (@subjects S) = @pi (@subjects T) /\ @share (@subjects S) AT = @share (@subjects T) AT /\
+  @variance_in (@subjects S) CO y0 = @variance_in (@subjects T) CO y0 /\
+  @variance_in (@subjects S) CO y1 = @variance_in (@subjects T) CO y1 /\
+  @within S = @within T /\ @V S = @V T /\ @V_2sls S = @V_2sls T /\
+  (@homoskedastic T eps -> @homoskedastic S eps) /\
+  (@homoskedastic T eps_star -> @homoskedastic S eps_star) /\ (@adjusted T -> @adjusted S).
+
+Definition reversal : Prop := forall T, exists S, same_numbers S T /\
+  @tau (@subjects S) = - @tau (@subjects T) /\ (@falling_means T -> @ordered_means S).
+
+(* Second, a binary outcome's variance follows from its rates, so that every bound applies to it. *)
+
+Definition binary_variance : Prop :=
+  holds (fun T => 0 < pi /\ binary_outcome ==>
+    let treated_rate := control_rate + pi * tau in
+    within = p * treated_rate * (1 - treated_rate) + (1 - p) * control_rate * (1 - control_rate)).
+
+(* Third, any bound Q for independent subjects gives one for clusters and attrition. The slope t is
+   the effect for the Wald test and the null for the other test. It may have any sign, or be zero. *)
+
+Definition clusters_at_any_slope : Prop :=
+  forall (T : trial) (C : clustering) (residual outcome uptake : variable) t s Q,
+    (forall u z, residual u z = outcome u z - t * uptake u z) ->
+    0 < pi -> 0 <= within -> correlated outcome uptake -> p = 1 / 2 \/ pairs_alike residual ->
+    0 <= s -> mean_square nu <= s ^ 2 ->
+    N * p * (1 - p) * pi ^ 2 * iv_variance residual <= Q ->
+    N * kept * p * (1 - p) * pi ^ 2 * cluster_variance residual <= Q +
+      mates * kept * (1 + e) * (sqrt (icc * (1 - r2_between) * within) + Rabs t * s * sqrt uptake_icc) ^ 2.

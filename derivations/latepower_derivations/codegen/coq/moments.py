@@ -152,7 +152,12 @@ class Moments:
         chain = f"(expects_constant {term(parts.pop(S.One, S.Zero), real)})"
         for monomial, coefficient in parts.items():
             chain = f"(expects_sum {term(coefficient, real)} {self._expects(E(monomial))} {chain})"
-        return f"apply (expects_alike _ _ {chain}); by_residuals."
+        # The value has each moment within this one written out by linearity, so the proof does too.
+        nested = (x for x in sorted(inside.atoms(E), key=str) if expectations.by_linearity(x))
+        rewrites = "".join(
+            f" rewrite ?(Rminus_diag_uniq _ _ (expects_value {self._expects(x)}));" for x in nested
+        )
+        return f"apply (expects_alike _ _ {chain});{rewrites} by_residuals."
 
 
 def _coefficients(polynomial: Expr) -> dict[Expr, Expr]:

@@ -38,6 +38,17 @@ Qed.
 Lemma root_of_square x y : y = x ^ 2 -> Rabs x = sqrt y.
 Proof. intros ->; now rewrite <- Rsqr_pow2, sqrt_Rsqr_abs. Qed.
 
+Lemma ratio_as_variance t v g f : 0 < t -> 0 < v -> 0 < g -> 0 < f ->
+  t / sqrt v >= g / f <-> g ^ 2 * v <= t ^ 2 * f ^ 2.
+Proof.
+  intros ? ? ? ?; assert (0 < sqrt v) by now apply sqrt_lt_R0.
+  rewrite <- (pow2_sqrt v) at 2 by lra; set (q := sqrt v) in *.
+  assert (t / q - g / f = (t * f - g * q) * / (q * f)) by (field; lra).
+  assert (0 < / (q * f) /\ 0 < t * f /\ 0 < g * q) as (? & ? & ?)
+    by (repeat split; try apply Rinv_0_lt_compat; nra).
+  split; intro; [assert (g * q <= t * f) by nra | assert (g * q <= t * f) by nra]; nra.
+Qed.
+
 Lemma square_sign x : x <> 0 -> 0 < x ^ 2.
 Proof. intros [|]%Rdichotomy; nra. Qed.
 
@@ -59,6 +70,8 @@ Ltac defined_alike T :=
     unfold V_2sls, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
   | |- V_0 _ = _ =>
     unfold V_0, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
+  | |- V_0_2sls _ = _ =>
+    unfold V_0_2sls, adjusted_at_null, iv_variance; same_means T; unfold Rdiv; rewrite Rinv_mult, <- pow_inv; alike
   | |- ceiling = _ => apply half_root; field
   | |- 1 / 2 = sqrt _ => rewrite <- sqrt_1 at 1; apply half_root; field
   | |- Rabs _ = _ => apply root_of_square; alike

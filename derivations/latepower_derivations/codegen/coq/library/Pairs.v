@@ -29,16 +29,20 @@ Proof.
   assert (0 <= x * y) by nra; nra.
 Qed.
 
-Lemma ratio_as_variance t v g f : 0 < t -> 0 < v -> 0 < g -> 0 < f ->
-  t / sqrt v >= g / f <-> g ^ 2 * v <= t ^ 2 * f ^ 2.
-Proof.
-  intros ? ? ? ?; assert (0 < sqrt v) by now apply sqrt_lt_R0.
-  rewrite <- (pow2_sqrt v) at 2 by lra; set (q := sqrt v) in *.
-  assert (t / q - g / f = (t * f - g * q) * / (q * f)) by (field; lra).
-  assert (0 < / (q * f) /\ 0 < t * f /\ 0 < g * q) as (? & ? & ?)
-    by (repeat split; try apply Rinv_0_lt_compat; nra).
-  split; intro; [assert (g * q <= t * f) by nra | assert (g * q <= t * f) by nra]; nra.
-Qed.
+Section Uptake.
+  Context {T : trial}.
+  Definition from_shares := p * (pi + share AT) * (1 - pi - share AT) + (1 - p) * share AT * (1 - share AT).
+
+  Lemma worst_uptake : known_range -> from_shares <= sqrt (G + Statements.H) ^ 2.
+  Proof.
+    intros ((? & ?) & ? & ?); assert (from_shares <= G + Statements.H).
+    { unfold from_shares, G, Statements.H.
+      enough ((a - (1 / 2 - pi * p)) ^ 2 <= (share AT - (1 / 2 - pi * p)) ^ 2) by lra.
+      unfold a; generalize (1 / 2 - pi * p); intro peak; pose proof (pow2_ge_0 (share AT - peak)).
+      unfold Rmin, Rmax; repeat destruct Rle_dec; nra. }
+    destruct (Rle_dec 0 (G + Statements.H)); [now rewrite pow2_sqrt | pose proof (pow2_ge_0 (sqrt (G + Statements.H))); lra].
+  Qed.
+End Uptake.
 
 Section Pairs.
   Context {T : trial} {C : clustering}.
@@ -142,17 +146,17 @@ Section Pairs.
     unfold all_pairs; rewrite !each; ring.
   Qed.
 
-  Lemma pairs_bound (X O U : variable) x y : (forall u z, X u z = O u z - tau * U u z) ->
-    0 <= x -> 0 <= y -> all_pairs O <= mates * x ^ 2 -> tau ^ 2 * all_pairs U <= mates * y ^ 2 ->
+  Lemma pairs_bound slope (X O U : variable) x y : (forall u z, X u z = O u z - slope * U u z) ->
+    0 <= x -> 0 <= y -> all_pairs O <= mates * x ^ 2 -> slope ^ 2 * all_pairs U <= mates * y ^ 2 ->
     all_pairs X <= mates * (x + y) ^ 2.
   Proof.
-    intros same ? ?; rewrite (pairs_of_sum 1 (- tau) O U X) by (intros; rewrite same; ring).
+    intros same ? ?; rewrite (pairs_of_sum 1 (- slope) O U X) by (intros; rewrite same; ring).
     set (c := p * crossed O U true + _); rewrite <- (pow2_sqrt _ mates_sign).
     pose proof (sqrt_pos mates); set (root := sqrt mates) in *; intros.
-    enough (- (tau * c) <= root * x * (root * y)) by lra.
-    apply (cauchy_schwarz (all_pairs O) (tau ^ 2 * all_pairs U)); try apply Rmult_le_pos; try lra.
-    intros s t; pose (S u z := s * O u z + t * tau * U u z).
-    pose proof (pairs_of_sum s (t * tau) O U S (fun _ _ => eq_refl)) as whole; fold c in whole.
+    enough (- (slope * c) <= root * x * (root * y)) by lra.
+    apply (cauchy_schwarz (all_pairs O) (slope ^ 2 * all_pairs U)); try apply Rmult_le_pos; try lra.
+    intros s t; pose (S u z := s * O u z + t * slope * U u z).
+    pose proof (pairs_of_sum s (t * slope) O U S (fun _ _ => eq_refl)) as whole; fold c in whole.
     assert (0 <= all_pairs S) by (unfold all_pairs; pose proof (pairs_sign S true); pose proof (pairs_sign S false); nra).
     lra.
   Qed.
@@ -184,7 +188,7 @@ Section Pairs.
     specialize (noisy sized); apply ratio_as_variance in unit; auto.
     pose (x := sqrt icc * sqrt (1 - r2_between)); pose (y := kappa * s * sqrt uptake_icc).
     assert (paired : all_pairs X <= mates * (omega * x + omega * y) ^ 2).
-    { apply (pairs_bound X O U _ _ same); unfold x, y;
+    { apply (pairs_bound tau X O U _ _ same); unfold x, y;
         try solve [repeat (lra || apply sqrt_pos || apply Rmult_le_pos)].
       - unfold omega; rewrite !Rpow_mult_distr, !pow2_sqrt; lra.
       - rewrite scaled, !Rpow_mult_distr, (pow2_sqrt uptake_icc) by lra.
@@ -219,12 +223,5 @@ Section Pairs.
   Qed.
 
   Lemma sharp_ceiling : known_range -> mean_square nu <= sqrt (G + Statements.H) ^ 2.
-  Proof.
-    intros ((? & ?) & ? & ?); assert (mean_square nu <= G + Statements.H).
-    { rewrite uptake_variance; unfold G, Statements.H.
-      enough ((a - (1 / 2 - pi * p)) ^ 2 <= (share AT - (1 / 2 - pi * p)) ^ 2) by lra.
-      unfold a; generalize (1 / 2 - pi * p); intro peak; pose proof (pow2_ge_0 (share AT - peak)).
-      unfold Rmin, Rmax; repeat destruct Rle_dec; nra. }
-    destruct (Rle_dec 0 (G + Statements.H)); [now rewrite pow2_sqrt | pose proof (pow2_ge_0 (sqrt (G + Statements.H))); lra].
-  Qed.
+  Proof. rewrite uptake_variance; apply worst_uptake. Qed.
 End Pairs.

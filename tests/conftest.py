@@ -38,7 +38,10 @@ def pdflatex():
 
 @pytest.fixture(scope="session")
 def coq():
-    _require(all(map(shutil.which, ("coqc", "coq_makefile", "make"))), "Coq is not installed")
+    from latepower._audit.coq.compiler import missing_tool
+
+    missing = missing_tool()
+    _require(missing is None, f"{missing} is not installed")
 
 
 @pytest.fixture(scope="session")

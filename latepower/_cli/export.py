@@ -26,8 +26,7 @@ def export_command(language: str, output: Path | None) -> None:
         return
     if output is None:
         raise InputError("a Coq project is many files; name a folder for it with `output`")
-    from latepower._audit.coq.export import coq_files
+    from latepower._audit.coq.export import HOW_TO_BUILD, coq_files
 
     deliver_folder(coq_files(), output)
-    how = "coq_makefile -f _CoqProject -o Makefile && make -j2"
-    click.echo(f"Wrote {quoted(output, 200)}. In that folder, run: {how}", err=True)
+    click.echo(f"Wrote {quoted(output, 200)}. In that folder, run: {HOW_TO_BUILD}", err=True)

@@ -1,17 +1,28 @@
 """The Coq project, with the audit's own populations as its finite trials."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from latepower._audit import counterexamples
 from latepower._audit.counterexamples import Stored
 from latepower._populations.finite import FinitePopulation, least_squares_fits
-from latepower_derivations.codegen.coq.project import project
+from latepower_derivations.codegen.coq.project import project, project_for_plans
 from latepower_derivations.codegen.coq.witnesses import Person, Witness
 
+HOW_TO_BUILD = "coq_makefile -f _CoqProject -o Makefile && make -j2"
 _STRATA = {"never-taker": "NT", "complier": "CO", "always-taker": "AT"}
 
 
-def coq_files() -> dict[str, str]:
+def coq_files(plans: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Return the whole project, with the certificates of any `plans`."""
+    return project(_witnesses(), plans)
+
+
+def certificate_files(plans: Mapping[str, str]) -> dict[str, str]:
+    return project_for_plans(_witnesses(), plans)
+
+
+def _witnesses() -> list[Witness]:
     populations = {
         "ordinary": counterexamples.ORDINARY,
         "binary_rise": counterexamples.BINARY_RISE,
@@ -22,7 +33,7 @@ def coq_files() -> dict[str, str]:
         "one_sided_fit": counterexamples.ONE_SIDED_FIT,
         "outcome_follows_uptake": counterexamples.OUTCOME_FOLLOWS_UPTAKE,
     }
-    return project(_witness(name, stored) for name, stored in populations.items())
+    return [_witness(name, stored) for name, stored in populations.items()]
 
 
 def _witness(name: str, stored: Stored) -> Witness:

@@ -14,7 +14,7 @@ from latepower_spec.extensions import sharp as sharp_bounds
 from latepower_spec.model import finite_sample, quantities, significance, symbols, warning_rules
 from latepower_spec.model.binary import control_rate
 from latepower_spec.model.clusters import VARIANCE, other_members
-from latepower_spec.specification import as_given, specification
+from latepower_spec.specification import Test, as_given, specification
 from latepower_spec.variant import variant_of
 
 _ROUNDING = 1e-12
@@ -53,6 +53,17 @@ def power(design: Design, *, both_tails: bool = True, actual_share: float | None
         return 0.0
     if not (_has_room(design, known) and _has_a_test(design, known, df)):
         return 0.0
+    return _power_at(mean, df, known, test, both_tails)
+
+
+def rejection_chance(design: Design, mean: float, *, both_tails: bool) -> float:
+    """Return the power of the design's test if its statistic had this noncentrality."""
+    test = specification(design._asdict())
+    known = Values(test.where)
+    return _power_at(mean, known.of(test.degrees_of_freedom), known, test, both_tails)
+
+
+def _power_at(mean: float, df: float, known: Values, test: Test, both_tails: bool) -> float:
     tail = known.of(test.level) / test.tails
     if both_tails and test.tails == 2:
         return _rejects(mean, df, tail) + _rejects(-mean, df, tail)

@@ -1,0 +1,92 @@
+"""What a certificate claims of a plan, and the plans that have no certificate."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from latepower._audit.verify import specified
+from latepower._errors import InputError
+from latepower._generated.design import Design
+from latepower._planning.diagnostics import UNSAFE_IDS
+from latepower._planning.inputs import changed
+from latepower._planning.result import Plan
+from latepower._planning.rounding import LARGEST_COUNT
+from latepower._planning.study import study_of, variant_for
+from latepower_spec.keywords import SOLVES_FOR, Question
+from latepower_spec.variant import Variant
+
+# The commands print an answer to this many digits.
+_DIGITS = 4
+_HIGHEST_POWER = 0.9999
+# Coq finds Φ as one half plus an integral, which takes ever more digits far out in a tail.
+_SMALLEST_TAIL = 1e-9
+
+
+class Promise(NamedTuple):
+    """Every trial with this complete design has at least its `power`."""
+
+    question: Question
+    design: Design
+
+    @property
+    def variant(self) -> Variant:
+        return variant_for(self.design)
+
+    @property
+    def has_both_tails(self) -> bool:
+        """A target is met by the tail on the effect's side alone, and power counts both."""
+        return self.question == "power" and self.design.alternative == "two-sided"
+
+    @property
+    def answer(self) -> float:
+        return float(getattr(self.design, SOLVES_FOR[self.question]))
+
+
+def promise_of(plan: Plan) -> Promise:
+    """Return the plan with its answer in the digits that are printed, rounded the safe way."""
+    _refuse_what_is_not_proved(plan)
+    question, design = plan.solve_for, plan.design
+    if question == "n":
+        answer = float(plan.clusters * design.cluster_size if plan.clusters else plan.n_total or 0)
+    elif question == "power":
+        answer = min(_rounded(plan.value, upwards=False), _HIGHEST_POWER)
+    else:
+        answer = _rounded(plan.value, upwards=question == "compliance" or plan.value > design.null)
+    complete = changed(design, {SOLVES_FOR[question]: answer})
+    if complete.effect == complete.null:
+        raise _refusal("an `effect` that equals the null")
+    # The paper's formulas take any effect, and a theorem about no trial would say nothing.
+    strictest = complete if complete.control_rate is not None else complete._replace(bound="sharp")
+    if not specified.is_possible(strictest):
+        raise _refusal("a design that no population has")
+    if min(study_of(complete).design.alpha, 1 - complete.power) < _SMALLEST_TAIL:
+        raise _refusal(f"an `alpha` below {_SMALLEST_TAIL:g}, or a `power` that near to 1")
+    return Promise(question, complete)
+
+
+def _refuse_what_is_not_proved(plan: Plan) -> None:
+    variant = variant_for(plan.design)
+    if variant.bound == "optimistic":
+        raise _refusal('`bound="optimistic"`, which guarantees nothing')
+    if plan.value == math.inf or (plan.solve_for == "n" and plan.value >= LARGEST_COUNT):
+        raise _refusal("a plan that has no answer")
+    for warning in plan.warnings:
+        if warning.id in UNSAFE_IDS:
+            raise _refusal(f"a plan with the warning {warning.id}, since its bound can fail")
+    is_general = variant.covariates or (variant.equal and not variant.null)
+    if variant.anderson_rubin and variant.binary and not is_general:
+        raise _refusal(
+            '`test="anderson-rubin"` with a `control_rate` and either a `null` or unequal arms; '
+            "Coq checks that bound only as algebra"
+        )
+
+
+def _refusal(what: str) -> InputError:
+    return InputError(f"there is no `certificate` for {what}")
+
+
+def _rounded(value: float, upwards: bool) -> float:
+    rounding = ROUND_CEILING if upwards else ROUND_FLOOR
+    # Every digit before the point is printed.
+    digits = max(_DIGITS, Decimal(value).adjusted() + 1)
+    return float(Context(prec=digits, rounding=rounding).create_decimal(repr(value)))

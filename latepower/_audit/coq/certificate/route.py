@@ -1,0 +1,71 @@
+"""Which statement of Statements.v bounds a design's variance for independent subjects."""
+
+from typing import Literal, NamedTuple
+
+from latepower._audit.coq.certificate.promise import Promise
+
+
+class Route(NamedTuple):
+    statement: str
+    # The projections that pick one bound out of that statement, innermost first
+    path: tuple[int, ...]
+    # A "ratio" bounds τ / √V for a positive effect. The others bound the variance, or give it.
+    form: Literal["ratio", "variance", "equation"]
+    # What unequal arms must have in common
+    balance: Literal["residuals", "compliers", "nothing"]
+
+    @property
+    def module(self) -> str:
+        return f"Proof_{self.statement}"
+
+
+def route_of(promise: Promise) -> Route:
+    variant, effect = promise.variant, promise.design.effect
+    if variant.anderson_rubin:
+        if variant.covariates:
+            return Route("anderson_rubin_covariates", (), "variance", "residuals")
+        return Route("anderson_rubin", (), "variance", "compliers")
+
+    # A plan on the paper's bound with these rates is safe only if the sharp bound says so.
+    needs_the_rates = variant.bound == "sharp" or not variant.equal
+    uses_rates = variant.binary and needs_the_rates and not variant.covariates
+    if effect == 0:
+        if variant.covariates:
+            return Route("no_effect", (2, 1), "equation", "residuals")
+        if uses_rates or variant.bound == "sharp":
+            return Route("no_effect", (2, 2), "variance", "nothing" if uses_rates else "compliers")
+        return Route("no_effect", (1,), "equation", "residuals")
+    if uses_rates:
+        return Route("binary", (1,) if effect > 0 else (2,), "variance", "nothing")
+    if variant.bound == "sharp":
+        balance: Literal["residuals", "compliers"] = (
+            "residuals" if variant.covariates else "compliers"
+        )
+        return Route(variant.theorem.replace("-", "_"), (), "ratio", balance)
+    if not variant.covariates:
+        return Route(f"proposition_{variant.proposition}", (), "ratio", "residuals")
+    if variant.equal:
+        return Route("covariate_bounds", (2, 2), "ratio", "residuals")
+    return Route("covariates_unequal_assignment", (1,), "ratio", "residuals")
+
+
+class Residual(NamedTuple):
+    """The names in Coq of the test's residual and of its parts, and its variance in a trial."""
+
+    name: str
+    outcome: str
+    uptake: str
+    # The variance for independent subjects, with {} where its trial may be named
+    variance: str
+
+
+def residual_of(promise: Promise, null: str) -> Residual:
+    is_adjusted = promise.variant.covariates
+    parts = ("zeta_star", "nu_star") if is_adjusted else ("zeta", "nu")
+    if not promise.variant.anderson_rubin:
+        if is_adjusted:
+            return Residual("eps_star", *parts, "V_2sls{}")
+        return Residual("eps", *parts, "V{}")
+    if is_adjusted:
+        return Residual(f"(adjusted_at_null {null})", *parts, f"V_0_2sls{{}} {null}")
+    return Residual(f"(at_null {null})", *parts, f"V_0{{}} {null}")

@@ -1,7 +1,7 @@
 """Approximately how far a real trial's level and power can be from the large-sample ones.
 
 Nothing here is proved. The terms are the leading ones of an Edgeworth expansion of the test
-statistic (Hall 1992, chapter 2), in the families of populations that the manual names. A search by
+statistic, in the families of populations that the manual names. A search by
 simulation tests the warnings that rest on them. The causes are added one at a time, so that a
 warning can name the cause that takes a design over the limit.
 """
@@ -105,12 +105,13 @@ _shared = _named("shared_covariance", other_members * sqrt(_icc * s.uptake_icc))
 
 def _skew_of_rates(label: str, effect: Expr) -> Expr:
     treated = _named(f"treated_rate_{label}", Greatest(Least(control_rate + s.pi * effect, 1), 0))
-    arms = ((treated, s.p), (control_rate, 1 - s.p))
+    arms: list[tuple[Expr, Expr]] = [(treated, s.p), (control_rate, 1 - s.p)]
     variance = sum(rate * (1 - rate) / share for rate, share in arms)
-    first, second = (
-        _named(f"third_moment_{arm}_{label}", rate * (1 - rate) * (1 - 2 * rate) / share**2)
-        for arm, (rate, share) in zip(("treated", "control"), arms, strict=True)
-    )
+
+    def third_moment(arm: str, rate: Expr, share: Expr) -> Expr:
+        return _named(f"third_moment_{arm}_{label}", rate * (1 - rate) * (1 - 2 * rate) / share**2)
+
+    first, second = third_moment("treated", *arms[0]), third_moment("control", *arms[1])
     # The arms' third moments cancel less in Y - null D, the further the null is from zero.
     uncancelled = Least(_size(s.null) / (s.outcome_sd * (1 - s.r2_yw)), 1) * (1 - s.pi**2)
     third = _size(first - second) + 2 * uncancelled * (_size(first) + _size(second))

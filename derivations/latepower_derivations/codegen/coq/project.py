@@ -68,9 +68,7 @@ def project(finite: Iterable[Witness], plans: Mapping[str, str] | None = None) -
 def project_for_plans(finite: Iterable[Witness], plans: Mapping[str, str]) -> dict[str, str]:
     """Return the certificates of these plans, and only the files that they need."""
     needed = with_requirements(written_by_hand() | _as_files(plans), plans)
-    text = "".join(needed.values())
-    named = [each for each in finite if re.search(rf"exists {each.name}\b", text)]
-    generated = _generated(needed, theorems_in(text), named)
+    generated = _generated(needed, theorems_in("".join(needed.values())), finite)
     sources = written_by_hand() | needed | _as_files(generated, _BANNER)
     return _listed(with_requirements(sources, plans))
 
@@ -82,7 +80,7 @@ def _generated(
     generated = {algebra_module(name): each.text() for name, each in algebras.items()}
     for name in theorems_in("".join(by_hand.values())):
         generated[model_module(name)] = in_model(algebras[name], algebra_module(name), moments)
-    return generated | {"Moments": moments.text(), "Witnesses": witnesses(finite)}
+    return generated | {"Moments": moments.text(), **witnesses(finite)}
 
 
 def _as_files(modules: Mapping[str, str], banner: str = "") -> dict[str, str]:

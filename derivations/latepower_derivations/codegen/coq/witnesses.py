@@ -27,8 +27,10 @@ class Witness(NamedTuple):
     values: Mapping[str, Fraction]
 
 
-def witnesses(found: Iterable[Witness]) -> str:
-    return "\n".join(["Require Export Finite.\nImport ListNotations.\n", *map(_witness, found)])
+def witnesses(found: Iterable[Witness]) -> dict[str, str]:
+    """Each has a module of its own, since each takes seconds to check and a proof needs few."""
+    head = "Require Export Finite.\nImport ListNotations.\n\n"
+    return {f"Witness_{each.name}": head + _witness(each) for each in found}
 
 
 def _witness(x: Witness) -> str:

@@ -1,5 +1,5 @@
 (* The ordinary trial meets every hypothesis; and how a bound is seen to fail. Not trusted. *)
-Require Export Glue Witnesses.
+Require Export Glue Witness_ordinary.
 
 Section Ordinary.
   Let T := ordinary.

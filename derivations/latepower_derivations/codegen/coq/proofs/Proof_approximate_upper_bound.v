@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_outcome_follows_uptake.
 
 Theorem proof : approximate_upper_bound.
 Proof.

@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_binary_rise Witness_binary_fall.
 Require Trial_binary_rise Trial_binary_fall.
 
 Section Worst.

@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_binary_rise.
 Require Trial_binary_rise.
 
 Theorem proof : binary_variance.

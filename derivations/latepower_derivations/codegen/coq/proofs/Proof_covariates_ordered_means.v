@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_hidden_selection.
 
 Theorem proof : covariates_ordered_means.
 Proof.

@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_one_sided_fit.
 Require Trial_adjusted_conservative_unequal.
 
 Theorem proof : covariates_unequal_assignment.

@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_falling_effect.
 
 Theorem proof : negative_effect.
 Proof.

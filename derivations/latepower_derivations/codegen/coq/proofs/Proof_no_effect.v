@@ -1,4 +1,4 @@
-Require Import Examples.
+Require Import Examples Witness_unmoved.
 Require Trial_no_effect_equal Trial_no_effect_unequal Trial_no_effect_sharp.
 Require Trial_no_effect_adjusted_equal Trial_no_effect_adjusted_unequal.
 

@@ -8,11 +8,10 @@ from tempfile import TemporaryDirectory
 import click
 from rich import box
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from latepower._audit.coq.build import build, require_coq
+from latepower._audit.coq.build import build, plans_for, require_coq, texts_of
 from latepower._audit.coq.checked import Checked
 from latepower._audit.coq.export import coq_files
 from latepower._audit.registry import ENTRIES, REFUTED, UNSTATED, audit
@@ -20,8 +19,9 @@ from latepower._audit.report import overview
 from latepower._audit.report.detail import detail
 from latepower._audit.summary import Summary, batches, judged, settled
 from latepower._cli.output import deliver_folder, json_option, print_json, print_notes
+from latepower._cli.progress import progress_of
 from latepower._errors import InputError
-from latepower._text import paragraph, printable, width
+from latepower._text import counted, paragraph, printable, width
 from latepower_derivations.checker.facts import ProofError
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
@@ -69,30 +69,24 @@ def audit_command(ids: tuple[str, ...], steps: bool, coq: bool, as_json: bool) -
         click.echo("\n\n\n".join(detail(finding, steps) for finding in findings))
     else:
         _summary(summaries, checked)
+    if checked and checked.certified_plans:
+        plans = counted(checked.certified_plans, "sample plan")
+        print_notes([f"Coq also certified the answers of {plans}."])
     failures = checked.failures if checked else []
     print_notes(f"Coq rejects the project. {printable(failure)}" for failure in failures)
     return int(bool(failures) or any(summary.verdict == "open" for summary in summaries))
 
 
-def _progress() -> Progress:
-    errors = Console(stderr=True)
-    return Progress(console=errors, transient=True, disable=not errors.is_terminal)
-
-
 def _by_coq(summaries: Sequence[Summary]) -> Checked:
+    ids = [summary.id for summary in summaries]
     theorems = list(dict.fromkeys(name for summary in summaries for name in summary.theorems))
-    with TemporaryDirectory() as temporary, _progress() as progress:
-        task, folder = progress.add_task("Checking with Coq", total=None), Path(temporary)
+    with TemporaryDirectory() as temporary, progress_of("Checking with Coq") as progress:
+        folder, plans = Path(temporary), plans_for(ids)
         try:
-            deliver_folder(coq_files(), folder)
+            deliver_folder(coq_files(texts_of(plans)), folder)
         except ProofError as error:
             return Checked({}, frozenset(), [f"A proof cannot be exported: {error}."])
-        return build(
-            folder,
-            [summary.id for summary in summaries],
-            theorems,
-            lambda done, total: progress.update(task, completed=done, total=total),
-        )
+        return build(folder, ids, theorems, plans, progress)
 
 
 def _given() -> str:
@@ -102,11 +96,10 @@ def _given() -> str:
 def _whole_audit() -> list[Summary]:
     # The workers start first, since a process with a thread of its own must not fork.
     results, found = judged(batches()), list[Summary]()
-    with _progress() as progress:
-        task = progress.add_task("Auditing", total=len(ENTRIES))
+    with progress_of("Auditing") as progress:
         for summaries in results:
             found += summaries
-            progress.advance(task, len(summaries))
+            progress(len(found), len(ENTRIES))
     return settled(found)
 
 

@@ -81,7 +81,10 @@ def deliver_folder(contents: Mapping[str, str], folder: Path) -> None:
                 Path(at, name).write_text(text, encoding="utf-8", newline="\n")
             folder.mkdir(exist_ok=True)
             for name in contents:
-                Path(at, name).replace(folder / name)
+                new, old = Path(at, name), folder / name
+                # A file that has not changed keeps its date, and so is not compiled again.
+                if not (old.is_file() and old.read_bytes() == new.read_bytes()):
+                    new.replace(old)
     except OSError as error:
         raise InputError(f"cannot write {quoted(folder, 200)}: {error.strerror}") from None
 

@@ -1,6 +1,9 @@
 """The commands n, power, mdes and compliance."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any, Literal
 
 import click
@@ -12,6 +15,7 @@ from latepower._cli.plan_simulation import Simulated, report, simulate_option, s
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.inputs import written
+from latepower._planning.replacement import replacement_for
 from latepower._planning.request import plans, with_both_directions
 from latepower._planning.result import Plan
 from latepower_spec.keywords import Question
@@ -70,7 +74,49 @@ def _entries(results: list[Plan], simulations: list[Simulated]) -> list[dict[str
 
 def _usual_format(results: list[Plan]) -> str:
     """Programs read the table's columns, so only a terminal gets the summary unasked."""
-    return "summary" if len(results) == 1 and sys.stdout.isatty() else "table"
+    if not sys.stdout.isatty():
+        return "piped"
+    return "summary" if len(results) == 1 else "table"
+
+
+def _print(
+    results: list[Plan],
+    simulations: list[Simulated],
+    shown: str,
+    paragraph: Literal["text", "markdown"] | None,
+    outcome_name: str | None,
+) -> None:
+    if shown == "json":
+        print_json({"solve_for": results[0].solve_for, "results": _entries(results, simulations)})
+    elif shown == "latex":
+        _print_latex(results, outcome_name)
+    elif paragraph:
+        _print_paragraph(results, paragraph, outcome_name)
+    elif shown == "csv":
+        click.echo(answers.as_csv(results), nl=False)
+    elif shown == "summary":
+        _print_summary(results)
+    else:
+        table = answers.as_table(results, for_a_program=shown == "piped")
+        click.echo(f"{table}\n\n{answers.legend(results)}")
+    if simulations and shown != "json":
+        # A document or a CSV file must hold nothing else.
+        click.echo(f"\n{report(simulations)}", err=shown not in ("summary", "table", "piped"))
+    if shown != "summary":  # The summary holds its own notes.
+        print_notes(answers.gather_notes(results))
+
+
+def _certify(results: list[Plan], shown: str, folder: Path | None) -> Callable[[], int]:
+    """Write any certificate now, so that a refusal comes before the answer. Return its check."""
+    if folder is None:
+        return lambda: 0
+    from latepower._cli.certificate import build_certificate, write_certificate
+
+    if shown == "summary" and len(results) == 1:
+        # A summary shows the safe plan in place of an unsafe one.
+        replacement = replacement_for(results[0])
+        results = [replacement.plan] if replacement else results
+    return partial(build_certificate, write_certificate(results, folder), folder)
 
 
 def _command(question: Question, summary: str) -> click.Command:
@@ -88,6 +134,12 @@ def _command(question: Question, summary: str) -> click.Command:
         help="By default, one design on a terminal gets a summary, and anything else a table.",
     )
     @simulate_option
+    @click.option(
+        "--certificate",
+        type=click.Path(path_type=Path),
+        metavar="FOLDER",
+        help="Write a Coq proof that this plan has its power, and check it if Coq is installed.",
+    )
     @json_option
     @click.option(
         "--latex", is_flag=True, help="Print a paragraph for a pre-analysis plan, or a table."
@@ -105,12 +157,13 @@ def _command(question: Question, summary: str) -> click.Command:
     def command(
         as_json: bool,
         simulate: bool,
+        certificate: Path | None,
         layout: str | None,
         latex: bool,
         paragraph: Literal["text", "markdown"] | None,
         outcome_name: str | None,
         **values: Any,
-    ) -> None:
+    ) -> int:
         if outcome_name is not None and not (latex or paragraph):
             raise InputError("`outcome_name` goes with `latex` or `paragraph`")
         outputs = {"json": as_json, "latex": latex, "paragraph": paragraph, "format": layout}
@@ -126,24 +179,9 @@ def _command(question: Question, summary: str) -> click.Command:
         results = plans(question, with_both_directions(question, given), take_up, clusters)
         simulations = simulate_recommended(results) if simulate else []
         shown = chosen[0] if chosen and not layout else layout or _usual_format(results)
-        if shown == "json":
-            print_json({"solve_for": question, "results": _entries(results, simulations)})
-        elif shown == "latex":
-            _print_latex(results, outcome_name)
-        elif paragraph:
-            _print_paragraph(results, paragraph, outcome_name)
-        elif shown == "csv":
-            click.echo(answers.as_csv(results), nl=False)
-        elif shown == "summary":
-            _print_summary(results)
-        else:
-            table = answers.as_table(results, for_a_program=not (layout or sys.stdout.isatty()))
-            click.echo(f"{table}\n\n{answers.legend(results)}")
-        if simulations and shown != "json":
-            # A document or a CSV file must hold nothing else.
-            click.echo(f"\n{report(simulations)}", err=shown not in ("summary", "table"))
-        if shown != "summary":  # The summary holds its own notes.
-            print_notes(answers.gather_notes(results))
+        report_on_certificate = _certify(results, shown, certificate)
+        _print(results, simulations, shown, paragraph, outcome_name)
+        return report_on_certificate()
 
     return command
 

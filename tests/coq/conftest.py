@@ -1,32 +1,38 @@
 import shutil
-import subprocess
 
 import pytest
 
-from latepower._processors import processors
-from support import run
+from latepower._audit.coq.build import plans_for, texts_of
+from latepower._audit.coq.compiler import compile_modules
+from latepower._audit.coq.export import coq_files
+from latepower._audit.registry import ENTRIES
+from latepower._cli.output import deliver_folder
 
 
 @pytest.fixture(scope="session")
 def built(coq, tmp_path_factory):
-    """The whole project, exported and built as the manual says."""
+    """The whole project with the audit's sample plans, built."""
     folder = tmp_path_factory.mktemp("coq") / "proofs"
-    assert run("export coq -o", folder).status == 0
-    for command in ("coq_makefile -f _CoqProject -o Makefile", f"make -j{processors()}"):
-        done = subprocess.run(command.split(), cwd=folder, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr[-2000:]
+    deliver_folder(coq_files(texts_of(plans_for(ENTRIES))), folder)
+    modules = [path.stem for path in folder.glob("*.v")]
+    assert compile_modules(folder, modules) == (set(modules), [])
     return folder
 
 
 @pytest.fixture
-def edited(built, tmp_path):
-    """A copy of the built project, with one replacement in one file."""
+def project(built, tmp_path):
+    """A copy of the built project."""
+    return shutil.copytree(built, tmp_path / "copy")
+
+
+@pytest.fixture
+def edited(project):
+    """That copy, with one replacement in one file."""
 
     def edit(name, old, new):
-        folder = shutil.copytree(built, tmp_path / "copy")
-        text = (folder / name).read_text()
+        text = (project / name).read_text()
         assert old in text
-        (folder / name).write_text(text.replace(old, new, 1))
-        return folder
+        (project / name).write_text(text.replace(old, new, 1))
+        return project
 
     return edit

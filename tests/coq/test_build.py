@@ -1,10 +1,13 @@
 import re
+from contextlib import nullcontext
 
 import pytest
 
-from latepower._audit.coq.build import AXIOMS, build
+from latepower._audit.coq.build import build
+from latepower._audit.coq.compiler import AXIOMS
 from latepower._audit.registry import ENTRIES, REFUTED, audit
 from latepower._audit.summary import Summary
+from latepower._cli import audit as audit_command
 from latepower_derivations.codegen.coq.project import statements
 from latepower_derivations.theorems.catalogue import DERIVATIONS
 from support import run
@@ -12,37 +15,42 @@ from support import run
 END_TO_END = """proposition-1 proposition-2 proposition-3 proposition-4 proposition-5
     covariate-bounds sharp sharp-ordered sharp-covariates sharp-covariates-ordered tightness
     upper-tightness negative-effect covariates-ordered-means approximate-upper-bound
-    covariates-unequal-assignment clusters binary no-effect anderson-rubin"""
+    covariates-unequal-assignment clusters binary no-effect anderson-rubin
+    anderson-rubin-covariates"""
+FOR_CERTIFICATES = {"reversal", "binary-variance", "clusters-at-any-slope"}
 
 
 def checked(folder, *ids):
     """How far each claim was checked, and the failures."""
     claims = [Summary.of(finding) for finding in audit(ids)]
-    result = build(folder, ids, [name for claim in claims for name in claim.theorems])
+    result = build(folder, ids, [name for claim in claims for name in claim.theorems], {})
     return [result.reach(claim) for claim in claims], result.failures
 
 
 def test_every_statement_and_theorem_is_checked_from_the_axioms_of_the_reals(built):
     stated = statements((built / "Statements.v").read_text())
-    assert {name.replace("_", "-") for name in stated} == set(END_TO_END.split())
+    assert {name.replace("_", "-") for name in stated} == {*END_TO_END.split(), *FOR_CERTIFICATES}
     assert {id for id, x in ENTRIES.items() if x.section == REFUTED} <= set(END_TO_END.split())
     for name in (*stated, "algebra"):
         listed = re.findall(r"^(\S+)", (built / f"Check_{name}.out").read_text(), re.MULTILINE)
-        assert set(listed) == {"Axioms:", *AXIOMS}
+        assert {"Axioms:"} < set(listed) <= {"Axioms:", *AXIOMS}
     assert (built / "Check_algebra.v").read_text().count(".conclusions") == len(DERIVATIONS)
     sources = "".join(path.read_text() for path in built.glob("*.v"))
     assert re.findall(r"\b(?:Admitted|admit|Axiom|Parameter|Unset)\b", sources) == []
 
 
-def test_the_audit_says_how_far_coq_got(coq):
-    result = run("audit --coq --json lemma-4 wald-ratio sharp")
+def test_the_audit_says_how_far_coq_got(project, monkeypatch):
+    # It exports into a project that is built already, so only what differs is compiled.
+    monkeypatch.setattr(audit_command, "TemporaryDirectory", lambda: nullcontext(project))
+    result = run("audit --coq --json lemma-4 wald-ratio sharp-ordered")
     found = {x["id"]: (x["coq"], x["coq_rest_as_algebra"]) for x in result.json["claims"]}
     assert result.status == 0
     assert found == {
         "lemma-4": ("as algebra", []),
         "wald-ratio": ("not at all", []),
-        "sharp": ("end to end", ["attained-sharp"]),
+        "sharp-ordered": ("end to end", ["sharp", "attained-sharp-ordered"]),
     }
+    assert re.search(r"certified the answers of \d+ sample plan", result.said)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +90,7 @@ def test_an_admitted_proof_builds_and_does_not_count(edited):
 @pytest.mark.parametrize(
     ("old", "new", "id"),
     [
-        (" + kappa * s * sqrt uptake_icc) ^ 2", ") ^ 2", "clusters"),
+        (" + kappa * s * sqrt uptake_icc) ^ 2", " + 0 * s) ^ 2", "clusters"),
         ("(rate + pi * d) (b + pi)", "rate (b + pi)", "binary"),
     ],
     ids=["the design effect alone", "one rate in both arms"],

@@ -20,7 +20,10 @@ def test_the_project_lists_its_files_and_has_the_trusted_ones_as_they_are(export
     assert {*listed, "_CoqProject"} == {path.name for path in exported.iterdir()}
     assert sum(name.startswith("Algebra_") for name in listed) == len(DERIVATIONS)
     for path in (ROOT / "spec" / "latepower_spec" / "coq").iterdir():
-        assert (exported / path.name).read_text() == path.read_text()
+        # Only a certificate needs Φ, and with it a library that Coq does not come with.
+        if path.name != "Power.v":
+            assert (exported / path.name).read_text() == path.read_text()
+    assert not any("Coquelicot" in path.read_text() for path in exported.iterdir())
 
 
 def test_an_earlier_export_is_replaced_and_other_files_are_not(exported, tmp_path):

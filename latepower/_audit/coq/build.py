@@ -1,98 +1,85 @@
 """Builds an exported project, and reads from what the build left how far Coq got."""
 
-import re
-import shutil
-import subprocess
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
+from latepower._audit.coq.certificate import certificate_text
+from latepower._audit.coq.certificate.check import check_certificates
+from latepower._audit.coq.certificate.promise import Promise
+from latepower._audit.coq.certificate.samples import claims_behind, sample_promises
 from latepower._audit.coq.checked import Checked, statement_name
+from latepower._audit.coq.compiler import (
+    HOW_TO_INSTALL,
+    Progress,
+    assumptions,
+    compile_modules,
+    missing_tool,
+)
 from latepower._errors import InputError
-from latepower._processors import processors
 from latepower_derivations.codegen.coq import project
 from latepower_derivations.codegen.coq.project import ALGEBRA_CHECK, algebra_module
 
-# What the standard library builds its real numbers from
-AXIOMS = frozenset(
-    {
-        "ClassicalDedekindReals.sig_forall_dec",
-        "ClassicalDedekindReals.sig_not_dec",
-        "FunctionalExtensionality.functional_extensionality_dep",
-    }
-)
-_LINES_OF_AN_ERROR = 6
+# The sample certificates share this many files, since listing a file's assumptions takes seconds.
+_FILES_OF_PLANS = 2
+Plans = Mapping[str, list[Promise]]
 
 
 def require_coq() -> None:
-    if missing := [x for x in ("coqc", "coq_makefile", "make") if not shutil.which(x)]:
-        raise InputError(
-            f"`coq` needs Coq 8.16 and make, and {missing[0]} was not found. On Debian or Ubuntu: "
-            "apt-get install coq make"
-        )
+    missing = missing_tool()
+    if missing:
+        raise InputError(f"`coq` needs {missing}, which was not found. {HOW_TO_INSTALL}")
+
+
+def plans_for(ids: Collection[str]) -> Plans:
+    """Return the sample plans that rest on any of these claims, by the module that holds them."""
+    promises = [each for each in sample_promises() if not claims_behind(each).isdisjoint(ids)]
+    shares = (promises[start::_FILES_OF_PLANS] for start in range(_FILES_OF_PLANS))
+    return {f"Plans_{number}": share for number, share in enumerate(shares, start=1) if share}
+
+
+def texts_of(plans: Plans) -> dict[str, str]:
+    return {module: certificate_text(promises, module) for module, promises in plans.items()}
 
 
 def build(
     folder: Path,
     ids: Collection[str],
     theorems: Collection[str],
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    plans: Plans,
+    progress: Progress = lambda done, total: None,
 ) -> Checked:
-    """Checks these claims' statements, where they have one, and these theorems."""
+    """Check these claims' statements where they have one, these theorems, and these plans."""
     stated = project.statements((folder / "Statements.v").read_text(encoding="utf-8"))
     names = [name for name in map(statement_name, ids) if name in stated]
-    subprocess.run(
-        ["coq_makefile", "-f", "_CoqProject", "-o", "Makefile"],
-        cwd=folder,
-        check=True,
-        capture_output=True,
-    )
     checks = [f"Check_{name}" for name in names]
-    wanted = [*checks, *map(algebra_module, theorems), "Rules"]
-    errors = _make(folder, wanted, progress)
+    wanted = [*checks, *map(algebra_module, theorems), "Rules", *plans]
+    built, errors = compile_modules(folder, wanted, progress)
+
     # One check serves all the theorems that were built, since each check takes seconds.
-    failed = _unbuilt(folder, wanted)
-    built = [name for name in theorems if algebra_module(name) not in failed]
-    (folder / f"{ALGEBRA_CHECK}.v").write_text(project.algebra_check(built), encoding="utf-8")
-    errors += _make(folder, [ALGEBRA_CHECK], lambda done, total: None)
-    failed |= _unbuilt(folder, [ALGEBRA_CHECK])
-    assumed = {x: _assumed(folder, x) for x in (*checks, ALGEBRA_CHECK) if x not in failed}
-    errors += [f"{x} assumes {', '.join(found)}." for x, found in assumed.items() if found]
-    sound = {check for check, found in assumed.items() if not found}
-    proofs = {x: folder / f"Proof_{x}.v" for x in names if f"Check_{x}" in sound}
+    algebra = [name for name in theorems if algebra_module(name) in built]
+    (folder / f"{ALGEBRA_CHECK}.v").write_text(project.algebra_check(algebra), encoding="utf-8")
+    of_algebra = compile_modules(folder, [ALGEBRA_CHECK])
+    built, errors = built | of_algebra.modules, errors + of_algebra.errors
+
+    sound = set()
+    for check in (each for each in (*checks, ALGEBRA_CHECK) if each in built):
+        assumed = assumptions(folder, check)
+        if assumed:
+            errors.append(f"{check} assumes {', '.join(sorted(assumed))}.")
+        else:
+            sound.add(check)
+
+    certified = check_certificates(folder, built.intersection(plans), lambda done, total: None)
+    rejected = (each for module in plans.keys() - certified.modules for each in plans[module])
+    uncertified = set[str]().union(*map(claims_behind, rejected))
+    proofs = {
+        name: (folder / f"Proof_{name}.v").read_text(encoding="utf-8")
+        for name in names
+        if f"Check_{name}" in sound and name.replace("_", "-") not in uncertified
+    }
     return Checked(
-        {x: project.theorems_in(path.read_text(encoding="utf-8")) for x, path in proofs.items()},
-        frozenset(built if ALGEBRA_CHECK in sound else ()),
-        errors,
+        {name: project.theorems_in(text) for name, text in proofs.items()},
+        frozenset(algebra if ALGEBRA_CHECK in sound else ()),
+        errors + certified.errors,
+        certified_plans=sum(len(plans[module]) for module in certified.modules),
     )
-
-
-def _make(folder: Path, modules: list[str], progress: Callable[[int, int], None]) -> list[str]:
-    """The start of each error. Whatever does not rest on a file that fails is still built."""
-    command = ["make", "-k", "--output-sync", f"-j{processors()}", *(f"{x}.vo" for x in modules)]
-    total, done, output = len(_unbuilt(folder, modules)), 0, ""
-    with subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
-    ) as make:
-        for line in make.stdout or ():
-            output, done = output + line, done + line.startswith("COQC ")
-            progress(done, max(total, done))
-    errors = re.findall(
-        rf'^File "[^\n]*\nError:(?:[^\n]*\n){{1,{_LINES_OF_AN_ERROR}}}', output, re.M
-    )
-    errors = [" ".join(error.partition("\nmake")[0].split()) for error in errors]
-    return errors or [f"make failed: {output[-300:]}"] * bool(make.returncode)
-
-
-def _unbuilt(folder: Path, modules: Collection[str]) -> set[str]:
-    """By make's own account, so that a file left by an earlier build does not count."""
-    command = ["make", "-n", "-k", *(f"{module}.vo" for module in modules)]
-    planned = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8").stdout
-    lacking = {module for module in modules if not (folder / f"{module}.vo").exists()}
-    return {*re.findall(r"COQC (\w+)\.v", planned), *lacking}
-
-
-def _assumed(folder: Path, check: str) -> list[str]:
-    """What Print Assumptions lists, beyond the axioms of the reals."""
-    lines = (folder / f"{check}.out").read_text(encoding="utf-8").splitlines()
-    entries = {line.split()[0] for line in lines if line and not line[0].isspace()}
-    return sorted(entries - AXIOMS - {"Axioms:", "Closed"})

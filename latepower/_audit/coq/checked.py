@@ -14,11 +14,15 @@ def statement_name(id: str) -> str:
 
 @dataclass(frozen=True)
 class Checked:
-    """`statements` has each proved one, with the theorems that its proof takes into the model."""
+    """`statements` has each proved one, with the theorems that its proof takes into the model.
+
+    A statement is left out if Coq did not accept a sample plan's certificate that rests on it.
+    """
 
     statements: dict[str, list[str]]
     algebra: frozenset[str]
     failures: list[str]
+    certified_plans: int = 0
 
     def reach(self, claim: Summary) -> Reach:
         if not self.algebra.issuperset(claim.theorems):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from latepower._audit.verify import specified
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._numerics.roots import first_crossing_of_floats
 from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.inputs import changed
 from latepower._planning.result import Plan
@@ -20,6 +21,8 @@ _DIGITS = 4
 _HIGHEST_POWER = 0.9999
 # Coq finds Φ as one half plus an integral, which takes ever more digits far out in a tail.
 _SMALLEST_TAIL = 1e-9
+# A proof's intermediate numbers come from floats, so the noncentrality needs this much to spare.
+LEAST_ROOM = 1e-11
 
 
 class Promise(NamedTuple):
@@ -36,6 +39,13 @@ class Promise(NamedTuple):
     def has_both_tails(self) -> bool:
         """A target is met by the tail on the effect's side alone, and power counts both."""
         return self.question == "power" and self.design.alternative == "two-sided"
+
+    def needed_noncentrality(self) -> float:
+        def surplus(mean: float) -> float:
+            chance = specified.rejection_chance(self.design, mean, both_tails=self.has_both_tails)
+            return chance - self.design.power
+
+        return first_crossing_of_floats(surplus, [0.0, *(2.0**power for power in range(60))])
 
     @property
     def answer(self) -> float:
@@ -61,7 +71,10 @@ def promise_of(plan: Plan) -> Promise:
         raise _refusal("a design that no population has")
     if min(study_of(complete).design.alpha, 1 - complete.power) < _SMALLEST_TAIL:
         raise _refusal(f"an `alpha` below {_SMALLEST_TAIL:g}, or a `power` that near to 1")
-    return Promise(question, complete)
+    promise = Promise(question, complete)
+    if abs(specified.noncentrality(complete) - promise.needed_noncentrality()) < LEAST_ROOM:
+        raise _refusal("a plan that meets its target only in the twelfth digit, as a vast N does")
+    return promise
 
 
 def _refuse_what_is_not_proved(plan: Plan) -> None:

@@ -11,6 +11,8 @@ from types import FunctionType
 import click
 
 import latepower
+from latepower._audit.coq.certificate import certificate_text
+from latepower._audit.coq.certificate.promise import promise_of
 from latepower._audit.registry import ENTRIES, audit
 from latepower._audit.report import overview
 from latepower._audit.summary import Summary
@@ -80,6 +82,12 @@ def inventory():
     return table(("place", "what", "claims, or why it is not checkable"), rows)
 
 
+def certificate():
+    text = certificate_text([promise_of(latepower.plan("n", effect=0.5, compliance=0.5))])
+    theorem = text[text.index("Theorem") : text.index("Proof.\n")]
+    return f"```coq\n{theorem}```"
+
+
 def api(module):
     found = import_module(module)
     return "\n\n".join(
@@ -147,6 +155,7 @@ BLOCKS = {
         f"```{kind}\n{(Path(__file__).parent / 'examples' / name).read_text()}```"
     ),
     "coq": lambda name: f"```coq\n{written_by_hand()[name]}```",
+    "certificate": certificate,
     "api": api,
     "help": command_help,
 }

@@ -127,6 +127,8 @@ def test_a_rejection_fails_the_command(fake_coqc, tmp_path):
         ("n --effect 5 --compliance 0.5", "a design that no population has"),
         ("power --effect 0 --compliance 0.5 --n 100", "equals the null"),
         ("n --effect 1e-4 --compliance 0.1", "only in the twelfth digit"),
+        (f"{SIMPLE} --cluster-size 12.5 --icc 0.1", "--cluster-size-cv below 0.0402"),
+        (f"{SIMPLE} --cluster-size 9 --icc 0.1 --r2-between 0.3", "--r2-yw below 0.03"),
         (f"{SIMPLE} --alpha 1e-12", "--alpha below 1e-09"),
         (
             "n --effect 0 --null 0.05 --control-rate 0.2 --compliance 0.8 --test anderson-rubin",

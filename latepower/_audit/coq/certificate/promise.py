@@ -55,6 +55,7 @@ class Promise(NamedTuple):
 def promise_of(plan: Plan) -> Promise:
     """Return the plan with its answer in the digits that are printed, rounded the safe way."""
     _refuse_what_is_not_proved(plan)
+    _refuse_impossible_clusters(plan.design)
     question, design = plan.solve_for, plan.design
     if question == "n":
         answer = float(plan.clusters * design.cluster_size if plan.clusters else plan.n_total or 0)
@@ -91,6 +92,24 @@ def _refuse_what_is_not_proved(plan: Plan) -> None:
         raise _refusal(
             '`test="anderson-rubin"` with a `control_rate` and either a `null` or unequal arms; '
             "Coq checks that bound only as algebra"
+        )
+
+
+def _refuse_impossible_clusters(design: Design) -> None:
+    """Planning accepts these as approximations, but a theorem about them would miss the trial."""
+    # Whole sizes vary least if each is one of the two whole numbers around their mean.
+    fraction = design.cluster_size % 1
+    least_cv = math.sqrt(fraction * (1 - fraction)) / design.cluster_size
+    if design.cluster_size_cv < least_cv:
+        raise _refusal(
+            f"a mean `cluster_size` of {design.cluster_size:g} with a `cluster_size_cv` below "
+            f"{least_cv * 1.005:.3g}, which whole clusters cannot have"
+        )
+    explained = (design.icc or 0.0) * design.r2_between
+    if study_of(design).design.r2_yw < explained * (1 - 1e-12):
+        raise _refusal(
+            f"an `r2_yw` below {explained:.3g}, the share of the total variance that `r2_between` "
+            "explains by itself"
         )
 
 

@@ -25,6 +25,12 @@ def on_the_bound(design: Design) -> list[str]:
             "For a negative effect, ordered means must fall: never-takers highest, always-takers "
             "lowest (claim negative-effect)."
         )
+    variant = variant_for(design)
+    if variant.ordered and variant.covariates and variant.bound == "sharp":
+        notes.append(
+            "With ordered means, covariates that also predict uptake can lower power, so `r2_dw` "
+            "must be right, and 0 is not a cautious guess. If in doubt, leave out `ordered_means`."
+        )
     if _is_just_past_the_jump(design):
         notes.append(
             "The paper's bound jumps as soon as p_z is not 0.5, since its Table 1 then takes a "

@@ -145,3 +145,10 @@ def test_a_clustered_table_says_sharp_only_to_a_program():
     heading = run(f"{line} --format table").out.splitlines()[0]
     assert "tighter N" in heading
     assert "sharp" not in heading
+
+
+def test_it_says_where_a_zero_r2_for_uptake_is_not_cautious():
+    design = {"effect": 0.5, "compliance": 0.5, "ordered_means": True, "r2_yw": 0.5}
+    sizes = latepower.sample_size(**design, bound="sharp", r2_dw=[0, 0.3])
+    assert sizes[0] < sizes[1]
+    assert "0 is not a cautious guess" in " ".join(repr(latepower.plan("n", **design)).split())

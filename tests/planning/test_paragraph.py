@@ -72,3 +72,18 @@ def test_every_input_in_the_formula_has_its_value_in_the_words():
 )
 def test_it_says_what_was_asked(question, design, words):
     assert words in latepower.plan(question, **design).paragraph()
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        ({"effect": -0.3, "alternative": "one-sided"}, "the LATE is below zero"),
+        ({"effect": 1.5, "compliance": 1}, "may be too small for those figures"),
+        ({"ordered_means": True, "r2_yw": 0.5}, "a nominal power of"),
+        ({"cluster_size": 12.5, "icc": 0.05}, "12.5 subjects on average"),
+    ],
+)
+def test_it_promises_no_more_than_the_plan_does(design, words):
+    usual = {"effect": 0.3, "compliance": 0.5}
+    assert words in latepower.plan("n", **usual | design).paragraph()
+    assert words not in latepower.plan("n", **usual).paragraph()

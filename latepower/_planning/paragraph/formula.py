@@ -37,7 +37,7 @@ def _effect_size(markup: Latex, design: Design) -> str:
     if design.outcome_sd != 1 or design.control_rate is not None:
         return standardised
     study = study_of(design)
-    if study.design.outcome_sd != 1 or study.variant.null:
+    if study.design.outcome_sd != 1 or study.variant.null or study.variant.anderson_rubin:
         return f"{standardised} and {markup.inline(f'{sd} = 1')}"
     return markup.inline(size)
 

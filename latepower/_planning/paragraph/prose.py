@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 
 from latepower._markup.formats import Latex
 from latepower._planning import description
+from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.features import null
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.paragraph import sources
 from latepower._planning.paragraph.numbers import equation
+from latepower._planning.replacement import is_unsafe
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
 from latepower._planning.study import study_of, variant_for
@@ -59,6 +61,9 @@ def _analysis(plan: Plan, state: Stater, outcome: str) -> Iterator[str]:
     elif variant.null:
         side = "above" if null.side(study_of(design)) > 0 else "below"
         yield f"The aim is to show that the LATE is {side} the margin {state('null')}."
+    elif design.alternative == "one-sided":
+        effect = plan.value if plan.solve_for == "mdes" else design.effect
+        yield f"The aim is to show that the LATE is {'below' if effect < 0 else 'above'} zero."
     if design.treatment_arms > 1:
         correction = "Bonferroni's" if design.correction == "bonferroni" else "no"
         yield (
@@ -70,7 +75,7 @@ def _analysis(plan: Plan, state: Stater, outcome: str) -> Iterator[str]:
 
 def _sample(plan: Plan, state: Stater) -> Iterator[str]:
     design, arm = plan.design, treated_arm(plan.design)
-    mean = " on average" if design.cluster_size_cv else ""
+    mean = " on average" if design.cluster_size_cv or design.cluster_size % 1 else ""
     size = f"{state('cluster_size')} subjects{mean}"
     has_whole_arms = plan.solve_for == "n" and plan.value < LARGEST_COUNT
     if plan.solve_for == "n" and plan.value == math.inf:
@@ -115,7 +120,9 @@ def _promise(plan: Plan, state: Stater) -> str:
             f"If {listed(conditions)}, the calculation has no solution: it cannot guarantee a "
             f"power of {state('power')}."
         )
-    certainty = "an optimistic power of" if design.bound == "optimistic" else "a power of at least"
+    certainty = "a nominal power of" if is_unsafe(plan) else "a power of at least"
+    if design.bound == "optimistic":
+        certainty = "an optimistic power of"
     power, effect = f"{certainty} {state('power')}", f"{state('effect')}{units}"
     if question == "compliance":
         compliance += " at least"
@@ -154,6 +161,7 @@ def _clustering(plan: Plan, state: Stater) -> Iterator[str]:
         return
     if variant.unequal_sizes:
         yield f"Cluster sizes may have a coefficient of variation of {state('cluster_size_cv')}."
+        yield "We take a cluster's size to be unrelated to its outcomes."
     text = f"We take the outcome's intraclass correlation to be at most {state('icc')}"
     if design.uptake_icc < 1:
         text += f", and that of uptake to be at most {state('uptake_icc')}"
@@ -199,3 +207,5 @@ def _basis(plan: Plan) -> Iterator[str]:
     if further:
         yield f"It also assumes {listed(further)}."
     yield sources.method(design)
+    if any(warning.id not in UNSAFE_IDS for warning in plan.warnings):
+        yield "This trial may be too small for those figures to hold, so it needs a simulation."

@@ -95,7 +95,7 @@ ERRORS = {
         "library/_generated/paper.py",
         "/ 4)",
         "/ 5)",
-        "calculator section-4-6 tightness",
+        "calculator lemma-1-proof tightness",
     ),
     "the one-sided ranges are swapped": (
         "library/_generated/selection.py",
@@ -107,7 +107,7 @@ ERRORS = {
         "library/_estimation/estimator.py",
         "(deviations) / np.abs(divisor)",
         "(deviations) / np.abs(divisor) * 0.97",
-        "simulator section-4-6",
+        "simulator lemma-1-proof",
     ),
     "the one-sided test shows its other tail": (
         "proofs/theorems/targets.py",

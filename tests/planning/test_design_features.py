@@ -208,7 +208,7 @@ def test_a_binary_mdes_is_given_both_ways():
         ("--effect 0.3 --compliance 0.5 --attrition 0.2", "2227 1782", True),
         (
             "--effect 0.9 --compliance 1 --cluster-size 30 --icc 0.05",
-            "An arm has only 4 clusters",
+            "An arm has only 3 clusters",
             True,
         ),
     ],

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import latepower
-from latepower import precise
+from latepower import _text, precise
 from support import refused, run
 
 VILLAGES = {"effect": 0.3, "take_up": (0.5, 0), "cluster_size": 30, "icc": 0.05}
@@ -63,13 +63,9 @@ def test_a_given_sample_is_split_too():
 def test_python_gets_the_warnings_that_the_commands_give():
     design = {"effect": 1.2, "compliance": 0.3, "n": 50}
     plan = latepower.plan("power", **design)
-    assert [x.id for x in plan.warnings] == [
-        "tiny-n",
-        "weak-first-stage",
-        "low-power",
-        "few-noncompliers",
-    ]
-    assert all(x.message in run(f"power {as_flags(design)}").said for x in plan.warnings)
+    assert [x.id for x in plan.warnings] == ["tiny-n", "weak-first-stage", "low-power"]
+    said = run(f"power {as_flags(design)}").said
+    assert all(_text.as_flags(x.message) in said for x in plan.warnings)
 
 
 def test_warnings_judge_the_rounded_design():

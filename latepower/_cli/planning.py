@@ -178,7 +178,7 @@ def _command(question: Question, summary: str) -> click.Command:
         }
         results = plans(question, with_both_directions(question, given), take_up, clusters)
         simulations = simulate_recommended(results) if simulate else []
-        shown = chosen[0] if chosen and not layout else layout or _usual_format(results)
+        shown = layout or (chosen[0] if chosen else _usual_format(results))
         report_on_certificate = _certify(results, shown, certificate)
         _print(results, simulations, shown, paragraph, outcome_name)
         return report_on_certificate()

@@ -111,12 +111,16 @@ def _trial_of(plan: Plan) -> tuple[Study, Arms]:
     if min(arms.treated, arms.control) < FEWEST_CLUSTERS_IN_AN_ARM:
         raise InputError("this plan cannot be simulated, since an arm of one has no variance")
     study = study_of(design)
-    if _FEWEST_TRIALS * cost_of_a_trial(study, arms) > _MOST_WORK:
+    if _is_too_much_work(study, arms):
         raise InputError(
             "this plan has too many clusters or covariates to simulate in seconds; for a longer "
             "run, use the command simulate"
         )
     return study, arms
+
+
+def _is_too_much_work(study: Study, arms: Arms) -> bool:
+    return _FEWEST_TRIALS * cost_of_a_trial(study, arms) > _MOST_WORK
 
 
 def _affordable(study: Study, arms: Arms, wanted: float) -> int:
@@ -138,14 +142,15 @@ def _enlarged(study: Study, stress: Stress, arms: Arms, power: Rate) -> Arms | N
 
     for _ in range(_MOST_ROUNDS):
         too_few, growth = growth, growth * _suggested_growth(study, power)
-        if _FEWEST_TRIALS * cost_of_a_trial(study, grown(growth)) > _MOST_WORK:
+        if _is_too_much_work(study, grown(growth)):
             return None
         if reaches_the_target(growth):
             while growth > _PRECISION * too_few and grown(growth) != grown(too_few):
                 middle = (too_few + growth) / 2
-                too_few, growth = (
-                    (too_few, middle) if reaches_the_target(middle) else (middle, growth)
-                )
+                if reaches_the_target(middle):
+                    growth = middle
+                else:
+                    too_few = middle
         power = stress.least(grown(growth), _affordable(study, grown(growth), _USUAL_TRIALS))
         if power.value >= target:
             return grown(growth)

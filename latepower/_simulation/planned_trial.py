@@ -112,7 +112,7 @@ class Trials:
             means = means + sds * rng.standard_normal(counts.shape) / np.sqrt(occupied)
             squares = 2 * sds**2 * rng.standard_gamma((occupied - 1) / 2)
         sample = Statistics(counts, np.broadcast_to(means, counts.shape), squares, uptake)
-        found = estimate(sample, self._slopes, corrected=self._study.variant.student)
+        found = estimate(sample, self._nulls_to_test, corrected=self._study.variant.student)
         return self._statistic(found)
 
     def _by_units(self, analysis: Analysis, reps: int) -> Array:
@@ -122,7 +122,7 @@ class Trials:
         drawn[units[0] :] += self._pool_size
         sizes, outcomes, uptakes = (column.take(drawn) for column in self._pool)
         if not slopes:
-            found = estimate_from_clusters(sizes, outcomes, uptakes, units[0], self._slopes)
+            found = estimate_from_clusters(sizes, outcomes, uptakes, units[0], self._nulls_to_test)
             return self._statistic(found)
 
         variant, counts = self._study.variant, np.array(units)
@@ -140,7 +140,8 @@ class Trials:
         return self._ratio(contrasts, errors, is_defined=np.isfinite(errors))
 
     @property
-    def _slopes(self) -> tuple[float, ...]:
+    def _nulls_to_test(self) -> tuple[float, ...]:
+        """The Anderson-Rubin test alone needs the standard error of Y - null D."""
         return (self._study.design.null,) if self._study.variant.anderson_rubin else ()
 
     def _statistic(self, found: Estimates) -> Array:
@@ -159,7 +160,7 @@ class Trials:
 
     @cached_property
     def _pool(self) -> Array:
-        """The size and the sums of the outcome and of uptake, for control's units and then more."""
+        """Each unit's size and its sums of the outcome and of uptake. Control's come first."""
         return np.concatenate([self._pool_of_arm(0), self._pool_of_arm(1)], axis=1)
 
     def _pool_of_arm(self, arm: int) -> Array:

@@ -38,7 +38,7 @@ QUICK = Effort(trials=4000, work=6e5, fewest_trials=3000)
 THOROUGH = Effort(trials=16_000, work=1.2e7, fewest_trials=4000)
 
 
-class Trial(NamedTuple):
+class SimulatedPlan(NamedTuple):
     """One plan, with its least power and its greatest level. No population may fit the null."""
 
     plan: Plan
@@ -69,7 +69,7 @@ def _affordable(plan: Plan, effort: Effort) -> int:
     return int(effort.work / cost_of_a_trial(study_of(plan.design), plan.arms))
 
 
-def try_out(plan: Plan, seed: int, effort: Effort) -> Trial | None:
+def try_out(plan: Plan, seed: int, effort: Effort) -> SimulatedPlan | None:
     """Simulate a plan for N. Return None if no population fits it, or it is too much work."""
     study, arms, rng = study_of(plan.design), plan.arms, np.random.default_rng(seed)
     assert arms is not None
@@ -94,12 +94,14 @@ def try_out(plan: Plan, seed: int, effort: Effort) -> Trial | None:
     if power is None:
         return None
     for_the_level = min(max(effort.trials, math.ceil(_REJECTIONS / design.alpha)), affordable)
-    return Trial(
+    return SimulatedPlan(
         plan, power, worst(design.null, for_the_level, -1, PROMISED_LEVEL_RATIO * design.alpha)
     )
 
 
-def first_quiet_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Iterator[Trial]:
+def first_quiet_plans(
+    seeds: Iterable[int], clustered: bool, effort: Effort
+) -> Iterator[SimulatedPlan]:
     """For each seed's design, simulate the smallest plan that gets no warning."""
     for seed in seeds:
         plans = random_ladder(random.Random(2 * seed + clustered), clustered).plans()
@@ -112,7 +114,7 @@ def first_quiet_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> 
             yield trial
 
 
-def warned_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Iterator[Trial]:
+def warned_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Iterator[SimulatedPlan]:
     """For each seed's design, simulate one of the plans that get a warning, chosen at random.
 
     Plans with under 5 units in an arm are left out, since any rule would catch those.

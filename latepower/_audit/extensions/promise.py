@@ -1,7 +1,7 @@
 """Judges the promise that a plan without a warning keeps its power and its level."""
 
 from latepower._audit.finding import Finding, unless_open
-from latepower._simulation.search import QUICK, Trial, first_quiet_plans
+from latepower._simulation.search import QUICK, SimulatedPlan, first_quiet_plans
 from latepower._text import counted
 from latepower_spec.claim import Claim
 
@@ -17,7 +17,7 @@ def judge_few_clusters(claim: Claim) -> Finding:
     return _finding(claim, list(first_quiet_plans(_SEEDS_FOR_CLUSTERS, True, QUICK)))
 
 
-def _finding(claim: Claim, trials: list[Trial]) -> Finding:
+def _finding(claim: Claim, trials: list[SimulatedPlan]) -> Finding:
     broken = sum(trial.breaks_the_promise() for trial in trials)
     shortfall = max([0, *(trial.shortfall for trial in trials)])
     ratio = max([0, *(trial.level_ratio for trial in trials)])

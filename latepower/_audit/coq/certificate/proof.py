@@ -68,7 +68,7 @@ def _with_planners_knowledge(trial: str, promise: Promise) -> str:
 
 def _for_independent_subjects(promise: Promise, hints: Hints) -> Iterator[str]:
     route, null = route_of(promise), number(promise.design.null)
-    variance = residual_of(promise, null).variance
+    variance = residual_of(promise).variance
     bound = f"{route.module}.proof" + (f" {null}" if promise.variant.anderson_rubin else "")
     for part in (*route.path, 1):
         bound = f"proj{part} ({bound})"
@@ -95,7 +95,7 @@ def _for_independent_subjects(promise: Promise, hints: Hints) -> Iterator[str]:
 
 def _for_clusters(promise: Promise, hints: Hints) -> Iterator[str]:
     design, variant = promise.design, promise.variant
-    residual, sd = residual_of(promise, number(design.null)), number(hints.uptake_sd)
+    residual, sd = residual_of(promise), number(hints.uptake_sd)
     yield f"assert (uptake : mean_square nu <= {sd} ^ 2)."
     if variant.bound == "sharp":
         yield f"{{ {_with_planners_knowledge('T', promise)}"

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from latepower._audit.coq.certificate.inputs import number
 from latepower._audit.coq.certificate.promise import Promise
 
 
@@ -59,7 +60,8 @@ class Residual(NamedTuple):
     variance: str
 
 
-def residual_of(promise: Promise, null: str) -> Residual:
+def residual_of(promise: Promise) -> Residual:
+    null = number(promise.design.null)
     is_adjusted = promise.variant.covariates
     parts = ("zeta_star", "nu_star") if is_adjusted else ("zeta", "nu")
     if not promise.variant.anderson_rubin:

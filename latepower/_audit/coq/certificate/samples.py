@@ -12,7 +12,7 @@ from latepower._errors import InputError
 from latepower._planning.plan import plan_for
 from latepower_spec.keywords import Question
 
-# Statements.v has these for certificates alone. The first stands behind the claim `clusters`.
+# These statements have no claim of their own in the audit, so each counts towards a related one.
 _CLAIMS = {"clusters_at_any_slope": "clusters", "binary_variance": "binary"}
 _QUESTIONS: tuple[Question, ...] = ("n", "power", "n", "mdes", "n", "compliance", "n")
 

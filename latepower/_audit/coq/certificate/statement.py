@@ -21,7 +21,7 @@ def theorem_of(name: str, promise: Promise, hints: Hints) -> str:
     variables = "(T : trial)"
     if variant.clustered:
         variables += " (C : clustering)"
-    residual = residual_of(promise, number(design.null))
+    residual = residual_of(promise)
     variance = residual.variance.format("")
     # Coq's x / 0 is 0, so each variance is said to be positive.
     test = [f"0 < {variance}"]
@@ -74,7 +74,7 @@ def _strata(promise: Promise) -> Iterator[str]:
     if variant.equal:
         return
     if route.balance == "residuals":
-        yield f"homoskedastic {residual_of(promise, number(design.null)).name}"
+        yield f"homoskedastic {residual_of(promise).name}"
     elif route.balance == "compliers" and design.variance_ratio == 1:
         yield "variance_in CO y1 = variance_in CO y0"
     elif route.balance == "compliers" and design.variance_ratio < math.inf:
@@ -98,7 +98,7 @@ def _cluster_sizes(promise: Promise) -> Iterator[str]:
 
 
 def _correlations(promise: Promise) -> Iterator[str]:
-    design, residual = promise.design, residual_of(promise, number(promise.design.null))
+    design, residual = promise.design, residual_of(promise)
     if not promise.variant.clustered:
         return
     for name in ("icc", "uptake_icc", "r2_between"):
@@ -109,7 +109,7 @@ def _correlations(promise: Promise) -> Iterator[str]:
 def _balance_of_clusters(promise: Promise) -> Iterator[str]:
     if promise.variant.clustered and not promise.variant.equal:
         yield f"likeness = {number(inverse_ratio(promise))}"
-        yield f"pairs_alike {residual_of(promise, number(promise.design.null)).name}"
+        yield f"pairs_alike {residual_of(promise).name}"
 
 
 def inverse_ratio(promise: Promise) -> Fraction:

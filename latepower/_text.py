@@ -38,13 +38,18 @@ def listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])}, and {items[-1]}"
 
 
+def flag(name: str) -> str:
+    """Return the flag that sets this keyword."""
+    return f"--{name.replace('_', '-')}"
+
+
 def as_flags(text: str) -> str:
     """The library names `an_argument` or `argument="value"`; a command has --an-argument."""
 
-    def flag(match: re.Match[str]) -> str:
-        return f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else "")
+    def as_typed(match: re.Match[str]) -> str:
+        return flag(match[1]) + (f" {match[2]}" if match[2] else "")
 
-    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', flag, text)
+    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', as_typed, text)
 
 
 def width() -> int:

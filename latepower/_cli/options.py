@@ -12,7 +12,7 @@ from latepower._generated.design import Design
 from latepower._planning.inputs import MOST_ROWS, changed
 from latepower._planning.request import missing, whole_clusters
 from latepower._planning.take_up import read_take_up
-from latepower._text import as_flags
+from latepower._text import as_flags, flag
 from latepower_spec.keywords import KEYWORDS, UNKNOWN, described
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -96,9 +96,9 @@ class Grouped(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in _TOPICS}
-        for flag in self.get_params(ctx):
-            if record := flag.get_help_record(ctx):
-                sections[_TOPIC_OF.get(flag.name or "", "Other")].append(record)
+        for option in self.get_params(ctx):
+            if record := option.get_help_record(ctx):
+                sections[_TOPIC_OF.get(option.name or "", "Other")].append(record)
         for topic, records in sections.items():
             if records:
                 with formatter.section(topic):
@@ -124,7 +124,7 @@ def _option(name: str, lists: bool) -> Decorator:
         text = "Their number in all arms together, in place of --n or of --cluster-size."
         return click.option("--clusters", type=Numbers() if lists else float, help=text)
     keyword = KEYWORDS[name]
-    flags = [*(f"--{x.replace('_', '-')}" for x in (name, *keyword.other_flags)), name]
+    flags = [*map(flag, (name, *keyword.other_flags)), name]
     text, default = as_flags(described(keyword)), keyword.default
     if isinstance(default, bool):
         if not lists:

@@ -33,7 +33,7 @@ from latepower._simulation.comparison import (
     compare_clustered,
 )
 from latepower._simulation.run import Simulation, simulate
-from latepower._text import counted, figure, paragraph, table
+from latepower._text import counted, figure, flag, paragraph, table
 from latepower_spec.keywords import KEYWORDS
 
 _STRATA = {
@@ -59,7 +59,7 @@ _CLUSTERS = ("cluster_size", "cluster_size_cv", "icc", "uptake_icc")
 
 def _strata_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, text in reversed(_STRATA.items()):
-        command = click.option(f"--{name.replace('_', '-')}", type=float, help=text)(command)
+        command = click.option(flag(name), type=float, help=text)(command)
     return command
 
 

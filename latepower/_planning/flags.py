@@ -4,11 +4,8 @@ from collections.abc import Mapping
 
 from latepower._generated.design import Design
 from latepower._planning.inputs import written
+from latepower._text import flag
 from latepower_spec.keywords import KEYWORDS, Question, Value
-
-
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def as_options(settings: Mapping[str, object]) -> str:

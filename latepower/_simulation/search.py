@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latepower._planning.diagnostics import UNSAFE_IDS
+from latepower._planning.replacement import is_unsafe
 from latepower._planning.result import Plan
 from latepower._planning.study import study_of
 from latepower._simulation.search_designs import random_ladder
@@ -124,8 +124,8 @@ def warned_plans(seeds: Iterable[int], clustered: bool, effort: Effort) -> Itera
         for plan in random_ladder(rng, clustered).plans():
             if not plan.warnings:
                 break
-            is_safe = UNSAFE_IDS.isdisjoint(warning.id for warning in plan.warnings)
-            if is_safe and plan.arms and min(plan.arms.treated, plan.arms.control) >= 5:
+            has_five = plan.arms and min(plan.arms.treated, plan.arms.control) >= 5
+            if has_five and not is_unsafe(plan):
                 warned.append(plan)
         trial = try_out(rng.choice(warned), seed, effort) if warned else None
         if trial:

@@ -11,6 +11,8 @@ from functools import cache
 from statistics import NormalDist
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
 
+from latepower._numerics import float_student
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -71,7 +73,7 @@ def _divide(top: float, bottom: float) -> float:
     return top / bottom if bottom else math.inf
 
 
-def _t_tail(critical: Real, df: Real, noncentrality: Real) -> Real:
+def _t_tail_on_arrays(critical: Real, df: Real, noncentrality: Real) -> Real:
     import numpy as np
     from scipy import special
 
@@ -89,7 +91,7 @@ def _t_tail(critical: Real, df: Real, noncentrality: Real) -> Real:
         return np.where(near, series, special.chdtr(df, df * ratio * ratio))
 
 
-def _t_critical(tail: Real, df: Real) -> Real:
+def _t_critical_on_arrays(tail: Real, df: Real) -> Real:
     import numpy as np
     from scipy import special
 
@@ -112,8 +114,8 @@ FLOATS = Operations(
     capped_ratio=lambda top, bottom, cap: top / bottom if bottom and top < cap * bottom else cap,
     normal_cdf=lambda x: math.erfc(-x * math.sqrt(0.5)) / 2,
     normal_quantile=_on_floats(NormalDist().inv_cdf),
-    t_tail=lambda critical, df, noncentrality: float(_t_tail(critical, df, noncentrality)),
-    t_critical=lambda tail, df: float(_t_critical(tail, df)),
+    t_tail=_on_floats(float_student.tail),
+    t_critical=_on_floats(float_student.critical),
     finite_if=lambda condition, value: value if condition else math.inf,
     where=lambda condition, yes, no: yes if condition else no,
     any=bool,
@@ -141,8 +143,8 @@ def arrays() -> Operations:
         capped_ratio=lambda top, bottom, cap: np.fmin(cap, np.true_divide(top, bottom)),
         normal_cdf=lambda x: np.asarray(special.ndtr(x), dtype=float),
         normal_quantile=lambda x: np.asarray(special.ndtri(x), dtype=float),
-        t_tail=_t_tail,
-        t_critical=_t_critical,
+        t_tail=_t_tail_on_arrays,
+        t_critical=_t_critical_on_arrays,
         finite_if=lambda condition, value: np.where(condition, value, np.inf),
         where=np.where,
         any=lambda condition: bool(np.any(condition)),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
+from latepower._numerics.minimum import minimum
 from latepower._numerics.operations import FLOATS
 from latepower._planning.answer import evaluate
 from latepower._planning.cluster_size import least_real_size
@@ -146,7 +147,7 @@ class Problem(NamedTuple):
             ranges.append(_LOG_SIZES)
         design = self.design
         if ranges:
-            design = self._at(_minimum(lambda point: loss(self._at(point)), ranges))
+            design = self._at(minimum(lambda point: loss(self._at(point)), ranges))
         # The search only nears equal arms, which assume less than any others.
         equal = design._replace(p_z=0.5)
         is_as_good = self.free_split and loss(equal) <= loss(design) + 1e-12
@@ -182,25 +183,3 @@ class Problem(NamedTuple):
             cost=design.n * self.costs.per_subject(design),
             power=evaluate("power", design),
         )
-
-
-def _minimum(
-    loss: Callable[[list[float]], float], ranges: list[tuple[float, float]]
-) -> list[float]:
-    import numpy as np
-    from scipy import optimize
-
-    def of_array(point: "np.typing.ArrayLike") -> float:
-        return min(loss(np.ravel(point).tolist()), 1e300)
-
-    start = np.ravel(optimize.brute(of_array, tuple(ranges), Ns=15, finish=None))
-    # The first simplex points inwards, since the grid's best may lie on an edge.
-    simplex = np.vstack([start, start - np.diag(np.copysign(0.5, start))])
-    found = optimize.minimize(
-        of_array,
-        start,
-        method="Nelder-Mead",
-        bounds=ranges,
-        options={"xatol": 1e-7, "fatol": 1e-13, "initial_simplex": simplex, "maxiter": 2000},
-    )
-    return [float(x) for x in found.x]

@@ -9,7 +9,8 @@ from latepower._errors import InputError
 from latepower._generated.design import Design, switches
 from latepower._numerics.operations import Condition, Real
 from latepower._planning.inputs import changed, domain_of, number, without_idle
-from latepower_spec.keywords import KEYWORDS, SWITCHES
+from latepower_spec.combinations import SWITCHES
+from latepower_spec.keywords import KEYWORDS
 
 
 def read_arrays(design: Design) -> tuple[Design, tuple[int, ...]]:

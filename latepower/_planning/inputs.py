@@ -10,12 +10,12 @@ from typing import cast
 from latepower._errors import InputError
 from latepower._generated.design import Design, switches
 from latepower._numerics.operations import Condition, Operations, Real
+from latepower_spec.combinations import SWITCHES
 from latepower_spec.keywords import (
     CLUSTERS,
     CORE,
     KEYWORDS,
     SOLVES_FOR,
-    SWITCHES,
     UNKNOWN,
     Domain,
     Keyword,

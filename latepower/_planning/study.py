@@ -11,7 +11,7 @@ from latepower._generated.design import Design, switches
 from latepower._generated.input_changes import CHANGES
 from latepower._numerics.operations import FLOATS, Operations, Real
 from latepower._planning.inputs import changed
-from latepower_spec.keywords import SWITCHES
+from latepower_spec.combinations import SWITCHES
 from latepower_spec.variant import RefusedDesignError, Variant, select_variant
 
 Switches = tuple[bool, ...]

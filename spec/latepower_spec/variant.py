@@ -4,7 +4,8 @@ from collections.abc import Mapping, Set
 from itertools import product
 from typing import NamedTuple
 
-from latepower_spec.keywords import BOUNDS, COVARIATES, INPUT_CHANGES, KEYWORDS, REFUSALS
+from latepower_spec.combinations import COVARIATES, INPUT_CHANGES, REFUSALS
+from latepower_spec.keywords import BOUNDS, KEYWORDS
 
 _PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
 

@@ -8,7 +8,7 @@ from latepower_derivations.codegen.signatures import r_list, r_value
 from latepower_derivations.toolkit.theorem import Formula
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
-from latepower_spec.keywords import INPUT_CHANGES, InputChange
+from latepower_spec.combinations import INPUT_CHANGES, InputChange
 from latepower_spec.model.input_changes import NEW_VALUES
 
 _PYTHON_HEAD = '''"""The changes of input, from `latepower_spec.model.input_changes`."""

@@ -5,6 +5,7 @@ import re
 from textwrap import fill, indent
 
 from latepower_spec import keywords
+from latepower_spec.combinations import COVARIATES, REFUSALS, SWITCHES, Refusal
 from latepower_spec.keywords import (
     KEYWORDS,
     SOLVES_FOR,
@@ -12,7 +13,6 @@ from latepower_spec.keywords import (
     Domain,
     Keyword,
     Question,
-    Refusal,
     Value,
 )
 
@@ -85,7 +85,7 @@ def design() -> str:
         *(f"    {x.name}: {_type(x)}" for x in every),
         "\n\ndef switches(design: Design) -> tuple[bool, ...]:",
         '    """For each of the SWITCHES, whether it is off its default."""\n    return (',
-        *(f"        {_switch(KEYWORDS[name])}," for name in keywords.SWITCHES),
+        *(f"        {_switch(KEYWORDS[name])}," for name in SWITCHES),
         "    )",
     ]
     return "\n".join(lines) + "\n"
@@ -180,8 +180,8 @@ def r_declarations() -> str:
     return "\n\n".join(
         [
             f"keywords <- {r_list([_r_keyword(x) for x in KEYWORDS.values()])}",
-            f"covariate_keywords <- {r_value(keywords.COVARIATES)}",
-            f"refusals <- {r_list([_r_refusal(x) for x in keywords.REFUSALS])}",
+            f"covariate_keywords <- {r_value(COVARIATES)}",
+            f"refusals <- {r_list([_r_refusal(x) for x in REFUSALS])}",
         ]
     )
 

@@ -13,7 +13,7 @@ from latepower._planning.inputs import MOST_ROWS, changed
 from latepower._planning.request import missing, whole_clusters
 from latepower._planning.take_up import read_take_up
 from latepower._text import as_flags, flag
-from latepower_spec.keywords import KEYWORDS, UNKNOWN, described
+from latepower_spec.keywords import CLUSTER_COUNT, KEYWORDS, TAKE_UP, UNKNOWN, described
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -72,8 +72,8 @@ _TOPICS = (
     "What you can assume",
     "Other",
 )
-_TOPIC_OF = {x.name: x.topic for x in KEYWORDS.values()}
-_TOPIC_OF |= {"take_up": "The study", "clusters": "Clusters", "budget": "Costs"}
+_TOPIC_OF = {x.name: x.topic for x in (*KEYWORDS.values(), TAKE_UP, CLUSTER_COUNT)}
+_TOPIC_OF |= {"budget": "Costs"}
 _TOPIC_OF |= {
     f"{x}_{y}": "The strata"
     for x in ("complier", "never_taker", "always_taker")
@@ -118,10 +118,10 @@ def design_options(*names: str, lists: bool = False) -> Decorator:
 
 def _option(name: str, lists: bool) -> Decorator:
     if name == "take_up":
-        text = "Uptake in the treated arm and in control, in place of --compliance."
+        text = as_flags(TAKE_UP.meaning)
         return click.option("--take-up", type=Numbers(), metavar="TREATED,CONTROL", help=text)
     if name == "clusters":
-        text = "Their number in all arms together, in place of --n or of --cluster-size."
+        text = as_flags(CLUSTER_COUNT.meaning)
         return click.option("--clusters", type=Numbers() if lists else float, help=text)
     keyword = KEYWORDS[name]
     flags = [*map(flag, (name, *keyword.other_flags)), name]

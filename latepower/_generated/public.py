@@ -135,54 +135,70 @@ def power(
     Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, or a
     keyword that the bound cannot honour, raises ValueError.
 
-    :param effect: The LATE, in units of `outcome_sd`. Its sign matters only with `null`,
-        `control_rate` or `direction`.
-    :param compliance: The share of compliers, in (0, 1].
-    :param n: Subjects recruited, in all arms together.
-    :param outcome_sd: The outcome's standard deviation within arms. It is the root of E[Var(Y |
-        Z)]. At 1, `effect` is the paper's kappa.
-    :param p_z: The share assigned to treatment. Within 1e-12 of 0.5 counts as equal assignment.
-    :param alpha: The test's level.
-    :param alternative: The test's sides. A one-sided test looks in the direction of the effect.
-    :param ordered_means: Assume that the strata's means are ordered in the direction of the effect.
-        They then move from never-takers through compliers to always-takers.
-    :param r2_dw: The share of uptake's variance within arms that covariates explain.
-    :param r2_yw: The same for the outcome. With covariates and unequal arms, every bound assumes
-        that the adjusted residual has one variance in both arms.
-    :param bound: The published conservative bound, its other side, or the best possible one.
-    :param noncompliance: Which stratum, if any, is absent. Sharp bound only.
-    :param variance_ratio: The largest ratio, either way, between the compliers' two variances, or
-        inf. Sharp bound only.
-    :param cluster_size: The mean number of subjects in a cluster, where whole clusters are
-        assigned. `n` still counts subjects.
-    :param cluster_size_cv: The sizes' standard deviation over their mean.
-    :param icc: The outcome's intraclass correlation within arms. Clusters need it.
-    :param uptake_icc: The same for uptake. At 1, all of a cluster may act alike.
-    :param r2_between: The share of the outcome's variance between clusters that covariates explain.
-        `r2_yw` stays the share of the total.
-    :param distribution: The test's reference. auto is t with clusters, and normal without.
-    :param covariate_count: Covariates and block indicators that cost the t test a degree of
-        freedom.
-    :param always_takers: Their share, if it is known: the control arm's uptake. Sharp bound only.
-    :param control_rate: For a binary outcome, the control arm's rate. `effect` is then a signed
-        difference of rates among compliers, and `outcome_sd` follows.
-    :param attrition: The share of subjects who are lost, at random.
-    :param null: The effect under the null hypothesis, such as a margin of non-inferiority.
-    :param direction: The side of the null on which the effect lies. For the MDES and for a
-        one-sided test, auto is the side of `null` on which zero lies. With no `null`, the MDES is
-        that of a rise.
+    :param effect: The effect of treatment on those who comply, which is the LATE. It is in standard
+        deviations of the outcome, unless `outcome_sd` or `control_rate` is given. Its sign matters
+        only with `null`, `control_rate` or `direction`.
+    :param compliance: The share of compliers: uptake in the treated arm less uptake in the control
+        arm.
+    :param n: The number of subjects recruited, in all arms together.
+    :param outcome_sd: The standard deviation of the outcome within arms, in the same units as
+        `effect`. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the
+        default of 1, `effect` is the effect size that the paper calls kappa.
+    :param p_z: The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5
+        counts as equal assignment.
+    :param alpha: The significance level of the test.
+    :param alternative: Whether the test is two-sided or one-sided. A one-sided test looks in the
+        direction of the effect.
+    :param ordered_means: Assume that mean outcomes are ordered in the direction of the effect, from
+        never-takers through compliers to always-takers. For a negative effect, never-takers must
+        therefore have the highest mean.
+    :param r2_dw: The share of the variance of uptake within arms that baseline covariates explain.
+    :param r2_yw: The share of the outcome's variance within arms that baseline covariates explain.
+        With covariates and unequal arms, every bound assumes that the adjusted residual has the
+        same variance in both arms.
+    :param bound: The bound on power to use. The paper's bound is conservative, the sharp bound
+        assumes no more and needs fewer subjects, and the optimistic bound guarantees nothing.
+    :param noncompliance: Whether the trial is known to have no always-takers, or no never-takers.
+        It needs the sharp bound.
+    :param variance_ratio: The largest ratio, in either direction, between the variances of treated
+        and untreated compliers. Give inf to allow any ratio. It needs the sharp bound.
+    :param cluster_size: The mean number of subjects in a cluster, when whole clusters are assigned.
+        `n` still counts subjects.
+    :param cluster_size_cv: The coefficient of variation of the cluster sizes: their standard
+        deviation over their mean.
+    :param icc: The intraclass correlation of the outcome within arms. It is required with clusters.
+    :param uptake_icc: The intraclass correlation of treatment uptake. The default, 1, is the most
+        conservative.
+    :param r2_between: The share of the outcome's variance between clusters that baseline covariates
+        explain. `r2_yw` remains the share of the total variance.
+    :param distribution: The distribution that gives the critical value. The automatic choice is t
+        with clusters, and normal without.
+    :param covariate_count: The number of covariates and block indicators. Each costs a t test one
+        degree of freedom.
+    :param always_takers: The share of always-takers, which is the uptake in the control arm. If it
+        is not given, the least favourable value is used. It needs the sharp bound.
+    :param control_rate: The rate of events in the control arm, for a binary outcome. `effect` is
+        then a difference of rates among compliers, such as -0.05. The outcome's standard deviation
+        follows from the rates.
+    :param attrition: The share of subjects who are lost to follow-up, at random.
+    :param null: The effect under the null hypothesis, such as a non-inferiority margin.
+    :param direction: The side of the null hypothesis on which the effect lies. For the minimum
+        detectable effect and for a one-sided test, the automatic choice is the side of `null` on
+        which zero lies. With no `null`, the minimum detectable effect is that of a rise.
     :param test: The test that the protocol names. The Anderson-Rubin test often needs fewer
-        subjects. It has one bound, which `bound="paper"` and `bound="sharp"` both give.
-    :param follow_ups: The number of measurements after assignment. The outcome is their mean.
-        `outcome_sd` stays that of one measurement.
-    :param baselines: The number of measurements before assignment. The analysis adjusts for their
-        mean.
-    :param autocorrelation: The correlation, within arms, of any two measurements of one subject.
+        subjects than the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"`
+        and `bound="sharp"` both give.
+    :param follow_ups: The number of measurements of a subject after assignment. The outcome is
+        their mean. `outcome_sd` remains the standard deviation of one measurement.
+    :param baselines: The number of measurements of a subject before assignment. The analysis
+        adjusts for their mean.
+    :param autocorrelation: The correlation, within arms, between any two measurements of one
+        subject.
     :param treatment_arms: The number of treatment arms that share the control arm. `n` counts all
-        arms, `p_z` is the treated share within one comparison with control, and power is for each
-        comparison.
-    :param correction: With several treatment arms, bonferroni divides `alpha` among the
-        comparisons.
+        arms, `p_z` is the treated share within one comparison with control, and the power is that
+        of each comparison.
+    :param correction: With several treatment arms, Bonferroni's correction divides `alpha` among
+        the comparisons.
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,

@@ -1,7 +1,7 @@
 """Each keyword of the planning functions, declared once. Nothing here needs SymPy.
 
-The functions' signatures, the flags, the vectors' schema, the columns of a table of results, the
-reference and R's argument checks all come from this file.
+The functions' signatures and docstrings, the flags, the calculator page's fields, the vectors'
+schema, the columns of a table of results and R's argument checks all come from this file.
 """
 
 import math
@@ -42,7 +42,9 @@ class Keyword(NamedTuple):
     default: Value
     # A number's domain, or the choices
     allowed: Domain | tuple[str, ...] | tuple[bool, ...]
-    # One sentence for a flag's help, and more for the reference
+    # Its name on the calculator page
+    label: str
+    # The help for its flag and its field, and what only the reference adds to that
     meaning: str
     detail: str = ""
     # In LaTeX, and in a sentence of a pre-analysis plan
@@ -66,6 +68,11 @@ class Keyword(NamedTuple):
     def is_number(self) -> bool:
         return isinstance(self.allowed, Domain)
 
+    @property
+    def is_share(self) -> bool:
+        """Whether it is a number between 0 and 1, which a person might write as a percentage."""
+        return isinstance(self.allowed, Domain) and self.allowed.high == 1
+
     def is_set_by(self, value: object) -> bool:
         """Return True if the value is not the default. A symbol never is the default."""
         if self.within and isinstance(value, Real) and isinstance(self.default, float):
@@ -80,7 +87,9 @@ CORE = (
         "effect",
         UNKNOWN,
         FINITE,
-        "The LATE, in units of `outcome_sd`.",
+        "Effect on compliers",
+        "The effect of treatment on those who comply, which is the LATE. It is in standard "
+        "deviations of the outcome, unless `outcome_sd` or `control_rate` is given.",
         "Its sign matters only with `null`, `control_rate` or `direction`.",
         symbol=r"\tau",
         phrase="a local average treatment effect of",
@@ -92,7 +101,8 @@ CORE = (
         "compliance",
         UNKNOWN,
         Domain(0, 1, "in (0, 1]", has_high=True),
-        "The share of compliers, in (0, 1].",
+        "Compliance",
+        "The share of compliers: uptake in the treated arm less uptake in the control arm.",
         symbol=r"\pi",
         phrase="a compliance rate of",
         strength=1,
@@ -103,7 +113,8 @@ CORE = (
         "n",
         UNKNOWN,
         POSITIVE,
-        "Subjects recruited, in all arms together.",
+        "Sample size",
+        "The number of subjects recruited, in all arms together.",
         symbol="N",
         phrase="a sample of",
         strength=1,
@@ -112,7 +123,8 @@ CORE = (
         "power",
         0.8,
         OPEN_SHARE,
-        "The target power.",
+        "Target power",
+        "The chance of a significant result that the trial should have.",
         symbol=r"1 - \beta",
         phrase="a target power of",
         strength=-1,
@@ -121,8 +133,10 @@ CORE = (
         "outcome_sd",
         1.0,
         POSITIVE,
-        "The outcome's standard deviation within arms.",
-        "It is the root of E[Var(Y | Z)]. At 1, `effect` is the paper's kappa.",
+        "Outcome's standard deviation",
+        "The standard deviation of the outcome within arms, in the same units as `effect`.",
+        "It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default of "
+        "1, `effect` is the effect size that the paper calls kappa.",
         symbol=r"\omega",
         phrase="a standard deviation within arms of",
         other_columns=("omega",),
@@ -131,8 +145,9 @@ CORE = (
         "p_z",
         0.5,
         OPEN_SHARE,
-        "The share assigned to treatment.",
-        "Within 1e-12 of 0.5 counts as equal assignment.",
+        "Share assigned to treatment",
+        "The share of subjects who are assigned to treatment.",
+        "A value within 1e-12 of 0.5 counts as equal assignment.",
         symbol="p_z",
         phrase="a treated share of",
         within=1e-12,
@@ -143,7 +158,8 @@ CORE = (
         0.05,
         # Below this, alpha / 2 loses digits as a float.
         Domain(1e-307, 1, "in [1e-307, 1)", has_low=True),
-        "The test's level.",
+        "Significance level",
+        "The significance level of the test.",
         symbol=r"\alpha",
         phrase="a level of",
         strength=1,
@@ -154,7 +170,8 @@ CORE = (
         "alternative",
         "two-sided",
         ("two-sided", "one-sided"),
-        "The test's sides.",
+        "Sides",
+        "Whether the test is two-sided or one-sided.",
         "A one-sided test looks in the direction of the effect.",
         topic="The test",
     ),
@@ -162,8 +179,10 @@ CORE = (
         "ordered_means",
         False,
         (False, True),
-        "Assume that the strata's means are ordered in the direction of the effect.",
-        "They then move from never-takers through compliers to always-takers.",
+        "Ordered means",
+        "Assume that mean outcomes are ordered in the direction of the effect, from never-takers "
+        "through compliers to always-takers.",
+        "For a negative effect, never-takers must therefore have the highest mean.",
         bounds=("paper", "sharp"),
         other_columns=("assume.ord.means", "assumeordmeans", "assume_ord_means"),
         topic="What you can assume",
@@ -172,7 +191,8 @@ CORE = (
         "r2_dw",
         0.0,
         UNDER_ONE,
-        "The share of uptake's variance within arms that covariates explain.",
+        "R² for uptake",
+        "The share of the variance of uptake within arms that baseline covariates explain.",
         symbol="R^{2}_{DW}",
         phrase="an explained share of uptake's variance of",
         strength=1,
@@ -183,9 +203,10 @@ CORE = (
         "r2_yw",
         0.0,
         UNDER_ONE,
-        "The same for the outcome.",
-        "With covariates and unequal arms, every bound assumes that the adjusted residual has one "
-        "variance in both arms.",
+        "R² for the outcome",
+        "The share of the outcome's variance within arms that baseline covariates explain.",
+        "With covariates and unequal arms, every bound assumes that the adjusted residual has the "
+        "same variance in both arms.",
         symbol="R^{2}_{YW}",
         phrase="an explained share of the outcome's variance of",
         strength=1,
@@ -196,14 +217,17 @@ CORE = (
         "bound",
         "paper",
         BOUNDS,
-        "The published conservative bound, its other side, or the best possible one.",
+        "Bound",
+        "The bound on power to use. The paper's bound is conservative, the sharp bound assumes no "
+        "more and needs fewer subjects, and the optimistic bound guarantees nothing.",
         topic="What you can assume",
     ),
     Keyword(
         "noncompliance",
         "two-sided",
         ("two-sided", "no-always-takers", "no-never-takers"),
-        "Which stratum, if any, is absent.",
+        "Kind of noncompliance",
+        "Whether the trial is known to have no always-takers, or no never-takers.",
         bounds=("sharp",),
         topic="What you can assume",
     ),
@@ -211,7 +235,9 @@ CORE = (
         "variance_ratio",
         1.0,
         Domain(1, math.inf, "at least 1, the larger variance over the smaller", True, True),
-        "The largest ratio, either way, between the compliers' two variances, or inf.",
+        "Variance ratio",
+        "The largest ratio, in either direction, between the variances of treated and untreated "
+        "compliers. Give inf to allow any ratio.",
         symbol=r"1/\ell",
         phrase="a ratio of the compliers' variances of at most",
         bounds=("sharp",),
@@ -225,7 +251,8 @@ CLUSTERS = (
         "cluster_size",
         1.0,
         Domain(1, math.inf, "at least 1, and finite", has_low=True),
-        "The mean number of subjects in a cluster, where whole clusters are assigned.",
+        "Cluster size",
+        "The mean number of subjects in a cluster, when whole clusters are assigned.",
         "`n` still counts subjects.",
         symbol="m",
         phrase="a mean cluster size of",
@@ -236,7 +263,9 @@ CLUSTERS = (
         "cluster_size_cv",
         0.0,
         NOT_NEGATIVE,
-        "The sizes' standard deviation over their mean.",
+        "Variation in cluster size",
+        "The coefficient of variation of the cluster sizes: their standard deviation over their "
+        "mean.",
         symbol=r"\mathrm{cv}",
         phrase="a coefficient of variation of the sizes of",
         needs=("cluster_size",),
@@ -246,7 +275,8 @@ CLUSTERS = (
         "icc",
         None,
         SHARE,
-        "The outcome's intraclass correlation within arms. Clusters need it.",
+        "ICC of the outcome",
+        "The intraclass correlation of the outcome within arms. It is required with clusters.",
         symbol=r"\mathrm{ICC}_{Y}",
         phrase="an intraclass correlation of the outcome of at most",
         strength=-1,
@@ -257,7 +287,8 @@ CLUSTERS = (
         "uptake_icc",
         1.0,
         SHARE,
-        "The same for uptake. At 1, all of a cluster may act alike.",
+        "ICC of uptake",
+        "The intraclass correlation of treatment uptake. The default, 1, is the most conservative.",
         symbol=r"\mathrm{ICC}_{D}",
         phrase="an intraclass correlation of uptake of at most",
         needs=("cluster_size",),
@@ -267,8 +298,9 @@ CLUSTERS = (
         "r2_between",
         0.0,
         UNDER_ONE,
-        "The share of the outcome's variance between clusters that covariates explain.",
-        "`r2_yw` stays the share of the total.",
+        "R² between clusters",
+        "The share of the outcome's variance between clusters that baseline covariates explain.",
+        "`r2_yw` remains the share of the total variance.",
         symbol="R^{2}_{B}",
         phrase="an explained share of the outcome's variance between clusters of",
         strength=1,
@@ -281,14 +313,17 @@ FURTHER = (
         "distribution",
         "auto",
         ("auto", "normal", "t"),
-        "The test's reference. auto is t with clusters, and normal without.",
+        "Reference distribution",
+        "The distribution that gives the critical value. The automatic choice is t with clusters, "
+        "and normal without.",
         topic="The test",
     ),
     Keyword(
         "covariate_count",
         0.0,
         COUNT,
-        "Covariates and block indicators that cost the t test a degree of freedom.",
+        "Number of covariates",
+        "The number of covariates and block indicators. Each costs a t test one degree of freedom.",
         symbol="k",
         phrase="a number of covariates of",
         topic="Covariates",
@@ -297,7 +332,9 @@ FURTHER = (
         "always_takers",
         None,
         UNDER_ONE,
-        "Their share, if it is known: the control arm's uptake.",
+        "Share of always-takers",
+        "The share of always-takers, which is the uptake in the control arm. If it is not given, "
+        "the least favourable value is used.",
         symbol="a",
         phrase="a share of always-takers of",
         bounds=("sharp",),
@@ -307,8 +344,10 @@ FURTHER = (
         "control_rate",
         None,
         SHARE,
-        "For a binary outcome, the control arm's rate.",
-        "`effect` is then a signed difference of rates among compliers, and `outcome_sd` follows.",
+        "Rate in the control arm",
+        "The rate of events in the control arm, for a binary outcome. `effect` is then a "
+        "difference of rates among compliers, such as -0.05.",
+        "The outcome's standard deviation follows from the rates.",
         symbol="y_{0}",
         phrase="a rate in the control arm of",
         bounds=_LOWER,
@@ -317,7 +356,8 @@ FURTHER = (
         "attrition",
         0.0,
         UNDER_ONE,
-        "The share of subjects who are lost, at random.",
+        "Attrition",
+        "The share of subjects who are lost to follow-up, at random.",
         symbol=r"\lambda",
         phrase="a share lost at random of",
         strength=-1,
@@ -326,7 +366,8 @@ FURTHER = (
         "null",
         0.0,
         FINITE,
-        "The effect under the null hypothesis, such as a margin of non-inferiority.",
+        "Effect under the null",
+        "The effect under the null hypothesis, such as a non-inferiority margin.",
         symbol=r"\tau_{0}",
         phrase="an effect under the null hypothesis of",
         bounds=_LOWER,
@@ -336,9 +377,11 @@ FURTHER = (
         "direction",
         "auto",
         ("auto", "rise", "fall"),
-        "The side of the null on which the effect lies.",
-        "For the MDES and for a one-sided test, auto is the side of `null` on which zero lies. "
-        "With no `null`, the MDES is that of a rise.",
+        "Direction",
+        "The side of the null hypothesis on which the effect lies.",
+        "For the minimum detectable effect and for a one-sided test, the automatic choice is the "
+        "side of `null` on which zero lies. With no `null`, the minimum detectable effect is that "
+        "of a rise.",
         topic="The test",
     ),
 )
@@ -346,8 +389,10 @@ TEST = Keyword(
     "test",
     "wald",
     ("wald", "anderson-rubin"),
-    "The test that the protocol names. The Anderson-Rubin test often needs fewer subjects.",
-    'It has one bound, which `bound="paper"` and `bound="sharp"` both give.',
+    "Test",
+    "The test that the protocol names. The Anderson-Rubin test often needs fewer subjects "
+    "than the Wald test.",
+    'The Anderson-Rubin test has one bound, which `bound="paper"` and `bound="sharp"` both give.',
     bounds=_LOWER,
     topic="The test",
 )
@@ -357,8 +402,9 @@ REPEATED_MEASURES = (
         "follow_ups",
         1.0,
         _AT_LEAST_ONE,
-        "The number of measurements after assignment. The outcome is their mean.",
-        "`outcome_sd` stays that of one measurement.",
+        "Follow-up measurements",
+        "The number of measurements of a subject after assignment. The outcome is their mean.",
+        "`outcome_sd` remains the standard deviation of one measurement.",
         symbol="r_{1}",
         phrase="a number of follow-up measurements of",
         topic="Repeated measurements",
@@ -367,7 +413,9 @@ REPEATED_MEASURES = (
         "baselines",
         0.0,
         COUNT,
-        "The number of measurements before assignment. The analysis adjusts for their mean.",
+        "Baseline measurements",
+        "The number of measurements of a subject before assignment. The analysis adjusts for "
+        "their mean.",
         symbol="r_{0}",
         phrase="a number of baseline measurements of",
         topic="Repeated measurements",
@@ -376,7 +424,8 @@ REPEATED_MEASURES = (
         "autocorrelation",
         None,
         UNDER_ONE,
-        "The correlation, within arms, of any two measurements of one subject.",
+        "Correlation of measurements",
+        "The correlation, within arms, between any two measurements of one subject.",
         symbol=r"\rho",
         phrase="a correlation between a subject's measurements of",
         needs=("follow_ups", "baselines"),
@@ -388,9 +437,10 @@ SEVERAL_ARMS = (
         "treatment_arms",
         1.0,
         _AT_LEAST_ONE,
+        "Treatment arms",
         "The number of treatment arms that share the control arm.",
         "`n` counts all arms, `p_z` is the treated share within one comparison with control, and "
-        "power is for each comparison.",
+        "the power is that of each comparison.",
         symbol="K",
         phrase="a number of treatment arms of",
         topic="Several arms",
@@ -399,7 +449,9 @@ SEVERAL_ARMS = (
         "correction",
         "bonferroni",
         ("bonferroni", "none"),
-        "With several treatment arms, bonferroni divides `alpha` among the comparisons.",
+        "Correction for several tests",
+        "With several treatment arms, Bonferroni's correction divides `alpha` among the "
+        "comparisons.",
         topic="Several arms",
     ),
 )
@@ -412,6 +464,24 @@ SOLVES_FOR: dict[Question, str] = {
     "n": "n",
     "compliance": "compliance",
 }
+# `plan`, the commands and the page also take these two, and turn them into the keywords above.
+TAKE_UP = Keyword(
+    "take_up",
+    None,
+    SHARE,
+    "Uptake",
+    "The shares who take the treatment in the treated arm and in the control arm. They take the "
+    "place of `compliance`.",
+)
+CLUSTER_COUNT = Keyword(
+    "clusters",
+    None,
+    FINITE,
+    "Number of clusters",
+    "The number of clusters in all arms together. It takes the place of `n`, or of `cluster_size` "
+    "if the sample size is being solved for.",
+    topic="Clusters",
+)
 
 
 def taken_by(question: Question) -> list[Keyword]:
@@ -423,5 +493,5 @@ def described(keyword: Keyword, in_full: bool = False) -> str:
     if in_full and keyword.detail:
         sentences.append(keyword.detail)
     if keyword.bounds == ("sharp",):
-        sentences.append("Sharp bound only.")
+        sentences.append("It needs the sharp bound.")
     return " ".join(sentences)

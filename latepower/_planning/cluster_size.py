@@ -7,9 +7,14 @@ from latepower._generated.design import Design
 from latepower._numerics.roots import first_crossing_of_floats
 from latepower._planning.answer import evaluate
 from latepower._planning.features.several_arms import in_one_comparison
+from latepower._planning.noncentrality import noncentrality
 from latepower._planning.rounding import nearest_split
+from latepower._planning.significance import needed_noncentrality
+from latepower._planning.study import Study, study_of
 
-_SIZES = [2.0 * 8**power for power in range(12)]
+_SIZES: list[float] = [2.0 * 8**power for power in range(12)]
+# Clusters that are exactly enough must not fall short by a rounding.
+_SLACK = 1 + 1e-13
 
 
 def clusters_needed(design: Design, size: float = _SIZES[-1]) -> float:
@@ -32,8 +37,18 @@ def least_cluster_size(design: Design, clusters: float) -> float:
 
 def least_real_size(design: Design, clusters: float) -> float:
     """Return the size, at least 2, from which these clusters reach the target, or infinity."""
+    # This also refuses a design that is impossible.
+    if clusters_needed(design, _SIZES[0]) <= clusters * _SLACK:
+        return _SIZES[0]
 
-    def spare_clusters(size: float) -> float:
-        return clusters * (1 + 1e-13) - min(clusters_needed(design, size), 1e300)
+    def study_at(size: float) -> Study:
+        return study_of(design._replace(cluster_size=size, n=clusters * _SLACK * size))
 
-    return first_crossing_of_floats(spare_clusters, _SIZES)
+    try:
+        # The number of clusters fixes the degrees of freedom, so this is the same at every size.
+        needed = needed_noncentrality(study_at(_SIZES[0]))
+    except InputError:  # The clusters are too few for any test.
+        return math.inf
+    return first_crossing_of_floats(
+        lambda size: float(noncentrality(study_at(size)) - needed), _SIZES
+    )

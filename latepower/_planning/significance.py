@@ -51,7 +51,7 @@ def largest_relative_factor(study: Study, compliance: Real) -> Real:
         compliance=compliance,
         p_z=study.p_z,
         n=attrition.remaining(study, study.design.n),
-        multiplier=_needed_noncentrality(study),
+        multiplier=needed_noncentrality(study),
     )
 
 
@@ -110,7 +110,8 @@ def _normal_multiplier(study: Study) -> Real:
     return ops.maximum(formulas.multiplier(ops, critical_value=critical, power=power), 0.0)
 
 
-def _needed_noncentrality(study: Study) -> Real:
+def needed_noncentrality(study: Study) -> Real:
+    """Return the noncentrality at which the design's test reaches the target power."""
     _require_enough_units(study)
     for_normal_test = _normal_multiplier(study)
     if not study.variant.student:

@@ -6,6 +6,9 @@ import shutil
 import textwrap
 from collections.abc import Collection, Sequence
 
+# The library's messages name `an_argument` or `an_argument="value"`.
+NAMED_ARGUMENT = re.compile(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`')
+
 
 def printable(text: str) -> str:
     """Someone else's text, with control characters spelt out so that no terminal obeys them."""
@@ -44,12 +47,12 @@ def flag(name: str) -> str:
 
 
 def as_flags(text: str) -> str:
-    """The library names `an_argument` or `argument="value"`; a command has --an-argument."""
+    """Replace each argument that the library names in backticks with its flag."""
 
     def as_typed(match: re.Match[str]) -> str:
         return flag(match[1]) + (f" {match[2]}" if match[2] else "")
 
-    return re.sub(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`', as_typed, text)
+    return NAMED_ARGUMENT.sub(as_typed, text)
 
 
 def width() -> int:

@@ -135,15 +135,15 @@ def power(
     Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, or a
     keyword that the bound cannot honour, raises ValueError.
 
-    :param effect: The effect of treatment on those who comply, which is the LATE. It is in standard
-        deviations of the outcome, unless `outcome_sd` or `control_rate` is given. Its sign matters
-        only with `null`, `control_rate` or `direction`.
+    :param effect: The effect of treatment on those who comply (the LATE). By default it is in
+        standard deviations of the outcome. Its sign matters only with `null`, `control_rate` or
+        `direction`.
     :param compliance: The share of compliers: uptake in the treated arm less uptake in the control
         arm.
     :param n: The number of subjects recruited, in all arms together.
-    :param outcome_sd: The standard deviation of the outcome within arms, in the same units as
-        `effect`. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the
-        default of 1, `effect` is the effect size that the paper calls kappa.
+    :param outcome_sd: The standard deviation of the outcome within arms. `effect` is then in the
+        outcome's own units. It is the square root of the mean variance within arms, E[Var(Y | Z)].
+        At the default of 1, `effect` is the effect size that the paper calls kappa.
     :param p_z: The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5
         counts as equal assignment.
     :param alpha: The significance level of the test.

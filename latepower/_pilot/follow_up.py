@@ -62,7 +62,7 @@ def follow_up(pilot: Pilot, effect: float | None, targets: Design) -> list[Follo
     plans = []
     for name, title, design in choices:
         try:
-            plan = plan_for("n", design, sharp_only=True)
+            plan = plan_for("n", design, alternatives_shown="sharp")
         except InputError:
             # No population has this effect or this R²_DW, so there is no sharp bound.
             continue

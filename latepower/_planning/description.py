@@ -165,6 +165,13 @@ def _assumptions_about_strata(variant: Variant) -> list[str]:
     return assumed
 
 
+def units_of_effect(design: Design) -> str:
+    """Return a few words to follow the effect's name."""
+    if design.control_rate is not None:
+        return "as a difference of rates"
+    return "in standard deviations" if design.outcome_sd == 1 else "in the outcome's units"
+
+
 def units(question: Question, design: Design) -> str:
     """Return the units of the answer."""
     if question == "n":

@@ -1,7 +1,7 @@
 """Builds the plan for one design: its answer, whole numbers, alternatives and warnings."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from latepower._errors import InputError
 from latepower._generated.design import Design
@@ -42,12 +42,12 @@ def plan_for(
     *,
     cluster_count: float | None = None,
     always_takers: float | None = None,
-    sharp_only: bool = False,
+    alternatives_shown: Literal["all", "sharp", "none"] = "all",
 ) -> Plan:
     """Plan one design.
 
     With a `cluster_count`, the question "n" is answered by the clusters' size. A known share of
-    `always_takers` adds an alternative. With `sharp_only`, the sharp bound is the only one.
+    `always_takers` adds an alternative.
     """
     fixed_clusters = cluster_count if question == "n" else None
     if cluster_count and not fixed_clusters:
@@ -58,7 +58,7 @@ def plan_for(
 
     alternatives, remarks = [], []
     for variation in _variations(study, always_takers):
-        if sharp_only and variation.name != _SHARP.name:
+        if alternatives_shown not in ("all", variation.name):
             continue
         try:
             other = _solve(question, design._replace(**variation.changes), fixed_clusters)
@@ -75,7 +75,7 @@ def plan_for(
         complete = changed(solution.design, {SOLVES_FOR[question]: solution.value})
         warnings = _warnings_as_run(complete, solution.whole if question == "n" else None)
         remarks += notes.on_the_bound(complete)
-    if not sharp_only:
+    if alternatives_shown == "all":
         remarks += [*unequal_arms.notes(study), *clusters.notes(study)]
     if cluster_count and not fixed_clusters:
         treated = float(several_arms.in_one_comparison(design, cluster_count)) * design.p_z

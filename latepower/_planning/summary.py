@@ -18,30 +18,33 @@ from latepower._text import as_flags, listed, paragraph
 
 # Writes keywords and their values as the reader would type them
 Speller = Callable[[Mapping[str, object]], str]
+_WHY_CHANGED, _WARNINGS, _NOTES = "Why the bound was changed", "Warnings", "Notes"
+# The titles of the sections that a planner must not overlook
+CAUTIONS = (_WHY_CHANGED, _WARNINGS, _NOTES)
 
 
-class _Summary(NamedTuple):
+class Summary(NamedTuple):
     answer: str
     sections: dict[str, list[str]]
 
 
 def as_text(plan: Plan) -> str:
-    return _laid_out(_summarise(plan, _as_keywords), reworded=str)
+    return _laid_out(summarise(plan, _as_keywords), reworded=str)
 
 
 def for_a_command(plan: Plan) -> str:
-    return _laid_out(_summarise(plan, as_options), reworded=as_flags)
+    return _laid_out(summarise(plan, as_options), reworded=as_flags)
 
 
 def as_markdown(plan: Plan) -> str:
-    summary, markup = _summarise(plan, _as_keywords), Markdown()
+    summary, markup = summarise(plan, _as_keywords), Markdown()
     blocks = [markup.strong(markup.text(summary.answer))]
     for title, items in summary.sections.items():
         blocks += [f"{title}:", markup.items([markup.text(item) for item in items])]
     return "\n\n".join(blocks)
 
 
-def _laid_out(summary: _Summary, reworded: Callable[[str], str]) -> str:
+def _laid_out(summary: Summary, reworded: Callable[[str], str]) -> str:
     lines = [paragraph(summary.answer)]
     for title, items in summary.sections.items():
         lines += ["", f"{title}:", *(paragraph(reworded(item), "  - ") for item in items)]
@@ -52,7 +55,7 @@ def _as_keywords(changes: Mapping[str, object]) -> str:
     return "`" + ", ".join(f"{name}={value!r}" for name, value in changes.items()) + "`"
 
 
-def _summarise(asked: Plan, spell: Speller) -> _Summary:
+def summarise(asked: Plan, spell: Speller) -> Summary:
     replacement = replacement_for(asked)
     plan = replacement.plan if replacement else asked
     answer = _answer(plan)
@@ -63,15 +66,15 @@ def _summarise(asked: Plan, spell: Speller) -> _Summary:
         answer = f"This answer is unsafe, and no safe bound has one; see the warnings. {answer}"
 
     reasons = [each.message for each in asked.warnings if each.id in UNSAFE_IDS]
-    others = [each for each in plan.alternatives if _matters(plan, each)]
+    others = [each for each in plan.alternatives if matters(plan, each)]
     sections = {
-        "Why the bound was changed": reasons if replacement else [],
+        _WHY_CHANGED: reasons if replacement else [],
         "Alternatives": [_alternative(plan, each, spell) for each in others],
         "Basis": _basis(plan),
-        "Warnings": [each.message for each in plan.warnings],
-        "Notes": _remarks(plan),
+        _WARNINGS: [each.message for each in plan.warnings],
+        _NOTES: _remarks(plan),
     }
-    return _Summary(answer, {title: items for title, items in sections.items() if items})
+    return Summary(answer, {title: items for title, items in sections.items() if items})
 
 
 def _why_replaced(asked: Plan) -> str:
@@ -113,21 +116,27 @@ def _recruits(plan: Plan) -> str:
     return text
 
 
-def _matters(plan: Plan, other: Alternative) -> bool:
+def matters(plan: Plan, other: Alternative) -> bool:
     """An alternative matters if some population fits it, and if its answer is a different one."""
     is_same = format_answer(plan.solve_for, other) == format_answer(plan.solve_for, plan)
     return other.value is not None and not is_same
 
 
 def _alternative(plan: Plan, other: Alternative, spell: Speller) -> str:
-    value = format_answer(plan.solve_for, other)
-    if other.value == math.inf:
-        value = "No answer"
-    elif plan.fixed_clusters and other.n_total:
-        value = f"Clusters of {other.n_total / plan.fixed_clusters:g}"
-    elif plan.solve_for == "n":
-        value = f"{other.clusters} clusters" if other.clusters else f"{value} subjects"
-    return f"{value} {other.meaning} ({spell(_new_settings(plan, other.changes))})."
+    settings = spell(_new_settings(plan, other.changes))
+    return f"{short_answer(plan, other)} {other.meaning} ({settings})."
+
+
+def short_answer(plan: Plan, answer: Plan | Alternative) -> str:
+    """Return an answer to the plan's question in a few words, such as "230 clusters"."""
+    if answer.value == math.inf:
+        return "No answer"
+    if plan.fixed_clusters and answer.n_total:
+        return f"Clusters of {answer.n_total / plan.fixed_clusters:g}"
+    value = format_answer(plan.solve_for, answer)
+    if plan.solve_for != "n":
+        return value
+    return f"{answer.clusters} clusters" if answer.clusters else f"{value} subjects"
 
 
 def _new_settings(plan: Plan, changes: Mapping[str, object]) -> dict[str, object]:
@@ -151,4 +160,11 @@ def _remarks(plan: Plan) -> list[str]:
     study = study_of(plan.design)
     shown_elsewhere = [warning.message for warning in plan.warnings]
     shown_elsewhere += [*unequal_arms.notes(study), *clusters.notes(study)]
-    return [note for note in plan.notes if note not in shown_elsewhere]
+    remarks = [note for note in plan.notes if note not in shown_elsewhere]
+    has_no_side = plan.design.direction == "auto" and not study.variant.null
+    if plan.solve_for == "mdes" and study.variant.binary and has_no_side:
+        remarks.append(
+            "This is the answer for a rise in the rate. A fall has a different one: give "
+            '`direction="fall"`.'
+        )
+    return remarks

@@ -79,7 +79,9 @@ def warnings_on_curve(design: Design, cluster_count: float | None = None) -> lis
     if has_effect or has_n:
         # The design's own point may be impossible where the rest of its curve is not.
         with suppress(InputError):
-            plan = plan_for(question, design, cluster_count=cluster_count, sharp_only=True)
+            plan = plan_for(
+                question, design, cluster_count=cluster_count, alternatives_shown="sharp"
+            )
             if plan.value < math.inf:
                 return list(plan.warnings)
     return _unsafe_on_curve(design)

@@ -33,7 +33,7 @@ class Ladder(NamedTuple):
             else:
                 design = self.design._replace(effect=round(self.design.null + gap, 9))
             try:
-                plan = plan_for("n", design, sharp_only=True)
+                plan = plan_for("n", design, alternatives_shown="sharp")
             except InputError:
                 continue
             if plan.value < math.inf:

@@ -88,8 +88,8 @@ CORE = (
         UNKNOWN,
         FINITE,
         "Effect on compliers",
-        "The effect of treatment on those who comply, which is the LATE. It is in standard "
-        "deviations of the outcome, unless `outcome_sd` or `control_rate` is given.",
+        "The effect of treatment on those who comply (the LATE). By default it is in standard "
+        "deviations of the outcome.",
         "Its sign matters only with `null`, `control_rate` or `direction`.",
         symbol=r"\tau",
         phrase="a local average treatment effect of",
@@ -124,7 +124,7 @@ CORE = (
         0.8,
         OPEN_SHARE,
         "Target power",
-        "The chance of a significant result that the trial should have.",
+        "The desired chance of a significant result.",
         symbol=r"1 - \beta",
         phrase="a target power of",
         strength=-1,
@@ -134,7 +134,8 @@ CORE = (
         1.0,
         POSITIVE,
         "Outcome's standard deviation",
-        "The standard deviation of the outcome within arms, in the same units as `effect`.",
+        "The standard deviation of the outcome within arms. `effect` is then in the outcome's own "
+        "units.",
         "It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default of "
         "1, `effect` is the effect size that the paper calls kappa.",
         symbol=r"\omega",

@@ -41,7 +41,7 @@ def every_promise() -> Iterator[Promise]:
     designs += [each._replace(effect=0.0, null=-0.2) for each in core[::2]]
     for design, question in zip(designs, cycle(_QUESTIONS)):
         try:
-            yield promise_of(plan_for(question, design, sharp_only=True))
+            yield promise_of(plan_for(question, design, alternatives_shown="sharp"))
         except InputError:  # it has no certificate, or no population
             continue
 

@@ -17,18 +17,19 @@ from latepower._text import as_flags, printable, quoted
 
 # Each command's module and summary. A module is loaded only when its command runs.
 _COMMANDS = {
-    "n": ("planning", "The sample size that guarantees a power."),
-    "power": ("planning", "The power that a design guarantees."),
-    "mdes": ("planning", "The least effect that a design is sure to detect."),
-    "compliance": ("planning", "The least compliance that a design can bear."),
-    "optimize": ("optimize", "The cheapest split and cluster size."),
-    "pilot": ("pilot", "Planning inputs from a pilot or an earlier trial."),
-    "simulate": ("simulate", "Simulated power of a population, beside every formula."),
-    "audit": ("audit", "Derive the paper again and judge each claim."),
-    "vectors": ("oracle", "Write the test vectors."),
-    "check": ("oracle", "Grade another implementation."),
-    "export": ("export", "The formulas in R, or the proofs in Coq."),
-    "latex": ("latex", "Formulas, tables and proofs in LaTeX."),
+    "n": ("planning", "Find the sample size that a trial needs."),
+    "power": ("planning", "Find the power of a trial."),
+    "mdes": ("planning", "Find the minimum detectable effect."),
+    "compliance": ("planning", "Find the least compliance that keeps the power."),
+    "optimize": ("optimize", "Find the cheapest allocation and cluster size."),
+    "serve": ("serve", "Open the calculator in a browser."),
+    "pilot": ("pilot", "Estimate the planning inputs from a pilot or an earlier trial."),
+    "simulate": ("simulate", "Simulate a trial, and compare its power with each formula."),
+    "audit": ("audit", "Derive the paper's results again, and judge each claim."),
+    "vectors": ("oracle", "Write the test cases for another implementation."),
+    "check": ("oracle", "Check another implementation's answers."),
+    "export": ("export", "Export the formulas to R, the proofs to Coq, or the calculator page."),
+    "latex": ("latex", "Write formulas, tables and proofs in LaTeX."),
     "plot": ("plot", "Draw a figure."),
 }
 

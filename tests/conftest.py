@@ -18,6 +18,26 @@ def _require(present, reason):
 
 
 @pytest.fixture(scope="session")
+def _findings():
+    return {}
+
+
+@pytest.fixture
+def remembered_audit(_findings, monkeypatch):
+    """For tests of how findings are shown: each claim is judged once in a run, and not in each."""
+    from latepower._audit import registry
+
+    judge = registry.judge
+
+    def remembering(entry):
+        if entry.claim.id not in _findings:
+            _findings[entry.claim.id] = judge(entry)
+        return _findings[entry.claim.id]
+
+    monkeypatch.setattr(registry, "judge", remembering)
+
+
+@pytest.fixture(scope="session")
 def shared():
     folder = os.environ.get("LATEPOWER_SHARED")
     _require(folder and Path(folder).is_dir(), "LATEPOWER_SHARED does not name the outside data")
@@ -42,6 +62,11 @@ def coq():
 
     missing = missing_tool()
     _require(missing is None, f"{missing} is not installed")
+
+
+@pytest.fixture(scope="session")
+def npm():
+    _require(shutil.which("npm") and shutil.which("node"), "npm is not installed")
 
 
 @pytest.fixture(scope="session")

@@ -30,6 +30,8 @@ WITHOUT_EXTRAS = [
     ("check --run false", 1, "1 crashed"),
     ("export r", 0, "sample_size = "),
     ("export coq -o proofs", 0, "coq_makefile"),
+    ("export page -o calculator.html", 0, "needs no network"),
+    ("serve --help", 0, "--no-browser"),
     ("latex table-1", 0, r"\toprule"),
     ("plot sharp", 2, ".[plot]"),
     (f"pilot pilot.xlsx {PILOT}", 2, ".[data]"),

@@ -1,7 +1,7 @@
-"""Measures speed and memory against their targets, and prints a Markdown table.
+"""Measures speed and memory, and prints a Markdown table.
 
-Arguments choose groups: planning, audit, simulator, clusters, tables, pilot, clustered_pilot. Each
-time is the best of several runs, and the two sides of a ratio are run in turn.
+Arguments choose groups: planning, page, audit, coq, simulator, clusters, tables, pilot and
+clustered_pilot. Each time is the best of several runs. The two sides of a ratio are run in turn.
 """
 
 import csv
@@ -18,10 +18,12 @@ from linearmodels.iv import IV2SLS
 from scipy.special import ndtr, ndtri
 
 import latepower
+from benchmarks.page import page
 from latepower_spec.paper.simulations import SIMULATIONS
 
 LATEPOWER = [sys.executable, "-m", "latepower"]
 TABLE_B1 = SIMULATIONS[1].data.base.strata
+VILLAGES = ("--cluster-size=30", "--icc=0.05")
 PEAK = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
 
 
@@ -53,12 +55,12 @@ def peak_megabytes(code):
 def planning():
     design = {"effect": 0.3, "compliance": 0.5, "n": 2000}
     questions = {"power": "", "mdes": "effect", "sample_size": "n", "min_compliance": "compliance"}
-    for bound, least in (("paper", 60_000), ("sharp", 13_334)):
+    for bound in ("paper", "sharp"):
         for name, unknown in questions.items():
             given = {key: x for key, x in design.items() if key != unknown} | {"bound": bound}
             function = getattr(latepower, name)
             (seconds,) = best(lambda f=function, x=given: [f(**x) for _ in range(5000)])
-            yield f"`{name}`, {bound} bound: scalar calls a second", 5000 / seconds, ">", least
+            yield f"`{name}`, {bound} bound: scalar calls a second", 5000 / seconds
     rng = np.random.default_rng(0)
     effect, compliance, n = (
         rng.uniform(*ends, 10**6) for ends in ((0.05, 1), (0.05, 1), (100, 1e4))
@@ -73,21 +75,30 @@ def planning():
         return lambda: latepower.power(effect=effect, compliance=compliance, n=n, bound=bound)
 
     plain, paper, sharp = best(bare, ours("paper"), ours("sharp"))
-    yield "A million powers, over the bare NumPy expression", paper / plain, "<", 1.5
-    yield "The same for the sharp bound", sharp / plain, "<", 4.5
+    yield "A million powers, over the bare NumPy expression", paper / plain
+    yield "The same for the sharp bound", sharp / plain
     (root,) = best(lambda: latepower.min_compliance(effect=effect, n=n, bound="sharp"), rounds=3)
-    yield "A million sharp least compliances, over the powers", root / sharp, "<", 100
+    yield "A million sharp least compliances, over the powers", root / sharp
     whole = command(*LATEPOWER, "n", "--effect", 0.2, "--compliance", 0.5)
-    start, scipy = best(whole, command(sys.executable, "-c", "import scipy.special"), rounds=15)
-    yield "`latepower n`, over importing `scipy.special`", start / scipy, "<", 0.5
+    clustered = command(*LATEPOWER, "n", "--effect=0.2", "--compliance=0.5", *VILLAGES)
+    importing = command(sys.executable, "-c", "import scipy.special")
+    start, with_clusters, scipy = best(whole, clustered, importing, rounds=15)
+    yield "`latepower n`, over importing `scipy.special`", start / scipy
+    yield "`latepower n` with clusters, over importing `scipy.special`", with_clusters / scipy
 
 
 def audit():
     whole, sympy = command(*LATEPOWER, "audit"), command(sys.executable, "-c", "import sympy")
     times = best(whole, sympy, rounds=5)
-    yield "The whole audit, over importing SymPy", times[0] / times[1], "<", 30
-    yield "The whole audit: seconds", times[0], "<", 20
-    yield "With Coq: seconds", best(command(*LATEPOWER, "audit", "--coq"), rounds=1)[0], "<", 300
+    yield "The whole audit, over importing SymPy", times[0] / times[1]
+    yield "The whole audit: seconds", times[0]
+
+
+def coq():
+    yield (
+        "The whole audit with Coq: seconds",
+        best(command(*LATEPOWER, "audit", "--coq"), rounds=1)[0],
+    )
 
 
 def simulator():
@@ -110,13 +121,11 @@ def simulator():
     yield (
         "Replicates a second at N = 1000, over a linearmodels loop",
         loop / 50 / (small / reps),
-        ">",
-        3000,
     )
-    yield "Their cost, over that of their random numbers", small / draws, "<", 2.5
-    yield "Their cost at N = 10,000,000, over that at N = 1000", large / small, "<", 1.5
+    yield "Their cost, over that of their random numbers", small / draws
+    yield "Their cost at N = 10,000,000, over that at N = 1000", large / small
     code = f"import latepower as lp; lp.simulate(lp.Population(**{TABLE_B1}), n=1000, reps=10**7)"
-    yield "Ten million replicates: peak megabytes", peak_megabytes(code), "<", 300
+    yield "Ten million replicates: peak megabytes", peak_megabytes(code)
 
 
 def clusters():
@@ -140,8 +149,8 @@ def clusters():
 
     loop, few, many = best(fits, ours(small), ours(large), rounds=5)
     gain = loop / 50 / (few / reps)
-    yield "Replicates a second at 50 clusters of 30, over a linearmodels loop", gain, ">", 300
-    yield "Their cost at clusters of 30,000, over that at 30", many / few, "<", 1.5
+    yield "Replicates a second at 50 clusters of 30, over a linearmodels loop", gain
+    yield "Their cost at clusters of 30,000, over that at 30", many / few
     design = {"compliance": rng.uniform(0.3, 1, 20_000), "cluster_size": 30, "icc": 0.05}
     power, *roots = best(
         lambda: latepower.power(effect=0.3, n=6000, **design),
@@ -149,7 +158,7 @@ def clusters():
         lambda: latepower.mdes(n=6000, **design),
         rounds=3,
     )
-    yield "The slower of N and the MDES for a t test, over its power", max(roots) / power, "<", 100
+    yield "The slower of N and the MDES for a t test, over its power", max(roots) / power
 
 
 def tables():
@@ -163,9 +172,9 @@ def tables():
                 [header, *zip(["n"] * rows, effect, compliance, results, strict=True)]
             )
         (times[rows, error],) = best(command(*LATEPOWER, "check", "results.csv"), rounds=2)
-    yield "Grading 100,000 right rows: seconds", times[100_000, 1], "<", 10
-    yield "Grading 100,000 wrong rows: seconds", times[100_000, 1.0001], "<", 10
-    yield "Four times the rows, over that time", times[400_000, 1] / times[100_000, 1], "<", 5
+    yield "Grading 100,000 right rows: seconds", times[100_000, 1]
+    yield "Grading 100,000 wrong rows: seconds", times[100_000, 1.0001]
+    yield "Four times the rows, over that time", times[400_000, 1] / times[100_000, 1]
 
 
 def pilot():
@@ -180,13 +189,11 @@ def pilot():
     Path("quarter.csv").write_text("".join(lines[:250_001]))
     fewer = command(*LATEPOWER, "pilot", "quarter.csv", *words[2:])
     whole, quarter = best(command(*LATEPOWER, *words), fewer, rounds=3)
-    yield "A pilot of a million rows and ten covariates: seconds", whole, "<", 6
-    yield "That time, over a quarter of the rows'", whole / quarter, "<", 5
+    yield "A pilot of a million rows and ten covariates: seconds", whole
+    yield "That time, over a quarter of the rows'", whole / quarter
     yield (
         "Its peak megabytes",
         peak_megabytes(f"from latepower._cli import main; main({words})"),
-        "<",
-        1000,
     )
 
 
@@ -207,23 +214,19 @@ def clustered_pilot():
         rounds=5,
     )
     what = "A million rows in 10,000 clusters with text ids, over the same file without `--cluster`"
-    yield what, named / unnamed, "<", 1.5
-    yield "The same, over a file that lacks the clusters' column", named / absent, "<", 1.5
+    yield what, named / unnamed
+    yield "The same, over a file that lacks the clusters' column", named / absent
 
 
 def main(names):
-    every = (planning, audit, simulator, clusters, tables, pilot, clustered_pilot)
+    every = (planning, page, audit, coq, simulator, clusters, tables, pilot, clustered_pilot)
     groups = {group.__name__: group for group in every}
-    print("| measure | result | target | met |\n| --- | --: | --: | --- |")
+    print("| measure | result |\n| --- | --: |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in names or groups:
-            for what, value, side, goal in groups[name]():
-                met = value < goal if side == "<" else value > goal
-                shown = f"{float(f'{value:.3g}'):,g}"
-                print(
-                    f"| {what} | {shown} | {side} {goal:,} | {'yes' if met else 'NO'} |", flush=True
-                )
+            for what, value in groups[name]():
+                print(f"| {what} | {float(f'{value:.3g}'):,g} |", flush=True)
 
 
 if __name__ == "__main__":

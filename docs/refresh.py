@@ -17,8 +17,10 @@ import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 
 from blocks import BLOCKS
+from latepower._web.server import Server
 
 DOCS = Path(__file__).parent
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
@@ -83,8 +85,21 @@ def refreshed(text):
         return _MARKED.sub(block, _CONSOLE.sub(session, text))
 
 
+def photograph_the_calculator(picture):
+    with Server(0) as server, tempfile.TemporaryDirectory() as profile:
+        Thread(target=server.serve_forever, daemon=True).start()
+        flags = ["--headless", "--hide-scrollbars", "--disable-background-networking"]
+        flags += [f"--user-data-dir={profile}", "--window-size=1200,920"]
+        if os.geteuid() == 0:  # Chromium will not start its sandbox as root.
+            flags.append("--no-sandbox")
+        flags += ["--virtual-time-budget=10000", f"--screenshot={picture}"]
+        subprocess.run(["chromium", *flags, server.url], check=True, capture_output=True)
+        server.shutdown()
+
+
 if __name__ == "__main__":
     for page in PAGES:
         page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")
     for name, request in FIGURES.items():
         output(f"latepower {request} {name}.png", DOCS / "figures")
+    photograph_the_calculator(DOCS / "figures" / "calculator.png")

@@ -13,6 +13,8 @@ from latepower_spec.model.language import Least, Relation
 from latepower_spec.model.symbols import N, kappa, pi
 from support import refused, run
 
+pytestmark = pytest.mark.usefixtures("remembered_audit")
+
 
 @pytest.mark.parametrize("columns", ["80", "100"])
 @pytest.mark.parametrize(("id", "most"), [("proposition-2", 70), ("sharp", 150)])

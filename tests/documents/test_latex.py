@@ -10,6 +10,8 @@ from latepower_spec.model.language import CappedRatio, Least
 from support import refused, run
 from support.tex_parser import parse
 
+pytestmark = pytest.mark.usefixtures("remembered_audit")
+
 HOSTILE = r"Müller & Çelik: 100% {x} \input{secret} $5 #1 a_b ^~ <|> -- `q' [ok] 日本 κ €"
 PLANS = [
     "n --effect 0.1 --pi 0.63 --p-z 0.67 --ordered-means",

@@ -12,6 +12,8 @@ from latepower._oracle.vectors import vectors
 from refresh import DOCS, PAGES, refreshed
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("remembered_audit")
+
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -69,7 +71,7 @@ def test_the_mathematics_is_valid_latex(pdflatex, tmp_path):
 
 
 def test_ci_runs_the_readmes_test_command():
-    (command,) = re.findall(r"^python3 .*tox$", (ROOT / "README.md").read_text(), re.MULTILINE)
+    (command,) = re.findall(r"^python3 .*/tox .*$", (ROOT / "README.md").read_text(), re.MULTILINE)
     assert command in (ROOT / ".ci" / "run").read_text().splitlines()
 
 

@@ -15,7 +15,7 @@ Correction = Literal["bonferroni", "none"]
 
 
 class Design(NamedTuple):
-    """In the solver, a number may also be an array or an mpmath number."""
+    """The inputs of one plan. In the solver, a number may be an array or an mpf."""
 
     effect: float = UNKNOWN
     compliance: float = UNKNOWN
@@ -52,7 +52,7 @@ class Design(NamedTuple):
 
 
 class Keywords(TypedDict, total=False):
-    """Changes to a design."""
+    """Some of a design's keywords, with new values for them."""
 
     effect: float
     compliance: float
@@ -89,7 +89,7 @@ class Keywords(TypedDict, total=False):
 
 
 def switches(design: Design) -> tuple[bool, ...]:
-    """For each of the SWITCHES, whether it is off its default."""
+    """Return whether each keyword in SWITCHES differs from its default."""
     return (
         design.outcome_sd != 1.0,
         abs(design.p_z - 0.5) > 1e-12,

@@ -130,75 +130,150 @@ def power(
     treatment_arms: ArrayLike = 1.0,
     correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
-    """The bound on the power of the Wald test.
+    """Compute a lower bound on the power of a trial with noncompliance.
 
-    Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, or a
-    keyword that the bound cannot honour, raises ValueError.
+    The trial assigns treatment at random, but not every subject complies. The answer is a guarantee
+    in large samples: it holds however the outcomes of compliers, always-takers and never-takers are
+    distributed, within the assumptions that the arguments select.
 
-    :param effect: The effect of treatment on those who comply (the LATE). By default it is in
-        standard deviations of the outcome. Its sign matters only with `null`, `control_rate` or
-        `direction`.
-    :param compliance: The share of compliers: uptake in the treated arm less uptake in the control
-        arm.
-    :param n: The number of subjects recruited, in all arms together.
-    :param outcome_sd: The standard deviation of the outcome within arms. `effect` is then in the
-        outcome's own units. It is the square root of the mean variance within arms, E[Var(Y | Z)].
-        At the default of 1, `effect` is the effect size that the paper calls kappa.
-    :param p_z: The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5
-        counts as equal assignment.
-    :param alpha: The significance level of the test.
-    :param alternative: Whether the test is two-sided or one-sided. A one-sided test looks in the
-        direction of the effect.
-    :param ordered_means: Assume that mean outcomes are ordered in the direction of the effect, from
-        never-takers through compliers to always-takers. For a negative effect, never-takers must
-        therefore have the highest mean.
-    :param r2_dw: The share of the variance of uptake within arms that baseline covariates explain.
-    :param r2_yw: The share of the outcome's variance within arms that baseline covariates explain.
-        With covariates and unequal arms, every bound assumes that the adjusted residual has the
-        same variance in both arms.
-    :param bound: The bound on power to use. The paper's bound is conservative, the sharp bound
-        assumes no more and needs fewer subjects, and the optimistic bound guarantees nothing.
-    :param noncompliance: Whether the trial is known to have no always-takers, or no never-takers.
-        It needs the sharp bound.
-    :param variance_ratio: The largest ratio, in either direction, between the variances of treated
-        and untreated compliers. Give inf to allow any ratio. It needs the sharp bound.
-    :param cluster_size: The mean number of subjects in a cluster, when whole clusters are assigned.
-        `n` still counts subjects.
-    :param cluster_size_cv: The coefficient of variation of the cluster sizes: their standard
-        deviation over their mean.
-    :param icc: The intraclass correlation of the outcome within arms. It is required with clusters.
-    :param uptake_icc: The intraclass correlation of treatment uptake. The default, 1, is the most
-        conservative.
-    :param r2_between: The share of the outcome's variance between clusters that baseline covariates
-        explain. `r2_yw` remains the share of the total variance.
-    :param distribution: The distribution that gives the critical value. The automatic choice is t
-        with clusters, and normal without.
-    :param covariate_count: The number of covariates and block indicators. Each costs a t test one
-        degree of freedom.
-    :param always_takers: The share of always-takers, which is the uptake in the control arm. If it
-        is not given, the least favourable value is used. It needs the sharp bound.
-    :param control_rate: The rate of events in the control arm, for a binary outcome. `effect` is
-        then a difference of rates among compliers, such as -0.05. The outcome's standard deviation
-        follows from the rates.
-    :param attrition: The share of subjects who are lost to follow-up, at random.
-    :param null: The effect under the null hypothesis, such as a non-inferiority margin.
-    :param direction: The side of the null hypothesis on which the effect lies. For the minimum
-        detectable effect and for a one-sided test, the automatic choice is the side of `null` on
-        which zero lies. With no `null`, the minimum detectable effect is that of a rise.
-    :param test: The test that the protocol names. The Anderson-Rubin test often needs fewer
-        subjects than the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"`
-        and `bound="sharp"` both give.
-    :param follow_ups: The number of measurements of a subject after assignment. The outcome is
-        their mean. `outcome_sd` remains the standard deviation of one measurement.
-    :param baselines: The number of measurements of a subject before assignment. The analysis
-        adjusts for their mean.
-    :param autocorrelation: The correlation, within arms, between any two measurements of one
-        subject.
-    :param treatment_arms: The number of treatment arms that share the control arm. `n` counts all
-        arms, `p_z` is the treated share within one comparison with control, and the power is that
-        of each comparison.
-    :param correction: With several treatment arms, Bonferroni's correction divides `alpha` among
-        the comparisons.
+    Parameters
+    ----------
+    effect : float or array_like
+        The effect of treatment on those who comply (the LATE). By default it is in standard
+        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
+        Its value must be a finite number.
+    compliance : float or array_like
+        The share of compliers: uptake in the treated arm less uptake in the control arm. Its value
+        must be in (0, 1].
+    n : float or array_like
+        The number of subjects recruited, in all arms together. Its value must be positive and
+        finite.
+    outcome_sd : float or array_like, default 1
+        The standard deviation of the outcome within arms. `effect` is then in the outcome's own
+        units. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default
+        of 1, `effect` is the effect size that the paper calls kappa. Its value must be positive and
+        finite.
+    p_z : float or array_like, default 0.5
+        The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5 counts as
+        equal assignment. Its value must be in (0, 1).
+    alpha : float or array_like, default 0.05
+        The significance level of the test. Its value must be in [1e-307, 1).
+    alternative : {'two-sided', 'one-sided'}, default 'two-sided'
+        Whether the test is two-sided or one-sided. A one-sided test looks in the direction of the
+        effect.
+    ordered_means : bool, default False
+        Assume that mean outcomes are ordered in the direction of the effect, from never-takers
+        through compliers to always-takers. For a negative effect, never-takers must therefore have
+        the highest mean.
+    r2_dw : float or array_like, default 0
+        The share of the variance of uptake within arms that baseline covariates explain. Its value
+        must be in [0, 1).
+    r2_yw : float or array_like, default 0
+        The share of the outcome's variance within arms that baseline covariates explain. With
+        covariates and unequal arms, every bound assumes that the adjusted residual has the same
+        variance in both arms. Its value must be in [0, 1).
+    bound : {'paper', 'optimistic', 'sharp'}, default 'paper'
+        The bound on power to use. The paper's bound is conservative, the sharp bound assumes no
+        more and needs fewer subjects, and the optimistic bound guarantees nothing.
+    noncompliance : {'two-sided', 'no-always-takers', 'no-never-takers'}, default 'two-sided'
+        Whether the trial is known to have no always-takers, or no never-takers. It needs the sharp
+        bound.
+    variance_ratio : float or array_like, default 1
+        The largest ratio, in either direction, between the variances of treated and untreated
+        compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
+        1, the larger variance over the smaller.
+    cluster_size : float or array_like, default 1
+        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
+        subjects. Its value must be at least 1, and finite.
+    cluster_size_cv : float or array_like, default 0
+        The coefficient of variation of the cluster sizes: their standard deviation over their mean.
+        Its value must be 0 or more, and finite.
+    icc : float or array_like, optional
+        The intraclass correlation of the outcome within arms. It is required with clusters. Its
+        value must be in [0, 1].
+    uptake_icc : float or array_like, default 1
+        The intraclass correlation of treatment uptake. The default, 1, is the most conservative.
+        Its value must be in [0, 1].
+    r2_between : float or array_like, default 0
+        The share of the outcome's variance between clusters that baseline covariates explain.
+        `r2_yw` remains the share of the total variance. Its value must be in [0, 1).
+    distribution : {'auto', 'normal', 't'}, default 'auto'
+        The distribution that gives the critical value. The automatic choice is t with clusters, and
+        normal without.
+    covariate_count : int or array_like, default 0
+        The number of covariates and block indicators. Each costs a t test one degree of freedom.
+        Its value must be a whole number, 0 or more.
+    always_takers : float or array_like, optional
+        The share of always-takers, which is the uptake in the control arm. If it is not given, the
+        least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
+    control_rate : float or array_like, optional
+        The rate of events in the control arm, for a binary outcome. `effect` is then a difference
+        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
+        rates. Its value must be in [0, 1].
+    attrition : float or array_like, default 0
+        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+    null : float or array_like, default 0
+        The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
+        finite number.
+    direction : {'auto', 'rise', 'fall'}, default 'auto'
+        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
+        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
+        With no `null`, the minimum detectable effect is that of a rise.
+    test : {'wald', 'anderson-rubin'}, default 'wald'
+        The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
+        the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
+        `bound="sharp"` both give.
+    follow_ups : int or array_like, default 1
+        The number of measurements of a subject after assignment. The outcome is their mean.
+        `outcome_sd` remains the standard deviation of one measurement. Its value must be a whole
+        number, 1 or more.
+    baselines : int or array_like, default 0
+        The number of measurements of a subject before assignment. The analysis adjusts for their
+        mean. Its value must be a whole number, 0 or more.
+    autocorrelation : float or array_like, optional
+        The correlation, within arms, between any two measurements of one subject. Its value must be
+        in [0, 1).
+    treatment_arms : int or array_like, default 1
+        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
+        treated share within one comparison with control, and the power is that of each comparison.
+        Its value must be a whole number, 1 or more.
+    correction : {'bonferroni', 'none'}, default 'bonferroni'
+        With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The least chance of a significant result. The result is an array if any argument is one, and
+        arrays are broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if no population fits the design, or if no bound is proved
+        for this combination of arguments.
+
+    Warns
+    -----
+    UnsafeBoundWarning
+        If the chosen bound is known to promise too much for this design.
+
+    Notes
+    -----
+    This function returns a bare number. Use :func:`plan` to get whole numbers, the assumptions and
+    the warnings for small samples as well.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> round(latepower.power(effect=0.3, compliance=0.6, n=1200), 3)
+    0.795
+    >>> latepower.power(effect=0.3, compliance=[0.4, 0.6, 0.8], n=1200).round(3).tolist()
+    [0.447, 0.795, 0.968]
     """
     return answer("power", (effect, compliance, n, 0.8, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
@@ -315,9 +390,149 @@ def mdes(
     treatment_arms: ArrayLike = 1.0,
     correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
-    """The least effect at which the bound reaches `power`, in the units of `outcome_sd`.
+    """Compute the minimum detectable effect of a trial with noncompliance.
 
-    It is inf where no effect does. The other arguments are those of :func:`power`.
+    The trial assigns treatment at random, but not every subject complies. The answer is a guarantee
+    in large samples: it holds however the outcomes of compliers, always-takers and never-takers are
+    distributed, within the assumptions that the arguments select.
+
+    Parameters
+    ----------
+    compliance : float or array_like
+        The share of compliers: uptake in the treated arm less uptake in the control arm. Its value
+        must be in (0, 1].
+    n : float or array_like
+        The number of subjects recruited, in all arms together. Its value must be positive and
+        finite.
+    power : float or array_like, default 0.8
+        The desired chance of a significant result. Its value must be in (0, 1).
+    outcome_sd : float or array_like, default 1
+        The standard deviation of the outcome within arms. `effect` is then in the outcome's own
+        units. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default
+        of 1, `effect` is the effect size that the paper calls kappa. Its value must be positive and
+        finite.
+    p_z : float or array_like, default 0.5
+        The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5 counts as
+        equal assignment. Its value must be in (0, 1).
+    alpha : float or array_like, default 0.05
+        The significance level of the test. Its value must be in [1e-307, 1).
+    alternative : {'two-sided', 'one-sided'}, default 'two-sided'
+        Whether the test is two-sided or one-sided. A one-sided test looks in the direction of the
+        effect.
+    ordered_means : bool, default False
+        Assume that mean outcomes are ordered in the direction of the effect, from never-takers
+        through compliers to always-takers. For a negative effect, never-takers must therefore have
+        the highest mean.
+    r2_dw : float or array_like, default 0
+        The share of the variance of uptake within arms that baseline covariates explain. Its value
+        must be in [0, 1).
+    r2_yw : float or array_like, default 0
+        The share of the outcome's variance within arms that baseline covariates explain. With
+        covariates and unequal arms, every bound assumes that the adjusted residual has the same
+        variance in both arms. Its value must be in [0, 1).
+    bound : {'paper', 'optimistic', 'sharp'}, default 'paper'
+        The bound on power to use. The paper's bound is conservative, the sharp bound assumes no
+        more and needs fewer subjects, and the optimistic bound guarantees nothing.
+    noncompliance : {'two-sided', 'no-always-takers', 'no-never-takers'}, default 'two-sided'
+        Whether the trial is known to have no always-takers, or no never-takers. It needs the sharp
+        bound.
+    variance_ratio : float or array_like, default 1
+        The largest ratio, in either direction, between the variances of treated and untreated
+        compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
+        1, the larger variance over the smaller.
+    cluster_size : float or array_like, default 1
+        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
+        subjects. Its value must be at least 1, and finite.
+    cluster_size_cv : float or array_like, default 0
+        The coefficient of variation of the cluster sizes: their standard deviation over their mean.
+        Its value must be 0 or more, and finite.
+    icc : float or array_like, optional
+        The intraclass correlation of the outcome within arms. It is required with clusters. Its
+        value must be in [0, 1].
+    uptake_icc : float or array_like, default 1
+        The intraclass correlation of treatment uptake. The default, 1, is the most conservative.
+        Its value must be in [0, 1].
+    r2_between : float or array_like, default 0
+        The share of the outcome's variance between clusters that baseline covariates explain.
+        `r2_yw` remains the share of the total variance. Its value must be in [0, 1).
+    distribution : {'auto', 'normal', 't'}, default 'auto'
+        The distribution that gives the critical value. The automatic choice is t with clusters, and
+        normal without.
+    covariate_count : int or array_like, default 0
+        The number of covariates and block indicators. Each costs a t test one degree of freedom.
+        Its value must be a whole number, 0 or more.
+    always_takers : float or array_like, optional
+        The share of always-takers, which is the uptake in the control arm. If it is not given, the
+        least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
+    control_rate : float or array_like, optional
+        The rate of events in the control arm, for a binary outcome. `effect` is then a difference
+        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
+        rates. Its value must be in [0, 1].
+    attrition : float or array_like, default 0
+        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+    null : float or array_like, default 0
+        The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
+        finite number.
+    direction : {'auto', 'rise', 'fall'}, default 'auto'
+        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
+        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
+        With no `null`, the minimum detectable effect is that of a rise.
+    test : {'wald', 'anderson-rubin'}, default 'wald'
+        The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
+        the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
+        `bound="sharp"` both give.
+    follow_ups : int or array_like, default 1
+        The number of measurements of a subject after assignment. The outcome is their mean.
+        `outcome_sd` remains the standard deviation of one measurement. Its value must be a whole
+        number, 1 or more.
+    baselines : int or array_like, default 0
+        The number of measurements of a subject before assignment. The analysis adjusts for their
+        mean. Its value must be a whole number, 0 or more.
+    autocorrelation : float or array_like, optional
+        The correlation, within arms, between any two measurements of one subject. Its value must be
+        in [0, 1).
+    treatment_arms : int or array_like, default 1
+        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
+        treated share within one comparison with control, and the power is that of each comparison.
+        Its value must be a whole number, 1 or more.
+    correction : {'bonferroni', 'none'}, default 'bonferroni'
+        With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The smallest effect on compliers that is detected with the target `power`, in the units of
+        `outcome_sd`. It is infinite if no effect is large enough. The result is an array if any
+        argument is one, and arrays are broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if no population fits the design, or if no bound is proved
+        for this combination of arguments.
+
+    Warns
+    -----
+    UnsafeBoundWarning
+        If the chosen bound is known to promise too much for this design.
+
+    Notes
+    -----
+    This function returns a bare number. Use :func:`plan` to get whole numbers, the assumptions and
+    the warnings for small samples as well.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> round(latepower.mdes(compliance=0.6, n=1200), 3)
+    0.302
+    >>> round(latepower.mdes(compliance=0.6, n=3000, control_rate=0.1, direction="fall"), 3)
+    -0.051
     """
     return answer("mdes", (UNKNOWN, compliance, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
@@ -434,9 +649,150 @@ def sample_size(
     treatment_arms: ArrayLike = 1.0,
     correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
-    """The real-valued N, for both arms together, at which the bound reaches `power`.
+    """Compute the number of subjects that a trial with noncompliance needs.
 
-    Round it up. It is inf for an effect of 0. The other arguments are those of :func:`power`.
+    The trial assigns treatment at random, but not every subject complies. The answer is a guarantee
+    in large samples: it holds however the outcomes of compliers, always-takers and never-takers are
+    distributed, within the assumptions that the arguments select.
+
+    Parameters
+    ----------
+    effect : float or array_like
+        The effect of treatment on those who comply (the LATE). By default it is in standard
+        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
+        Its value must be a finite number.
+    compliance : float or array_like
+        The share of compliers: uptake in the treated arm less uptake in the control arm. Its value
+        must be in (0, 1].
+    power : float or array_like, default 0.8
+        The desired chance of a significant result. Its value must be in (0, 1).
+    outcome_sd : float or array_like, default 1
+        The standard deviation of the outcome within arms. `effect` is then in the outcome's own
+        units. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default
+        of 1, `effect` is the effect size that the paper calls kappa. Its value must be positive and
+        finite.
+    p_z : float or array_like, default 0.5
+        The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5 counts as
+        equal assignment. Its value must be in (0, 1).
+    alpha : float or array_like, default 0.05
+        The significance level of the test. Its value must be in [1e-307, 1).
+    alternative : {'two-sided', 'one-sided'}, default 'two-sided'
+        Whether the test is two-sided or one-sided. A one-sided test looks in the direction of the
+        effect.
+    ordered_means : bool, default False
+        Assume that mean outcomes are ordered in the direction of the effect, from never-takers
+        through compliers to always-takers. For a negative effect, never-takers must therefore have
+        the highest mean.
+    r2_dw : float or array_like, default 0
+        The share of the variance of uptake within arms that baseline covariates explain. Its value
+        must be in [0, 1).
+    r2_yw : float or array_like, default 0
+        The share of the outcome's variance within arms that baseline covariates explain. With
+        covariates and unequal arms, every bound assumes that the adjusted residual has the same
+        variance in both arms. Its value must be in [0, 1).
+    bound : {'paper', 'optimistic', 'sharp'}, default 'paper'
+        The bound on power to use. The paper's bound is conservative, the sharp bound assumes no
+        more and needs fewer subjects, and the optimistic bound guarantees nothing.
+    noncompliance : {'two-sided', 'no-always-takers', 'no-never-takers'}, default 'two-sided'
+        Whether the trial is known to have no always-takers, or no never-takers. It needs the sharp
+        bound.
+    variance_ratio : float or array_like, default 1
+        The largest ratio, in either direction, between the variances of treated and untreated
+        compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
+        1, the larger variance over the smaller.
+    cluster_size : float or array_like, default 1
+        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
+        subjects. Its value must be at least 1, and finite.
+    cluster_size_cv : float or array_like, default 0
+        The coefficient of variation of the cluster sizes: their standard deviation over their mean.
+        Its value must be 0 or more, and finite.
+    icc : float or array_like, optional
+        The intraclass correlation of the outcome within arms. It is required with clusters. Its
+        value must be in [0, 1].
+    uptake_icc : float or array_like, default 1
+        The intraclass correlation of treatment uptake. The default, 1, is the most conservative.
+        Its value must be in [0, 1].
+    r2_between : float or array_like, default 0
+        The share of the outcome's variance between clusters that baseline covariates explain.
+        `r2_yw` remains the share of the total variance. Its value must be in [0, 1).
+    distribution : {'auto', 'normal', 't'}, default 'auto'
+        The distribution that gives the critical value. The automatic choice is t with clusters, and
+        normal without.
+    covariate_count : int or array_like, default 0
+        The number of covariates and block indicators. Each costs a t test one degree of freedom.
+        Its value must be a whole number, 0 or more.
+    always_takers : float or array_like, optional
+        The share of always-takers, which is the uptake in the control arm. If it is not given, the
+        least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
+    control_rate : float or array_like, optional
+        The rate of events in the control arm, for a binary outcome. `effect` is then a difference
+        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
+        rates. Its value must be in [0, 1].
+    attrition : float or array_like, default 0
+        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+    null : float or array_like, default 0
+        The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
+        finite number.
+    direction : {'auto', 'rise', 'fall'}, default 'auto'
+        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
+        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
+        With no `null`, the minimum detectable effect is that of a rise.
+    test : {'wald', 'anderson-rubin'}, default 'wald'
+        The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
+        the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
+        `bound="sharp"` both give.
+    follow_ups : int or array_like, default 1
+        The number of measurements of a subject after assignment. The outcome is their mean.
+        `outcome_sd` remains the standard deviation of one measurement. Its value must be a whole
+        number, 1 or more.
+    baselines : int or array_like, default 0
+        The number of measurements of a subject before assignment. The analysis adjusts for their
+        mean. Its value must be a whole number, 0 or more.
+    autocorrelation : float or array_like, optional
+        The correlation, within arms, between any two measurements of one subject. Its value must be
+        in [0, 1).
+    treatment_arms : int or array_like, default 1
+        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
+        treated share within one comparison with control, and the power is that of each comparison.
+        Its value must be a whole number, 1 or more.
+    correction : {'bonferroni', 'none'}, default 'bonferroni'
+        With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The number of subjects to recruit, in all arms together. It is not rounded, so round it up.
+        It is infinite if `effect` equals `null`. The result is an array if any argument is one, and
+        arrays are broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if no population fits the design, or if no bound is proved
+        for this combination of arguments.
+
+    Warns
+    -----
+    UnsafeBoundWarning
+        If the chosen bound is known to promise too much for this design.
+
+    Notes
+    -----
+    This function returns a bare number. Use :func:`plan` to get whole numbers, the assumptions and
+    the warnings for small samples as well.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> round(latepower.sample_size(effect=0.3, compliance=0.6), 1)
+    1215.5
+    >>> round(latepower.sample_size(effect=0.3, compliance=0.5, cluster_size=30, icc=0.05), 1)
+    6896.5
     """
     return answer("n", (effect, compliance, UNKNOWN, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,
@@ -553,9 +909,147 @@ def min_compliance(
     treatment_arms: ArrayLike = 1.0,
     correction: Correction = "bonferroni",
 ) -> float | NDArray[np.float64]:
-    """The least compliance at which the bound reaches `power`.
+    """Compute the least compliance at which a trial still has its target power.
 
-    It is inf where none does. The other arguments are those of :func:`power`.
+    The trial assigns treatment at random, but not every subject complies. The answer is a guarantee
+    in large samples: it holds however the outcomes of compliers, always-takers and never-takers are
+    distributed, within the assumptions that the arguments select.
+
+    Parameters
+    ----------
+    effect : float or array_like
+        The effect of treatment on those who comply (the LATE). By default it is in standard
+        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
+        Its value must be a finite number.
+    n : float or array_like
+        The number of subjects recruited, in all arms together. Its value must be positive and
+        finite.
+    power : float or array_like, default 0.8
+        The desired chance of a significant result. Its value must be in (0, 1).
+    outcome_sd : float or array_like, default 1
+        The standard deviation of the outcome within arms. `effect` is then in the outcome's own
+        units. It is the square root of the mean variance within arms, E[Var(Y | Z)]. At the default
+        of 1, `effect` is the effect size that the paper calls kappa. Its value must be positive and
+        finite.
+    p_z : float or array_like, default 0.5
+        The share of subjects who are assigned to treatment. A value within 1e-12 of 0.5 counts as
+        equal assignment. Its value must be in (0, 1).
+    alpha : float or array_like, default 0.05
+        The significance level of the test. Its value must be in [1e-307, 1).
+    alternative : {'two-sided', 'one-sided'}, default 'two-sided'
+        Whether the test is two-sided or one-sided. A one-sided test looks in the direction of the
+        effect.
+    ordered_means : bool, default False
+        Assume that mean outcomes are ordered in the direction of the effect, from never-takers
+        through compliers to always-takers. For a negative effect, never-takers must therefore have
+        the highest mean.
+    r2_dw : float or array_like, default 0
+        The share of the variance of uptake within arms that baseline covariates explain. Its value
+        must be in [0, 1).
+    r2_yw : float or array_like, default 0
+        The share of the outcome's variance within arms that baseline covariates explain. With
+        covariates and unequal arms, every bound assumes that the adjusted residual has the same
+        variance in both arms. Its value must be in [0, 1).
+    bound : {'paper', 'optimistic', 'sharp'}, default 'paper'
+        The bound on power to use. The paper's bound is conservative, the sharp bound assumes no
+        more and needs fewer subjects, and the optimistic bound guarantees nothing.
+    noncompliance : {'two-sided', 'no-always-takers', 'no-never-takers'}, default 'two-sided'
+        Whether the trial is known to have no always-takers, or no never-takers. It needs the sharp
+        bound.
+    variance_ratio : float or array_like, default 1
+        The largest ratio, in either direction, between the variances of treated and untreated
+        compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
+        1, the larger variance over the smaller.
+    cluster_size : float or array_like, default 1
+        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
+        subjects. Its value must be at least 1, and finite.
+    cluster_size_cv : float or array_like, default 0
+        The coefficient of variation of the cluster sizes: their standard deviation over their mean.
+        Its value must be 0 or more, and finite.
+    icc : float or array_like, optional
+        The intraclass correlation of the outcome within arms. It is required with clusters. Its
+        value must be in [0, 1].
+    uptake_icc : float or array_like, default 1
+        The intraclass correlation of treatment uptake. The default, 1, is the most conservative.
+        Its value must be in [0, 1].
+    r2_between : float or array_like, default 0
+        The share of the outcome's variance between clusters that baseline covariates explain.
+        `r2_yw` remains the share of the total variance. Its value must be in [0, 1).
+    distribution : {'auto', 'normal', 't'}, default 'auto'
+        The distribution that gives the critical value. The automatic choice is t with clusters, and
+        normal without.
+    covariate_count : int or array_like, default 0
+        The number of covariates and block indicators. Each costs a t test one degree of freedom.
+        Its value must be a whole number, 0 or more.
+    always_takers : float or array_like, optional
+        The share of always-takers, which is the uptake in the control arm. If it is not given, the
+        least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
+    control_rate : float or array_like, optional
+        The rate of events in the control arm, for a binary outcome. `effect` is then a difference
+        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
+        rates. Its value must be in [0, 1].
+    attrition : float or array_like, default 0
+        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+    null : float or array_like, default 0
+        The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
+        finite number.
+    direction : {'auto', 'rise', 'fall'}, default 'auto'
+        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
+        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
+        With no `null`, the minimum detectable effect is that of a rise.
+    test : {'wald', 'anderson-rubin'}, default 'wald'
+        The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
+        the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
+        `bound="sharp"` both give.
+    follow_ups : int or array_like, default 1
+        The number of measurements of a subject after assignment. The outcome is their mean.
+        `outcome_sd` remains the standard deviation of one measurement. Its value must be a whole
+        number, 1 or more.
+    baselines : int or array_like, default 0
+        The number of measurements of a subject before assignment. The analysis adjusts for their
+        mean. Its value must be a whole number, 0 or more.
+    autocorrelation : float or array_like, optional
+        The correlation, within arms, between any two measurements of one subject. Its value must be
+        in [0, 1).
+    treatment_arms : int or array_like, default 1
+        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
+        treated share within one comparison with control, and the power is that of each comparison.
+        Its value must be a whole number, 1 or more.
+    correction : {'bonferroni', 'none'}, default 'bonferroni'
+        With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The least share of compliers. It is infinite if even the highest possible compliance is not
+        enough. The result is an array if any argument is one, and arrays are broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if no population fits the design, or if no bound is proved
+        for this combination of arguments.
+
+    Warns
+    -----
+    UnsafeBoundWarning
+        If the chosen bound is known to promise too much for this design.
+
+    Notes
+    -----
+    This function returns a bare number. Use :func:`plan` to get whole numbers, the assumptions and
+    the warnings for small samples as well.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> round(latepower.min_compliance(effect=0.3, n=2000), 3)
+    0.473
     """
     return answer("compliance", (effect, UNKNOWN, n, power, outcome_sd, p_z, alpha, alternative,
         ordered_means, r2_dw, r2_yw, bound, noncompliance, variance_ratio, cluster_size,

@@ -1,9 +1,10 @@
-"""The keywords, spelt out: as a record, as the public functions, and as R's argument checks."""
+"""Writes the keywords out as the record `Design`, as the public functions, and as R's checks."""
 
 import json
 import re
 from textwrap import fill, indent
 
+from latepower_derivations.codegen.docstrings import PUBLIC, docstring
 from latepower_spec import keywords
 from latepower_spec.combinations import COVARIATES, REFUSALS, SWITCHES, Refusal
 from latepower_spec.keywords import (
@@ -16,53 +17,27 @@ from latepower_spec.keywords import (
     Value,
 )
 
-_SAME = "The other arguments are those of :func:`power`."
-# Each question's public function, and its documentation
-PUBLIC: dict[Question, tuple[str, str, str]] = {
-    "power": (
-        "power",
-        "The bound on the power of the Wald test.",
-        "Scalars give a float. Array-likes broadcast and give an array. Input outside its domain, "
-        "or a keyword that the bound cannot honour, raises ValueError.",
-    ),
-    "mdes": (
-        "mdes",
-        "The least effect at which the bound reaches `power`, in the units of `outcome_sd`.",
-        f"It is inf where no effect does. {_SAME}",
-    ),
-    "n": (
-        "sample_size",
-        "The real-valued N, for both arms together, at which the bound reaches `power`.",
-        f"Round it up. It is inf for an effect of 0. {_SAME}",
-    ),
-    "compliance": (
-        "min_compliance",
-        "The least compliance at which the bound reaches `power`.",
-        f"It is inf where none does. {_SAME}",
-    ),
-}
-
 
 def _type(keyword: Keyword, number: str = "float") -> str:
     if keyword.is_number:
         return f"{number} | None" if keyword.default is None else number
-    return "bool" if isinstance(keyword.default, bool) else _alias(keyword)
+    return "bool" if isinstance(keyword.default, bool) else _type_alias(keyword)
 
 
-def _alias(keyword: Keyword) -> str:
+def _type_alias(keyword: Keyword) -> str:
     return keyword.name.title().replace("_", "")
 
 
-def _worded() -> list[Keyword]:
+def _choice_keywords() -> list[Keyword]:
     return [x for x in KEYWORDS.values() if isinstance(x.default, str)]
 
 
-def _python(value: Value) -> str:
+def _as_python(value: Value) -> str:
     return "UNKNOWN" if value is UNKNOWN else repr(value).replace("'", '"')
 
 
 def _switch(keyword: Keyword) -> str:
-    value, default = f"design.{keyword.name}", _python(keyword.default)
+    value, default = f"design.{keyword.name}", _as_python(keyword.default)
     if keyword.default is False:
         return value
     if keyword.within:
@@ -76,15 +51,15 @@ def design() -> str:
         '"""A design: every keyword of the planning functions."""\n',
         "from typing import Literal, NamedTuple, TypedDict\n",
         "from latepower_spec.keywords import UNKNOWN\n",
-        *(f"{_alias(x)} = Literal{json.dumps(x.allowed)}" for x in _worded()),
+        *(f"{_type_alias(x)} = Literal{json.dumps(x.allowed)}" for x in _choice_keywords()),
         "\n\nclass Design(NamedTuple):",
-        '    """In the solver, a number may also be an array or an mpmath number."""\n',
-        *(f"    {x.name}: {_type(x)} = {_python(x.default)}" for x in every),
+        '    """The inputs of one plan. In the solver, a number may be an array or an mpf."""\n',
+        *(f"    {x.name}: {_type(x)} = {_as_python(x.default)}" for x in every),
         "\n\nclass Keywords(TypedDict, total=False):",
-        '    """Changes to a design."""\n',
+        '    """Some of a design\'s keywords, with new values for them."""\n',
         *(f"    {x.name}: {_type(x)}" for x in every),
         "\n\ndef switches(design: Design) -> tuple[bool, ...]:",
-        '    """For each of the SWITCHES, whether it is off its default."""\n    return (',
+        '    """Return whether each keyword in SWITCHES differs from its default."""\n    return (',
         *(f"        {_switch(KEYWORDS[name])}," for name in SWITCHES),
         "    )",
     ]
@@ -109,21 +84,20 @@ _ARRAY = "NDArray[np.float64]"
 
 
 def public() -> str:
-    aliases = "".join(f"    {alias},\n" for alias in sorted(map(_alias, _worded())))
+    aliases = "".join(f"    {alias},\n" for alias in sorted(map(_type_alias, _choice_keywords())))
     parts = [_PUBLIC_HEAD.format(aliases=aliases)]
-    for question, (name, summary, more) in PUBLIC.items():
+    for question, (name, *_) in PUBLIC.items():
         taken = keywords.taken_by(question)
         for_floats = _signature(name, taken, "float", "float")
         for_arrays = _signature(name, taken, "ArrayLike", _ARRAY)
         parts += [f"@overload\n{for_floats} ...", f"@overload\n{for_arrays} ..."]
 
         lines = [_signature(name, taken, "ArrayLike", f"float | {_ARRAY}")]
-        lines += [f'    """{summary}', "", _wrapped(more)]
-        if question == "power":
-            listed = (f":param {x.name}: {keywords.described(x, in_full=True)}" for x in taken)
-            lines += ["", *(_wrapped(line, 4) for line in listed)]
-        given = ", ".join(x.name if x in taken else _python(x.default) for x in KEYWORDS.values())
-        lines += ['    """', _wrapped(f'return answer("{question}", ({given}))', 4)]
+        lines.append(docstring(question))
+        given = ", ".join(
+            x.name if x in taken else _as_python(x.default) for x in KEYWORDS.values()
+        )
+        lines.append(_wrapped(f'return answer("{question}", ({given}))', 4))
         parts.append("\n".join(lines))
     return "\n\n\n".join(parts) + "\n"
 
@@ -131,7 +105,7 @@ def public() -> str:
 def _signature(name: str, taken: list[Keyword], number: str, returns: str) -> str:
     lines = [f"def {name}(", "    *,"]
     for keyword in taken:
-        default = "" if keyword.default is UNKNOWN else f" = {_python(keyword.default)}"
+        default = "" if keyword.default is UNKNOWN else f" = {_as_python(keyword.default)}"
         lines.append(f"    {keyword.name}: {_type(keyword, number)}{default},")
     return "\n".join([*lines, f") -> {returns}:"])
 

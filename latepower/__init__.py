@@ -1,4 +1,9 @@
-"""Proved power bounds for the Wald IV estimator in trials with noncompliance."""
+"""Sample size and power for randomised trials in which not every subject complies.
+
+Start with :func:`plan`, which answers a planning question and says what the answer assumes.
+:func:`pilot` estimates its inputs from earlier data, and :func:`simulate_plan` checks a plan by
+simulation.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -48,7 +53,7 @@ __all__ = [  # noqa: RUF022 (the reference lists them in this order)
     "latex",
 ]
 
-# Loaded on first use, so that planning starts without NumPy or SymPy.
+# These names are imported on first use, so that planning starts without NumPy or SymPy.
 _HOMES = {
     "latex": "_latex.render",
     "plan": "_planning.request",

@@ -1,18 +1,32 @@
-"""What goes wrong in ways that a user can mend."""
+"""The errors and warnings that a user can act on."""
 
 from importlib import import_module
 from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input. Arguments are named in backticks, which the commands turn into flags."""
+    """An input is wrong. The message names arguments in backticks, which commands show as flags."""
 
 
 class UnsafeBoundWarning(UserWarning):
-    """A formula was used where it is known that it can promise too much."""
+    """The warning that a bound is known to promise too much power for the design.
+
+    The planning functions issue it, and still return that bound's answer. Its message names a safe
+    bound to use instead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import latepower
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     n = latepower.sample_size(effect=0.3, compliance=0.6, ordered_means=True, r2_yw=0.3)
+    >>> caught[0].category is latepower.UnsafeBoundWarning
+    True
+    """
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or raise an error that says how to install it."""
     try:
         return import_module(module)
     except ImportError as error:

@@ -1,8 +1,6 @@
-"""The planning functions on mpmath, to any number of digits.
+"""The four planning functions, computed with mpmath to any number of digits.
 
-They take the keywords of :func:`latepower.power`, one number each: an int, float, str, Fraction,
-Decimal or mpf. A float means its exact binary value, so write "0.1" for a tenth. The result is an
-`mpf`. mpmath's global precision is left alone, so print it with `mpmath.nstr(result, digits)`.
+They leave mpmath's global precision alone, so print a result with ``mpmath.nstr(result, digits)``.
 """
 
 import math
@@ -36,14 +34,83 @@ _Number: TypeAlias = int | float | str | Fraction | Decimal | mpmath.mpf | None
 def power(
     *, effect: _Number, compliance: _Number, n: _Number, digits: int = 50, **design: _Number
 ) -> mpmath.mpf:
-    """:func:`latepower.power`, correct to `digits` significant digits."""
+    """Compute the lower bound on power to any number of digits.
+
+    A number may be an int, a float, a string, a Fraction, a Decimal or an mpf. A float means its
+    exact binary value, so write "0.1" for a tenth.
+
+    Parameters
+    ----------
+    effect : number or str
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    compliance : number or str
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    n : number or str
+        The number of subjects recruited, in all arms together.
+    digits : int, default 50
+        The number of significant digits that must be correct, up to 10,000.
+    **design
+        Any other keyword of :func:`latepower.power`, with one value each.
+
+    Returns
+    -------
+    mpmath.mpf
+        The least chance of a significant result.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from latepower import precise
+    >>> mpmath.nstr(precise.power(effect="0.3", compliance="0.6", n=1200), 25)
+    '0.7949429322074514424772681'
+    """
     return _answer("power", digits, design, effect=effect, compliance=compliance, n=n)
 
 
 def mdes(
     *, compliance: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: _Number
 ) -> mpmath.mpf:
-    """:func:`latepower.mdes`, correct to `digits` significant digits."""
+    """Compute the minimum detectable effect to any number of digits.
+
+    A number may be an int, a float, a string, a Fraction, a Decimal or an mpf. A float means its
+    exact binary value, so write "0.1" for a tenth.
+
+    Parameters
+    ----------
+    compliance : number or str
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    n : number or str
+        The number of subjects recruited, in all arms together.
+    power : number or str, default "0.8"
+        The target power.
+    digits : int, default 50
+        The number of significant digits that must be correct, up to 10,000.
+    **design
+        Any other keyword of :func:`latepower.mdes`, with one value each.
+
+    Returns
+    -------
+    mpmath.mpf
+        The smallest effect that is detected with the target power, or infinity if there is none.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from latepower import precise
+    >>> mpmath.nstr(precise.mdes(compliance="0.6", n=1200), 25)
+    '0.3021661673700882987779705'
+    """
     return _answer("mdes", digits, design, compliance=compliance, n=n, power=power)
 
 
@@ -55,14 +122,84 @@ def sample_size(
     digits: int = 50,
     **design: _Number,
 ) -> mpmath.mpf:
-    """:func:`latepower.sample_size`, correct to `digits` significant digits."""
+    """Compute the sample size to any number of digits.
+
+    A number may be an int, a float, a string, a Fraction, a Decimal or an mpf. A float means its
+    exact binary value, so write "0.1" for a tenth.
+
+    Parameters
+    ----------
+    effect : number or str
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    compliance : number or str
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    power : number or str, default "0.8"
+        The target power.
+    digits : int, default 50
+        The number of significant digits that must be correct, up to 10,000.
+    **design
+        Any other keyword of :func:`latepower.sample_size`, with one value each.
+
+    Returns
+    -------
+    mpmath.mpf
+        The unrounded number of subjects to recruit, in all arms together.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from latepower import precise
+    >>> mpmath.nstr(precise.sample_size(effect="0.3", compliance="0.6"), 25)
+    '1215.510461576234219794847'
+    """
     return _answer("n", digits, design, effect=effect, compliance=compliance, power=power)
 
 
 def min_compliance(
     *, effect: _Number, n: _Number, power: _Number = "0.8", digits: int = 50, **design: _Number
 ) -> mpmath.mpf:
-    """:func:`latepower.min_compliance`, correct to `digits` significant digits."""
+    """Compute the least compliance that keeps the power, to any number of digits.
+
+    A number may be an int, a float, a string, a Fraction, a Decimal or an mpf. A float means its
+    exact binary value, so write "0.1" for a tenth.
+
+    Parameters
+    ----------
+    effect : number or str
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    n : number or str
+        The number of subjects recruited, in all arms together.
+    power : number or str, default "0.8"
+        The target power.
+    digits : int, default 50
+        The number of significant digits that must be correct, up to 10,000.
+    **design
+        Any other keyword of :func:`latepower.min_compliance`, with one value each.
+
+    Returns
+    -------
+    mpmath.mpf
+        The least share of compliers, or infinity if none is enough.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from latepower import precise
+    >>> mpmath.nstr(precise.min_compliance(effect="0.3", n=2000), 25)
+    '0.4728356560582022404773888'
+    """
     return _answer("compliance", digits, design, effect=effect, n=n, power=power)
 
 
@@ -84,18 +221,18 @@ def _answer(
             f"`digits` must be a whole number from 1 to {_MOST_DIGITS}; got {digits!r}"
         )
     arguments = written(question, Design(), every=True) | {"alpha": "0.05"} | design | given
-    # Digits that the input spends, as in 0.999...9, are not there for the answer.
+    # An input such as 0.999...9 uses up digits, so the precision grows with the longest input.
     working = (
         digits
         + _GUARD_DIGITS
         + max(len(x) for x in ("", *arguments.values()) if isinstance(x, str))
     )
-    # Next to the pole, digits cancel. Raise the precision until two answers agree.
+    # Digits cancel where the MDES is nearly infinite, so raise the precision until answers agree.
     previous = None
     for _ in range(_DOUBLINGS):
         context, ops = operations(working)
         values = changed(Design(), {name: _read(context, name, x) for name, x in arguments.items()})
-        # The float 0.05 is a hair above the default alpha, but nobody means it to be.
+        # A power of 0.05 as a float is just above an alpha of "0.05", but is meant to equal it.
         if isinstance(given.get("power"), float) and given["power"] == float(values.alpha):
             values = values._replace(power=values.alpha)
         result = context.mpf(solve(question, study_of(values, ops)))

@@ -35,25 +35,139 @@ _Input: TypeAlias = Expr | float | Fraction | Decimal | str | bool | None
 
 
 def noncentrality(*, effect: _Input, compliance: _Input, n: _Input, **design: _Input) -> Expr:
-    """Return the least mean that the test statistic can have."""
+    """Express the least mean that the test statistic can have.
+
+    Parameters
+    ----------
+    effect : number or sympy.Expr
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    compliance : number or sympy.Expr
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    n : number or sympy.Expr
+        The number of subjects recruited, in all arms together.
+    **design
+        Any other keyword of :func:`latepower.power`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The lower bound on the noncentrality parameter.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> kappa, pi, N = sympy.symbols("kappa pi N", positive=True)
+    >>> symbolic.noncentrality(effect=kappa, compliance=pi, n=N)
+    sqrt(N)*kappa*pi/(2*(kappa*sqrt(1 - pi**2)/2 + 1))
+    """
     test, _ = _test("power", effect=effect, compliance=compliance, n=n, **design)
     return _Expander(test.where)(test.noncentrality)
 
 
 def degrees_of_freedom(*, n: _Input, **design: _Input) -> Expr:
-    """Return the test's degrees of freedom. They are infinite for a normal test."""
+    """Express the test's degrees of freedom.
+
+    Parameters
+    ----------
+    n : number or sympy.Expr
+        The number of subjects recruited, in all arms together.
+    **design
+        Any other keyword of :func:`latepower.power`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The degrees of freedom. They are infinite for a normal test.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> N = sympy.Symbol("N", positive=True)
+    >>> symbolic.degrees_of_freedom(n=N, cluster_size=30, icc=0.05)
+    N/30 - 2
+    """
     test, _ = _test("power", n=n, **design)
     return _Expander(test.where)(test.degrees_of_freedom)
 
 
 def level(**design: _Input) -> Expr:
-    """Return the chance of rejecting a true null on the side of the effect."""
+    """Express the chance of rejecting a true null hypothesis on the side of the effect.
+
+    Parameters
+    ----------
+    **design
+        Any keyword of :func:`latepower.power`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The level of one tail of one comparison.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> alpha = sympy.Symbol("alpha", positive=True)
+    >>> symbolic.level(alpha=alpha, treatment_arms=3)
+    alpha/6
+    """
     test, _ = _test("power", **design)
     return _Expander(test.where)(test.level) / test.tails
 
 
 def power(*, effect: _Input, compliance: _Input, n: _Input, **design: _Input) -> Expr:
-    """Return the bound on the power of a normal test. That of a t test has no closed form."""
+    """Express the lower bound on the power of a normal test.
+
+    The power of a t test has no closed form, so a design with a t test is refused.
+
+    Parameters
+    ----------
+    effect : number or sympy.Expr
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    compliance : number or sympy.Expr
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    n : number or sympy.Expr
+        The number of subjects recruited, in all arms together.
+    **design
+        Any other keyword of :func:`latepower.power`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The least chance of a significant result.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> N = sympy.Symbol("N", positive=True)
+    >>> symbolic.power(effect=0.3, compliance=0.6, n=N).subs(N, 1200).evalf(3)
+    0.795
+    """
     test, variant = _test("power", effect=effect, compliance=compliance, n=n, **design)
     _require_a_normal_test(variant, "power")
     where = test.where | _normal_test(test) | {symbols.z: test.noncentrality}
@@ -61,7 +175,38 @@ def power(*, effect: _Input, compliance: _Input, n: _Input, **design: _Input) ->
 
 
 def sample_size(*, effect: _Input, compliance: _Input, **design: _Input) -> Expr:
-    """Return the real-valued N at which a normal test reaches `power`."""
+    """Express the sample size at which a normal test reaches the target power.
+
+    The sample size for a t test has no closed form, so a design with a t test is refused.
+
+    Parameters
+    ----------
+    effect : number or sympy.Expr
+        The effect on compliers, in standard deviations unless `outcome_sd` or `control_rate` is
+        given.
+    compliance : number or sympy.Expr
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    **design
+        Any other keyword of :func:`latepower.sample_size`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The unrounded number of subjects to recruit, in all arms together.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> kappa = sympy.Symbol("kappa", positive=True)
+    >>> symbolic.sample_size(effect=kappa, compliance=1).evalf(4)
+    31.4/kappa**2
+    """
     if "n" in design:
         raise TypeError("unexpected keyword argument 'n'")
     # The noncentrality grows as the root of N.
@@ -71,9 +216,37 @@ def sample_size(*, effect: _Input, compliance: _Input, **design: _Input) -> Expr
 
 
 def mdes(*, compliance: _Input, n: _Input, **design: _Input) -> Expr:
-    """Return the least effect that a normal test detects with `power`, or infinity.
+    """Express the minimum detectable effect of a normal test.
 
-    There is no closed form with clusters, a binary outcome, a null or the Anderson-Rubin test.
+    There is no closed form for a t test, clusters, a binary outcome, a nonzero null or the
+    Anderson-Rubin test, so those designs are refused.
+
+    Parameters
+    ----------
+    compliance : number or sympy.Expr
+        The share of compliers: uptake in the treated arm less uptake in the control arm.
+    n : number or sympy.Expr
+        The number of subjects recruited, in all arms together.
+    **design
+        Any other keyword of :func:`latepower.mdes`. Each number may be a SymPy expression.
+
+    Returns
+    -------
+    sympy.Expr
+        The smallest effect that is detected with the target power, or infinity if there is none.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from latepower import symbolic
+    >>> N = sympy.Symbol("N", positive=True)
+    >>> symbolic.mdes(compliance=0.6, n=N).subs(N, 1200).evalf(3)
+    0.302
     """
     test, variant = _test("mdes", compliance=compliance, n=n, **design)
     if variant.clustered or variant.binary or variant.null or variant.anderson_rubin:

@@ -28,19 +28,54 @@ def latex(
     title: str | None = None,
     **design: object,
 ) -> str:
-    """Claims, formulas and tables in LaTeX. With no name, the whole audit as a document.
+    r"""Typeset claims, formulas and tables in LaTeX or Markdown.
 
-    A fragment needs the packages amsmath and booktabs, and a table of over 30 rows longtable.
+    The formulas are the very expressions that were proved. A LaTeX fragment needs the packages
+    amsmath and booktabs, and also longtable if it has a table of more than 30 rows.
 
-    :param names: a claim's id, such as "proposition-2" or "table-1"; "table-1-sharp"; a formula,
-        such as "n:sharp-equal-ordered"; or "sample-sizes". ``latepower latex --list`` has them all.
-    :param outline: give each claim's statements, and the steps that carry their proofs.
-    :param steps: give every step of each claim's proofs.
-    :param document: make a whole document and not a fragment.
-    :param markdown: write Markdown, with mathematics between dollar signs.
-    :param title: the document's title, as plain text.
-    :param design: for "sample-sizes", the keywords of :func:`sample_size` other than
-        `ordered_means`. Lists give a row for each combination.
+    Parameters
+    ----------
+    *names : str
+        What to typeset. A name is the id of a claim, such as "proposition-2" or "table-1"; or a
+        formula, such as "n:sharp-equal-ordered"; or "table-1-sharp"; or "sample-sizes". The command
+        ``latepower latex --list`` lists them all. With no name, the result is the whole audit as a
+        document.
+    outline : bool, default False
+        Give each claim's statement and the main steps of its proof.
+    steps : bool, default False
+        Give every step of each claim's proof.
+    document : bool, default False
+        Write a whole document instead of a fragment.
+    markdown : bool, default False
+        Write Markdown, with mathematics between dollar signs.
+    title : str, optional
+        The document's title. Any markup in it is escaped.
+    **design
+        The design for the table "sample-sizes". It takes the keywords of :func:`sample_size`, apart
+        from `ordered_means`. Lists of values give a row for each combination.
+
+    Returns
+    -------
+    str
+        The LaTeX or Markdown source.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown, or if an option does not apply to it.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> print(latepower.latex("bound:paper-equal"))
+    \[
+    \frac{\tau}{\sqrt{V}} \ge \frac{\kappa \pi \sqrt{N}}{2 + \kappa \sqrt{1 - \pi^{2}}}
+    \]
     """
     if outline and steps:
         raise InputError("give `outline` or `steps`, not both")

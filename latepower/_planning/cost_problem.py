@@ -80,16 +80,54 @@ def optimal_design(
     max_clusters: float | None = None,
     **design: Unpack[Keywords],
 ) -> OptimalDesign:
-    """The split and the cluster size that reach `power` most cheaply, by the sharp bound.
+    """Find the allocation and the cluster size that reach the target power most cheaply.
 
-    :param subject_cost: of recruiting one subject in control.
-    :param treated_subject_cost: of one assigned to treatment; by default the same.
-    :param cluster_cost: of one cluster in control, apart from its subjects.
-    :param treated_cluster_cost: of one assigned to treatment; by default the same.
-    :param budget: in place of `power`: find the most powerful design that costs this.
-    :param max_clusters: the most clusters that can be recruited, in all arms together.
-    :param design: `effect`, `compliance`, and any other keyword of :func:`sample_size`, one number
-        each. A `p_z` or a `cluster_size` is held fixed. With an `icc`, whole clusters are assigned.
+    Power is judged by the sharp bound. The result is not rounded; the command
+    ``latepower optimize`` gives the best design in whole numbers, with its warnings.
+
+    Parameters
+    ----------
+    subject_cost : float, default 1
+        The cost of one subject in the control arm.
+    treated_subject_cost : float, optional
+        The cost of one subject who is assigned to treatment. By default it is `subject_cost`.
+    cluster_cost : float, default 0
+        The cost of one cluster in the control arm, apart from the cost of its subjects.
+    treated_cluster_cost : float, optional
+        The cost of one cluster that is assigned to treatment. By default it is `cluster_cost`.
+    budget : float, optional
+        The most that can be spent. If it is given in place of `power`, the function finds the most
+        powerful design within it.
+    max_clusters : int, optional
+        The most clusters that can be recruited, in all arms together.
+    **design
+        The `effect` and the `compliance`, and any other keyword of :func:`sample_size`, with one
+        value each. If `icc` is given, whole clusters are assigned. If `p_z` or `cluster_size` is
+        given, it is held at that value.
+
+    Returns
+    -------
+    OptimalDesign
+        The treated share, the cluster size, the sample size, the cost and the power.
+
+    Raises
+    ------
+    ValueError
+        If an input is out of range, or if no design meets the target within the limits.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    When a treated subject costs nine times as much, about a quarter should be treated.
+
+    >>> import latepower
+    >>> best = latepower.optimal_design(effect=0.3, compliance=0.5, treated_subject_cost=9)
+    >>> round(best.p_z, 2), round(best.power, 2)
+    (0.27, 0.8)
     """
     costs = Costs.read(subject_cost, treated_subject_cost, cluster_cost, treated_cluster_cost)
     problem = pose(design, costs, budget, max_clusters)

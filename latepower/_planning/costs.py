@@ -34,7 +34,28 @@ _OVER_THE_LIMIT = 1e6
 
 @dataclass(frozen=True)
 class OptimalDesign:
-    """The best design, in real numbers. `n` counts the subjects recruited."""
+    """The best design, as :func:`optimal_design` returns it. Its numbers are not rounded.
+
+    Attributes
+    ----------
+    p_z : float
+        The share assigned to treatment.
+    cluster_size : float
+        The number of subjects in a cluster. It is 1 if subjects are assigned one by one.
+    n : float
+        The number of subjects to recruit, in all arms together.
+    cost : float
+        The total cost.
+    power : float
+        The power of the design, by the sharp bound.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> best = latepower.optimal_design(effect=0.3, compliance=0.5, budget=2000)
+    >>> best.p_z, round(best.n), round(best.power, 2)
+    (0.5, 2000, 0.86)
+    """
 
     p_z: float
     cluster_size: float

@@ -20,10 +20,21 @@ UNSAFE_IDS = frozenset(rule.id for rule in RULES if rule.unsafe)
 
 
 class PlanWarning(NamedTuple):
-    """A reason to distrust an answer.
+    """A reason to distrust a plan's answer.
 
-    :param id: a permanent name for the rule that gave it, such as "weak-first-stage".
-    :param message: what is wrong, and what to do about it.
+    Attributes
+    ----------
+    id : str
+        The permanent name of the rule that gave the warning, such as "weak-first-stage".
+    message : str
+        What is wrong, and what to do about it.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> plan = latepower.plan("power", effect=1, compliance=0.2, n=800)
+    >>> "weak-first-stage" in [warning.id for warning in plan.warnings]
+    True
     """
 
     id: str

@@ -19,13 +19,52 @@ def plan(
     clusters: float | None = None,
     **design: Unpack[Keywords],
 ) -> Plan:
-    """Answer one planning question, with whole numbers, alternatives, assumptions and warnings.
+    """Plan a trial with noncompliance, and return all that a planner should know about it.
 
-    :param solve_for: "n", "power", "mdes" or "compliance".
-    :param take_up: the uptake in the treated arm and in control, in place of `compliance`.
-    :param clusters: the number of clusters in all arms together, in place of `n`. With "n", the
-        plan finds how large they must be.
-    :param design: the other keywords of :func:`power`, one value each, and the target `power`.
+    The result holds the answer in whole numbers, the answers under other assumptions, the
+    assumptions themselves and any warnings. It prints as a short summary.
+
+    Parameters
+    ----------
+    solve_for : {'n', 'power', 'mdes', 'compliance'}
+        What to find: the sample size, the power, the minimum detectable effect, or the least
+        compliance that keeps the power.
+    take_up : (float, float), optional
+        The shares who take the treatment in the treated arm and in the control arm. Give this or
+        `compliance`, which is their difference.
+    clusters : int, optional
+        The number of clusters in all arms together, in place of `n`. If `solve_for` is "n", it
+        takes the place of `cluster_size`, and the plan finds how large the clusters must be.
+    **design
+        The design, with one value for each keyword. Give `effect` (the effect on compliers, in
+        standard deviations), `compliance` and `n`, leaving out the one that is solved for. The
+        target `power` is 0.8 by default. :func:`power` describes the other keywords, such as
+        `control_rate` for a binary outcome, and `cluster_size` and `icc` for clusters.
+
+    Returns
+    -------
+    Plan
+        The answer, with its alternatives, assumptions and warnings.
+
+    Raises
+    ------
+    ValueError
+        If an input is missing or out of range, if no population fits the design, or if no bound is
+        proved for this combination of inputs.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> plan = latepower.plan("n", effect=0.5, compliance=0.5)
+    >>> plan.n_total, plan.n_treated, plan.n_control
+    (744, 372, 372)
+    >>> latepower.plan("n", effect=0.3, take_up=(0.5, 0), cluster_size=30, icc=0.05).clusters
+    230
     """
     if not isinstance(solve_for, str) or solve_for not in SOLVES_FOR:
         questions = ", ".join(map(repr, SOLVES_FOR))

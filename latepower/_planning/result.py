@@ -16,15 +16,31 @@ JsonEntry: TypeAlias = dict[str, Value | list[str] | list[dict[str, str]]]
 
 
 class Alternative(NamedTuple):
-    """The answer to the same question under other assumptions.
+    """The answer to a plan's question under other assumptions.
 
-    :param name: its key in :meth:`Plan.to_dict`, such as "sharp".
-    :param heading: its heading in a table.
-    :param meaning: a phrase that says what it assumes.
-    :param changes: the keywords that select it.
-    :param value: its answer, or None if no population fits those assumptions.
-    :param n_total: for the question "n", its whole number of subjects.
-    :param clusters: for the question "n", its whole number of clusters.
+    Attributes
+    ----------
+    name : str
+        The alternative's key in :meth:`Plan.to_dict`, such as "sharp" or "anderson_rubin".
+    heading : str
+        The heading of its column in a table.
+    meaning : str
+        A phrase that says what it assumes.
+    changes : dict
+        The keywords that would make it the plan.
+    value : float or None
+        Its unrounded answer, or None if no population fits its assumptions.
+    n_total : int or None
+        The whole number of subjects that it needs, if the sample size was solved for.
+    clusters : int or None
+        The whole number of clusters that it needs, if clusters are assigned as well.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> sharp = latepower.plan("n", effect=0.5, compliance=0.5).alternative("sharp")
+    >>> sharp.n_total, sharp.changes
+    (687, {'bound': 'sharp'})
     """
 
     name: str
@@ -38,15 +54,37 @@ class Alternative(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """An answer, with its whole numbers, alternatives, assumptions and warnings.
+    """The answer to a planning question, as :func:`plan` returns it.
 
-    :param solve_for: the question that was asked.
-    :param value: the unrounded answer. It is infinite if nothing reaches the target.
-    :param alternatives: the answers under other assumptions.
-    :param warnings: the reasons to distrust the answer.
-    :param notes: everything that the commands say beside the answer, warnings included.
-    :param design: a named tuple with the value of every keyword.
-    :param fixed_clusters: the number of clusters, if that was given and their size solved for.
+    A plan prints as a short summary. If the bound that you asked for is unsafe, that summary gives
+    a safe plan in its place. The attributes always describe the bound that you asked for, so check
+    `warnings` before you use them.
+
+    Attributes
+    ----------
+    solve_for : str
+        The question that was asked: "n", "power", "mdes" or "compliance".
+    value : float
+        The unrounded answer. It is infinite if nothing reaches the target power.
+    alternatives : tuple of Alternative
+        The answers under other assumptions, such as the sharp bound.
+    warnings : tuple of PlanWarning
+        The reasons to distrust the answer.
+    notes : tuple of str
+        Everything that the commands say beside the answer, including the warnings' messages.
+    design : named tuple
+        The value of every keyword of :func:`power`, and the target power.
+    fixed_clusters : float or None
+        The number of clusters, if that was given and their size was solved for.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> plan = latepower.plan("n", effect=0.3, compliance=0.5, attrition=0.2)
+    >>> round(plan.value, 1), plan.n_total, plan.n_remaining
+    (2226.8, 2227, 1782)
+    >>> plan.warnings
+    ()
     """
 
     solve_for: Question
@@ -107,35 +145,53 @@ class Plan:
 
     @property
     def arms(self) -> Arms | None:
-        """The whole clusters, or else subjects, in each arm. It is None if they are not whole."""
+        """The number of clusters, or else subjects, in each arm, or None if they are not whole."""
         return (self._whole.clusters or self._whole.subjects) if self._whole else None
 
     @property
     def cluster_size(self) -> float | None:
-        """The mean size of a cluster. It is None if no size will do."""
+        """The mean size of a cluster, or None if that was solved for and no size is enough."""
         if self.fixed_clusters and self.value == math.inf:
             return None
         return self.design.cluster_size
 
     @property
     def assumptions(self) -> list[str]:
-        """What must be true for the answer to hold."""
+        """The conditions that must be true for the answer to hold, as short phrases."""
         return description.assumptions(self.design)
 
     @property
     def inputs(self) -> dict[str, Value]:
-        """The keywords of the question. Those of later releases appear only if they are set."""
+        """The inputs by keyword. The less common keywords appear only if they were set."""
         inputs = written(self.solve_for, self.design)
         if self.fixed_clusters:
             del inputs["cluster_size"]
         return inputs
 
     def alternative(self, name: str) -> Alternative | None:
-        """Return the alternative with this name, or None if the plan has no such one."""
+        """Look up an alternative by its name.
+
+        Parameters
+        ----------
+        name : str
+            One of "sharp", "sharp_take_up", "sharp_ratio_2", "sharp_any_ratio",
+            "typical_uptake_icc" and "anderson_rubin".
+
+        Returns
+        -------
+        Alternative or None
+            The alternative, or None if it does not apply to this design.
+        """
         return next((each for each in self.alternatives if each.name == name), None)
 
     def counts(self) -> dict[str, float | None]:
-        """Return the counts that the commands print with the answer, under their keys in JSON."""
+        """Collect the numbers of subjects and clusters that the commands print with the answer.
+
+        Returns
+        -------
+        dict
+            Each count that applies to this design, under the name of its attribute.
+        """
         is_n, names = self.solve_for == "n", []
         if is_n:
             names += ["n_total", "n_treated", "n_control"]
@@ -148,7 +204,14 @@ class Plan:
         return {name: getattr(self, name) for name in names}
 
     def to_dict(self) -> JsonEntry:
-        """Return one entry of "results" in a command's JSON. An infinite number is None."""
+        """Convert the plan to a dictionary that can be written as JSON.
+
+        Returns
+        -------
+        dict
+            The same entry that a command's ``--json`` lists under "results". An infinite number
+            is given as None.
+        """
         numbers: dict[str, Value] = {**self.inputs, "value": self.value, **self.counts()}
         numbers["sharp"] = self.value
         numbers |= {each.name: each.value for each in self.alternatives}
@@ -167,10 +230,26 @@ class Plan:
     def paragraph(
         self, format: Literal["text", "markdown", "latex"] = "text", outcome_name: str | None = None
     ) -> str:
-        """Return a paragraph for a pre-analysis plan.
+        """Write a paragraph for a pre-analysis plan, followed by the formula and the references.
 
-        :param format: plain text, Markdown with mathematics between dollar signs, or LaTeX.
-        :param outcome_name: what the outcome is. It stays text in every format.
+        Parameters
+        ----------
+        format : {'text', 'markdown', 'latex'}, default 'text'
+            The markup to use. Markdown has its mathematics between dollar signs.
+        outcome_name : str, optional
+            The name of the outcome. Any markup in it is escaped.
+
+        Returns
+        -------
+        str
+            The text, ready to paste.
+
+        Examples
+        --------
+        >>> import latepower
+        >>> text = latepower.plan("n", effect=0.5, compliance=0.5).paragraph()
+        >>> "We will recruit N = 744 subjects." in text
+        True
         """
         from latepower._planning.paragraph import write_paragraph
 

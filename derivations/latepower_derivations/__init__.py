@@ -1,5 +1,5 @@
-"""Derives and proves from the model alone, and generates the numeric code.
+"""Derives and proves the power bounds from the model alone, and generates the numeric code.
 
-Internal to latepower. `checker` is the only part that has to be trusted; `theorems` holds what
-is proved with it.
+This package is internal to latepower. Only `checker` has to be trusted. `theorems` holds the proofs
+that it checks.
 """

@@ -1,11 +1,11 @@
-"""The audit's findings, with or without their proofs."""
+"""Writes the audit's findings in LaTeX, with or without their proofs."""
 
 from collections.abc import Sequence
 from typing import Literal
 
 from latepower._audit.finding import Finding, Table
 from latepower._audit.report import overview
-from latepower._audit.report.outline import closing, outline
+from latepower._audit.report.outline import AFTER_THE_RESULT, opening_displays, outline
 from latepower._audit.summary import Summary
 from latepower._audit.verify.displays import in_latex
 from latepower._latex import proofs
@@ -18,13 +18,14 @@ Depth = Literal["none", "outline", "steps"]
 
 
 def fragment(markup: Latex, finding: Finding) -> str:
-    """A claim's proved formulas; or its finding, if the verdict is the point."""
+    """Return a proved claim's formulas alone, or the whole finding for any other claim."""
     if finding.verdict == "proved" and finding.displays:
         return markup.joined(_formulas(markup, finding))
     return in_full(markup, finding)
 
 
 def in_full(markup: Latex, finding: Finding, depth: Depth = "none") -> str:
+    """Return one claim's section: its verdict, its result and as much proof as `depth` asks."""
     claim, parts = finding.claim, outline(finding) if depth != "none" else []
     outlined = depth == "outline" and bool(parts)
     blocks = [
@@ -40,13 +41,19 @@ def in_full(markup: Latex, finding: Finding, depth: Depth = "none") -> str:
         blocks.append(_table(markup, overview.units_table(stored)))
     if finding.practice:
         blocks.append(f"{markup.strong('In practice.')} {markup.text(finding.practice)}")
+    displays = opening_displays(finding, parts) if outlined else ()
+    if displays:
+        blocks += [markup.strong("The result."), *_formulas(markup, finding)]
+        if meanings := proofs.meanings(markup, displays):
+            blocks.append(meanings)
     if depth != "none" and finding.cites:
         blocks.append(markup.text(overview.cited_theorems(finding)))
-    blocks += [markup.text(overview.SUPPORTING)] * (bool(parts) and finding.verdict != "proved")
+    if parts and finding.verdict != "proved":
+        blocks.append(markup.text(overview.SUPPORTING))
+    elif displays:
+        blocks.append(markup.text(AFTER_THE_RESULT))
     if outlined:
         blocks += proofs.in_outline(markup, parts)
-        if closing(finding, parts):
-            blocks += [markup.strong("The result."), *_formulas(markup, finding)]
     elif depth == "steps" and finding.steps:
         blocks += proofs.step_by_step(markup, finding, parts)
     return markup.joined(blocks)

@@ -3,13 +3,14 @@ from dataclasses import replace
 import pytest
 from sympy import sqrt
 
+import latepower
 from latepower._audit.registry import audit
 from latepower._audit.report.detail import detail
 from latepower._audit.report.outline import outline
 from latepower._audit.verify.formula_parser import is_set_faithfully, reads_as
 from latepower_derivations.typesetting.printing import Printer
 from latepower_derivations.typesetting.tex import TexPrinter
-from latepower_spec.model.language import Least, Relation
+from latepower_spec.model.language import E, Least, Relation
 from latepower_spec.model.symbols import N, kappa, pi
 from support import refused, run
 
@@ -18,12 +19,16 @@ pytestmark = pytest.mark.usefixtures("remembered_audit")
 
 @pytest.mark.parametrize("columns", ["80", "100"])
 @pytest.mark.parametrize(("id", "most"), [("proposition-2", 70), ("sharp", 150)])
-def test_an_outline_is_short_and_ends_on_its_bound(id, most, columns, monkeypatch):
+def test_an_outline_is_short_and_states_its_bound_first(id, most, columns, monkeypatch):
     monkeypatch.setenv("COLUMNS", columns)
     lines = run(f"audit {id}").out.splitlines()
     (claim,) = run(f"audit {id} --json").json["claims"]
     assert len(lines) <= most
-    assert lines[-1].strip() == claim["formulas"][0][0]
+    before_the_proof = [
+        line.removeprefix("Then").strip() for line in lines[: lines.index("Proof.")]
+    ]
+    assert claim["formulas"][0][0] in before_the_proof
+    assert lines[-1].strip() == claim["outline"][-1]["statement"]
     assert 5 <= len(claim["outline"]) <= 12
 
 
@@ -49,6 +54,41 @@ def test_the_sharp_outline_shows_the_population_and_its_cases():
         assert part in said
 
 
+@pytest.mark.parametrize(
+    ("id", "covariance_bound"), [("sharp", "y_0 ω² b"), ("anderson-rubin", "")]
+)
+def test_cauchy_schwarz_and_the_maximisation_are_separate_checked_steps(id, covariance_bound):
+    (finding,) = audit([id])
+    steps = outline(finding)[0].steps
+    (covariance,) = (step for step in steps if "Cauchy-Schwarz" in step.heading)
+    (maximum,) = (step for step in steps if step.heading.startswith("Maximise"))
+    assert Printer().relation(covariance.relation).startswith(f"E[m ξ] ≤ {covariance_bound}")
+    assert not maximum.relation.slack.has(E)
+    assert maximum.number == covariance.number + 1
+    assert {covariance.number, maximum.number} <= set(steps[-1].sources)
+    assert {covariance.relation, maximum.relation} <= {fact.relation for fact in finding.steps}
+
+
+@pytest.mark.parametrize("flag", ["", "--steps"])
+def test_the_cluster_bound_comes_before_its_lemmas_and_explains_its_symbols(flag):
+    opening, _, lemmas = run(f"audit clusters {flag}").said.partition("Statement.")
+    assert "The result: V_C ≤ f² ω² / (π² (1 - λ) p_z (1 - p_z) N)" in opening
+    assert all(f" {symbol} is " in opening for symbol in ("V_C", "f_1", "s", "ω", "m", "ICC_D"))
+    assert "The result" not in lemmas
+
+
+def test_the_cluster_bound_comes_first_in_latex():
+    opening, _, lemmas = latepower.latex("clusters", outline=True).partition("Statement.")
+    assert "The result." in opening
+    assert r"V_{C} &\le" in opening
+    assert "intraclass correlation of uptake" in opening
+    assert "The result." not in lemmas
+
+
+def test_a_result_is_not_repeated_when_the_first_statement_gives_it():
+    assert "The result" not in run("audit proposition-2").out
+
+
 def test_steps_gives_everything():
     result = run("audit proposition-2 --steps")
     for part in ("Cauchy-Schwarz", "Lemma 5", "certificate:", "assumption-6", "Taken as given"):
@@ -64,7 +104,7 @@ def test_steps_gives_everything():
 def test_every_claim_can_be_shown_and_every_step_reads_back():
     for finding in audit():
         assert all(detail(finding, x).startswith(finding.claim.id) for x in (False, True))
-        # A name for 1 - π cannot be told from 1 - π, and need not be.
+        # The symbol for the noncompliers' share prints as (1 - π), so it reads back as that.
         relations = [x.relation for x in finding.steps if "noncompliers" not in str(x.relation)]
         assert [x for x in relations if not is_set_faithfully(x)] == []
 

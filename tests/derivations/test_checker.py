@@ -1,4 +1,4 @@
-"""The checker's rules, each with what it must refuse."""
+"""Tests each of the checker's rules, including the steps that it must refuse."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -52,7 +52,7 @@ x, y, r, free = (Scalar(name) for name in ("x", "y", "r", "free"))
 
 @pytest.fixture
 def proof():
-    """x > 0 and y >= 0."""
+    """Return a proof that assumes x > 0 and y >= 0."""
     proof = Proof()
     suppose(proof, "x", x, ">", 0)
     suppose(proof, "y", y, ">=", 0)
@@ -386,7 +386,7 @@ def test_a_parameter_cannot_be_defined_before_its_population_is_named():
 
 
 def compliers(share=1 - pi, variance=y, known=True):
-    """Strata and variances to exhibit."""
+    """Return the strata and the variances of a trial to exhibit."""
     noise, nothing = Noise("noise"), (S.Zero, S.Zero)
     strata = [
         Stratum("never_taker", share, nothing),

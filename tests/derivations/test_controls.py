@@ -1,4 +1,4 @@
-"""Negative controls on the real proofs."""
+"""Negative controls: the real proofs must fail if a step is corrupted or a hypothesis withheld."""
 
 import pytest
 
@@ -64,7 +64,10 @@ def test_every_corrupted_step_is_rejected(name, monkeypatch):
 
 
 def survives(name, withheld):
-    """Whether the same result still comes out. Some steps go through and derive something else."""
+    """Return True if the same theorem still follows without the withheld hypothesis.
+
+    It is not enough that the derivation runs, because it may then derive a different result.
+    """
     try:
         weakened = theorem(name, frozenset([withheld]))
     except ProofError:
@@ -79,7 +82,7 @@ def survives(name, withheld):
 def test_dropping_any_recorded_hypothesis_breaks_the_proof(name):
     recorded = sorted({hypothesis.id for hypothesis in theorem(name).hypotheses})
     assert recorded
-    # For 2SLS, exclusion is behind the variance that is taken as given, and not in the algebra.
+    # For 2SLS, exclusion enters only through the assumed variance formula, not through the algebra.
     given = ["assumption-3"] if name.startswith("adjusted") else []
     assert [id for id in recorded if survives(name, id)] == given
 

@@ -1,4 +1,4 @@
-"""The export and the report, where neither needs Coq. The builds are in tests/coq."""
+"""Tests of the Coq export and its report that run without Coq. The builds are in tests/coq."""
 
 import pytest
 
@@ -20,7 +20,7 @@ def test_the_project_lists_its_files_and_has_the_trusted_ones_as_they_are(export
     assert {*listed, "_CoqProject"} == {path.name for path in exported.iterdir()}
     assert sum(name.startswith("Algebra_") for name in listed) == len(DERIVATIONS)
     for path in (ROOT / "spec" / "latepower_spec" / "coq").iterdir():
-        # Only a certificate needs Φ, and with it a library that Coq does not come with.
+        # Power.v defines Φ with an extra library, so only a plan's certificate includes it.
         if path.name != "Power.v":
             assert (exported / path.name).read_text() == path.read_text()
     assert not any("Coquelicot" in path.read_text() for path in exported.iterdir())

@@ -1,4 +1,4 @@
-"""Ways in which the checker was once led to a false fact, and others of their kinds."""
+"""Tests that the checker refuses ill-formed terms and other ways of reaching a false fact."""
 
 import re
 
@@ -67,7 +67,7 @@ def test_no_rule_takes_an_ill_formed_term_at_any_depth(rule, place):
     hide = HIDING_PLACES[place]
     assert RULES[rule](Trial(), hide(x))
     for term in ILL_FORMED:
-        # SymPy itself squares these away, and a certificate may cite a fact.
+        # SymPy simplifies the squares of these terms, and a certificate is allowed to cite a fact.
         gone = place == "bare" and rule in ("root", "capped") and term in (sqrt(x), S.ImaginaryUnit)
         if not gone:
             with pytest.raises(ProofError):

@@ -49,7 +49,7 @@ def test_planning_and_simulation_stay_light(code, absent):
 
 
 def numeric(formula, values):
-    """A formula's value, by Python's own arithmetic."""
+    """Return a formula's value, computed with Python's own arithmetic."""
     functions = {"Least": min, "Greatest": max, "Phi": NormalDist().cdf}
     functions["CappedRatio"] = lambda top, bottom, cap: min(cap, top / bottom)
     return lambdify(list(values), formula.closed(), [functions, "math"])(*values.values())

@@ -32,7 +32,7 @@ def test_every_rule_is_reached():
 
 
 def blind_to(hidden):
-    """The gate, taking such terms for plain numbers."""
+    """Make the check of well-formed terms treat the `hidden` terms as plain numbers."""
     read = terms._read.__wrapped__
 
     def remove(patch):

@@ -66,5 +66,5 @@ def test_a_choice_says_exactly_what_its_function_means(rule):
     choice = rule(proof, symbols[3], *symbols[: 2 + (rule is capped_ratio)])
     stated = z3.And(*(formula(fact.relation) for fact in choice))
     assert verdict([*signs, m == meaning, z3.Not(stated)]) == z3.unsat
-    # With 0 / 0 the slacks leave the ratio open; the code and the proofs then take the cap.
+    # At 0 / 0 the defining facts do not fix the ratio. The code and the proofs then use the cap.
     assert verdict([*signs, stated, a + b > 0, m != meaning]) == z3.unsat

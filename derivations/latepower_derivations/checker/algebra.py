@@ -1,4 +1,4 @@
-"""Exact algebra: is this rational function of scalars and moments zero?"""
+"""Decides by exact algebra whether a rational function of scalars and moments is zero."""
 
 from collections import Counter
 from functools import cache, lru_cache, reduce
@@ -15,7 +15,7 @@ from latepower_spec.model.population import Population
 
 @cache
 def linearise(expression: Expr) -> Expr:
-    """Use linearity until every expectation is a moment: E of a product of random variables."""
+    """Expand by linearity until each expectation is of a product of random variables."""
     if isinstance(expression, Cov):
         first, second = expression.args
         return linearise(E(first * second) - E(first) * E(second))
@@ -32,7 +32,7 @@ def _moment(term: Expr) -> Expr:
 
 @cache
 def unfolded(expression: Expr) -> Expr:
-    """With each defined random variable replaced by its definition."""
+    """Return the expression with each defined random variable replaced by its definition."""
     defined = (x for x in expression.atoms(Variable) if x.definition is not None)
     return expression.xreplace({x: unfolded(x.definition) for x in defined})
 
@@ -50,7 +50,7 @@ _expect = cache(lambda product, population: population.expect(product))
 
 @cache
 def leaves(expression: Expr) -> frozenset[Expr]:
-    """The unknowns of a rational function."""
+    """Return the symbols and moments that are the unknowns of a rational function."""
     if isinstance(expression, E | Symbol) and not isinstance(expression, Variable):
         return frozenset([expression])
     if expression.is_Rational:
@@ -62,7 +62,7 @@ def leaves(expression: Expr) -> frozenset[Expr]:
 
 @cache
 def vanishes(expression: Expr, equations: tuple[Relation, ...]) -> bool:
-    """Whether the expression is zero once each equation's left side gives way to its right."""
+    """Return True if the expression is zero after substituting the equations, left to right."""
     roots = [each for each in equations if each.left.is_Pow and each.left.base.is_Symbol]
     rules = {each.left: each.right for each in equations if each not in roots}
     radicands = [_rewrite(each.right, rules) for each in roots]
@@ -95,7 +95,7 @@ def _rewrite(expression: Expr, rules: dict[Expr, Expr]) -> Expr:
 
 @lru_cache(maxsize=4096)
 def _fraction(expression: Expr, polynomials: Any) -> tuple[Any, Counter[Any]]:
-    """A numerator, and the factors of its denominator with their multiplicities."""
+    """Return the numerator, and the factors of the denominator with their multiplicities."""
     if expression.is_Pow:
         top, bottom = _fraction(expression.base, polynomials)
         if expression.exp < 0:

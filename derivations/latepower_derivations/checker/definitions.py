@@ -1,4 +1,4 @@
-"""The rules that introduce a new symbol. They are how roots, minima and maxima enter a proof."""
+"""The rules that define a new symbol. Roots, minima and maxima enter a proof only this way."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,11 @@ from latepower_spec.model.language import CappedRatio, Greatest, Least, Operator
 
 
 class Choice(NamedTuple):
-    """Two slacks, neither negative, of which at least one is zero."""
+    """The facts that define a minimum or a maximum of two values.
+
+    `first` and `second` say that its distances from the two values are not negative. `product` says
+    that their product is zero, so it equals one of the values.
+    """
 
     first: Fact
     second: Fact
@@ -19,7 +23,7 @@ class Choice(NamedTuple):
 
 
 def define(proof: Proof, symbol: Scalar, value: Expr) -> Fact:
-    """symbol = value. The symbol inherits a sign that the value evidently has."""
+    """Define symbol = value. If the value's form shows a sign, record it for the symbol too."""
     (value,), reason = _numbers(proof, symbol, value)
     proof._introduce(symbol, value, [value], reason)
     proof.equations[symbol] = equation = _state(proof, symbol, "=", value, reason)
@@ -29,7 +33,10 @@ def define(proof: Proof, symbol: Scalar, value: Expr) -> Fact:
 
 
 def root(proof: Proof, symbol: Scalar, radicand: Expr) -> Fact:
-    """symbol² = radicand and symbol >= 0, for a radicand that is evidently not negative."""
+    """Define symbol by symbol² = radicand and symbol >= 0.
+
+    The radicand's form, or an earlier fact, must show that it is not negative.
+    """
     (radicand,), reason = _numbers(proof, symbol, radicand, signed_for="the root")
     signed = proof.sign(radicand)
     proof._introduce(symbol, Pow(radicand, S.Half, evaluate=False), [radicand], reason)
@@ -51,7 +58,10 @@ def greatest(proof: Proof, symbol: Scalar, first: Expr, second: Expr) -> Choice:
 
 
 def capped_ratio(proof: Proof, symbol: Scalar, top: Expr, bottom: Expr, cap: Expr) -> Choice:
-    """symbol = min(cap, top / bottom). The slacks are cap - symbol and top - bottom * symbol."""
+    """Define symbol = min(cap, top / bottom).
+
+    The two slacks in the result are cap - symbol and top - bottom * symbol.
+    """
     parts, reason = _numbers(proof, symbol, top, bottom, cap, signed_for="the ratio")
     proof._introduce(symbol, CappedRatio(*parts), parts, reason)
     _state(proof, symbol, ">=", 0, reason)
@@ -59,10 +69,10 @@ def capped_ratio(proof: Proof, symbol: Scalar, top: Expr, bottom: Expr, cap: Exp
 
 
 def _numbers(
-    proof: Proof, symbol: Scalar, *given: Expr, signed_for: str = ""
+    proof: Proof, symbol: Scalar, *values: Expr, signed_for: str = ""
 ) -> tuple[list[Expr], Reason]:
-    """The parts of a definition, and the facts by which it has a value."""
-    parts, label = [sympify(x, strict=True) for x in given], f"{signed_for} {symbol}".strip()
+    """Check the parts of a definition, and return them with the reason that it has a value."""
+    parts, label = [sympify(x, strict=True) for x in values], f"{signed_for} {symbol}".strip()
     premises = proof._nonzero_denominators(label, *map(terms.number, parts))
     if signed_for:
         premises += [x for part in parts for x in proof._signed(label, part, Sign.NONNEGATIVE)]

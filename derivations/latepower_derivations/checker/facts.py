@@ -1,4 +1,9 @@
-"""What a proof is made of."""
+"""Facts, which are the checked steps of a proof, and the reasons recorded for them.
+
+The slack of an inequality is its larger side minus its smaller side, and the slack of an equation
+is the difference of its sides. A certificate is an expression that equals a slack and whose sign
+can be read from its form, such as a sum of squares.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,11 +19,14 @@ Rule = Literal["hypothesis", "definition", "expectation", "square", "certificate
 
 
 class ProofError(Exception):
-    """A step does not follow."""
+    """Raised when a step does not follow."""
 
 
 class Sign(IntEnum):
-    """Ordered so that a sum has the largest sign of its terms, and a product the smallest."""
+    """The sign of a term that is not negative.
+
+    The order is chosen so that a sum has the largest sign of its terms, and a product the smallest.
+    """
 
     ZERO = 0
     NONNEGATIVE = 1
@@ -33,10 +41,11 @@ class Sign(IntEnum):
 
 @dataclass(frozen=True)
 class Reason:
-    """All that is needed to check a step again.
+    """Everything that is needed to check a step again.
 
-    `hypotheses` are those that the step itself brings in, and `equations` the premises that it
-    rewrites with. A definition has its `symbol`; a contradiction has the `denial` that it cites.
+    `hypotheses` are the assumptions that the step itself introduces, and `equations` are the
+    premises that it substitutes. A definition records the `symbol` that it defines. A proof by
+    contradiction records the `denial`, which is the negation of its claim.
     """
 
     rule: Rule
@@ -49,11 +58,11 @@ class Reason:
 
 
 class Fact(Dummy):  # type: ignore[misc]
-    """An established relation, and every hypothesis under it.
+    """An established relation, with every hypothesis on which it depends.
 
-    It is also a symbol. In a certificate it stands for its slack, so `2 * tau * fact` is twice
-    tau times the amount by which the relation holds. Anyone can make one, but a proof cites only
-    those that its own rules made.
+    A fact is also a SymPy symbol. In a certificate it stands for its slack, so `2 * tau * fact` is
+    twice tau times the amount by which the relation holds. Any code can construct a fact, but a
+    proof accepts only the facts that its own rules made.
     """
 
     label: str
@@ -63,8 +72,8 @@ class Fact(Dummy):  # type: ignore[misc]
 
     def __new__(cls, label: str, relation: Relation, reason: Reason) -> Self:
         fact: Self = super().__new__(cls, "fact")
-        under = frozenset(reason.hypotheses).union(*(each.hypotheses for each in reason.premises))
-        fact.__dict__.update(label=label, relation=relation, reason=reason, hypotheses=under)
+        assumed = frozenset(reason.hypotheses).union(*(each.hypotheses for each in reason.premises))
+        fact.__dict__.update(label=label, relation=relation, reason=reason, hypotheses=assumed)
         return fact
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -86,11 +95,11 @@ class Fact(Dummy):  # type: ignore[misc]
 
 
 def steps(conclusions: Iterable[Fact]) -> list[Fact]:
-    """The conclusions and all that they rest on, in the order in which it was established."""
-    found: set[Fact] = set()
+    """Return the conclusions and all the facts behind them, in the order they were proved."""
+    reached: set[Fact] = set()
     pending = list(conclusions)
     while pending:
-        if (fact := pending.pop()) not in found:
-            found.add(fact)
+        if (fact := pending.pop()) not in reached:
+            reached.add(fact)
             pending.extend(fact.premises)
-    return sorted(found, key=lambda fact: fact.dummy_index)
+    return sorted(reached, key=lambda fact: fact.dummy_index)

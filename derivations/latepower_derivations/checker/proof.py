@@ -25,7 +25,7 @@ from latepower_spec.model.strata import (
 from latepower_spec.model.symbols import pi
 
 Populations = Callable[[frozenset[Hypothesis]], Population]
-# An equation to rewrite with, or a defined symbol, which stands for its defining equation.
+# Equations to substitute. A defined symbol stands for its defining equation.
 Using = Sequence[Fact | Symbol]
 
 MODELS: Mapping[Subject, Populations] = MappingProxyType(
@@ -35,9 +35,10 @@ _DENIALS: dict[Operator, Operator] = {"<=": ">", "<": ">=", ">=": "<", ">": "<="
 
 
 class Proof:
-    """The facts established so far about one subject.
+    """The facts established so far about one subject: all numbers, every trial, or one trial.
 
-    Hypotheses whose ids are `withheld` say nothing. That is how tests show that each is needed.
+    A hypothesis whose id is `withheld` is replaced by 0 = 0. Tests use this to show that each
+    hypothesis is needed.
     """
 
     def __init__(self, withheld: Iterable[str] = ()) -> None:
@@ -46,7 +47,7 @@ class Proof:
         self._subject: Subject = "all numbers"
         self._populations: Populations | None = None
         self._definitions: dict[Symbol, Expr] = {}
-        # The symbols that a defined symbol is made of, and the facts by which it has a value
+        # For each defined symbol: the symbols in its definition, and the facts that make it valid
         self._made_of: dict[Symbol, frozenset[Symbol]] = {}
         self._conditions: dict[Symbol, tuple[Fact, ...]] = {}
         self._mentioned: set[Symbol] = set()
@@ -67,13 +68,13 @@ class Proof:
         return MappingProxyType(self._definitions)
 
     def population(self, given: Iterable[Hypothesis] = ()) -> Population:
-        """The one that was exhibited, or the most general that `given` allows."""
+        """Return the exhibited population, or else the most general one that `given` allows."""
         if self._populations is None:
             raise ProofError("this proof concerns no population")
         return self._populations(frozenset(given))
 
     def concerns(self, populations: Populations) -> None:
-        """Let E refer to one of the model's populations, whose parameters then stay free."""
+        """Take expectations in one of the model's populations, leaving its parameters free."""
         subjects = [subject for subject, model in MODELS.items() if model is populations]
         if not subjects:
             raise ProofError("any other population has to be exhibited")
@@ -87,10 +88,10 @@ class Proof:
         variances: Mapping[Symbol, Expr] = MappingProxyType({}),
         using: Using = (),
     ) -> None:
-        """Let E refer to the trial of these strata, once it is shown to exist.
+        """Show that a trial with these strata exists, and take expectations in it from now on.
 
-        That defines every moment and parameter, so nothing may have been said of one before, and
-        nothing may be assumed of one after.
+        This fixes every moment and parameter. So the proof must not have mentioned any of them
+        before, and may assume nothing about them afterwards.
         """
         parts = _parts_of_trial(strata, variances)
         population = particular_trial(strata, variances)
@@ -119,14 +120,14 @@ class Proof:
         return tuple(self._record(hypothesis.id, relation, reason) for relation in relations)
 
     def expectation(self, expression: Expr, given: Sequence[Hypothesis]) -> Expr:
-        """The expression's value in the population. It proves nothing."""
+        """Return the expression's value in the population, without recording a fact."""
         terms.number(expression)
         return in_population(expression, self.population(given))
 
     def evaluate(
         self, label: str, left: Expr, right: Expr, given: Sequence[Hypothesis], using: Using = ()
     ) -> Fact:
-        """An equation that holds once every expectation is taken."""
+        """Prove an equation that becomes an identity once every expectation is taken."""
         claim = _claim(left, "=", right)
         granted = [each for each in given if each.id not in self.withheld]
         equations = self._require_zero(label, self.expectation(claim.slack, granted), using)
@@ -136,7 +137,10 @@ class Proof:
     def show(
         self, label: str, left: Expr, op: Operator, right: Expr, by: Expr = 0, using: Using = ()
     ) -> Fact:
-        """A relation whose slack equals the certificate `by`, which evidently has its sign."""
+        """Prove a relation by showing that its slack equals the certificate `by`.
+
+        The certificate's form must show that it has the sign that the relation requires.
+        """
         claim, by = _claim(left, op, right), sympify(by, strict=True)
         premises = self._certified(label, by, Sign.of(claim))
         equations = self._require_zero(label, claim.slack - by, using)
@@ -152,7 +156,11 @@ class Proof:
         by: Callable[[Fact], Expr],
         using: Using = (),
     ) -> Fact:
-        """A relation whose denial makes `by(denial)` evidently positive, yet identically zero."""
+        """Prove a relation by refuting its negation.
+
+        `by` takes the negation as a fact. It must return a certificate that is positive by its
+        form, and yet identically zero.
+        """
         claim = _claim(left, op, right)
         opposite = (
             Relation(claim.slack**2, ">", 0) if op == "=" else Relation(left, _DENIALS[op], right)
@@ -167,7 +175,7 @@ class Proof:
         return self._record(label, claim, reason)
 
     def sign(self, term: Expr) -> Signed | None:
-        """The sign that a well-formed term evidently has. It proves nothing."""
+        """Return the sign that a well-formed term's form shows, without recording a fact."""
         return sign_of(term, self._by_slack)
 
     def require_own(self, label: str, facts: Iterable[Fact]) -> None:
@@ -195,21 +203,23 @@ class Proof:
         self._conditions[symbol] = reason.premises
 
     def _symbols(self, parts: Iterable[terms.Term]) -> frozenset[Symbol]:
-        """Those in the terms, and those that they are defined by."""
+        """Return the symbols in the terms, and the symbols in their definitions."""
         direct = frozenset().union(*(part.symbols for part in parts))
         return direct.union(*(self._made_of.get(symbol, ()) for symbol in direct))
 
     def _record(self, label: str, relation: Relation, reason: Reason) -> Fact:
         sides = [terms.number(side) for side in relation.sides]
-        # What is cited has a value already. Saying why here lets the step be checked by itself.
+        # Check the cited facts' denominators again, so that this step can be verified on its own.
         cited = [*reason.equations, *sympify(reason.certificate or 0).atoms(Fact)]
         others = [terms.number(side) for fact in cited for side in fact.relation.sides]
         nonzero = self._nonzero_denominators(label, *sides, *others)
         premises = [*reason.premises, *self._grounds, *nonzero]
-        # A fact about a root or a ratio means nothing unless that has a value.
-        under = frozenset().union(*(each.hypotheses for each in premises))
+        # A fact about a root or a ratio also depends on the hypotheses under which that exists.
+        assumed = frozenset().union(*(each.hypotheses for each in premises))
         needed = (x for symbol in self._symbols(sides) for x in self._conditions.get(symbol, ()))
-        premises += sorted((x for x in needed if x.hypotheses - under), key=lambda x: x.dummy_index)
+        premises += sorted(
+            (x for x in needed if x.hypotheses - assumed), key=lambda x: x.dummy_index
+        )
         self.require_own(label, premises)
         fact = Fact(label, relation, replace(reason, premises=tuple(dict.fromkeys(premises))))
         self._mentioned |= sides[0].symbols | sides[1].symbols
@@ -220,7 +230,7 @@ class Proof:
         return fact
 
     def _certified(self, label: str, certificate: Expr, wanted: Sign) -> list[Fact]:
-        """The facts by which a certificate has a value, and the wanted sign."""
+        """Return the facts that show a certificate to be defined and to have the wanted sign."""
         term = terms.number(certificate, citing=True)
         cited = sorted(certificate.atoms(Fact), key=lambda fact: fact.dummy_index)
         signs = self._signed(label, certificate, wanted)
@@ -236,7 +246,7 @@ class Proof:
         return self._record("Mean of a square", Relation(mean, ">=", 0), Reason("square"))
 
     def _require_zero(self, label: str, difference: Expr, using: Using) -> tuple[Fact, ...]:
-        """Returns the equations that make the difference vanish."""
+        """Check that the difference is zero, and return the equations substituted into it."""
         equations = tuple(dict.fromkeys(self.equations.get(each, each) for each in using))
         if not all(isinstance(each, Fact) and each.relation.operator == "=" for each in equations):
             raise ProofError(f"{label}: only equations can be used for rewriting")
@@ -246,8 +256,8 @@ class Proof:
         return equations
 
     def _nonzero_denominators(self, label: str, *parts: terms.Term) -> list[Fact]:
-        found = frozenset().union(*(part.denominators for part in parts))
-        facts = [fact for each in found for fact in self._signed(label, each, Sign.POSITIVE)]
+        denominators = frozenset().union(*(part.denominators for part in parts))
+        facts = [fact for each in denominators for fact in self._signed(label, each, Sign.POSITIVE)]
         return sorted(facts, key=lambda fact: fact.dummy_index)
 
 

@@ -1,4 +1,4 @@
-"""Reads the sign of a certificate off its shape. Nothing is simplified or searched for."""
+"""Reads the sign of a certificate from its form, without simplifying or searching."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from latepower_spec.model.language import E
 
 
 class Signed(NamedTuple):
-    """A sign, given these facts and that these means of squares are not negative."""
+    """A sign, with the facts and the mean squares (never negative) from which it follows."""
 
     sign: Sign
     premises: tuple[Fact, ...] = ()
@@ -18,7 +18,7 @@ class Signed(NamedTuple):
 
 
 def sign_of(term: Expr, known: Mapping[Expr, Fact]) -> Signed | None:
-    """The sign that the term evidently has, or None. `known` holds facts under their slacks."""
+    """Return the sign that the term's form shows, or None. `known` maps slacks to facts."""
     if term.is_Rational:
         return None if term < 0 else Signed(Sign.POSITIVE if term else Sign.ZERO)
     if isinstance(fact := known.get(term, term), Fact):

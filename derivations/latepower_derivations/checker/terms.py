@@ -1,13 +1,13 @@
-"""The one gate: what a well-formed term is. Whatever a rule is given passes through here.
+"""Decides whether a term is well formed. Every input to a rule is checked here first.
 
     number   = rational | scalar | E[variable] | Cov(variable, variable)
              | number + number | number * number | number ^ integer
     variable = number | a random variable whose definition, if it has one, is a variable
              | variable + variable | variable * variable | variable ^ positive integer
 
-So there is no root, float or function at any depth, and nothing random is divided by. A moment
-has at most two unbounded factors, since only variances are finite. A term has a value once its
-denominators are not zero, and the gate hands over every one, however deep it lies.
+So a term has no root, float or function at any depth, and no random denominator. A moment has at
+most two unbounded factors, because only variances are assumed finite. A term has a value whenever
+its denominators are not zero, so this module reports every denominator, however deeply nested.
 """
 
 from functools import cache
@@ -22,12 +22,15 @@ from latepower_spec.model.symbols import BOUNDED
 
 
 class Term(NamedTuple):
-    """What a term holds. A variable within a moment is among its `symbols`, and is not `random`."""
+    """A summary of a well-formed term.
+
+    A random variable inside a moment is listed in `symbols`, but does not make the term `random`.
+    """
 
     symbols: frozenset[Symbol] = frozenset()
     denominators: frozenset[Expr] = frozenset()
     random: bool = False
-    # The most unbounded factors in one of its products
+    # The largest number of unbounded random factors in any one product
     degree: int = 0
     has_moments: bool = False
 
@@ -36,21 +39,29 @@ class Term(NamedTuple):
 
 
 def number(term: Expr, citing: bool = False) -> Term:
-    """A side of a relation or a value; with `citing`, a certificate, which may hold facts."""
-    found = _read(term)
-    if found.random or not found.only(Scalar, Variable, *[Fact] * citing):
+    """Check that the term is a number, and return its summary.
+
+    With `citing`, the term is a certificate and may contain facts.
+    """
+    summary = _read(term)
+    allowed = (Scalar, Variable, Fact) if citing else (Scalar, Variable)
+    if summary.random or not summary.only(*allowed):
         raise ProofError(f"{term} is not a rational function of scalars and moments")
-    return found
+    return summary
 
 
 def unit_value(term: Expr, noisy: bool) -> Term:
-    """A part of an exhibited population: scalars alone, plus multiples of noises if `noisy`."""
-    found = _read(term)
-    # A defined variable reads as its definition here, but a population would take it for a number.
-    is_plain = found.only(Scalar, Noise) and not term.has(Variable)
-    if found.has_moments or found.degree > noisy or not is_plain:
-        raise ProofError(f"{term} is not a number{' plus multiples of noises' * noisy}")
-    return found
+    """Check a value that describes an exhibited population, and return its summary.
+
+    The value may contain only scalars and, if `noisy`, added multiples of random error terms.
+    """
+    summary = _read(term)
+    # `_read` expands a defined variable, but a population would mistake it for a constant.
+    is_plain = summary.only(Scalar, Noise) and not term.has(Variable)
+    if summary.has_moments or summary.degree > noisy or not is_plain:
+        expected = "a number plus multiples of noises" if noisy else "a number"
+        raise ProofError(f"{term} is not {expected}")
+    return summary
 
 
 @cache

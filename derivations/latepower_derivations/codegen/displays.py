@@ -1,4 +1,4 @@
-"""Prints the formulas that are shown with an answer, so that planning needs no SymPy."""
+"""Generates the text of the formulas shown with an answer, so that planning needs no SymPy."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -47,14 +47,16 @@ def solutions() -> str:
         for quantity in presentation.SUBJECTS
     }
     tests = {sides: presentation.normal_test_lines(sides) for sides in TAILS}
-    every = (*_pieces().values(), *solved.values(), *tests.values())
-    in_latex = {Printer().relation(line): aligned_row(line) for lines in every for line in lines}
+    all_lines = (*_pieces().values(), *solved.values(), *tests.values())
+    in_latex = {
+        Printer().relation(line): aligned_row(line) for lines in all_lines for line in lines
+    }
     for variant in VARIANTS:
         lines = presentation.bound_lines(variant)
         in_latex |= zip(presentation.statement(variant), map(aligned_row, lines), strict=True)
     rows = (f'    "{text}": {json.dumps(row)},' for text, row in in_latex.items())
     inline = TexPrinter(stacking=False)
-    freedoms = (
+    degrees_of_freedom = (
         f"    {flags}: {json.dumps(inline(presentation.degrees_of_freedom(*flags)))},"
         for flags in product((False, True), repeat=3)
     )
@@ -66,7 +68,7 @@ def solutions() -> str:
             [
                 "# In LaTeX, by clusters, attrition and covariates",
                 "DEGREES_OF_FREEDOM = {",
-                *freedoms,
+                *degrees_of_freedom,
                 "}",
             ]
         ),

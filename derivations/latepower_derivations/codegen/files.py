@@ -1,4 +1,4 @@
-"""The generated files, by name."""
+"""Assembles the text of every generated file."""
 
 from importlib.resources import files
 from textwrap import indent
@@ -25,13 +25,13 @@ _PLANNING = (
 
 
 def generated_files() -> dict[str, str]:
-    found = {"__init__.py": '"""Numeric code, printed from the derivations."""\n'}
+    sources = {"__init__.py": '"""Numeric code, printed from the derivations."""\n'}
     for module in (*_PLANNING, functions.populations):
         head = f'"""{module.__doc__}"""\n\n'
         head += "from latepower._numerics.operations import Operations, Real"
         parts = [head, *map(Python().function, module())]
-        found[f"{module.__name__}.py"] = "\n\n\n".join(parts) + "\n"
-    found |= {
+        sources[f"{module.__name__}.py"] = "\n\n\n".join(parts) + "\n"
+    sources |= {
         "statements.py": displays.statements(),
         "solutions.py": displays.solutions(),
         "design.py": signatures.design(),
@@ -41,7 +41,7 @@ def generated_files() -> dict[str, str]:
         "input_changes.py": input_changes.in_python(),
         "latepower.R": _r_file(),
     }
-    return {name: _BANNER + text for name, text in found.items()}
+    return {name: _BANNER + text for name, text in sources.items()}
 
 
 def _r_file() -> str:

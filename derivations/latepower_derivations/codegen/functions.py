@@ -1,4 +1,7 @@
-"""Which functions are generated, and from which theorem each takes its formula."""
+"""Lists the generated functions, and the theorem from which each takes its formula.
+
+The docstring of each public function here becomes the docstring of a generated module.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +39,7 @@ from latepower_spec.model.symbols import (
     z,
 )
 
-_FACTOR = "The standard-error factor f."
+_FACTOR = "Return the standard-error factor f."
 _R2 = (r2_dw, r2_yw)
 _RANGE = (symbols.fewest_always_takers, symbols.most_always_takers)
 
@@ -66,130 +69,188 @@ def _from(
 
 
 def _declared(name: str, summary: str, value: Expr, *parameters: Symbol) -> Function:
-    """A definition, which needs no proof."""
+    """Return a function whose formula is a definition in the model, and so needs no proof."""
     return Function(name, f"{summary} From the model.", parameters, Formula(value))
 
 
 def significance() -> list[Function]:
     """The significance test, with the normal and the t distribution."""
-    found = []
+    functions = []
     for alternative in test.TAILS:
         sides = alternative.replace("-", "_")
         critical_of_t, power_of_t = test.critical_value_of_t, test.power_of_t
-        found += [
+        functions += [
             Function(
                 f"critical_{sides}",
-                "The value at which a normal test has level alpha.",
+                "Return the critical value of a normal test at level alpha.",
                 [alpha],
                 normal.critical_value(sides),
             ),
             _declared(
-                f"power_{sides}", "The power of a normal test.", normal.POWER[sides], z, critical
+                f"power_{sides}",
+                "Return the power of a normal test.",
+                normal.POWER[sides],
+                z,
+                critical,
             ),
             _declared(
                 f"t_critical_{sides}",
-                "The value at which a t test has level alpha.",
+                "Return the critical value of a t test at level alpha.",
                 critical_of_t(alternative),
                 *(alpha, test.df),
             ),
             _declared(
                 f"t_power_{sides}",
-                "The power of a t test.",
+                "Return the power of a t test.",
                 power_of_t(alternative),
                 *(z, critical, test.df),
             ),
         ]
     count = symbols.covariate_count
     return [
-        *found,
+        *functions,
         _declared(
             "t_near_tail",
-            "The part of a t test's power that lies on the side of the effect.",
+            "Return the part of a t test's power on the side of the effect.",
             test.NEAR_TAIL_OF_T,
             *(z, critical, test.df),
         ),
         Function(
             "multiplier",
-            "The noncentrality at which a normal test reaches the target power.",
+            "Return the noncentrality at which a normal test reaches the target power.",
             [critical, power],
             normal.multiplier(),
         ),
         _declared(
             "degrees_of_freedom",
-            "The t test's degrees of freedom.",
+            "Return the t test's degrees of freedom.",
             test.DEGREES_OF_FREEDOM,
             *(test.units, count),
         ),
-        _declared("fewest_units", "The fewest units for any test.", test.FEWEST_UNITS, p),
         _declared(
-            "fewest_units_for_t", "The fewest for a t test.", test.FEWEST_UNITS_FOR_T, p, count
+            "fewest_units", "Return the fewest units that any test needs.", test.FEWEST_UNITS, p
+        ),
+        _declared(
+            "fewest_units_for_t",
+            "Return the fewest units that a t test needs.",
+            test.FEWEST_UNITS_FOR_T,
+            p,
+            count,
         ),
     ]
 
 
 def targets() -> list[Function]:
-    """What all bounds share. Each supplies the factor f in kappa pi sqrt(p q N) / f."""
+    """Formulas shared by all bounds, each of which gives the f in kappa pi sqrt(p q N) / f."""
     source, design = "required-n", (kappa, f, pi, p)
     needed, limit = quantities.sample_size, relative_limit
     return [
-        _from(source, z, "noncentrality", "The bound on tau / sqrt(V).", *design, N),
-        _from(source, needed, "sample_size", "The N that reaches the multiplier.", *design, M),
-        _from(source, limit, limit.name, "The largest f / kappa that reaches it.", pi, p, N, M),
+        _from(source, z, "noncentrality", "Return the bound on tau / sqrt(V).", *design, N),
+        _from(
+            source,
+            needed,
+            "sample_size",
+            "Return the N at which the bound equals the multiplier.",
+            *design,
+            M,
+        ),
+        _from(
+            source,
+            limit,
+            limit.name,
+            "Return the largest f / kappa that reaches the target.",
+            pi,
+            p,
+            N,
+            M,
+        ),
     ]
 
 
 def paper() -> list[Function]:
     """The published bounds. With both R-squared values at zero, they are Table 1."""
     least = quantities.least_compliance
-    found = [
-        _from(f"conservative-{name}", s, f"ceiling_{name}", "The ceiling on sd(nu).", pi)
+    functions = [
+        _from(
+            f"conservative-{name}",
+            s,
+            f"ceiling_{name}",
+            "Return the upper bound on the SD of uptake.",
+            pi,
+        )
         for name in ASSIGNMENTS
     ]
     for kind in KINDS:
         guards = [] if kind == "optimistic" else [PAST_THE_POLE]
-        effect = (f"mdes_{kind}", "The least effect size.", relative_limit, s, *_R2)
+        effect = (
+            f"mdes_{kind}",
+            "Return the minimum detectable effect size.",
+            relative_limit,
+            s,
+            *_R2,
+        )
         share = (
             f"compliance_{kind}",
-            "The least compliance, with equal arms.",
+            "Return the minimum compliance, with equal arms.",
             kappa,
             full_limit,
             *_R2,
         )
-        found += [
+        functions += [
             _from(f"adjusted-{kind}-equal", f, f"se_factor_{kind}", _FACTOR, kappa, s, *_R2),
             _from(f"mdes-{kind}", mdes, *effect, guards=guards),
             _from(f"compliance-{kind}", least, *share, guards=HAS_ROOT),
         ]
-    fixed = ("compliance_at_fixed_factor", "The least compliance, where f does not depend on it.")
+    fixed = ("compliance_at_fixed_factor", "Return the minimum compliance, for a fixed f.")
     return [
-        *found,
-        _from("mdes-conservative", floor, floor.name, "The limit of f / kappa.", s, r2_dw),
+        *functions,
+        _from(
+            "mdes-conservative",
+            floor,
+            floor.name,
+            "Return the limit of f / kappa as kappa grows.",
+            s,
+            r2_dw,
+        ),
         _from("compliance-fixed", least, *fixed, kappa, f, full_limit, guards=[WITHIN_REACH]),
     ]
 
 
 def sharp() -> list[Function]:
     """The sharp bounds."""
-    summary = "The fewest and the most always-takers."
-    found = [
+    summary = "Return the smallest and the largest share of always-takers."
+    functions = [
         _declared(f"range_{name.replace('-', '_')}", summary, Tuple(*ends), pi)
         for name, ends in NONCOMPLIANCE.items()
     ]
-    found += [
-        _from("sharp", G, "between", "The largest Var(E[D | stratum]).", pi, p, *_RANGE),
-        _from("sharp", H, "within", "The rest of E[nu^2].", pi, p),
+    functions += [
+        _from("sharp", G, "between", "Return the largest Var(E[D | stratum]).", pi, p, *_RANGE),
+        _from("sharp", H, "within", "Return the variance of uptake due to assignment.", pi, p),
     ]
     for variant in SHARP_VARIANTS:
         name, rest = variant.theorem, (G, H, p, inverse_ratio, *_R2)
-        effect = (f"mdes_{name.replace('-', '_')}", "The least effect size.", relative_limit, *rest)
-        found += [
+        effect = (
+            f"mdes_{name.replace('-', '_')}",
+            "Return the minimum detectable effect size.",
+            relative_limit,
+            *rest,
+        )
+        functions += [
             _from(name, f, f"se_factor_{name.replace('-', '_')}", _FACTOR, kappa, *rest),
             _from(f"mdes-{name}", mdes, *effect, guards=[PAST_THE_POLE]),
         ]
-    limits, summary = "possible-designs", "No population's is larger."
+    limits, summary = "possible-designs", "Return the largest value that a population can have."
     return [
-        *found,
-        _from("sharp-covariates", floor, floor.name, "The least f / kappa.", G, H, r2_dw),
+        *functions,
+        _from(
+            "sharp-covariates",
+            floor,
+            floor.name,
+            "Return the lower limit of f / kappa.",
+            G,
+            H,
+            r2_dw,
+        ),
         _from(limits, quantities.largest_effect, "largest_effect", summary, H, r2_yw),
         _from(limits, quantities.largest_r2_dw, "largest_r2_dw", summary, G, H),
     ]
@@ -197,45 +258,66 @@ def sharp() -> list[Function]:
 
 def designs() -> list[Function]:
     """Clusters, attrition, a null and a binary outcome."""
-    x, rates = symbols, (binary.control_rate, binary.rise, pi, p)
-    clustered = [quantities.unit_factor, kappa, s, x.icc, x.uptake_icc, x.r2_between]
-    clustered += (x.cluster_size, x.size_cv, x.attrition, p, inverse_ratio)
+    rates = (binary.control_rate, binary.rise, pi, p)
+    clustered = [
+        quantities.unit_factor,
+        kappa,
+        s,
+        symbols.icc,
+        symbols.uptake_icc,
+        symbols.r2_between,
+    ]
+    clustered += (symbols.cluster_size, symbols.size_cv, symbols.attrition, p, inverse_ratio)
     return [
         _from("clusters-unequal", f, "se_factor_clustered", _FACTOR, *clustered),
         _from(
             "clusters-unequal",
             other_members,
             other_members.name,
-            "The other members of a subject's cluster.",
+            "Return the mean number of others in a subject's cluster.",
             *clustered[-5:-2],
         ),
-        _from("sharp-ceiling", s, "ceiling_sharp", "The ceiling on sd(nu).", G, H),
-        _declared("remaining", "The subjects who remain.", REMAINING, N, x.attrition),
+        _from(
+            "sharp-ceiling", s, "ceiling_sharp", "Return the upper bound on the SD of uptake.", G, H
+        ),
         _declared(
-            "cluster_count", "The number of clusters.", test.CLUSTER_COUNT, N, x.cluster_size
+            "remaining",
+            "Return the number of subjects left after attrition.",
+            REMAINING,
+            N,
+            symbols.attrition,
+        ),
+        _declared(
+            "cluster_count",
+            "Return the number of clusters.",
+            test.CLUSTER_COUNT,
+            N,
+            symbols.cluster_size,
         ),
         _declared(
             "distance",
-            "The effect's distance from the null, in standard deviations.",
+            "Return the effect's distance from the null, in standard deviations.",
             test.DISTANCE,
             tau,
-            x.null,
-            x.outcome_sd,
+            symbols.null,
+            symbols.outcome_sd,
         ),
         _declared(
             "arm_variances",
-            "A binary outcome's variance in control and in the treated arm.",
+            "Return a binary outcome's variances in the control and treated arms.",
             Tuple(*binary.ARM_VARIANCES),
             binary.control_rate,
             tau,
             pi,
         ),
-        _declared("binary_variance", "E[Var(Y | Z)].", binary.WITHIN, *rates),
+        _declared(
+            "binary_variance", "Return E[Var(Y | Z)] for a binary outcome.", binary.WITHIN, *rates
+        ),
         _from(
             "binary-worst/1",
             quantities.binary_factor,
             "binary_factor",
-            "The most that N p q pi^2 V can be.",
+            "Return the maximum of N p q pi^2 V.",
             *rates,
             *_RANGE,
         ),
@@ -252,7 +334,7 @@ def anderson_rubin() -> list[Function]:
             "anderson-rubin",
             quantities.F,
             "factor",
-            "The square of the standard-error factor.",
+            "Return the squared standard-error factor.",
             *(*sizes, pi, p, *_RANGE, inverse_ratio),
         ),
         _from(
@@ -264,7 +346,7 @@ def anderson_rubin() -> list[Function]:
         ),
         Function(
             "binary_factor",
-            f"The most that N p q pi^2 V_0 can be. From the theorem {binary_source}.",
+            f"Return the maximum of N p q pi^2 V_0. From the theorem {binary_source}.",
             (binary.control_rate, at_null.change, at_null.margin, pi, p, *_RANGE),
             Formula(worst.value, ((at_null.fall, fall), *worst.steps)),
         ),
@@ -282,8 +364,16 @@ def populations() -> list[Function]:
     exact = theorem("moments").formulas({name: quantities.exact(name) for name in moments.NAMES})
     others = {**methods.NONCENTRALITIES, "anderson_rubin_power": methods.ANDERSON_RUBIN_POWER}
     return [
-        Function("moments", "Exact moments. From the theorem moments.", parameters, exact),
-        _declared("effect_size", "Definition 1.", effect_size(omega), tau, omega),
+        Function(
+            "moments", "Return the exact moments. From the theorem moments.", parameters, exact
+        ),
+        _declared(
+            "effect_size",
+            "Return the effect size of the paper's Definition 1.",
+            effect_size(omega),
+            tau,
+            omega,
+        ),
         _worst_case("worst_case", "attained-sharp/partial-treated"),
         _worst_case("worst_case_ordered", "attained-sharp-ordered/partial-treated"),
         _worst_case(
@@ -295,12 +385,17 @@ def populations() -> list[Function]:
         *_binary_worst_case(),
         _declared(
             "encourage_power",
-            "Another method.",
+            "Return the power by another method, for comparison.",
             methods.ENCOURAGE_POWER,
             *(test.distance, kappa, methods.uptake_sd, pi, p, N),
         ),
         *(
-            _declared(name, "Another method.", value, *sorted(value.free_symbols, key=str))
+            _declared(
+                name,
+                "Evaluate another method's formula, for comparison.",
+                value,
+                *sorted(value.free_symbols, key=str),
+            )
             for name, value in others.items()
         ),
     ]
@@ -314,19 +409,19 @@ def _binary_worst_case() -> list[Function]:
     return [
         Function(
             "binary_shares_at_null",
-            "One of these is the worst share. From the theorem anderson-rubin-binary-worst.",
+            "Return candidates for the worst share. From the theorem anderson-rubin-binary-worst.",
             (*at_a_null, *_RANGE),
             theorem("anderson-rubin-binary-worst/1").formulas(shares),
         ),
         Function(
             "binary_shares",
-            "One of these is the worst share of always-takers. From the theorem binary-worst.",
+            "Return candidates for the worst always-taker share. From the theorem binary-worst.",
             (*rates, *_RANGE),
             theorem("binary-worst/1").formulas(shares),
         ),
         Function(
             "binary_rates",
-            "The worst rates at that share. From the theorem binary-attained.",
+            "Return the worst event rates at a given share. From the theorem binary-attained.",
             (*rates, quantities.share),
             theorem("binary-attained").formulas({x.name: x for x in means}),
         ),
@@ -334,7 +429,10 @@ def _binary_worst_case() -> list[Function]:
 
 
 def _worst_case(name: str, source: str, *null: Symbol) -> Function:
-    """Where control is the smaller arm, the two variances change places."""
+    """Return the function for a worst population in which the treated arm is the smaller.
+
+    If the control arm is the smaller, the caller must swap the two variances.
+    """
     outputs = [symbols.always_takers, symbols.complier_control_mean]
     outputs += [symbols.never_taker_mean, symbols.always_taker_mean]
     named = {symbol.name: symbol for symbol in outputs}
@@ -342,7 +440,7 @@ def _worst_case(name: str, source: str, *null: Symbol) -> Function:
         "noisy_variance": symbols.treated_variance,
         "quiet_variance": symbols.control_variance,
     }
-    summary = f"The population that attains the bound. From the theorem {source}."
+    summary = f"Return the worst population. From the theorem {source}."
     return Function(
         name,
         summary,

@@ -1,4 +1,4 @@
-"""Prints the changes of input in Python and in R, with the words that describe them."""
+"""Generates Python and R code for features that only change an input of a simpler design."""
 
 import json
 
@@ -32,7 +32,9 @@ class Change(NamedTuple):
 def _function(change: InputChange) -> Function:
     _, value = NEW_VALUES[change.name]
     parameters = sorted(value.free_symbols, key=lambda symbol: symbol.name)
-    return Function(change.name, f"The new value of {change.keyword}.", parameters, Formula(value))
+    return Function(
+        change.name, f"Return the new value of {change.keyword}.", parameters, Formula(value)
+    )
 
 
 def in_python() -> str:

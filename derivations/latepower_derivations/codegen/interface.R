@@ -4,12 +4,12 @@
 #   latepower$sample_size(effect = 0.1, compliance = 0.63, p_z = 0.67)
 #
 # `power`, `mdes`, `sample_size` and `min_compliance` take the arguments of the Python functions.
-# Each may be a vector, and is recycled; a choice may be a factor. NA is refused. A target that
-# nothing reaches gives Inf.
+# Each argument may be a vector, and is recycled; a choice may be a factor. NA is refused. The
+# answer is Inf if no value reaches the target power.
 #
-# Those four warn only where the bound itself is known to be unsafe; the condition has the rule's
-# `id`. `warnings` takes one complete design, with its `n`, and returns every reason to distrust
-# its power, as messages named by id.
+# These four functions warn only where the bound itself is known to be unsafe, and the warning's
+# `id` field names the rule. `warnings` takes one complete design, with its `n`, and returns every
+# reason to distrust its power, as messages named by id.
 
 latepower <- local({
   op_normal_cdf <- pnorm
@@ -30,7 +30,7 @@ latepower <- local({
 
   op_t_tail <- function(critical, df, noncentrality) {
     if (critical < 0) return(1 - op_t_tail(-critical, df, -noncentrality))
-    # Beyond a noncentrality of 37.62 on either side, pt only approximates.
+    # pt() uses an approximation when the noncentrality exceeds 37.62 in absolute value.
     if (abs(noncentrality) < 37) return(suppressWarnings(pt(critical, df, noncentrality, lower.tail = FALSE)))
     if (noncentrality < 0) return(0)
     passes <- function(x) dnorm(x) * pchisq(df * ((x + noncentrality) / critical)^2, df)
@@ -43,7 +43,7 @@ latepower <- local({
 
   # KEYWORDS
 
-  # From the arguments to one checked design at a time
+  # Checking the arguments, and splitting them into single designs
 
   demand <- function(holds, ...) if (!isTRUE(all(holds))) stop(..., call. = FALSE)
 
@@ -87,7 +87,7 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
-    # A keyword that other designs need is dropped from those that do not, as an ICC is at size 1.
+    # Reset an argument in the designs where it does not apply, such as an ICC at cluster size 1.
     for (name in names(given)) {
       keyword <- keywords[[name]]
       set <- Reduce(`|`, lapply(keyword$needs, function(x) is_set(given[[x]], x)), FALSE)
@@ -140,7 +140,7 @@ latepower <- local({
   reached <- 1 + 1e-14
   zero <- function(f, ends) uniroot(f, ends, tol = 1e-300, maxiter = 5000)$root
 
-  # The least point at which f is not negative, found between the first two points that bracket it
+  # Return the smallest x with f(x) >= 0, searching between the first two points that bracket it.
   first_crossing <- function(f, points) {
     first <- Position(function(x) f(x) >= 0, points)
     if (is.na(first)) Inf else if (first == 1) points[1] else zero(f, points[first - 1:0])
@@ -176,7 +176,7 @@ latepower <- local({
     )
   }
 
-  # The whole design. Effects are signed, and in the outcome's units.
+  # Clusters, binary outcomes and nulls. Here effects are signed, and in the outcome's units.
 
   as_a_rise <- function(d, effect) {
     falls <- effect < 0 || (effect == 0 && d$control_rate > 0.5)
@@ -199,7 +199,7 @@ latepower <- local({
     op_sqrt(do.call(designs_binary_factor, given)) / outcome_sd(d, effect, compliance)
   }
 
-  # The effect's distance from the null in standard deviations, and the standard-error factor
+  # Return the effect's distance from the null in SDs, and the standard-error factor.
   signal <- function(d, effect, compliance) {
     sd <- outcome_sd(d, effect, compliance)
     effect_size <- abs(effect) / sd
@@ -256,7 +256,7 @@ latepower <- local({
     demand(free || side(d) * (d$effect - d$null) >= 0, "effect is on the wrong side of null; see direction")
   }
 
-  # The test
+  # The significance test
 
   remaining <- function(d, n) designs_remaining(n, d$attrition)
   units <- function(d, n) if (d$clustered) designs_cluster_count(n, d$cluster_size) else remaining(d, n)
@@ -271,7 +271,7 @@ latepower <- local({
     demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
   }
 
-  # The t test's power on the side of the effect, less the target
+  # Return the t test's power on the side of the effect, minus the target power.
   t_surplus <- function(d, n, noncentrality) {
     df <- degrees_of_freedom(d, n)
     significance_t_near_tail(noncentrality, d$tails$t_critical(d$alpha, df), df) - d$power
@@ -289,7 +289,7 @@ latepower <- local({
     targets_largest_relative_factor(compliance, d$p_z, remaining(d, d$n), z)
   }
 
-  # The four questions
+  # Solving for power, the MDES, the sample size and the minimum compliance
 
   has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0 || d$anderson_rubin)
 
@@ -366,7 +366,7 @@ latepower <- local({
 
   searched <- function(d, full_limit, most) {
     surplus <- function(x) with(signal(d, d$effect, x), distance * full_limit * x - se_factor)
-    # No population has this effect between `near` and `far`.
+    # At compliance rates between `near` and `far`, no population can have this effect.
     near <- far <- 1
     if (d$bound == "sharp" && !d$binary) {
       excess <- function(x) abs(d$effect) / largest_effect(d, 1, x) - 1
@@ -384,7 +384,7 @@ latepower <- local({
 
   # Warnings
 
-  # Each number that a rule may name
+  # Return the design with every number that a warning rule may use.
   measures <- function(d) {
     any_strata <- sharp_bound(modifyList(d, list(noncompliance = "two-sided", always_takers = NA)))
     d$late <- d$effect
@@ -401,7 +401,7 @@ latepower <- local({
     d
   }
 
-  # The same, with the results of the approximation to the real level and power
+  # Return those numbers, and the finite-sample approximations to the true level and power.
   finite_sample_measures <- function(d) {
     inputs <- measures(d)
     for (field in c("anderson_rubin", "binary", "clustered", "ordered", "student")) {

@@ -10,7 +10,7 @@ from latepower_spec.model.language import Relation
 
 
 class _Code(Printer):
-    """Arithmetic that differs between number types goes through the operations in `prefix`."""
+    """Prints code, calling `prefix` operations for arithmetic that depends on the number type."""
 
     times = " * "
     prefix = ""
@@ -49,7 +49,7 @@ class _Code(Printer):
         if radicand.is_Rational:
             return self(sqrt(radicand))
         bases = [_square_root(term) for term in ordered_terms(radicand)]
-        # The squares of huge effects overflow; abs and hypot do without them.
+        # Squaring a huge effect would overflow, which abs and hypot avoid.
         if None not in bases and len(bases) <= 2:
             return self.call("hypot" if radicand.is_Add else "absolute", bases)
         return self.call("sqrt", [radicand])
@@ -96,7 +96,7 @@ class Python(_Code):
         return f"def {name}(\n{listed}) -> {returns}:"
 
     def _wrapped(self, value: Expr) -> str:
-        """A long sum, one term to a line."""
+        """Return the value's code, with one term on each line if it is a long sum."""
         if len(self(value)) <= 76 or not value.is_Add:
             return self(value)
         first, *rest = ordered_terms(value)

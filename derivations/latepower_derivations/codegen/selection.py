@@ -1,4 +1,4 @@
-"""Which generated formula serves which design. Python and R both follow these tables."""
+"""Generates the tables by which Python and R choose the formula for a design."""
 
 from itertools import product
 from typing import NamedTuple
@@ -12,7 +12,7 @@ Key = tuple[str | bool, ...]
 
 
 class Selection(NamedTuple):
-    """Each row has a function for each of the `columns`, as module.name."""
+    """A lookup table whose rows name a function, as module.name, for each of the `columns`."""
 
     name: str
     keys: str

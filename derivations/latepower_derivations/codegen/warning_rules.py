@@ -1,4 +1,4 @@
-"""Prints the rules for warnings in Python and in R."""
+"""Generates the Python and R code of the rules for warnings."""
 
 import json
 from textwrap import indent

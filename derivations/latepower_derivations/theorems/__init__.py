@@ -1,1 +1,1 @@
-"""The proofs. `catalogue` lists them."""
+"""The proofs of all theorems. `catalogue` lists them by name."""

@@ -1,4 +1,8 @@
-"""The variance of the Anderson-Rubin test: the theorem for Y - t D, at t = τ_0."""
+"""Bounds the variance behind the Anderson-Rubin test, which uses the residual of Y - τ_0 D.
+
+The proof is that of the sharp bound, with the null τ_0 in place of the effect τ. κ_0 is the null in
+standard deviations, and a_0 is the least favourable share of always-takers.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -59,12 +63,15 @@ _ADJUSTED_AT_NULL = replace(
 _never = Scalar("worst_never_takers_at_null", "n_0", "n_{0}")
 _SHARES = (_never, pi, worst_share)
 _SHIFTS = (S.Zero, complier_shift, -null_size)
-# The shifts' variance is a constant plus  2 a κ_0 _HALF_SLOPE - a² κ_0²  at a share a.
+# With a share a of always-takers, the shift's variance is 2 a κ_0 _HALF_SLOPE - a² κ_0² + constant.
 _HALF_SLOPE = null_size / 2 + pi * complier_shift
 
 
 class _Clip(NamedTuple):
-    """The peak of that parabola is raised to 0, capped at the most, and raised to the fewest."""
+    """The three steps that clip that parabola's maximiser to the allowed range of shares.
+
+    It is raised to 0, then capped at the largest share, and then raised to the smallest share.
+    """
 
     positive: Choice
     capped: Choice
@@ -84,14 +91,18 @@ def sharp_bound(trial: Trial) -> Theorem:
     gain = validity.worst_means(trial, null, shift_sd, shifts, choice)
     using = [F, _within(trial), scaled, scaled_null]
     largest = within_variance * F * SCALE
-    variance = trial.show("The variance", model.V_null, "<=", largest, bound + SCALE * gain, using)
+    variance = trial.show(
+        "Bound on the variance", model.V_null, "<=", largest, bound + SCALE * gain, using
+    )
     return Theorem(trial, (trial.key("Conclude", variance),))
 
 
 def _standardised_null(trial: Trial) -> Fact:
     equal = equal_sds(trial)
     define(trial, null_size, null / within_sd)
-    return trial.show("The null's size", null, "=", null_size * omega, using=[null_size, equal])
+    return trial.show(
+        "The null in standard deviations", null, "=", null_size * omega, using=[null_size, equal]
+    )
 
 
 def _within(trial: Trial) -> Fact:
@@ -102,7 +113,7 @@ def _within(trial: Trial) -> Fact:
 def _worst_share(proof: Argument) -> _Clip:
     """Define a_0 without dividing by κ_0, which may be zero."""
     _, ordered, fits = proof.assume(assumed.POSSIBLE_RANGE)
-    proof.show("Sign of the most", most_always_takers, ">=", 0, ordered + fewest_always_takers)
+    proof.show("Sign of a_max", most_always_takers, ">=", 0, ordered + fewest_always_takers)
     define(proof, complier_shift, (kappa - null_size) * (1 - 2 * p) - null_size * p)
     top, peak = Scalar("scaled_peak", "b_0", "b_{0}"), Scalar("capped_peak", "c_0", "c_{0}")
     positive = greatest(proof, top, null_size * _HALF_SLOPE, S.Zero)
@@ -118,7 +129,7 @@ def _worst_share(proof: Argument) -> _Clip:
 
 
 def _factor(proof: Argument) -> Choice:
-    """Define F, and return the choice that defines y."""
+    """Define the squared standard-error factor F, and return the facts that define y."""
     terms.arm_imbalance(proof)
     root(proof, R, terms.remaining_variance(Variant("sharp")))
     squares = _never * pi * complier_shift**2 + _never * worst_share * null_size**2
@@ -130,11 +141,11 @@ def _factor(proof: Argument) -> Choice:
 
 
 def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
-    """E[shift²] <= (ω w_0)²: no share of always-takers in the range is worse than a_0."""
+    """Prove E[shift²] <= (ω w_0)², because a_0 maximises it over the allowed shares."""
     shares = (1 - pi - always_takers, pi, always_takers)
     values = (0, (tau - null) * (1 - 2 * p) - null * p, -null)
     exact = trial.evaluate(
-        "The shifts' variance",
+        "Variance of the shift ξ",
         E(validity.shift(null) ** 2),
         pairwise_covariance(shares, values, values),
         NO_DEFIERS,
@@ -149,7 +160,7 @@ def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
     positive, capped, raised = clip
     step, slope = worst_share - always_takers, null_size * _HALF_SLOPE - null_size**2 * worst_share
     uphill = trial.show(
-        "The way from a to a_0 is uphill",
+        "The slope at a_0 points away from a",
         step * slope,
         ">=",
         0,
@@ -160,13 +171,15 @@ def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
         - null_size**2 * raised.product,
     )
     climb = null_size**2 * step**2 + 2 * step * slope
-    top = trial.show(
-        "The top of the parabola", shift_sd**2, "=", own + climb, using=[shift_sd, _never]
+    top = trial.show("The value at a_0", shift_sd**2, "=", own + climb, using=[shift_sd, _never])
+    gained = trial.show(
+        "The increase from a to a_0", climb, ">=", 0, by=null_size**2 * step**2 + 2 * uphill
     )
-    gained = trial.show("The climb to it", climb, ">=", 0, by=null_size**2 * step**2 + 2 * uphill)
-    highest = trial.show("No share is worse", own, "<=", shift_sd**2, by=gained + top)
+    highest = trial.show(
+        "No share gives a larger variance", own, "<=", shift_sd**2, by=gained + top
+    )
     worst = trial.show(
-        "The shifts' variance, at its worst",
+        "Largest variance of the shift ξ",
         exact.relation.left,
         "<=",
         (omega * shift_sd) ** 2,
@@ -176,7 +189,10 @@ def _shifts(trial: Trial, clip: _Clip, scaled: list[Fact]) -> Fact:
 
 
 def _at_the_fewest(trial: Trial, clip: _Clip) -> Fact:
-    """If the peak had to be raised to 0, which needs κ_0 ≠ 0, then a_0 is the fewest."""
+    """Prove that a_0 is the smallest allowed share if the maximiser is negative.
+
+    That case can only arise when κ_0 ≠ 0.
+    """
     positive, capped, raised = clip
     lift, room = positive.first, raised.second
     weighted = trial.show(
@@ -195,11 +211,15 @@ def _at_the_fewest(trial: Trial, clip: _Clip) -> Fact:
         return denial**4 + room**2 * lift * _HALF_SLOPE**2 * weighted - cancelled
 
     product = room.relation.left * lift.relation.left
-    return trial.by_contradiction("Then a_0 is the fewest", product, "<=", 0, absurd)
+    return trial.by_contradiction("A negative peak gives a_0 = a_min", product, "<=", 0, absurd)
 
 
 def attained(withheld: Iterable[str], within: Expr, treated_smaller: bool, tilted: bool) -> Theorem:
-    """The strata's means line up with their shifts, and all other variance is on the compliers."""
+    """Exhibit a population that attains the bound.
+
+    If `tilted`, the stratum means are proportional to the shifts; otherwise the shifts are zero and
+    the means are equal. All remaining variance is among the compliers.
+    """
     proof = Argument(withheld)
     proof.assume(assumed.DESIGN)
     proof.assume(model.SOME_COMPLIERS)
@@ -223,14 +243,17 @@ def attained(withheld: Iterable[str], within: Expr, treated_smaller: bool, tilte
     means = [slope * (each - mean_shift) for each in _SHIFTS]
     definitions, ratios = attainment.exhibit_worst(proof, _SHARES, means, left, treated_smaller)
 
-    enough = proof.show("It is at least F", F, "<=", reached, shortfall, [F])
+    enough = proof.show("This population's factor is at least F", F, "<=", reached, shortfall, [F])
     using = [F, H, _never, R, *moved, slope, shift_sd, complier_shift, *definitions]
     estimator = replace(AT_NULL, error=model.residual(null_size))
     return Theorem(proof, (*ratios, *attainment.attains(proof, estimator, enough, using, _SHARES)))
 
 
 def with_covariates(trial: Trial, equal: bool) -> Theorem:
-    """Cauchy-Schwarz on the two adjusted residuals, with the sharp ceiling on uptake."""
+    """Bound the variance with covariates, by Cauchy-Schwarz on the two adjusted residuals.
+
+    The variance of uptake is replaced by its sharp upper bound.
+    """
     case, scaled_null = Case(_ADJUSTED_AT_NULL, equal), _standardised_null(trial)
     pooled = pooled_variance(trial, case)
     (ceiling,) = clusters.sharp_ceiling(trial).conclusions
@@ -244,9 +267,11 @@ def with_covariates(trial: Trial, equal: bool) -> Theorem:
     define(trial, F, f**2)
 
     outcome_sd, uptake_sd = (omega * part for part in parts)
-    outcome = trial.show("Norm", E(zeta_star**2), "<=", outcome_sd**2, using=[outcome_square])
+    outcome = trial.show(
+        "Bound on a mean square", E(zeta_star**2), "<=", outcome_sd**2, using=[outcome_square]
+    )
     uptake = trial.show(
-        "Norm",
+        "Bound on a mean square",
         E((null * nu_star) ** 2),
         "<=",
         uptake_sd**2,
@@ -257,7 +282,7 @@ def with_covariates(trial: Trial, equal: bool) -> Theorem:
     opposed, _ = cauchy_schwarz(trial, norms)
     trial.key("Bound the covariance", opposed)
     variance = trial.show(
-        "The variance",
+        "Bound on the variance",
         model.V_null_adjusted,
         "<=",
         within_variance * F * SCALE,

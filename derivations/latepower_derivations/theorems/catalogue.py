@@ -39,7 +39,10 @@ ASSIGNMENTS = {"equal": True, "unequal": False}
 
 
 def theorem(name: str, withheld: Withheld = frozenset()) -> Theorem:
-    """Raises ProofError if a step fails, as one must when a needed hypothesis is withheld."""
+    """Return the named theorem, proved without the `withheld` hypotheses.
+
+    Raise ProofError if a step fails, as one must when a needed hypothesis is withheld.
+    """
     return _derive(name, withheld)
 
 
@@ -49,7 +52,7 @@ def _derive(name: str, withheld: Withheld) -> Theorem:
 
 
 def cases(name: str) -> list[str]:
-    """The theorems offered for a statement. One that is proved by cases is `name/case`."""
+    """Return the names of the theorems for a statement. Cases are named `name/case`."""
     return [each for each in DERIVATIONS if each.partition("/")[0] == name]
 
 
@@ -77,7 +80,7 @@ def _lemma(
 
 def _paper_derivations() -> dict[str, Derivation]:
     equal = Case(WALD, True)
-    found: dict[str, Derivation] = {
+    derivations: dict[str, Derivation] = {
         "lemma-1": _lemma(variance.pooled_variance, equal),
         "lemma-2": _lemma(variance.decomposed_variance, equal),
         "lemma-3": _lemma(variance.variance_range, equal),
@@ -90,13 +93,15 @@ def _paper_derivations() -> dict[str, Derivation]:
         "explained-shares": _lemma(variance.explained_shares),
         "normal-test": targets.normal_test,
         "required-n": targets.required_n,
-        "compliance-fixed": inverses.least_compliance_at_fixed_noise,
+        "compliance-fixed": inverses.least_compliance_at_fixed_factor,
         "moderate-effects": inverses.moderate_effects,
     }
     for side, kind in (("lower", KINDS[0]), ("upper", KINDS[2])):
-        found[f"range-{side}"] = _about_trials(bounds.bound_in_sigma, equal, kind, "Proposition 1")
+        derivations[f"range-{side}"] = _about_trials(
+            bounds.bound_in_sigma, equal, kind, "Proposition 1"
+        )
         adjusted = (Case(TWO_STAGE, True), kind, "Proposition 1, with covariates")
-        found[f"adjusted-range-{side}"] = _about_trials(bounds.bound_in_sigma, *adjusted)
+        derivations[f"adjusted-range-{side}"] = _about_trials(bounds.bound_in_sigma, *adjusted)
     for kind in KINDS:
         for assignment, is_equal in ASSIGNMENTS.items():
             number = 2 + KINDS.index(kind) + 2 * (not is_equal)
@@ -108,12 +113,12 @@ def _paper_derivations() -> dict[str, Derivation]:
             ):
                 if is_binary or kind == "conservative":
                     arguments = (Case(estimator, is_equal), kind, label + remark)
-                    found[f"{prefix}{kind}-{assignment}"] = _about_trials(
+                    derivations[f"{prefix}{kind}-{assignment}"] = _about_trials(
                         bounds.bound_in_design, *arguments, binary=is_binary
                     )
-        found[f"mdes-{kind}"] = partial(_paper_inverse, kind, False)
-        found[f"compliance-{kind}"] = partial(_paper_inverse, kind, True)
-    return found
+        derivations[f"mdes-{kind}"] = partial(_paper_inverse, kind, False)
+        derivations[f"compliance-{kind}"] = partial(_paper_inverse, kind, True)
+    return derivations
 
 
 def _paper_inverse(kind: Kind, for_compliance: bool, withheld: Withheld) -> Theorem:
@@ -125,22 +130,22 @@ def _paper_inverse(kind: Kind, for_compliance: bool, withheld: Withheld) -> Theo
 
 
 def _sharp_derivations() -> dict[str, Derivation]:
-    found: dict[str, Derivation] = {
+    derivations: dict[str, Derivation] = {
         "possible-designs": sharp_inverses.possible_designs,
         "slack": _about_trials(slack.higher_bound),
         "upper-slack": _about_trials(slack.higher_least_variance),
     }
     for variant in terms.SHARP_VARIANTS:
         name = variant.theorem
-        found[name] = _about_trials(validity.sharp_bound, variant)
-        found[f"mdes-{name}"] = partial(sharp_inverses.least_effect, variant=variant)
+        derivations[name] = _about_trials(validity.sharp_bound, variant)
+        derivations[f"mdes-{name}"] = partial(sharp_inverses.least_effect, variant=variant)
         if variant.covariates:
-            found[f"{name}-equal"] = _about_trials(validity.sharp_bound, variant, True)
+            derivations[f"{name}-equal"] = _about_trials(validity.sharp_bound, variant, True)
         arms = {"": None} if variant.covariates else {"-treated": True, "-control": False}
         for compliance, arm in product(("partial", "full"), arms):
             case = (variant, arms[arm], compliance == "full")
-            found[f"attained-{name}/{compliance}{arm}"] = partial(_attained, *case)
-    return found
+            derivations[f"attained-{name}/{compliance}{arm}"] = partial(_attained, *case)
+    return derivations
 
 
 def _attained(
@@ -153,7 +158,7 @@ def _attained(
 
 
 def _design_derivations() -> dict[str, Derivation]:
-    found: dict[str, Derivation] = {
+    derivations: dict[str, Derivation] = {
         "repeated-measures": repeated_measures.change_of_inputs,
         "cluster-sum": clusters.cluster_sum,
         "cluster-variance": clusters.cluster_variance,
@@ -165,26 +170,32 @@ def _design_derivations() -> dict[str, Derivation]:
         "no-effect-sharp": _about_trials(margins.with_ratio),
     }
     for name, equal in ASSIGNMENTS.items():
-        found[f"clusters-{name}"] = partial(clusters.cluster_bound, equal=equal)
+        derivations[f"clusters-{name}"] = partial(clusters.cluster_bound, equal=equal)
         for suffix, estimator in (("", WALD), ("-adjusted", TWO_STAGE)):
             case = Case(estimator, equal)
-            found[f"no-effect{suffix}-{name}"] = _about_trials(margins.pooled, case)
-    return found
+            derivations[f"no-effect{suffix}-{name}"] = _about_trials(margins.pooled, case)
+    return derivations
 
 
 def _anderson_rubin_derivations() -> dict[str, Derivation]:
     name = "anderson-rubin"
-    found: dict[str, Derivation] = {name: _about_trials(anderson_rubin.sharp_bound)}
+    derivations: dict[str, Derivation] = {name: _about_trials(anderson_rubin.sharp_bound)}
     for arm, means in product(("treated", "control"), ("tilted", "level")):
         case = (arm == "treated", means == "tilted")
-        found[f"attained-{name}/{means}-{arm}"] = partial(_attained_at_null, *case)
+        derivations[f"attained-{name}/{means}-{arm}"] = partial(_attained_at_null, *case)
     for arms, equal in ASSIGNMENTS.items():
-        found[f"{name}-adjusted-{arms}"] = _about_trials(anderson_rubin.with_covariates, equal)
+        derivations[f"{name}-adjusted-{arms}"] = _about_trials(
+            anderson_rubin.with_covariates, equal
+        )
     for side in ("above", "below"):
-        found[f"{name}-binary-{side}"] = _about_trials(binary_validity.at_a_null, side == "above")
+        derivations[f"{name}-binary-{side}"] = _about_trials(
+            binary_validity.at_a_null, side == "above"
+        )
     for place in range(3):
-        found[f"{name}-binary-worst/{place + 1}"] = partial(worst_share, place=place, form=AT_NULL)
-    return found
+        derivations[f"{name}-binary-worst/{place + 1}"] = partial(
+            worst_share, place=place, form=AT_NULL
+        )
+    return derivations
 
 
 def _attained_at_null(treated_smaller: bool, tilted: bool, withheld: Withheld) -> Theorem:

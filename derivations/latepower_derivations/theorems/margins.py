@@ -1,4 +1,7 @@
-"""The variance at an effect of zero, where uptake adds no noise."""
+"""The variance when the true effect is zero, so that variation in uptake adds nothing to it.
+
+A test against a margin, as in a non-inferiority trial, is often planned at this effect.
+"""
 
 from latepower_derivations.checker.definitions import define
 from latepower_derivations.checker.facts import Fact
@@ -23,30 +26,41 @@ def _setting(trial: Trial) -> tuple[Fact, Fact]:
 
 
 def pooled(trial: Trial, case: Case) -> Theorem:
-    using, left = [*_setting(trial), variance.decomposed_variance(trial, case)], 1
+    """Prove the exact variance at zero effect, given equal arms or a homoskedastic residual."""
+    using, unexplained = [*_setting(trial), variance.decomposed_variance(trial, case)], 1
     if case.estimator is TWO_STAGE:
-        using, left = [*using, trial.assume(assumed.EXPLAINED_SHARES)[1]], 1 - s.r2_yw
-    using += [variance.balance(trial, case)] * case.equal
-    value = left * s.within_variance * SCALE
-    found = trial.show("Variance at no effect", case.estimator.variance, "=", value, using=using)
-    return Theorem(trial, (trial.key("Conclude", found),))
+        using, unexplained = [*using, trial.assume(assumed.EXPLAINED_SHARES)[1]], 1 - s.r2_yw
+    if case.equal:
+        using.append(variance.balance(trial, case))
+    value = unexplained * s.within_variance * SCALE
+    exact = trial.show("Variance at no effect", case.estimator.variance, "=", value, using=using)
+    return Theorem(trial, (trial.key("Conclude", exact),))
 
 
 def with_ratio(trial: Trial) -> Theorem:
+    """Bound the variance at zero effect when the compliers' two variances may differ."""
     none, same = _setting(trial)
     defined, first_stage = variance.iv_variance(trial, WALD)
-    # All of an outcome's spread but the compliers' own, which is the same in both arms
+    # Apart from the variance among compliers, the outcome's variance is the same in both arms.
     held = s.is_complier * s.complier_control_mean + (1 - s.is_complier) * s.Y
     rest = E((held - E(s.Y)) ** 2)
     control, treated = (rest + s.pi * x for x in (s.control_variance, s.treated_variance))
     q = 1 - s.p
     sides = (E(epsilon**2 * (s.Z - E(s.Z)) ** 2), s.p * q * (s.p * control + q * treated))
-    weighted = trial.evaluate("The arms' variances", *sides, trial.model, [none])
+    weighted = trial.evaluate("Numerator of the variance", *sides, trial.model, [none])
     mean = trial.evaluate(
-        "Their mean", E(zeta**2), q * control + s.p * treated, trial.model, [none]
+        "Mean of the two arms' variances",
+        E(zeta**2),
+        q * control + s.p * treated,
+        trial.model,
+        [none],
     )
     within = trial.show(
-        "Their mean", s.within_variance, "=", q * control + s.p * treated, mean - same
+        "Mean of the two arms' variances",
+        s.within_variance,
+        "=",
+        q * control + s.p * treated,
+        mean - same,
     )
     trial.assume(assumed.LIKENESS_RANGE)
     alike = [(1 - s.inverse_ratio) * rest + s.pi * x for x in trial.assume(assumed.VARIANCE_RATIO)]

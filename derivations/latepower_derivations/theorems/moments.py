@@ -1,4 +1,7 @@
-"""The moments of a population with given parameters, as sums of terms that cannot cancel."""
+"""Derives the exact moments of a population with given parameters.
+
+The variances are written as sums of non-negative terms, so that floating point loses no digits.
+"""
 
 from sympy import Add, Expr, Symbol, factor
 
@@ -37,7 +40,7 @@ def population_moments(trial: Trial) -> Theorem:
     crossed = p * error[0] + (1 - p) * error[1]
     numerator = E(epsilon**2 * (Z - E(Z)) ** 2)
     sandwich = trial.evaluate(
-        "The sandwich", numerator, p * (1 - p) * crossed, assumed.STRATA, error
+        "Numerator of the variance", numerator, p * (1 - p) * crossed, assumed.STRATA, error
     )
     trial.key("Work out the variance", sandwich)
     facts = [
@@ -72,7 +75,10 @@ def _named(trial: Trial, name: str, fact: Fact) -> Fact:
 
 
 def _by_arm(trial: Trial, name: str, first: Expr, second: Expr) -> list[Symbol]:
-    """Name Cov(first, second | Z) in each arm: within the strata, plus between them."""
+    """Define a symbol for Cov(first, second | Z) in each arm.
+
+    Each is the covariance within strata plus the covariance between them.
+    """
     population = trial.population(assumed.STRATA)
     named = []
     for arm, group in enumerate(("control", "treated")):

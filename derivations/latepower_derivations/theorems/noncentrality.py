@@ -24,7 +24,7 @@ standard_error = Scalar("standard_error", "√V", r"\sqrt{V}")
 
 
 def variance_at(factor: Expr) -> Expr:
-    """The shape of every bound on the variance. The factor is f²."""
+    """Return the variance for a squared standard-error factor f². Every bound has this form."""
     return omega**2 * factor * SCALE
 
 
@@ -38,9 +38,9 @@ def noncentrality(proof: Argument) -> Fact:
 
 
 def bound_noncentrality(trial: Trial, label: str, variance: Symbol, bound: Fact) -> Fact:
-    """z sqrt(V) <= tau from V <= variance_at(f²), or the reverse from the reverse.
+    """Prove z sqrt(V) <= tau from V <= variance_at(f²), or the same with both reversed.
 
-    Multiplied out, it also holds where V = 0.
+    The conclusion does not divide by sqrt(V), so it also holds where V = 0.
     """
     noncentrality(trial)
     scaled = standardised_effect(trial)

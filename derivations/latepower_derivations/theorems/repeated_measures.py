@@ -1,4 +1,7 @@
-"""The variance of a mean of follow-ups, and what least squares on the baselines leaves of it."""
+"""Derives the variance of a mean of follow-up measurements, with and without baselines.
+
+The baselines are adjusted for by least squares.
+"""
 
 from collections.abc import Iterable
 
@@ -33,17 +36,23 @@ def change_of_inputs(withheld: Iterable[str]) -> Theorem:
     proof.show("The baselines vary", spread, ">", 0, some_before * positive + 1)
 
     mean = after / follow_ups
-    left = mean - _slope * before
-    (least_squares,) = solutions(rewrite(linearise(E(left * before)), *moments), _slope)
+    residual = mean - _slope * before
+    (least_squares,) = solutions(rewrite(linearise(E(residual * before)), *moments), _slope)
     define(proof, _slope, factored(least_squares * spread) / spread)
 
     def expanded(product: Expr) -> Expr:
         return rewrite(linearise(E(product)), *moments).xreplace({_slope: least_squares})
 
-    using, unexplained = [*moments, _slope], factored(expanded(left**2) * spread) / spread
+    using, unexplained = [*moments, _slope], factored(expanded(residual**2) * spread) / spread
     conclusions = (
-        proof.show("The mean's variance", E(mean**2), "=", expanded(mean**2), using=[square]),
-        proof.show("The slope is that of least squares", E(left * before), "=", 0, using=using),
-        proof.show("The variance that is left", E(left**2), "=", unexplained, using=using),
+        proof.show(
+            "Variance of the mean of the follow-ups",
+            E(mean**2),
+            "=",
+            expanded(mean**2),
+            using=[square],
+        ),
+        proof.show("The slope is that of least squares", E(residual * before), "=", 0, using=using),
+        proof.show("Residual variance", E(residual**2), "=", unexplained, using=using),
     )
     return Theorem(proof, tuple(proof.key("Expand the squares", fact) for fact in conclusions))

@@ -1,4 +1,4 @@
-"""Results about the reach of the paper's bounds."""
+"""Smaller results about when the paper's bounds apply."""
 
 from sympy import collect
 
@@ -16,8 +16,11 @@ from latepower_spec.model.symbols import D, Y, Z, pi, tau, unit_effect
 
 
 def one_sided(trial: Trial) -> Theorem:
-    """Where one stratum is absent, all who are treated, or all who are not, are compliers."""
-    found = []
+    """Prove that the LATE is the mean effect on the treated if there are no always-takers.
+
+    Likewise, it is the mean effect on the untreated if there are no never-takers.
+    """
+    conclusions = []
     for group, absent, outsiders in (
         (D, assumed.NO_ALWAYS_TAKERS, symbols.is_always_taker),
         (1 - D, assumed.NO_NEVER_TAKERS, symbols.is_never_taker),
@@ -25,25 +28,36 @@ def one_sided(trial: Trial) -> Theorem:
         rest = E(outsiders * (unit_effect - tau))
         whole = E(group * unit_effect)
         split = trial.evaluate(
-            "Compliers, and the rest", whole, tau * E(group) + rest, assumed.STRATA
+            "Compliers and noncompliers in the group", whole, tau * E(group) + rest, assumed.STRATA
         )
-        trial.key("Split the group", split)
-        none = trial.evaluate("There is no rest", rest, 0, assumed.STRATA, trial.assume(absent))
-        found.append(trial.show("The group's effect", whole, "=", tau * E(group), 0, [split, none]))
-    return Theorem(trial, tuple(found))
+        trial.key("Split the treated or the untreated by stratum", split)
+        none = trial.evaluate(
+            "The group has no noncompliers", rest, 0, assumed.STRATA, trial.assume(absent)
+        )
+        conclusions.append(
+            trial.show(
+                "The group's mean effect is the LATE", whole, "=", tau * E(group), 0, [split, none]
+            )
+        )
+    return Theorem(trial, tuple(conclusions))
 
 
 def homoskedasticity_gap(trial: Trial) -> Theorem:
-    """Assumption 8 holds exactly when the compliers' two outcome variances are equal."""
+    """Prove that Assumption 8 (homoskedasticity) means equal complier variances in both arms."""
     strata_shares(trial)
     gap = given_arm(epsilon**2, 1) - given_arm(epsilon**2, 0)
     value = collect(factored(trial.expectation(gap, assumed.STRATA)).expand(), pi)
-    fact = trial.evaluate("The gap between the arms", gap, value, assumed.STRATA)
+    fact = trial.evaluate(
+        "Difference between the arms' residual variances", gap, value, assumed.STRATA
+    )
     return Theorem(trial, (fact,))
 
 
 def reversed_order(trial: Trial) -> Theorem:
-    """A negative effect needs means that fall: then the covariance term can still be dropped."""
+    """Prove that a negative effect allows the covariance term to be dropped if the means fall.
+
+    This is the paper's Lemma 6, with the order of the stratum means reversed.
+    """
     strata_shares(trial)
     (negative,) = trial.assume(assumed.NEGATIVE_EFFECT)
     means = (symbols.never_taker_mean, symbols.complier_mean, symbols.always_taker_mean)
@@ -59,15 +73,20 @@ def reversed_order(trial: Trial) -> Theorem:
 
 
 def rescaled_dose(trial: Trial) -> Theorem:
-    """Dividing the dose by its range multiplies the effect by it, and leaves epsilon alone."""
+    """Prove that dividing the dose by its range multiplies the effect by that range.
+
+    The residual epsilon does not change.
+    """
     strata_shares(trial)
     suppose(trial, "dose-range", span, ">", 0)
     dose = origin + span * D
     residual = Y - E(Y) - tau / span * (dose - E(dose))
-    given = assumed.RANDOMISED
+    randomised = assumed.RANDOMISED
     facts = (
-        trial.evaluate("The first stage", Cov(dose, Z), span * Cov(D, Z), given),
-        trial.evaluate("The response to one unit", Cov(Y, Z), tau / span * Cov(dose, Z), given),
-        trial.evaluate("The residual", E((residual - epsilon) ** 2), 0, given),
+        trial.evaluate("The first stage", Cov(dose, Z), span * Cov(D, Z), randomised),
+        trial.evaluate(
+            "The response to one unit", Cov(Y, Z), tau / span * Cov(dose, Z), randomised
+        ),
+        trial.evaluate("The residual", E((residual - epsilon) ** 2), 0, randomised),
     )
     return Theorem(trial, facts)

@@ -1,4 +1,4 @@
-"""From a noncentrality to power, and from a target power to N, whatever the bound."""
+"""Derives power from a noncentrality, and N from a target power, for any of the bounds."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -23,7 +23,7 @@ POWER = {"two_sided": NEAR_TAIL + FAR_TAIL, "one_sided": NEAR_TAIL}
 
 
 def plan(withheld: Iterable[str]) -> Argument:
-    """A proof about formulas alone, with no population in it."""
+    """Start a proof about the planning formulas alone, which involves no population."""
     proof = Argument(withheld)
     proof.assume(assumed.DESIGN)
     proof.assume(assumed.PLAN)
@@ -31,11 +31,11 @@ def plan(withheld: Iterable[str]) -> Argument:
 
 
 def normal_test(withheld: Iterable[str]) -> Theorem:
-    """Power rises with z, so a bound on z is a bound on power."""
+    """Prove that power rises with z, so that a bound on z gives a bound on power."""
     proof = Argument(withheld)
     suppose(proof, "positive-z", z, ">=", 0)
     suppose(proof, "positive-critical-value", critical, ">=", 0)
-    # The slope is one density less another, and the first has the larger exponent.
+    # The derivative is a difference of two normal densities, so it suffices to compare exponents.
     (gain, near), (loss, far) = (tail.diff(z).as_independent(z) for tail in (NEAR_TAIL, FAR_TAIL))
     if not (gain.is_positive and gain + loss == 0 and near.func == far.func == exp):
         raise ProofError("the slope of power is not a difference of two densities")
@@ -54,12 +54,19 @@ def critical_value(sides: str) -> Formula:
 
 
 def multiplier() -> Formula:
-    """The far tail is dropped. It only adds power."""
+    """Return the noncentrality at which the tail on the effect's side gives the target power.
+
+    Ignoring the other tail is conservative, because it only adds power.
+    """
     return _solved_in_phi(NEAR_TAIL - power, z)
 
 
 def required_n(withheld: Iterable[str]) -> Theorem:
-    """z >= M exactly when N >= N*, and exactly when kappa P >= f."""
+    """Prove that z >= M exactly when N >= N*, and exactly when kappa P >= f.
+
+    M is the multiplier, N* is the required sample size, and P is the largest f / kappa that reaches
+    the target.
+    """
     proof = plan(withheld)
     proof.assume(assumed.TARGET)
     suppose(proof, "positive-noise", f, ">", 0)
@@ -86,19 +93,31 @@ def either_side(proof: Argument, variable: Expr, answer: Scalar) -> tuple[Fact, 
 def threshold(
     proof: Argument, excess: Expr, variable: Expr, answer: Scalar, weight: Expr, using: Using
 ) -> tuple[Fact, Fact]:
-    """The excess has the sign of variable - answer, because it is a positive multiple of that."""
-    multiple = proof.show("Threshold", excess, "=", weight * Add(variable, -answer), using=using)
-    proof.key("Factor the surplus", multiple)
+    """Prove that `excess` is non-negative exactly when variable >= answer.
+
+    The proof shows that it equals the positive `weight` times variable - answer.
+    """
+    multiple = proof.show(
+        "A positive multiple of the distance from the threshold",
+        excess,
+        "=",
+        weight * Add(variable, -answer),
+        using=using,
+    )
+    proof.key("Factor the margin by which the condition holds", multiple)
     enough, short = either_side(proof, variable, answer)
     return (
-        proof.show("From there on", excess, ">=", 0, by=weight * enough + multiple),
-        proof.show("Before that", excess, "<", 0, by=weight * short - multiple),
+        proof.show("At or above the threshold", excess, ">=", 0, by=weight * enough + multiple),
+        proof.show("Below the threshold", excess, "<", 0, by=weight * short - multiple),
     )
 
 
 @cache
 def _solved_in_phi(equation: Expr, unknown: Symbol) -> Formula:
-    """The checker knows nothing of Phi, so SymPy's solution is checked by putting it back."""
+    """Solve an equation in Phi, and check the solution by substituting it back.
+
+    The checker cannot do this, because it has no rules for Phi.
+    """
     (solution,) = solutions(equation, unknown)
     inverted = equation.xreplace({unknown: solution}).replace(
         lambda x: isinstance(x, Phi) and isinstance(x.args[0], PhiInverse),

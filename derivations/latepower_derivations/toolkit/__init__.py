@@ -1,1 +1,1 @@
-"""What every proof uses. None of it is trusted: whatever it proposes goes through the checker."""
+"""Helpers that the proofs share. They need no trust, because the checker verifies each step."""

@@ -1,4 +1,4 @@
-"""A proof as it is written for a reader."""
+"""A proof with the extra records that are needed to present it to a reader."""
 
 from collections.abc import Hashable, Iterable
 
@@ -7,7 +7,7 @@ from latepower_derivations.checker.proof import Proof
 
 
 class Argument(Proof):
-    """A proof that remembers its lemmas, and which of its steps carry it."""
+    """A proof that remembers its lemmas, and which steps to show in its outline."""
 
     def __init__(self, withheld: Iterable[str] = ()) -> None:
         super().__init__(withheld)
@@ -15,6 +15,6 @@ class Argument(Proof):
         self.headings: dict[Fact, str] = {}
 
     def key(self, heading: str, fact: Fact) -> Fact:
-        """Choose a checked step for the outline."""
+        """Mark a checked fact for the outline, under this heading, and return it."""
         self.headings[fact] = heading
         return fact

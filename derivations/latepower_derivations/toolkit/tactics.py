@@ -1,4 +1,4 @@
-"""Ways of finding steps. None is trusted: whatever they propose goes through the checker."""
+"""Common proof steps. They need no trust, because the checker verifies what they propose."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache, wraps
@@ -18,7 +18,7 @@ Lemma = TypeVar("Lemma", bound=Callable[..., Any])
 
 
 def once(lemma: Lemma) -> Lemma:
-    """Establish a lemma on its first use in a proof, and cite it after that."""
+    """Decorate a lemma so that it is proved on its first use in a proof, and reused after that."""
 
     @wraps(lemma)
     def cited(proof: Argument, *arguments: Hashable) -> Any:
@@ -30,7 +30,7 @@ def once(lemma: Lemma) -> Lemma:
 
 
 def suppose(proof: Proof, id: str, left: Expr, op: Operator, right: Expr) -> Fact:
-    """Assume a condition in this proof's own symbols. The statement must have it too."""
+    """Assume a relation in this proof's own symbols. The theorem's statement must list it too."""
     return proof.assume(condition(id, "", left, op, right))[0]
 
 
@@ -42,7 +42,7 @@ def rewrite(expression: Expr, *equations: Fact) -> Expr:
 
 @cache
 def solutions(equation: Expr, unknown: Expr) -> tuple[Expr, ...]:
-    """SymPy's solutions of equation = 0."""
+    """Return SymPy's solutions of equation = 0."""
     return tuple(solve(equation, unknown, check=False, simplify=False))
 
 
@@ -74,7 +74,7 @@ def maximiser(concave: Expr, variable: Symbol) -> Expr:
 def pairwise_covariance(
     shares: Sequence[Expr], first: Sequence[Expr], second: Sequence[Expr]
 ) -> Expr:
-    """The covariance of two variables over groups, as a sum over pairs of groups."""
+    """Return the covariance of two variables across groups, as a sum over pairs of groups."""
     return Add(
         *(
             Mul(shares[i], shares[j], first[j] - first[i], second[j] - second[i])
@@ -86,14 +86,17 @@ def pairwise_covariance(
 def compare_roots(
     proof: Proof, label: str, small: Expr, large: Expr, squares: Expr, using: Using = ()
 ) -> Fact:
-    """small <= large, where large is not negative and `squares` certifies large² - small²."""
+    """Prove small <= large from `squares`, a certificate for large² - small² >= 0.
+
+    `large` must be known not to be negative.
+    """
     return proof.by_contradiction(
         label, small, "<=", large, lambda excess: excess * (excess + 2 * large) + squares, using
     )
 
 
 def below_least(proof: Proof, label: str, least: Symbol, choice: Choice, gaps: list[Fact]) -> Fact:
-    """x <= least, from the two facts that x is at most each of its candidates."""
+    """Prove x <= min(a, b) from `gaps`, which are the facts x <= a and x <= b."""
     first, second = gaps
     return proof.by_contradiction(
         label,
@@ -107,7 +110,7 @@ def below_least(proof: Proof, label: str, least: Symbol, choice: Choice, gaps: l
 def above_greatest(
     proof: Proof, label: str, most: Symbol, choice: Choice, gaps: list[Fact]
 ) -> Fact:
-    """most <= x, from the two facts that each of its candidates is at most x."""
+    """Prove max(a, b) <= x from `gaps`, which are the facts a <= x and b <= x."""
     first, second = gaps
     return proof.by_contradiction(
         label,
@@ -119,10 +122,13 @@ def above_greatest(
 
 
 def cauchy_schwarz(proof: Proof, norms: Mapping[Expr, tuple[Expr, Fact]]) -> tuple[Fact, Fact]:
-    """-xy <= E[XY] and E[XY] <= xy. `norms` maps X to x and the fact that E[X²] <= x²."""
+    """Prove -xy <= E[XY] and E[XY] <= xy, and return both facts.
+
+    `norms` maps X to the pair of x and the fact that E[X²] <= x², and likewise for Y.
+    """
     (first, (x, x_room)), (second, (y, y_room)) = norms.items()
     a, b, c = E(first**2), E(second**2), E(first * second)
-    # Two means of squares, so that the case E[X²] = 0 needs no argument of its own.
+    # The certificate has two mean squares, so that E[X²] = 0 is not a separate case.
     determinant = proof.by_contradiction(
         "Cauchy-Schwarz inequality",
         c**2,
@@ -136,6 +142,6 @@ def cauchy_schwarz(proof: Proof, norms: Mapping[Expr, tuple[Expr, Fact]]) -> tup
     )
     squares = x_room * y**2 + a * y_room + determinant
     return (
-        compare_roots(proof, "Cauchy-Schwarz, from below", -c, x * y, squares),
-        compare_roots(proof, "Cauchy-Schwarz, from above", c, x * y, squares),
+        compare_roots(proof, "Cauchy-Schwarz lower bound", -c, x * y, squares),
+        compare_roots(proof, "Cauchy-Schwarz upper bound", c, x * y, squares),
     )

@@ -1,4 +1,4 @@
-"""What a derivation hands back: checked facts, and no formula but those that they are about."""
+"""Theorems, which hold checked conclusions, and the formulas that can be taken from them."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Formula:
         return set().union(*(part.free_symbols for part in parts)) - set(dict(self.steps))
 
     def closed(self, values: Mapping[Symbol, Expr] | None = None) -> Expr:
-        """The value as one expression, with `values` in place of those inputs."""
+        """Return the value as one expression, with `values` substituted for its inputs."""
         value = self.value
         for symbol, definition in reversed(self.steps):
             value = value.xreplace({symbol: definition.doit(deep=False)})
@@ -39,13 +39,13 @@ class Formula:
 def needed_steps(
     definitions: Mapping[Symbol, Expr], values: Iterable[Expr], inputs: Collection[Symbol] = ()
 ) -> Steps:
-    """The definitions that the values need, in order, going back as far as `inputs`."""
-    needed, found = set().union(*(S(value).free_symbols for value in values)), []
+    """Return the definitions that the values need, in order, treating `inputs` as known."""
+    needed, used = set().union(*(S(value).free_symbols for value in values)), []
     for symbol, definition in reversed(list(definitions.items())):
         if symbol in needed and symbol not in inputs:
-            found.append((symbol, definition))
+            used.append((symbol, definition))
             needed |= definition.free_symbols
-    return tuple(reversed(found))
+    return tuple(reversed(used))
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,11 @@ class Theorem:
     def formula(
         self, symbol: Symbol, inputs: Collection[Symbol] = (), guards: Iterable[Relation] = ()
     ) -> Formula:
-        """The definition of a symbol that the theorem speaks of, under conditions that it has."""
+        """Return the definition of a symbol that the theorem's conclusions or hypotheses use.
+
+        Each guard must be one of those conclusions or hypotheses. These checks keep a formula that
+        the theorem says nothing about out of the generated code.
+        """
         stated = {x.relation for x in self.conclusions}
         stated |= {x for hypothesis in self.hypotheses for x in hypothesis.relations}
         spoken = dict(needed_steps(self.proof.definitions, (x.slack for x in stated)))
@@ -78,7 +82,10 @@ class Theorem:
         return Formula(spoken[symbol], needed_steps(spoken, values, inputs), guards)
 
     def formulas(self, symbols: Mapping[str, Symbol]) -> Formula:
-        """Named values that share their steps. Each is defined, or a parameter of its trial."""
+        """Return several named values as one formula with shared intermediate definitions.
+
+        Each symbol must be defined in the proof, or be a parameter of the trial that it exhibits.
+        """
         exhibited = self.proof.population().parameters if self.proof.subject == "some trial" else {}
         values = {
             name: exhibited[symbol] if symbol in exhibited else self.formula(symbol).value

@@ -1,4 +1,8 @@
-"""The ground on which every proof about a population stands."""
+"""The starting point for proofs about every trial, and the basic lemmas that they share.
+
+zeta and nu are the residuals of the outcome and of uptake on assignment. Their standard deviations
+are omega and sigma.
+"""
 
 from collections.abc import Iterable
 
@@ -36,7 +40,7 @@ class Trial(Argument):
     def __init__(self, withheld: Iterable[str] = (), binary: bool = True) -> None:
         super().__init__(withheld)
         self.binary = binary
-        # What it takes for the ITT to be pi times tau
+        # The assumptions under which the ITT is pi times tau
         self.model = assumed.STRATA if binary else assumed.RANDOMISED
         self.concerns(principal_strata if binary else variable_treatment)
         self.assume(assumed.DESIGN)
@@ -44,7 +48,10 @@ class Trial(Argument):
 
 @once
 def strata_shares(trial: Trial) -> None:
-    """0 < pi <= 1, and no share is negative: a share is the mean square of an indicator."""
+    """Prove that 0 < pi <= 1 and that no stratum's share is negative.
+
+    A share is the mean square of an indicator. With doses, assume instead that they lie in [0, 1].
+    """
     if not trial.binary:
         trial.assume(assumed.UNIT_DOSE)
         return
@@ -54,8 +61,8 @@ def strata_shares(trial: Trial) -> None:
         share = trial.expectation(mean, NO_DEFIERS).expand()
         counted = trial.evaluate("Share of a stratum", mean, share, NO_DEFIERS)
         shares.append(trial.show("Sign of a share", share, ">=", 0, by=mean, using=[counted]))
-    (moved,) = trial.assume(assumed.FIRST_STAGE)
-    trial.by_contradiction("There are compliers", pi, ">", 0, lambda none: pi * none + moved)
+    (relevant,) = trial.assume(assumed.FIRST_STAGE)
+    trial.by_contradiction("There are compliers", pi, ">", 0, lambda none: pi * none + relevant)
     trial.show("Compliance is a share", pi, "<=", 1, by=shares[0] + always_takers)
 
 
@@ -70,7 +77,7 @@ def first_stage(trial: Trial) -> Fact:
 
 @once
 def residual_sds(trial: Trial) -> tuple[Fact, Fact]:
-    """E[zeta²] = omega² and E[nu²] = sigma², which name the two standard deviations."""
+    """Define omega and sigma, and return the facts E[zeta²] = omega² and E[nu²] = sigma²."""
     root(trial, omega, E(zeta**2))
     root(trial, sigma, E(nu**2))
     return (
@@ -81,7 +88,7 @@ def residual_sds(trial: Trial) -> tuple[Fact, Fact]:
 
 @once
 def equal_sds(trial: Trial) -> Fact:
-    """The standard deviation of Definition 1 is that of zeta."""
+    """Prove that the within-arm standard deviation in the paper's Definition 1 equals omega."""
     residual_sds(trial)
     within = define(trial, within_variance, mean_arm_variance(Y))
     same = trial.evaluate("Variance within arms", within.right, E(zeta**2), assumed.RANDOMISED)
@@ -97,7 +104,7 @@ def equal_sds(trial: Trial) -> Fact:
 
 @once
 def standardised_effect(trial: Trial) -> Fact:
-    """Lemma 4."""
+    """Prove Lemma 4: tau = kappa omega."""
     equal = equal_sds(trial)
     define(trial, kappa, effect_size(within_sd))
     scaled = trial.show("Lemma 4", tau, "=", kappa * omega, using=[kappa, equal])

@@ -1,1 +1,1 @@
-"""Sets an expression for a reader."""
+"""Writes expressions for a reader, as plain text or LaTeX."""

@@ -1,4 +1,7 @@
-"""The bound for a design with clusters, a binary outcome, attrition or a null, in pieces."""
+"""Builds the parts from which the displayed formula for an extended design is assembled.
+
+The extensions are clusters, a binary outcome, attrition, a null and the Anderson-Rubin test.
+"""
 
 from collections.abc import Callable, Collection
 from functools import cache, partial
@@ -10,7 +13,7 @@ from latepower_derivations.theorems.catalogue import formula, theorem
 from latepower_derivations.toolkit.tactics import factored
 from latepower_derivations.toolkit.theorem import Formula, needed_steps
 from latepower_derivations.typesetting.presentation import planning_formula
-from latepower_spec.model import symbols as x
+from latepower_spec.model import symbols
 from latepower_spec.model.anderson_rubin import (
     change,
     complier_shift,
@@ -43,8 +46,8 @@ from latepower_spec.variant import VARIANTS, Variant
 Piece = list[Relation]
 
 
-def _lines(symbol: Expr, found: Formula) -> Piece:
-    steps = reversed((*found.steps, (symbol, found.value)))
+def _lines(symbol: Expr, derived: Formula) -> Piece:
+    steps = reversed((*derived.steps, (symbol, derived.value)))
     return [
         Relation(name, "=", value.doit(deep=False) if value.is_Pow else value)
         for name, value in steps
@@ -52,26 +55,36 @@ def _lines(symbol: Expr, found: Formula) -> Piece:
 
 
 def _head(null: bool, attrition: bool, clusters: bool) -> Piece:
-    """z is the bound on the mean of the test statistic."""
-    changes = {f: f if clusters else unit_factor, x.N: REMAINING if attrition else x.N}
-    bound = formula("required-n", x.z).closed(changes)
-    distance = {x.kappa: DISTANCE} if null else {}
-    return [Relation(x.z, "=", bound.xreplace(distance))]
+    """Return the line that defines z, the bound on the mean of the test statistic."""
+    changes = {f: f if clusters else unit_factor, symbols.N: REMAINING if attrition else symbols.N}
+    bound = formula("required-n", symbols.z).closed(changes)
+    distance = {symbols.kappa: DISTANCE} if null else {}
+    return [Relation(symbols.z, "=", bound.xreplace(distance))]
 
 
 def _pairs(
-    ratio: bool, covariates: bool, attrition: bool, unequal_sizes: bool, *, size: Expr = x.kappa
+    ratio: bool,
+    covariates: bool,
+    attrition: bool,
+    unequal_sizes: bool,
+    *,
+    size: Expr = symbols.kappa,
 ) -> Piece:
-    """`size` is that of the slope t in the residual of Y - t D."""
+    """Return the lines for the standard-error factor with clusters.
+
+    `size` is |t| in standard deviations, where the test uses the residual of Y - t D.
+    """
     whole = formula("clusters-unequal", f)
     dropped = {
         excess: ratio,
-        x.r2_between: covariates,
-        x.attrition: attrition,
-        x.size_cv: unequal_sizes,
+        symbols.r2_between: covariates,
+        symbols.attrition: attrition,
+        symbols.size_cv: unequal_sizes,
     }
     zeros = {symbol: S.Zero for symbol, kept in dropped.items() if not kept}
-    value = formula("clusters-unequal", f, [other_members, excess]).closed(zeros | {x.kappa: size})
+    value = formula("clusters-unequal", f, [other_members, excess]).closed(
+        zeros | {symbols.kappa: size}
+    )
     named = {name: each.xreplace(zeros) for name, each in whole.steps}
     return _lines(f, Formula(value, needed_steps(named, [value])))
 
@@ -94,35 +107,41 @@ def _binary() -> Piece:
 
 
 def _at_the_worst_share(source: str, inputs: Collection[Expr] = ()) -> Piece:
-    """At the share b of always-takers that makes W largest"""
+    """Return the lines for a binary outcome, at the always-taker share b that maximises W."""
     proved = theorem(source)
     value = proved.conclusions[-1].right
     steps = needed_steps(proved.proof.definitions, [value], inputs)
-    factor = Relation(unit_factor, "=", sqrt(binary_factor) / x.outcome_sd)
+    factor = Relation(unit_factor, "=", sqrt(binary_factor) / symbols.outcome_sd)
     # Each arm's term has a line of its own, to fit a page.
     arms = sorted(value.args, key=lambda term: "past_never_takers" in str(term))
     named = {Scalar(f"arm_{i}", f"W_{i}", f"W_{{{i}}}"): term for i, term in enumerate(arms)}
     lines = _lines(binary_factor, Formula(sum(named), (*steps, *named.items())))
     return [
         factor,
-        *(line.mapped(lambda side: side.xreplace({x.always_takers: share})) for line in lines),
+        *(
+            line.mapped(lambda side: side.xreplace({symbols.always_takers: share}))
+            for line in lines
+        ),
     ]
 
 
 def _rates(effect: Expr = rise) -> Piece:
-    return [Relation(x.outcome_sd, "=", sqrt(WITHIN.xreplace({rise: effect})))]
+    return [Relation(symbols.outcome_sd, "=", sqrt(WITHIN.xreplace({rise: effect})))]
 
 
 def _anderson_rubin(form: str, null: bool) -> Piece:
-    """The form is "covariates", "binary", "equal" arms or "unequal" arms."""
+    """Return the lines for the Anderson-Rubin test's standard-error factor.
+
+    `form` is "covariates" or "binary", or else says whether the arms are "equal" or "unequal".
+    """
     if form == "binary":
         source = "anderson-rubin-binary-above"
         if null:
             return _at_the_worst_share(source, [control_rate, change, margin])
         variance = theorem(source).conclusions[-1].right.xreplace({margin: S.Zero})
-        return [Relation(unit_factor, "=", sqrt(variance) / x.outcome_sd)]
+        return [Relation(unit_factor, "=", sqrt(variance) / symbols.outcome_sd)]
 
-    size = x.null / x.outcome_sd if null else S.Zero
+    size = symbols.null / symbols.outcome_sd if null else S.Zero
     if form == "covariates":
         factor = formula("anderson-rubin-adjusted-equal", f, [null_size, s])
         value = factor.closed({} if null else {null_size: size})
@@ -132,13 +151,13 @@ def _anderson_rubin(form: str, null: bool) -> Piece:
         ]
 
     if form == "equal" and not null:
-        known = {null_size: size, x.p: S.Half, excess: S.Zero}
-        exact = formula("anderson-rubin", F, [x.kappa, null_size, excess]).closed(known)
+        known = {null_size: size, symbols.p: S.Half, excess: S.Zero}
+        exact = formula("anderson-rubin", F, [symbols.kappa, null_size, excess]).closed(known)
         return [Relation(unit_factor, "=", sqrt(expand(exact)))]
-    shown = [F, y, shift_sd, worst_share, complier_shift, R, H, excess, small_arm]
+    named = [F, y, shift_sd, worst_share, complier_shift, R, H, excess, small_arm]
     values = {
-        each: formula("anderson-rubin", each, [x.kappa, null_size, *shown]).closed()
-        for each in shown
+        each: formula("anderson-rubin", each, [symbols.kappa, null_size, *named]).closed()
+        for each in named
     }
     if null:
         values[null_size] = size
@@ -152,8 +171,8 @@ def _anderson_rubin(form: str, null: bool) -> Piece:
 
 
 def _range(noncompliance: str) -> Piece:
-    ends = NONCOMPLIANCE.get(noncompliance, (x.always_takers, x.always_takers))
-    names = (x.fewest_always_takers, x.most_always_takers)
+    ends = NONCOMPLIANCE.get(noncompliance, (symbols.always_takers, symbols.always_takers))
+    names = (symbols.fewest_always_takers, symbols.most_always_takers)
     return [Relation(name, "=", end) for name, end in zip(names, ends, strict=True)]
 
 
@@ -182,7 +201,7 @@ _PIECES: dict[tuple[object, ...], Callable[[], Piece]] = {
     **{
         ("anderson-rubin pairs", *flags, null): partial(_pairs, *flags, size=size)
         for flags in _CLUSTER_FLAGS
-        for null, size in ((False, S.Zero), (True, sqrt(x.null**2) / x.outcome_sd))
+        for null, size in ((False, S.Zero), (True, sqrt(symbols.null**2) / symbols.outcome_sd))
     },
     **{("range", kind): partial(_range, kind) for kind in (*NONCOMPLIANCE, "known")},
     ("anderson-rubin rates",): partial(_rates, change),

@@ -42,7 +42,7 @@ _KEPT |= {X, relative_limit, inverses.first_answer, inverses.second_answer, inve
 
 @cache
 def planning_formula(variant: Variant, quantity: str) -> Formula:
-    """`quantity` is "se_factor", "noncentrality", "power", "n" or "mdes"."""
+    """Return a variant's formula for "se_factor", "noncentrality", "power", "n" or "mdes"."""
     if quantity == "power":
         bound = planning_formula(variant, "noncentrality")
         power = POWER["two_sided"]
@@ -64,19 +64,19 @@ def planning_formula(variant: Variant, quantity: str) -> Formula:
     return Formula(tidied(whole.closed(pieces).xreplace(fixed)))
 
 
-def _lines(first: Relation, found: Formula) -> list[Relation]:
-    return [first, *(Relation(name, "=", value) for name, value in reversed(found.steps))]
+def _lines(first: Relation, derived: Formula) -> list[Relation]:
+    return [first, *(Relation(name, "=", value) for name, value in reversed(derived.steps))]
 
 
 def bound_lines(variant: Variant) -> list[Relation]:
-    """The bound on τ / √V, and then the definitions that it uses."""
+    """Return the bound on τ / √V, and then the definitions that it uses."""
     bound = planning_formula(variant, "noncentrality")
     operator: Operator = "<=" if variant.bound == "optimistic" else ">="
     return _lines(Relation(RATIO, operator, bound.value), bound)
 
 
 def solution_lines(variant: Variant, quantity: str) -> list[Relation]:
-    """The closed form for N or the MDES. For power, these lines define the noncentrality."""
+    """Return the closed form for N or the MDES. For power, return the noncentrality."""
     if quantity == "power":
         bound = planning_formula(variant, "noncentrality")
         return _lines(Relation(z, "=", bound.value), bound)
@@ -85,7 +85,7 @@ def solution_lines(variant: Variant, quantity: str) -> list[Relation]:
 
 
 def normal_test_lines(alternative: str) -> list[Relation]:
-    """Power, the multiplier and the critical value."""
+    """Return the formulas for power, the multiplier and the critical value."""
     sides = alternative.replace("-", "_")
     return [
         Relation(SUBJECTS["power"], "=", POWER[sides]),
@@ -103,7 +103,7 @@ def degrees_of_freedom(clustered: bool, attrition: bool, covariates: bool) -> Ex
 
 
 def statement(variant: Variant) -> list[str]:
-    """The bound as lines of plain text, for an effect of either sign."""
+    """Return the bound as lines of plain text, for an effect of either sign."""
     text, (bound, *definitions) = Printer(), bound_lines(variant)
     relation = "≲" if variant.bound == "optimistic" else "≥"
     return [f"|τ| / √V {relation} {text(bound.right)}", *map(text.relation, definitions)]
@@ -125,9 +125,9 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
             _KEPT | ({inverses.worst_spread, inverses.t_squared} if variant.ratio else set()),
         )
     else:
-        noise = formula(variant.theorem, f, [kappa, G, H])
-        steps += noise.steps
-        value, kept = noise.value, _KEPT
+        se_factor = formula(variant.theorem, f, [kappa, G, H])
+        steps += se_factor.steps
+        value, kept = se_factor.value, _KEPT
         if quantity != "se_factor":
             value = tidied(formula("required-n", _GENERIC[quantity]).closed({f: value, **fixed}))
     return _inlined(value, steps, kept, fixed)
@@ -136,7 +136,7 @@ def _sharp(variant: Variant, quantity: str, fixed: dict[Symbol, Expr]) -> Formul
 def _inlined(
     value: Expr, steps: list[tuple[Symbol, Expr]], kept: set[Symbol], known: dict[Symbol, Expr]
 ) -> Formula:
-    """Substitute the steps that are not worth a name, and drop those that nothing needs."""
+    """Substitute each step that is not worth a name, and drop the steps that nothing uses."""
     named = []
     for name, definition in steps:
         if name in known:
@@ -162,7 +162,10 @@ def _is_clip(definition: Expr) -> bool:
 
 
 def _unclipped(definition: Expr) -> Expr:
-    """A clip to one point is that point. With equal arms, the maximiser is always in range."""
+    """Simplify min(max(peak, low), high) where possible.
+
+    It is `high` if low equals high. It is `peak` if that is the midpoint, as it is with equal arms.
+    """
     if not _is_clip(definition):
         return definition
     (peak, low), high = definition.args[0].args, definition.args[1]

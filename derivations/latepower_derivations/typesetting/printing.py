@@ -1,6 +1,6 @@
-"""Writes expressions in the order in which a person would: 1 - π², κ π √N, signs last.
+"""Writes expressions in their conventional order, as in 1 - π² and κ π √N.
 
-`Printer` writes plain text. Each other target overrides the few methods that differ.
+`Printer` writes plain text. The printers for LaTeX and code override the methods that differ.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from sympy import Add, Expr, Integer, Mul, Pow, S, Symbol, default_sort_key, sqr
 from latepower_derivations.checker.facts import Fact
 from latepower_spec.model.language import E, Named, Relation, Variable
 
-# Factors and terms follow this order, and symbols that are not in it follow them.
+# Factors and terms are sorted in this order, then any other symbols, and then those in _LAST.
 _ORDER = (
     "multiplier",
     "effect_size",
@@ -88,7 +88,7 @@ class Printer:
         return text + str(exponent).translate(_SUPERSCRIPTS)
 
     def simplest_root(self, radicand: Expr) -> str:
-        """The root of a number such as 4 is written as the number that it is."""
+        """Return the square root's text, simplified if it is rational, as for 4."""
         if radicand.is_Rational and sqrt(radicand).is_Rational:
             return self(sqrt(radicand))
         return self.root(radicand)
@@ -110,7 +110,7 @@ class Printer:
 
 
 class StepPrinter(Printer):
-    """In a certificate, [3] is the slack of step 3, and [¬] that of the step's denial."""
+    """Prints certificates, with [3] for the slack of step 3 and [¬] for that of a denial."""
 
     def __init__(self, numbers: Mapping[Fact, int]) -> None:
         self.numbers = numbers
@@ -126,19 +126,21 @@ def is_negated(term: Expr) -> bool:
 
 
 def _negated(term: Expr) -> Expr:
-    """-term, without multiplying a constant into a bracket."""
+    """Return -term, without multiplying a constant into a bracket."""
     coefficient, factors = term.as_coeff_mul()
     return Mul(*([] if coefficient == -1 else [-coefficient]), *factors, evaluate=False)
 
 
 def split_fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
-    """The factors above and below the line, each in order."""
+    """Return the factors of the numerator and of the denominator, each in printing order."""
     top, bottom = [], []
     for factor in sorted(Mul.make_args(product), key=_factor_key):
         base, exponent = factor.as_base_exp()
         if factor.is_Rational:
-            top += [Integer(factor.p)] * (factor.p != 1)
-            bottom += [Integer(factor.q)] * (factor.q != 1)
+            if factor.p != 1:
+                top.append(Integer(factor.p))
+            if factor.q != 1:
+                bottom.append(Integer(factor.q))
         elif exponent.is_negative:
             bottom.append(base if exponent == -1 else Pow(base, -exponent, evaluate=False))
         else:
@@ -172,7 +174,7 @@ def _term_key(term: Expr) -> tuple[object, ...]:
     # M leads a product, as in 2 M, but follows in a sum, as in pi sqrt(N) + M.
     correction = any(symbol.name == "multiplier" for symbol in term.free_symbols)
     key = (effects, correction, cross, roots if effects else 0, _rank(term), _minus_signs(term))
-    # 1 - R² must be formed before anything smaller is taken from it, or rounding loses that.
+    # Code must compute 1 - R² before subtracting smaller terms, or rounding would lose them.
     return (
         is_negated(term),
         not term.is_number,

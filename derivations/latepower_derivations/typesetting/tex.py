@@ -1,4 +1,4 @@
-"""Expressions in LaTeX's mathematics."""
+"""Writes expressions as LaTeX mathematics."""
 
 from collections.abc import Mapping, Sequence
 
@@ -19,7 +19,7 @@ _FUNCTIONS = {
 
 
 class TexPrinter(Printer):
-    """With `stacking`, a fraction has a line, unless it is inside another or within brackets."""
+    """Prints LaTeX. With `stacking`, fractions are stacked unless nested or within brackets."""
 
     def __init__(self, stacking: bool = True) -> None:
         self.stacking = stacking
@@ -84,7 +84,7 @@ class TexPrinter(Printer):
 
 
 class TexStepPrinter(TexPrinter):
-    """For a proof's steps, which run in a line that may have to break. [3] cites step 3."""
+    """Prints a proof's steps inline, so that lines can break. [3] cites step 3."""
 
     times = r" \allowbreak "
 
@@ -104,7 +104,7 @@ def aligned_row(relation: Relation) -> str:
 
 
 def aligned(relations: Sequence[Relation]) -> str:
-    """One under another."""
+    """Return the relations one under another, aligned at their operators."""
     if len(relations) == 1:
         return TexPrinter().relation(relations[0])
     rows = " \\\\\n".join(map(aligned_row, relations))

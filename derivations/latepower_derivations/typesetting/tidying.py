@@ -1,4 +1,4 @@
-"""Rearranges a formula, without changing its value, as a person would set it."""
+"""Rearranges a formula into a conventional form, without changing its value."""
 
 from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, expand, factor_terms, fraction, together
 
@@ -14,14 +14,17 @@ class _Positive(Dummy):  # type: ignore[misc]
 
 
 def _whole(content: Expr) -> Expr:
-    """A positive expression that `tidied` will not take apart."""
+    """Return a placeholder for a positive expression, so that `tidied` does not take it apart."""
     stand_in = _Positive(positive=True)
     stand_in.content = content
     return stand_in
 
 
 def tidied(expression: Expr) -> Expr:
-    """One fraction with none inside it, and one root to a product. All symbols are positive."""
+    """Return the expression as a single fraction, with the roots in each product merged.
+
+    Every symbol is assumed to be positive.
+    """
     expression = expression.subs((1 - pi) * (1 + pi), _whole(1 - pi**2))
     symbols = sorted(expression.free_symbols, key=lambda symbol: symbol.name)
     hidden = {x: _whole(x) for x in symbols if not isinstance(x, _Positive)}
@@ -29,7 +32,9 @@ def tidied(expression: Expr) -> Expr:
     hidden[1 - p] = _whole(1 - p)
     # Multiplied out first, so that SymPy does not split a root of a product into two.
     roots = {x: expand(x.base.xreplace(hidden)) for x in expression.atoms(Pow) if _is_sum_root(x)}
-    flat = expression.xreplace(hidden | {x: _pulled(base) ** x.exp for x, base in roots.items()})
+    flat = expression.xreplace(
+        hidden | {x: _with_common_factor(base) ** x.exp for x, base in roots.items()}
+    )
     flat = flat.replace(Abs, _whole_inside)
     top, bottom = map(factor_terms, fraction(together(flat)))
     return _restored(top / bottom)
@@ -45,12 +50,12 @@ def product_form(polynomial: Expr) -> Expr:
 
 
 def _is_sum_root(part: Expr) -> bool:
-    """A root of something other than a square or a product of plain factors."""
+    """Return True for a square root with a factor under it that is a sum, other than 1 - p."""
     sums = [x for x in Mul.make_args(part.base) if x.is_Add and x != 1 - p]
     return abs(part.exp) == S.Half and bool(sums)
 
 
-def _pulled(expression: Expr) -> Expr:
+def _with_common_factor(expression: Expr) -> Expr:
     return factor_terms(together(expression))
 
 
@@ -67,15 +72,15 @@ def _restored(expression: Expr) -> Expr:
     if not expression.args:
         return expression
     parts = [_restored(part) for part in expression.args]
-    if expression.is_Pow and parts[1].is_even and _falls_backwards(parts[0]):
+    if expression.is_Pow and parts[1].is_even and _is_reversed_difference(parts[0]):
         parts[0] = _restored(-expression.base)
     if expression.is_Mul:
         parts = _with_roots_merged(_with_roots_merged(parts, S.Half), -S.Half)
     return expression.func(*parts, evaluate=False)
 
 
-def _falls_backwards(base: Expr) -> bool:
-    """Whether this is kappa s - 1, where a reader expects 1 - kappa s."""
+def _is_reversed_difference(base: Expr) -> bool:
+    """Return True for a sum like kappa s - 1, where a reader expects 1 - kappa s."""
     return any(is_negated(term) and not term.has(kappa) for term in Add.make_args(base))
 
 

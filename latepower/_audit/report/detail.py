@@ -1,10 +1,19 @@
-"""One claim in full, as text."""
+"""Writes one claim as text: its verdict, its result and its proofs."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from latepower._audit.finding import Finding
 from latepower._audit.report import overview, steps
-from latepower._audit.report.outline import HOW_TO_READ, Exhibit, Notation, Part, closing, outline
+from latepower._audit.report.outline import (
+    AFTER_THE_RESULT,
+    HOW_TO_READ,
+    Exhibit,
+    Notation,
+    Part,
+    opening_displays,
+    outline,
+    symbol_meanings,
+)
 from latepower._audit.summary import Summary
 from latepower._audit.verify.displays import Display
 from latepower._text import paragraph, table, width
@@ -15,43 +24,52 @@ _text = Printer()
 
 
 def detail(finding: Finding, every_step: bool = False) -> str:
+    """Return the report on one claim, with its proofs in outline or with `every_step`."""
     claim = finding.claim
     head = [
         f"{claim.id} ({claim.place}): {Summary.of(finding).full_verdict}",
         paragraph(claim.statement, "Claim:   "),
         paragraph(finding.evidence, "Finding: "),
-        *[paragraph(finding.practice, "In practice: ")] * bool(finding.practice),
     ]
+    if finding.practice:
+        head.append(paragraph(finding.practice, "In practice: "))
     blocks = ["\n".join(head)]
     if finding.table:
         blocks.append(table(*finding.table, left=[0]))
     if stored := finding.counterexample:
         units = table(*overview.units_table(stored), left=[1])
         blocks.append(f"The population, with p_z = {stored['p_z']}:\n{units}")
-    blocks += [paragraph(overview.cited_theorems(finding))] * bool(finding.cites)
     parts = outline(finding)
-    blocks += [overview.SUPPORTING] * (bool(parts) and finding.verdict != "proved")
+    if displays := opening_displays(finding, parts):
+        blocks.append("\n".join(_result(displays, with_meanings=bool(parts))))
+    if finding.cites:
+        blocks.append(paragraph(overview.cited_theorems(finding)))
+    if parts and finding.verdict != "proved":
+        blocks.append(overview.SUPPORTING)
+    elif parts and displays:
+        blocks.append(AFTER_THE_RESULT)
     if every_step and finding.steps:
         blocks += ["\n".join(_statement(part)) for part in parts]
-        return "\n\n".join([*blocks, _derivation(finding), *_displays(finding.displays)])
-    blocks += [paragraph(HOW_TO_READ)] * bool(parts)
+        return "\n\n".join([*blocks, _derivation(finding)])
+    if parts:
+        blocks.append(paragraph(HOW_TO_READ))
     for part in parts:
         blocks += ["\n".join(_statement(part)), "\n".join(_proof(part))]
-    return "\n\n".join(blocks + _displays(closing(finding, parts)))
+    return "\n\n".join(blocks)
 
 
-def _displays(displays: Sequence[Display]) -> list[str]:
-    lines = [line for display in displays for line in _with_definitions(display)]
-    return ["\n".join(["The result:", *lines])] * bool(lines)
-
-
-def _with_definitions(display: Display) -> list[str]:
-    first, *where = map(_text.relation, display.lines)
-    return [*_packed(reversed(where), "  with "), paragraph(first, "    ")]
+def _result(displays: Sequence[Display], with_meanings: bool) -> Iterator[str]:
+    yield "The result:"
+    for display in displays:
+        relation, *definitions = map(_text.relation, display.lines)
+        yield paragraph(relation, "    ")
+        yield from _packed(definitions, "  where ")
+    if with_meanings:
+        yield from _notation(Notation([], symbol_meanings(displays)), "  Here ")
 
 
 def _packed(items: Iterable[str], lead: str) -> list[str]:
-    """As many to a line as fit, and none broken that need not be."""
+    """Return lines with as many items on each as fit. Only an overlong item is broken."""
     lines: list[str] = []
     for item in items:
         if lines and len(lines[-1]) + len(item) + 4 <= width():
@@ -76,8 +94,8 @@ def _statement(part: Part) -> Iterator[str]:
     if part.recalled:
         yield paragraph(", ".join(part.recalled), "  as before: ")
     for hypothesis in part.hypotheses:
-        said = _listed(hypothesis.relations) or hypothesis.meaning
-        yield paragraph(said, f"  {hypothesis.name}: ")
+        content = _listed(hypothesis.relations) or hypothesis.meaning
+        yield paragraph(content, f"  {hypothesis.name}: ")
     yield from _notation(part.notation, "  where ")
     yield from _packed(map(_text.relation, part.conclusions), f"{part.then}  ")
 
@@ -105,8 +123,8 @@ def _exhibit(exhibit: Exhibit) -> Iterator[str]:
     for name, row in exhibit.strata.items():
         cells = (f"{column} {_text(x)}" for column, x in zip(exhibit.columns, row, strict=True))
         yield from _packed(cells, f"   {name + ':':<15}")
-    noises = ", ".join(f"{_text(x)} of variance {_text(y)}" for x, y in exhibit.variances.items())
-    yield paragraph(f"with independent, centred noises {noises}", "   ")
+    errors = ", ".join(f"{_text(x)} of variance {_text(y)}" for x, y in exhibit.variances.items())
+    yield paragraph(f"with independent, centred errors {errors}", "   ")
     yield from _notation(exhibit.notation, "   and ")
 
 

@@ -1,6 +1,7 @@
-"""A finding's proofs as a paper would give them: each statement, then the steps that carry it.
+"""Turns a finding's proofs into outlines: each statement, then the main steps of its proof.
 
-The steps are checked facts that the proof marked as key. What each uses is read off its premises.
+The main steps are checked facts that the proof marked with `key`. The steps and assumptions that
+each one uses are read from its recorded premises.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -15,30 +16,43 @@ from latepower._audit.verify.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import assumptions as assumed
+from latepower_spec.model import quantities, symbols
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Relation
 from latepower_spec.model.meanings import MEANINGS
 from latepower_spec.model.population import Population
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.strata import FITS
-from latepower_spec.model.symbols import Y, within_variance
 from latepower_spec.paper.results import RESULT
 
 HOW_TO_READ = (
     "Each step names the assumptions that it uses beyond those of the steps that it cites."
 )
+AFTER_THE_RESULT = "The statements below give the assumptions and lead to this result."
+# The statements define or constrain these symbols, but a result is read before the statements.
+_RESULT_MEANINGS = {
+    symbols.V_cluster: "the estimator's variance with clusters",
+    symbols.V: "the estimator's variance with independent subjects",
+    quantities.unit_factor: "the standard-error factor of a bound for independent subjects",
+    quantities.s: "an upper bound on the SD of ν, the residual of uptake",
+    symbols.kappa: "the effect size",
+    symbols.outcome_sd: "the SD of ζ, the residual of the outcome",
+    symbols.icc: "the intraclass correlation of the outcome",
+    symbols.uptake_icc: "the intraclass correlation of uptake",
+    symbols.r2_between: "the share of the variance between clusters that covariates explain",
+}
 _OPENINGS = {
     "every trial": "In every trial",
     "every trial with doses": "In every trial with doses",
     "some trial": "For every design",
     "all numbers": "For all numbers",
 }
-# Nearly every step uses these, so only the statement names them.
-_UNSAID = {x.id for x in (assumed.NO_INTERFERENCE, assumed.DESIGN, assumed.PLAN)}
+# Nearly every step uses these assumptions, so only the statement names them.
+_COMMON_ASSUMPTIONS = {x.id for x in (assumed.NO_INTERFERENCE, assumed.DESIGN, assumed.PLAN)}
 
 
 class Notation(NamedTuple):
-    """Symbols that are new at this point."""
+    """The definitions and meanings of symbols that the reader has not yet seen."""
 
     definitions: list[Relation]
     meanings: dict[Symbol, str]
@@ -55,14 +69,21 @@ class Step(NamedTuple):
 
     @property
     def grounds(self) -> str:
-        uses = f"; uses {', '.join(self.assumptions)}" * bool(self.assumptions)
-        return (
-            self.label + f", from {', '.join(map(str, self.sources))}" * bool(self.sources) + uses
-        )
+        """The step's label, the earlier steps that it cites, and the assumptions that it adds."""
+        text = self.label
+        if self.sources:
+            text += f", from {', '.join(map(str, self.sources))}"
+        if self.assumptions:
+            text += f"; uses {', '.join(self.assumptions)}"
+        return text
 
 
 class Exhibit(NamedTuple):
-    """A stratum's share, and its outcome in each arm, then any fits; and the noises' variances."""
+    """The population that attains a bound, as a table with a row for each stratum.
+
+    A row holds the stratum's share, its outcome in each arm and any fitted values. `variances`
+    gives the variance of each error term in the table.
+    """
 
     columns: list[str]
     strata: dict[str, list[Expr]]
@@ -71,8 +92,10 @@ class Exhibit(NamedTuple):
 
 
 class Part(NamedTuple):
+    """One statement, with the outline of its proof."""
+
     opening: str
-    # Hypotheses that an earlier part spelt out, by name, and the rest
+    # The names of hypotheses that an earlier part gave in full. `hypotheses` has the new ones.
     recalled: list[str]
     hypotheses: list[Hypothesis]
     notation: Notation
@@ -85,48 +108,61 @@ class Part(NamedTuple):
 
 @dataclass
 class _Reader:
-    """What has been shown so far."""
+    """The hypotheses, symbols and steps shown so far, so that none is given twice."""
 
     hypotheses: set[Hypothesis] = field(default_factory=set)
     symbols: set[tuple[Symbol, Expr]] = field(default_factory=set)
     numbers: dict[tuple[Relation, str], int] = field(default_factory=dict)
 
     def meet(self, terms: Iterable[Expr], definitions: Mapping[Symbol, Expr]) -> Notation:
+        """Return the notation that these terms need and that is new, and record it as shown."""
         terms = list(terms)
-        found = {x: y for term in terms for x, y in _defined(term, definitions).items()}
-        new = [x for x in found.items() if x not in self.symbols]
+        defined = {x: y for term in terms for x, y in _defined(term, definitions).items()}
+        new = [x for x in defined.items() if x not in self.symbols]
         values = (*terms, *(value for _, value in new))
-        meant = [
+        explained = [
             (x, x) for x in MEANINGS if (x, x) not in self.symbols and any(y.has(x) for y in values)
         ]
-        self.symbols |= {*new, *meant}
+        self.symbols |= {*new, *explained}
         return Notation(
             [legible(Relation(x, "=", value)) for x, value in new if not _names_itself(x, value)],
-            {x: MEANINGS[x] for x, _ in meant},
+            {x: MEANINGS[x] for x, _ in explained},
         )
 
 
 def outline(finding: Finding) -> list[Part]:
-    # The paper's own formulas are shown tidied, as their findings display them.
-    reader, neat = _Reader(), finding.claim.id in RESULT
-    return [_part(statement, reader, neat) for statement in finding.statements]
+    """Return one part for each of the finding's statements."""
+    # The paper's results are rearranged for reading, to match the formulas in their findings.
+    reader, tidy = _Reader(), finding.claim.id in RESULT
+    return [_part(statement, reader, tidy) for statement in finding.statements]
 
 
-def closing(finding: Finding, parts: Sequence[Part]) -> Sequence[Display]:
-    """The displays to end on, unless the last step is the only one."""
-    last = [Display(step.relation) for part in parts[-1:] for step in part.steps[-1:]]
-    return () if list(finding.displays) == last else finding.displays
+def opening_displays(finding: Finding, parts: Sequence[Part]) -> Sequence[Display]:
+    """Return the results to show before the proofs, or none if the first statement says it all."""
+    if parts and list(finding.displays) == [Display(parts[0].conclusions[-1])]:
+        return ()
+    return finding.displays
 
 
-def _part(statement: Statement, reader: _Reader, neat: bool) -> Part:
+def symbol_meanings(displays: Sequence[Display]) -> dict[Symbol, str]:
+    """Return the meanings of the symbols in these results, for a reader who starts there."""
+    sides = [side for display in displays for line in display.lines for side in line.sides]
+    return {
+        symbol: meaning
+        for symbol, meaning in (_RESULT_MEANINGS | MEANINGS).items()
+        if any(side.has(symbol) for side in sides)
+    }
+
+
+def _part(statement: Statement, reader: _Reader, tidy: bool) -> Part:
     cases = established(statement)
     recalled = [x.name for x in statement.hypotheses if x in reader.hypotheses]
     new = [x for x in statement.hypotheses if x not in reader.hypotheses]
     reader.hypotheses.update(new)
-    conclusions = list(map(legible, [as_derived(statement)] if neat else statement.conclusions))
+    conclusions = list(map(legible, [as_derived(statement)] if tidy else statement.conclusions))
     relations = [*(legible(x) for each in new for x in each.relations), *conclusions]
     sides = [side for relation in relations for side in relation.sides]
-    # A statement's own symbols are as it defines them; any other is as the proof does.
+    # Where the statement and the proof both define a symbol, show the statement's definition.
     definitions = {**cases[0].theorem.proof.definitions, **statement.definitions}
     notation = reader.meet(sides, definitions)
     exhibit = None
@@ -168,19 +204,19 @@ def _steps(
                 relation,
                 reader.meet(relation.sides, definitions),
                 sorted({numbers[x] for x in sources}),
-                [x.name for x in statement.hypotheses if x.id in used - _UNSAID],
+                [x.name for x in statement.hypotheses if x.id in used - _COMMON_ASSUMPTIONS],
             )
         numbers[fact] = reader.numbers[key]
 
 
-def _sources(fact: Fact, shown: Collection[Fact]) -> set[Fact]:
-    """The earlier steps of the outline that a step rests on directly."""
-    found, pending = set[Fact](), list(fact.premises)
+def _sources(fact: Fact, outlined: Collection[Fact]) -> set[Fact]:
+    """Return the earlier steps of the outline from which a fact follows directly."""
+    visited, pending = set[Fact](), list(fact.premises)
     while pending:
-        if (each := pending.pop()) not in found:
-            found.add(each)
-            pending += each.premises if each not in shown else ()
-    return found.intersection(shown)
+        if (each := pending.pop()) not in visited:
+            visited.add(each)
+            pending += each.premises if each not in outlined else ()
+    return visited.intersection(outlined)
 
 
 def _exhibit(trial: Population, reader: _Reader, definitions: Mapping[Symbol, Expr]) -> Exhibit:
@@ -189,7 +225,7 @@ def _exhibit(trial: Population, reader: _Reader, definitions: Mapping[Symbol, Ex
     strata = {
         name: [
             Add(control.weight, treated.weight).expand(),
-            *(cell.values[Y] for cell in (control, treated)),
+            *(cell.values[symbols.Y] for cell in (control, treated)),
             *(control.values[fit] for fit in fits),
         ]
         for name, control, treated in zip(names, trial.cells[::2], trial.cells[1::2], strict=True)
@@ -200,13 +236,14 @@ def _exhibit(trial: Population, reader: _Reader, definitions: Mapping[Symbol, Ex
 
 
 def _defined(term: Expr, definitions: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
-    """The defined symbols in a term, each after those that it is made of."""
-    found: dict[Symbol, Expr] = {}
+    """Return the definitions that a term needs, each after those that it uses."""
+    needed: dict[Symbol, Expr] = {}
     for symbol in sorted(term.free_symbols, key=str):
         if (value := definitions.get(symbol, getattr(symbol, "definition", None))) is not None:
-            found |= _defined(value, definitions) | {symbol: value}
-    return found
+            needed |= _defined(value, definitions) | {symbol: value}
+    return needed
 
 
 def _names_itself(symbol: Symbol, value: Expr) -> bool:
-    return bool(symbol == within_variance or symbol.text.strip("()") == Printer()(value))
+    """Return True if the symbol is printed as its own definition, which then adds nothing."""
+    return bool(symbol == symbols.within_variance or symbol.text.strip("()") == Printer()(value))

@@ -1,4 +1,4 @@
-"""The audit as a whole, and as JSON."""
+"""Summarises the whole audit in a sentence, and writes findings as JSON."""
 
 import re
 from collections import Counter
@@ -24,10 +24,14 @@ Json = dict[str, object]
 
 
 def headline(summaries: Sequence[Summary]) -> str:
-    ours, papers = ([x for x in summaries if x.is_ours == side] for side in (True, False))
-    tally = f"Of its {counted(len(papers), 'claim')}: {_tally(papers)}."
-    tally += f" Of our own {len(ours)}: {_tally(ours)}." * bool(ours)
-    core = [x for x in papers if re.fullmatch(r"(lemma|proposition)-\d", x.id)]
+    """Return whether the paper's lemmas and propositions hold, and a count of the verdicts."""
+    own_claims, paper_claims = (
+        [x for x in summaries if x.is_ours == side] for side in (True, False)
+    )
+    tally = f"Of its {counted(len(paper_claims), 'claim')}: {_tally(paper_claims)}."
+    if own_claims:
+        tally += f" Of our own {len(own_claims)}: {_tally(own_claims)}."
+    core = [x for x in paper_claims if re.fullmatch(r"(lemma|proposition)-\d", x.id)]
     if unproved := [x.id for x in core if x.verdict != "proved"]:
         return f"Not established: {', '.join(unproved)} of the paper. {tally}"
     kinds = Counter(x.id.partition("-")[0] for x in core)
@@ -43,7 +47,8 @@ def _tally(summaries: Sequence[Summary]) -> str:
         if group := [x for x in summaries if x.verdict == verdict]:
             limits = "; ".join(f"one {x.qualifier}" for x in group if x.qualifier)
             word = "with a discrepancy" if verdict == "discrepancy" else verdict
-            parts.append(f"{len(group)} {word}" + f" ({limits})" * bool(limits))
+            count = f"{len(group)} {word}"
+            parts.append(f"{count} ({limits})" if limits else count)
     return ", ".join(parts)
 
 
@@ -53,6 +58,7 @@ def sections(summaries: Sequence[Summary]) -> Iterator[tuple[str, list[Summary]]
 
 
 def unchecked() -> list[str]:
+    """Return the items in the paper that the audit cannot check, each with the reason."""
     return [f"{item.place}: {item.what}. {item.reason}" for item in INVENTORY if item.reason]
 
 

@@ -1,4 +1,4 @@
-"""Every step of a finding's proofs, numbered."""
+"""Numbers every step of a finding's proofs, and says why each step holds."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from latepower_spec.model.language import Relation
 from latepower_spec.model.meanings import MEANINGS
 
 HOW_TO_READ = (
-    "A step's slack is its larger side less its smaller. A certificate writes the slack as terms "
+    "A step's slack is its larger side minus its smaller. A certificate writes the slack as terms "
     "whose sign is evident, and cites the slack of step 3 as [3]. In a contradiction, [¬] is the "
     "slack of the denial, and the certificate is both positive and zero."
 )
@@ -23,21 +23,21 @@ _RULES = {
 
 
 def numbered_steps(finding: Finding) -> tuple[list[Fact], dict[Fact, int]]:
-    """The steps to show, and each fact's number. A step that two theorems share is shown once."""
-    shown: list[Fact] = []
+    """Return the steps to show and each fact's number. A shared step is shown only once."""
+    distinct: list[Fact] = []
     numbers: dict[Fact, int] = {}
     seen: dict[object, int] = {}
     for fact in (each for each in finding.steps if each.rule != "square"):
         identity = (fact.relation, fact.rule, tuple(cited(fact, numbers)), fact.hypotheses)
         if identity not in seen:
-            shown.append(fact)
-            seen[identity] = len(shown)
+            distinct.append(fact)
+            seen[identity] = len(distinct)
         numbers[fact] = seen[identity]
-    return shown, numbers
+    return distinct, numbers
 
 
 def notation(steps: Sequence[Fact]) -> tuple[list[Relation], dict[Symbol, str]]:
-    """The definitions of the random variables in these steps, and the meanings of other symbols."""
+    """Return the definitions of these steps' random variables, and the symbols' meanings."""
     symbols = set().union(*(fact.relation.slack.free_symbols for fact in steps))
     pending, defined = list(symbols), {}
     while pending:

@@ -1,4 +1,8 @@
-"""The bound for clusters. It rests on any one of the bounds for independent units."""
+"""States the bound for cluster-randomised trials, and the lemmas that lead to it.
+
+The result is `ANY_ARMS`, or `EQUAL_ARMS` when the arms are equal. It turns any bound for
+independent subjects into a bound for clusters.
+"""
 
 from sympy import Expr, S, sqrt
 
@@ -21,16 +25,22 @@ from latepower_spec.model.symbols import (
     uptake_icc,
 )
 
-_next = earlier + added
+_extended_sum = earlier + added
+# The induction step: the moments of a cluster's sum after one more subject is added
 CLUSTER_SUM = Statement(
     "cluster-sum",
     (model.SO_FAR,),
     (
-        Relation(E(_next), "=", (count + 1) * E(added)),
-        Relation(E(_next**2), "=", (count + 1) * E(added**2) + (count + 1) * count * E(added) ** 2),
+        Relation(E(_extended_sum), "=", (count + 1) * E(added)),
+        Relation(
+            E(_extended_sum**2),
+            "=",
+            (count + 1) * E(added**2) + (count + 1) * count * E(added) ** 2,
+        ),
     ),
     "all numbers",
 )
+# The IV variance with clusters as the units equals V_cluster.
 CLUSTER_VARIANCE = Statement(
     "cluster-variance",
     (a.DESIGN, model.CLUSTERS, model.SIZES, model.WHOLE_SUMS, model.SUBJECTS_AS_UNITS),
@@ -45,22 +55,23 @@ def _se_factor(inflation: Expr) -> dict[Scalar, Expr]:
     return {f: sqrt(unit_factor**2 + other_members * inflation * pairs**2)}
 
 
-_GIVEN = (a.DESIGN, model.CLUSTERS, model.EFFECT_SCALE, model.UNIT_BOUND, model.CORRELATIONS)
+_HYPOTHESES = (a.DESIGN, model.CLUSTERS, model.EFFECT_SCALE, model.UNIT_BOUND, model.CORRELATIONS)
 _BOUND = Relation(V_cluster, "<=", outcome_sd**2 * f**2 / (model.REMAINING * pi**2 * p * (1 - p)))
 EQUAL_ARMS = Statement(
     "clusters-equal",
-    (*_GIVEN, a.EQUAL_ASSIGNMENT),
+    (*_HYPOTHESES, a.EQUAL_ASSIGNMENT),
     (_BOUND,),
     "all numbers",
     model.VARIANCE | _se_factor(S.One),
 )
 ANY_ARMS = Statement(
     "clusters-unequal",
-    (*_GIVEN, a.LIKENESS_RANGE, model.PAIRS_ALIKE),
+    (*_HYPOTHESES, a.LIKENESS_RANGE, model.PAIRS_ALIKE),
     (_BOUND,),
     "all numbers",
     model.VARIANCE | IMBALANCE | _se_factor(1 + excess),
 )
+# The upper bound on the variance of uptake that goes with the sharp bound
 SHARP_CEILING = Statement(
     "sharp-ceiling",
     (*a.STRATA, a.FIRST_STAGE, a.DESIGN, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE),

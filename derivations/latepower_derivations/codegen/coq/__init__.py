@@ -1,1 +1,1 @@
-"""Writes the proofs as a Coq project. Nothing here is trusted: Coq checks what it writes."""
+"""Writes the proofs as a Coq project. This code needs no trust, because Coq checks its output."""

@@ -1,7 +1,8 @@
-"""A theorem as algebra: its moments are unknowns, and Coq checks every step again.
+"""Translates a theorem into Coq as pure algebra, with its moments as unknowns.
 
-What the checker takes from the meaning of E becomes a hypothesis: that it is linear, that the mean
-of a square is not negative, and what the mean of a product is in the population.
+Coq then checks every step again. Each property of expectations that the checker relies on becomes a
+hypothesis: linearity, that a mean square is not negative, and the value of each moment in the
+population.
 """
 
 from collections.abc import Iterable
@@ -20,7 +21,7 @@ from latepower_spec.model import assumptions as assumed
 from latepower_spec.model.language import Cov, E
 
 _KINDS = {Sign.ZERO: "Zero", Sign.NONNEGATIVE: "NotNegative", Sign.POSITIVE: "Positive"}
-# What holds in a more general population holds in this one, which every statement grants.
+# Every Coq statement assumes these. A fact about a more general population also holds under them.
 MODEL = (*assumed.STRATA, assumed.BASELINE_COVARIATES)
 
 
@@ -34,7 +35,10 @@ Known = Fact | Equation | Defined
 
 
 class Algebra:
-    """`grounds` has the hypotheses under each thing known, in the order of their declaration."""
+    """One theorem's Coq module.
+
+    `grounds` maps each known item to the hypotheses that it depends on, in order of declaration.
+    """
 
     def __init__(self, theorem: Theorem) -> None:
         self.theorem = theorem
@@ -95,23 +99,23 @@ class Algebra:
         self.grounds[fact] = sorted(under, key=self.numbers.__getitem__)
 
     def _equations(self, fact: Fact) -> list[Known]:
-        """What the step rewrites with, each after those that its own right side needs."""
-        given = {x.relation.left: x for x in fact.reason.equations}
+        """Return the equations that a step substitutes, in order of dependency."""
+        cited = {x.relation.left: x for x in fact.reason.equations}
         evaluating = fact.rule == "expectation"
-        found: dict[Expr, Fact | Equation] = {}
+        derived: dict[Expr, Fact | Equation] = {}
         seen: set[Expr] = set()
         pending = [fact.relation.slack, *fact.relation.sides, S(fact.reason.certificate or 0)]
-        pending += [x.right for x in given.values()]
+        pending += [x.right for x in cited.values()]
         while pending:
             for part in ordered(x for x in outer_parts(pending.pop()) - seen if _is_unknown(x)):
                 seen.add(part)
                 step = self._evaluated(part) if evaluating else None
                 if isinstance(part, Fact):
                     pending += part.relation.sides
-                elif step := step or (None if part in given else expectations.by_linearity(part)):
-                    found[part] = step
+                elif step := step or (None if part in cited else expectations.by_linearity(part)):
+                    derived[part] = step
                     pending.append(step.right)
-        return _in_order(given | found)
+        return _in_order(cited | derived)
 
     def _evaluated(self, part: Expr) -> Equation | None:
         return expectations.in_population(part, self.theorem.proof.population(MODEL))
@@ -165,7 +169,7 @@ def _is_unknown(part: Expr) -> bool:
 
 
 def kind_of(value: Expr) -> tuple[str, tuple[Expr, ...]]:
-    """A definition's constructor in Terms.v, and its arguments."""
+    """Return a definition's constructor in Terms.v, and its arguments."""
     if value.is_Pow and value.exp == S.Half:
         return "Root", (value.base,)
     if value.is_Function and not isinstance(value, E | Cov):
@@ -174,7 +178,10 @@ def kind_of(value: Expr) -> tuple[str, tuple[Expr, ...]]:
 
 
 def _in_order(equations: dict[Expr, Fact | Equation]) -> list[Known]:
-    """Roots come last: they are taken out of the numerator that the others leave."""
+    """Sort equations by dependency, with the equations for square roots last.
+
+    Roots are eliminated from the numerator that remains after the other substitutions.
+    """
 
     def is_root(left: Expr) -> bool:
         return bool(left.is_Pow and left.base.is_Symbol)

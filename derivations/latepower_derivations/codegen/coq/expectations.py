@@ -1,4 +1,4 @@
-"""The equations by which a moment is worked out, one small step at a time."""
+"""Finds the equations that evaluate a moment, one small step at a time."""
 
 from functools import cache
 from typing import NamedTuple
@@ -17,7 +17,7 @@ class Equation(NamedTuple):
 
 @cache
 def by_linearity(moment: Expr) -> Equation | None:
-    """A moment in terms of the means of products, unless it is one."""
+    """Return the equation that expands a moment by linearity, or None if it is expanded."""
     if isinstance(moment, E | Cov) and linearise(moment) != moment:
         return Equation(moment, linearise(moment))
     return None
@@ -25,14 +25,14 @@ def by_linearity(moment: Expr) -> Equation | None:
 
 @cache
 def by_definition(moment: Expr) -> Equation | None:
-    """The mean of a product, with each defined variable in it written out once."""
+    """Return the equation that expands a moment's defined variables one level, or None."""
     defined = {x: x.definition for x in moment.atoms(Variable) if x.definition is not None}
     return Equation(moment, linearise(moment.xreplace(defined))) if defined else None
 
 
 @cache
 def in_population(unknown: Expr, population: Population) -> Equation | None:
-    """The next step towards the population's own parameters."""
+    """Return the next equation on the way to the population's parameters, or None if done."""
     if isinstance(unknown, E | Cov):
         step = by_linearity(unknown) or by_definition(unknown)
         return step or Equation(unknown, population.expect(unknown.args[0]))
@@ -42,6 +42,6 @@ def in_population(unknown: Expr, population: Population) -> Equation | None:
 
 @cache
 def outer_parts(expression: Expr) -> frozenset[Expr]:
-    """The expression and all of its parts, but for those within a moment."""
+    """Return the expression and all of its subexpressions, except those inside a moment."""
     inside = () if isinstance(expression, E | Cov) else expression.args
     return frozenset([expression]).union(*map(outer_parts, inside))

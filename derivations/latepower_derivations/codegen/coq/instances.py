@@ -1,4 +1,4 @@
-"""A theorem's algebra, with the real moments of a trial in Model.v put for its unknowns."""
+"""Applies a theorem's algebra to a trial in Model.v, substituting its moments for the unknowns."""
 
 from latepower_derivations.checker.facts import Fact, Sign
 from latepower_derivations.codegen.coq.algebra import Algebra, Defined, Known, kind_of
@@ -16,10 +16,13 @@ _FUNCTIONS = {
 
 
 def in_model(algebra: Algebra, module: str, moments: Moments) -> str:
-    """`conclusion_0` and so on: given the definitions, and then the hypotheses, each conclusion."""
+    """Return a Coq module with theorems `conclusion_0`, `conclusion_1` and so on.
+
+    Each takes the definitions and then the hypotheses as its premises.
+    """
     symbols = [x for x in algebra.unknowns if x.is_Symbol and x not in parameters()]
     own = [real(x) for x in symbols]
-    # The theorem holds for every value of these, as it does for every null.
+    # The theorem holds for every value of these symbols, such as the null.
     free = [real(x) for x in symbols if x not in algebra.theorem.proof.definitions]
     values = [f"  | {place}%positive => {real(x)}" for place, x in enumerate(algebra.unknowns, 1)]
     lines = [
@@ -33,17 +36,19 @@ def in_model(algebra: Algebra, module: str, moments: Moments) -> str:
         grounds = algebra.grounds[conclusion]
         defined = [x for x in grounds if isinstance(x, Defined)]
         assumed = [x for x in grounds if isinstance(x, Fact) and x.rule == "hypothesis"]
-        given: dict[Known, str] = {x: _definition(x) for x in defined}
-        given |= {x: _claim(x) for x in assumed}
-        proofs = [algebra.proof_of(x) if x in given else _of_moments(x, moments) for x in grounds]
+        premises: dict[Known, str] = {x: _definition(x) for x in defined}
+        premises |= {x: _claim(x) for x in assumed}
+        proofs = [
+            algebra.proof_of(x) if x in premises else _of_moments(x, moments) for x in grounds
+        ]
         # A defined symbol that this conclusion does not rest on may be anything.
         bound = [*free, *(real(x.symbol) for x in defined if x.symbol not in parameters())]
         point = " ".join(name if name in bound else "0" for name in own)
         lines += [
             f"\nTheorem conclusion_{number} {' '.join(bound)} :",
-            *(f"  {text} ->" for text in given.values()),
+            *(f"  {text} ->" for text in premises.values()),
             f"  {_claim(conclusion)}.",
-            f"Proof.\n  intros {' '.join(map(algebra.proof_of, given))}.",
+            f"Proof.\n  intros {' '.join(map(algebra.proof_of, premises))}.",
             f"  exact ({module}.{algebra.proof_of(conclusion)} (at_ {point}) {' '.join(proofs)}).",
             "Qed.",
         ]

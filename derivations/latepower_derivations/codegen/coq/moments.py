@@ -1,4 +1,4 @@
-"""The hypotheses of a theorem's algebra, proved of the real expectations in Model.v."""
+"""Proves the hypotheses about moments in a theorem's algebra, from the definitions in Model.v."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -67,19 +67,19 @@ _NOISES = {Noise(f"{x}_{part}"): _noise(x, part) for x, part in product(_STRATA,
 
 @cache
 def parameters() -> dict[Symbol, str]:
-    """What each of the model's numbers is in Model.v."""
-    found = {Latent(f"{noise.name}_mean"): each.mean for noise, each in _NOISES.items()}
+    """Return the term in Model.v for each of the model's parameters."""
+    terms = {Latent(f"{noise.name}_mean"): each.mean for noise, each in _NOISES.items()}
     for stratum, short in _STRATA.items():
         noises = sorted((Noise(f"{stratum}_{part}") for part in _MEASURED), key=str)
         for first, second in combinations_with_replacement(noises, 2):
             both = f"{_NOISES[first].value} * {_NOISES[second].value}"
-            found[_POPULATION.average(first * second)] = f"(mean_in {short} (fun u => {both}))"
-    found |= _SCALARS
-    return found | {x: term(y, found.__getitem__) for x, y in _POPULATION.parameters.items()}
+            terms[_POPULATION.average(first * second)] = f"(mean_in {short} (fun u => {both}))"
+    terms |= _SCALARS
+    return terms | {x: term(y, terms.__getitem__) for x, y in _POPULATION.parameters.items()}
 
 
 def real(leaf: Expr) -> str:
-    """A number in Model.v. A symbol that the model does not have keeps its name."""
+    """Return a number's term in Model.v. A symbol that the model lacks keeps its own name."""
     if isinstance(leaf, Cov):
         return term(linearise(leaf), real)
     if isinstance(leaf, E):
@@ -115,7 +115,7 @@ class Moments:
         return "\n".join([head, *self._lemmas, "End Moments.", hints])
 
     def equation(self, equation: Equation) -> str:
-        """A proof that its two sides have a difference of 0."""
+        """Return a Coq proof that the difference of the equation's two sides is 0."""
         if isinstance(equation.left, E):
             return f"(expects_value {self._expects(equation.left)})"
         return "(Rminus_diag_eq _ _ eq_refl)"
@@ -129,7 +129,7 @@ class Moments:
             assert step is not None
             plain = not (expectations.by_linearity(moment) or expectations.by_definition(moment))
             proof = _by_strata(moment.args[0]) if plain else self._by_parts(moment)
-            # It holds whatever a proof's own symbols in it are.
+            # The lemma is stated for all values of the symbols that are not in the model.
             scalars = moment.atoms(Scalar).union(
                 *(unfolded(x).atoms(Scalar) for x in moment.atoms(Variable))
             )
@@ -143,7 +143,7 @@ class Moments:
         return self._names[moment]
 
     def _by_parts(self, moment: Expr) -> str:
-        """From the means of the products that it is a sum of."""
+        """Return a Coq proof of a moment's value from the means of the products that it sums."""
         inside = moment.args[0]
         if not expectations.by_linearity(moment):
             defined = {x for x in inside.atoms(Variable) if x.definition is not None}
@@ -152,7 +152,7 @@ class Moments:
         chain = f"(expects_constant {term(parts.pop(S.One, S.Zero), real)})"
         for monomial, coefficient in parts.items():
             chain = f"(expects_sum {term(coefficient, real)} {self._expects(E(monomial))} {chain})"
-        # The value has each moment within this one written out by linearity, so the proof does too.
+        # Nested moments are expanded by linearity in the value, so the proof must expand them too.
         nested = (x for x in sorted(inside.atoms(E), key=str) if expectations.by_linearity(x))
         rewrites = "".join(
             f" rewrite ?(Rminus_diag_uniq _ _ (expects_value {self._expects(x)}));" for x in nested
@@ -161,14 +161,14 @@ class Moments:
 
 
 def _coefficients(polynomial: Expr) -> dict[Expr, Expr]:
-    """Of each product of random variables. A moment within it is a number."""
+    """Return the coefficient of each product of random variables, treating moments as numbers."""
     hidden = {moment: Dummy() for moment in polynomial.atoms(E)}
-    found: dict[Expr, Expr] = {}
+    coefficients: dict[Expr, Expr] = {}
     for part in Add.make_args(expand(polynomial.xreplace(hidden))):
         coefficient, monomial = part.as_independent(*part.atoms(Variable), as_Add=False)
-        found[monomial] = found.get(monomial, S.Zero) + coefficient
-    shown = {dummy: moment for moment, dummy in hidden.items()}
-    return {x: found[x].xreplace(shown) for x in sorted(found, key=str)}
+        coefficients[monomial] = coefficients.get(monomial, S.Zero) + coefficient
+    restored = {dummy: moment for moment, dummy in hidden.items()}
+    return {x: coefficients[x].xreplace(restored) for x in sorted(coefficients, key=str)}
 
 
 def _by_strata(monomial: Expr) -> str:
@@ -179,7 +179,10 @@ def _by_strata(monomial: Expr) -> str:
 
 
 def _pieces(monomial: Expr) -> Iterator[tuple[Expr, str]]:
-    """In each stratum, the product over both arms is a quadratic in the noises."""
+    """Yield a coefficient and a Coq lemma for each term of the product's mean in each stratum.
+
+    Averaged over the two arms, the product is at most quadratic in the stratum's error terms.
+    """
     cells = _POPULATION.cells
     for short, control, treated in zip(_STRATA.values(), cells[::2], cells[1::2], strict=True):
         mixed = (1 - s.p) * monomial.xreplace(control.values) + s.p * monomial.xreplace(

@@ -1,4 +1,4 @@
-"""The files of the Coq project, by name."""
+"""Assembles the files of the Coq project."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -27,20 +27,20 @@ def model_module(name: str) -> str:
 
 
 def written_by_hand() -> dict[str, str]:
-    """The trusted files, and the lemmas and proofs that Coq checks with the rest."""
+    """Return the files that are not generated: the trusted ones, the library and the proofs."""
     folders = [files("latepower_spec") / "coq"]
     folders += [files(__package__) / name for name in ("library", "proofs")]
-    found = {x.name: x.read_text(encoding="utf-8") for each in folders for x in each.iterdir()}
-    return dict(sorted(found.items()))
+    sources = {x.name: x.read_text(encoding="utf-8") for each in folders for x in each.iterdir()}
+    return dict(sorted(sources.items()))
 
 
 def statements(text: str) -> list[str]:
-    """The names of those in Statements.v."""
+    """Return the names of the statements in the text of Statements.v."""
     return re.findall(r"^Definition (\w+) : Prop :=", text, re.MULTILINE)
 
 
 def theorems_in(text: str) -> list[str]:
-    """The catalogue's theorems that a proof takes into the model."""
+    """Return the names of the theorems that this Coq text applies to a trial in the model."""
     return [name for name in DERIVATIONS if re.search(rf"\b{model_module(name)}\.", text)]
 
 
@@ -92,7 +92,7 @@ def _listed(sources: dict[str, str]) -> dict[str, str]:
 
 
 def _check(name: str, modules: Iterable[str], definition: str) -> str:
-    """Building it writes the axioms under the definition to a file that ends in .out."""
+    """Return a module that, when built, writes the definition's axioms to a file `name`.out."""
     required = "".join(f"Require {module}.\n" for module in modules)
     printed = f'Redirect "{name}" Print Assumptions checked.'
     return f"{required}Definition checked {definition}.\n{printed}\n"

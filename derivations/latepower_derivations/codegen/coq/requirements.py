@@ -1,4 +1,4 @@
-"""Which files of a Coq project need which others."""
+"""Finds the dependencies between the files of a Coq project."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,15 +13,15 @@ def required_by(text: str) -> list[str]:
 
 def with_requirements(sources: Mapping[str, str], modules: Iterable[str]) -> dict[str, str]:
     """Return these modules' files with all that they need. A file comes after those it needs."""
-    found: dict[str, str] = {}
+    needed: dict[str, str] = {}
 
     def add(module: str) -> None:
         name = f"{module}.v"
-        if name in sources and name not in found:
+        if name in sources and name not in needed:
             for required in required_by(sources[name]):
                 add(required)
-            found[name] = sources[name]
+            needed[name] = sources[name]
 
     for module in modules:
         add(module)
-    return found
+    return needed

@@ -1,4 +1,4 @@
-"""Terms in Coq's syntax. One text serves for real numbers and for the language of Terms.v."""
+"""Prints terms for Coq. The same text is valid for real numbers and in the language of Terms.v."""
 
 from collections.abc import Callable
 
@@ -11,7 +11,7 @@ Leaf = Callable[[Expr], str]
 
 
 def term(expression: Expr, leaf: Leaf) -> str:
-    """Bracketed just as it is held, since a fact is cited by the shape of its slack."""
+    """Return the expression with SymPy's own grouping, because facts are matched by their form."""
     x = S(expression)
     if x.is_Symbol or isinstance(x, E | Cov):
         return leaf(x)

@@ -1,4 +1,4 @@
-"""Finite trials, as instances of Model.v."""
+"""Writes finite example trials as instances of Model.v."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -14,12 +14,12 @@ class Person(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """Coq checks each number here. `values` has a term of Model.v for each key."""
+    """A finite trial whose numbers Coq checks. `values` maps terms of Model.v to their values."""
 
     name: str
     people: Sequence[Person]
     p_z: Fraction
-    # Of the never-takers and the always-takers
+    # The mean outcomes of the never-takers and the always-takers
     means: tuple[Fraction, Fraction]
     # The slope and the intercept of the fit of uptake, then of the outcome
     fits: tuple[tuple[Fraction, Fraction], ...]
@@ -27,24 +27,25 @@ class Witness(NamedTuple):
     values: Mapping[str, Fraction]
 
 
-def witnesses(found: Iterable[Witness]) -> dict[str, str]:
-    """Each has a module of its own, since each takes seconds to check and a proof needs few."""
+def witnesses(trials: Iterable[Witness]) -> dict[str, str]:
+    """Return one module for each trial, because each is slow to check and a proof needs few."""
     head = "Require Export Finite.\nImport ListNotations.\n\n"
-    return {f"Witness_{each.name}": head + _witness(each) for each in found}
+    return {f"Witness_{each.name}": head + _witness(each) for each in trials}
 
 
-def _witness(x: Witness) -> str:
+def _witness(trial: Witness) -> str:
     people = ";\n  ".join(
         f"Person {_number(each.weight)} {each.stratum} {_numbers(*each.outcomes, each.covariate)}"
-        for each in x.people
+        for each in trial.people
     )
-    numbers = _numbers(x.p_z, *x.means, *x.fits[0], *x.fits[1], *x.r2)
-    values = " /\\\n  ".join(f"{term} = {_number(value)}" for term, value in x.values.items())
+    numbers = _numbers(trial.p_z, *trial.means, *trial.fits[0], *trial.fits[1], *trial.r2)
+    values = " /\\\n  ".join(f"{term} = {_number(value)}" for term, value in trial.values.items())
     return (
-        f"Definition {x.name}_people := [\n  {people}].\n"
-        f"Definition {x.name} : trial.\n"
-        f"Proof. refine (finite_trial {x.name}_people {numbers} _); abstract by_sums. Defined.\n"
-        f"Lemma {x.name}_values : let T := {x.name} in\n  {values}.\n"
+        f"Definition {trial.name}_people := [\n  {people}].\n"
+        f"Definition {trial.name} : trial.\n"
+        f"Proof. refine (finite_trial {trial.name}_people {numbers} _); "
+        "abstract by_sums. Defined.\n"
+        f"Lemma {trial.name}_values : let T := {trial.name} in\n  {values}.\n"
         "Proof. by_sums. Qed.\n"
     )
 

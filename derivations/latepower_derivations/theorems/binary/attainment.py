@@ -1,4 +1,4 @@
-"""At any share of always-takers, some binary trial meets the bound."""
+"""Proves that some trial with a binary outcome attains the bound, at any always-taker share."""
 
 from collections.abc import Iterable
 
@@ -57,7 +57,7 @@ def attained(withheld: Iterable[str]) -> Theorem:
         signs.append(under)
         counts.append(
             proof.by_contradiction(
-                "The stratum holds its events",
+                "The rate gives the stratum's events",
                 size * rate,
                 "=",
                 events,
@@ -69,8 +69,8 @@ def attained(withheld: Iterable[str]) -> Theorem:
     some = [rates[0], nested / pi, nested / pi + rise, rates[1]]
     rest = [signs[0], holds / pi + rise, holds / pi, signs[1]]
     for level, low, high in zip(levels, some, rest, strict=True):
-        proof.show("It is a rate", level, ">=", 0, low, [complier])
-        proof.show("It is a rate", level, "<=", 1, high, [complier])
+        proof.show("The rate lies in [0, 1]", level, ">=", 0, low, [complier])
+        proof.show("The rate lies in [0, 1]", level, "<=", 1, high, [complier])
     noises = [Noise(f"event_{place}") for place in range(4)]
     outcomes = [level + noise for level, noise in zip(levels, noises, strict=True)]
     proof.exhibit(
@@ -81,10 +81,10 @@ def attained(withheld: Iterable[str]) -> Theorem:
         ],
         {noise: x * (1 - x) for noise, x in zip(noises, levels, strict=True)},
     )
-    return Theorem(proof, _of_the_trial(proof, (t, u), counts, complier, rates))
+    return Theorem(proof, _conclusions(proof, (t, u), counts, complier, rates))
 
 
-def _of_the_trial(
+def _conclusions(
     proof: Argument,
     past: tuple[Symbol, ...],
     counts: list[Fact],
@@ -98,7 +98,7 @@ def _of_the_trial(
     ]
     rules = {x.relation.left: x.right for x in known}
     binary = [
-        proof.show("It is binary", x.left, x.operator, x.right, _value(x, rules), known)
+        proof.show("The outcome is binary", x.left, x.operator, x.right, _value(x, rules), known)
         for x in BINARY.relations
     ]
     rate = proof.show(
@@ -110,8 +110,8 @@ def _of_the_trial(
     events = (pi * complier + share * rates[1], share * rates[1])
     own = {control_rate: IN_CONTROL.xreplace(rules)}
     value = OF_WALD.factor(share, *events).xreplace(own)
-    exact = proof.evaluate("The arms' variances", WEIGHTED, p * q * value, ())
-    # Written through the three strata's counts of events, the two factors are one.
+    exact = proof.evaluate("Numerator of the variance", WEIGHTED, p * q * value, ())
+    # This trial's variance equals the bound once both are written in the strata's shares of events.
     held = proof.show(
         "The control arm's rate", control_rate, "=", own[control_rate], -sum(counts), [complier]
     )
@@ -120,7 +120,9 @@ def _of_the_trial(
         proof.show("Events", past[1], "=", events[1], -counts[1]),
     )
     using = [variance, stage, exact, held, *spilt]
-    met = proof.show("The bound is met", SCALED, "=", OF_WALD.factor(share, *past), using=using)
+    met = proof.show(
+        "The bound is attained", SCALED, "=", OF_WALD.factor(share, *past), using=using
+    )
     named = (x for x in known if x.relation.left in (always_takers, s.tau))
     return (*binary, *named, rate, proof.key("Conclude", met))
 

@@ -1,4 +1,8 @@
-"""The variance at one share of always-takers, written alike in every proof about it."""
+"""The variance for a binary outcome at a given share of always-takers, shared by its proofs.
+
+In the worst case, the control arm's events go to never-takers first, then to compliers, and then to
+always-takers. The variance has a kink at each share of always-takers where a stratum fills up.
+"""
 
 from typing import NamedTuple
 
@@ -27,11 +31,11 @@ WEIGHTED = E(epsilon**2 * (Z - E(Z)) ** 2)
 
 
 class Form(NamedTuple):
-    """The variance of Y - t D, where t is not negative."""
+    """The variance of Y - t D for t >= 0, which serves the Wald and the Anderson-Rubin test."""
 
     t: Expr
     effect: Expr
-    # The effect's size if it is a fall, which the compliers' rate in control must at least be
+    # max(-effect, 0). The compliers' event rate under control cannot be lower than this.
     fall: Expr
     hypothesis: Hypothesis
     # Each form has its own kinks, so the hypotheses about them need their own ids.
@@ -39,17 +43,20 @@ class Form(NamedTuple):
 
     @property
     def complier_room(self) -> Expr:
-        """The share of all subjects whose events in control the compliers can take or leave."""
+        """The range of the compliers' control-arm events, as a share of all subjects."""
         return pi * (1 - self.effect - 2 * self.fall)
 
     @property
     def kinks(self) -> tuple[Expr, Expr]:
-        """The shares of always-takers past which events spill to compliers, and then to them."""
+        """The always-taker shares above which events overflow to compliers and always-takers."""
         first = 1 - pi - control_rate + pi * self.fall
         return first, first + self.complier_room
 
     def factor(self, always: Expr, past_never_takers: Expr, past_compliers: Expr) -> Expr:
-        """p Var(control) + q Var(treated), each as Var(Y) + t² Var(D) - 2 t Cov(Y, D)."""
+        """Return p Var(control) + q Var(treated) for Y - t D.
+
+        Each arm's variance is Var(Y) + t² Var(D) - 2 t Cov(Y, D).
+        """
         rates = (control_rate, control_rate + pi * self.effect)
         with_uptake = (past_compliers, past_never_takers + pi * (self.effect + self.fall))
         arms = zip((p, q), rates, (always, always + pi), with_uptake, strict=True)
@@ -64,7 +71,7 @@ AT_NULL = Form(t=margin, effect=change, fall=fall, hypothesis=RATES_AT_NULL, pre
 
 
 class Spill(NamedTuple):
-    """At a share of always-takers, the events past each kink."""
+    """The events that overflow the never-takers, and those that overflow the compliers too."""
 
     events: tuple[Symbol, ...]
     choices: tuple[Choice, ...]
@@ -79,14 +86,19 @@ def spilt_events(proof: Argument, always: Expr, place: int, form: Form = OF_WALD
     return Spill(events, tuple(greatest(proof, x, always - kink, S.Zero) for x, kink in pairs))
 
 
-def at_most(proof: Argument, symbol: Symbol, choice: Choice, limit: Expr, *why: Expr) -> Fact:
-    """A greatest is at most the limit. Each of `why` certifies that of one of its candidates."""
-    candidates = zip(proof.definitions[symbol].args, why, strict=True)
-    gaps = [proof.show("A candidate", x, "<=", limit, by) for x, by in candidates]
-    return above_greatest(proof, "Each candidate is under it", symbol, choice, gaps)
+def at_most(
+    proof: Argument, symbol: Symbol, choice: Choice, limit: Expr, *certificates: Expr
+) -> Fact:
+    """Prove max(a, b) <= limit. The certificates are for a <= limit and b <= limit."""
+    candidates = zip(proof.definitions[symbol].args, certificates, strict=True)
+    gaps = [proof.show("Bound on one argument", x, "<=", limit, by) for x, by in candidates]
+    return above_greatest(proof, "Upper bound on a maximum", symbol, choice, gaps)
 
 
-def at_least(proof: Argument, symbol: Symbol, choice: Choice, limit: Expr, *why: Expr) -> Fact:
-    candidates = zip(proof.definitions[symbol].args, why, strict=True)
-    gaps = [proof.show("A candidate", limit, "<=", x, by) for x, by in candidates]
-    return below_least(proof, "Each candidate is over it", symbol, choice, gaps)
+def at_least(
+    proof: Argument, symbol: Symbol, choice: Choice, limit: Expr, *certificates: Expr
+) -> Fact:
+    """Prove min(a, b) >= limit. The certificates are for a >= limit and b >= limit."""
+    candidates = zip(proof.definitions[symbol].args, certificates, strict=True)
+    gaps = [proof.show("Bound on one argument", limit, "<=", x, by) for x, by in candidates]
+    return below_least(proof, "Lower bound on a minimum", symbol, choice, gaps)

@@ -1,4 +1,4 @@
-"""No binary trial breaks the bound at its own share of always-takers."""
+"""Proves that every trial with a binary outcome obeys the bound at its always-taker share."""
 
 from sympy import Expr, S
 
@@ -34,47 +34,57 @@ from latepower_spec.model.symbols import always_takers, p, pi
 
 
 def at_its_share(trial: Trial, rising: bool) -> Theorem:
+    """Bound the Wald variance. Unless the effect is `rising`, swap events and non-events."""
     variance, first_stage = iv_variance(trial, WALD)
     facts = trial.assume(BINARY)
-    spreads, some, room = facts[:4], facts[4:8], facts[8:]
-    rates = [x.relation.left if rising else 1 - x.relation.left for x in some]
+    variances, at_least_zero, at_most_one = facts[:4], facts[4:8], facts[8:]
+    rates = [x.relation.left if rising else 1 - x.relation.left for x in at_least_zero]
     if rising:
         sign = suppose(trial, "no-fall", s.tau, ">=", 0)
     else:
-        (sign,), some, room = trial.assume(assumed.NEGATIVE_EFFECT), room, some
+        (sign,), at_least_zero, at_most_one = (
+            trial.assume(assumed.NEGATIVE_EFFECT),
+            at_most_one,
+            at_least_zero,
+        )
     define(trial, control_rate, IN_CONTROL if rising else 1 - IN_CONTROL)
     define(trial, rise, s.tau if rising else -s.tau)
     trial.show("Sign of d", rise, ">=", 0, sign, [rise])
-    known = [*spreads, control_rate, rise]
+    known = [*variances, control_rate, rise]
     within = define(trial, s.within_variance, VARIANCES[s.within_variance])
     sd = trial.evaluate("The rates fix the SD", within.right, WITHIN, trial.model, known)
     past = (pi * rates[1] + always_takers * rates[3], always_takers * rates[3])
     value = p * q * OF_WALD.factor(always_takers, *past)
-    exact = trial.evaluate("The arms' variances", WEIGHTED, value, trial.model, known)
+    exact = trial.evaluate("Numerator of the variance", WEIGHTED, value, trial.model, known)
     trial.key("Work out the variance", exact)
-    free = (1 - pi - always_takers) * room[0]
+    free = (1 - pi - always_takers) * at_most_one[0]
     spills = (
         trial.show(
-            "Room among never-takers", always_takers - OF_WALD.kinks[0], "<=", past[0], free, known
+            "Events that the never-takers cannot account for",
+            always_takers - OF_WALD.kinks[0],
+            "<=",
+            past[0],
+            free,
+            known,
         ),
         trial.show(
-            "Room among compliers",
+            "Events that only always-takers can account for",
             always_takers - OF_WALD.kinks[1],
             "<=",
             past[1],
-            free + pi * room[2],
+            free + pi * at_most_one[2],
             known,
         ),
     )
-    spill, signs = spilt_events(trial, always_takers, 0), (pi * some[1], 0)
+    spill, signs = spilt_events(trial, always_takers, 0), (pi * at_least_zero[1], 0)
     gaps = [
-        at_most(trial, symbol, choice, limit, fact, extra + always_takers * some[3])
+        at_most(trial, symbol, choice, limit, fact, extra + always_takers * at_least_zero[3])
         for symbol, choice, limit, fact, extra in zip(*spill, past, spills, signs, strict=True)
     ]
     for gap in gaps:
-        trial.key("Place the events", gap)
+        trial.key("Allocate the control arm's events to the strata", gap)
     bound = trial.show(
-        "Bound at this share",
+        "Bound at this share of always-takers",
         SCALED,
         "<=",
         OF_WALD.factor(always_takers, *spill.events),
@@ -86,49 +96,67 @@ def at_its_share(trial: Trial, rising: bool) -> Theorem:
 
 
 def at_a_null(trial: Trial, above: bool) -> Theorem:
-    """The same for the Anderson-Rubin test. For a negative null, the events change places."""
+    """Bound the Anderson-Rubin variance. `above` says that the null is not negative.
+
+    For a negative null, swap events and non-events, which negates both the null and the
+    effect.
+    """
     variance, first_stage = iv_variance(trial, anderson_rubin.AT_NULL)
     facts = trial.assume(BINARY)
-    spreads, some, room = facts[:4], facts[4:8], facts[8:]
-    rates = [x.relation.left if above else 1 - x.relation.left for x in some]
+    variances, at_least_zero, at_most_one = facts[:4], facts[4:8], facts[8:]
+    rates = [x.relation.left if above else 1 - x.relation.left for x in at_least_zero]
     if above:
         sign = suppose(trial, "null-not-negative", s.null, ">=", 0)
     else:
-        sign, some, room = suppose(trial, "negative-null", s.null, "<", 0), room, some
+        sign, at_least_zero, at_most_one = (
+            suppose(trial, "negative-null", s.null, "<", 0),
+            at_most_one,
+            at_least_zero,
+        )
     define(trial, control_rate, IN_CONTROL if above else 1 - IN_CONTROL)
     define(trial, change, s.tau if above else -s.tau)
     define(trial, margin, s.null if above else -s.null)
     trial.show("Sign of d_0", margin, ">=", 0, sign, [margin])
-    known = [*spreads, control_rate, change, margin]
+    known = [*variances, control_rate, change, margin]
 
-    # Both of the compliers' rates lie in [0, 1], which leaves their rate in control a range.
+    # The compliers' rates in both arms must lie in [0, 1], which limits their rate under control.
     falls = greatest(trial, fall, -change, S.Zero)
 
-    def fall_is_at_most(limit: Expr, *why: Fact) -> Fact:
-        candidates = zip((-change, S.Zero), why, strict=True)
-        gaps = [trial.show("A candidate", x, "<=", limit, by, [change]) for x, by in candidates]
+    def fall_is_at_most(limit: Expr, *certificates: Fact) -> Fact:
+        candidates = zip((-change, S.Zero), certificates, strict=True)
+        gaps = [
+            trial.show("Bound on one argument", x, "<=", limit, by, [change])
+            for x, by in candidates
+        ]
         return above_greatest(trial, "The compliers' range", fall, falls, gaps)
 
-    over_least = fall_is_at_most(rates[1], some[2], some[1])
-    under_most = fall_is_at_most(1 - rates[2], room[1], room[2])
+    over_least = fall_is_at_most(rates[1], at_least_zero[2], at_least_zero[1])
+    under_most = fall_is_at_most(1 - rates[2], at_most_one[1], at_most_one[2])
 
     past = (pi * (rates[1] - fall) + always_takers * rates[3], always_takers * rates[3])
     weighted = E(residual() ** 2 * (s.Z - E(s.Z)) ** 2)
     value = p * q * AT_NULL.factor(always_takers, *past)
-    exact = trial.evaluate("The arms' variances", weighted, value, trial.model, known)
+    exact = trial.evaluate("Numerator of the variance", weighted, value, trial.model, known)
     trial.key("Work out the variance", exact)
 
-    free = (1 - pi - always_takers) * room[0]
+    free = (1 - pi - always_takers) * at_most_one[0]
     spill, gaps = spilt_events(trial, always_takers, 0, AT_NULL), []
     reasons = ((free, pi * over_least), (free + pi * under_most, 0))
     for symbol, choice, kink, events, (has_room, extra) in zip(
         *spill, AT_NULL.kinks, past, reasons, strict=True
     ):
         spilt = trial.show(
-            "Room for the events", always_takers - kink, "<=", events, has_room, known
+            "Events that the earlier strata cannot account for",
+            always_takers - kink,
+            "<=",
+            events,
+            has_room,
+            known,
         )
-        gap = at_most(trial, symbol, choice, events, spilt, extra + always_takers * some[3])
-        gaps.append(trial.key("Place the events", gap))
+        gap = at_most(
+            trial, symbol, choice, events, spilt, extra + always_takers * at_least_zero[3]
+        )
+        gaps.append(trial.key("Allocate the control arm's events to the strata", gap))
     scaled, own = s.N * p * q * pi**2 * V_null, AT_NULL.factor(always_takers, *past)
     largest = AT_NULL.factor(always_takers, *spill.events)
     equal = trial.show(
@@ -136,5 +164,7 @@ def at_a_null(trial: Trial, above: bool) -> Theorem:
     )
     gain = 2 * margin * (q * gaps[0] + p * gaps[1])
     placed = trial.show("Fewer events among the treated add variance", own, "<=", largest, gain)
-    bound = trial.show("Bound at this share", scaled, "<=", largest, placed - equal)
+    bound = trial.show(
+        "Bound at this share of always-takers", scaled, "<=", largest, placed - equal
+    )
     return Theorem(trial, (trial.key("Conclude", bound),))

@@ -1,4 +1,7 @@
-"""The worst share of always-takers for a binary outcome is one of three."""
+"""Proves that the worst share of always-takers for a binary outcome is one of three values.
+
+Two kinks divide the shares into three intervals, and the variance is a parabola on each.
+"""
 
 from collections.abc import Iterable
 
@@ -26,8 +29,8 @@ from latepower_spec.model.quantities import binary_factor, candidate, share
 from latepower_spec.model.symbols import always_takers, p
 
 
-class _Stretch:
-    """The worst share of always-takers past `place` kinks and short of the next, kept in range."""
+class _Interval:
+    """The worst share of always-takers in interval number `place`, clipped to the range."""
 
     def __init__(self, proof: Argument, place: int, ordered: Fact, form: Form) -> None:
         self.proof, self.place, self.form = proof, place, form
@@ -59,7 +62,7 @@ class _Stretch:
         ]
 
     def bound(self, own: Spill, above: Fact, below: Fact) -> Fact:
-        """For a trial whose own share lies on this stretch."""
+        """Bound the variance of a trial whose share of always-takers lies in this interval."""
         proof, place, a = self.proof, self.place, always_takers
         form = self.form
         after, before = above, below
@@ -75,7 +78,7 @@ class _Stretch:
         inside = at_least(proof, self.clipped, lowered, self.start, raised.second, after + before)
         in_range = inside + (self.starts.second if self.starts else 0)
         same = proof.by_contradiction(
-            "It is in range already",
+            "The clipped maximiser is in range",
             self.worst,
             "=",
             self.clipped,
@@ -86,17 +89,20 @@ class _Stretch:
             zip(*self.spill, self.spilt(self.worst), strict=True)
         ):
             if self.starts and i < place:
-                why = (0, self.kept.first + inside + self.starts.first + apart * (place - 1 - i))
+                certificates = (
+                    0,
+                    self.kept.first + inside + self.starts.first + apart * (place - 1 - i),
+                )
             else:
                 assert self.ends
-                why = (lowered.second + self.ends.first - same + apart * (i - place), 0)
+                certificates = (lowered.second + self.ends.first - same + apart * (i - place), 0)
             least_own = own.choices[i].first if i < place else own.choices[i].second
-            gaps.append(at_most(proof, symbol, choice, line, *why) + least_own)
-        # Clipping never moves a point away from anything on the stretch.
+            gaps.append(at_most(proof, symbol, choice, line, *certificates) + least_own)
+        # Clipping the maximiser to the interval moves it closer to every point of the interval.
         towards = lowered.first * before + raised.first * (after + lowered.first)
         nearer = (self.clipped - a) ** 2 + 2 * (towards - lowered.product - raised.product)
         return proof.show(
-            "The peak of the parabola",
+            "Maximum of a concave quadratic in the share",
             form.factor(a, *own.events),
             "<=",
             self.value,
@@ -111,13 +117,15 @@ def worst_share(withheld: Iterable[str], place: int, form: Form = OF_WALD) -> Th
     proof.assume(form.hypothesis)
     above, below = proof.assume(assumed.ALWAYS_TAKER_RANGE)
     ordered = proof.show("The range is not empty", FEWEST, "<=", MOST, above + below)
-    stretches = [_Stretch(proof, each, ordered, form) for each in range(3)]
+    intervals = [_Interval(proof, each, ordered, form) for each in range(3)]
     larger = Scalar("larger_factor", "W_12", "W_{12}")
-    first = greatest(proof, larger, stretches[0].value, stretches[1].value)
-    second = greatest(proof, binary_factor, larger, stretches[2].value)
+    first = greatest(proof, larger, intervals[0].value, intervals[1].value)
+    second = greatest(proof, binary_factor, larger, intervals[2].value)
     over = (first.first + second.first, first.second + second.first, second.second)[place]
-    own = stretches[place].bound(spilt_events(proof, always_takers, 0, form), above, below)
-    proof.key("Find the worst share", own)
-    bound = proof.show("The worst of three", own.relation.left, "<=", binary_factor, own + over)
-    in_range = (fact for each in stretches for fact in each.in_range)
+    own = intervals[place].bound(spilt_events(proof, always_takers, 0, form), above, below)
+    proof.key("Find the worst share of always-takers", own)
+    bound = proof.show(
+        "The largest of the three maxima", own.relation.left, "<=", binary_factor, own + over
+    )
+    in_range = (fact for each in intervals for fact in each.in_range)
     return Theorem(proof, (*in_range, proof.key("Conclude", bound)))

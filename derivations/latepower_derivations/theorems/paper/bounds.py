@@ -1,7 +1,7 @@
 """Propositions 1 to 5, their versions with covariates, and the optimistic bounds.
 
-Each takes the same path: bound the variance, put it in units of the effect size, and raise sigma
-to its ceiling s.
+Each proof bounds the variance and writes it in terms of the effect size. All but Proposition 1 then
+replace sigma, the standard deviation of uptake within arms, by its upper bound s.
 """
 
 from typing import Literal
@@ -38,7 +38,7 @@ Kind = Literal["conservative", "ordered", "optimistic"]
 
 
 def bound_in_sigma(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
-    """Proposition 1 and Section 7: one side of the range, with E[nu²] left in it."""
+    """Prove one side of the range in Proposition 1 or Section 7, which still contains E[nu²]."""
     factor, bound = _standardise(trial, case, kind)
     if kind == "optimistic":
         suppose(trial, "finite-bound" + case.estimator.suffix, factor, ">", 0)
@@ -46,7 +46,7 @@ def bound_in_sigma(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
 
 
 def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem:
-    """Propositions 2 to 5 and their kin, in which only the design is left."""
+    """Prove one of Propositions 2 to 5, or a variant, which depends only on the design."""
     factor, bound = _standardise(trial, case, kind)
     room = uptake_sd_ceiling(trial, case.equal)
     raised, variance = factor.xreplace({sigma: s}), case.estimator.variance
@@ -66,13 +66,13 @@ def bound_in_design(trial: Trial, case: Case, kind: Kind, label: str) -> Theorem
         change = room * cancel((raised - factor) / (s - sigma))
         sides = (variance, variance_at(raised))
     bound = trial.show(
-        "With σ at its ceiling", sides[0], "<=", sides[1], bound + variance_at(change)
+        "With σ at its upper bound", sides[0], "<=", sides[1], bound + variance_at(change)
     )
     return _conclude(trial, case, kind, label, raised, bound)
 
 
 def _standardise(trial: Trial, case: Case, kind: Kind) -> tuple[Expr, Fact]:
-    """The factor f² of a bound on the variance, and that bound in the standard shape."""
+    """Return the squared standard-error factor f², and the variance bound written with it."""
     positive_effect(trial)
     variance = case.estimator.variance
     if kind == "ordered":
@@ -93,7 +93,7 @@ def _drop_covariance(trial: Trial, case: Case) -> Fact:
     if estimator is WALD:
         aligned = aligned_residuals(trial, aligned_strata(trial))
     else:
-        # Ordered means do not give this: see the claim covariates-ordered-means.
+        # With covariates, ordered means do not imply this: see the claim covariates-ordered-means.
         (aligned,) = trial.assume(assumed.ALIGNED_RESIDUALS)
     limit = exact.right.xreplace({E(estimator.outcome * estimator.uptake): 0})
     dropped = trial.show(

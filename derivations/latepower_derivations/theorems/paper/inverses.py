@@ -1,6 +1,7 @@
-"""The least effect size and the least compliance at which one of the paper's bounds meets a target.
+"""Solves the paper's bounds for the smallest effect size and the smallest compliance.
 
-The target is met when kappa² P² is at least the bound's factor f² (see `targets`).
+The target power is reached when kappa² P² >= f², where f is the bound's standard-error factor and P
+is the largest f / kappa that the design allows (see `targets`).
 """
 
 from collections.abc import Iterable
@@ -31,7 +32,7 @@ from latepower_spec.model.symbols import kappa, pi
 
 _answer = quantities.least_compliance
 _relative = Scalar("relative_factor", "f_κ", r"f_{\kappa}")
-# Where the answers are finite
+# The conditions under which the answers are finite
 PAST_THE_POLE = Relation(P, ">", w)
 HAS_ROOT = (Relation(discriminant, ">=", 0), Relation(largest, ">=", 0))
 WITHIN_REACH = Relation(_relative, "<=", full_limit)
@@ -53,29 +54,36 @@ def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
     else:
         define(proof, mdes, _least_positive(solutions(kappa**2 * P**2 - factor, kappa)))
         # kappa² P² - f² = (kappa P - f)(kappa P + f), and the first factor is linear in kappa.
-        noise = outcome_left + kappa * w
+        se_factor = outcome_left + kappa * w
         if kind == "optimistic":
-            given = suppose(
+            assumed_small = suppose(
                 proof, "small-effect-adjusted", kappa * s * uptake_left, "<", outcome_left
             )
-            small = proof.show("The effect is small", kappa * w, "<", outcome_left, given, [w])
-            noise = small.relation.slack
-            proof.show("Sign of κ P + f", kappa * P + noise, ">", 0, by=kappa * P + small)
-        weight, using = fraction(proof.definitions[mdes])[1] * (kappa * P + noise), [mdes]
+            small = proof.show(
+                "The effect is small", kappa * w, "<", outcome_left, assumed_small, [w]
+            )
+            se_factor = small.relation.slack
+            proof.show("Sign of κ P + f", kappa * P + se_factor, ">", 0, by=kappa * P + small)
+        weight, using = fraction(proof.definitions[mdes])[1] * (kappa * P + se_factor), [mdes]
     conclusions = list(threshold(proof, stated, kappa, mdes, weight, [*using, w]))
     if kind != "optimistic":
         short = suppose(proof, "before-the-pole", P, "<=", w)
         missed = kappa**2 * short * (P + w) + (factor - kappa**2 * w**2).expand()
-        conclusions.append(proof.show("No effect is enough", stated, "<", 0, missed, [w]))
+        conclusions.append(
+            proof.show("No effect size reaches the target", stated, "<", 0, missed, [w])
+        )
     return Theorem(proof, tuple(conclusions))
 
 
 def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling: Expr) -> Theorem:
-    """Under equal assignment, where s² = ceiling(pi). The condition is a quadratic in s."""
+    """Solve for the smallest compliance with equal arms, where s² = ceiling(pi).
+
+    The condition for reaching the target is a quadratic in s.
+    """
     proof = _plan(withheld)
     suppose(proof, "positive-reach", full_limit, ">", 0)
     on_curve = suppose(proof, "equal-ceiling", s**2, "=", ceiling)
-    # In units of kappa, which keeps huge and tiny effects in range.
+    # Work in units of kappa, so that very large or very small effects do not overflow.
     unit = Scalar("outcome_noise", "u")
     define(proof, unit, outcome_left / kappa)
     needed = factored(factor.subs(outcome_left, unit * kappa) / kappa**2)
@@ -126,14 +134,14 @@ def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling:
     signed = proof.show("Sign of s*", largest, ">=", 0, by=s + below, using=[largest])
     squares = -pi_squared.coeff(s, 2) * below * (s + largest)
     least = compare_roots(
-        proof, "No lower π meets it", _answer, pi, squares, [exact, largest, on_curve]
+        proof, "No lower π meets the target", _answer, pi, squares, [exact, largest, on_curve]
     )
     proof.key("Solve a quadratic in s", below)
     return Theorem(proof, (exact, *meets, real, signed, least))
 
 
-def least_compliance_at_fixed_noise(withheld: Iterable[str]) -> Theorem:
-    """Where f does not depend on pi, as with s = 1/2."""
+def least_compliance_at_fixed_factor(withheld: Iterable[str]) -> Theorem:
+    """Solve for the smallest compliance when f does not depend on pi, as with s = 1/2."""
     proof = plan(withheld)
     suppose(proof, "positive-reach", full_limit, ">", 0)
     excess = kappa * full_limit * pi - f
@@ -142,17 +150,28 @@ def least_compliance_at_fixed_noise(withheld: Iterable[str]) -> Theorem:
     define(proof, _answer, solution.subs(f, _relative * kappa))
     sides = threshold(proof, excess, pi, _answer, kappa * full_limit, [_answer, _relative])
     enough = suppose(proof, "within-reach", _relative, "<=", full_limit)
-    share = proof.show("It is a share", _answer, "<=", 1, by=enough / full_limit, using=[_answer])
+    share = proof.show(
+        "The least compliance is at most 1",
+        _answer,
+        "<=",
+        1,
+        by=enough / full_limit,
+        using=[_answer],
+    )
     return Theorem(proof, (*sides, share))
 
 
 def moderate_effects(withheld: Iterable[str]) -> Theorem:
-    """What it takes for the optimistic bound to fail, and to reach a target before the pole."""
+    """Prove that the optimistic bound's special cases arise only for large effects.
+
+    The bound is finite for every kappa < 2. Where the conservative bound has no MDES, the
+    optimistic bound misses the target for every kappa < 1.
+    """
     proof, label = plan(withheld), "The effect is small"
     half = suppose(proof, "either-ceiling", 2 * s, "<=", 1)
     two, one = (suppose(proof, f"effect-under-{x}", kappa, "<", x) for x in (2, 1))
-    pole = suppose(proof, "no-mdes", P, "<=", s)
-    missed = one + kappa * (half + pole)
+    no_mdes = suppose(proof, "no-mdes", P, "<=", s)
+    missed = one + kappa * (half + no_mdes)
     return Theorem(
         proof,
         (
@@ -171,7 +190,7 @@ def _plan(withheld: Iterable[str]) -> Argument:
 
 
 def _least_positive(roots: tuple[Expr, ...]) -> Expr:
-    """Choose among SymPy's roots at one design that reaches its target. The proof confirms it."""
+    """Return the smallest positive root, judged at one design. The proof checks the choice."""
     point = {P: 1, w: Rational(1, 4), outcome_left: 1}
     positive = [solution for solution in roots if solution.subs(point) > 0]
     return min(positive, key=lambda solution: solution.subs(point))

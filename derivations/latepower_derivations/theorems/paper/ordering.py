@@ -1,4 +1,7 @@
-"""Ordered means make the two residuals covary positively: Lemma 6, for every p_z."""
+"""Proves Lemma 6 for every p_z: ordered means imply that Cov(nu, zeta) is not negative.
+
+nu and zeta are the residuals of uptake and of the outcome on assignment.
+"""
 
 from latepower_derivations.checker.facts import Fact
 from latepower_derivations.toolkit.tactics import factored, once, pairwise_covariance
@@ -18,19 +21,24 @@ _HEADING = "Use the order of the means"
 
 @once
 def aligned_strata(trial: Trial) -> Fact:
-    """Under ordered means, each pair of strata adds a term that is not negative."""
+    """Prove that, under ordered means, mean uptake and mean outcome covary non-negatively.
+
+    The covariance is across strata, and each pair of strata adds a term that is not negative.
+    """
     strata_shares(trial)
     means = (symbols.never_taker_mean, symbols.complier_mean, symbols.always_taker_mean)
     pairs = pairwise_covariance(SHARES, MEAN_UPTAKE, means)
     summed = trial.evaluate("Covariance between strata", BETWEEN_STRATA, pairs, assumed.STRATA)
     rises = trial.assume(assumed.ORDERED_MEANS)
     trial.show("The outer strata are ordered", means[0], "<=", means[2], by=rises[0] + rises[1])
-    aligned = trial.show("The strata are aligned", BETWEEN_STRATA, ">=", 0, pairs, [summed])
+    aligned = trial.show(
+        "The covariance between strata is not negative", BETWEEN_STRATA, ">=", 0, pairs, [summed]
+    )
     return trial.key(_HEADING, aligned)
 
 
 def aligned_residuals(trial: Trial, aligned: Fact) -> Fact:
-    """Lemma 6, from a fact that the covariance between the strata is not negative."""
+    """Prove Lemma 6 from the fact that the covariance between strata is not negative."""
     strata_shares(trial)
     trial.assume(assumed.POSITIVE_EFFECT)
     rest = factored(trial.expectation(E(nu * zeta) - BETWEEN_STRATA, assumed.STRATA))
@@ -42,7 +50,7 @@ def aligned_residuals(trial: Trial, aligned: Fact) -> Fact:
 
 
 def lemma_6(trial: Trial, ordered: bool) -> Fact:
-    """As a covariance, from ordered means or from the weaker condition on the strata."""
+    """Prove Cov(nu, zeta) >= 0, from `ordered` means or from the weaker covariance condition."""
     aligned = aligned_strata(trial) if ordered else trial.assume(assumed.ALIGNED_STRATA)[0]
     signed = aligned_residuals(trial, aligned)
     centred = trial.evaluate("Centred residuals", Cov(nu, zeta), E(nu * zeta), assumed.RANDOMISED)

@@ -1,4 +1,7 @@
-"""How large E[nu²] can be: Lemma 5, and the ceiling of 1/4 for any assignment."""
+"""Upper bounds on E[nu²], the variance of uptake within arms.
+
+Lemma 5 gives the bound for equal arms. For any assignment probability the bound is 1/4.
+"""
 
 from sympy import factor
 
@@ -18,7 +21,7 @@ _HEADING = "Bound the variance of uptake"
 
 @once
 def peak_uptake_variance(trial: Trial) -> Fact:
-    """The maximum of E[nu²] over the control arm's uptake."""
+    """Bound E[nu²] by its maximum over the uptake rate in the control arm."""
     interior = E(D * (1 - D))
     if trial.binary:
         bounded = trial.evaluate("Uptake is binary", interior, 0, assumed.RANDOMISED)
@@ -28,7 +31,14 @@ def peak_uptake_variance(trial: Trial) -> Fact:
     moment = trial.evaluate("Variance of uptake", E(nu**2), total - interior, assumed.RANDOMISED)
     peak = total.subs(always_takers, maximiser(total, always_takers)).expand()
     square = factor(peak - total)
-    highest = trial.show("At its worst", E(nu**2), "<=", peak, by=square + bounded, using=[moment])
+    highest = trial.show(
+        "Maximum over the control arm's uptake",
+        E(nu**2),
+        "<=",
+        peak,
+        by=square + bounded,
+        using=[moment],
+    )
     return trial.key(_HEADING, highest)
 
 
@@ -46,9 +56,9 @@ def uptake_variance_ceiling(trial: Trial, equal: bool) -> Fact:
 
 @once
 def uptake_sd_ceiling(trial: Trial, equal: bool) -> Fact:
-    """sigma <= s, where s is the root of the ceiling."""
+    """Prove sigma <= s, where s² is the upper bound on E[nu²]."""
     strata_shares(trial)
     residual_sds(trial)
     ceiling = uptake_variance_ceiling(trial, equal)
     root(trial, s, ceiling.right)
-    return compare_roots(trial, "Ceiling on σ", sigma, s, ceiling, [s, sigma])
+    return compare_roots(trial, "Upper bound on σ", sigma, s, ceiling, [s, sigma])

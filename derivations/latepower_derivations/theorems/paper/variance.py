@@ -1,4 +1,4 @@
-"""From the IV variance to its range: Lemmas 1 to 3, for the Wald estimator and for 2SLS."""
+"""Proves Lemmas 1 to 3, which bound the IV variance, for the Wald estimator and for 2SLS."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ from latepower_spec.model.symbols import (
     uptake_fit,
 )
 
-# The variance is this, times the mean square of the residual.
+# With equal arms or homoskedasticity, the variance is SCALE times the residual's mean square.
 SCALE = 1 / (N * pi**2 * p * (1 - p))
 _FITS = ((uptake_fit, model.nu, model.nu_star), (outcome_fit, model.zeta, model.zeta_star))
 
@@ -44,7 +44,7 @@ class Estimator:
 
     @property
     def suffix(self) -> str:
-        """Of the ids of conditions that have one form for each estimator."""
+        """The ending that marks the ids of this estimator's own conditions."""
         return "-adjusted" if self.variance == V_2sls else ""
 
 
@@ -68,13 +68,16 @@ class Case:
     equal: bool
 
     def label(self, name: str) -> str:
-        adjusted = ", with covariates" * (self.estimator is TWO_STAGE)
-        return name + ", for any p_z" * (not self.equal) + adjusted
+        if not self.equal:
+            name += ", for any p_z"
+        if self.estimator is TWO_STAGE:
+            name += ", with covariates"
+        return name
 
 
 @once
 def balance(trial: Trial, case: Case) -> Fact:
-    """The assumption that lets the two arms' residuals be pooled."""
+    """Assume equal arms or homoskedasticity, either of which lets the arms be pooled."""
     return trial.assume(
         assumed.EQUAL_ASSIGNMENT if case.equal else case.estimator.homoskedasticity
     )[0]
@@ -82,14 +85,14 @@ def balance(trial: Trial, case: Case) -> Fact:
 
 @once
 def iv_variance(trial: Trial, estimator: Estimator) -> tuple[Fact, Fact]:
-    """The definition of the variance, and its denominator."""
+    """Return the definition of the variance, and the value of Cov(D, Z) in its denominator."""
     denominator = first_stage(trial)
     return define(trial, estimator.variance, model.iv_variance(estimator.error)), denominator
 
 
 @once
 def pooled_variance(trial: Trial, case: Case) -> Fact:
-    """Lemma 1."""
+    """Prove Lemma 1: the variance is proportional to the mean square of the residual."""
     error = case.estimator.error
     variance, denominator = iv_variance(trial, case.estimator)
     trial.key("Work out the variance", denominator)
@@ -110,7 +113,7 @@ def pooled_variance(trial: Trial, case: Case) -> Fact:
 
 @once
 def decomposed_variance(trial: Trial, case: Case) -> Fact:
-    """Lemma 2."""
+    """Prove Lemma 2, which splits that mean square into outcome, uptake and cross terms."""
     estimator, pooled = case.estimator, pooled_variance(trial, case)
     parts = linearise(E((estimator.outcome - tau * estimator.uptake) ** 2))
     split = trial.evaluate("The residual's two parts", E(estimator.error**2), parts, trial.model)
@@ -123,7 +126,7 @@ def decomposed_variance(trial: Trial, case: Case) -> Fact:
 
 @once
 def mean_squares(trial: Trial, estimator: Estimator) -> tuple[Fact, ...]:
-    """The mean squares of the estimator's two residuals, as squares."""
+    """Prove that each of the estimator's two residuals has its squared SD as its mean square."""
     plain = residual_sds(trial)
     if estimator is WALD:
         return plain
@@ -137,12 +140,12 @@ def mean_squares(trial: Trial, estimator: Estimator) -> tuple[Fact, ...]:
 
 @once
 def variance_range(trial: Trial, case: Case) -> tuple[Fact, Fact]:
-    """Lemma 3: the least and the greatest variance that Cauchy-Schwarz allows."""
+    """Prove Lemma 3: the smallest and the largest variance that Cauchy-Schwarz allows."""
     estimator, exact = case.estimator, decomposed_variance(trial, case)
     trial.assume(assumed.POSITIVE_EFFECT)
     squares = mean_squares(trial, estimator)
     norms = {x: (sd, fact) for (x, sd), fact in zip(_sds(estimator).items(), squares, strict=True)}
-    least, greatest = cauchy_schwarz(trial, {x: _as_room(trial, *norms[x]) for x in norms})
+    least, greatest = cauchy_schwarz(trial, {x: _as_upper_bound(trial, *norms[x]) for x in norms})
     covariance = E(estimator.outcome * estimator.uptake)
     extreme = estimator.outcome_sd * estimator.uptake_sd
     label, using = case.label("Lemma 3"), [exact, balance(trial, case)]
@@ -155,7 +158,7 @@ def variance_range(trial: Trial, case: Case) -> tuple[Fact, Fact]:
 
 
 def adjusted_range(trial: Trial) -> tuple[Fact, Fact]:
-    """Appendix F: Lemma 3 for 2SLS, in terms of the unadjusted moments."""
+    """Prove Lemma 3 for 2SLS in terms of the unadjusted moments, as in Appendix F."""
     low, high = variance_range(trial, Case(TWO_STAGE, equal=True))
     shares, label = trial.assume(assumed.EXPLAINED_SHARES), "In terms of R²"
     return (
@@ -166,23 +169,33 @@ def adjusted_range(trial: Trial) -> tuple[Fact, Fact]:
 
 @once
 def fitted_variances(trial: Trial) -> tuple[Fact, ...]:
-    """What least squares takes from a residual's variance is the variance of its fit."""
-    orthogonal, found = trial.assume(assumed.LEAST_SQUARES), []
+    """Prove that adjustment reduces each residual's variance by that of its fitted values."""
+    orthogonal, facts = trial.assume(assumed.LEAST_SQUARES), []
     for fit, plain, adjusted in _FITS:
         taken = E(plain**2) - E(adjusted**2)
         parts = trial.evaluate(
             "A square of a sum", E(fit**2), taken - 2 * E(adjusted * fit), assumed.RANDOMISED
         )
         trial.key("Split each residual", parts)
-        found.append(trial.show("Pythagoras", E(fit**2), "=", taken, using=[parts, *orthogonal]))
-    return tuple(found)
+        facts.append(
+            trial.show(
+                "Variance of the fitted values", E(fit**2), "=", taken, using=[parts, *orthogonal]
+            )
+        )
+    return tuple(facts)
 
 
 def explained_shares(trial: Trial) -> tuple[Fact, ...]:
-    """Definition 2's shares are those of the fits."""
+    """Prove that each R² in Definition 2 is the share of variance in the fitted values."""
     fits, shares = fitted_variances(trial), trial.assume(assumed.EXPLAINED_SHARES)
     return fits + tuple(
-        trial.show("Its share", r2 * E(plain**2), "=", E(fit**2), using=[*fits, *shares])
+        trial.show(
+            "R² is the share of variance that is fitted",
+            r2 * E(plain**2),
+            "=",
+            E(fit**2),
+            using=[*fits, *shares],
+        )
         for r2, (fit, plain, _) in zip((r2_dw, r2_yw), _FITS, strict=True)
     )
 
@@ -191,5 +204,7 @@ def _sds(estimator: Estimator) -> dict[Symbol, Expr]:
     return {estimator.outcome: estimator.outcome_sd, estimator.uptake: estimator.uptake_sd}
 
 
-def _as_room(trial: Trial, sd: Expr, square: Fact) -> tuple[Expr, Fact]:
-    return sd, trial.show("Norm", square.relation.left, "<=", sd**2, using=[square])
+def _as_upper_bound(trial: Trial, sd: Expr, square: Fact) -> tuple[Expr, Fact]:
+    return sd, trial.show(
+        "Bound on a mean square", square.relation.left, "<=", sd**2, using=[square]
+    )

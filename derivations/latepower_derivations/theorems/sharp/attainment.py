@@ -1,4 +1,4 @@
-"""For each sharp bound, a population that meets it. Its outcome has unit variance within arms."""
+"""Exhibits a population that attains each sharp bound, with unit variance within arms."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -42,14 +42,18 @@ _sd = Scalar("between_sd", "√G", r"\sqrt{G}")
 class _Start:
     proof: Argument
     choice: Choice | None
-    # The equations that turn every defined quantity back into the design
+    # The equations that express every defined quantity in the design's own parameters
     using: list[Fact | Symbol]
 
 
 def without_covariates(
     withheld: Iterable[str], variant: Variant, within: Expr, treated_smaller: bool, full: bool
 ) -> Theorem:
-    """Means that fall with uptake, and all other variance on the compliers of the smaller arm."""
+    """Exhibit the worst population without covariates.
+
+    The stratum means fall as uptake rises, or are equal under ordered means. All other variance is
+    among the compliers, and it is larger in the smaller arm.
+    """
     start = _start(withheld, variant, within, full)
     proof, using = start.proof, start.using
     tilted = start.choice is not None and not full
@@ -62,7 +66,9 @@ def without_covariates(
 
     attained = F if tilted or variant.ordered else (1 + excess) * R**2 + b**2
     shortfall = 0 if tilted or variant.ordered else excess * y**2
-    enough = proof.show("It is at least F", F, "<=", attained, shortfall, [F, b, *using])
+    enough = proof.show(
+        "This population's factor is at least F", F, "<=", attained, shortfall, [F, b, *using]
+    )
     if variant.ordered:
         conclusions += _ordered(proof, S.Zero, using)
     return Theorem(proof, (*conclusions, *attains(proof, WALD, enough, [F, *using])))
@@ -75,9 +81,9 @@ def exhibit_worst(
     left: Expr,
     treated_smaller: bool,
 ) -> tuple[list[Fact | Symbol], list[Fact]]:
-    """Exhibit strata with these means, and the variance that is `left` on the compliers.
+    """Exhibit strata with these means, giving the remaining variance, `left`, to the compliers.
 
-    Returns the definitions that were made, and the facts that the variance ratio holds.
+    Return the new definitions, and the facts that the limit on the variance ratio holds.
     """
     arms = terms.arm_imbalance(proof)
     smaller, slack = (p, arms.first) if treated_smaller else (1 - p, arms.second)
@@ -86,27 +92,30 @@ def exhibit_worst(
     named = proof.by_contradiction(
         "The smaller arm", small_arm, "=", smaller, lambda gap: gap + slack * known - arms.product
     )
-    noisy, quiet = Scalar("noisy_variance", "v"), Scalar("quiet_variance", "v'")
-    define(proof, noisy, left / (pi * (small_arm + (1 - small_arm) * inverse_ratio)))
-    define(proof, quiet, inverse_ratio * noisy)
-    variances = (quiet, noisy) if treated_smaller else (noisy, quiet)
+    larger, lesser = Scalar("noisy_variance", "v"), Scalar("quiet_variance", "v'")
+    define(proof, larger, left / (pi * (small_arm + (1 - small_arm) * inverse_ratio)))
+    define(proof, lesser, inverse_ratio * larger)
+    variances = (lesser, larger) if treated_smaller else (larger, lesser)
     noises = Noise("control_noise", "U_0", "U_{0}"), Noise("treated_noise", "U_1", "U_{1}")
     strata = [
         Stratum(name, share, _outcomes(name, mean, noises if name == "complier" else (0, 0)))
         for name, share, mean in zip(_NAMES, shares, means, strict=True)
     ]
     proof.exhibit(strata, dict(zip(noises, variances, strict=True)), [shares[0]])
-    spare = noisy * (1 - inverse_ratio) * (1 + inverse_ratio)
+    spare = larger * (1 - inverse_ratio) * (1 + inverse_ratio)
     slacks = (0, spare) if treated_smaller else (spare, 0)
     ratios = [
-        _holds(proof, "The variance ratio holds", relation, by, [quiet])
+        _holds(proof, "The variance ratio holds", relation, by, [lesser])
         for relation, by in zip(assumed.VARIANCE_RATIO.relations, slacks, strict=True)
     ]
-    return [noisy, quiet, excess, named], ratios
+    return [larger, lesser, excess, named], ratios
 
 
 def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) -> Theorem:
-    """One covariate, part stratum and part noise. The outcome opposes what it leaves of uptake."""
+    """Exhibit the worst population with one covariate, which mixes the stratum with an error.
+
+    The adjusted outcome is as negatively correlated with adjusted uptake as the assumptions allow.
+    """
     start = _start(withheld, variant, within, full)
     proof = start.proof
     fit = Scalar("uptake_fit_sd", "σ_A", r"\sigma_{A}")
@@ -116,7 +125,9 @@ def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, ful
     opposed, rest = Scalar("opposed_sd", "ρ", r"\rho"), Scalar("other_sd", "ρ'", r"\rho'")
     using = [*start.using, fit, loading]
     if full:
-        using.append(proof.by_contradiction("No fit", fit, "=", 0, lambda gap: gap, using))
+        using.append(
+            proof.by_contradiction("The fit of uptake is zero", fit, "=", 0, lambda gap: gap, using)
+        )
     reached = _opposition(proof, start.choice, opposed, fit * loading, full, using)
     root(proof, rest, (R - opposed) * (R + opposed))
     using += [symbol for symbol in (rest, opposed) if symbol in proof.equations]
@@ -147,7 +158,9 @@ def with_covariates(withheld: Iterable[str], variant: Variant, within: Expr, ful
     if variant.ordered:
         conclusions += _ordered(proof, S.Zero if full else reached[1] / _sd**2, using)
     attained = R**2 + b**2 + 2 * kappa * opposed * floor
-    enough = proof.show("It is at least F", F, "<=", attained, 2 * kappa * reached[0], [F])
+    enough = proof.show(
+        "This population's factor is at least F", F, "<=", attained, 2 * kappa * reached[0], [F]
+    )
     return Theorem(proof, (*conclusions, *attains(proof, TWO_STAGE, enough, using)))
 
 
@@ -158,10 +171,13 @@ def attains(
     using: list[Fact | Symbol],
     shares: Sequence[Expr] = _SHARES,
 ) -> list[Fact]:
-    """The trial has the design, and the variance of the factor that `enough` puts above F."""
+    """Prove that the exhibited trial has the planned design and attains the bound.
+
+    `enough` is the fact that F is at most this trial's squared standard-error factor.
+    """
     never, _, always = shares
     ends = (always - symbols.fewest_always_takers, symbols.most_always_takers - always)
-    found = [
+    in_range = [
         _holds(proof, "Always-takers", relation, proof.show("In range", gap, ">=", 0, gap), [])
         for relation, gap in zip(assumed.ALWAYS_TAKER_RANGE.relations, ends, strict=True)
     ]
@@ -173,9 +189,11 @@ def attains(
     proof.show("The instrument is relevant", Cov(D, Z), ">", 0, first_stage.right, [first_stage])
     variance = define(proof, estimator.variance, iv_variance(estimator.error))
     numerator = E(estimator.error**2 * (Z - E(Z)) ** 2)
-    sandwich = proof.evaluate("The sandwich", numerator, p * (1 - p) * enough.right, (), using)
+    sandwich = proof.evaluate(
+        "Numerator of the variance", numerator, p * (1 - p) * enough.right, (), using
+    )
     attained = proof.show(
-        "The bound is attained",
+        "Taking expectations shows that the bound is attained",
         estimator.variance,
         ">=",
         F * SCALE,
@@ -183,8 +201,7 @@ def attains(
         using=[variance, sandwich, first_stage],
     )
     effect = proof.evaluate("The effect", tau, kappa, ())
-    proof.key("Work out its variance", sandwich)
-    return [*found, unit, effect, attained]
+    return [*in_range, unit, effect, attained]
 
 
 def _opposition(
@@ -195,15 +212,22 @@ def _opposition(
     full: bool,
     using: list[Fact | Symbol],
 ) -> tuple[Fact, Expr]:
-    """How much of the outcome opposes uptake: c <= rho w, and the slope left to the means."""
+    """Define rho, the SD of the part of the outcome that runs against adjusted uptake.
+
+    Return the fact that c <= rho w, and a certificate for the slope of the stratum means in uptake.
+    """
     label = "The worst covariance"
     if full or choice is None:
         define(proof, opposed, S.Zero if full else R)
-        proof.show("It fits", opposed, "<=", R, by=R if full else 0, using=[opposed])
+        proof.show(
+            "The opposing part is at most R", opposed, "<=", R, by=R if full else 0, using=[opposed]
+        )
         by, named = (choice.first, []) if choice else (0, [c])
         return proof.show(label, c, "<=", opposed * floor, by, [opposed, *named, *using]), S.Zero
     capped = capped_ratio(proof, opposed, limit, floor, R)
-    same = compare_roots(proof, "The fits' limit", X, limit, 0, [X, *limit.args])
+    same = compare_roots(
+        proof, "Limit on the covariance of the fitted values", X, limit, 0, [X, *limit.args]
+    )
     reached = proof.by_contradiction(
         label,
         c,
@@ -215,7 +239,11 @@ def _opposition(
 
 
 def _start(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) -> _Start:
-    """At `full` compliance there is one stratum, and G = 0 cannot be divided by."""
+    """Set up the definitions that every worst population needs.
+
+    `full` compliance is a separate case: there is only one stratum, so G = 0 cannot be a
+    denominator.
+    """
     proof = plan(withheld)
     define(proof, H, within)
     terms.worst_shares(proof)
@@ -243,12 +271,16 @@ def _start(withheld: Iterable[str], variant: Variant, within: Expr, full: bool) 
     choice = terms.sharp_factor(proof, variant)
     using += [R, b, floor, *terms.effect_sd(proof)]
     if full:
-        using.append(proof.by_contradiction("No floor", floor, "=", 0, lambda gap: gap, using))
+        using.append(
+            proof.by_contradiction(
+                "Uptake does not vary between strata", floor, "=", 0, lambda gap: gap, using
+            )
+        )
     return _Start(proof, choice, using)
 
 
 def _outcomes(name: str, level: Expr, noises: tuple[Expr, Expr]) -> tuple[Expr, Expr]:
-    """Potential outcomes around the stratum's realised level. The effect is kappa."""
+    """Return potential outcomes that differ by kappa and give this observed mean `level`."""
     untreated = level - kappa * MEAN_UPTAKE[_NAMES.index(name)]
     return untreated + noises[0], untreated + kappa + noises[1]
 
@@ -256,13 +288,13 @@ def _outcomes(name: str, level: Expr, noises: tuple[Expr, Expr]) -> tuple[Expr, 
 def _holds(
     proof: Argument, label: str, relation: Relation, by: Expr, using: list[Fact | Symbol]
 ) -> Fact:
-    """An inequality between the population's parameters, whose slack there is `by`."""
+    """Prove an inequality about the exhibited population, in which its slack equals `by`."""
     stated = proof.evaluate(label, relation.slack, proof.expectation(relation.slack, ()), ())
     return proof.show(label, relation.left, relation.operator, relation.right, by + stated, using)
 
 
 def _ordered(proof: Argument, slope: Expr, using: list[Fact | Symbol]) -> list[Fact]:
-    """The means rise with uptake, at a slope that is evidently not negative."""
+    """Prove that the stratum means are ordered, given their non-negative slope in uptake."""
     return [
         _holds(proof, "The means are ordered", order, slope * step, using)
         for order, step in zip(assumed.ORDERED_MEANS.relations, (p, 1 - p), strict=True)

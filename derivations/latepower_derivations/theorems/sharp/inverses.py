@@ -1,7 +1,8 @@
-"""The least effect size at which a sharp bound meets a target.
+"""Solves each sharp bound for the smallest effect size that reaches the target power.
 
-The target is met when kappa² P² >= F. Divided by kappa², the factor depends on kappa through
-t = R / kappa alone and rises with it, so each variant is solved for t.
+The target is reached when kappa² P² >= F, where P is the largest f / kappa that the design allows.
+Without covariates, F / kappa² is an increasing function of t = R / kappa alone, so the proof solves
+for t first. `terms` defines the other symbols.
 """
 
 from collections.abc import Iterable
@@ -39,23 +40,23 @@ P, w = relative_limit, floor
 d = Scalar("margin", "d")
 t = Scalar("remaining_per_effect", "t")
 t_squared = Scalar("remaining_squared", "U")
-# The strata's spread over kappa, at the answer
+# The SD of the stratum means divided by kappa, at the smallest effect size
 worst_spread = Scalar("spread_per_effect", "y*", "y^{*}")
-# With covariates and ordered means, each limit on c gives an answer, and the smaller holds.
+# With covariates and ordered means, each of two limits on c gives an answer. The smaller applies.
 first_answer = Scalar("mdes_opposed", "κ_1", r"\kappa_{1}")
 second_answer = Scalar("mdes_fitted", "κ_2", r"\kappa_{2}")
 lead = Scalar("leading_term", "Q")
 SURPLUS = kappa**2 * P**2 - F
 _PARTS = assumed.Hypothesis("parts", "", (Relation(G, ">=", 0), Relation(H, ">=", 0)))
-_HEADING = "Split the surplus"
+_HEADING = "Rewrite the margin by which the target is met"
 
 
 def possible_design(proof: Argument, variant: Variant) -> None:
-    """Assume what `validity` proves of every population."""
+    """Assume the limits on the design that `validity` proves for every population."""
     terms.effect_sd(proof)
     suppose(
         proof,
-        "possible-effect" + "-adjusted" * variant.covariates,
+        "possible-effect-adjusted" if variant.covariates else "possible-effect",
         terms.remaining_variance(variant),
         ">=",
         0,
@@ -73,16 +74,16 @@ def least_effect(withheld: Iterable[str], variant: Variant) -> Theorem:
     suppose(proof, "positive-allowance", P, ">", 0)
     possible_design(proof, variant)
     choice = terms.sharp_factor(proof, variant)
-    hopeless = _before_the_pole(proof, variant, choice)
+    undetectable = _no_effect_is_detectable(proof, variant, choice)
     suppose(proof, "past-the-pole", P, ">", w)
     define(proof, d, P - w)
     solver = _with_covariates if variant.covariates else _without_covariates
     conclusions = solver(proof, variant, choice)
-    return Theorem(proof, (*conclusions, hopeless))
+    return Theorem(proof, (*conclusions, undetectable))
 
 
 def possible_designs(withheld: Iterable[str]) -> Theorem:
-    """The largest effect size and the largest R²_DW at which R and w are real."""
+    """Derive the largest effect size and the largest R²_DW at which R and w are real."""
     proof = plan(withheld)
     proof.assume(_PARTS)
     proof.assume(assumed.PARTIAL_FIT)
@@ -100,7 +101,7 @@ def possible_designs(withheld: Iterable[str]) -> Theorem:
     return Theorem(proof, (*effect, *fit))
 
 
-def _before_the_pole(proof: Argument, variant: Variant, choice: Choice | None) -> Fact:
+def _no_effect_is_detectable(proof: Argument, variant: Variant, choice: Choice | None) -> Fact:
     short = suppose(proof, "under-the-floor", P, "<", w)
     if variant.covariates:
         rest = R**2 + 2 * kappa * c
@@ -109,7 +110,7 @@ def _before_the_pole(proof: Argument, variant: Variant, choice: Choice | None) -
     else:
         rest = R**2 + excess * (R - y) * (R + y) + 2 * b * y
     missed = kappa**2 * short * (P + w) + rest
-    return proof.show("No effect is enough", SURPLUS, "<", 0, by=missed, using=[F, b])
+    return proof.show("No effect size reaches the target", SURPLUS, "<", 0, by=missed, using=[F, b])
 
 
 def _effect_at(proof: Argument, variant: Variant, answer: Expr, ratio: Expr) -> Fact:
@@ -123,7 +124,7 @@ def _effect_at(proof: Argument, variant: Variant, answer: Expr, ratio: Expr) -> 
         terms.unexplained_share(variant) / (terms.unexplained_share(variant) / square).cancel(),
     )
     return proof.show(
-        "R against κ t",
+        "Comparison of R with κ t",
         kappa**2 * ratio**2 - R**2,
         "=",
         (kappa - answer) * (kappa + answer) * (ratio**2 + H),
@@ -148,13 +149,15 @@ def _without_covariates(proof: Argument, variant: Variant, choice: Choice | None
     if choice and at_answer:
         gains = _compare_spreads(proof, choice, spread, at_answer, lower, higher)
         met, missed = met + gains[0], missed + gains[1]
-    # With U put in, P² has the shape of F: so the surplus is a sum of two comparisons.
+    # Written in t, P² has the same form as F, so kappa² P² - F is a sum of two differences.
     shape = (1 + excess) * (t**2 - spread**2) + (spread + w) ** 2
     shaped = proof.show("P in terms of t", P**2, "=", shape, using=[t, t_squared, d])
     parts = (1 + excess) * (sides[0] - sides[1])
     if choice:
         parts += terms.gain(kappa * spread) - terms.gain(y)
-    split = proof.show("The surplus in two parts", SURPLUS, "=", parts, using=[F, b, shaped])
+    split = proof.show(
+        "The margin as a sum of two differences", SURPLUS, "=", parts, using=[F, b, shaped]
+    )
     proof.key(_HEADING, split)
     return [
         proof.show("The target is met", SURPLUS, ">=", 0, by=met + split),
@@ -165,7 +168,7 @@ def _without_covariates(proof: Argument, variant: Variant, choice: Choice | None
 def _compare_spreads(
     proof: Argument, choice: Choice, spread: Expr, at_answer: Choice, lower: Fact, higher: Fact
 ) -> tuple[Expr, Expr]:
-    """Whichever of R and kappa t is the higher cap allows the greater gain from the means."""
+    """Prove that the larger of the caps R and kappa t lets the stratum means add more to F."""
     using = [t, t_squared, d]
     slack = (P + w + spread) / ((1 + excess) * (t + spread))
     under = proof.show("y* is at most t", spread, "<=", t, at_answer.first * slack, using)
@@ -178,9 +181,9 @@ def _compare_spreads(
         using=using,
     )
     scaled = Choice(kappa * under, kappa * at_answer.second, kappa**2 * product)
-    room = compare_roots(proof, "Roots", R, kappa * t, lower) + choice.first
+    room = compare_roots(proof, "Taking square roots", R, kappa * t, lower) + choice.first
     met = terms.best_spread(proof, kappa * spread, scaled, y, room, [b])
-    room = compare_roots(proof, "Roots", kappa * t, R, higher) + kappa * under
+    room = compare_roots(proof, "Taking square roots", kappa * t, R, higher) + kappa * under
     return met, terms.best_spread(proof, y, choice, kappa * spread, room)
 
 
@@ -212,7 +215,7 @@ def _with_covariates(proof: Argument, variant: Variant, choice: Choice | None) -
     answers = least(proof, mdes, first, second)
     enough, short = either_side(proof, kappa, mdes)
     cases = list(zip((opposed, fitted), (*surpluses, surplus), choice, answers, strict=False))
-    # Were the target missed, kappa would be under both answers; were it met, c under both limits.
+    # Denying the first claim puts the MDES below both answers; the second, c below both limits.
     met = proof.by_contradiction(
         "The target is met",
         SURPLUS,
@@ -237,7 +240,10 @@ def _with_covariates(proof: Argument, variant: Variant, choice: Choice | None) -
 
 
 def _limited_by_fits(proof: Argument, variant: Variant) -> tuple[Expr, Expr, Fact]:
-    """With c = x, the surplus is a quadratic in kappa. Its root, the weight, and the identity."""
+    """Solve the case c = x, in which kappa² P² - F is a quadratic in kappa.
+
+    Return its positive root, a positive weight, and the fact that it equals weight (kappa - root).
+    """
     radical, answer = Scalar("radical", "Q'", "Q'"), second_answer
     define(proof, lead, d * (P + w) + H)
     root(proof, radical, X**2 + terms.unexplained_share(variant) * lead)

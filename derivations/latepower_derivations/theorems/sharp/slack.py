@@ -1,4 +1,8 @@
-"""Neither of the paper's bounds is tight: exclusion keeps ζ from being a multiple of ν."""
+"""Proves that neither of the paper's bounds is sharp.
+
+Equality in its Cauchy-Schwarz step needs the outcome's residual ζ to be a multiple of uptake's
+residual ν, and the exclusion restriction generally rules that out.
+"""
 
 from latepower_derivations.checker.definitions import define, root
 from latepower_derivations.checker.facts import Fact
@@ -42,29 +46,45 @@ _EQUAL_ARMS = Case(WALD, equal=True)
 
 
 def higher_bound(trial: Trial) -> Theorem:
-    """Under Proposition 2's own assumptions f = R + κ w will do, and that is under 1 + κ s."""
+    """Prove that Proposition 2's assumptions give f = R + κ w, which is below its 1 + κ s."""
     moves = _assignment_moves_uptake(trial)
     (half,) = trial.assume(assumed.EQUAL_ASSIGNMENT)
     define(trial, G, (1 - pi) / 4)
     centre, using = (always_takers - (1 - pi) / 2) ** 2, [strata_part(trial), G, half]
-    between = trial.show("Variance between strata, at its worst", E(g**2), "<=", G, centre, using)
-    trial.key("Split uptake", between)
+    between = trial.show(
+        "Largest variance of uptake between strata", E(g**2), "<=", G, centre, using
+    )
+    trial.key("Split uptake into two parts", between)
     trial.show("The strata differ", G, ">", 0, trial.assume(assumed.PARTIAL_COMPLIANCE)[0] / 4, [G])
-    bound = bound_noncentrality(trial, "A higher bound", V, _variance(trial, between))
+    bound = bound_noncentrality(trial, "A higher lower bound", V, _variance(trial, between))
 
     uptake_sd_ceiling(trial, True)
     gap = trial.show("w is under s", floor**2, "<", s**2, by=moves, using=[s, floor, G, H, half])
-    below = trial.by_contradiction("Roots", floor, "<", s, lambda over: over * (s + floor) + gap)
+    below = trial.by_contradiction(
+        "Taking square roots", floor, "<", s, lambda over: over * (s + floor) + gap
+    )
     rest = compare_roots(trial, "R is at most 1", R, 1, terms.moved**2, [R])
-    less = trial.show("The noise is less", f, "<", 1 + kappa * s, rest + kappa * below, [f])
-    trial.key("Compare", less)
+    less = trial.show(
+        "The standard-error factor is below the paper's",
+        f,
+        "<",
+        1 + kappa * s,
+        rest + kappa * below,
+        [f],
+    )
+    trial.key("Compare with the paper's bound", less)
     by = z * less / (1 + kappa * s)
     paper = (trial.definitions[z] / signal) * kappa / (1 + kappa * s)
-    return Theorem(trial, (trial.show("It is higher", z, ">", paper, by, [z, signal]), bound))
+    return Theorem(
+        trial, (trial.show("This bound exceeds the paper's", z, ">", paper, by, [z, signal]), bound)
+    )
 
 
 def higher_least_variance(trial: Trial) -> Theorem:
-    """The part of σ ζ - ω ν that lies along h cannot vanish, unless ω = τ σ."""
+    """Prove a lower bound on the variance that exceeds the paper's unless ω = τ σ.
+
+    The gap comes from the projection of σ ζ - ω ν on h, the part of uptake due to assignment.
+    """
     moves, within = _assignment_moves_uptake(trial), assignment_part(trial)
     sds = residual_sds(trial)
     spread = trial.show(
@@ -72,15 +92,15 @@ def higher_least_variance(trial: Trial) -> Theorem:
     )
     trial.by_contradiction("Sign of σ", sigma, ">", 0, lambda zero: sigma * zero + spread)
     along = [
-        trial.evaluate("Along h", E(nu * h), E(h**2), NO_DEFIERS),
-        trial.evaluate("Along h", E(zeta * h), tau * E(h**2), assumed.STRATA),
+        trial.evaluate("Covariance with h", E(nu * h), E(h**2), NO_DEFIERS),
+        trial.evaluate("Covariance with h", E(zeta * h), tau * E(h**2), assumed.STRATA),
     ]
-    trial.key("Use exclusion", along[1])
+    trial.key("Use the exclusion restriction", along[1])
     tilt = omega - tau * sigma
     room = tilt**2 * H / (2 * omega * sigma)
     square = E((sigma * zeta - omega * nu + tilt * h) ** 2) / (2 * omega * sigma)
     covariance = trial.show(
-        "Cauchy-Schwarz, with room to spare",
+        "Cauchy-Schwarz, with a remainder",
         E(zeta * nu),
         "<=",
         omega * sigma - room,
@@ -92,7 +112,9 @@ def higher_least_variance(trial: Trial) -> Theorem:
     least = exact.right.xreplace({E(zeta * nu): covariance.right})
     using = [exact, *trial.assume(assumed.EQUAL_ASSIGNMENT)]
     by = 2 * tau * SCALE * covariance
-    return Theorem(trial, (trial.show("A higher least variance", V, ">=", least, by, using),))
+    return Theorem(
+        trial, (trial.show("A higher lower bound on the variance", V, ">=", least, by, using),)
+    )
 
 
 def _assignment_moves_uptake(trial: Trial) -> Fact:
@@ -106,7 +128,7 @@ def _variance(trial: Trial, between: Fact) -> Fact:
     variant = Variant("sharp")
     left = outcome_left(trial, variant)
     trial.show(
-        "The effect size is capped",
+        "Upper limit on the effect size",
         terms.remaining_variance(variant),
         ">=",
         0,
@@ -117,8 +139,16 @@ def _variance(trial: Trial, between: Fact) -> Fact:
     root(trial, floor, G)
     define(trial, f, R + kappa * floor)
     norms = {
-        u: (omega * R, trial.show("Norm", E(u**2), "<=", (omega * R) ** 2, using=[left, R])),
-        g: (floor, trial.show("Norm", E(g**2), "<=", floor**2, by=between, using=[floor])),
+        u: (
+            omega * R,
+            trial.show("Bound on a mean square", E(u**2), "<=", (omega * R) ** 2, using=[left, R]),
+        ),
+        g: (
+            floor,
+            trial.show(
+                "Bound on a mean square", E(g**2), "<=", floor**2, by=between, using=[floor]
+            ),
+        ),
     }
     opposed, _ = cauchy_schwarz(trial, norms)
     trial.key("Bound the covariance", opposed)
@@ -126,5 +156,7 @@ def _variance(trial: Trial, between: Fact) -> Fact:
     using = [pooled_variance(trial, _EQUAL_ARMS), *trial.assume(assumed.EQUAL_ASSIGNMENT)]
     using += [split, left, standardised_effect(trial)]
     by = SCALE * (tau**2 * between + 2 * tau * opposed)
-    bound = trial.show("The variance", V, "<=", variance_at(f**2), by, [*using, f, R, floor])
+    bound = trial.show(
+        "Bound on the variance", V, "<=", variance_at(f**2), by, [*using, f, R, floor]
+    )
     return trial.key("Conclude", bound)

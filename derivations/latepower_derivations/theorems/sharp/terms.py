@@ -1,4 +1,10 @@
-"""The quantities in which the sharp bounds are written, defined alike in every proof about them."""
+"""Defines the quantities in the sharp bounds, so that every proof uses the same definitions.
+
+The variance of uptake within arms has a part H that is due to assignment, and a part between strata
+that is at most G. R² is the share of the outcome's variance that is due neither to assignment's
+effect on uptake nor to covariates. e is the most by which unequal arms can inflate the variance, as
+a fraction. F is the squared standard-error factor.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -47,7 +53,7 @@ from latepower_spec.model.symbols import (
 from latepower_spec.variant import Variant
 
 worst_never = Scalar("worst_never_takers", "n*", "n^{*}")
-# What the effect itself adds to the outcome's standard deviation
+# The standardised SD of the part of the outcome that assignment causes through uptake
 moved = Scalar("effect_sd", "j")
 b = Scalar("uptake_noise", "b")
 c = Scalar("residual_covariance", "c")
@@ -74,7 +80,7 @@ def between_strata(variant: Variant) -> Expr:
 
 
 def remaining_variance(variant: Variant) -> Expr:
-    """R², which no population makes negative."""
+    """Return R², which is not negative in any population."""
     return unexplained_share(variant) - moved**2
 
 
@@ -85,7 +91,11 @@ class Clip(NamedTuple):
 
 @once
 def worst_shares(proof: Argument) -> Clip:
-    """G is concave in the always-takers' share: it peaks at the maximiser, clipped to the range."""
+    """Define the strata's least favourable shares, and the variance G that they give.
+
+    The variance between strata is concave in the share of always-takers, so the worst share is its
+    maximiser, clipped to the allowed range.
+    """
     _, ordered, fits = proof.assume(assumed.POSSIBLE_RANGE)
     at_least = Scalar("raised_always_takers", "a'", "a'")
     peak = maximiser(BETWEEN.expand(), always_takers)
@@ -99,7 +109,7 @@ def worst_shares(proof: Argument) -> Clip:
     proof.show("Sign of a*", worst_always, ">=", 0, by=in_range + fewest_always_takers)
     noncompliers = Scalar("noncompliers", "(1 - π)", r"(1 - \pi)")
     define(proof, noncompliers, 1 - pi)
-    # Named first, so that rounding cannot leave a tiny share where there is none.
+    # 1 - pi has its own symbol, so that rounding cannot turn a share of zero into a tiny one.
     define(proof, worst_never, noncompliers - worst_always)
     proof.show(
         "Sign of n*", worst_never, ">=", 0, lowered.second + fits, [worst_never, noncompliers]
@@ -118,7 +128,11 @@ def worst_shares(proof: Argument) -> Clip:
 
 @once
 def arm_imbalance(proof: Argument) -> Choice:
-    """e = r - 1, where r = (hi + lo l) / (lo + hi l) for arms of shares lo <= hi."""
+    """Define e, the largest relative increase in the variance that unequal arms can cause.
+
+    For arms with shares lo <= hi, 1 + e = (hi + lo l) / (lo + hi l), where l is one over the
+    largest ratio of the two variances. Return the facts that define lo.
+    """
     proof.assume(assumed.LIKENESS_RANGE)
     arms = least(proof, small_arm, p, 1 - p)
     proof.by_contradiction(
@@ -129,7 +143,7 @@ def arm_imbalance(proof: Argument) -> Choice:
         lambda empty: (p + empty) * (proof.assume(assumed.DESIGN)[2] + empty) - arms.product,
     )
     proof.show("Sign of the difference", 1 - 2 * small_arm, ">=", 0, by=arms.first + arms.second)
-    proof.show("The larger arm", 1 - small_arm, ">", 0, by=arms.second + p)
+    proof.show("The larger arm is not empty", 1 - small_arm, ">", 0, by=arms.second + p)
     weight = small_arm + (1 - small_arm) * inverse_ratio
     define(proof, excess, (1 - 2 * small_arm) * (1 - inverse_ratio) / weight)
     return arms
@@ -137,7 +151,7 @@ def arm_imbalance(proof: Argument) -> Choice:
 
 @once
 def effect_sd(proof: Argument) -> list[Expr]:
-    """j = kappa sqrt(H). Returns the definitions that give j² = kappa² H."""
+    """Define j = kappa sqrt(H), and return the symbols whose definitions give j² = kappa² H."""
     within_sd = Scalar("within_sd_of_uptake", "√H", r"\sqrt{H}")
     root(proof, within_sd, H)
     define(proof, moved, kappa * within_sd)
@@ -147,7 +161,7 @@ def effect_sd(proof: Argument) -> list[Expr]:
 def sharp_factor(proof: Argument, variant: Variant) -> Choice | None:
     """Define F = f², once R² and `between_strata` are known not to be negative.
 
-    Returns the choice that defines y or c, if the variant has one.
+    Return the facts that define y or c as a minimum, if the variant has one.
     """
     root(proof, R, remaining_variance(variant))
     root(proof, floor, between_strata(variant))
@@ -172,7 +186,7 @@ def sharp_factor(proof: Argument, variant: Variant) -> Choice | None:
 
 
 def gain(spread: Expr, size: Expr = b) -> Expr:
-    """What means with this spread add to the factor, when they line up with shifts of this size."""
+    """Return the most that stratum means with this SD add to F, for shifts whose SD is `size`."""
     return 2 * size * spread - excess * spread**2
 
 
@@ -184,25 +198,29 @@ def best_spread(
     room: Expr,
     using: Using = (),
     size: Expr = b,
+    label: str = "Maximum of a concave quadratic in the spread",
 ) -> Fact:
-    """`best`, the capped ratio of size to e, gains most. `room` is its cap less `other`."""
+    """Prove that gain(other) <= gain(best), where best = min(cap, size / e).
+
+    `choice` holds the facts that define `best`, and `room` is a certificate for other <= cap.
+    """
     by = excess * (best - other) ** 2 + 2 * choice.second * room - 2 * choice.product
-    label = "The worst spread of the means"
     return proof.show(label, gain(other, size), "<=", gain(best, size), by, using)
 
 
-def unbalanced(proof: Argument, control: Expr, treated: Expr, alike: Sequence[Expr]) -> Fact:
-    """The variance weighs each arm by the other's share, which costs a factor of 1 + e at most.
+def unbalanced(proof: Argument, control: Expr, treated: Expr, ratio_limits: Sequence[Expr]) -> Fact:
+    """Prove that weighting each arm by the other's share inflates a variance by at most 1 + e.
 
-    `alike` certifies that control - l treated, and then treated - l control, is not negative.
+    `ratio_limits` holds the certificates for control >= l treated and treated >= l control, where l
+    is one over the largest ratio of the two variances.
     """
     arms = arm_imbalance(proof)
     scale = small_arm + (1 - small_arm) * inverse_ratio
     return proof.show(
-        "Weights of unequal arms",
+        "Unequal arms inflate the variance by at most 1 + e",
         p * control + (1 - p) * treated,
         "<=",
         (1 + excess) * ((1 - p) * control + p * treated),
-        (arms.second * alike[0] + arms.first * alike[1]) / scale,
+        (arms.second * ratio_limits[0] + arms.first * ratio_limits[1]) / scale,
         [excess],
     )

@@ -1,8 +1,11 @@
-"""No population breaks a sharp bound.
+"""Proves that every population obeys the sharp bounds.
 
-Uptake's residual has two parts: nu = g + h, where g is the stratum's mean uptake, centred, and h
-is what assignment does to it. The exclusion restriction makes h orthogonal to epsilon, so only g
-can covary with the outcome. The paper's Cauchy-Schwarz step lets all of nu do so.
+The residual of uptake has two parts, nu = g + h. Here g is the centred mean uptake of a subject's
+stratum, and h is the part due to assignment. The exclusion restriction makes h orthogonal to
+epsilon, so only g can covary with the rest of the outcome. The paper's bound is looser because its
+Cauchy-Schwarz step lets all of nu covary with it.
+
+`terms` defines the symbols in the bounds.
 """
 
 from sympy import Expr
@@ -66,7 +69,7 @@ A, B = symbols.uptake_fit, symbols.outcome_fit
 g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
 m = Variable("m", definition=symbols.stratum_outcome - E(symbols.stratum_outcome))
 h = Variable("h", definition=nu - g)
-# The outcome's residual, less what assignment did to it. So epsilon = u - tau g.
+# The outcome's residual without the part due to assignment, so that epsilon = u - tau g
 u = Variable("u", definition=zeta - tau * h)
 # How far a noncomplier's outcome lies from its stratum's mean
 o = Variable("o", definition=(1 - symbols.is_complier) * (Y - symbols.stratum_outcome))
@@ -78,7 +81,7 @@ _ADJUSTED = (*assumed.STRATA, assumed.BASELINE_COVARIATES)
 
 
 def sharp_bound(trial: Trial, variant: Variant, equal: bool = False) -> Theorem:
-    """With covariates, it rests on `equal` assignment or else on a homoskedastic ε*."""
+    """Prove the sharp bound. With covariates, assume `equal` arms or a homoskedastic ε*."""
     possible = _feasibility(trial, variant)
     if not variant.covariates:
         terms.arm_imbalance(trial)
@@ -91,32 +94,32 @@ def sharp_bound(trial: Trial, variant: Variant, equal: bool = False) -> Theorem:
     bound = trial.show("In terms of f", variance, "<=", variance_at(f**2), by=bound, using=[f])
     _noise_is_positive(trial)
     conclusion = bound_noncentrality(trial, "Sharp bound", variance, bound)
-    # What caps a design needs neither ordered means nor equal arms, so it is concluded once.
+    # The limits on κ and R²_DW need neither ordered means nor equal arms, so those cases omit them.
     return Theorem(trial, (conclusion, *(() if variant.ordered or equal else possible)))
 
 
 @once
 def assignment_part(trial: Trial) -> Fact:
-    """E[h²] = H."""
+    """Define H, and prove that E[h²] = H."""
     strata_shares(trial)
     define(trial, H, factored(trial.expectation(E(h**2), NO_DEFIERS)))
-    within = trial.evaluate("Variance due to assignment", E(h**2), H, NO_DEFIERS, [H])
-    return trial.key("Split uptake", within)
+    within = trial.evaluate("Variance of uptake due to assignment", E(h**2), H, NO_DEFIERS, [H])
+    return trial.key("Split uptake into two parts", within)
 
 
 @once
 def strata_part(trial: Trial) -> Fact:
-    """E[g²], exactly."""
+    """Prove the exact value of E[g²], the variance of mean uptake between strata."""
     return trial.evaluate("Variance between strata", E(g**2), terms.BETWEEN, NO_DEFIERS)
 
 
 @once
 def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
-    """E[h²] = H and E[g²] <= G."""
+    """Prove that E[h²] = H and E[g²] <= G."""
     within, between = assignment_part(trial), strata_part(trial)
     raised, lowered = terms.worst_shares(trial)
     above, below = trial.assume(assumed.ALWAYS_TAKER_RANGE)
-    # Clipping never moves a point away from anything in the range.
+    # Clipping the maximiser to the range moves it closer to every point of the range.
     towards = (
         lowered.first * below
         + raised.first * (above + lowered.first)
@@ -125,12 +128,12 @@ def uptake_parts(trial: Trial) -> tuple[Fact, Fact]:
     )
     gap = (worst_always - symbols.always_takers) ** 2 + 2 * towards
     using = [between, G, terms.worst_never]
-    worst = trial.show("Variance between strata, at its worst", E(g**2), "<=", G, gap, using)
-    return within, trial.key("Split uptake", worst)
+    worst = trial.show("Largest variance of uptake between strata", E(g**2), "<=", G, gap, using)
+    return within, trial.key("Split uptake into two parts", worst)
 
 
 def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
-    """What caps the effect size and R²_DW."""
+    """Prove the upper limits on the effect size and, with covariates, on R²_DW."""
     positive_effect(trial)
     within, between = uptake_parts(trial)
     terms.effect_sd(trial)
@@ -139,7 +142,7 @@ def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
     trial.assume(assumed.PARTIAL_FIT)
     using = [outcome_left(trial, variant)]
     capped = trial.show(
-        "The effect size is capped",
+        "Upper limit on the effect size",
         terms.remaining_variance(variant),
         ">=",
         0,
@@ -150,7 +153,7 @@ def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
     split = trial.evaluate("Adjusted uptake", E(g_star**2), E(nu_star**2) - E(h**2), _ADJUSTED)
     using = [split, uptake_share, uptake_total(trial), within]
     left = trial.show(
-        "Its maximum",
+        "Largest adjusted variance between strata",
         E(g_star**2),
         "<=",
         terms.between_strata(variant),
@@ -158,14 +161,14 @@ def _feasibility(trial: Trial, variant: Variant) -> tuple[Fact, ...]:
         using,
     )
     return capped, trial.show(
-        "R²_DW is capped", terms.between_strata(variant), ">=", 0, left + E(g_star**2)
+        "Upper limit on R²_DW", terms.between_strata(variant), ">=", 0, left + E(g_star**2)
     )
 
 
 def capped_effect(trial: Trial) -> Fact:
-    """κ² H <= 1, since the rest of the outcome's variance is a mean square."""
+    """Prove that κ² H <= 1, because the rest of the outcome's variance cannot be negative."""
     room, left = terms.remaining_variance(_PLAIN), outcome_left(trial, _PLAIN)
-    return trial.show("The effect size is capped", room, ">=", 0, E(u**2) / omega**2, [left])
+    return trial.show("Upper limit on the effect size", room, ">=", 0, E(u**2) / omega**2, [left])
 
 
 @once
@@ -175,28 +178,30 @@ def uptake_total(trial: Trial) -> Fact:
 
 @once
 def outcome_left(trial: Trial, variant: Variant) -> Fact:
-    """E[u²] = omega² R², with u* for u when there are covariates."""
+    """Prove that E[u²] = omega² R², with u* in place of u when there are covariates."""
     left, residual = (u_star, zeta_star) if variant.covariates else (u, zeta)
-    given = _ADJUSTED if variant.covariates else assumed.STRATA
+    assumptions = _ADJUSTED if variant.covariates else assumed.STRATA
     split = trial.evaluate(
-        "h is orthogonal to ε", E(left**2), E(residual**2) - tau**2 * E(h**2), given
+        "h is orthogonal to ε", E(left**2), E(residual**2) - tau**2 * E(h**2), assumptions
     )
-    trial.key("Use exclusion", split)
+    trial.key("Use the exclusion restriction", split)
     using = [split, assignment_part(trial), standardised_effect(trial), residual_sds(trial)[0]]
     if variant.covariates:
         using.append(trial.assume(assumed.EXPLAINED_SHARES)[1])
     using += terms.effect_sd(trial)
     return trial.show(
-        "What is left", E(left**2), "=", omega**2 * terms.remaining_variance(variant), using=using
+        "Variance of u", E(left**2), "=", omega**2 * terms.remaining_variance(variant), using=using
     )
 
 
 def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -> Fact:
-    """The Wald estimator's residual is that of Y - τ D, so uptake shifts the strata by -τ g."""
+    """Bound the Wald variance. Its residual is that of Y - τ D, so the shift is -τ g."""
     scaled, between = standardised_effect(trial), uptake_parts(trial)[1]
-    square = trial.evaluate("The shifts", E(shift(tau) ** 2), tau**2 * E(g**2), NO_DEFIERS)
+    square = trial.evaluate(
+        "A moment of the shift ξ", E(shift(tau) ** 2), tau**2 * E(g**2), NO_DEFIERS
+    )
     shifts = trial.show(
-        "The shifts' variance",
+        "Variance of the shift ξ",
         E(shift(tau) ** 2),
         "<=",
         (omega * b) ** 2,
@@ -205,41 +210,51 @@ def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -
     )
     bound = given_the_means(trial, WALD, tau, b, shifts)
     if choice is None:
-        product = trial.evaluate("The shifts", E(m * shift(tau)), -tau * E(m * g), NO_DEFIERS)
+        product = trial.evaluate(
+            "A moment of the shift ξ", E(m * shift(tau)), -tau * E(m * g), NO_DEFIERS
+        )
         gain = excess * E(m**2) + 2 * tau * _aligned(trial) - 2 * product
     else:
         gain = worst_means(trial, tau, b, shifts, choice)
-    return trial.show("The variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled])
+    return trial.show(
+        "Bound on the variance", V, "<=", variance_at(F), bound + SCALE * gain, [F, b, scaled]
+    )
 
 
-# The next three functions are the theorem for the residual of Y - t D, for any t. The sharp bound
+# The next three functions bound the variance of the residual of Y - t D, for any t. The sharp bound
 # takes t = τ, and the bound for the Anderson-Rubin test takes t = τ_0.
 
 
 def shift(t: Expr) -> Expr:
-    """What uptake adds to a stratum's mean residual, with each arm weighed by the other's share."""
+    """Return ξ, the shift that uptake adds to a stratum's mean residual.
+
+    The mean weights each arm by the other arm's share, as the IV variance does.
+    """
     by_compliance = (tau - t) * (1 - 2 * p) * (symbols.is_complier - pi)
     return Variable("shift", "ξ", r"\xi", by_compliance - t * g)
 
 
 def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shifts: Fact) -> Fact:
-    """Bound the variance of Y - t D. `shifts` says that E[shift²] <= (ω size)²."""
+    """Bound the variance for Y - t D in terms of the stratum means m.
+
+    `shifts` is the fact that E[ξ²] <= (ω size)².
+    """
     v0, v1 = symbols.control_variance, symbols.treated_variance
     pooled, crossed = (pi * (x * v1 + (1 - x) * v0) for x in (p, 1 - p))
     variance, denominator = iv_variance(trial, estimator)
     by_stratum = crossed + E(o**2) + E((m + shift(t)) ** 2) + (tau - t) ** 2 * E(h**2)
     numerator = trial.evaluate(
-        "The sandwich, stratum by stratum",
+        "Numerator of the variance, by stratum",
         E(estimator.error**2 * (Z - E(Z)) ** 2),
         p * (1 - p) * by_stratum,
         assumed.STRATA,
     )
-    trial.key("Use exclusion", numerator)
+    trial.key("Use the exclusion restriction", numerator)
     total = trial.evaluate("Total variance", E(o**2), E(u**2) - E(m**2) - pooled, assumed.STRATA)
     arms = terms.arm_imbalance(trial)
     control, treated = trial.assume(assumed.VARIANCE_RATIO)
-    noisier = trial.show(
-        "At worst the smaller arm is the noisier",
+    inflated = trial.show(
+        "At worst the smaller arm has the larger variance",
         crossed,
         "<=",
         (1 + excess) * pooled,
@@ -252,42 +267,52 @@ def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shi
     from_means = 2 * E(m * shift(t)) - excess * E(m**2)
     factor = omega**2 * ((1 + excess) * R**2 + size**2) + (tau - t) ** 2 * H + from_means
     bound = trial.show(
-        "The variance, given the strata's means",
+        "Bound for given stratum means",
         estimator.variance,
         "<=",
         SCALE * factor,
-        by=SCALE * (noisier + excess * E(o**2) + shifts),
+        by=SCALE * (inflated + excess * E(o**2) + shifts),
         using=[variance, denominator, numerator, total, left, assigned, R],
     )
-    for fact in (noisier, bound):
+    for fact in (inflated, bound):
         trial.key("Allow unequal variances", fact)
     return bound
 
 
 def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice) -> Fact:
-    """No means of the strata add more to the variance than those of spread y."""
+    """Bound 2 E[m ξ] - e E[m²], which is what the stratum means m add to the variance.
+
+    Cauchy-Schwarz bounds E[m ξ] in terms of y_0, the standardised SD of m. The result is a concave
+    quadratic in y_0, and its maximum over y_0 <= R is at y.
+    """
     spread = Scalar("actual_strata_sd", "y_0", "y_{0}")
     root(trial, spread, E(m**2) / omega**2)
     mean_square = trial.show(
-        "Spread of the means", E(m**2), "=", omega**2 * spread**2, using=[spread]
+        "Spread of the stratum means", E(m**2), "=", omega**2 * spread**2, using=[spread]
     )
     inside = trial.evaluate("Within strata", E((u - m) ** 2), E(u**2) - E(m**2), assumed.STRATA)
     using = [inside, outcome_left(trial, _PLAIN), mean_square, R]
-    room = compare_roots(trial, "It is at most R", spread, R, E((u - m) ** 2) / omega**2, using)
-    means = trial.show("Norm", E(m**2), "<=", (omega * spread) ** 2, using=[spread])
-    _, aligned = cauchy_schwarz(
+    room = compare_roots(
+        trial, "The spread is at most R", spread, R, E((u - m) ** 2) / omega**2, using
+    )
+    means = trial.show(
+        "Bound on a mean square", E(m**2), "<=", (omega * spread) ** 2, using=[spread]
+    )
+    _, covariance = cauchy_schwarz(
         trial, {m: (omega * spread, means), shift(t): (omega * size, shifts)}
     )
-    best = terms.best_spread(trial, y, choice, spread, room, size=size)
-    added = trial.show(
-        "What the means can add",
+    label = "Maximum of a concave quadratic over y_0 ≤ R"
+    maximum = terms.best_spread(trial, y, choice, spread, room, size=size, label=label)
+    trial.key("Apply Cauchy-Schwarz", covariance)
+    trial.key("Maximise over the spread of the stratum means", maximum)
+    return trial.show(
+        "Largest contribution of the stratum means",
         2 * E(m * shift(t)) - excess * E(m**2),
         "<=",
         omega**2 * terms.gain(y, size),
-        by=omega**2 * best + 2 * aligned,
+        by=omega**2 * maximum + 2 * covariance,
         using=[mean_square],
     )
-    return trial.key("Apply Cauchy-Schwarz, and take the worst spread of the means", added)
 
 
 def _aligned(trial: Trial) -> Fact:
@@ -302,32 +327,41 @@ def _with_covariates(trial: Trial, variant: Variant, choice: Choice | None, case
         "The adjusted residual", E(epsilon_star**2), E((u_star - tau * g_star) ** 2), _ADJUSTED
     )
     between = trial.show(
-        "Norm",
+        "Bound on a mean square",
         E(g_star**2),
         "<=",
         floor**2,
         by=terms.between_strata(variant) - E(g_star**2),
         using=[floor],
     )
-    outcome = trial.show("Norm", E(u_star**2), "<=", (omega * R) ** 2, using=[left, R])
+    outcome = trial.show(
+        "Bound on a mean square", E(u_star**2), "<=", (omega * R) ** 2, using=[left, R]
+    )
     opposed, _ = cauchy_schwarz(trial, {u_star: (omega * R, outcome), g_star: (floor, between)})
     covariance = -E(u_star * g_star) / omega
     limit = trial.show("By Cauchy-Schwarz", covariance, "<=", R * floor, by=opposed / omega)
     for fact in (split, limit):
-        trial.key("Bound what the covariates leave", fact)
+        trial.key("Bound the covariance of the adjusted residuals", fact)
     using = [pooled, balance(trial, case), split, left, scaled, F, R, b]
     if choice is None:
         using.append(c)
     else:
         limit = below_least(
-            trial, "Both limits", c, choice, [limit, _fits_limit(trial, covariance)]
+            trial,
+            "The smaller of the two limits",
+            c,
+            choice,
+            [limit, _fits_limit(trial, covariance)],
         )
     gap = SCALE * (tau**2 * between + 2 * tau * omega * limit)
-    return trial.show("The variance", V_2sls, "<=", variance_at(F), by=gap, using=using)
+    return trial.show("Bound on the variance", V_2sls, "<=", variance_at(F), by=gap, using=using)
 
 
 def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
-    """Under ordered means, the residuals can only oppose each other as far as the fits agree."""
+    """Bound the negative covariance of the adjusted residuals by that of the fitted values.
+
+    This needs ordered means.
+    """
     orthogonal = trial.assume(assumed.LEAST_SQUARES)
     uptake_share, outcome_share = trial.assume(assumed.EXPLAINED_SHARES)
     within, between = uptake_parts(trial)
@@ -341,11 +375,21 @@ def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
     using = [*fits, uptake_share, outcome_share, *sds]
     using += [uptake_total(trial), within, residual_sds(trial)[0]]
     norms = {
-        A: (sds[0], trial.show("Norm", E(A**2), "<=", sds[0] ** 2, r2_dw * between, using)),
-        B: (omega * sds[1], trial.show("Norm", E(B**2), "<=", (omega * sds[1]) ** 2, using=using)),
+        A: (
+            sds[0],
+            trial.show(
+                "Bound on a mean square", E(A**2), "<=", sds[0] ** 2, r2_dw * between, using
+            ),
+        ),
+        B: (
+            omega * sds[1],
+            trial.show("Bound on a mean square", E(B**2), "<=", (omega * sds[1]) ** 2, using=using),
+        ),
     }
     _, agreed = cauchy_schwarz(trial, norms)
-    product = compare_roots(trial, "The fits' limit", sds[0] * sds[1], X, 0, [X, *sds])
+    product = compare_roots(
+        trial, "Limit on the covariance of the fitted values", sds[0] * sds[1], X, 0, [X, *sds]
+    )
     parts = E(m * g) - E(A * B) - E(zeta_star * A) - E(nu_star * B)
     split = trial.evaluate("Adjusted covariance", E(u_star * g_star), parts, _ADJUSTED)
     gap = (_aligned(trial) + agreed) / omega + product

@@ -1,4 +1,4 @@
-(* How expectations are taken, proved once from Model.v. Not trusted. *)
+(* Lemmas for computing expectations, proved from Model.v. Not trusted. *)
 Require Export Reals List Lra Psatz Model.
 Require Import FunctionalExtensionality.
 Open Scope R_scope.
@@ -6,7 +6,7 @@ Open Scope R_scope.
 Section Bridge.
   Context {T : trial}.
 
-  (* f has the mean v *)
+  (* f is integrable, and its mean is v. *)
   Definition has f v := integrable f /\ mean f = v.
 
   Lemma has_alike {f v} g w : has f v -> (forall u, g u = f u) -> w = v -> has g w.
@@ -67,7 +67,7 @@ Section Bridge.
   Lemma share_sign s : 0 <= share s.
   Proof. apply monotone; [apply has_share | intro u; destruct s, (kind u); simpl; lra]. Qed.
 
-  (* A noise of the stratum s: what is left of f once its mean there, m, is taken away *)
+  (* f has mean m in the stratum s, so f - m is a centred error term there. *)
   Definition noise s f m := measured f /\ is_mean s f m.
 
   Lemma has_noise {s f m} : noise s f m -> has (fun u => is s (kind u) * (f u - m)) 0.
@@ -136,7 +136,7 @@ Ltac in_each_stratum :=
 
 Ltac squares := intros; cbv beta; repeat first [apply pow2_ge_0 | apply Rmult_le_pos].
 
-(* The same for expects_alike, where one side may have residuals written out *)
+(* Closes the goals that expects_alike leaves, where one side may have its residuals expanded *)
 Ltac by_residuals :=
   [> intros; cbv beta; first [ring | cbv beta delta [eps nu zeta nu_star zeta_star eps_star]; ring]
   | ring ].

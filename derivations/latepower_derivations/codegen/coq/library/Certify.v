@@ -1,9 +1,10 @@
-(* From a statement to one plan's numbers, by interval arithmetic. Not trusted. *)
+(* Applies a statement to one plan's numbers, by interval arithmetic. Not trusted. *)
 From Coquelicot Require Export Coquelicot.
 From Interval Require Export Tactic.
 Require Export Normal Glue Clusters.
 
-(* What a planner knows is no part of the population, so it can be set to anything. *)
+(* The planner's limits on the always-takers' share and on the variance ratio are not part of the
+   population, so they can be changed without changing its other numbers. *)
 Lemma knowing (T : trial) low high ratio : exists S, same_numbers S T /\
   @fewest S = low /\ @most S = high /\ @likeness S = ratio /\
   @tau (@subjects S) = @tau (@subjects T) /\ @control_rate S = @control_rate T /\
@@ -69,8 +70,8 @@ Proof.
   pose proof (Rabs_pos gap); nra.
 Qed.
 
-(* Interval arithmetic does not see through a choice, so each is written without one. That needs no
-   decision at a tie. *)
+(* Interval arithmetic cannot evaluate a maximum or a minimum, so each is rewritten with an absolute
+   value. This also works when the two values are equal. *)
 
 Lemma max_by_distance a b : Rmax a b = (a + b + Rabs (a - b)) / 2.
 Proof. unfold Rmax, Rabs; destruct Rle_dec, Rcase_abs; lra. Qed.
@@ -113,14 +114,14 @@ Ltac remove_choices :=
     enclose (Rmin a b) (min_by_distance a b) ((a + b - Rabs (a - b)) / 2)
   end.
 
-(* Puts in each number that a hypothesis gives. *)
+(* Substitutes each value that a hypothesis gives. *)
 Ltac use given name := lazymatch goal with |- context [name] => rewrite given end.
 Ltac put_in := repeat match goal with
   | given : ?name = _ |- _ => use given name
   | given : forall _ : R, _ = _ |- _ => rewrite given
   end.
 
-(* The same in one pass, from the latest hypothesis back, which is faster in a long formula *)
+(* Substitutes in one pass, from the latest hypothesis back, which is faster in a long formula. *)
 Ltac put_in_and_forget :=
   repeat lazymatch goal with given : ?name = _ |- _ => try use given name; clear given end; clear.
 

@@ -1,4 +1,5 @@
-(* The ordinary trial meets every hypothesis; and how a bound is seen to fail. Not trusted. *)
+(* Shows that the example trial `ordinary` meets every hypothesis, and gives tactics for showing
+   that a bound fails. Not trusted. *)
 Require Export Glue Witness_ordinary.
 
 Section Ordinary.
@@ -67,14 +68,14 @@ Proof. intros; apply (Rmult_lt_reg_r b); auto; field_simplify; lra. Qed.
 Lemma ratio_above a b c : 0 < b -> c * b < a -> c < a / b.
 Proof. intros; apply (Rmult_lt_reg_r b); auto; field_simplify; lra. Qed.
 
-(* Puts a trial's numbers into the goal. *)
+(* Substitutes a trial's numbers into the goal. *)
 Ltac with_values values :=
   let H := fresh in pose proof values as H; cbv zeta in H; decompose [and] H; clear H;
   unfold standing, signal, kappa, ceiling, outcome_left, uptake_left;
   repeat match goal with h : _ = _ |- _ => rewrite ?h; clear h end.
 
-(* Names a root, a ratio or a product in the goal that lies between these thousandths, and forgets
-   all else about it. *)
+(* Replaces a root, a ratio or a product in the goal by a variable that is known only to lie between
+   low / 1000 and high / 1000. *)
 Ltac between low high :=
   let named x why :=
     let H := fresh in let name := fresh "part" in

@@ -1,4 +1,4 @@
-(* Every weighted list of people is a population, so the laws of Model.v can be met. Not trusted. *)
+(* Every weighted list of people is a population, so Model.v has instances. Not trusted. *)
 Require Export Bridge Statements.
 Import ListNotations.
 
@@ -39,7 +39,7 @@ Definition finite rows (H : weighted rows) (whole : sum rows (fun _ => 1) = 1) :
 Definition line slope intercept : combination [covariate] (fun u => slope * covariate u + intercept) :=
   plus_multiple _ slope covariate _ (in_eq _ _) (constant _ intercept).
 
-(* With one subject, for a planner who knows nothing of always-takers or of the variances *)
+(* A trial with N = 1, and no limits on the always-takers' share or on the variance ratio *)
 Definition finite_trial rows chance never always slope_d level_d slope_y level_y r2_d r2_y
   (H : weighted rows /\ sum rows (fun _ => 1) = 1 /\ 0 < chance < 1 /\
        sum rows (fun u => is NT (stratum_of u) * untreated u) = sum rows (fun u => is NT (stratum_of u)) * never /\
@@ -50,7 +50,7 @@ Definition finite_trial rows chance never always slope_d level_d slope_y level_y
   @Build_trial P 1 Rlt_0_1 chance (proj1 rest) never (proj1 (proj2 rest)) always (proj2 (proj2 rest))
     _ (line slope_d level_d) r2_d _ (line slope_y level_y) r2_y 0 (1 - @pi P) 0.
 
-(* Works out every mean of a finite trial *)
+(* Computes every mean of a finite trial. *)
 Ltac sums := cbv -[Rplus Rminus Rmult Rdiv Ropp Rinv pow sqrt Rlt Rle IZR].
 Ltac by_sums := sums; repeat split; first [lra | field].
 

@@ -1,7 +1,7 @@
 (* Exact arithmetic on ratios of polynomials. Not trusted: each operation is proved right. *)
 Require Import Terms Lra Bool.
 
-(* low + x_i * high. Keeping the unknowns in order makes equal polynomials alike. *)
+(* low + x_i * high. Unknowns are kept in order, so that equal polynomials have one form. *)
 Inductive polynomial := Constant (c : Z) | Horner (i : positive) (low high : polynomial).
 
 Definition horner i low high := match high with Constant 0 => low | _ => Horner i low high end.
@@ -41,7 +41,7 @@ Fixpoint alike a b :=
   | _, _ => false
   end.
 
-(* A denominator is kept as its factors, so that a sum needs only those that its terms differ in. *)
+(* A denominator is a list of factors, so that a sum multiplies only by those that differ. *)
 Definition fraction := (polynomial * list polynomial)%type.
 Definition whole (a : polynomial) : fraction := (a, []).
 Definition unknown i := whole (Horner i (Constant 0) (Constant 1)).
@@ -53,7 +53,7 @@ Fixpoint without x l :=
   | y :: l => if alike x y then Some l else option_map (cons y) (without x l)
   end.
 
-(* The factors that only the first has, and those that only the second has *)
+(* Returns the factors that only the first list has, and those that only the second has. *)
 Fixpoint apart first second :=
   match first with
   | [] => ([], second)
@@ -71,7 +71,7 @@ Definition times (f g : fraction) : fraction := (multiply (fst f) (fst g), snd f
 Definition over (f : fraction) : fraction := (times_all (Constant 1) (snd f), [fst f]).
 Fixpoint raised f n := match n with O => whole (Constant 1) | S n => times f (raised f n) end.
 
-(* a as even + x * odd, where x ^ 2 is the radicand *)
+(* Writes a as even + x * odd, by replacing x ^ 2 with the radicand. *)
 Fixpoint parts (x : positive) (radicand : fraction) (a : polynomial) : fraction * fraction :=
   match a with
   | Horner i low high =>

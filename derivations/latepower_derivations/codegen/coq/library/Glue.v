@@ -1,4 +1,4 @@
-(* From a generated theorem to its statement. Not trusted. *)
+(* Tactics that prove a statement in Statements.v from its generated theorem. Not trusted. *)
 Require Export Bridge Statements.
 Require Import Terms.
 
@@ -52,7 +52,7 @@ Qed.
 Lemma square_sign x : x <> 0 -> 0 < x ^ 2.
 Proof. intros [|]%Rdichotomy; nra. Qed.
 
-(* Writes alike the calls of f whose arguments `equal` shows to be equal. *)
+(* Makes two calls of f identical wherever the tactic `equal` shows that they are equal. *)
 Ltac merge f equal := repeat match goal with |- context [f ?a] =>
   match goal with |- context [f ?b] =>
     tryif constr_eq a b then fail else replace (f a) with (f b) by equal end end.
@@ -61,7 +61,7 @@ Ltac same_arguments :=
   unfold Rdiv; merge Rinv ltac:(f_equal; ring); merge sqrt ltac:(f_equal; ring).
 Ltac alike := first [ reflexivity | solve [same_arguments; ring] | progress f_equal; alike ].
 
-(* That one of our names has the value that a generated theorem gives to its symbol *)
+(* Proves that a definition in the statement agrees with the generated theorem's. *)
 Ltac defined_alike T :=
   lazymatch goal with
   | |- within = _ => unfold within, arm_variance; same_means T; field; lra
@@ -84,7 +84,7 @@ Ltac by_hypothesis T := first
   [ lra | apply square_sign; lra
   | match goal with h : _ = _ |- _ => solve [revert h; same_means T; intro; lra] end ].
 
-(* Each premise of a generated theorem, in order: a symbol that was given no name takes its value. *)
+(* Proves one premise of a generated theorem. A symbol left open takes its defined value. *)
 Ltac premise T :=
   lazymatch goal with
   | |- _ - _ = 0 => by_hypothesis T
@@ -92,7 +92,7 @@ Ltac premise T :=
   | |- _ => by_hypothesis T
   end.
 
-(* Brings in a statement's hypotheses, and what is known of any trial. *)
+(* Introduces a statement's hypotheses, and the facts that hold in every trial. *)
 Ltac suppose T :=
   intro T; cbn [fst snd];
   unfold standing, adjusted, homoskedastic, ordered_means, known_range, known_likeness,

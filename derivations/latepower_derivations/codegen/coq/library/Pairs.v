@@ -209,7 +209,7 @@ Section Pairs.
     rewrite scaled in unit |- *; lra.
   Qed.
 
-  (* The three ceilings on the SD of nu *)
+  (* The three upper bounds on the SD of nu, the residual of uptake *)
   Lemma half_ceiling : mean_square nu <= (1 / 2) ^ 2.
   Proof.
     rewrite uptake_variance; pose proof (pow2_ge_0 (pi + share AT - 1 / 2)); pose proof (pow2_ge_0 (share AT - 1 / 2)); nra.

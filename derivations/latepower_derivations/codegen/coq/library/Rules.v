@@ -14,7 +14,7 @@ Fixpoint same a b :=
   | _, _ => false
   end.
 
-(* What is evident of a term's sign *)
+(* What a term's form shows about its sign *)
 Record sign := Sign { is_zero : bool; not_negative : bool; is_positive : bool }.
 Definition no_sign := Sign false false false.
 Definition either s t :=
@@ -53,7 +53,7 @@ Notation "'do' x <- a ; b" := (match a with Some x => b | None => None end)
   (at level 200, x name, a at level 100, b at level 200).
 Definition negated := times (whole (Constant (-1))).
 
-(* The term as one fraction, with each term in the table replaced. Denominators must be positive. *)
+(* Writes the term as one fraction, substituting from the table. Denominators must be positive. *)
 Fixpoint as_fraction known (table : list (term * fraction)) (t : term) : option fraction :=
   match find (fun entry => same (fst entry) t) table with
   | Some entry => Some (snd entry)
@@ -72,7 +72,7 @@ Fixpoint as_fraction known (table : list (term * fraction)) (t : term) : option 
 
 Definition squared_unknown t := match t with Power (Unknown i) 2 => Some i | _ => None end.
 
-(* A numerator of the term. An equation may rest on those before it. *)
+(* The term's numerator after substituting the equations, each of which may use earlier ones *)
 Fixpoint numerator known table (equations : list claim) t : option polynomial :=
   match equations with
   | [] => option_map fst (as_fraction known table t)

@@ -4,7 +4,7 @@ Require Proof_covariate_bounds Proof_covariates_unequal_assignment Proof_sharp P
 Require Proof_sharp_covariates Proof_sharp_covariates_ordered.
 Import ListNotations.
 
-(* The ordinary trial, in pairs *)
+(* A cluster of two subjects from the example trial `ordinary` *)
 Definition pair : @cluster ordinary.
 Proof.
   refine (@Build_cluster ordinary 2 (map (fun u => (weight u, u)) ordinary_people) _).

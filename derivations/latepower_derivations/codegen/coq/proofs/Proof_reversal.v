@@ -151,7 +151,7 @@ Section Products.
     rewrite zeta_star_reversed, tau_reversed; unfold eps_star; ring.
   Qed.
 
-  (* What depends only on the square of a variable is the same for its opposite. *)
+  (* A quantity that depends only on the square of X is the same for - X. *)
   Lemma squares_alike (X' X : variable) : (forall u z, X' u z = - X u z) ->
     mean_square X' = mean_square X /\ iv_variance X' = iv_variance X /\ (homoskedastic X -> homoskedastic X').
   Proof.

@@ -1,4 +1,4 @@
-"""The Wald and Anderson-Rubin statistics of many trials at once, adjusted for covariates."""
+"""The covariate-adjusted Wald and Anderson-Rubin statistics, for many simulated trials at once."""
 
 import numpy as np
 
@@ -17,14 +17,14 @@ def adjusted_contrasts(
     anderson_rubin: bool,
     corrections: Array,
 ) -> tuple[Array, Array]:
-    """Return what each trial's test compares with zero, and its robust standard error.
+    """Return the numerator of each trial's test statistic, and its robust standard error.
 
-    For the Wald test that is the estimate by two-stage least squares, less the null. For the
-    Anderson-Rubin test it is the arms' adjusted difference in Y - null D.
+    For the Wald test, the numerator is the two-stage least squares estimate minus `null`. For the
+    Anderson-Rubin test, it is the adjusted difference between the arms in Y - null D.
 
-    A unit is a cluster or a subject. `sums` has the axes trial, unit, and then the unit's size and
-    its sums of the outcome and of uptake. `covariates` has the axes trial, unit and covariate. Each
-    unit's term in the variance is multiplied by its entry in `corrections`.
+    A unit is a cluster or a subject. `sums` has the shape (trials, units, 3), and holds each unit's
+    size, outcome total and uptake total. `covariates` has the shape (trials, units, covariates).
+    Each unit's term in the variance is multiplied by its entry in `corrections`.
     """
     sizes = sums[..., :1]
     regressors = np.concatenate([np.ones_like(sizes), covariates], axis=2)

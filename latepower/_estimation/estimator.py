@@ -1,4 +1,4 @@
-"""The Wald and ITT estimates with robust standard errors, from the cells of a sample."""
+"""The Wald and ITT estimates with robust standard errors, from cells, subjects or clusters."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -21,7 +21,11 @@ class Statistics(NamedTuple):
 
 
 class Estimates(NamedTuple):
-    """Where `empty_arm` or `no_first_stage` holds, the affected figures mean nothing."""
+    """The estimates for each replicate of a trial.
+
+    Where `empty_arm` is True, no estimate is meaningful. Where `no_first_stage` is True, `late` and
+    `late_se` are not.
+    """
 
     late: Array
     late_se: Array
@@ -30,12 +34,15 @@ class Estimates(NamedTuple):
     first_stage: Array
     empty_arm: NDArray[np.bool_]
     no_first_stage: NDArray[np.bool_]
-    # By replicate and slope t: the standard error of the arms' difference in Y - t D
+    # The standard error of the difference between the arms in Y - t D, by replicate and slope t
     errors_at: Array
 
 
 def estimate(cells: Statistics, slopes: Sequence[float] = (), corrected: bool = False) -> Estimates:
-    """The standard errors are robust. If `corrected`, each arm's variance has the divisor n - 1."""
+    """Return the estimates, with robust standard errors, from each cell's sufficient statistics.
+
+    If `corrected` is True, each arm's variance has the divisor n - 1 instead of n.
+    """
     sizes = cells.counts.sum(axis=1)
     empty_arm = (sizes == 0).any(axis=0)
     sizes = np.maximum(sizes, 1)
@@ -45,12 +52,12 @@ def estimate(cells: Statistics, slopes: Sequence[float] = (), corrected: bool = 
     no_first_stage = (first_stage == 0) & ~empty_arm
     divisor = np.where(first_stage == 0, 1, first_stage)
     late = itt / divisor
-    inside = cells.squares.sum(axis=1)
+    within_cells = cells.squares.sum(axis=1)
     divisors = sizes * (np.maximum(sizes - 1, 1) if corrected else sizes)
 
     def standard_error(deviations: Array) -> Array:
-        scatter = (inside + _weighted_sum(cells.counts, deviations * deviations)) / divisors
-        return np.asarray(np.sqrt(scatter[0] + scatter[1]))
+        variances = (within_cells + _weighted_sum(cells.counts, deviations * deviations)) / divisors
+        return np.asarray(np.sqrt(variances[0] + variances[1]))
 
     deviations = cells.means - outcome[:, None]
     itt_se = standard_error(deviations)
@@ -71,7 +78,10 @@ def estimate_from_units(
     assignment: Array | NDArray[np.int64],
     slopes: Sequence[float] = (),
 ) -> Estimates:
-    """The same, unit by unit and straight from the definition, for one sample and any doses."""
+    """Return the estimates for one sample of subjects, directly from the definitions.
+
+    Uptake may be binary or a dose.
+    """
     z, d, y = (x - x.mean() for x in (assignment, uptake, outcome))
     if not z.any():
         return Estimates(
@@ -85,8 +95,8 @@ def estimate_from_units(
     itt_se = np.linalg.norm(z * (y - itt * z)) / (z @ z)
     residuals = (y - itt * z - t * (d - first_stage * z) for t in slopes)
     errors_at = [np.linalg.norm(z * residual) / (z @ z) for residual in residuals]
-    figures = (late, late_se, itt, itt_se, first_stage, False, first_stage == 0, errors_at)
-    return Estimates(*(np.array([figure]) for figure in figures))
+    values = (late, late_se, itt, itt_se, first_stage, False, first_stage == 0, errors_at)
+    return Estimates(*(np.array([value]) for value in values))
 
 
 def _weighted_sum(counts: Array, values: Array) -> Array:
@@ -96,9 +106,10 @@ def _weighted_sum(counts: Array, values: Array) -> Array:
 def estimate_from_clusters(
     sizes: Array, outcomes: Array, uptakes: Array, control: int, slopes: Sequence[float] = ()
 ) -> Estimates:
-    """From each cluster's size and sums, by cluster and replicate. The first ones are in control.
+    """Return the estimates, with cluster-robust standard errors, from each cluster's totals.
 
-    The errors are cluster-robust. Each arm's variance is raised by J / (J - 1) for its J clusters.
+    The arrays have the shape (clusters, replicates), and the first `control` clusters form the
+    control arm. The variance of an arm with J clusters is multiplied by J / (J - 1).
     """
     arms = (slice(control), slice(control, None))
     counts = np.array([sizes[arm].sum(axis=0) for arm in arms])

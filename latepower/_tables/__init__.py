@@ -1,1 +1,1 @@
-"""Reads tables as people save them. What is ambiguous is refused, by row and column."""
+"""Reads tables from data files. Ambiguous input is refused, with its row and column."""

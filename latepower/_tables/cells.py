@@ -1,4 +1,7 @@
-"""A column as a file holds it: typed numbers, words, and gaps. No word has been read yet."""
+"""A column as the file stores it, before any text is parsed as a number.
+
+In this package a "word" is the text of one cell, which may contain spaces.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,17 +20,18 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 NO_WORD = -1
-# Up to here a float holds every whole number, so two long ids stay apart.
+# A float holds every whole number up to this exactly. Longer ids are kept as text.
 LARGEST_EXACT = 2**53
 _SAMPLE = 20_000
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A cell has a number, or the word that `codes` points to, or neither.
+    """The cells of one column, each of which holds a number, a word or nothing.
 
-    `spellings` are the words before their padding was removed. `labels` and `word_labels` are the
-    file's own names for its numbers and its words. `categorical` marks a factor.
+    `numbers` is NaN for a cell without a number. `codes` holds each cell's index into `words`, or
+    NO_WORD. `spellings` are the words with their surrounding whitespace. `labels` and `word_labels`
+    are the file's value labels for numbers and for words. `categorical` is True for a factor.
     """
 
     numbers: Floats
@@ -45,7 +49,7 @@ class Cells:
 
     @classmethod
     def of_words(cls, cells: list[str]) -> Self:
-        """Where values repeat, each is kept once, and so read once."""
+        """Return cells of text. If values repeat, each is stored once, and so is parsed once."""
         if len(set(cells[:_SAMPLE])) > _SAMPLE * 0.9:
             words, codes = cells, np.arange(len(cells))
         else:
@@ -57,16 +61,21 @@ class Cells:
     @classmethod
     def of_objects(cls, values: Sequence[object]) -> Self:
         numbers = np.array([_typed_number(value) for value in values], dtype=float)
-        worded = [i for i in np.flatnonzero(np.isnan(numbers)).tolist() if not _is_gap(values[i])]
-        text, codes = cls.of_words([str(values[i]) for i in worded]), np.full(len(values), NO_WORD)
-        codes[worded] = text.codes
+        text_rows = [
+            i for i in np.flatnonzero(np.isnan(numbers)).tolist() if not _is_missing(values[i])
+        ]
+        text, codes = (
+            cls.of_words([str(values[i]) for i in text_rows]),
+            np.full(len(values), NO_WORD),
+        )
+        codes[text_rows] = text.codes
         return replace(text, numbers=numbers, codes=codes)
 
     @classmethod
     def of_categories(cls, codes: ArrayLike, levels: Sequence[object]) -> Self:
-        """Return each cell's level. A negative code is a gap."""
+        """Return the cells of a factor. A negative code marks a missing value."""
         places = np.maximum(np.ma.filled(np.ma.asarray(codes), -1).astype(np.int64), -1)
-        # The last place, -1, holds the gap.
+        # None comes last, so that the code -1 selects a missing value.
         of_levels = cls.of_objects([*levels, None])
         numbers, words = of_levels.numbers[places], of_levels.codes[places]
         return replace(of_levels, numbers=numbers, codes=words, categorical=True)
@@ -85,7 +94,8 @@ class Cells:
         numbers = cls.of_numbers(array)
         if not (np.abs(numbers.numbers) >= LARGEST_EXACT).any():
             return numbers
-        # NumPy turns whole numbers with a gap among them into floats, so ask the column itself.
+        # NumPy converts integers with missing values to floats, which round long ids. The column's
+        # own conversion keeps every digit.
         for method in ("to_pylist", "to_list"):
             if hasattr(values, method):
                 return cls.of_objects(getattr(values, method)())
@@ -95,12 +105,12 @@ class Cells:
         return replace(self, numbers=self.numbers[rows:], codes=self.codes[rows:])
 
     def spread(self, of_words: ArrayLike, otherwise: object) -> NDArray[np.generic]:
-        """From a value for each word to one for each cell."""
+        """Expand one value per word into one per cell, with `otherwise` where there is no word."""
         return np.append(of_words, np.array([otherwise]))[self.codes]
 
 
 def _typed_number(value: object) -> float:
-    """Return the value as a float, or NaN if it is no number or is too long a whole number."""
+    """Return the value as a float, or NaN if it is not a number or a float would round it."""
     if type(value) is float:
         return value
     if isinstance(value, Decimal):
@@ -112,7 +122,7 @@ def _typed_number(value: object) -> float:
     return float(value) if isinstance(value, Real | np.bool_) else math.nan
 
 
-def _is_gap(value: object) -> bool:
+def _is_missing(value: object) -> bool:
     if value is None or value is np.ma.masked or isinstance(value, float | np.floating):
         return True
     return str(value) in ("NaT", "<NA>")

@@ -1,4 +1,4 @@
-"""A column whose words have been read: as numbers, as missing, or as text."""
+"""A column after each cell has been classified as a number, a missing value or text."""
 
 import math
 from collections.abc import Collection
@@ -9,28 +9,33 @@ import numpy as np
 
 from latepower._errors import InputError
 from latepower._tables.cells import NO_WORD, Cells, Floats, Integers, Mask, number_as_text
-from latepower._tables.numbers import OTHER_MARK, Evidence, doubt, parse_numbers
+from latepower._tables.numbers import OTHER_MARK, Evidence, describe_ambiguity, parse_numbers
 from latepower._text import quoted
 
-# What a column is wanted as. Only numbers have a say in the decimal mark.
+# How a column will be used. Columns of labels are ignored when the decimal mark is inferred.
 Role = Literal["number", "label", "either"]
-# R, Stata, spreadsheets, pandas and databases
+# The missing-value markers of R, Stata, spreadsheets, pandas and databases
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
 _MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
 _INVISIBLE = " \u200b\u2060\ufeff"
-# A column that could be either is numeric if this share of its words are, and may still be labels
-# if it has only so many.
-_MOSTLY, _FEW = 0.8, 20
-_EVIDENCE = 5000
+# A column with the role "either" counts as numeric if this share of its words are numbers.
+_LEAST_NUMERIC_SHARE = 0.8
+# Such a column may still hold labels if it has no more distinct words than this.
+_MOST_LABELS = 20
+_WORDS_AT_ONCE = 5000
 
 
 class CellError(InputError):
-    """One cell is at fault, and the message says which."""
+    """An error in one cell, whose row and column the message gives."""
 
 
 @dataclass(frozen=True)
 class Column:
-    """`numbers` is NaN where a cell is missing or is text. `declared` marks the user's codes."""
+    """A parsed column.
+
+    `lines` holds each row's number in the file. `numbers` is NaN where a cell is missing or is
+    text. `declared` marks the cells that are missing because they match one of the user's codes.
+    """
 
     name: str
     cells: Cells
@@ -46,14 +51,14 @@ class Column:
         values = parse_numbers(cells.words, mark)
         numbers = np.where(cells.codes == NO_WORD, cells.numbers, cells.spread(values, np.nan))
         absent = np.zeros(len(values), bool)
-        # A factor has its own mark for a gap, and its level "NA" may be North America.
+        # A factor marks missing values itself, and its level "NA" may be North America.
         missing_words = {""} if cells.categorical else _MISSING
         for place in np.flatnonzero(np.isnan(values)).tolist():
             absent[place] = cells.words[place].strip(_INVISIBLE).casefold() in missing_words
         gaps = cells.spread(absent, True).astype(bool) & np.isnan(numbers)
         declared = np.zeros(len(numbers), bool)
         for code in codes:
-            declared |= _spells(code, cells, numbers, mark)
+            declared |= _matches_code(code, cells, numbers, mark)
         return cls(
             name, cells, lines, np.where(declared, np.nan, numbers), gaps | declared, declared
         )
@@ -63,7 +68,7 @@ class Column:
         return np.isnan(self.numbers) & ~self.missing
 
     def cell(self, index: int) -> str:
-        """As the user knows it: a word, a label, or a number."""
+        """Return a cell as the user knows it: its value label, or else its word or number."""
         if (code := int(self.cells.codes[index])) != NO_WORD:
             word = self.cells.words[code]
             return self.cells.word_labels.get(word, word)
@@ -74,15 +79,15 @@ class Column:
         return f"row {self.lines[index]}, column {quoted(self.name)}"
 
     def complaint(self, where: Mask, cause: str, remedy: str = "") -> CellError:
-        """An error about the first cell at which `where` holds."""
+        """Return an error about the first cell at which `where` is True."""
         index = int(np.argmax(where))
         cell = self.cell(index)
         if self.is_text[index] and any(parse_numbers([cell], x)[0] < math.inf for x in OTHER_MARK):
-            cause, remedy = f"{cause}: its decimal mark is not that of the other numbers", ""
+            cause, remedy = f"{cause}: its decimal mark differs from the other numbers'", ""
         return CellError(f"{self.place(index)}: {quoted(cell)} {cause}{remedy}")
 
     def as_plain_text(self) -> Self:
-        """Return a factor read as a text file's column would be, in which "NA" is missing."""
+        """Return the column with a factor's levels parsed as text, so that "NA" is missing."""
         if not self.cells.categorical:
             return self
         plain = self.read(self.name, replace(self.cells, categorical=False), self.lines)
@@ -96,35 +101,40 @@ class Column:
         return type(self)(self.name, cells, *rest)
 
 
-def evidence(
+def decimal_mark_evidence(
     name: str, cells: Cells, lines: Integers, role: Role, codes: Collection[str]
 ) -> Evidence:
-    """Of the decimal mark, from the column's words. Its typed numbers have no mark."""
+    """Return what the column's text shows about the decimal mark.
+
+    Cells that the file stores as numbers have no decimal mark, and are ignored.
+    """
     if role == "label" or cells.categorical:
         return Evidence(None)
     ignored = _MISSING | {code.casefold() for code in codes}
-    sample = [x for x in cells.words[:_EVIDENCE] if x.casefold() not in ignored]
+    sample = [x for x in cells.words[:_WORDS_AT_ONCE] if x.casefold() not in ignored]
     shares = [np.mean(~np.isnan(parse_numbers(sample, x))) for x in OTHER_MARK] if sample else [1]
-    if role == "either" and max(shares) < _MOSTLY:
+    if role == "either" and max(shares) < _LEAST_NUMERIC_SHARE:
         return Evidence(None)
-    found = Evidence(None)
-    for start in range(0, len(cells.words), _EVIDENCE):
-        batch = enumerate(cells.words[start : start + _EVIDENCE], start)
+    evidence = Evidence(None)
+    for start in range(0, len(cells.words), _WORDS_AT_ONCE):
+        batch = enumerate(cells.words[start : start + _WORDS_AT_ONCE], start)
         marked = {x: i for i, x in batch if ("," in x or "." in x) and x.casefold() not in ignored}
         fits = [~np.isnan(parse_numbers(list(marked), mark)) for mark in OTHER_MARK]
         for word, point, comma in zip(marked, *fits, strict=True):
             if point != comma:
-                return Evidence("." if point else ",", role == "either" and len(sample) <= _FEW)
-            if point and (not found.doubt or ("," in word and not found.has_comma)):
+                return Evidence(
+                    "." if point else ",", role == "either" and len(sample) <= _MOST_LABELS
+                )
+            if point and (not evidence.doubt or ("," in word and not evidence.has_comma)):
                 place = (
                     f"row {lines[np.argmax(cells.codes == marked[word])]}, column {quoted(name)}"
                 )
-                found = Evidence(None, False, doubt(place, word), "," in word)
-    return found
+                evidence = Evidence(None, False, describe_ambiguity(place, word), "," in word)
+    return evidence
 
 
-def _spells(code: str, cells: Cells, numbers: Floats, mark: str) -> Mask:
-    """Where a cell is this code: by its value, its word or its label."""
+def _matches_code(code: str, cells: Cells, numbers: Floats, mark: str) -> Mask:
+    """Return a mask of the cells that match a missing-value code by number, word or label."""
     wanted = code.strip().casefold()
     values = [x for x, label in cells.labels.items() if label.casefold() == wanted]
     readings = (parse_numbers([wanted], x)[0] for x in (".", mark))

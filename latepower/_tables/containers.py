@@ -1,4 +1,4 @@
-"""Gets a file's bytes: from a path or standard input, and out of compressed data or an archive."""
+"""Reads a file's bytes from a path or standard input, and unpacks compressed data and archives."""
 
 import bz2
 import gzip
@@ -43,7 +43,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         if path.stat().st_size > most_bytes:
             raise too_large
         with path.open("rb") as file:
-            # A pipe has no size to ask for.
+            # A pipe does not report its size, so the limit is checked while reading.
             return file.read() if path.is_file() else _read_at_most(file, most_bytes, too_large)
     except OSError as error:
         raise InputError(f"cannot read {quoted(path, 200)}: {error.strerror}") from None

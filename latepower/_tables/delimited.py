@@ -1,4 +1,4 @@
-"""Delimited text."""
+"""Reads delimited text, and detects its encoding, delimiter and header row."""
 
 import codecs
 import csv
@@ -20,15 +20,16 @@ from latepower._text import quoted
 
 LONGEST_LINE = 2**22
 _DELIMITERS = ",;\t| "
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# No text has these, so they also serve to mark the end of a cell and of the file.
+# These control characters indicate a binary file.
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+# Text that contains NUL is refused, so NUL can mark the end of a cell and of the file.
 _END = "\0"
 # Larger batches are slower: the garbage collector keeps walking over their rows.
 _BATCH = 1000
@@ -46,7 +47,7 @@ class _Text:
 
     def rows(self) -> Iterator[Row]:
         text = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline="")
-        # The last line comes back as a row unless a quotation mark is open.
+        # The _END sentinel comes back as a row of its own, unless a quotation mark is left open.
         reader = csv.reader(chain(text, [_END]), delimiter=self.delimiter, skipinitialspace=True)
         line, limit = 1, csv.field_size_limit(LONGEST_LINE)
         try:
@@ -72,7 +73,11 @@ class _Text:
         return any(f'{line_end}"{field}"' in start for line_end in "\r\n")
 
     def _refuse_swallowed_rows(self, line: int, row: list[str]) -> None:
-        """A field may hold line breaks. It must not hold what would be a row but for the marks."""
+        """Raise an error if a quoted field spans lines that look like rows of data.
+
+        A field may contain line breaks, but a pair of stray quotation marks would hide every row
+        between them.
+        """
         first, *rest = (
             x.split(self.delimiter) for x in re.split("\r\n|\r|\n", self.delimiter.join(row))
         )
@@ -89,14 +94,14 @@ class _Text:
 def sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
     _refuse_long_lines(data)
     encoding = _encoding(data)
-    found = [
-        (best_header((cells for _, cells in _head(text)), keys, -preference), text)
+    candidates = [
+        (best_header((cells for _, cells in _first_rows(text)), keys, -preference), text)
         for preference, text in enumerate(_Text(data, encoding, x) for x in _DELIMITERS)
     ]
-    header, text = max(found, key=lambda pair: pair[0].score)
+    header, text = max(candidates, key=lambda pair: pair[0].score)
     if header.score[0] < 1:
-        # A fault in the first rows is likelier to be the cause than the header is.
-        list(islice(found[0][1].rows(), HEADER_WITHIN))
+        # No wanted column was found. Raise any parsing error in the first rows, the likelier cause.
+        list(islice(candidates[0][1].rows(), HEADER_WITHIN))
     if _has_row_names(text, header):
         header = header._replace(cells=["", *header.cells])
     return [Sheet(header.cells, partial(_read, text, header), semicolons=text.delimiter == ";")]
@@ -112,7 +117,7 @@ def _refuse_long_lines(data: bytes) -> None:
 
 def _encoding(data: bytes) -> str:
     head = data[:4096]
-    if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
+    if marked := [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)]:
         candidates = marked[:1]
     elif head.count(0) > len(head) / 4:
         candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
@@ -126,21 +131,24 @@ def _encoding(data: bytes) -> str:
             if not is_binary and not any(_END in x for x in codecs.iterdecode(pieces, encoding)):
                 return encoding
     raise InputError(
-        "the file is binary, of no kind that is read here: it is not text in UTF-8, UTF-16 or "
+        "the file has an unsupported binary format: it is not text in UTF-8, UTF-16 or "
         "Windows-1252; save it as CSV"
     )
 
 
-def _head(text: _Text) -> Iterator[Row]:
-    """As far as it can be read. If this is the file's delimiter, the fault will come up again."""
+def _first_rows(text: _Text) -> Iterator[Row]:
+    """Yield the first rows, and stop silently at a parsing error.
+
+    The error may only mean that the delimiter is wrong. If not, it is raised when the file is read.
+    """
     with suppress(InputError):
         for line, cells in islice(text.rows(), HEADER_WITHIN):
             yield line, cells[: MOST_COLUMNS + 1]
 
 
 def _has_row_names(text: _Text, header: Header) -> bool:
-    """Whether the rows start with names that have no header, as those of R's write.table do."""
-    filled = [cells for _, cells in islice(_head(text), header.position + 1, None) if cells]
+    """Return True if each row starts with a name that has no header, as in R's write.table."""
+    filled = [cells for _, cells in islice(_first_rows(text), header.position + 1, None) if cells]
     is_one_wider = all(len(cells) == len(header.cells) + 1 and cells[-1] for cells in filled)
     if not filled or not is_one_wider or len({cells[0] for cells in filled}) < len(filled):
         return False
@@ -156,14 +164,23 @@ def _has_row_names(text: _Text, header: Header) -> bool:
 
 
 def _read(text: _Text, header: Header, places: Sequence[int], most_rows: int) -> Block:
-    """Cells are joined a batch at a time: as Python objects they take ten times the room."""
+    """Return the columns at the indices `places`.
+
+    Each batch of cells is joined into one string, because separate strings take ten times the
+    memory.
+    """
     rows = islice(text.rows(), header.position + 1, None)
     width, lines = len(header.cells), array("q")
     packed: list[list[str]] = [[] for _ in places]
     size = max(1, min(_BATCH, 100 * _BATCH // width))
     while batch := list(islice(rows, min(size, most_rows - len(lines)))):
         kept = [
-            (line, cells if len(cells) == width else _fitted(line, cells, header, text.delimiter))
+            (
+                line,
+                cells
+                if len(cells) == width
+                else _fit_to_header(line, cells, header, text.delimiter),
+            )
             for line, cells in batch
             if "".join(cells).strip(" \t\x1a\xa0")
         ]
@@ -173,12 +190,16 @@ def _read(text: _Text, header: Header, places: Sequence[int], most_rows: int) ->
             columns = list(zip(*cells, strict=True))
             for parts, place in zip(packed, places, strict=True):
                 parts.append(_END.join(columns[place]))
-    found = [Cells.of_words(_END.join(x).split(_END) if x else []) for x in packed]
-    return Block(found, np.array(lines, np.int64))
+    column_cells = [Cells.of_words(_END.join(x).split(_END) if x else []) for x in packed]
+    return Block(column_cells, np.array(lines, np.int64))
 
 
-def _fitted(line: int, cells: list[str], header: Header, delimiter: str) -> list[str]:
-    """Empty cells past the last name do no harm. Any other mismatch may have shifted a value."""
+def _fit_to_header(line: int, cells: list[str], header: Header, delimiter: str) -> list[str]:
+    """Return the row padded or trimmed to the header's width.
+
+    Only empty cells after the last named column may be added or removed. Any other mismatch may
+    have shifted a value into the wrong column, so it is an error.
+    """
     width = len(header.cells)
     named = max(place for place, name in enumerate(header.cells) if name) + 1
     if len(cells) >= named and not "".join(cells[width:]).strip():

@@ -1,4 +1,4 @@
-"""Tells a file's format from its first bytes, or else from its name, and opens it."""
+"""Detects a file's format from its first bytes, or else from its name, and opens it."""
 
 import io
 import re
@@ -33,13 +33,13 @@ _SIGNATURES: dict[bytes, Reader] = {
     rb"\xd0\xcf\x11\xe0": workbooks.other_sheets,
     _R_START: r_data.sheets,
 }
-# What each kind of workbook has in its archive
+# A workbook is a zip archive, and one of these members identifies its format.
 _MEMBERS: dict[str, Reader] = {
     "xl/workbook.xml": workbooks.xlsx_sheets,
     "xl/workbook.bin": workbooks.other_sheets,
     "content.xml": workbooks.other_sheets,
 }
-# Text is often saved under the name .xls, so that is not among these.
+# The suffix .xls is left out, because delimited text is often saved under it.
 _SUFFIXES: dict[str, Reader] = {
     ".dta": _STATA,
     ".sav": _SPSS,
@@ -49,7 +49,7 @@ _SUFFIXES: dict[str, Reader] = {
     ".parquet": statistical.parquet_sheets,
     **dict.fromkeys((".rds", ".rda", ".rdata"), r_data.sheets),
 }
-_FOREIGN = {
+_UNSUPPORTED = {
     rb"\x28\xb5\x2f\xfd": "compressed with zstd",
     rb"(?s).{257}ustar[\0 ]": "a tar archive",
     rb"7z\xbc\xaf|Rar!\x1a": "an archive",
@@ -77,8 +77,8 @@ def _sheets(
     if depth > _DEEPEST:
         raise InputError("the file is an archive within an archive; unpack it first")
     if (contents := containers.decompressed(data, most_bytes)) is not None:
-        is_named_for_it = name.suffix.lower() in _COMPRESSED_SUFFIXES
-        inner_name = PurePath(name.stem) if is_named_for_it else name
+        has_compression_suffix = name.suffix.lower() in _COMPRESSED_SUFFIXES
+        inner_name = PurePath(name.stem) if has_compression_suffix else name
         return _sheets(contents, inner_name, keys, most_bytes, depth + 1)
     if reader := _reader(data, name.suffix.lower()):
         return reader(data, keys)
@@ -91,24 +91,24 @@ def _archived_sheets(
     """Return the tables of a zip archive, each named after the file that holds it."""
     if not members:
         raise InputError("the zip archive is empty")
-    sheets, faults = [], []
+    sheets, errors = [], []
     # The members share the limit, since each may be compressed again.
     share = most_bytes // len(members)
     for name, data in members.items():
         try:
-            found = _sheets(data, PurePath(name), keys, share, depth)
+            member_sheets = _sheets(data, PurePath(name), keys, share, depth)
         except InputError as error:
-            faults.append(f"{quoted(name)} in the zip archive could not be read: {error}")
+            errors.append(f"{quoted(name)} in the zip archive could not be read: {error}")
             continue
-        sheets += [replace(x, name=f"{name}/{x.name}" if x.name else name) for x in found]
-    if faults and not any(key(cell) in keys for sheet in sheets for cell in sheet.header):
-        raise InputError("; ".join(faults[:3]))
-    notes = [f"{fault}." for fault in faults[:3]]
+        sheets += [replace(x, name=f"{name}/{x.name}" if x.name else name) for x in member_sheets]
+    if errors and not any(key(cell) in keys for sheet in sheets for cell in sheet.header):
+        raise InputError("; ".join(errors[:3]))
+    notes = [f"{message}." for message in errors[:3]]
     return [replace(sheet, notes=[*sheet.notes, *notes]) for sheet in sheets]
 
 
 def _reader(data: bytes, suffix: str) -> Reader | None:
-    """Return the reader for this format, or None for a zip archive that is no workbook."""
+    """Return the reader for this format, or None for a zip archive that is not a workbook."""
     head = data[:4096]
     for signature, reader in _SIGNATURES.items():
         if re.match(signature, head):
@@ -122,7 +122,7 @@ def _reader(data: bytes, suffix: str) -> Reader | None:
         return _SUFFIXES[suffix]
     if is_zip:
         return None
-    for signature, kind in _FOREIGN.items():
+    for signature, kind in _UNSUPPORTED.items():
         if re.match(signature, head):
             raise InputError(f"the file is {kind}; save its table as CSV")
     return delimited.sheets

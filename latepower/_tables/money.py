@@ -1,4 +1,4 @@
-"""Amounts of money, which spreadsheets export with their currency's sign."""
+"""Reads amounts of money, which spreadsheets export with a currency symbol."""
 
 import re
 from dataclasses import replace
@@ -28,7 +28,7 @@ def may_be_money(cells: Cells, role: Role) -> bool:
 
 
 def without_currency(name: str, cells: Cells) -> tuple[Cells, list[str]]:
-    """Return the cells with the currency's sign removed from each amount, and a note if any was."""
+    """Return the cells with their currency symbols removed, and a note if there were any."""
     if not _HAS_SIGN.search("".join(cells.words)):
         return cells, []
     words, currencies = list(cells.words), set[str]()
@@ -43,5 +43,5 @@ def without_currency(name: str, cells: Cells) -> tuple[Cells, list[str]]:
         raise InputError(f"column {quoted(name)} mixes the currencies {listed}; convert to one")
     if not currencies:
         return cells, []
-    note = f"Column {quoted(name)} was read as amounts of money, without the sign {listed}."
+    note = f"Column {quoted(name)} was read as amounts of money, ignoring the symbol {listed}."
     return replace(cells, words=words, spellings=words), [note]

@@ -1,4 +1,4 @@
-"""From text to numbers, and which decimal mark the text has."""
+"""Parses text as numbers, and infers whether the decimal mark is a point or a comma."""
 
 import re
 from collections.abc import Sequence
@@ -27,29 +27,30 @@ _PLAIN = dict.fromkeys(map(ord, "0123456789+-.eE"))
 
 
 def parse_numbers(words: Sequence[str], mark: str) -> NDArray[np.float64]:
-    """NaN wherever a word is not a number with this decimal mark."""
-    # Words of these characters alone need no respelling, and usually all are.
+    """Return each word as a float, or NaN if it is not a number with this decimal mark."""
+    # Usually every word is in Python's own float syntax, and NumPy can convert them all at once.
     if mark == "." and not "".join(words).translate(_PLAIN):
         with suppress(ValueError):
             return np.array(words, dtype=float)
-    return np.array([_respelt(word, mark) for word in words], dtype=float)
+    return np.array([_as_float_literal(word, mark) for word in words], dtype=float)
 
 
-def _respelt(word: str, mark: str) -> str:
-    """As Python writes a float."""
-    if not (found := _NUMBERS[mark].fullmatch(word := word.replace("\u2212", "-"))):
+def _as_float_literal(word: str, mark: str) -> str:
+    """Return the word in Python's float syntax, or "nan" if it is not a number."""
+    if not (match := _NUMBERS[mark].fullmatch(word := word.replace("\u2212", "-"))):
         return word if re.fullmatch("[+-]?inf(inity)?", word, re.IGNORECASE | re.ASCII) else "nan"
-    grouped, percent = found.groups()
+    grouped, percent = match.groups()
     digits = word.removesuffix(percent or "")
     plain = (re.sub(_SEPARATORS[mark], "", digits) if grouped else digits).replace(",", ".")
     return str(Decimal(repr(float(plain))).scaleb(-2)) if percent else plain
 
 
 class Evidence(NamedTuple):
-    """What one column says of the mark.
+    """What one column shows about the decimal mark.
 
-    `mark` is the one that a word of it needs. It is `weak` if such words could be labels. `doubt`
-    describes a word that has a different value under each mark.
+    `mark` is set if some word is a number with only one of the two marks. `weak` is True if such
+    words could be labels. `doubt` describes a word that has a different value with each mark, and
+    `has_comma` says whether that word contains a comma.
     """
 
     mark: str | None
@@ -59,7 +60,11 @@ class Evidence(NamedTuple):
 
 
 def decimal_mark(columns: Sequence[Evidence], semicolons: bool) -> str:
-    """Numbers such as 0,5 decide. With nothing but 1,234 the user must."""
+    """Return the file's decimal mark.
+
+    A number such as 0,5 settles it. If there are only ambiguous numbers such as 1,234, raise an
+    error that asks the user.
+    """
     if firm := [x.mark for x in columns if x.mark and not x.weak]:
         return firm[0]
     likely = next((x.mark for x in columns if x.mark), ".")
@@ -72,6 +77,6 @@ def decimal_mark(columns: Sequence[Evidence], semicolons: bool) -> str:
     return likely
 
 
-def doubt(place: str, word: str) -> str:
+def describe_ambiguity(place: str, word: str) -> str:
     values = (f"{parse_numbers([word], mark)[0]:g}" for mark in OTHER_MARK)
     return f"{place}: {quoted(word)} could be {' or '.join(values)}"

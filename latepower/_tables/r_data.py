@@ -1,4 +1,4 @@
-"""R's .rds and .rda files. rdata parses them; only the wanted columns are converted."""
+"""Reads the requested columns of R's .rds and .rda files, which the rdata package parses."""
 
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -21,7 +21,7 @@ _LATIN_1 = 1 << 2
 
 
 def sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
-    """Each data frame, under its name in an .rda file or in a list."""
+    """Return a table for each data frame, under its name in the .rda file or in a list."""
     import_extra("rdata.parser", "data", "reading R's files")
     from latepower._tables.r_objects import parse
 
@@ -48,39 +48,41 @@ def _read(frame: "RObject", header: list[str], places: Sequence[int], most_rows:
 
 
 def _cells(name: str, column: "RObject", most_rows: int) -> Cells:
-    about, kind = _attributes(column), column.info.type.name
-    shape = about["dim"].value[1:] if "dim" in about else ()
+    attributes, kind = _attributes(column), column.info.type.name
+    shape = attributes["dim"].value[1:] if "dim" in attributes else ()
     if kind not in ("LGL", "INT", "REAL", "STR") or any(size != 1 for size in shape):
-        raise InputError(f"column {quoted(name)} is a list or a matrix, and not one value to a row")
+        raise InputError(
+            f"column {quoted(name)} is a list or a matrix; it must have one value in each row"
+        )
     if kind == "STR":
-        return _with_word_labels(_strings(column)[:most_rows], about)
+        return _with_word_labels(_strings(column)[:most_rows], attributes)
     values = column.value[:most_rows]
-    if "levels" in about:
-        return Cells.of_categories(values - 1, _strings(about["levels"]))
-    if "integer64" in _strings(about.get("class")):
+    if "levels" in attributes:
+        return Cells.of_categories(values - 1, _strings(attributes["levels"]))
+    if "integer64" in _strings(attributes.get("class")):
         return Cells.of_array(name, np.ma.masked_equal(np.asarray(values).view(np.int64), -(2**63)))
-    return _as_haven_has_it(Cells.of_numbers(values), about)
+    return _with_haven_attributes(Cells.of_numbers(values), attributes)
 
 
-def _with_word_labels(words: list[str | None], about: "dict[str, RObject]") -> Cells:
-    """Return text, with the value labels and missing codes that it brought from SPSS."""
-    missing = set(_strings(about.get("na_values")))
+def _with_word_labels(words: list[str | None], attributes: "dict[str, RObject]") -> Cells:
+    """Return a text column, with the value labels and missing codes that it brought from SPSS."""
+    missing = set(_strings(attributes.get("na_values")))
     cells = Cells.of_objects([None if word in missing else word for word in words])
-    if not (codes := about.get("labels")):
+    if not (codes := attributes.get("labels")):
         return cells
     pairs = zip(_strings(codes), _strings(_attributes(codes).get("names")), strict=False)
     return replace(cells, word_labels={word: label for word, label in pairs if word and label})
 
 
-def _as_haven_has_it(cells: Cells, about: "dict[str, RObject]") -> Cells:
-    """With the value labels and missing codes that a column brought from Stata or SPSS."""
+def _with_haven_attributes(cells: Cells, attributes: "dict[str, RObject]") -> Cells:
+    """Apply the value labels and missing codes that R's haven package keeps from Stata or SPSS."""
     numbers, labels = cells.numbers, {}
-    if "na_values" in about:
-        numbers = np.where(np.isin(numbers, about["na_values"].value), np.nan, numbers)
-    if "na_range" in about:
-        low, high = about["na_range"].value
+    if "na_values" in attributes:
+        numbers = np.where(np.isin(numbers, attributes["na_values"].value), np.nan, numbers)
+    if "na_range" in attributes:
+        low, high = attributes["na_range"].value
         numbers = np.where((low <= numbers) & (numbers <= high), np.nan, numbers)
-    if (codes := about.get("labels")) and codes.info.type.name in ("INT", "REAL"):
+    if (codes := attributes.get("labels")) and codes.info.type.name in ("INT", "REAL"):
         names = _strings(_attributes(codes).get("names"))
         pairs = zip(Cells.of_numbers(codes.value).numbers.tolist(), names, strict=False)
         labels = {code: label or "" for code, label in pairs}

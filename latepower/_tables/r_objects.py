@@ -1,6 +1,6 @@
-"""Parses an R file with rdata, including the objects in a workspace that rdata does not know.
+"""Parses an R file with the rdata package, including objects that rdata does not support.
 
-Only data frames are used afterwards, so any other object just has to be stepped over correctly.
+Only data frames are used afterwards, so any other object only has to be skipped correctly.
 """
 
 import re
@@ -76,7 +76,7 @@ def _parse_workspace(contents: memoryview) -> RObject:
 
 
 def _unreadable_object() -> InputError:
-    return InputError(f"the R file holds an object that cannot be read here; {_SAVE_IT_ALONE}")
+    return InputError(f"the R file holds an object that latepower cannot read; {_SAVE_IT_ALONE}")
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def _deep_recursion() -> Iterator[None]:
     try:
         yield
     except (KeyError, RecursionError):
-        # A KeyError is rdata's answer to a package's own kind of vector.
+        # rdata raises KeyError for a vector type that an R package defines.
         raise _unreadable_object() from None
     finally:
         sys.setrecursionlimit(limit)

@@ -1,4 +1,4 @@
-"""What each format's reader hands over, and how a header is found among rows."""
+"""The types that every format's reader returns, and the search for a header row."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -29,9 +29,11 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table of a file. `read` takes the places of columns, and the most rows to read.
+    """One table of a file.
 
-    With `first_serves`, the first of several tables that have the wanted columns is read.
+    `read` takes the indices of the columns to read and the maximum number of rows. If several
+    tables have the wanted columns, the user must choose one, unless all of them set
+    `default_to_first`.
     """
 
     header: list[str]
@@ -40,7 +42,7 @@ class Sheet:
     hidden: bool = False
     semicolons: bool = False
     notes: Sequence[str] = ()
-    first_serves: bool = False
+    default_to_first: bool = False
 
 
 class Header(NamedTuple):
@@ -50,31 +52,36 @@ class Header(NamedTuple):
 
 
 def key(name: str) -> str:
-    """Names match whatever their case and padding."""
+    """Return a column name in a form that ignores case and extra whitespace."""
     return " ".join(name.strip("\ufeff\u200b").split()).casefold()
 
 
 def best_header(
     head: Iterable[Sequence[str]], keys: Collection[str], preference: int = 0
 ) -> Header:
-    """The row with most of the wanted names; or else the first that is as wide as the rest."""
+    """Return the row with the most wanted names, or else the first with the commonest width."""
     rows = [[cell.strip() for cell in cells] for cells in head]
     widths = Counter(len(cells) for cells in rows if any(cells))
 
     def scored(position: int, cells: list[str]) -> Header:
         matches = len({name for name in map(key, cells) if name in keys})
-        usual = widths[len(cells)] if len(cells) > 1 else 0
+        rows_of_this_width = widths[len(cells)] if len(cells) > 1 else 0
         return Header(
-            (matches, usual, preference, sum(map(bool, cells)) > 1, -position), position, cells
+            (matches, rows_of_this_width, preference, sum(map(bool, cells)) > 1, -position),
+            position,
+            cells,
         )
 
-    found = (scored(*row) for row in enumerate(rows) if any(row[1]))
-    return max(found, default=Header((-1,), 0, []))
+    candidates = (scored(*row) for row in enumerate(rows) if any(row[1]))
+    return max(candidates, default=Header((-1,), 0, []))
 
 
 @contextmanager
 def reading(kind: str) -> Iterator[None]:
-    """Each layer of a damaged file raises an error of its own, and Rust's is no Exception."""
+    """Convert any error from a third-party reader into an InputError about a damaged file.
+
+    This catches BaseException, because a panic in a Rust library is not an Exception.
+    """
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):

@@ -1,4 +1,4 @@
-"""Stata, SPSS, SAS and Parquet files. Only the wanted columns are read."""
+"""Reads the requested columns of Stata, SPSS, SAS and Parquet files."""
 
 import io
 import re
@@ -18,22 +18,22 @@ _MEMBER_HEADER = re.compile(
 
 
 def readstat_sheets(function: str, kind: str, data: bytes, keys: Collection[str]) -> list[Sheet]:
-    """Values that the file declares missing come as gaps."""
+    """Return the table that this pyreadstat function reads, honouring the file's missing codes."""
     pyreadstat = import_extra("pyreadstat", "data", f"reading a {kind}")
 
     def load(**options: object) -> tuple[dict[str, list[object]], dict[str, dict[object, str]]]:
         read = partial(getattr(pyreadstat, function), output_format="dict", **options)
         with reading(kind):
             try:
-                values, about = read(io.BytesIO(data), disable_datetime_conversion=True)
+                values, metadata = read(io.BytesIO(data), disable_datetime_conversion=True)
             except (pyreadstat.ReadstatError, UnicodeError):
-                # Old files do not say their encoding, and any text can be read as this one.
-                values, about = read(
+                # Old files do not record their encoding, and any bytes are valid Latin-1.
+                values, metadata = read(
                     io.BytesIO(data), disable_datetime_conversion=True, encoding="LATIN1"
                 )
         return {
-            name: values.get(name, []) for name in about.column_names
-        }, about.variable_value_labels
+            name: values.get(name, []) for name in metadata.column_names
+        }, metadata.variable_value_labels
 
     header = list(load(metadataonly=True)[0])
 
@@ -46,10 +46,10 @@ def readstat_sheets(function: str, kind: str, data: bytes, keys: Collection[str]
 
 
 def transport_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
-    """Return each data set as a table of its own.
+    """Return each data set of a SAS transport file as a separate table.
 
-    The format does not count its rows. ReadStat would therefore read the next data set as more
-    rows, and only the file's length can show that some are lost.
+    The format does not record the number of rows. ReadStat would therefore read the next data set
+    as more rows, and only the file's length can reveal that it was truncated.
     """
     if len(data) % _RECORD:
         raise InputError("the SAS transport file is damaged: it ends within a record of 80 bytes")
@@ -64,7 +64,7 @@ def transport_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
         (sheet,) = readstat_sheets("read_xport", "SAS transport file", alone, keys)
         name_length = 32 if member["version"] == b"V8" else 8
         name = member["name"][:name_length].decode("latin-1").strip()
-        sheets.append(replace(sheet, name=name, first_serves=len(members) > 1))
+        sheets.append(replace(sheet, name=name, default_to_first=len(members) > 1))
     return sheets
 
 
@@ -77,24 +77,24 @@ def parquet_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
         header = file.schema_arrow.names
 
     def read(places: Sequence[int], most_rows: int) -> Block:
-        found = []
+        columns = []
         with reading("Parquet file"):
             for name in (header[place] for place in places):
                 column = file.read([name], use_threads=False).column(0)[:most_rows]
                 if arrow.types.is_dictionary(column.type):
                     whole = column.unify_dictionaries().combine_chunks()
                     codes = whole.indices.cast(arrow.int64()).fill_null(-1).to_numpy()
-                    found.append(Cells.of_categories(codes, whole.dictionary.to_pylist()))
+                    columns.append(Cells.of_categories(codes, whole.dictionary.to_pylist()))
                 elif arrow.types.is_floating(column.type):
-                    found.append(Cells.of_numbers(column.to_numpy()))
+                    columns.append(Cells.of_numbers(column.to_numpy()))
                 else:
-                    found.append(Cells.of_objects(column.to_pylist()))
-        return Block.numbered(found)
+                    columns.append(Cells.of_objects(column.to_pylist()))
+        return Block.numbered(columns)
 
     return [Sheet(header, read)]
 
 
 def _labelled(values: list[object], labels: dict[object, str]) -> Cells:
     numeric = {float(x): label for x, label in labels.items() if isinstance(x, int | float)}
-    worded = {x.strip(): label for x, label in labels.items() if isinstance(x, str)}
-    return replace(Cells.of_objects(values), labels=numeric, word_labels=worded)
+    word_labels = {x.strip(): label for x, label in labels.items() if isinstance(x, str)}
+    return replace(Cells.of_objects(values), labels=numeric, word_labels=word_labels)

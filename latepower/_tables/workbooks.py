@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Reads Excel and OpenDocument workbooks."""
 
 import io
 import re
@@ -26,28 +26,32 @@ _REMEDY = "open the workbook in a spreadsheet program and save it, which stores 
 
 
 def xlsx_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
-    """By openpyxl, which tells a formula or an error from a blank, and never fills a whole grid."""
-    found = []
+    """Return the sheets of an .xlsx workbook.
+
+    This uses openpyxl, which distinguishes a formula or an error from a blank, and does not
+    allocate the whole grid of a sparse sheet.
+    """
+    sheets = []
     for sheet in _worksheets(data, values=True):
         header = _header(partial(sheet.iter_rows, values_only=True), keys, _XLSX)
         read = partial(_read_xlsx, data, sheet, header)
-        found.append(Sheet(header.cells, read, sheet.title, sheet.sheet_state != "visible"))
-    return found
+        sheets.append(Sheet(header.cells, read, sheet.title, sheet.sheet_state != "visible"))
+    return sheets
 
 
 def other_sheets(data: bytes, keys: Collection[str]) -> list[Sheet]:
-    calamine, kind, found = import_extra("python_calamine", "data", "reading it"), "workbook", []
+    calamine, kind, sheets = import_extra("python_calamine", "data", "reading it"), "workbook", []
     with reading(kind):
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        notes = _on_open_formulas(data)
-        for about in book.sheets_metadata:
-            if about.typ == calamine.SheetTypeEnum.WorkSheet:
-                rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+        notes = _note_on_unsaved_formulas(data)
+        for metadata in book.sheets_metadata:
+            if metadata.typ == calamine.SheetTypeEnum.WorkSheet:
+                rows = book.get_sheet_by_name(metadata.name).to_python(skip_empty_area=False)
                 header = _header(rows.__iter__, keys, kind)
                 read = partial(_read_rows, rows, header)
-                hidden = about.visible != calamine.SheetVisibleEnum.Visible
-                found.append(Sheet(header.cells, read, about.name, hidden, notes=notes))
-    return found
+                hidden = metadata.visible != calamine.SheetVisibleEnum.Visible
+                sheets.append(Sheet(header.cells, read, metadata.name, hidden, notes=notes))
+    return sheets
 
 
 def _worksheets(data: bytes, values: bool) -> "list[ReadOnlyWorksheet]":
@@ -66,10 +70,10 @@ def _header(rows: Callable[[], Rows], keys: Collection[str], kind: str) -> Heade
     return best_header(head, keys)
 
 
-def _picked(
+def _pick_cells(
     rows: Rows, header: Header, places: Sequence[int]
 ) -> Iterator[tuple[int, list[object]]]:
-    """The wanted cells of each row that has anything under the header."""
+    """Yield the row number and the wanted cells of each non-empty row below the header."""
     width = len(header.cells)
     for line, row in islice(enumerate(rows, start=1), header.position + 1, None):
         if any(cell is not None and str(cell).strip() for cell in row[:width]):
@@ -77,23 +81,31 @@ def _picked(
 
 
 def _block(picked: Picked, columns: int) -> Block:
-    found = [Cells.of_objects([cells[place] for _, cells in picked]) for place in range(columns)]
-    return Block(found, np.array([line for line, _ in picked], np.int64))
+    column_cells = [
+        Cells.of_objects([cells[place] for _, cells in picked]) for place in range(columns)
+    ]
+    return Block(column_cells, np.array([line for line, _ in picked], np.int64))
 
 
 def _read_rows(rows: Rows, header: Header, places: Sequence[int], most_rows: int) -> Block:
-    return _block(list(islice(_picked(rows, header, places), most_rows)), len(places))
+    return _block(list(islice(_pick_cells(rows, header, places), most_rows)), len(places))
 
 
 def _read_xlsx(
     data: bytes, saved: "ReadOnlyWorksheet", header: Header, places: Sequence[int], most_rows: int
 ) -> Block:
-    (typed,) = (x for x in _worksheets(data, values=False) if x.title == saved.title)
+    (with_formulas,) = (x for x in _worksheets(data, values=False) if x.title == saved.title)
     with reading(_XLSX), warnings.catch_warnings(action="ignore"):
-        picked = list(islice(_picked(typed.iter_rows(values_only=True), header, places), most_rows))
+        picked = list(
+            islice(
+                _pick_cells(with_formulas.iter_rows(values_only=True), header, places), most_rows
+            )
+        )
         if any(_is_formula(cell) for _, cells in picked for cell in cells):
             names = [header.cells[place] for place in places]
-            _put_saved_values(dict(picked), saved, places, names, _awaits_calculation(data))
+            _replace_formulas_with_values(
+                dict(picked), saved, places, names, _awaits_calculation(data)
+            )
     return _block(picked, len(places))
 
 
@@ -101,12 +113,12 @@ def _is_formula(cell: object) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else hasattr(cell, "ref")
 
 
-def _put_saved_values(
+def _replace_formulas_with_values(
     picked: dict[int, list[object]],
     saved: "ReadOnlyWorksheet",
     places: Sequence[int],
     names: Sequence[str],
-    doubtful: bool,
+    awaits_calculation: bool,
 ) -> None:
     results: dict[str, list[object]] = {}
     for line, row in enumerate(saved.iter_rows(max_row=max(picked)), start=1):
@@ -121,21 +133,25 @@ def _put_saved_values(
                     )
                 picked[line][index] = cell.value
                 results.setdefault(names[index], []).append(cell.value)
-    for name in (x for x, values in results.items() if doubtful and set(values) == {0}):
+    for name in (x for x, values in results.items() if awaits_calculation and set(values) == {0}):
         raise InputError(
-            f"column {quoted(name)}: its formulas have no saved value but 0; {_REMEDY}"
+            f"column {quoted(name)}: every formula is saved as 0, which may be a "
+            f"placeholder; {_REMEDY}"
         )
 
 
 def _awaits_calculation(data: bytes) -> bool:
-    """Programs that cannot calculate write 0 for each formula, and leave this mark."""
+    """Return True if the workbook is marked to be recalculated when it is opened.
+
+    Programs that cannot evaluate formulas set this mark, and save 0 as each formula's value.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
         return any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(x)) for x in books)
 
 
-def _on_open_formulas(data: bytes) -> list[str]:
-    """calamine reads an OpenDocument formula with no value as a blank."""
+def _note_on_unsaved_formulas(data: bytes) -> list[str]:
+    """Return a note if OpenDocument formulas have no saved value, which calamine reads as blank."""
     if not zipfile.is_zipfile(io.BytesIO(data)):
         return []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -143,4 +159,4 @@ def _on_open_formulas(data: bytes) -> list[str]:
     cells = re.findall(rb"<table:table-cell [^>]*table:formula=[^>]*>", content)
     count = sum(b"value-type=" not in cell for cell in cells)
     note = f"The workbook has {counted(count, 'formula')} with no saved value, read as missing"
-    return [f"{note}; {_REMEDY}."] * bool(count)
+    return [f"{note}; {_REMEDY}."] if count else []

@@ -1,4 +1,4 @@
-"""The command pilot."""
+"""The command `latepower pilot`."""
 
 import csv
 from dataclasses import asdict
@@ -43,93 +43,126 @@ _FROM_CELLS = ("counts", "means", "outcome_sd", "binary")
 
 @click.command("pilot")
 @click.argument("file", type=click.Path(path_type=Path), required=False)
-@click.option("--outcome", metavar="COLUMN", help="A column of numbers, or of two words.")
-@click.option("--uptake", metavar="COLUMN", help="Who took the treatment, or their doses.")
-@click.option("--assignment", metavar="COLUMN", help="Who was assigned to it.")
+@click.option(
+    "--outcome", metavar="COLUMN", help="The outcome: numbers, or two labels if it is binary."
+)
+@click.option(
+    "--uptake", metavar="COLUMN", help="Whether each subject took the treatment, or the dose taken."
+)
+@click.option(
+    "--assignment", metavar="COLUMN", help="Whether each subject was assigned to treatment."
+)
 @click.option(
     "--covariates",
     metavar="A,B,C",
     multiple=True,
-    help="Baseline columns. Text becomes indicators.",
+    help="Baseline covariates to adjust for. Text columns are treated as categorical.",
 )
 @click.option(
-    "--factors", metavar="A,B,C", multiple=True, help="Covariates whose numbers are labels."
+    "--factors",
+    metavar="A,B,C",
+    multiple=True,
+    help="Covariates to treat as categorical even if they are numbers, such as site codes.",
 )
 @click.option(
     "--cluster",
     metavar="A,B",
     multiple=True,
-    help="Each subject's cluster, such as a village; several columns if it takes them all.",
+    help="The column of cluster ids, such as villages, or several columns that together identify "
+    "a cluster.",
 )
-@click.option("--blocks", metavar="COLUMN", help="The groups within which assignment was drawn.")
+@click.option(
+    "--blocks", metavar="COLUMN", help="The blocks within which assignment was randomised."
+)
 @click.option(
     "--treated-assignment",
     metavar="LABEL",
-    help="The label of the treated arm, if it is not plain.",
+    help="The value of --assignment that marks the treated arm, if the labels are ambiguous.",
 )
 @click.option(
-    "--treated-uptake", metavar="LABEL", help="The label for taking the treatment, likewise."
+    "--treated-uptake",
+    metavar="LABEL",
+    help="The value of --uptake that means the treatment was taken, if the labels are ambiguous.",
 )
 @click.option(
-    "--control-assignment", metavar="LABEL", help="The control arm's label, to use two of several."
+    "--control-assignment",
+    metavar="LABEL",
+    help="The value of --assignment that marks the control arm. With --treated-assignment, it "
+    "selects two of several arms.",
 )
 @click.option(
     "--event", metavar="LABEL", help="The value of a binary outcome that counts as the event."
 )
 @click.option(
-    "--blank-is-untreated", is_flag=True, default=None, help="Read a blank uptake as untreated."
+    "--blank-is-untreated",
+    is_flag=True,
+    default=None,
+    help="Read a blank in --uptake as not taking the treatment, instead of dropping the row.",
 )
 @click.option(
-    "--missing", metavar="CODES", multiple=True, help="Values that mean missing, such as -99,UNK."
+    "--missing",
+    metavar="CODES",
+    multiple=True,
+    help="Codes that mark a missing value in any column, such as -99,UNK.",
 )
 @sheet_option
 @decimal_option
 @click.option(
-    "--counts", metavar="A,B,C,D", help="In place of FILE: Z=0 D=0, Z=0 D=1, Z=1 D=0, Z=1 D=1."
+    "--counts",
+    metavar="A,B,C,D",
+    help="Instead of FILE, the numbers of subjects in four cells: the control arm without and "
+    "with uptake, then the treated arm without and with uptake.",
 )
-@click.option("--means", metavar="A,B,C,D", help="Those cells' mean outcomes; NA for an empty one.")
+@click.option(
+    "--means",
+    metavar="A,B,C,D",
+    help="With --counts: the mean outcome in each cell, or NA for an empty cell.",
+)
 @click.option("--outcome-sd", type=float, help="With --counts: the outcome's SD within arms.")
 @click.option("--binary", is_flag=True, default=None, help="With --counts: the outcome is 0 or 1.")
 @click.option(
     "--effect",
     type=float,
-    help="The effect to plan for, in the outcome's units; with doses, for one unit.",
+    help="The effect that the follow-up should detect, in the outcome's units. With doses, it is "
+    "the effect of one unit of dose.  [default: the pilot's estimate]",
 )
 @click.option(
     "--p-z",
     type=float,
-    help="The follow-up's treated share.  [default: the pilot's, to two places]",
+    help="The proportion of the follow-up to assign to treatment.  [default: the pilot's, to two "
+    "decimal places]",
 )
 @design_options("power", "alpha")
 @json_option
 def pilot_command(file: Path | None, as_json: bool, effect: float | None, **values: Any) -> None:
-    """Estimate the inputs of a plan from a pilot, and size a study that follows it.
+    """Estimate planning inputs from a pilot, and size a follow-up trial.
 
-    FILE is delimited text; or with the data extra, a workbook or a file of Stata, SPSS, SAS, R or
-    Parquet. It may be compressed, and - is standard input.
+    FILE has one row for each subject, in delimited text such as CSV. With latepower's data extra
+    installed, it can also be a workbook or a Stata, SPSS, SAS, R or Parquet file. It may be
+    compressed. Use - to read standard input.
     """
-    pilot = _estimates(file, values)
+    pilot = _analyse(file, values)
     p_z = values["p_z"] if values["p_z"] is not None else min(max(round(pilot.p_z, 2), 0.01), 0.99)
     design = Design(p_z=p_z, power=values["power"], alpha=values["alpha"])
     plans = follow_up(pilot, effect, design)
-    notes, counted_as = _notes(pilot, plans, effect, p_z), _counted_as(pilot)
+    notes, counted_as = _notes(pilot, plans, effect, p_z), _describe_coding(pilot)
     if as_json:
         check = check_bounds(pilot)
         extra = {"bounds": check and {**check._asdict(), "undercut": check.undercut}}
         fields = {name: x for name, x in asdict(pilot).items() if not name.startswith("_")}
-        # The JSON describes the trial, and is the same however the file spells its values.
+        # The JSON must not depend on how the file spells its labels.
         del fields["counted_as"]
         recommended = recommend(plans).plan.name if plans else None
         sizes = {"follow_up": [plan.to_dict() for plan in plans], "recommended": recommended}
         print_json({**fields, **extra, "findings": findings(pilot), **sizes})
         notes = counted_as + notes
     else:
-        parts = [*_tables(pilot), *map(paragraph, counted_as + findings(pilot))]
-        click.echo("\n\n".join(parts + ([_plans(plans, design)] if plans else [])))
+        parts = [*_format_tables(pilot), *map(paragraph, counted_as + findings(pilot))]
+        click.echo("\n\n".join(parts + ([_format_plans(plans, design)] if plans else [])))
     print_notes(notes)
 
 
-def _counted_as(pilot: Pilot) -> list[str]:
+def _describe_coding(pilot: Pilot) -> list[str]:
     if not (values := pilot.counted_as):
         return []
     parts = [f"{values.treated} was taken as the treated arm"]
@@ -139,7 +172,7 @@ def _counted_as(pilot: Pilot) -> list[str]:
     return [f"The value {', '.join(parts[:-1])} and {parts[-1]}."]
 
 
-def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
+def _analyse(file: Path | None, values: dict[str, Any]) -> Pilot:
     if file is None and values["counts"] is None:
         raise InputError("give a FILE, or a published table's `counts` and `means`")
     if stray := [
@@ -148,7 +181,7 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
         raise InputError(f"`{stray[0]}` {'does not go with' if file else 'needs'} a FILE")
     if file is None:
         require(values, "means")
-        cells = {name: _cells(name, values[name]) for name in ("counts", "means")}
+        cells = {name: _parse_cells(name, values[name]) for name in ("counts", "means")}
         return pilot_from_cells(
             **cells, outcome_sd=values["outcome_sd"], binary=bool(values["binary"])
         )
@@ -157,30 +190,30 @@ def _estimates(file: Path | None, values: dict[str, Any]) -> Pilot:
         values["outcome"],
         values["uptake"],
         values["assignment"],
-        covariates=_names(values["covariates"]),
-        factors=_names(values["factors"]),
+        covariates=_split_names(values["covariates"]),
+        factors=_split_names(values["factors"]),
         blocks=values["blocks"],
-        cluster=_names(values["cluster"]),
+        cluster=_split_names(values["cluster"]),
         sheet=values["sheet"],
         decimal_mark=values["decimal_mark"],
         blank_is_untreated=bool(values["blank_is_untreated"]),
     )
-    said = Coding(
+    coding = Coding(
         treated_assignment=values["treated_assignment"],
         control_assignment=values["control_assignment"],
         treated_uptake=values["treated_uptake"],
-        missing=_names(values["missing"]),
+        missing=_split_names(values["missing"]),
         event=values["event"],
     )
-    return pilot_from_file(file, layout, said)
+    return pilot_from_file(file, layout, coding)
 
 
-def _names(lists: tuple[str, ...]) -> list[str]:
+def _split_names(lists: tuple[str, ...]) -> list[str]:
     rows = csv.reader((" ".join(text.splitlines()) for text in lists), skipinitialspace=True)
     return [name for row in rows for name in row if name.strip()]
 
 
-def _cells(name: str, text: str) -> list[Any]:
+def _parse_cells(name: str, text: str) -> list[Any]:
     try:
         return [None if x.strip().upper() in ("", "NA", ".") else float(x) for x in text.split(",")]
     except ValueError:
@@ -189,7 +222,7 @@ def _cells(name: str, text: str) -> list[Any]:
         ) from None
 
 
-def _tables(pilot: Pilot) -> list[str]:
+def _format_tables(pilot: Pilot) -> list[str]:
     doses = pilot.dose_range is not None
     estimates = {
         "subjects": pilot.n,
@@ -234,37 +267,46 @@ def _tables(pilot: Pilot) -> list[str]:
     return tables
 
 
-def _plans(plans: list[FollowUp], design: Design) -> str:
+def _format_plans(plans: list[FollowUp], design: Design) -> str:
     chosen, reason = recommend(plans)
     lines = [
         f"For a follow-up with power {design.power:g} and p_z {design.p_z:g}, we recommend:",
-        f"  {_size(chosen)}",
+        f"  {_format_size(chosen)}",
         f"      {chosen.command}",
         paragraph(reason, "  "),
     ]
     others = [plan for plan in plans if plan is not chosen]
     if others:
-        lines += ["", "The other plans change that command as shown:"]
+        lines += [
+            "",
+            "Other plans, with the flags to add to that command or a command of their own:",
+        ]
     for plan in others:
         flags = flags_to_add(chosen, plan)
         if flags is None:
-            lines += [f"  {_size(plan)}", f"      {plan.command}"]
+            lines += [f"  {_format_size(plan)}", f"      {plan.command}"]
         else:
-            lines.append(f"  {_size(plan)} ({flags or 'no change'})")
+            lines.append(f"  {_format_size(plan)} ({flags or 'no change'})")
     return "\n".join(lines)
 
 
-def _size(plan: FollowUp) -> str:
-    among = f" in {plan.clusters} clusters" if plan.clusters else ""
-    return f"N = {format_n(plan.n_total or plan.n)}{among} by {plan.title}"
+def _format_size(plan: FollowUp) -> str:
+    in_clusters = f" in {plan.clusters} clusters" if plan.clusters else ""
+    return f"N = {format_n(plan.n_total or plan.n)}{in_clusters} by {plan.title}"
 
 
 def _notes(pilot: Pilot, plans: list[FollowUp], effect: float | None, p_z: float) -> list[str]:
     notes = list(pilot.notes)
     if pilot.clusters is None:
-        notes.append("Subjects are taken as independent. If groups were assigned, give `cluster`.")
+        notes.append(
+            "Subjects are assumed independent. If whole groups were assigned, give `cluster`."
+        )
     if pilot.outcome_sd is None:
-        return [*notes, "For κ and sample sizes, give `outcome_sd`, or `binary` for a 0/1 outcome."]
+        notes.append(
+            "To get the effect size and sample sizes, give `outcome_sd`, or `binary` for a 0/1 "
+            "outcome."
+        )
+        return notes
     if effect is None:
         late, error = (
             (pilot.late_per_unit, pilot.se_per_unit) if pilot.dose_range else (pilot.late, pilot.se)
@@ -273,19 +315,21 @@ def _notes(pilot: Pilot, plans: list[FollowUp], effect: float | None, p_z: float
             span = dose_span(pilot)
             error = ((pilot.se_corrected if pilot.confounders else pilot.se_cluster) or 0) / span
             late = planned_on(pilot)[0] / span
-        spread = (
+        estimate = (
             f" ({figure(late, 3)} with a standard error of {figure(error, 3)})" if error else ""
         )
         notes.append(
-            f"These sizes plan for the pilot's own effect, which is noisy{spread}. Set the "
-            "smallest effect that matters with `effect`."
+            f"These sample sizes use the pilot's estimate of the effect, which is imprecise"
+            f"{estimate}. Use `effect` to set the smallest effect that matters."
         )
     if pilot.regressors:
-        notes.append("The sizes use adjusted R² values, which leave out what is fitted by chance.")
+        notes.append(
+            "Plans with covariates use adjusted R² values, which exclude what is fitted by chance."
+        )
     notes += dict.fromkeys(note for plan in plans for note in plan.notes)
     if p_z != 0.5:
         notes.append(
-            "With unequal arms, a size without a variance ratio assumes one variance in both arms, "
-            'after any adjustment. With `p_z="0.5"` no such assumption is needed.'
+            "With unequal arms, a plan without a variance ratio assumes equal variances in the two "
+            'arms, after any adjustment. With `p_z="0.5"` that assumption is not needed.'
         )
     return notes

@@ -1,1 +1,1 @@
-"""From a pilot or an earlier trial to the inputs of a plan."""
+"""Estimates the inputs of a power calculation from a pilot or an earlier trial."""

@@ -1,4 +1,4 @@
-"""Adds to a pilot what its blocks and covariates change."""
+"""Adds the estimates that are adjusted for blocks and covariates to a pilot's result."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +10,13 @@ from latepower._pilot.coding import Measurement
 from latepower._pilot.confidence_set import ReducedForm, t_critical_value
 from latepower._pilot.corrected_error import corrected_error
 from latepower._pilot.design import shares_differ
-from latepower._pilot.explained import SMALL_BLOCKS, Scatter, adjusted_r2, blocks_explain
-from latepower._pilot.grouping import between_only
+from latepower._pilot.explained import (
+    SMALL_BLOCKS,
+    SumsOfSquares,
+    adjusted_r2,
+    blocks_are_significant,
+)
+from latepower._pilot.grouping import is_constant_within
 from latepower._pilot.labels import Levels
 from latepower._pilot.least_squares import Residuals, adjust, largest_factor
 from latepower._pilot.result import Pilot
@@ -27,9 +32,12 @@ def with_adjustment(
     covariates: Sequence[Covariate],
     clusters: Levels | None,
 ) -> Pilot:
-    """`variables` are the outcome, uptake and assignment."""
+    """Return the pilot with its adjusted estimates.
+
+    `variables` are the outcome, uptake and assignment, in that order.
+    """
     z = variables[2]
-    # One block adjusts for nothing.
+    # A single block is only the intercept.
     regressors = [blocks, *covariates] if blocks and len(blocks.names) > 1 else list(covariates)
     fit = adjust(*variables, regressors)
     residuals = fit.residuals
@@ -42,13 +50,13 @@ def with_adjustment(
         z,
         blocks=absorbed.codes if absorbed else np.zeros_like(subjects),
         units=units,
-        other_regressors=_count_between(others, units),
+        other_regressors=_count_unit_level(others, units),
     )
     if clusters:
         pilot = replace(
             pilot,
             se_cluster_adjusted=residuals.robust_error(units),
-            cluster_regressors=_count_between(regressors, units),
+            cluster_regressors=_count_unit_level(regressors, units),
         )
     reduced_form = ReducedForm.of_residuals(residuals, units)
     pilot = replace(pilot, anderson_rubin_set=reduced_form.confidence_set())
@@ -56,7 +64,7 @@ def with_adjustment(
         critical = t_critical_value(corrected.degrees_of_freedom) * corrected.se / uncorrected
         pilot = replace(pilot, anderson_rubin_set_corrected=reduced_form.confidence_set(critical))
     assigned_units = units if pilot.cluster_assigned else subjects
-    r2_yw, r2_dw = _credited(variables, residuals, regressors, assigned_units)
+    r2_yw, r2_dw = _r2_for_planning(variables, residuals, regressors, assigned_units)
     confounders = [
         x.column
         for x in regressors
@@ -78,39 +86,45 @@ def with_adjustment(
     )
 
 
-def _credited(
+def _r2_for_planning(
     variables: tuple[Array, Array, Array],
     residuals: Residuals,
     regressors: Sequence[Covariate],
     units: Integers,
 ) -> tuple[float, float]:
-    """Return the R² of the outcome and of uptake that a follow-up may count on."""
+    """Return the R² of the outcome and of uptake, corrected for what is fitted by chance."""
 
-    def scatters(left: Residuals, used: Sequence[Covariate]) -> list[Scatter]:
-        between = _count_between(used, units)
-        within = sum(map(_columns, used)) - between
-        return [Scatter.of(x, left.z, units, between, within) for x in (left.y, left.d)]
+    def sums_of_squares(fit_residuals: Residuals, used: Sequence[Covariate]) -> list[SumsOfSquares]:
+        between = _count_unit_level(used, units)
+        within = sum(map(_column_count, used)) - between
+        return [
+            SumsOfSquares.of(x, fit_residuals.z, units, between, within)
+            for x in (fit_residuals.y, fit_residuals.d)
+        ]
 
-    no_fits = scatters(Residuals.about_means(*variables), [])
-    fits = scatters(residuals, regressors)
+    baselines = sums_of_squares(Residuals.about_means(*variables), [])
+    fits = sums_of_squares(residuals, regressors)
     absorbed = largest_factor(regressors)
-    if absorbed and _count_between([absorbed], units) > SMALL_BLOCKS * (units.max() + 1):
-        # Even adjusted, the R² of many small blocks is too noisy to plan on unless it is evident.
+    if absorbed and _count_unit_level([absorbed], units) > SMALL_BLOCKS * (units.max() + 1):
+        # With many small blocks even the adjusted R² is imprecise, so they must pass an F test.
         others = [x for x in regressors if x is not absorbed]
-        without = scatters(adjust(*variables, others).residuals, others)
-        fits = [x if blocks_explain(x, y) else y for x, y in zip(fits, without, strict=True)]
-    outcome, uptake = map(adjusted_r2, fits, no_fits)
+        without_blocks = sums_of_squares(adjust(*variables, others).residuals, others)
+        fits = [
+            x if blocks_are_significant(x, y) else y
+            for x, y in zip(fits, without_blocks, strict=True)
+        ]
+    outcome, uptake = map(adjusted_r2, fits, baselines)
     return outcome, uptake
 
 
-def _columns(covariate: Covariate) -> int:
+def _column_count(covariate: Covariate) -> int:
     return len(covariate.names) - 1 if isinstance(covariate, Levels) else 1
 
 
-def _count_between(regressors: Sequence[Covariate], units: Integers) -> int:
+def _count_unit_level(regressors: Sequence[Covariate], units: Integers) -> int:
     """Return the number of the regressors' columns that are constant within each unit."""
     return sum(
-        _columns(x)
+        _column_count(x)
         for x in regressors
-        if between_only(x.codes if isinstance(x, Levels) else x.values, units)
+        if is_constant_within(x.codes if isinstance(x, Levels) else x.values, units)
     )

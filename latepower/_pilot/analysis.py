@@ -1,4 +1,4 @@
-"""From a trial's columns to its estimates."""
+"""Computes a trial's estimates from its columns."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -20,42 +20,54 @@ from latepower._tables.columns import CellError, Column
 from latepower._text import quoted
 
 MOST_LEVELS = 200
-# Returns the file's unused columns on these rows. It is called only if the ids may restart.
+# A function from row numbers to the file's unused columns. Reading those columns is slow, so it is
+# called only if cluster ids may be nested in one of them.
 UnusedColumns = Callable[[Integers], Iterable[Column]]
 
 
-def analyse(trial: Trial, said: Coding, unused_columns: UnusedColumns = lambda rows: ()) -> Pilot:
+def analyse(
+    trial: Trial, user_coding: Coding, unused_columns: UnusedColumns = lambda rows: ()
+) -> Pilot:
+    """Drop the incomplete rows, and return the estimates with notes on the data."""
     trial = replace(
         trial,
         outcome=trial.outcome.as_plain_text(),
         uptake=trial.uptake.as_plain_text(),
         assignment=trial.assignment.as_plain_text(),
     )
-    unused_codes = data_checks.on_unused_codes(trial, said)
-    trial, left_out = two_arms(trial, said)
+    unused_codes = data_checks.on_unused_codes(trial, user_coding)
+    trial, left_out = two_arms(trial, user_coding)
     if not (complete := trial.complete).any():
-        worst, _ = max(zip(trial, trial.gaps, strict=True), key=lambda pair: pair[1].sum())
-        raise InputError(f"no row is complete; column {quoted(worst.name)} lacks the most values")
-    dropped = [] if complete.all() else [data_checks.on_dropped_rows(trial)]
+        most_incomplete, _ = max(
+            zip(trial, trial.gaps, strict=True), key=lambda pair: pair[1].sum()
+        )
+        raise InputError(
+            f"no row is complete; column {quoted(most_incomplete.name)} has the most missing values"
+        )
+    dropped_notes = [] if complete.all() else [data_checks.on_dropped_rows(trial)]
     kept = trial.select(complete)
     try:
-        pilot = _of_complete_rows(kept, said, unused_columns)
+        pilot = _analyse_complete_rows(kept, user_coding, unused_columns)
     except CellError:
         raise
     except InputError as error:
-        # No one cell is at fault, so the rows that were dropped may be the cause.
-        raise InputError(". ".join([str(error), *dropped, *data_checks.on_codes(kept)])) from None
-    notes = [*left_out, *note_on_blank_uptake(trial), *dropped, *unused_codes]
+        # The error is not about one cell, so dropped rows or missing-value codes may explain it.
+        raise InputError(
+            ". ".join([str(error), *dropped_notes, *data_checks.on_codes(kept)])
+        ) from None
+    notes = [*left_out, *note_on_blank_uptake(trial), *dropped_notes, *unused_codes]
     notes += [*data_checks.on_data(kept, pilot), *pilot.notes]
     return replace(pilot, dropped=int((~complete).sum()), notes=tuple(dict.fromkeys(notes)))
 
 
-def _of_complete_rows(trial: Trial, said: Coding, unused_columns: UnusedColumns) -> Pilot:
-    outcome = coding.outcome_variable(trial.outcome, said)
-    assignment = coding.assignment_variable(trial.assignment, said)
+def _analyse_complete_rows(
+    trial: Trial, user_coding: Coding, unused_columns: UnusedColumns
+) -> Pilot:
+    outcome = coding.outcome_variable(trial.outcome, user_coding)
+    assignment = coding.assignment_variable(trial.assignment, user_coding)
     y, z = outcome.values, assignment.values
     estimates.require_arms(int((z == 0).sum()), int(z.sum()))
-    uptake = coding.uptake_variable(trial.uptake, said)
+    uptake = coding.uptake_variable(trial.uptake, user_coding)
     if y.min() == y.max():
         raise InputError(f"the outcome {quoted(trial.outcome.name)} is constant")
     pilot, d = _unadjusted(y, uptake.values, z)
@@ -88,7 +100,7 @@ def _of_complete_rows(trial: Trial, said: Coding, unused_columns: UnusedColumns)
 
 
 def _unadjusted(y: Array, d: Array, z: Array) -> tuple[Pilot, Array]:
-    """Return the plain estimates, and uptake with any doses rescaled to [0, 1]."""
+    """Return the unadjusted estimates, and uptake with any doses rescaled to [0, 1]."""
     if np.isin(d, (0, 1)).all():
         pilot = estimates.from_binary_uptake(y, d, z)
     else:

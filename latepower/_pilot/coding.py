@@ -1,4 +1,4 @@
-"""Turns columns of labels and numbers into the variables of a trial."""
+"""Converts columns of labels and numbers into a trial's outcome, uptake and assignment."""
 
 from typing import NamedTuple
 
@@ -13,12 +13,13 @@ from latepower._tables.cells import Mask
 from latepower._tables.columns import Column
 from latepower._text import quoted
 
-# A column with more unlabelled values than this, and than labelled ones, is a measurement.
+# A column with value labels is still numeric if its unlabelled values outnumber both this limit
+# and its labelled values.
 _MOST_UNLABELLED = 10
-# An outcome with more values than this is not looked at for labels of yes and no.
+# An outcome with more distinct values than this is not searched for yes and no labels.
 _MOST_ANSWERS = 10
 _LARGEST = 1e100
-_IF_MISSING = ". If it marks a missing value, say so with `missing`"
+_IF_MISSING = ". If it marks a missing value, list it in `missing`"
 
 
 class Measurement(NamedTuple):
@@ -27,7 +28,7 @@ class Measurement(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """The values of a column. For one of 0 and 1, `yes` says what was counted as 1."""
+    """A column's numeric values. For a binary variable, `yes` describes what was coded as 1."""
 
     values: Array
     yes: str | None = None
@@ -42,7 +43,7 @@ def outcome_variable(column: Column, coding: Coding) -> Variable:
         return _indicator(column, levels, "outcome", coding.event)
     if len(levels.names) > 2:
         if _has_yes_below_no(levels):
-            raise _third_value(column, levels, "outcome")
+            raise _third_value_error(column, levels, "outcome")
         return Variable(_numbers(column))
     if levels.names == levels.values and yes_levels(levels) is None:
         return Variable(_numbers(column))
@@ -53,7 +54,7 @@ def outcome_variable(column: Column, coding: Coding) -> Variable:
 
 def _may_be_binary(column: Column) -> bool:
     if column.is_text.mean() <= 0.5 and column.is_text.any():
-        # A word among a few numbers is a slip or a code, unless it is one of just two values.
+        # Text in a mostly numeric column is a typo or a code, unless there is only one number.
         return len(np.unique(column.numbers[~column.is_text])) == 1
     values = column.cells.codes if column.is_text.any() else column.numbers
     if len(np.unique(values[:1000])) > 2 * _MOST_ANSWERS:
@@ -62,17 +63,17 @@ def _may_be_binary(column: Column) -> bool:
 
 
 def _has_yes_below_no(levels: Levels) -> bool:
-    """Return True if the codes, read as amounts, would turn yes and no round."""
+    """Return True if "yes" has a lower code than "no", so that the codes would flip the effect."""
     pairs = zip(map(plain_meaning, levels.names), map(float, levels.values), strict=True)
     codes = dict(pairs)
     return 1 in codes and -1 in codes and codes[1] < codes[-1]
 
 
 def _by_higher_code(column: Column, levels: Levels) -> Variable:
-    """Return a labelled outcome whose labels do not say which of its two values is the event."""
+    """Return a binary outcome with the higher code as the event, for labels that do not say."""
     higher = max(levels.values, key=float)
     if contradicts(levels, [value == higher for value in levels.values]):
-        raise _which_is_it(levels, "outcome")
+        raise _ambiguous_coding_error(levels, "outcome")
     variable = _indicator(column, levels, "outcome", levels.names[levels.values.index(higher)])
     note = (
         f"The outcome has two values, and the one with the higher code, {variable.yes}, was "
@@ -85,14 +86,16 @@ def assignment_variable(column: Column, coding: Coding) -> Variable:
     levels = Levels.of(column)
     if coding.treated_assignment is None and coding.control_assignment is not None:
         control = levels.find(coding.control_assignment, "control_assignment")
-        return _variable(column, levels.codes != control)
+        return _binary_variable(column, levels.codes != control)
     return _indicator(column, levels, "assignment", coding.treated_assignment)
 
 
 def uptake_variable(column: Column, coding: Coding) -> Variable:
-    """Return 0 and 1 for two labels. Three or more numbers are doses, unless two say yes and no.
+    """Return uptake as 0 and 1, or as doses.
 
-    A cell that is still missing is a blank that the user asked to have read as untreated.
+    Three or more distinct numbers are doses, unless two of them are labelled yes and no. Incomplete
+    rows are already dropped, so any remaining blank is one that the user asked to read as
+    untreated.
     """
     values, recorded = np.zeros(len(column.lines)), column.select(~column.missing)
     if not len(recorded.lines):
@@ -105,25 +108,25 @@ def uptake_variable(column: Column, coding: Coding) -> Variable:
     if coding.treated_uptake is None and len(amounts) > 2 and not says_yes_and_no:
         variable = Variable(_numbers(recorded))
     elif len(levels.names) == 1 and column.missing.any():
-        variable = _beside_blanks(recorded, levels, coding.treated_uptake)
+        variable = _single_valued_uptake(recorded, levels, coding.treated_uptake)
     else:
         variable = _indicator(recorded, levels, "uptake", coding.treated_uptake)
     values[~column.missing] = variable.values
     return variable._replace(values=values)
 
 
-def _beside_blanks(column: Column, levels: Levels, named: object) -> Variable:
-    """Return an uptake that has one value wherever it is not blank."""
-    if named is not None:
-        levels.find(named, "treated_uptake")
-    is_yes = [True] if named is not None or levels.names == ["y"] else yes_levels(levels)
+def _single_valued_uptake(column: Column, levels: Levels, user_label: object) -> Variable:
+    """Return uptake from a column whose non-blank cells all have the same value."""
+    if user_label is not None:
+        levels.find(user_label, "treated_uptake")
+    is_yes = [True] if user_label is not None or levels.names == ["y"] else yes_levels(levels)
     if is_yes is None:
-        raise _which_is_it(levels, "uptake")
-    return _variable(column, np.array(is_yes)[levels.codes])
+        raise _ambiguous_coding_error(levels, "uptake")
+    return _binary_variable(column, np.array(is_yes)[levels.codes])
 
 
 def is_categorical(column: Column) -> bool:
-    # A column of numbers with a slip in it must not turn into labels.
+    # A numeric column with a typo in it must not become a factor.
     if column.cells.categorical or column.is_text.mean() >= 0.5:
         return True
     if not column.cells.labels:
@@ -133,7 +136,9 @@ def is_categorical(column: Column) -> bool:
 
 
 def measurement(column: Column) -> Measurement:
-    return Measurement(column.name, _numbers(column, ", or if the column has labels, `factors`"))
+    return Measurement(
+        column.name, _numbers(column, ". If the column is categorical, use `factors`")
+    )
 
 
 def _numbers(column: Column, alternative: str = "") -> Array:
@@ -148,24 +153,27 @@ def _numbers(column: Column, alternative: str = "") -> Array:
     return column.numbers
 
 
-def _indicator(column: Column, levels: Levels, role: str, named: object) -> Variable:
-    """Return 1 for the level that the user named, or else for those that plainly mean yes."""
-    if named is None and (is_yes := yes_levels(levels)) is not None:
-        variable = _variable(column, np.array(is_yes)[levels.codes])
+def _indicator(column: Column, levels: Levels, role: str, user_label: object) -> Variable:
+    """Return 1 for the level that the user named, or else for the levels that clearly mean yes."""
+    if user_label is None and (is_yes := yes_levels(levels)) is not None:
+        variable = _binary_variable(column, np.array(is_yes)[levels.codes])
         if ("0", True) not in zip(levels.values, is_yes, strict=True):
             return variable
-        note = f"In {quoted(column.name)}, the labels were followed and not the codes 0 and 1."
+        note = (
+            f"In {quoted(column.name)}, the code 0 has a label that means yes. The labels were "
+            "followed, not the codes."
+        )
         return variable._replace(notes=(note,))
     if len(levels.names) > 2:
-        raise _third_value(column, levels, role)
+        raise _third_value_error(column, levels, role)
     if len(levels.names) == 1:
         return Variable(np.zeros(len(levels.codes)))
-    if named is None:
-        raise _which_is_it(levels, role)
-    return _variable(column, levels.codes == levels.find(named, _argument(role)))
+    if user_label is None:
+        raise _ambiguous_coding_error(levels, role)
+    return _binary_variable(column, levels.codes == levels.find(user_label, _argument_name(role)))
 
 
-def _variable(column: Column, is_yes: Mask) -> Variable:
+def _binary_variable(column: Column, is_yes: Mask) -> Variable:
     spellings = []
     if is_yes.any():
         rows = column.select(is_yes)
@@ -179,21 +187,23 @@ def _variable(column: Column, is_yes: Mask) -> Variable:
     return Variable(is_yes.astype(float), " or ".join(spellings) or None)
 
 
-def _argument(role: str) -> str:
+def _argument_name(role: str) -> str:
     return "event" if role == "outcome" else f"treated_{role}"
 
 
-def _which_is_it(levels: Levels, role: str) -> InputError:
+def _ambiguous_coding_error(levels: Levels, role: str) -> InputError:
     what = "the event" if role == "outcome" else "treated"
-    return InputError(f"{levels.described}: which is {what}? Say so with `{_argument(role)}`")
+    return InputError(f"{levels.described}: which is {what}? Name it with `{_argument_name(role)}`")
 
 
-def _third_value(column: Column, levels: Levels, role: str) -> InputError:
+def _third_value_error(column: Column, levels: Levels, role: str) -> InputError:
     is_plain = np.array([x in ("0", "1") or plain_meaning(x) != 0 for x in levels.names])
-    usual = np.lexsort((-np.bincount(levels.codes), ~is_plain))[:2]
-    pair = " and ".join(quoted(levels.names[place]) for place in usual)
+    expected = np.lexsort((-np.bincount(levels.codes), ~is_plain))[:2]
+    pair = " and ".join(quoted(levels.names[place]) for place in expected)
     remedy = _IF_MISSING
     if role == "assignment":
-        remedy += ". For two arms of several, give `treated_assignment` and `control_assignment`"
-    cause = f"is a third value of {role}, beside {pair}"
-    return column.complaint(~np.isin(levels.codes, usual), cause, remedy)
+        remedy += (
+            ". To compare two of several arms, give `treated_assignment` and `control_assignment`"
+        )
+    cause = f"is a third value of {role}, besides {pair}"
+    return column.complaint(~np.isin(levels.codes, expected), cause, remedy)

@@ -37,7 +37,7 @@ class ReducedForm(NamedTuple):
 
     @classmethod
     def of_residuals(cls, residuals: Residuals, units: Integers) -> "ReducedForm":
-        """The errors are robust to clustering within the units."""
+        """Return the reduced form, with a covariance that is robust to clustering in `units`."""
         y, d, z = residuals
         weights = z / (z @ z)
         itt, first_stage = float(weights @ y), float(weights @ d)
@@ -48,7 +48,7 @@ class ReducedForm(NamedTuple):
 
     @classmethod
     def of_cells(cls, cells: Sequence[Cell]) -> "ReducedForm":
-        """Each cell that is not empty must have its variance."""
+        """Return the reduced form from the four cells. Each non-empty cell needs its variance."""
         effects, covariances = np.zeros(2), np.zeros((2, 2))
         for arm, sign in ((0, -1), (1, 1)):
             present = [cell for cell in cells if cell.assigned == arm and cell.count]
@@ -62,7 +62,7 @@ class ReducedForm(NamedTuple):
         return cls(*map(float, (*effects, covariances[0, 0], covariances[0, 1], covariances[1, 1])))
 
     def confidence_set(self, critical: float = NORMAL_CRITICAL) -> ConfidenceSet:
-        """Solve  a t² - 2 b t + c <= 0."""
+        """Return the values t that are not rejected, which satisfy a t² - 2 b t + c <= 0."""
         a = self.first_stage**2 - critical**2 * self.first_stage_variance
         b = self.itt * self.first_stage - critical**2 * self.covariance
         c = self.itt**2 - critical**2 * self.itt_variance
@@ -71,7 +71,7 @@ class ReducedForm(NamedTuple):
             return ((-math.inf, math.inf),)
         # The estimate itself is never rejected, so only rounding can make this negative.
         root = math.sqrt(max(discriminant, 0.0))
-        # Written in this way, neither root loses digits when a is nearly zero.
+        # This form of the quadratic formula avoids cancellation when a is nearly zero.
         larger = b + math.copysign(root, b)
         if not larger:
             return ((0.0, 0.0),)

@@ -1,7 +1,7 @@
-"""Which of a column's two values means treated, took the treatment, or had the event.
+"""Decides which of a column's two values means treated, took the treatment, or had the event.
 
-Labels decide if both are plain. Otherwise the codes 0 and 1 decide, unless a label speaks against
-them. Where neither does, the user must say.
+The labels decide if both are unambiguous. Otherwise the codes 0 and 1 decide, unless a label
+suggests the opposite. If neither decides, the user must name the value.
 """
 
 import re
@@ -17,7 +17,7 @@ _YES = {"yes", "true", "sí", "oui", "ja", "sim", "treatment", "treated", "inter
 _YES |= {"experimental", "offered", "assigned", "encouraged", "invited"}
 _YES |= {"attended", "took", "received", "participated", "enrolled"}
 _NO = {"no", "false", "non", "nein", "não", "none", "control", "comparison", "untreated"}
-# Alone, N may be "new" and F "female".
+# Initials count only in these pairs, because N alone may mean "new", and F "female".
 _INITIALS = (("y", "n"), ("t", "f"), ("t", "c"))
 _NEGATIONS = {"no", "not", "non", "never", "none", "without", "didn't", "didnt"}
 # These suggest an answer, but are not enough to give one: a trial may have an active control.
@@ -29,10 +29,10 @@ _STEM = 4
 
 
 def yes_levels(levels: Levels) -> list[bool] | None:
-    """Return whether each level means yes, or None if the column does not make that plain."""
+    """Return whether each level means yes, or None if the column is ambiguous."""
     if by_labels := _by_labels(levels):
         return by_labels
-    # Words that are the column's own values count as much as 0 and 1 do.
+    # Fall back on the stored values, which may be 0 and 1 or words such as "yes".
     meanings = [_CODES.get(value) or plain_meaning(value) for value in levels.values]
     if not all(meanings) or contradicts(levels, [meaning > 0 for meaning in meanings]):
         return None
@@ -52,7 +52,7 @@ def _by_labels(levels: Levels) -> list[bool] | None:
 
 
 def contradicts(levels: Levels, is_yes: list[bool]) -> bool:
-    """Return True if the labels suggest the opposite of this reading."""
+    """Return True if the labels suggest the opposite of the coding `is_yes`."""
     suggested = [_suggested_meaning(name) for name in levels.names]
     for_yes = [meaning for meaning, yes in zip(suggested, is_yes, strict=True) if yes]
     for_no = [meaning for meaning, yes in zip(suggested, is_yes, strict=True) if not yes]

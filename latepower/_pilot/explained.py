@@ -1,6 +1,7 @@
-"""The share of variance that a follow-up may count on its blocks and covariates to explain.
+"""Estimates the share of variance that blocks and covariates will explain in a follow-up.
 
-A pilot's R² includes what its regressors fit by chance. With pairs, that is half of the variance.
+A pilot's R² includes what its regressors fit by chance. With matched pairs, that is half of the
+variance.
 """
 
 from typing import NamedTuple
@@ -10,18 +11,19 @@ import numpy as np
 from latepower._estimation.estimator import Array
 from latepower._tables.cells import Integers
 
-# Blocks are small if they use this share of the assigned units' degrees of freedom.
+# Blocks count as small if they use more than this share of the assigned units' degrees of freedom.
 SMALL_BLOCKS = 0.1
-# Small blocks are credited only if their F test is significant at this level.
+# Small blocks contribute to the planned R² only if their F test is significant at this level.
 _LEVEL = 0.05
 _ROUNDING = 1e-12
 
 
-class Scatter(NamedTuple):
-    """A fit's residual sums of squares, and their degrees of freedom.
+class SumsOfSquares(NamedTuple):
+    """A regression's residual sums of squares, with their degrees of freedom.
 
-    They are split into a part between the units that were assigned and a part within them. A
-    regressor that is constant in a cluster fits a whole cluster's noise, not one subject's.
+    The sums are split into parts between and within the units of assignment, because a regressor
+    that is constant within clusters costs a degree of freedom among the clusters, not among the
+    subjects.
     """
 
     between: float
@@ -32,8 +34,12 @@ class Scatter(NamedTuple):
     @classmethod
     def of(
         cls, values: Array, z: Array, units: Integers, unit_level: int, subject_level: int
-    ) -> "Scatter":
-        """`values` and `z` are residuals on this many regressors of each level."""
+    ) -> "SumsOfSquares":
+        """Return the sums of squares of `values` after regressing them on `z`.
+
+        Both are already residuals from a fit with `unit_level` regressors that are constant within
+        units and `subject_level` regressors that are not.
+        """
         residuals = values - z * (z @ values / (z @ z))
         sizes = np.bincount(units)
         between = float(np.sum(np.bincount(units, residuals) ** 2 / sizes))
@@ -42,7 +48,7 @@ class Scatter(NamedTuple):
         return cls(between, len(sizes) - 2 - unit_level, within, within_df)
 
 
-def adjusted_r2(fit: Scatter, no_fit: Scatter) -> float:
+def adjusted_r2(fit: SumsOfSquares, no_fit: SumsOfSquares) -> float:
     """Return the R² after each sum of squares is divided by its degrees of freedom."""
     total = no_fit.between + no_fit.within
     if fit.between_df < 1 or not total:
@@ -54,13 +60,13 @@ def adjusted_r2(fit: Scatter, no_fit: Scatter) -> float:
     return share if share > _ROUNDING else 0.0
 
 
-def blocks_explain(with_blocks: Scatter, without: Scatter) -> bool:
-    """Return True if the blocks fit better than chance would."""
+def blocks_are_significant(with_blocks: SumsOfSquares, without: SumsOfSquares) -> bool:
+    """Return True if an F test finds that the blocks explain more than chance would."""
     from scipy.special import fdtrc
 
-    used = without.between_df - with_blocks.between_df
+    blocks_df = without.between_df - with_blocks.between_df
     if with_blocks.between_df < 1 or not with_blocks.between:
         return False
-    gain = max(without.between - with_blocks.between, 0) / used
-    f_ratio = gain / (with_blocks.between / with_blocks.between_df)
-    return bool(fdtrc(used, with_blocks.between_df, f_ratio) < _LEVEL)
+    blocks_mean_square = max(without.between - with_blocks.between, 0) / blocks_df
+    f_ratio = blocks_mean_square / (with_blocks.between / with_blocks.between_df)
+    return bool(fdtrc(blocks_df, with_blocks.between_df, f_ratio) < _LEVEL)

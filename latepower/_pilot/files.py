@@ -1,4 +1,4 @@
-"""A pilot from a file."""
+"""Reads a pilot's data from a file, and analyses them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,10 @@ MOST_ROWS = 10_000_000
 
 @dataclass(frozen=True)
 class Layout:
-    """Where a file has the trial. `factors` are more covariates, whose values are labels."""
+    """The names of a file's columns, by role, and the options for reading it.
+
+    `factors` are covariates that are categorical even if their values are numbers.
+    """
 
     outcome: str
     uptake: str
@@ -34,9 +37,9 @@ class Layout:
     blank_is_untreated: bool = False
 
 
-def pilot_from_file(path: Path, layout: Layout, said: Coding) -> Pilot:
-    measured = [x for x in layout.covariates if key(x) not in map(key, layout.factors)]
-    names = [layout.outcome, layout.uptake, layout.assignment, *measured, *layout.factors]
+def pilot_from_file(path: Path, layout: Layout, coding: Coding) -> Pilot:
+    covariate_names = [x for x in layout.covariates if key(x) not in map(key, layout.factors)]
+    names = [layout.outcome, layout.uptake, layout.assignment, *covariate_names, *layout.factors]
     _refuse_repeats(names, layout)
     groups = [*layout.cluster] if layout.blocks is None else [layout.blocks, *layout.cluster]
     roles: dict[str, Role] = dict.fromkeys(names, "either")
@@ -49,7 +52,7 @@ def pilot_from_file(path: Path, layout: Layout, said: Coding) -> Pilot:
         most_rows=MOST_ROWS,
         decimal_mark=layout.decimal_mark,
         sheet=layout.sheet,
-        missing=said.missing,
+        missing=coding.missing,
         extra_headers=True,
         money=True,
     )
@@ -62,26 +65,35 @@ def pilot_from_file(path: Path, layout: Layout, said: Coding) -> Pilot:
         outcome=column(layout.outcome),
         uptake=column(layout.uptake),
         assignment=column(layout.assignment),
-        covariates=[*map(column, measured), *(_as_labels(column(x)) for x in layout.factors)],
+        covariates=[
+            *map(column, covariate_names),
+            *(_as_labels(column(x)) for x in layout.factors),
+        ],
         blocks=None if layout.blocks is None else column(layout.blocks),
         cluster=[column(name) for name in layout.cluster],
         blank_is_untreated=layout.blank_is_untreated,
     )
     responses = [trial.outcome.name, trial.uptake.name]
-    not_parents = [*responses, trial.assignment.name, *(x.name for x in trial.cluster)]
-    pilot = analyse(trial, said, partial(complete_columns, table.sheet, not_parents))
+    used_columns = [*responses, trial.assignment.name, *(x.name for x in trial.cluster)]
+    pilot = analyse(trial, coding, partial(complete_columns, table.sheet, used_columns))
     notes = [*table.notes, *pilot.notes]
-    if not trial.cluster and (found := possible_clusters(table.sheet, trial.assignment, responses)):
+    if not trial.cluster and (
+        candidates := possible_clusters(table.sheet, trial.assignment, responses)
+    ):
         notes.append(
-            f"Assignment hardly ever varies within a value of {' or '.join(map(quoted, found))}. "
-            "If whole groups were assigned, name them with `cluster`: without it, the errors and "
-            "the sizes here can be far too small."
+            "Assignment hardly ever varies within a value of "
+            f"{' or '.join(map(quoted, candidates))}. If whole groups were assigned, name their "
+            "column with `cluster`. Without it, the standard errors and sample sizes can be far "
+            "too small."
         )
     return replace(pilot, notes=tuple(notes))
 
 
 def _refuse_repeats(names: Sequence[str], layout: Layout) -> None:
-    """`names` are the outcome, uptake, assignment and the covariates."""
+    """Raise an error if a column has two incompatible roles.
+
+    `names` are the outcome, uptake, assignment and covariates, in that order.
+    """
     keys = [key(name) for name in names]
     for place, name in enumerate(keys):
         # Uptake may be assignment itself, in a trial where everyone complied.
@@ -96,7 +108,9 @@ def _refuse_repeats(names: Sequence[str], layout: Layout) -> None:
     if layout.blocks is not None and key(layout.blocks) in keys[:3]:
         raise InputError(f"column {quoted(layout.blocks)} is given twice")
     if layout.blocks is not None and key(layout.blocks) in keys:
-        raise InputError(f"`blocks` adjusts for {quoted(layout.blocks)}; it is given twice")
+        raise InputError(
+            f"column {quoted(layout.blocks)} is given twice; `blocks` already adjusts for it"
+        )
 
 
 def _as_labels(column: Column) -> Column:

@@ -1,4 +1,4 @@
-"""What a pilot's estimates mean for a plan, in plain words."""
+"""Explains in words what a pilot's estimates mean for planning a trial."""
 
 import math
 from typing import NamedTuple, Unpack
@@ -17,7 +17,11 @@ _NOTABLE_CORRECTION = 1.05
 
 
 class BoundCheck(NamedTuple):
-    """The trial's own |LATE| / SE, and what each bound promises for it at the trial's design."""
+    """The trial's observed |LATE| / SE, and two lower bounds on it at the trial's own design.
+
+    `paper` is the bound in the numbered `proposition` of Bansak (2020), and `sharp` is the sharp
+    bound.
+    """
 
     observed: float
     proposition: int
@@ -39,10 +43,10 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
     if not pilot.se or not pilot._plug_in_sd:
         return None
     ordered = bool(pilot.strata and pilot.strata.ordered_means)
-    size = float(populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd))
-    design = Design(size, pilot.compliance, pilot.n, p_z=pilot.p_z, ordered_means=ordered)
+    effect_size = float(populations.effect_size(FLOATS, abs(pilot.late), pilot._plug_in_sd))
+    design = Design(effect_size, pilot.compliance, pilot.n, p_z=pilot.p_z, ordered_means=ordered)
 
-    def promised(**choice: Unpack[Keywords]) -> float:
+    def lower_bound(**choice: Unpack[Keywords]) -> float:
         study = study_of(design._replace(**choice))
         require_possible_design(study)
         return float(noncentrality(study))
@@ -51,42 +55,46 @@ def check_bounds(pilot: Pilot) -> BoundCheck | None:
     if pilot.strata:
         ratio = pilot.strata.variance_ratio or math.inf
         try:
-            sharp = promised(
+            sharp = lower_bound(
                 bound="sharp", noncompliance=noncompliance(pilot), variance_ratio=ratio
             )
-        except InputError:  # sampling error can give an effect size that no population has
+        except InputError:  # Sampling error can give an effect size that no population has.
             sharp = None
     return BoundCheck(
-        abs(pilot.late) / pilot.se, variant_for(design).proposition, promised(), sharp
+        abs(pilot.late) / pilot.se, variant_for(design).proposition, lower_bound(), sharp
     )
 
 
 def findings(pilot: Pilot) -> list[str]:
-    """One paragraph on each thing that a plan may assume."""
-    found = [_doses(pilot)] if pilot.dose_range else [_ordering(pilot), _variances(pilot)]
+    """Return the report's paragraphs, one for each assumption or caveat that affects a plan."""
+    paragraphs = (
+        [_describe_doses(pilot)]
+        if pilot.dose_range
+        else [_describe_ordering(pilot), _describe_variances(pilot)]
+    )
     if pilot.confounders:
-        found = [_confounded(pilot)]
-    if correction := _correction(pilot):
-        found.insert(0, correction)
+        paragraphs = [_describe_confounding(pilot)]
+    if correction := _describe_correction(pilot):
+        paragraphs.insert(0, correction)
     if pilot.clusters:
-        found.append(_clusters(pilot))
+        paragraphs.append(_describe_clusters(pilot))
     elif not pilot.confounders and (check := check_bounds(pilot)):
-        found.append(_bounds(pilot, check))
+        paragraphs.append(_describe_bounds(pilot, check))
     if pilot.first_stage_f < LEAST_FIRST_STAGE_F:
-        found.append(
-            f"The first stage is weak (F under {LEAST_FIRST_STAGE_F}), so compliance and all that "
-            "is divided by it are poorly estimated."
+        paragraphs.append(
+            f"The first stage is weak (F under {LEAST_FIRST_STAGE_F}), so compliance, the LATE "
+            "and the effect size are poorly estimated."
         )
     if pilot.anderson_rubin_set:
-        found.append(_confidence_set(pilot))
-    return found
+        paragraphs.append(_describe_confidence_set(pilot))
+    return paragraphs
 
 
-def _confidence_set(pilot: Pilot) -> str:
+def _describe_confidence_set(pilot: Pilot) -> str:
     parts, kind = pilot.anderson_rubin_set or (), "cluster-robust" if pilot.clusters else "robust"
     if pilot.late_adjusted is not None:
         kind = f"adjusted and {kind}"
-    if pilot.anderson_rubin_set_corrected and _correction(pilot):
+    if pilot.anderson_rubin_set_corrected and _describe_correction(pilot):
         parts, kind = pilot.anderson_rubin_set_corrected, "adjusted and corrected"
     name = f"The 95% Anderson-Rubin confidence set, {kind},"
     (low, high), *others = parts
@@ -107,7 +115,7 @@ def _confidence_set(pilot: Pilot) -> str:
     )
 
 
-def _correction(pilot: Pilot) -> str | None:
+def _describe_correction(pilot: Pilot) -> str | None:
     uncorrected = pilot.se_cluster_adjusted or pilot.se_adjusted
     if not uncorrected or not pilot.se_corrected or not pilot.df_corrected:
         return None
@@ -117,65 +125,69 @@ def _correction(pilot: Pilot) -> str | None:
         f"Report the adjusted estimate with its corrected standard error, "
         f"{figure(pilot.se_corrected, 3)}, and a t interval on {pilot.df_corrected:,} degrees of "
         f"freedom. The uncorrected one, {figure(uncorrected, 3)}, is too small, because the blocks "
-        "and covariates absorb part of the noise."
+        "and covariates absorb part of the residual variance."
     )
 
 
-def _confounded(pilot: Pilot) -> str:
+def _describe_confounding(pilot: Pilot) -> str:
     names = " and ".join(map(quoted, pilot.confounders))
     return (
-        f"The treated share differs between the values of {names}, so the plain estimate of "
-        f"{figure(pilot.late)} is confounded, and so are the strata's means. "
-        f"The plans use the adjusted one, {figure(pilot.late_adjusted)}."
+        f"The proportion assigned to treatment differs between the values of {names}, so the "
+        f"unadjusted estimate of {figure(pilot.late)} is confounded, and so are the strata's "
+        f"means. The plans use the adjusted estimate, {figure(pilot.late_adjusted)}."
     )
 
 
-def _clusters(pilot: Pilot) -> str:
+def _describe_clusters(pilot: Pilot) -> str:
     if not pilot.cluster_assigned:
         return (
-            "Many clusters hold both arms, so the design is not cluster-assigned. The errors allow "
-            "for the clusters; the plans assign subjects one by one."
+            "Many clusters contain both arms, so the trial was not cluster-randomised. The "
+            "cluster-robust standard errors allow for the clusters, but the plans assign subjects "
+            "individually."
         )
     text = (
         f"Whole clusters were assigned, so the LATE's standard error is "
         f"{figure(pilot.se_cluster, 3)} and not {figure(pilot.se, 3)}."
     )
     if (pilot.clusters or 0) < 2 * LEAST_CLUSTERS_IN_AN_ARM:
-        text += " With so few clusters, that error and both ICCs tend to be too small."
+        text += " With so few clusters, that standard error and both ICCs tend to be too small."
     if max(pilot.icc or 0, pilot.uptake_icc or 0) > 1.05:
         text += (
-            " An ICC is above 1, since the larger clusters are the more extreme. The plans take it "
-            "as 1, so they hold only if the sizes will be more even."
+            " An estimated ICC is above 1, because the larger clusters have the more extreme "
+            "means. The plans use an ICC of 1, so they hold only if the follow-up's clusters are "
+            "more equal in size."
         )
     return text
 
 
-def _doses(pilot: Pilot) -> str:
+def _describe_doses(pilot: Pilot) -> str:
     assert pilot.dose_range
     low, high = pilot.dose_range
     return (
-        f"Uptake takes more than two values, so it is rescaled from [{low:g}, {high:g}] to [0, "
-        "1], and κ with it. The estimate is an average causal response: "
+        "Uptake takes more than two values, so it is read as a dose and rescaled from "
+        f"[{low:g}, {high:g}] to [0, 1]. The effect size κ refers to that whole range. The "
+        "estimate is an average causal response: "
         f"{figure(pilot.late_per_unit, 3)} for one unit (SE {figure(pilot.se_per_unit, 2)}), and "
-        f"{figure(pilot.late)} for the whole range. Ordered means and the sharp bound need a "
-        "binary treatment."
+        f"{figure(pilot.late)} for the whole range. The ordered-means bound and the sharp bound "
+        "do not apply, because they need binary uptake."
     )
 
 
-def _ordering(pilot: Pilot) -> str:
+def _describe_ordering(pilot: Pilot) -> str:
     strata = pilot.strata
     assert strata
     if pilot.compliance == 1:
-        return "Everyone complied, so there are no other strata to order."
-    direction = "rising" if pilot.late >= 0 else "falling"
+        return "Everyone complied, so there are no never-takers or always-takers."
+    direction = "rise" if pilot.late >= 0 else "fall"
+    order = f"{direction} from never-takers through compliers to always-takers"
     if strata.ordered_means:
         return (
-            f"The strata's means are ordered in the direction of the effect ({direction}), so "
-            "Lemma 6's weaker covariance condition holds too."
+            f"Mean outcomes {order}, in the direction of the effect. The pilot is therefore "
+            "consistent with the assumption of ordered means."
         )
     sign = math.copysign(1, pilot.late)
-    culprits = [
-        f"the {counted(cell.count, name)} seen"
+    out_of_order = [
+        f"the {counted(cell.count, name)} observed"
         for name, cell, side in (
             ("never-taker", pilot.cells[2], -1),
             ("always-taker", pilot.cells[1], 1),
@@ -183,18 +195,22 @@ def _ordering(pilot: Pilot) -> str:
         if cell.mean is not None and sign * side * (cell.mean - strata.complier_mean) < 0
     ]
     text = (
-        f"The strata's means are not ordered in the direction of the effect ({direction}): "
-        f"{' and '.join(culprits)} break the order. "
+        f"Ordered means would require mean outcomes to {order}, but the order is broken by "
+        f"{' and '.join(out_of_order)}. "
     )
     if strata.covariance_condition:
         return text + (
-            "Lemma 6's weaker condition still holds: over all strata, mean uptake and mean outcome "
-            "move together as the effect does. That is all that the ordered-means bound needs."
+            "A weaker condition still holds: across the strata, the covariance between mean uptake "
+            "and mean outcome has the sign of the effect. That is enough for the ordered-means "
+            "bound."
         )
-    return text + "Lemma 6's weaker covariance condition fails too. Do not assume ordered means."
+    return text + (
+        "Across the strata, the covariance between mean uptake and mean outcome also has the "
+        "opposite sign to the effect. Do not assume ordered means."
+    )
 
 
-def _variances(pilot: Pilot) -> str:
+def _describe_variances(pilot: Pilot) -> str:
     assert pilot.strata
     variances, ratio = pilot.strata.complier_variances, pilot.strata.variance_ratio
     if variances is None:
@@ -202,7 +218,7 @@ def _variances(pilot: Pilot) -> str:
     stated = f"{figure(variances[0])} under control and {figure(variances[1])} under treatment"
     if ratio is None:
         kind = (
-            "negative, which is sampling error or a broken assumption"
+            "negative, which points to sampling error or a violated assumption"
             if min(variances) < 0
             else "zero"
         )
@@ -210,22 +226,30 @@ def _variances(pilot: Pilot) -> str:
             "The data cannot give the compliers' variance ratio: their implied variances are "
             f"{stated}, and one is {kind}. With equal arms the ratio does not matter."
         )
-    text = f"The compliers' variance is {stated}: a ratio of {ratio:.3g}. "
+    text = f"The compliers' outcome variance is {stated}: a ratio of {ratio:.3g}. "
     if has_equal_arms(pilot.p_z) or ratio == 1:
-        return text + "At the pilot's p_z it does not matter."
+        return text + "At the pilot's allocation, this ratio does not affect the bounds."
     if (variances[1] > variances[0]) == (pilot.p_z < 0.5):
-        return text + "The smaller arm is the noisier, which works against the paper's bounds."
-    return text + "The larger arm is the noisier, which does not undercut the bounds."
+        return text + (
+            "The smaller arm has the larger variance, so the paper's bounds (Bansak 2020), which "
+            "assume equal variances, can overstate power."
+        )
+    return text + (
+        "The larger arm has the larger variance, so the paper's bounds (Bansak 2020) remain "
+        "conservative."
+    )
 
 
-def _bounds(pilot: Pilot, check: BoundCheck) -> str:
+def _describe_bounds(pilot: Pilot, check: BoundCheck) -> str:
     text = (
         f"The trial's |LATE| / SE is {check.observed:.3f}, "
-        f"{'below' if check.undercut else 'above'} Proposition {check.proposition}'s bound of "
-        f"{check.paper:.3f}."
+        f"{'below' if check.undercut else 'above'} the lower bound of {check.paper:.3f} in the "
+        f"paper (Bansak 2020, Proposition {check.proposition})."
     )
     if check.sharp is None:
         return text
     ratio = "the observed" if pilot.strata and pilot.strata.variance_ratio else "any"
-    covers = ", which covers it" * (check.undercut and check.sharp <= check.observed)
-    return f"{text} The sharp bound with {ratio} variance ratio is {check.sharp:.3f}{covers}."
+    text += f" The sharp lower bound with {ratio} variance ratio is {check.sharp:.3f}"
+    if check.undercut and check.sharp <= check.observed:
+        text += ", which the trial does reach"
+    return f"{text}."

@@ -1,4 +1,4 @@
-"""The distinct values of a column, under the names that a user knows them by."""
+"""Finds the distinct values of a column, with the labels by which the user knows them."""
 
 import re
 import unicodedata
@@ -23,7 +23,11 @@ _LOOK_ALIKES = str.maketrans(
 
 
 class Levels(NamedTuple):
-    """`values` are the file's own, where `names` has their labels. `codes` has each row's place."""
+    """The distinct values of a column, and each row's index among them.
+
+    `values` holds the values as the file stores them. `names` holds their value labels, or the
+    values themselves where there is no label. `codes` holds each row's index into both.
+    """
 
     column: str
     names: Sequence[str]
@@ -34,10 +38,11 @@ class Levels(NamedTuple):
     def of(cls, column: Column) -> "Levels":
         """Return the levels of a column such as assignment. For ids, see `identifiers`.
 
-        Words match whatever their case, and 1 matches 1.0. Two values with one label differ.
+        Text matches regardless of case, and 1 matches 1.0. Two values that share a label stay
+        distinct.
         """
         spellings, codes = distinct_spellings(column)
-        # A word such as 1,0 has been read with the file's own decimal mark.
+        # For text such as 1,0, use the number that was parsed with the file's decimal mark.
         numbers = np.full(len(spellings), np.nan)
         numbers[codes] = column.numbers
         values = [
@@ -58,7 +63,7 @@ class Levels(NamedTuple):
         return f"the column {quoted(self.column)} holds {listed}"
 
     def find(self, wanted: object, argument: str) -> int:
-        """Return the place of the level that the user named in this argument."""
+        """Return the index of the level `wanted`, which the user passed as `argument`."""
         for spellings in (self.names, self.values):
             if spellings.count(label(wanted)) == 1:
                 return spellings.index(label(wanted))
@@ -66,7 +71,7 @@ class Levels(NamedTuple):
 
 
 def distinct_spellings(column: Column) -> tuple[list[str], Integers]:
-    """Return each way in which a value is written, and each row's place among them."""
+    """Return the distinct spellings in a column, and each row's index among them."""
     cells = column.cells
     is_word = cells.codes != NO_WORD
     is_used = np.bincount(cells.codes[is_word], minlength=len(cells.words)) > 0
@@ -75,17 +80,17 @@ def distinct_spellings(column: Column) -> tuple[list[str], Integers]:
     codes = np.zeros(len(is_word), np.int64)
     codes[is_word] = (np.cumsum(is_used) - 1)[cells.codes[is_word]]
     codes[~is_word] = len(words) + number_places
-    spellings, places = distinct([*words, *map(_exactly, numbers.tolist())])
+    spellings, places = distinct([*words, *map(_exact_text, numbers.tolist())])
     return spellings, places[codes]
 
 
-def _exactly(number: float) -> str:
+def _exact_text(number: float) -> str:
     text = number_as_text(number)
     return text if float(text) == number else repr(number)
 
 
 def distinct(texts: Sequence[str]) -> tuple[list[str], Integers]:
-    """Return the different texts in order of appearance, and the place of each text among them."""
+    """Return the distinct texts in order of appearance, and each text's index among them."""
     places: dict[str, int] = {}
     codes = np.array([places.setdefault(text, len(places)) for text in texts], np.int64)
     return list(places), codes
@@ -94,19 +99,19 @@ def distinct(texts: Sequence[str]) -> tuple[list[str], Integers]:
 def value_labels(column: Column) -> dict[str, str]:
     """Return the labels that the file gives to its values, without any that are blank."""
     cells = column.cells
-    labels = {_exactly(value): text for value, text in cells.labels.items()}
+    labels = {_exact_text(value): text for value, text in cells.labels.items()}
     return {value: text for value, text in (labels | dict(cells.word_labels)).items() if text}
 
 
-def as_it_looks(text: str) -> str:
-    """Return one spelling for all that look alike: they differ in spaces or in Unicode form."""
+def normalise_text(text: str) -> str:
+    """Return the text with its whitespace, Unicode form and look-alike characters normalised."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
     return " ".join(text.split())
 
 
-def as_a_number(text: str) -> str:
-    """Return one spelling for all ways to write a number, and any other text as it is."""
+def normalise_number(text: str) -> str:
+    """Return a number in a standard spelling, and any other text unchanged."""
     if not _NUMBER.fullmatch(text):
         return text
     digits = f"{Decimal(text):f}"
@@ -116,6 +121,6 @@ def as_a_number(text: str) -> str:
 
 
 def label(value: object) -> str:
-    """Return the form in which a value is compared with another."""
+    """Return the normalised text by which a value is compared with other values."""
     text = str(int(value) if isinstance(value, bool | np.bool_) else value)
-    return as_a_number(as_it_looks(text)).casefold()
+    return normalise_number(normalise_text(text)).casefold()

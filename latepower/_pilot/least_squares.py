@@ -1,7 +1,7 @@
-"""Two-stage least squares, and the two R² values of Definition 2.
+"""Two-stage least squares, and the R² of uptake and of the outcome (Bansak 2020, Definition 2).
 
-The factor with most levels is absorbed, by taking out its groups' means. The other covariates go
-through a QR factorisation some rows at a time, so no design matrix is ever held whole.
+The factor with the most levels is absorbed by subtracting its group means. The other covariates go
+through a QR factorisation in batches of rows, so the whole design matrix is never in memory.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,15 +16,15 @@ from latepower._pilot.labels import Levels
 from latepower._tables.cells import Integers
 from latepower._text import quoted
 
-# A column that keeps less than this share of its length adds nothing to those before it.
+# A column is collinear with the earlier ones if its residual has under this share of its norm.
 _COLLINEAR = 1e-7
-# The work grows with this.
+# The limit on rows times covariates, which bounds the running time
 MOST_CELLS = 3 * 10**8
 _CELLS_AT_ONCE = 2**19
 
 
 class Residuals(NamedTuple):
-    """What the blocks and covariates leave of the outcome, uptake and assignment."""
+    """The residuals of the outcome, uptake and assignment on the blocks and covariates."""
 
     y: Array
     d: Array
@@ -39,7 +39,7 @@ class Residuals(NamedTuple):
         return float(self.z @ self.y / (self.z @ self.d))
 
     def scores(self, units: Integers) -> Array:
-        """Return each unit's part in the estimate's error."""
+        """Return each unit's contribution to the estimation error of the LATE."""
         return np.bincount(units, self.z * (self.y - self.late * self.d)) / abs(self.z @ self.d)
 
     def robust_error(self, units: Integers) -> float:
@@ -55,7 +55,7 @@ class Adjusted(NamedTuple):
 
 
 class _Regressor(NamedTuple):
-    """A measurement, or with a `level`, the indicator that the values are at it."""
+    """A numeric covariate or, if `level` is set, the indicator of that level of a factor."""
 
     name: str
     values: Array | Integers
@@ -78,15 +78,17 @@ def adjust(y: Array, d: Array, z: Array, covariates: Sequence[Measurement | Leve
     if len(y) <= count + 2:
         raise InputError(f"{len(y)} complete rows are too few for {count} covariates")
     if len(y) * len(others) > MOST_CELLS:
-        raise InputError(f"rows times covariates is over the limit of {MOST_CELLS:,}")
+        raise InputError(
+            f"the number of rows times the number of covariates is over the limit of {MOST_CELLS:,}"
+        )
     centred = [x - x.mean() for x in (y, d, z)]
     y, d, z = _residuals(centred, others, absorbed)
     if np.linalg.norm(z) < _COLLINEAR * np.linalg.norm(centred[2]):
-        raise InputError("the covariates are collinear with assignment: together they give the arm")
+        raise InputError("the covariates are collinear with assignment: they predict it exactly")
     r2_yw = _share_explained("outcome", centred[0], centred[2], y, z)
     r2_dw = _share_explained("uptake", centred[1], centred[2], d, z)
     if z @ d == 0:
-        raise InputError("there is no first stage once the covariates are held fixed")
+        raise InputError("there is no first stage after adjustment for the covariates")
     return Adjusted(count, r2_dw, r2_yw, Residuals(y, d, z))
 
 
@@ -94,7 +96,10 @@ def _regressors(covariate: Measurement | Levels) -> list[_Regressor]:
     name = quoted(covariate.column)
     if isinstance(covariate, Measurement):
         return [_Regressor(name, covariate.values)]
-    levels = list(enumerate(covariate.names))[len(covariate.names) > 1 :]
+    levels = list(enumerate(covariate.names))
+    if len(levels) > 1:
+        # The first level is the reference. A lone level is kept, to be refused as constant.
+        levels = levels[1:]
     return [_Regressor(f"{name} = {quoted(x)}", covariate.codes, place) for place, x in levels]
 
 
@@ -103,31 +108,31 @@ def _residuals(
 ) -> list[Array]:
     groups = absorbed.codes if absorbed else np.zeros(len(targets[0]), np.int64)
     columns, sizes = [*others, *(_Regressor("", x) for x in targets)], np.bincount(groups)
-    origins, lengths, means = [], [], []
+    overall_means, norms, means = [], [], []
     for place, column in enumerate(columns):
         values = column.at()
         if place < len(others) and values.min() == values.max():
             raise InputError(
                 f"covariate {column.name} is constant, so it is collinear with the intercept"
             )
-        origins.append(values.mean())
-        lengths.append(np.linalg.norm(values := values - origins[-1]))
+        overall_means.append(values.mean())
+        norms.append(np.linalg.norm(values := values - overall_means[-1]))
         means.append(np.bincount(groups, values) / sizes)
 
-    def blocks() -> Iterator[Array]:
+    def batches() -> Iterator[Array]:
         step = max(_CELLS_AT_ONCE // len(columns), 4 * len(columns))
         for rows in (slice(start, start + step) for start in range(0, len(groups), step)):
-            parts = zip(columns, origins, means, strict=True)
+            parts = zip(columns, overall_means, means, strict=True)
             yield np.array(
-                [x.at(rows) - origin - mean[groups[rows]] for x, origin, mean in parts]
+                [x.at(rows) - overall_mean - mean[groups[rows]] for x, overall_mean, mean in parts]
             ).T
 
     triangle, k = np.zeros((len(columns),) * 2), len(others)
-    for block in blocks() if others else ():
-        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
-    _refuse_collinear(triangle[:k, :k] / lengths[:k], others, absorbed)
+    for batch in batches() if others else ():
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, batch]), mode="r"))
+    _refuse_collinear(triangle[:k, :k] / norms[:k], others, absorbed)
     slopes = np.linalg.solve(triangle[:k, :k], triangle[:k, k:])
-    return list(np.hstack([(block[:, k:] - block[:, :k] @ slopes).T for block in blocks()]))
+    return list(np.hstack([(batch[:, k:] - batch[:, :k] @ slopes).T for batch in batches()]))
 
 
 def _refuse_collinear(triangle: Array, others: list[_Regressor], absorbed: Levels | None) -> None:
@@ -141,14 +146,14 @@ def _refuse_collinear(triangle: Array, others: list[_Regressor], absorbed: Level
 
 
 def _share_explained(
-    role: str, plain: Array, arm: Array, adjusted: Array, arm_left: Array
+    role: str, centred: Array, centred_z: Array, residuals: Array, residual_z: Array
 ) -> float:
-    before, after = _unexplained(plain, arm), _unexplained(adjusted, arm_left)
-    # At full compliance assignment leaves nothing of uptake to explain.
-    if before <= _COLLINEAR**2 * (plain @ plain):
+    before, after = _unexplained(centred, centred_z), _unexplained(residuals, residual_z)
+    # With full compliance, uptake equals assignment and has no variance left to explain.
+    if before <= _COLLINEAR**2 * (centred @ centred):
         return 0.0
     if after <= _COLLINEAR**2 * before:
-        raise InputError(f"the covariates are collinear with the {role}: they give it exactly")
+        raise InputError(f"the covariates are collinear with the {role}: they predict it exactly")
     return max(1 - after / before, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""Chooses one of a pilot's follow-up plans, and says why."""
+"""Recommends one of a pilot's follow-up plans, and gives the reason."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,14 +6,17 @@ from typing import NamedTuple
 from latepower._pilot.follow_up import FollowUp
 from latepower._planning.flags import as_options, settings_of
 
-# The other plans count on a noisy estimate to save subjects, or they use a different test.
+# Only these plans can be recommended. The others save subjects by relying on an imprecise estimate,
+# or they use a different test.
 _REASONS = {
-    "paper": "It does not count on the pilot's estimates of R² or of the strata, which are noisy.",
-    "paper_upper_icc": "A pilot estimates intraclass correlations poorly, and this plan allows for "
-    "their being too low.",
-    "sharp": "The arms are unequal, and the paper's smaller N assumes one variance in both.",
-    "sharp_binary": "The outcome is binary, and its rates call for more subjects than the paper's "
-    "bound does at the pilot's standard deviation.",
+    "paper": "This conservative bound (Bansak 2020) does not rely on the pilot's estimates of R² "
+    "or of the strata, which are imprecise.",
+    "paper_upper_icc": "A pilot estimates intraclass correlations (ICCs) imprecisely, so this plan "
+    "allows for the true values being higher.",
+    "sharp": "The arms are unequal in size. The paper's bound (Bansak 2020) gives a smaller N, but "
+    "it assumes equal variances in the two arms.",
+    "sharp_binary": "The outcome is binary, and its event rates call for more subjects than the "
+    "paper's bound (Bansak 2020) gives at the pilot's standard deviation.",
 }
 
 
@@ -23,14 +26,17 @@ class Recommendation(NamedTuple):
 
 
 def recommend(plans: Sequence[FollowUp]) -> Recommendation:
-    """Take the largest of the cautious plans, so that no sign of needing more is ignored."""
+    """Return the largest of the conservative plans, so that no reason for a larger N is ignored."""
     cautious = [each for each in plans if each.name in _REASONS]
     plan = max(cautious, key=lambda each: each.n_total or each.n)
     return Recommendation(plan, _REASONS[plan.name])
 
 
 def flags_to_add(recommended: FollowUp, other: FollowUp) -> str | None:
-    """Return the flags that turn one command into the other, or None if adding is not enough."""
+    """Return the flags that turn the recommended command into the other plan's command.
+
+    Return None if a flag would have to be removed.
+    """
     present, wanted = (settings_of("n", plan.design) for plan in (recommended, other))
     if not present.keys() <= wanted.keys():
         return None

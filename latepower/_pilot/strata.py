@@ -1,4 +1,4 @@
-"""What the four cells of assignment by uptake imply about the strata."""
+"""Estimates the principal strata from the four cells of assignment by uptake."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,11 @@ from latepower._populations.population import Population
 
 @dataclass(frozen=True)
 class Cell:
-    """`variance` has the divisor `count`. An empty cell has no mean."""
+    """The subjects with one combination of assignment and uptake.
+
+    `mean` and `variance` describe their outcomes, and are None for an empty cell. The variance has
+    the divisor `count`.
+    """
 
     assigned: int
     took_up: int
@@ -19,13 +23,11 @@ class Cell:
 
 @dataclass(frozen=True)
 class Strata:
-    """Estimates for the principal strata. A stratum that is absent has no mean.
+    """Estimates for never-takers, compliers and always-takers.
 
-    `complier_means` and `complier_variances` are (control, treated), and `complier_mean` is their
-    realised mean. `ordered_means` is whether the means are ordered in the direction of the effect.
-    `covariance_condition` is Lemma 6's weaker demand: that `covariance`, between the strata's mean
-    uptake and mean outcome, does not oppose the effect. `variance_ratio` is the larger complier
-    variance over the smaller, and None where the data cannot give it.
+    The Notes in the docstring of `Pilot` describe each field. `covariance_condition` is the
+    condition in Lemma 6 of Bansak (2020). `variance_ratio` is None unless both of the compliers'
+    variances are known and positive.
     """
 
     never_takers: float
@@ -42,13 +44,18 @@ class Strata:
 
 
 def implied_strata(cells: Sequence[Cell]) -> Strata:
-    """Random assignment gives each stratum one share in both arms, so a cell can be unmixed."""
+    """Return the strata's shares and outcome moments.
+
+    Random assignment gives each stratum the same share in both arms. Never-takers and always-takers
+    are each observed alone in one cell, so they can be subtracted from the cells that they share
+    with the compliers.
+    """
     untreated, always, never, treated = cells
     control_arm, treated_arm = untreated.count + always.count, never.count + treated.count
     always_takers, never_takers = always.count / control_arm, never.count / treated_arm
     compliance, p_z = 1 - always_takers - never_takers, treated_arm / (control_arm + treated_arm)
     control, treatment = (
-        _unmixed(mixed, known, compliance, share)
+        _complier_moments(mixed, known, compliance, share)
         for mixed, known, share in (
             (untreated, never, never_takers),
             (treated, always, always_takers),
@@ -81,10 +88,14 @@ def implied_strata(cells: Sequence[Cell]) -> Strata:
     )
 
 
-def _unmixed(
+def _complier_moments(
     mixed: Cell, known: Cell, compliance: float, share: float
 ) -> tuple[float, float | None]:
-    """The compliers' mean and variance in a cell that they share with one known stratum."""
+    """Return the compliers' mean and variance in the cell `mixed`.
+
+    The compliers share that cell with one other stratum, which makes up `share` of the population
+    and is observed alone in the cell `known`.
+    """
     assert mixed.mean is not None
     if known.mean is None:
         return mixed.mean, mixed.variance

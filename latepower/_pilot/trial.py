@@ -1,4 +1,4 @@
-"""A trial's columns, and which of their rows count."""
+"""A trial's columns, and the choice of rows to analyse."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from latepower._text import counted, quoted
 
 @dataclass(frozen=True)
 class Coding:
-    """What the user said of the labels."""
+    """The labels and missing-value codes that the user specified."""
 
     treated_assignment: object = None
     control_assignment: object = None
@@ -26,7 +26,10 @@ class Coding:
 
 @dataclass(frozen=True)
 class Trial:
-    """A subject's cluster is the combination of its values in the `cluster` columns."""
+    """The columns of a trial, by role.
+
+    A subject's cluster is the combination of its values in the `cluster` columns.
+    """
 
     outcome: Column
     uptake: Column
@@ -41,11 +44,12 @@ class Trial:
 
     @property
     def groups(self) -> list[Column]:
+        """Return the block and cluster columns."""
         return [self.blocks, *self.cluster] if self.blocks else list(self.cluster)
 
     @property
     def gaps(self) -> list[Mask]:
-        """For each column, the rows that are dropped because of it."""
+        """Return, for each column, a mask of the rows that are dropped for its missing values."""
         gaps = [column.missing for column in self]
         if self.blank_is_untreated:
             gaps[1] = self.uptake.declared
@@ -68,7 +72,7 @@ class Trial:
 
 
 def two_arms(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:
-    """Without the rows of any arm but the two that were named."""
+    """Return the trial without the rows of any arm but the two that the user named, and a note."""
     if coding.control_assignment is None:
         return trial, []
     column = trial.assignment
@@ -77,7 +81,7 @@ def two_arms(trial: Trial, coding: Coding) -> tuple[Trial, list[str]]:
     if coding.treated_assignment is None:
         if len(arms.names) > 2:
             raise InputError(
-                f"{arms.described}: which is treated? Say so with `treated_assignment`"
+                f"{arms.described}: which is treated? Name it with `treated_assignment`"
             )
         return trial, []
     treated = arms.find(coding.treated_assignment, "treated_assignment")
@@ -98,10 +102,10 @@ def note_on_blank_uptake(trial: Trial) -> list[str]:
     blank = trial.uptake.missing & ~trial.gaps[1]
     if not blank.any():
         return []
-    return [f"Read blank uptake as untreated in {_by_arm(trial, blank)}."]
+    return [f"Read blank uptake as untreated in {_describe_rows_by_arm(trial, blank)}."]
 
 
-def _by_arm(trial: Trial, rows: Mask) -> str:
+def _describe_rows_by_arm(trial: Trial, rows: Mask) -> str:
     assigned = ~trial.assignment.missing
     arms = Levels.of(trial.assignment.select(assigned))
     counts = np.bincount(arms.codes[rows[assigned]], minlength=len(arms.names))

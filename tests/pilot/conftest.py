@@ -18,7 +18,7 @@ def frame():
 
 @pytest.fixture
 def districts():
-    """Forty villages of ten subjects. Half are treated in each of four districts."""
+    """Return forty villages of ten subjects, with half treated in each of four districts."""
     rng = np.random.default_rng(7)
     village = np.repeat(np.arange(40), 10)
     arms = np.concatenate([rng.permutation([0, 1] * 5) for _ in range(4)])
@@ -32,7 +32,7 @@ def districts():
 
 @pytest.fixture
 def piloted(tmp_path):
-    """Runs `pilot` on a frame with the columns y, d and z, written by `write` or as CSV."""
+    """Return a function that saves a frame with the columns y, d and z, and runs `pilot` on it."""
 
     def analysed(data, flags="", write=None, command=run):
         path = tmp_path / "trial"

@@ -48,7 +48,7 @@ def test_plain_labels_need_no_explaining(pilot, frame, labels):
 
 def test_other_labels_are_asked_about(pilot, frame):
     labelled = frame.assign(arm=np.array(["placebo", "drug"])[frame.arm], took=2 - frame.took)
-    assert "which is treated? Say so with --treated-assignment" in pilot(labelled, "", refused)
+    assert "which is treated? Name it with --treated-assignment" in pilot(labelled, "", refused)
     assert "--treated-uptake" in pilot(labelled, "--treated-assignment drug", refused)
     assert '--treated-assignment is "pill"' in pilot(labelled, "--treated-assignment pill", refused)
     assert (
@@ -67,9 +67,9 @@ def test_statas_value_labels_are_read_for_arms_and_covariates(pilot, frame):
         "score": {0: "none"},
     }
     expected = pilot(frame.assign(score=coded.score)).json
-    found = pilot(coded, suffix="dta", value_labels=labels).json
-    assert found | {"notes": []} == expected
-    assert '0 (labelled "none")' in found["notes"][0]
+    report = pilot(coded, suffix="dta", value_labels=labels).json
+    assert report | {"notes": []} == expected
+    assert '0 (labelled "none")' in report["notes"][0]
 
 
 def test_missing_rows_are_dropped_and_counted(pilot, frame):
@@ -92,8 +92,8 @@ def test_each_printed_command_gives_its_size(pilot, frame):
     for plan in plans:
         (row,) = run(plan["command"].removeprefix("latepower") + " --json").json["results"]
         assert (row["value"], row["effect"], row["power"]) == (plan["n"], 2.5, 0.9)
-    assert "noisy" not in result.err
-    assert "noisy" in pilot(frame, "").err
+    assert "imprecise" not in result.err
+    assert "imprecise" in pilot(frame, "").err
 
 
 def test_doses_are_planned_for_by_the_unit(pilot, frame):
@@ -213,9 +213,9 @@ def test_noise_covariates_do_not_shrink_the_follow_up(pilot, frame):
     rng, ratios = np.random.default_rng(5), []
     for _ in range(10):
         noise = {f"w{i}": rng.normal(size=len(frame)) for i in range(60)}
-        found = pilot(frame.assign(**noise), f"--covariates {','.join(noise)} --json").json
-        sizes = {plan["name"]: plan["n"] for plan in found["follow_up"]}
-        assert found["r2_yw"] > 0.08
+        report = pilot(frame.assign(**noise), f"--covariates {','.join(noise)} --json").json
+        sizes = {plan["name"]: plan["n"] for plan in report["follow_up"]}
+        assert report["r2_yw"] > 0.08
         ratios.append(sizes.get("paper_covariates", sizes["paper"]) / sizes["paper"])
     assert np.mean(ratios) > 0.97
 
@@ -239,9 +239,9 @@ def test_numeric_codes_can_be_labels(pilot, frame):
 
 def test_dropped_rows_are_counted_by_column_and_arm(pilot, frame):
     lost = frame.index[frame.arm == 1][:30]
-    said = pilot(frame.assign(base=frame.base.drop(lost)), "--covariates base").said
-    assert "Dropped 30 rows" in said
-    assert f'0.0% of arm "0" and {30 / frame.arm.sum():.1%} of arm "1"' in said
+    output = pilot(frame.assign(base=frame.base.drop(lost)), "--covariates base").said
+    assert "Dropped 30 rows" in output
+    assert f'0.0% of arm "0" and {30 / frame.arm.sum():.1%} of arm "1"' in output
 
 
 def test_a_stray_code_in_uptake_is_pointed_out(pilot, frame):

@@ -21,16 +21,16 @@ def test_public_trials_have_the_reference_sets(shared, name, ends):
     folder = shared / "data" / "trials"
     described = json.loads((folder / "expected.json").read_text())[name]
     roles = [f"--{role}={described[role]}" for role in ("outcome", "uptake", "assignment")]
-    found = run("pilot --json", folder / f"{name}.csv", *roles).json
-    assert found["anderson_rubin_set"] == [pytest.approx(ends, rel=2e-7)]
+    report = run("pilot --json", folder / f"{name}.csv", *roles).json
+    assert report["anderson_rubin_set"] == [pytest.approx(ends, rel=2e-7)]
 
 
 def test_a_clustered_public_trial_has_the_reference_set(shared):
     flags = (
         "pilot --outcome outcome --uptake uptake --assignment assignment --cluster cluster --json"
     )
-    found = run(flags, shared / "data" / "designs" / "kansas-city.csv").json
-    assert found["anderson_rubin_set"] == [pytest.approx([-0.00718384, 0.14523816], abs=1e-8)]
+    report = run(flags, shared / "data" / "designs" / "kansas-city.csv").json
+    assert report["anderson_rubin_set"] == [pytest.approx([-0.00718384, 0.14523816], abs=1e-8)]
 
 
 def trial(compliance, seed=0, doses=False):
@@ -89,8 +89,8 @@ def test_with_matched_pairs_the_corrected_set_covers():
     for _ in range(400):
         d = z * (rng.random(60) < 0.6)
         y = d + rng.normal(size=30)[pairs] + rng.normal(size=60)
-        found = latepower.pilot(outcome=y, uptake=d, assignment=z, blocks=pairs)
-        sets = (found.anderson_rubin_set, found.anderson_rubin_set_corrected)
+        result = latepower.pilot(outcome=y, uptake=d, assignment=z, blocks=pairs)
+        sets = (result.anderson_rubin_set, result.anderson_rubin_set_corrected)
         covered.append([any(low <= 1 <= high for low, high in parts) for parts in sets])
     plain, corrected = np.mean(covered, axis=0)
     assert plain < 0.9 < 0.92 < corrected

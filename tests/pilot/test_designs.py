@@ -30,7 +30,8 @@ def pilot(tmp_path):
     return analysed
 
 
-def gives_its_sizes(plans):
+def check_commands(plans):
+    """Check that each plan's command reproduces its sample size, and return the plans by name."""
     for plan in plans:
         (row,) = run(plan["command"].removeprefix("latepower") + " --json").json["results"]
         assert (row["value"], row["n_total"]) == (plan["n"], plan["n_total"])
@@ -40,19 +41,21 @@ def gives_its_sizes(plans):
 @pytest.mark.parametrize("name", ["kansas-city", "worms", "rsby", "opt-periodontal"])
 def test_real_trials_match(shared, name):
     folder = shared / "data" / "designs"
-    about = json.loads((folder / "expected.json").read_text())[name]
+    described = json.loads((folder / "expected.json").read_text())[name]
     flags = {"cluster": "--cluster cluster", "block": "--blocks block"}
-    given = " ".join(flags[x] for x in flags if x in about["original_columns"])
-    found = run(f"{ROLES} {given} --json", folder / f"{name}.csv").json
-    assert {x: found[x] for x in about["expected"]} == pytest.approx(about["expected"], rel=1e-8)
-    assert bool(found["confounders"]) == (name == "rsby")
-    gives_its_sizes(found["follow_up"])
+    group_flags = " ".join(flags[x] for x in flags if x in described["original_columns"])
+    report = run(f"{ROLES} {group_flags} --json", folder / f"{name}.csv").json
+    assert {x: report[x] for x in described["expected"]} == pytest.approx(
+        described["expected"], rel=1e-8
+    )
+    assert bool(report["confounders"]) == (name == "rsby")
+    check_commands(report["follow_up"])
 
 
 def test_kansas_city_has_the_figures_in_the_manual(shared):
     path = shared / "data" / "designs" / "kansas-city.csv"
-    found = run(f"{ROLES} --cluster cluster --p-z 0.5 --json", path).json
-    assert [round(found[x], 3) for x in ("icc", "uptake_icc", "cluster_size_cv")] == [
+    report = run(f"{ROLES} --cluster cluster --p-z 0.5 --json", path).json
+    assert [round(report[x], 3) for x in ("icc", "uptake_icc", "cluster_size_cv")] == [
         0.014,
         0.038,
         0.428,
@@ -62,24 +65,26 @@ def test_kansas_city_has_the_figures_in_the_manual(shared):
 
 def test_many_blocks_agree_with_linearmodels(pilot, villages):
     frame = villages.assign(block=np.arange(1200) % 250, base=np.arange(1200) % 7)
-    found = pilot(frame, "--blocks block --covariates base --cluster cluster --json").json
+    report = pilot(frame, "--blocks block --covariates base --cluster cluster --json").json
     others = pd.get_dummies(frame.block, dtype=float).assign(base=frame.base).rename(columns=str)
     model = IV2SLS(frame.outcome, others, frame.uptake, frame.assignment)
     fit = model.fit(cov_type="clustered", clusters=frame.cluster)
-    right = (fit.params.uptake, fit.std_errors.uptake)
-    assert (found["late_adjusted"], found["se_cluster_adjusted"]) == pytest.approx(right, rel=1e-9)
+    expected = (fit.params.uptake, fit.std_errors.uptake)
+    assert (report["late_adjusted"], report["se_cluster_adjusted"]) == pytest.approx(
+        expected, rel=1e-9
+    )
 
 
 def test_a_clustered_follow_up_has_its_command(pilot, villages):
-    plans = gives_its_sizes(pilot(villages, "--cluster cluster --json").json["follow_up"])
+    plans = check_commands(pilot(villages, "--cluster cluster --json").json["follow_up"])
     assert all("--cluster-size 20 --icc" in plan["command"] for plan in plans.values())
     assert plans["paper_upper_icc"]["clusters"] > plans["paper"]["clusters"]
 
 
 def test_clusters_with_both_arms_give_errors_and_no_clustered_plan(pilot, villages):
-    found = pilot(villages.assign(cluster=np.arange(1200) % 30), "--cluster cluster --json").json
-    assert (found["se_cluster"] > 0, found["follow_up"][0]["clusters"]) == (True, None)
-    assert "not cluster-assigned" in " ".join(found["findings"])
+    report = pilot(villages.assign(cluster=np.arange(1200) % 30), "--cluster cluster --json").json
+    assert (report["se_cluster"] > 0, report["follow_up"][0]["clusters"]) == (True, None)
+    assert "not cluster-randomised" in " ".join(report["findings"])
 
 
 @pytest.mark.parametrize("flag", ["--blocks", "--factors"])
@@ -87,11 +92,13 @@ def test_clusters_with_both_arms_give_errors_and_no_clustered_plan(pilot, villag
 def test_uneven_shares_are_called_confounded(pilot, flag, shares):
     parts = (POPULATION.sample(1000, p_z=x, seed=seed)._asdict() for seed, x in enumerate(shares))
     frame = pd.concat(pd.DataFrame(x).assign(site=place) for place, x in enumerate(parts))
-    found = pilot(frame.assign(outcome=frame.outcome - 20 * frame.site), f"{flag} site --json").json
+    report = pilot(
+        frame.assign(outcome=frame.outcome - 20 * frame.site), f"{flag} site --json"
+    ).json
     uneven = shares[0] != shares[1]
-    planned = found["late_adjusted" if uneven else "late"]
-    assert found["confounders"] == ["site"] * uneven
-    assert f"--effect {planned:.5g} " in found["follow_up"][0]["command"]
+    planned = report["late_adjusted" if uneven else "late"]
+    assert report["confounders"] == (["site"] if uneven else [])
+    assert f"--effect {planned:.5g} " in report["follow_up"][0]["command"]
 
 
 @pytest.mark.parametrize("copies", [1, 12])
@@ -100,14 +107,14 @@ def test_a_column_that_looks_like_clusters_is_named(pilot, villages, copies):
         pd.concat([villages] * copies).sort_values("assignment").rename(columns={"cluster": "town"})
     )
     rows = np.arange(len(frame))
-    said = pilot(frame.assign(id=rows, arm=frame.assignment + 1, age=rows % 40)).said
-    assert 'within a value of "town". If' in said
-    assert "taken as independent" in said
+    output = pilot(frame.assign(id=rows, arm=frame.assignment + 1, age=rows % 40)).said
+    assert 'within a value of "town". If' in output
+    assert "assumed independent" in output
 
 
 def test_a_binary_outcome_gets_the_binary_bound(pilot, villages):
     frame = villages.assign(outcome=(villages.outcome > 0) * 1)
-    plans = gives_its_sizes(pilot(frame, "--json").json["follow_up"])
+    plans = check_commands(pilot(frame, "--json").json["follow_up"])
     assert "--control-rate" in plans["sharp_binary"]["command"]
     assert plans["sharp_binary"]["n"] <= plans["sharp"]["n"] * 1.01
 

@@ -1,4 +1,4 @@
-"""Each kind of misreading, against the Wald ratio that pandas computes from the same rows."""
+"""Ways to misread a file, checked against the Wald ratio that pandas computes from its rows."""
 
 import gzip
 import re
@@ -128,9 +128,9 @@ def test_value_labels_make_categories(frame, labels, suffix):
     every = {"site": labels, "other": {1: "same", 2: "same"}}
     getattr(pyreadstat, f"write_{suffix}")(frame, f"a.{suffix}", variable_value_labels=every)
     frame.to_csv("a.csv")
-    found = reads_as(f"a.{suffix}", frame, "--covariates site").json
+    report = reads_as(f"a.{suffix}", frame, "--covariates site").json
     expected = reads_as("a.csv", frame, "--factors site").json
-    assert (found["regressors"], found["late_adjusted"]) == (2, expected["late_adjusted"])
+    assert (report["regressors"], report["late_adjusted"]) == (2, expected["late_adjusted"])
 
 
 @pytest.mark.parametrize(("column", "code"), [("score", -99), ("score", 999), ("took", -1)])
@@ -271,8 +271,8 @@ ARMS = "--outcome y --uptake d --assignment arm --control-assignment control"
 )
 def test_files_that_others_wrote(shared, names, flags, field, value):
     for name in names.split():
-        found = run(f"pilot {flags} --json", shared / "cases" / "files" / name).json
-        assert found[field] == pytest.approx(value, rel=2e-6), name
+        report = run(f"pilot {flags} --json", shared / "cases" / "files" / name).json
+        assert report[field] == pytest.approx(value, rel=2e-6), name
 
 
 def test_a_check_does_not_pass_over_swallowed_rows(shared):

@@ -1,4 +1,4 @@
-"""Cluster and block ids, however they are stored, spelt or numbered, against the clean trial."""
+"""Cluster and block ids must give the same results however they are stored, spelt or numbered."""
 
 from decimal import Decimal
 
@@ -17,14 +17,14 @@ LONG = 10**17
 
 @pytest.fixture
 def as_clean(piloted, districts):
-    """Checks that a file gives the clean file's clusters and plan, and returns what was said."""
+    """Return a function that checks a file against the clean trial, and returns the output."""
 
     def check(data, flags=DESIGN, write=None, clean=districts):
-        result, right = piloted(data, flags, write), piloted(clean, DESIGN).json
+        result, expected = piloted(data, flags, write), piloted(clean, DESIGN).json
         assert result.status == 0, result.err
         assert result.json["clusters"] == 40
-        assert result.json["se_cluster"] == pytest.approx(right["se_cluster"], rel=1e-9)
-        assert result.json["follow_up"][0]["n_total"] == right["follow_up"][0]["n_total"]
+        assert result.json["se_cluster"] == pytest.approx(expected["se_cluster"], rel=1e-9)
+        assert result.json["follow_up"][0]["n_total"] == expected["follow_up"][0]["n_total"]
         return result.said
 
     return check
@@ -80,9 +80,9 @@ def test_a_long_id_keeps_its_digits_in_a_file(as_clean, districts, convert, writ
 )
 def test_a_long_id_keeps_its_digits_beside_a_missing_one(districts, column):
     ids = [None, *(LONG + x for x in districts.village.tolist()[1:])]
-    found, right = from_python(districts, column(ids)), districts[1:]
-    assert (found.clusters, found.dropped) == (40, 1)
-    assert found.se_cluster == pytest.approx(from_python(right, right.village).se_cluster)
+    actual, expected = from_python(districts, column(ids)), districts[1:]
+    assert (actual.clusters, actual.dropped) == (40, 1)
+    assert actual.se_cluster == pytest.approx(from_python(expected, expected.village).se_cluster)
 
 
 def test_ids_that_were_rounded_before_they_were_read_are_named(piloted, districts):
@@ -93,10 +93,10 @@ def test_ids_that_were_rounded_before_they_were_read_are_named(piloted, district
 
 
 def test_a_long_missing_code_does_not_take_its_neighbours(piloted, districts):
-    found = piloted(
+    actual = piloted(
         districts.assign(village=LONG + districts.village), f"--missing {LONG + 1} {DESIGN}"
     )
-    assert (found.json["clusters"], found.json["dropped"]) == (39, 10)
+    assert (actual.json["clusters"], actual.json["dropped"]) == (39, 10)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_a_long_missing_code_does_not_take_its_neighbours(piloted, districts):
     ],
 )
 @pytest.mark.parametrize("rows", [slice(None, None, 2), slice(3, 4)], ids=["half", "one"])
-def test_two_spellings_of_one_id_are_merged_aloud(as_clean, districts, usual, other, rows):
+def test_two_spellings_of_one_id_are_merged_with_a_note(as_clean, districts, usual, other, rows):
     ids = [usual.format(x) for x in districts.village]
     ids[rows] = [other.format(x) for x in districts.village[rows]]
     assert "were read as one, such as" in as_clean(districts.assign(village=ids))
@@ -150,8 +150,8 @@ def test_one_real_difference_does_not_split_the_misspelt_ids(as_clean, districts
     ids = [f"{'vV'[row % 2]}{x}" for row, x in enumerate(districts.village)]
     for arm, name in enumerate(("bo", "BO")):
         ids = np.where(districts.village == districts.village[districts.z == arm].min(), name, ids)
-    said = as_clean(districts.assign(village=ids))
-    assert ("read as one" in said, "kept apart" in said) == (True, True)
+    output = as_clean(districts.assign(village=ids))
+    assert ("read as one" in output, "kept apart" in output) == (True, True)
 
 
 def test_two_codes_with_one_label_are_two_clusters(as_clean, districts):
@@ -162,14 +162,14 @@ def test_two_codes_with_one_label_are_two_clusters(as_clean, districts):
 @pytest.mark.parametrize("flag", ["--blocks", "--factors"])
 def test_blocks_and_factors_are_labels_too(piloted, districts, flag):
     pairs = districts.assign(group=np.arange(400) % 20 + 1)
-    right = piloted(pairs, f"{flag} group").json
+    expected = piloted(pairs, f"{flag} group").json
     for ids in (
         [f"1.{x}" for x in pairs.group],
         [f"G{' ' * (1 + i % 3)}{x}" for i, x in enumerate(pairs.group)],
     ):
-        found = piloted(pairs.assign(group=ids), f"{flag} group").json
-        assert found["regressors"] == 19
-        assert found["late_adjusted"] == pytest.approx(right["late_adjusted"])
+        actual = piloted(pairs.assign(group=ids), f"{flag} group").json
+        assert actual["regressors"] == 19
+        assert actual["late_adjusted"] == pytest.approx(expected["late_adjusted"])
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
@@ -186,7 +186,7 @@ def test_blocks_and_factors_are_labels_too(piloted, districts, flag):
     ],
     ids=["in districts", "following the arms", "in arms"],
 )
-def test_numbers_that_restart_are_nested_aloud(as_clean, districts, number, flags, shuffled):
+def test_numbers_that_restart_are_nested_with_a_note(as_clean, districts, number, flags, shuffled):
     data = districts.assign(village=number(districts))
     assert "nested" in as_clean(data.sample(frac=1, random_state=1) if shuffled else data, flags)
 
@@ -255,7 +255,7 @@ def test_an_individual_plan_is_never_given_quietly(piloted, districts):
     for ids in (np.arange(400), np.arange(400) % 10):
         result = piloted(districts.assign(village=ids), "--cluster village")
         assert result.json["follow_up"][0]["clusters"] is None
-        assert "assign subjects one by one" in " ".join(result.json["notes"])
+        assert "assign subjects individually" in " ".join(result.json["notes"])
 
 
 def test_sites_that_hold_both_arms_are_seldom_taken_for_restarted_ids():
@@ -276,11 +276,11 @@ def test_a_blank_level_of_a_factor_is_missing(districts, column, blank):
     def analysed(x):
         return from_python(x, x.village, blocks=x.district, covariates=x[["sex"]])
 
-    found = analysed(
+    actual = analysed(
         data.assign(**{column: data[column].astype(str).mask(gaps, blank).astype("category")})
     )
-    assert (found.n, found.dropped, found.clusters) == (360, 40, 40)
-    assert found.se_corrected == pytest.approx(analysed(data[~gaps]).se_corrected)
+    assert (actual.n, actual.dropped, actual.clusters) == (360, 40, 40)
+    assert actual.se_corrected == pytest.approx(analysed(data[~gaps]).se_corrected)
 
 
 @pytest.mark.parametrize("code", ["-999", "-1", "9999", "unknown"])
@@ -299,8 +299,11 @@ def test_a_missing_code_among_ids_is_named(piloted, districts, column, flags, co
     result = piloted(coded, flags)
     assert f"give --missing {code}" in result.said
     assert result.json["follow_up"][0]["clusters"]
-    declared, right = piloted(coded, f"{flags} --missing {code}"), piloted(districts[~gaps], flags)
-    assert declared.json["se_corrected"] == pytest.approx(right.json["se_corrected"])
+    declared, expected = (
+        piloted(coded, f"{flags} --missing {code}"),
+        piloted(districts[~gaps], flags),
+    )
+    assert declared.json["se_corrected"] == pytest.approx(expected.json["se_corrected"])
 
 
 @pytest.mark.parametrize("word", ["#DIV/0!", "inf", "about 1"])
@@ -315,7 +318,7 @@ SAME_TRIAL += "id-dblspace.csv id-nbsp.csv lab-rev.sav base.csv.gz raw.rds rsep.
 
 
 @pytest.mark.parametrize(
-    ("name", "flags", "right"),
+    ("name", "flags", "expected"),
     [
         *((name, DESIGN, AS_BASE) for name in SAME_TRIAL.split()),
         ("id-within-block.csv", "--cluster village --effect 3", AS_BASE),
@@ -336,8 +339,8 @@ SAME_TRIAL += "id-dblspace.csv id-nbsp.csv lab-rev.sav base.csv.gz raw.rds rsep.
         ("workspace.RData", "", {"late": -0.020476}),
     ],
 )
-def test_files_modelled_on_bug_reports(shared, name, flags, right):
+def test_files_modelled_on_bug_reports(shared, name, flags, expected):
     path = shared / "cases" / "groups" / name
-    found = run(f"pilot --outcome y --uptake d --assignment z {flags} --json", path).json
-    found["n_total"] = found["follow_up"][0]["n_total"]
-    assert {key: found[key] for key in right} == pytest.approx(right, abs=1e-6)
+    actual = run(f"pilot --outcome y --uptake d --assignment z {flags} --json", path).json
+    actual["n_total"] = actual["follow_up"][0]["n_total"]
+    assert {key: actual[key] for key in expected} == pytest.approx(expected, abs=1e-6)

@@ -1,4 +1,4 @@
-"""Labels decide which value is treated, uptake and the event."""
+"""How labels decide which value means treated, took the treatment, or had the event."""
 
 import subprocess
 from functools import partial
@@ -87,8 +87,8 @@ def test_an_outcome_of_two_other_words_needs_its_event(piloted, trial, words):
     assert "--event" in piloted(data, command=refused)
     assert estimates(piloted(data, f"--event {words[1]}")) == estimates(piloted(trial))
     assert '--event is "other"' in piloted(data, "--event other", command=refused)
-    found = latepower.pilot(outcome=data.y, uptake=data.d, assignment=data.z, event=words[1])
-    assert found.counted_as.event == f'"{words[1]}"'
+    actual = latepower.pilot(outcome=data.y, uptake=data.d, assignment=data.z, event=words[1])
+    assert actual.counted_as.event == f'"{words[1]}"'
 
 
 def test_a_third_answer_does_not_turn_yes_and_no_into_amounts(piloted, trial):
@@ -141,9 +141,9 @@ def test_labels_and_blank_levels_in_r(piloted, trial, rscript):
 def test_amounts_of_money_are_numbers(piloted, districts, spell):
     data = districts.assign(y=(districts.y - 50) * 100, base=np.arange(400) % 97 - 9.5)
     money = data.assign(y=data.y.map(spell), base=data.base.map(spell))
-    found, right = (piloted(x, "--covariates base") for x in (money, data))
-    assert found.json["late_adjusted"] == pytest.approx(right.json["late_adjusted"])
-    assert "amounts of money" in found.said
+    actual, expected = (piloted(x, "--covariates base") for x in (money, data))
+    assert actual.json["late_adjusted"] == pytest.approx(expected.json["late_adjusted"])
+    assert "amounts of money" in actual.said
 
 
 def test_other_text_in_an_outcome_is_named_as_the_cause(piloted, districts):

@@ -35,16 +35,16 @@ def trial(kind):
 def test_one_cautious_plan_comes_first_and_each_other_can_be_run(tmp_path, kind, flags, names):
     trial(kind).to_csv(tmp_path / "a.csv", index=False)
     line = f"pilot --outcome y --uptake d --assignment z {flags}"
-    found = run(f"{line} --json", tmp_path / "a.csv").json
-    sizes = {plan["name"]: plan["n_total"] for plan in found["follow_up"]}
-    assert found["recommended"] in names
-    assert sizes[found["recommended"]] >= max(sizes["paper"], sizes["sharp"])
+    report = run(f"{line} --json", tmp_path / "a.csv").json
+    sizes = {plan["name"]: plan["n_total"] for plan in report["follow_up"]}
+    assert report["recommended"] in names
+    assert sizes[report["recommended"]] >= max(sizes["paper"], sizes["sharp"])
 
-    shown = run(line, tmp_path / "a.csv").out.partition("we recommend:")[2]
-    listed = re.findall(r"N = (\d+) .*?(?:\((--.*)\)|\n +latepower (n .*))\n", shown)
+    output = run(line, tmp_path / "a.csv").out.partition("we recommend:")[2]
+    listed = re.findall(r"N = (\d+) .*?(?:\((--.*)\)|\n +latepower (n .*))\n", output)
     assert sorted(int(n) for n, _, _ in listed) == sorted(sizes.values())
     first_n, _, recommended = listed[0]
-    assert int(first_n) == sizes[found["recommended"]]
+    assert int(first_n) == sizes[report["recommended"]]
     for n, added, whole in listed:
         (row,) = run(f"{whole or recommended} {added} --json").json["results"]
         assert row["n_total"] == int(n)

@@ -1,4 +1,4 @@
-"""Matched pairs and triples: the corrected standard error, and what the plan counts on."""
+"""Matched pairs and triples: the corrected standard error, and the R² used for planning."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,10 @@ LATE = 0.5
 
 
 def blocked_trial(rng, arms, blocks, size, block_sd=1.0, uneven=False):
-    """Each block has one unit for each of `arms`. The treated are the noisier, and effects vary."""
+    """Return a trial in which each block has one unit for each entry of `arms`.
+
+    The treated arm has the larger variance, and the effect varies between blocks.
+    """
     units = blocks * len(arms)
     sizes = rng.integers(size // 3, 2 * size, units) if uneven else np.full(units, size)
     unit = np.repeat(np.arange(units), sizes)
@@ -25,12 +28,12 @@ def blocked_trial(rng, arms, blocks, size, block_sd=1.0, uneven=False):
 
 
 def coverage(arms, size, reps, blocks=40):
-    """Returns that of the normal interval, with the corrected and the uncorrected error."""
+    """Return the coverage of the normal interval with the corrected and the uncorrected SE."""
     rng, covered = np.random.default_rng(18), []
     for _ in range(reps):
-        found = latepower.pilot(**blocked_trial(rng, arms, blocks, size, uneven=size > 1))
-        errors = np.array([found.se_corrected, found.se_cluster_adjusted or found.se_adjusted])
-        covered.append(abs(found.late_adjusted - LATE) < 1.96 * errors)
+        result = latepower.pilot(**blocked_trial(rng, arms, blocks, size, uneven=size > 1))
+        errors = np.array([result.se_corrected, result.se_cluster_adjusted or result.se_adjusted])
+        covered.append(abs(result.late_adjusted - LATE) < 1.96 * errors)
     return np.mean(covered, axis=0)
 
 
@@ -44,18 +47,18 @@ def test_a_95_percent_interval_covers_with_small_blocks(arms, size):
 
 def test_with_pairs_it_is_the_error_of_the_pair_differences():
     trial = blocked_trial(np.random.default_rng(1), (0, 1), 30, 1)
-    found = latepower.pilot(**trial)
+    result = latepower.pilot(**trial)
     y, d = (np.diff(trial[x].reshape(30, 2)).ravel() for x in ("outcome", "uptake"))
-    right = np.std(y - found.late_adjusted * d, ddof=1) / np.sqrt(30) / d.mean()
-    assert (found.se_corrected, found.df_corrected) == (pytest.approx(right, rel=1e-12), 29)
+    expected = np.std(y - result.late_adjusted * d, ddof=1) / np.sqrt(30) / d.mean()
+    assert (result.se_corrected, result.df_corrected) == (pytest.approx(expected, rel=1e-12), 29)
 
 
 def test_with_large_blocks_it_is_hc2():
     trial = blocked_trial(np.random.default_rng(2), (0, 0, 0, 1, 1), 12, 1)
-    found = latepower.pilot(**trial | {"uptake": trial["assignment"]})
+    result = latepower.pilot(**trial | {"uptake": trial["assignment"]})
     design = np.column_stack([trial["assignment"], np.eye(12)[trial["blocks"]]])
-    right = sm.OLS(trial["outcome"], design).fit(cov_type="HC2").bse[0]
-    assert found.se_corrected == pytest.approx(right, rel=1e-10)
+    expected = sm.OLS(trial["outcome"], design).fit(cov_type="HC2").bse[0]
+    assert result.se_corrected == pytest.approx(expected, rel=1e-10)
 
 
 def test_pairs_given_as_a_factor_are_corrected_too():

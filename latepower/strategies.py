@@ -1,4 +1,8 @@
-"""Hypothesis strategies for testing an implementation of the bounds."""
+"""Hypothesis strategies for testing an implementation of the power bounds.
+
+:func:`designs` generates arguments for the planning functions, :func:`populations` generates
+populations to simulate, and :func:`finite_populations` generates populations with exact moments.
+"""
 
 from latepower._populations.finite import FinitePopulation, Moments, Unit
 from latepower._populations.random_designs import designs

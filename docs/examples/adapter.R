@@ -1,4 +1,4 @@
-# Answers `latepower check --run`. Each request is one flat JSON object on a line.
+# An adapter for `latepower check --run`. Each request is one line of JSON, with no nesting.
 source("latepower.R")
 functions <- list(power = latepower$power, mdes = latepower$mdes,
                   n = latepower$sample_size, compliance = latepower$min_compliance)

@@ -1,4 +1,4 @@
-"""The commands vectors and check."""
+"""The commands `latepower vectors` and `latepower check`."""
 
 import math
 import signal
@@ -33,10 +33,13 @@ _suite_option = click.option(
     type=click.Choice(SUITES),
     default="all",
     show_default=True,
-    help="all is paper and sharp. designs has clusters, a binary outcome, attrition and a null.",
+    help='The set of test cases. "all" means "paper" and "sharp" only. "designs" covers clusters, '
+    "binary outcomes, attrition and a nonzero null.",
 )
 _valid_option = click.option(
-    "--valid-only", is_flag=True, help="Leave out input that must be refused."
+    "--valid-only",
+    is_flag=True,
+    help="Leave out the cases with invalid input, which an implementation must refuse.",
 )
 _SECONDS = click.FloatRange(0, 1e6, min_open=True)
 _FOR_PROGRAMS = ("suite", "valid_only", "search", "seed", "timeout", "time_limit")
@@ -47,16 +50,21 @@ _FOR_PROGRAMS = ("suite", "valid_only", "search", "seed", "timeout", "time_limit
     "--format",
     "kind",
     type=click.Choice(["json", "csv"]),
-    help="[default: json, or csv for a .csv file]",
+    help="The format of the output.  [default: json, or csv for a .csv file]",
 )
 @_suite_option
 @_valid_option
-@click.option("--schema", is_flag=True, help="Print the JSON Schema instead.")
+@click.option("--schema", is_flag=True, help="Print the JSON Schema of the vector file instead.")
 @output_option
 def vectors_command(
     kind: str | None, suite: str, valid_only: bool, schema: bool, output: Path | None
 ) -> None:
-    """Write the test vectors: inputs, answers to 30 digits, tolerances and the mistakes exposed."""
+    """Write test cases for checking another implementation.
+
+    Each case, or test vector, has its inputs, the answer to 30 digits, a tolerance, and the known
+    mistakes that it detects. The CSV format has an empty column "result" for you to fill in and
+    pass to "latepower check".
+    """
     if schema:
         deliver(vectors_schema(), output)
         return
@@ -71,16 +79,22 @@ def vectors_command(
 @click.command("check")
 @click.argument("file", type=click.Path(path_type=Path), required=False)
 @click.option(
-    "--run", metavar="CMD", help="A program that speaks the protocol. No shell is involved."
+    "--run",
+    metavar="CMD",
+    help="The command that starts your program, which must answer each line of JSON on stdin with "
+    "one on stdout. It is run without a shell.",
 )
-@click.option("--digits", type=int, help="Results are rounded to this many significant digits.")
-@click.option("--decimals", type=int, help="Results are rounded to this many decimal places.")
-@click.option("--whole-n", is_flag=True, help="N is rounded up to a whole number.")
+@click.option(
+    "--digits", type=int, help="Your results are rounded to this many significant digits."
+)
+@click.option("--decimals", type=int, help="Your results are rounded to this many decimal places.")
+@click.option("--whole-n", is_flag=True, help="Your sample sizes are rounded up to whole numbers.")
 @click.option(
     "--ignore-column",
     metavar="NAME",
     multiple=True,
-    help="A column of your own that has a keyword's name. It may be given several times.",
+    help="Ignore this column of FILE, although it has the name of one of latepower's inputs. The "
+    "flag may be repeated.",
 )
 @sheet_option
 @decimal_option
@@ -91,21 +105,34 @@ def vectors_command(
     type=click.IntRange(0),
     default=300,
     show_default=True,
-    help="Cases for Hypothesis to try.",
-)
-@click.option("--seed", type=int, default=0, show_default=True, help="The search's seed.")
-@click.option(
-    "--timeout", type=_SECONDS, default=10, show_default=True, help="Seconds for one reply."
+    help="The number of random cases to try after the test vectors.",
 )
 @click.option(
-    "--time-limit", type=_SECONDS, default=300, show_default=True, help="Seconds for all replies."
+    "--seed", type=int, default=0, show_default=True, help="The seed for the random cases."
+)
+@click.option(
+    "--timeout",
+    type=_SECONDS,
+    default=10,
+    show_default=True,
+    help="The number of seconds to wait for one reply.",
+)
+@click.option(
+    "--time-limit",
+    type=_SECONDS,
+    default=300,
+    show_default=True,
+    help="The number of seconds after which the whole run stops.",
 )
 @json_option
 def check_command(file: Path | None, run: str | None, as_json: bool, **options: Any) -> int:
-    """Grade another implementation, and name the mistake behind its failures.
+    """Check another implementation's answers, and diagnose known mistakes.
 
-    FILE is a table of inputs with the columns solve_for and result. With --run, a program is sent
-    the vectors and then a search. Exits with 1 unless something was checked and all of it passed.
+    FILE is a table with your inputs, a column solve_for (n, power, mdes or compliance) and a column
+    result. With --run instead, your program is asked the test vectors and then random cases.
+
+    The exit status is 0 if at least one case passed and none failed, crashed or was left unrun.
+    Otherwise it is 1.
     """
     if (file is None) == (run is None):
         raise InputError("give either a FILE or `run`")
@@ -137,8 +164,9 @@ def _check_table(file: Path, rounding: Rounding, options: dict[str, Any]) -> Rep
     for name in table.later_keywords if report.failed else ():
         if passes_without(name, table.rows, passes):
             note = (
-                f'Every row passes without the column "{name}". Either the implementation ignores '
-                f'that keyword, or the column is your own; if so, give `ignore_column="{name}"`.'
+                f'Every row passes without the column "{name}". Either your implementation ignores '
+                "that input, or the column means something else. In the second case, give "
+                f'`ignore_column="{name}"`.'
             )
             print_notes([note])
     return report
@@ -147,9 +175,9 @@ def _check_table(file: Path, rounding: Rounding, options: dict[str, Any]) -> Rep
 def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) -> Report:
     from hypothesis.configuration import set_hypothesis_home_dir
 
-    # Being told to end must end the program too.
+    # Exit normally on these signals, so that the program under test is stopped too.
     for name in ("SIGTERM", "SIGHUP"):
-        # Under nohup it is ignored, and must stay so.
+        # A signal that is already ignored, as SIGHUP is under nohup, must stay ignored.
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     with Program(command, options["timeout"]) as program, tempfile.TemporaryDirectory() as home:

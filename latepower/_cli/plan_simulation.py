@@ -21,12 +21,13 @@ _MOST_PLANS = 10
 simulate_option = click.option(
     "--simulate",
     is_flag=True,
-    help="Simulate the plan, and print its real power and level. This takes a few seconds.",
+    help="Check the plan by simulation, and print its real power and type I error rate. This "
+    "takes a few seconds.",
 )
 
 
 class Simulated(NamedTuple):
-    """The simulation of the recommended plan, with any `changes` that made that plan safe."""
+    """The simulation of a plan. If the plan was unsafe, `changes` made it safe beforehand."""
 
     changes: Keywords
     result: "PlanSimulation"
@@ -36,6 +37,7 @@ class Simulated(NamedTuple):
 
 
 def simulate_recommended(plans: Sequence[Plan]) -> list[Simulated]:
+    """Simulate each plan, or its safe replacement if it has one."""
     from latepower._simulation.plan_check import simulate_plan
 
     if len(plans) > _MOST_PLANS:
@@ -60,29 +62,37 @@ def report(simulations: Sequence[Simulated]) -> str:
 def _findings(result: "PlanSimulation") -> list[str]:
     planned = f"{result.planned_power:.3g}"
     findings = [
-        f"The real power is {result.power:.3f} ± {result.power_se:.3f}, for a planned {planned}. "
-        f"That is the least over the simulated populations, and is for {result.power_population}."
+        f"The real power is {result.power:.3f} ± {result.power_se:.3f}, against a planned "
+        f"{planned}. This is the lowest among the simulated populations. It occurs with "
+        f"{result.power_population}."
     ]
     if result.level is None:
-        findings.append("The level was not simulated, since no population can have that null.")
+        findings.append(
+            "The type I error rate was not simulated, since no population with these inputs has "
+            "the effect of the null hypothesis."
+        )
     else:
         findings.append(
-            f"The real level is {result.level:.2g} ± {result.level_se:.1g}, for a planned "
-            f"{result.alpha:.3g}. That is the greatest, and is for {result.level_population}."
+            f"The real level (type I error rate) is {result.level:.2g} ± {result.level_se:.1g}, "
+            f"against a planned {result.alpha:.3g}. This is the highest among the simulated "
+            f"populations. It occurs with {result.level_population}."
         )
     if not result.falls_short:
-        findings.append("The plan reaches its power.")
+        findings.append("The plan reaches its target power.")
     elif result.n_needed is None:
-        findings.append("The plan falls short, and no N that was tried reaches its power.")
+        findings.append(
+            "The plan falls short of its target power, and the search found no sample size that "
+            "reaches it."
+        )
     else:
-        among = f" in {result.clusters_needed} clusters" if result.clusters_needed else ""
+        in_clusters = f" in {result.clusters_needed} clusters" if result.clusters_needed else ""
         findings.append(
             f"The plan falls short. For a real power of {planned}, recruit {result.n_needed} "
-            f"subjects{among}, in the same shares."
+            f"subjects{in_clusters}, with the same allocation ratio."
         )
     if (result.level or 0) > PROMISED_LEVEL_RATIO * result.alpha:
         findings.append(
-            "The test rejects a true null hypothesis too often, which also flatters its power. "
+            "The test rejects a true null hypothesis too often, which also inflates its power. "
             "Change the design as the warnings advise."
         )
     return findings

@@ -1,4 +1,4 @@
-"""The command simulate."""
+"""The command `latepower simulate`."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -25,7 +25,7 @@ from latepower._numerics.operations import FLOATS
 from latepower._planning.study import variant_for
 from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population
-from latepower._populations.worst_case import against_the_test, attaining_population
+from latepower._populations.worst_case import attaining_population, with_unfavourable_sign
 from latepower._simulation.comparison import (
     Line,
     compare,
@@ -37,15 +37,19 @@ from latepower._text import counted, figure, flag, paragraph, table
 from latepower_spec.keywords import KEYWORDS
 
 _STRATA = {
-    "late": "The compliers' mean effect.",
-    "always_takers": "Their share. Never-takers are the rest.  [default: 0]",
-    "complier_mean": "The compliers' mean under control.  [default: 0]",
-    "never_taker_mean": "Needed if there are never-takers.",
-    "never_taker_sd": "Needed if there are never-takers.",
-    "always_taker_mean": "Needed if there are always-takers.",
-    "always_taker_sd": "Needed if there are always-takers.",
+    "late": "The mean effect of treatment on the compliers, in the outcome's units.",
+    "always_takers": "The share of always-takers. All other noncompliers are never-takers.  "
+    "[default: 0, or the least favourable share with --worst-case]",
+    "complier_mean": "The mean outcome of untreated compliers.  [default: 0]",
+    "never_taker_mean": "The mean outcome of never-takers. It is required if there are any.",
+    "never_taker_sd": "The standard deviation of the never-takers' outcome. It is required if "
+    "there are any, unless the outcome is binary.",
+    "always_taker_mean": "The mean outcome of always-takers. It is required if there are any.",
+    "always_taker_sd": "The standard deviation of the always-takers' outcome. It is required if "
+    "there are any, unless the outcome is binary.",
 }
-_WORST = (
+# The keywords that apply only with --worst-case
+_WORST_CASE_ONLY = (
     "effect",
     "outcome_sd",
     "ordered_means",
@@ -66,48 +70,75 @@ def _strata_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.command("simulate", cls=Grouped)
 @design_options("compliance", "take_up", *_TEST, "clusters", *_CLUSTERS)
 @_strata_options
-@click.option("--complier-sd", type=Numbers(), metavar="CONTROL[,TREATED]", help="[default: 1]")
-@click.option("--binary", is_flag=True, help="The outcome is 0 or 1: give means and no SDs.")
 @click.option(
-    "--worst-case", "worst", is_flag=True, help="Use the population that attains the sharp bound."
+    "--complier-sd",
+    type=Numbers(),
+    metavar="CONTROL[,TREATED]",
+    help="The standard deviations of the outcome of untreated and of treated compliers. A single "
+    "number is used for both.  [default: 1]",
 )
-@design_options(*_WORST)
+@click.option(
+    "--binary",
+    is_flag=True,
+    help="The outcome is 0 or 1. Give each mean as an event rate, and no standard deviations.",
+)
+@click.option(
+    "--worst-case",
+    "worst",
+    is_flag=True,
+    help="Simulate the least favourable population for the design, which attains the sharp bound.",
+)
+@design_options(*_WORST_CASE_ONLY)
 @click.option(
     "--reps",
     type=float,
     default=20_000,
     show_default=True,
     metavar="INTEGER",
-    help="Trials to simulate.",
+    help="The number of trials to simulate.",
 )
 @click.option(
-    "--seed", type=int, default=1, show_default=True, help="The same seed gives the same result."
+    "--seed",
+    type=int,
+    default=1,
+    show_default=True,
+    help="The seed of the random numbers. The same seed gives the same result.",
 )
 @json_option
 def simulate_command(
     as_json: bool, worst: bool, binary: bool, reps: int, seed: int, **values: Any
 ) -> None:
-    """Simulate trials, and print their power beside the bounds and the other methods.
+    """Simulate a trial, and compare its power with the bounds and other formulas.
 
     \b
     latepower simulate --worst-case --effect 0.3 --compliance 0.6 --n 1200
     latepower simulate --late 0.3 --compliance 1 --n 400
 
-    Give --worst-case with a plan's flags, to check its N. Or describe the strata. With clusters,
-    the worst case is the hardest population that a search finds.
+    To check a plan's sample size, give its flags with --worst-case. With clusters, that uses the
+    least favourable population that a numerical search finds.
+
+    To simulate a population of your own, give --late, and the outcome's mean and standard deviation
+    in each stratum: compliers, never-takers and always-takers.
     """
-    if (known := settle_compliance(values)) is not None and not worst:
-        values["always_takers"] = known
-    elif known is not None and values["always_takers"] is None:
-        how = f'`always_takers="{known:g}"`'
-        print_notes([f"Only the difference in `take_up` is used. To use both shares, add {how}."])
+    if (control_uptake := settle_compliance(values)) is not None and not worst:
+        values["always_takers"] = control_uptake
+    elif control_uptake is not None and values["always_takers"] is None:
+        suggestion = f'`always_takers="{control_uptake:g}"`'
+        print_notes(
+            [
+                "Only the difference between the two `take_up` rates is used. To fix the control "
+                f"arm's rate too, add {suggestion}."
+            ]
+        )
     settle_n(values)
     require(values, "n", "compliance")
     if was_given("clusters"):
         values["n"] = round(values["n"])
-    population = _worst(values, binary) if worst else _in_clusters(values, binary)
-    given = {name: values[name] for name in _TEST}
-    run, test = simulate(population, reps=reps, seed=seed, **given), design_from(given)
+    population = (
+        _worst_case_population(values, binary) if worst else _users_population(values, binary)
+    )
+    analysis = {name: values[name] for name in _TEST}
+    run, test = simulate(population, reps=reps, seed=seed, **analysis), design_from(analysis)
     assumed = design_from(values) if worst else None
     if test.test == "anderson-rubin":
         lines = compare_anderson_rubin(population, test, assumed)
@@ -117,98 +148,141 @@ def simulate_command(
         lines = compare_clustered(population, test, assumed)
     if as_json:
         formulas = {line.name: {"power": line.power, "remark": line.remark} for line in lines}
-        facts = {**_facts(population, test.p_z), "population": asdict(population)}
-        print_json({**asdict(run), **given, "seed": seed, **facts, "formulas": formulas})
+        facts = {**_summary_figures(population, test.p_z), "population": asdict(population)}
+        print_json({**asdict(run), **analysis, "seed": seed, **facts, "formulas": formulas})
     else:
         click.echo(_report(population, test, run, lines))
     if run.empty_arm or (run.zero_first_stage and test.test == "wald"):
         print_notes(
             [
-                f"{counted(run.empty_arm, 'sample')} had an empty arm, and "
-                f"{run.zero_first_stage:,} a zero first stage. They count as tests that did not "
-                "reject."
+                f"{counted(run.empty_arm, 'simulated trial')} had an empty arm, and "
+                f"{run.zero_first_stage:,} had the same uptake in both arms. A trial in which the "
+                "test cannot be computed counts as not rejecting."
             ]
         )
 
 
-def _worst(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
-    described = (x for x in (*_STRATA, "complier_sd") if x != "always_takers")
-    if given := [name for name in described if values[name] is not None] + ["binary"] * binary:
+def _worst_case_population(
+    values: dict[str, Any], binary: bool
+) -> Population | ClusteredPopulation:
+    strata_names = (name for name in (*_STRATA, "complier_sd") if name != "always_takers")
+    conflicts = [name for name in strata_names if values[name] is not None]
+    if binary:
+        conflicts.append("binary")
+    if conflicts:
         raise InputError(
-            f"`worst_case` chooses the strata itself; give `effect` and leave out `{given[0]}`"
+            "`worst_case` chooses the population itself; give `effect` and leave out "
+            f"`{conflicts[0]}`"
         )
     require(values, "effect")
-    if (design := against_the_test(design_from(values))).cluster_size == 1:
+    if (design := with_unfavourable_sign(design_from(values))).cluster_size == 1:
         return attaining_population(design)
     from latepower._populations.hard_clusters import hard_clusters
 
     return hard_clusters(design._replace(test="wald"))
 
 
-def _in_clusters(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
-    population, given = _described(values, binary), {x: values[x] for x in (*_CLUSTERS, "p_z")}
-    if not variant_for(design_from(given)).clustered:
+def _users_population(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
+    """Return the population that the flags describe, grouped into clusters if they ask for it."""
+    population, clustering = (
+        _described_subjects(values, binary),
+        {name: values[name] for name in (*_CLUSTERS, "p_z")},
+    )
+    if not variant_for(design_from(clustering)).clustered:
         return population
-    return ClusteredPopulation.of(population, **given)
+    return ClusteredPopulation.of(population, **clustering)
 
 
-def _facts(x: Population | ClusteredPopulation, p_z: float) -> dict[str, float]:
-    if isinstance(x, Population):
-        return {"effect_size": x.effect_size(p_z)}
-    size = float(FLOATS.divide(x.late, x.outcome_sd(p_z)))
-    return {"effect_size": size, "icc": x.icc(p_z), "uptake_icc": x.uptake_icc(p_z)}
+def _summary_figures(population: Population | ClusteredPopulation, p_z: float) -> dict[str, float]:
+    if isinstance(population, Population):
+        return {"effect_size": population.effect_size(p_z)}
+    effect_size = float(FLOATS.divide(population.late, population.outcome_sd(p_z)))
+    return {
+        "effect_size": effect_size,
+        "icc": population.icc(p_z),
+        "uptake_icc": population.uptake_icc(p_z),
+    }
 
 
-def _described(values: dict[str, Any], binary: bool) -> Population:
-    if stray := [
+def _described_subjects(values: dict[str, Any], binary: bool) -> Population:
+    if misplaced := [
         name
-        for name in _WORST
+        for name in _WORST_CASE_ONLY
         if values[name] != (None if name == "effect" else KEYWORDS[name].default)
     ]:
         raise InputError(
-            f"`{stray[0]}` goes with `worst_case`; without it, give `late` and the strata"
+            f"`{misplaced[0]}` goes with `worst_case`; to describe a population of your own, give "
+            "`late` and the strata's means and standard deviations"
         )
-    require(values, "late", *["complier_mean"] * binary)
-    given = {x: values[x] for x in ("compliance", *_STRATA, "complier_sd") if values[x] is not None}
+    required = ("late", "complier_mean") if binary else ("late",)
+    require(values, *required)
+    parameters = {
+        name: values[name]
+        for name in ("compliance", *_STRATA, "complier_sd")
+        if values[name] is not None
+    }
     if not binary:
-        if len(given.get("complier_sd", ())) == 1:
-            given["complier_sd"] *= 2
-        return Population(**given)
-    if spreads := [name for name in given if name.endswith("_sd")]:
-        raise InputError(f"a `binary` outcome's means fix its spreads; leave out `{spreads[0]}`")
-    return Population.binary(**given)
+        if len(parameters.get("complier_sd", ())) == 1:
+            parameters["complier_sd"] *= 2
+        return Population(**parameters)
+    if sd_names := [name for name in parameters if name.endswith("_sd")]:
+        raise InputError(
+            "the standard deviations of a `binary` outcome follow from its means; leave out "
+            f"`{sd_names[0]}`"
+        )
+    return Population.binary(**parameters)
 
 
-def _makeup(x: Population | ClusteredPopulation) -> str:
-    if isinstance(x, ClusteredPopulation):
+def _population_table(population: Population | ClusteredPopulation) -> str:
+    if isinstance(population, ClusteredPopulation):
         kinds: defaultdict[tuple[float, float], list[tuple[float, float]]] = defaultdict(list)
-        for share, kind in zip(x.shares or (), x.kinds, strict=True):
+        for share, kind in zip(population.shares or (), population.kinds, strict=True):
             kinds[kind.compliance, kind.always_takers].append((share, share * kind.late))
         totals = {strata: np.sum(parts, axis=0) for strata, parts in kinds.items()}
         rows = ((share, *strata, effect / share) for strata, (share, effect) in totals.items())
-        shown = [[figure(round(value, 9), 3) for value in row] for row in rows]
-        return table(("share of clusters", "compliers", "always-takers", "LATE"), shown)
+        cells = [[figure(round(value, 9), 3) for value in row] for row in rows]
+        return table(("share of clusters", "compliers", "always-takers", "LATE"), cells)
     strata = [
-        ("never-takers", x.never_takers, x.never_taker_mean, x.never_taker_sd),
-        ("compliers, control", x.compliance, x.complier_mean, x.complier_sd[0]),
-        ("compliers, treated", x.compliance, x.complier_mean + x.late, x.complier_sd[1]),
-        ("always-takers", x.always_takers, x.always_taker_mean, x.always_taker_sd),
+        (
+            "never-takers",
+            population.never_takers,
+            population.never_taker_mean,
+            population.never_taker_sd,
+        ),
+        (
+            "compliers, control",
+            population.compliance,
+            population.complier_mean,
+            population.complier_sd[0],
+        ),
+        (
+            "compliers, treated",
+            population.compliance,
+            population.complier_mean + population.late,
+            population.complier_sd[1],
+        ),
+        (
+            "always-takers",
+            population.always_takers,
+            population.always_taker_mean,
+            population.always_taker_sd,
+        ),
     ]
     described = [(name, *map(figure, figures)) for name, *figures in strata if figures[0]]
     return table(("stratum", "share", "mean", "SD"), described, left=[0])
 
 
 def _report(
-    x: Population | ClusteredPopulation, test: Design, run: Simulation, lines: list[Line]
+    population: Population | ClusteredPopulation, test: Design, run: Simulation, lines: list[Line]
 ) -> str:
-    p_z, facts, among = test.p_z, _facts(x, test.p_z), ""
-    if isinstance(x, Population):
-        variance = x.variance(test.n * (1 - test.attrition), p_z)
+    p_z, figures, in_clusters = test.p_z, _summary_figures(population, test.p_z), ""
+    if isinstance(population, Population):
+        variance = population.variance(test.n * (1 - test.attrition), p_z)
     else:
-        variance = x.variance(test.n, p_z, test.attrition)
-        among = (
-            f" in {round(test.n / x.cluster_size):,} clusters (ICC {facts['icc']:.3g}; of uptake "
-            f"{facts['uptake_icc']:.3g})"
+        variance = population.variance(test.n, p_z, test.attrition)
+        in_clusters = (
+            f" in {round(test.n / population.cluster_size):,} clusters (outcome ICC "
+            f"{figures['icc']:.3g}, uptake ICC {figures['uptake_icc']:.3g})"
         )
     powers = [
         (f"{test.test.title()} test, simulated", f"{run.power:.3f}", f"± {run.power_se:.3f}"),
@@ -218,18 +292,20 @@ def _report(
             for line in lines
         ),
     ]
-    intervals = "their intervals" if test.test == "wald" else "the Anderson-Rubin confidence sets"
+    intervals = "confidence intervals" if test.test == "wald" else "Anderson-Rubin confidence sets"
     summary = (
-        f"{counted(run.reps, 'trial')} of {test.n:.0f} subjects{among}, with p_z = {p_z:g}, κ = "
-        f"{figure(facts['effect_size'], 3)} and a {test.alternative} α of {test.alpha:g}. The "
-        f"Wald estimates have median bias {figure(run.bias, 3)} and spread "
-        f"{figure(run.spread, 3)} (asymptotically "
-        f"{figure(variance**0.5, 3)}); {intervals} cover in "
-        f"{run.coverage:.1%}."
+        f"Simulated {counted(run.reps, 'trial')} of {test.n:.0f} subjects{in_clusters}, with a "
+        f"share of {p_z:g} assigned to treatment, an effect of "
+        f"{figure(figures['effect_size'], 3)} standard deviations and a {test.alternative} α of "
+        f"{test.alpha:g}. Each ± is a Monte Carlo standard error. The Wald estimates have a "
+        f"median bias of {figure(run.bias, 3)} and a spread (IQR / 1.349) of "
+        f"{figure(run.spread, 3)}; their asymptotic standard error is "
+        f"{figure(variance**0.5, 3)}. The {intervals} cover the true effect in "
+        f"{run.coverage:.1%} of the trials."
     )
     return "\n\n".join(
         [
-            _makeup(x),
+            _population_table(population),
             table(("method", "power", ""), powers, left=[0, 2]),
             paragraph(summary),
         ]

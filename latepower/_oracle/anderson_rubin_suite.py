@@ -37,7 +37,7 @@ def _clusters() -> Asked:
 
 
 def _t_tests() -> Asked:
-    """Few, since each takes mpmath a tenth of a second."""
+    """Return only a few cases, since each takes mpmath a tenth of a second."""
     designs: tuple[Keywords, ...] = (
         {"cluster_size": 30, "icc": 0.05},
         {"distribution": "t", "effect": 1, "compliance": 0.9, "n": 60},

@@ -1,4 +1,4 @@
-"""A question with its right answer, and how near another answer must come."""
+"""A test case with its correct answer, and the tolerance for another implementation's answer."""
 
 import math
 from contextlib import suppress
@@ -10,18 +10,19 @@ from latepower._planning.answer import attempt
 from latepower._planning.inputs import changed, checked, domain_of, is_usual, written
 from latepower_spec.keywords import CORE, KEYWORDS, SOLVES_FOR, Question, Value
 
-# Far above a careful implementation's rounding, and far below any real mistake.
+# This relative error is far above a careful implementation's rounding, and far below any mistake.
 TOLERANCE = 1e-9
-# An input that is printed to 15 digits, or is put through a few operations, is off by this much.
+# The relative error of an input that is printed to 15 digits or put through a few operations
 _INPUT_ERROR = 1e-14
 _STRONGER: dict[str, float] = {x.name: x.strength for x in KEYWORDS.values() if x.strength}
 _EQUAL_WITHIN = KEYWORDS["p_z"].within
 
 
 class Case(NamedTuple):
-    """`expected` is None where the design must be refused.
+    """One question about one design, with its correct answer.
 
-    Without a `tolerance` of its own, a case gets one from its conditioning when it needs one.
+    `expected` is None if the design must be refused. If `tolerance` is None, the function
+    `tolerance` computes one when it is needed.
     """
 
     id: str
@@ -43,17 +44,21 @@ class Case(NamedTuple):
         return written(self.question, self.design)
 
     @property
-    def is_further(self) -> bool:
-        """Whether it has a keyword that protocol 1's first adapters do not know."""
+    def has_later_keywords(self) -> bool:
+        """True if the design sets a keyword outside CORE, which the first adapters do not know."""
         return self.design[len(CORE) :] != Design()[len(CORE) :]
 
     @property
-    def unusual(self) -> dict[str, Value]:
+    def non_default_inputs(self) -> dict[str, Value]:
         return {name: x for name, x in self.inputs.items() if not is_usual(name, x)}
 
 
 def tolerance(case: Case) -> float:
-    """The relative change that rounding the inputs can make; inf if it can cross the pole."""
+    """Return the largest relative error that passes.
+
+    It is TOLERANCE, unless rounding the inputs can change the answer by more. It is inf if that
+    rounding can make the difference between a finite and an infinite answer.
+    """
     if case.tolerance is not None:
         return case.tolerance
     if not case.expected:
@@ -68,12 +73,13 @@ def tolerance(case: Case) -> float:
 
 
 def _nudged(design: Design, step: float) -> Design:
+    """Change each input by the relative `step`, in the direction that makes the design stronger."""
     balancing = 0.5 - design.p_z
     signs = _STRONGER | {"p_z": math.copysign(abs(balancing) > 2 * _EQUAL_WITHIN, balancing)}
     moved = {}
     for name, sign in signs.items():
-        value = (given := getattr(design, name)) and given * (1 + sign * step)
-        # A share stays inside its range, and a compliance of exactly 1 is exact.
-        if value and (domain_of(name).high > 1 or max(value, given) < 1):
+        value = (original := getattr(design, name)) and original * (1 + sign * step)
+        # Keep a share below 1. A share of exactly 1 has no rounding error, so it is not moved.
+        if value and (domain_of(name).high > 1 or max(value, original) < 1):
             moved[name] = value
     return changed(design, moved)

@@ -1,4 +1,4 @@
-"""Known mistakes with clusters, each as the answers that it would give."""
+"""Known mistakes with clusters, each modelled by the answers that it would give."""
 
 from latepower._generated.design import Design, Keywords
 from latepower._oracle.cases import Case
@@ -10,19 +10,25 @@ from latepower._planning.study import variant_for
 
 
 def _with_clusters(form: Form) -> Form:
+    """Apply the mistake only to designs with clusters."""
     return lambda case: form(case) if case.design.cluster_size > 1 else case.expected
 
 
 def _design_effect_alone(case: Case) -> float | None:
-    x = case.design
-    mates = float(other_members(x))
-    effect, plain = 1 + mates * (x.icc or 0), unclustered(x)._replace(covariate_count=0)
-    found = attempt(case.question, plain._replace(n=x.n / effect, distribution="normal"))
-    return found and found * effect if case.question == "n" else found
+    design = case.design
+    design_effect = 1 + float(other_members(design)) * (design.icc or 0)
+    independent = unclustered(design)._replace(covariate_count=0)
+    answer = attempt(
+        case.question, independent._replace(n=design.n / design_effect, distribution="normal")
+    )
+    return answer and answer * design_effect if case.question == "n" else answer
 
 
-def _one_mate_more(design: Design) -> Keywords:
-    """Through the sizes' spread, which leaves the number of clusters as it is."""
+def _one_extra_member(design: Design) -> Keywords:
+    """Count one more subject in each cluster, without changing the number of clusters.
+
+    Raising the coefficient of variation of the sizes has exactly that effect on the variance.
+    """
     return {"cluster_size_cv": (design.cluster_size_cv**2 + 1 / design.cluster_size) ** 0.5}
 
 
@@ -33,8 +39,9 @@ def _normal_for_t(design: Design) -> Keywords:
 CLUSTER_MISTAKES = (
     Mistake(
         "design-effect-alone",
-        "the usual design effect alone",
-        "Uptake clusters too. Add the term for pairs, with uptake_icc, to the bound's factor.",
+        "only the usual design effect is applied",
+        "Uptake is also correlated within clusters, so multiplying N by the outcome's design "
+        "effect is not enough. Include the covariance term that depends on uptake_icc.",
         (
             _with_clusters(_design_effect_alone),
             _with_clusters(with_inputs(lambda x: {"uptake_icc": 0})),
@@ -43,20 +50,21 @@ CLUSTER_MISTAKES = (
     ),
     Mistake(
         "m-for-m-less-one",
-        "m for m - 1",
-        "A subject has m (1 + cv²) - 1 cluster mates, and is not one of them.",
-        (_with_clusters(with_inputs(_one_mate_more)),),
+        "the cluster size m is used in place of m - 1",
+        "The design effect counts the other members of a subject's cluster. There are "
+        "m (1 + cv²) - 1 of them, where m is cluster_size and cv is cluster_size_cv.",
+        (_with_clusters(with_inputs(_one_extra_member)),),
     ),
     Mistake(
         "z-for-t",
-        "z for t",
-        "With clusters the test is a t test, with J - 2 - covariate_count degrees of freedom.",
+        "a normal test is used in place of a t test",
+        "With J clusters, the test is a t test with J - 2 - covariate_count degrees of freedom.",
         (with_inputs(_normal_for_t),),
     ),
     Mistake(
         "clusters-per-arm",
-        "clusters per arm for the total",
-        "J = n / cluster_size counts the clusters of both arms together.",
+        "clusters per arm are confused with total clusters",
+        "The number of clusters, n / cluster_size, counts both arms together.",
         (_with_clusters(scaled_n(2)), _with_clusters(scaled_n(0.5))),
     ),
 )

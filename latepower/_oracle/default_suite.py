@@ -1,7 +1,7 @@
-"""The inputs of the test vectors.
+"""The inputs of the vectors in the suites "paper" and "sharp".
 
-A case's id is a digest of its inputs, so ids stay permanent as long as cases are only added. Add
-a group at the end of `GROUPS`; the draws of the earlier ones then stay as they are.
+A case's id is a digest of its inputs, so ids stay permanent as long as cases are only added. Add a
+new group at the end of `GROUPS`, so that the earlier cases stay as they are.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,14 +22,14 @@ Asked = Iterator[tuple[Question, Design]]
 T = TypeVar("T")
 
 _BASE = Design(effect=0.2, compliance=0.5, n=2000)
-_FITS: Keywords = {"r2_dw": 0.15, "r2_yw": 0.4}
+_COVARIATES: Keywords = {"r2_dw": 0.15, "r2_yw": 0.4}
 _EVERY_KIND = [
     *(_BASE._replace(ordered_means=row, p_z=x) for row in (False, True) for x in (0.5, 0.3)),
-    _BASE._replace(**_FITS),
+    _BASE._replace(**_COVARIATES),
     _BASE._replace(bound="optimistic"),
     _BASE._replace(bound="sharp"),
     _BASE._replace(bound="sharp", p_z=0.3, variance_ratio=2),
-    _BASE._replace(bound="sharp")._replace(**_FITS),
+    _BASE._replace(bound="sharp")._replace(**_COVARIATES),
 ]
 
 
@@ -45,8 +45,8 @@ def crossed(base: Design, *axes: Sequence[Keywords]) -> Asked:
     return all_questions(changed(base, changes) for changes in merged)
 
 
-def _branches() -> Iterator[tuple[Variant, int]]:
-    """Every formula, with how many designs to draw for each of its questions."""
+def _formulas() -> Iterator[tuple[Variant, int]]:
+    """Yield each formula with the number of designs to draw for each question about it."""
     draws = {"paper": 24, "optimistic": 10, "sharp": 8}
     return ((variant, draws[variant.bound]) for variant in VARIANTS)
 
@@ -54,15 +54,15 @@ def _branches() -> Iterator[tuple[Variant, int]]:
 def _typical() -> Asked:
     # Python guarantees that `random` gives the same numbers from a seed in every version.
     draw = Random(2020).random
-    for (branch, count), question in product(list(_branches()), SOLVES_FOR):
+    for (variant, count), question in product(list(_formulas()), SOLVES_FOR):
         for _ in range(count):
-            while not (design := _drawn(branch, [draw() for _ in range(12)])):
+            while not (design := _random_design(variant, [draw() for _ in range(12)])):
                 pass
             yield question, design
 
 
-def _drawn(branch: Variant, draws: list[float]) -> Design | None:
-    """A design that someone might run, or nothing if no population has it."""
+def _random_design(variant: Variant, draws: list[float]) -> Design | None:
+    """Turn uniform random numbers into a realistic design, or None if no population has it."""
 
     def pick(*choices: T) -> T:
         return choices[int(draws.pop() * len(choices))]
@@ -74,15 +74,15 @@ def _drawn(branch: Variant, draws: list[float]) -> Design | None:
         alpha=pick(0.05, 0.05, 0.01, 0.1, 0.001),
         alternative=pick("two-sided", "two-sided", "two-sided", "one-sided"),
         power=pick(0.8, 0.8, 0.9, 0.6, 0.99),
-        p_z=0.5 if branch.equal else pick(0.1, 0.25, 0.4, 0.51, 0.67, 0.85),
-        r2_dw=pick(0, 0.03, 0.1, 0.3, 0.55) if branch.covariates else 0,
-        r2_yw=pick(0.02, 0.1, 0.35, 0.7) if branch.covariates else 0,
-        variance_ratio=pick(1.05, 1.5, 2, 10, float("inf")) if branch.ratio else 1,
-        ordered_means=branch.ordered,
+        p_z=0.5 if variant.equal else pick(0.1, 0.25, 0.4, 0.51, 0.67, 0.85),
+        r2_dw=pick(0, 0.03, 0.1, 0.3, 0.55) if variant.covariates else 0,
+        r2_yw=pick(0.02, 0.1, 0.35, 0.7) if variant.covariates else 0,
+        variance_ratio=pick(1.05, 1.5, 2, 10, float("inf")) if variant.ratio else 1,
+        ordered_means=variant.ordered,
     )
-    design = changed(design, {"bound": branch.bound, "noncompliance": branch.noncompliance})
+    design = changed(design, {"bound": variant.bound, "noncompliance": variant.noncompliance})
     try:
-        # Near the N that it needs, so that power is neither alpha nor 1.
+        # Choose N near the required sample size, so that power is neither alpha nor 1.
         n = float(f"{evaluate('n', design) * pick(0.07, 0.3, 0.7, 1.3, 2.1):.1e}")
         evaluate("compliance", design := design._replace(n=max(n, 10)))
     except InputError:
@@ -96,13 +96,14 @@ def _tables() -> Asked:
             yield "n", Design(float(effect), table.compliance, p_z=table.p_z, ordered_means=ordered)
 
 
-def _pole() -> Asked:
+def _near_least_n() -> Asked:
+    """Ask for the MDES on both sides of the N below which no effect is detectable."""
     for kind in (each for each in _EVERY_KIND if each.bound != "optimistic"):
         design = kind._replace(compliance=0.2)
-        pole = least_n(design)
+        threshold = least_n(design)
         for gap in (0.5, 1e-2, 1e-5, 1e-8):
             for side in (-1, 1):
-                yield "mdes", design._replace(n=float(f"{pole * (1 + side * gap):.10e}"))
+                yield "mdes", design._replace(n=float(f"{threshold * (1 + side * gap):.10e}"))
 
 
 def _extremes() -> Asked:
@@ -122,7 +123,7 @@ def _extremes() -> Asked:
 
 def _nearly_equal_arms() -> Asked:
     shares = (0.49999999999999994, 0.5000000000000001, 0.5000000000001, 0.500001, 0.499)
-    kinds: tuple[Keywords, ...] = ({}, {"ordered_means": True}, _FITS, {"bound": "sharp"})
+    kinds: tuple[Keywords, ...] = ({}, {"ordered_means": True}, _COVARIATES, {"bound": "sharp"})
     return all_questions(_BASE._replace(**kind)._replace(p_z=x) for kind in kinds for x in shares)
 
 
@@ -132,7 +133,7 @@ def _unreachable() -> Asked:
 
 
 def _huge_effects() -> Asked:
-    """Near and past the largest effect that middling compliance allows."""
+    """Ask about effects near and beyond the largest that moderate compliance allows."""
     sharp = _BASE._replace(bound="sharp", r2_yw=0.9)
     return (
         ("compliance", sharp._replace(effect=x, n=n)) for x in (1, 1.2, 2) for n in (2, 10, 200)
@@ -159,7 +160,7 @@ def _invalid() -> Asked:
         {"bound": "sharp", "variance_ratio": 0.5},
         {"bound": "sharp", "effect": 4.5, "n": 10},
         {"bound": "sharp", "r2_dw": 0.6, "noncompliance": "no-always-takers"},
-        {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2, **_FITS},
+        {"bound": "sharp", "p_z": 0.3, "variance_ratio": 2, **_COVARIATES},
     ]
     return all_questions(designs + [_BASE._replace(**change) for change in together])
 
@@ -167,7 +168,7 @@ def _invalid() -> Asked:
 GROUPS = {
     "typical": _typical,
     "tables": _tables,
-    "pole": _pole,
+    "pole": _near_least_n,
     "extreme": _extremes,
     "nearly-equal-arms": _nearly_equal_arms,
     "unreachable": _unreachable,

@@ -20,7 +20,7 @@ _UNITS: tuple[Keywords, ...] = (
 )
 
 
-def _each(base: Design, *changes: Keywords) -> Iterator[Design]:
+def _variations(base: Design, *changes: Keywords) -> Iterator[Design]:
     return (base._replace(**change) for change in changes)
 
 
@@ -34,12 +34,14 @@ def _clusters() -> Asked:
         {"n": 300},
     )
     normal = _CLUSTERED._replace(distribution="normal")
-    return all_questions(x for unit in _each(normal, *_UNITS) for x in _each(unit, *more))
+    return all_questions(
+        x for unit in _variations(normal, *_UNITS) for x in _variations(unit, *more)
+    )
 
 
 def _t_tests() -> Asked:
-    """Few, since each takes mpmath a tenth of a second."""
-    clustered = _each(
+    """Return only a few cases, since each takes mpmath a tenth of a second."""
+    clustered = _variations(
         _CLUSTERED,
         {},
         {"uptake_icc": 0.2, "bound": "sharp", "p_z": 0.3, "alternative": "one-sided"},
@@ -48,22 +50,22 @@ def _t_tests() -> Asked:
         {"control_rate": 0.3, "effect": 0.12, "bound": "sharp", "attrition": 0.1},
     )
     small = _BASE._replace(distribution="t", effect=1, compliance=0.9, n=60)
-    return all_questions([*clustered, *_each(small, {}, {"attrition": 0.25, "alpha": 0.01})])
+    return all_questions([*clustered, *_variations(small, {}, {"attrition": 0.25, "alpha": 0.01})])
 
 
 def _binary() -> Asked:
     rates = ((0.02, 0.02), (0.1, -0.05), (0.45, 0.3), (0.7, 0.2), (0.9, -0.4))
     known: tuple[Keywords, ...] = ({}, {"noncompliance": "no-always-takers"}, {"bound": "paper"})
     designs = (
-        _BINARY._replace(control_rate=y, effect=x, p_z=p, n=round(25 / x**2))._replace(
+        _BINARY._replace(control_rate=rate, effect=x, p_z=p_z, n=round(25 / x**2))._replace(
             direction="rise" if x > 0 else "fall"
         )
-        for (y, x), p in product(rates, (0.5, 0.1, 0.8))
+        for (rate, x), p_z in product(rates, (0.5, 0.1, 0.8))
     )
-    return all_questions(x for design in designs for x in _each(design, *known))
+    return all_questions(x for design in designs for x in _variations(design, *known))
 
 
-def _the_rest() -> Asked:
+def _attrition_null_and_take_up() -> Asked:
     more: tuple[Keywords, ...] = (
         {"attrition": 0.2},
         {"effect": 0, "null": -0.2, "alternative": "one-sided", "alpha": 0.025},
@@ -71,18 +73,20 @@ def _the_rest() -> Asked:
         {"effect": 0.5, "null": 0.1, "direction": "rise"},
     )
     small = _BASE._replace(n=2000)
-    designs = [x for unit in _each(small, *_UNITS) for x in _each(unit, *more)]
+    designs = [x for unit in _variations(small, *_UNITS) for x in _variations(unit, *more)]
     designs += [small._replace(bound="sharp", always_takers=x) for x in (0, 0.05, 0.3, 0.5)]
-    designs += _each(_BINARY, {"always_takers": 0.2}, {"effect": 0, "null": 0.04, "attrition": 0.1})
+    designs += _variations(
+        _BINARY, {"always_takers": 0.2}, {"effect": 0, "null": 0.04, "attrition": 0.1}
+    )
     return all_questions(designs)
 
 
 def _invalid() -> Asked:
     wrong = {"cluster_size": 0.5, "icc": 1.5, "uptake_icc": -0.1, "attrition": 1, "n": 60}
     designs = [changed(_CLUSTERED, {name: value}) for name, value in wrong.items()]
-    designs += _each(_CLUSTERED, {"icc": None}, {"cluster_size": 1}, {"bound": "optimistic"})
-    designs += _each(_BINARY, {"effect": -0.3}, {"outcome_sd": 2}, {"ordered_means": True})
-    designs += _each(
+    designs += _variations(_CLUSTERED, {"icc": None}, {"cluster_size": 1}, {"bound": "optimistic"})
+    designs += _variations(_BINARY, {"effect": -0.3}, {"outcome_sd": 2}, {"ordered_means": True})
+    designs += _variations(
         _BASE,
         {"always_takers": 0.1},
         {"always_takers": 0.6, "bound": "sharp"},
@@ -96,6 +100,6 @@ GROUPS = {
     "clusters": _clusters,
     "t-test": _t_tests,
     "binary": _binary,
-    "attrition-null-take-up": _the_rest,
+    "attrition-null-take-up": _attrition_null_and_take_up,
     "invalid": _invalid,
 }

@@ -1,4 +1,4 @@
-"""Grades one reply. Tables, programs and Python callables all come through here."""
+"""Grade one reply, whether it comes from a table, a program or a Python function."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,10 @@ Status = Literal["passed", "failed", "skipped", "crashed"]
 
 
 class Reply(NamedTuple):
-    """What an implementation did. To decline is to say that there is no answer, or to refuse."""
+    """An implementation's response to one case.
+
+    "declined" means that it refused the input or said that there is no answer.
+    """
 
     kind: Literal["answered", "declined", "skipped", "crashed"]
     value: float = math.nan
@@ -34,7 +37,7 @@ class Rounding:
                 )
 
     def allowance(self, value: float) -> float:
-        """Half a unit in the last place that is kept."""
+        """Return the largest error that rounding can cause: half a unit in the last place."""
         places = [] if self.decimals is None else [-self.decimals]
         if self.digits is not None and value:
             places.append(math.floor(math.log10(value)) - self.digits + 1)
@@ -48,11 +51,11 @@ class Grade(NamedTuple):
 
     @property
     def unsafe(self) -> bool:
-        """Whether a wrong answer would lead to too few subjects."""
+        """True if the answer is wrong in the direction that leads to too few subjects."""
         expected, (kind, value, _) = self.case.expected, self.reply
         if self.status != "failed" or expected is None or kind != "answered":
             return False
-        if self.case.question == "mdes" and self.case.is_further:
+        if self.case.question == "mdes" and self.case.has_later_keywords:
             return abs(value - self.case.design.null) < abs(expected - self.case.design.null)
         return value > expected if self.case.question == "power" else value < expected
 
@@ -60,7 +63,7 @@ class Grade(NamedTuple):
 def grade(case: Case, reply: Reply, rounding: Rounding) -> Grade:
     if reply.kind in ("skipped", "crashed"):
         return Grade(case, reply, reply.kind)
-    # Conditioning costs two more evaluations, which most rows do not need.
+    # Try the usual tolerance first, since a case's own tolerance costs two more evaluations.
     right = agrees(case.question, reply, case.expected, TOLERANCE, rounding) or (
         case.expected is not None
         and agrees(case.question, reply, case.expected, tolerance(case), rounding)
@@ -71,18 +74,21 @@ def grade(case: Case, reply: Reply, rounding: Rounding) -> Grade:
 def agrees(
     question: str, reply: Reply, expected: float | None, tolerance: float, rounding: Rounding
 ) -> bool:
-    """Declining is right for input that must be refused, and for a target that nothing reaches."""
+    """Return True if the reply matches the expected answer.
+
+    Declining is correct if the input must be refused, or if the target cannot be reached.
+    """
     if expected is None:
         return reply.kind == "declined"
     value = math.inf if reply.kind == "declined" else reply.value
     if tolerance == math.inf:
-        # Within rounding of the pole, or of full compliance, either side of it is right.
-        return value == math.inf or value > _far_end(question, expected)
+        # Rounding the inputs decides whether the answer is finite, so accept either outcome.
+        return value == math.inf or value > _lowest_borderline_answer(question, expected)
     if math.inf in (value, expected):
         return value == expected
     if expected < 0:
         value, expected = -value, -expected
-    # Only the optimistic N can be 0, and it is then a rounding error squared.
+    # Only the optimistic bound's N can be 0. In floats it is then the square of a rounding error.
     low, high = expected * (1 - tolerance), expected * (1 + tolerance) or tolerance**2
     if rounding.whole_n and question == "n":
         return value.is_integer() and math.ceil(low) <= value <= math.ceil(min(high, 1e308))
@@ -90,8 +96,8 @@ def agrees(
     return max(low - allowance, 0) <= value <= high + allowance
 
 
-def _far_end(question: str, expected: float) -> float:
-    """The least answer that counts as next to the edge at which answers turn infinite."""
+def _lowest_borderline_answer(question: str, expected: float) -> float:
+    """Return the lowest finite answer accepted where the true answer is close to being infinite."""
     if question == "compliance":
         return min(expected, 1.0) * (1 - 1e-6)
     return min(expected / 1e3, 1e3)

@@ -1,4 +1,4 @@
-"""What a check's counts would hide, and what to try about failures that no mistake explains."""
+"""Advice for a report: why cases were skipped, and what to try about unexplained failures."""
 
 import math
 from collections import Counter
@@ -19,19 +19,19 @@ def hints(grades: Sequence[Grade], unexplained: bool) -> Iterator[str]:
         yield f"Skipped: {'; '.join(f'{count} {why}' for why, count in reasons.most_common())}."
     passed = [x for x in grades if x.status == "passed"]
     if passed and all(x.case.expected is None for x in passed):
-        yield "Only refusals passed: no answer was found to be right."
+        yield "Only refusals passed: invalid input was refused, but no correct answer was seen."
 
 
 def _on_failures(failures: list[Grade]) -> Iterator[str]:
     if accepted := sum(x.case.expected is None for x in failures):
         yield (
-            f"Bad input was accepted in {counted(accepted, 'case')}. If input is not checked, "
-            "leave those out with `valid_only`."
+            f"Bad input was accepted in {counted(accepted, 'case')}. If your code does not "
+            "validate its input, leave those cases out with `valid_only`."
         )
     if declined := sum(x.reply.kind == "declined" for x in failures):
         yield (
-            f"Good input was refused in {counted(declined, 'case')}. A feature that is not "
-            "implemented should be skipped."
+            f"Good input was refused in {counted(declined, 'case')}. If your code lacks a "
+            "feature, skip its cases instead of reporting an error."
         )
     if any(math.isclose(x.reply.value, x.case.expected or 0, rel_tol=_NEAR) for x in failures):
         yield "Some answers are close. If they are rounded, say so with `digits` or `decimals`."

@@ -1,4 +1,4 @@
-"""Known mistakes, each as the answers that an implementation with that mistake would give."""
+"""Known mistakes, each modelled by the answers that an implementation with it would give."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,8 @@ from latepower._planning.solve import solve
 from latepower._planning.study import has_equal_arms, study_of
 from latepower_spec.keywords import Question
 
-# What one form of a mistake gives for a case that has an answer. NaN stands for any invalid number.
+# One way of making a mistake, as a function from a valid case to the resulting answer. None stands
+# for a refusal, and NaN for any invalid number.
 Form = Callable[[Case], float | None]
 
 
@@ -26,7 +27,7 @@ class Mistake(NamedTuple):
 
 
 def with_inputs(change: Callable[[Design], Keywords]) -> Form:
-    """The right formula on changed inputs."""
+    """Return a mistake that applies the correct formula to changed inputs."""
 
     def form(case: Case) -> float | None:
         design = case.design._replace(**change(case.design))
@@ -36,6 +37,8 @@ def with_inputs(change: Callable[[Design], Keywords]) -> Form:
 
 
 def scaled_n(factor: float) -> Form:
+    """Return a mistake that treats N subjects as `factor` times as many."""
+
     def form(case: Case) -> float | None:
         if case.question == "n":
             return case.expected and case.expected / factor
@@ -50,8 +53,14 @@ def _far_tail_dropped(case: Case) -> float | None:
     return with_inputs(lambda x: {"alternative": "one-sided", "alpha": x.alpha / 2})(case)
 
 
-def _cell(ordered: bool | None = None, equal: bool | None = None, halves: bool = False) -> Form:
-    """Table 1's row and column as given, whatever the design says. `halves` ignores p_z too."""
+def _fixed_cell(
+    ordered: bool | None = None, equal: bool | None = None, halves: bool = False
+) -> Form:
+    """Return a mistake that always uses one row or column of the paper's Table 1.
+
+    `ordered` fixes the row (ordered means or not), and `equal` the column (equal arms or not). If
+    `halves` is True, p_z is also taken to be 0.5.
+    """
 
     def form(case: Case) -> float | None:
         design = case.design._replace(p_z=0.5) if halves else case.design
@@ -65,15 +74,17 @@ def _cell(ordered: bool | None = None, equal: bool | None = None, halves: bool =
 
 
 def _rows_swapped(case: Case) -> float | None:
-    return _cell(ordered=not case.design.ordered_means)(case)
+    return _fixed_cell(ordered=not case.design.ordered_means)(case)
 
 
 def _columns_swapped(case: Case) -> float | None:
-    return _cell(equal=not has_equal_arms(case.design.p_z))(case)
+    return _fixed_cell(equal=not has_equal_arms(case.design.p_z))(case)
 
 
 def _exact_half(case: Case) -> float | None:
-    return _cell(equal=False)(case) if 0 < abs(case.design.p_z - 0.5) < 1e-11 else case.expected
+    return (
+        _fixed_cell(equal=False)(case) if 0 < abs(case.design.p_z - 0.5) < 1e-11 else case.expected
+    )
 
 
 def _inverse_square_rule(case: Case) -> float | None:
@@ -84,7 +95,7 @@ def _inverse_square_rule(case: Case) -> float | None:
 def _with_ceiling(
     question: Question, design: Design, equal: bool, ceiling: Callable[..., Real]
 ) -> float | None:
-    """Return the paper's answer with another ceiling on uptake's standard deviation."""
+    """Return the paper's answer with a different upper limit on uptake's standard deviation."""
     try:
         study = study_of(design)
         variant = study.variant._replace(equal=equal)
@@ -103,15 +114,18 @@ def _rounded_n(rounding: Callable[[float], int]) -> Form:
 
 def _cancelled_alpha(case: Case) -> float | None:
     sides = 2 if case.design.alternative == "two-sided" else 1
-    survivor = sides * (1 - (1 - case.design.alpha / sides))
-    if survivor:
-        return with_inputs(lambda _: {"alpha": survivor})(case)
+    rounded_alpha = sides * (1 - (1 - case.design.alpha / sides))
+    if rounded_alpha:
+        return with_inputs(lambda _: {"alpha": rounded_alpha})(case)
     # The critical value is infinite.
     return {"power": 0.0, "n": math.inf}.get(case.question, math.nan)
 
 
 def _rounded_quantiles(places: int) -> Form:
-    """As with 1.96 and 0.84: the right formula at the level and the power that those stand for."""
+    """Return a mistake that rounds the normal quantiles, for example to 1.96 and 0.84.
+
+    It applies the correct formula at the level and power that the rounded quantiles stand for.
+    """
 
     def change(design: Design) -> Keywords:
         def rounded(share: float) -> float:
@@ -127,30 +141,32 @@ def _invalid_mdes(case: Case) -> float | None:
     return math.nan if case.question == "mdes" and case.expected == math.inf else case.expected
 
 
-# Where two explain the same failures, the earlier is named.
+# If two mistakes explain the same failures equally well, the earlier one is reported.
 MISTAKES = (
     Mistake(
         "r2-squared-twice",
-        "R² squared twice",
+        "R² is squared a second time",
         "r2_dw and r2_yw are already squares. Use 1 - r2, not 1 - r2^2.",
         (with_inputs(lambda x: {"r2_dw": x.r2_dw**2, "r2_yw": x.r2_yw**2}),),
     ),
     Mistake(
         "r2-swapped",
-        "the two R² values swapped",
-        "r2_dw is for uptake and scales the term in κ. r2_yw is for the outcome.",
+        "the two R² values are swapped",
+        "r2_dw is the R² of uptake, and belongs in the term that contains the effect size. r2_yw "
+        "is the R² of the outcome.",
         (with_inputs(lambda x: {"r2_dw": x.r2_yw, "r2_yw": x.r2_dw}),),
     ),
     Mistake(
         "n-per-arm",
-        "N per arm for total N",
+        "N per arm is confused with total N",
         "N counts both arms together.",
         (scaled_n(2), scaled_n(0.5)),
     ),
     Mistake(
         "variance-for-sd",
-        "variance for standard deviation",
-        "κ is the effect over the outcome's standard deviation, not over its variance.",
+        "the variance is confused with the standard deviation",
+        "The effect size is the effect divided by the outcome's standard deviation, not by its "
+        "variance.",
         (
             with_inputs(lambda x: {"outcome_sd": x.outcome_sd * x.outcome_sd}),
             with_inputs(lambda x: {"outcome_sd": math.sqrt(x.outcome_sd)}),
@@ -158,7 +174,7 @@ MISTAKES = (
     ),
     Mistake(
         "one-sided-critical-value",
-        "the one-sided critical value",
+        "one-sided and two-sided tests are confused",
         "A two-sided test takes the normal quantile at alpha / 2, and a one-sided test at alpha.",
         (
             with_inputs(lambda x: {"alpha": x.alpha * (1 + (x.alternative == "two-sided"))}),
@@ -168,59 +184,68 @@ MISTAKES = (
     ),
     Mistake(
         "far-tail-dropped",
-        "the far tail dropped",
-        "Two-sided power is Φ(z - c) + Φ(-z - c). Only N and the MDES leave out the second term.",
+        "two-sided power leaves out the opposite tail",
+        "Two-sided power is Φ(z - c) + Φ(-z - c), where z is the mean of the test statistic and c "
+        "is the critical value. Leave out the second term only when solving for N or the MDES.",
         (_far_tail_dropped,),
     ),
     Mistake(
         "p-z-compared-exactly",
-        "p_z compared exactly with 0.5",
-        "A computed share such as 0.7 - 0.2 is not exactly 0.5. Allow 1e-12 either way.",
+        "p_z is compared exactly with 0.5",
+        "A computed share such as 0.7 - 0.2 is not exactly 0.5. Treat any p_z within 1e-12 "
+        "of 0.5 as equal arms.",
         (_exact_half,),
     ),
     Mistake(
         "inverse-square-rule",
-        "the 1/π² rule",
-        "Dividing the ATE's N by π² leaves out the noise from uptake, the term in κ s.",
+        "the usual N is only divided by the squared compliance",
+        "This rule (1/π²) ignores the variance that comes from uptake. Add the term that "
+        "multiplies the effect size by the standard deviation of uptake.",
         (_inverse_square_rule,),
     ),
     Mistake(
         "wrong-cell",
-        "the wrong cell of Table 1",
-        "The row is for ordered means, and the column for whether p_z is 0.5.",
+        "the wrong formula of the paper's Table 1 is used",
+        "In Table 1 of Bansak (2020), choose the row by whether ordered means are assumed, and the "
+        "column by whether p_z is 0.5.",
         (
-            *(_cell(ordered=row) for row in (False, True)),
-            *(_cell(equal=column) for column in (False, True)),
-            _cell(halves=True),
-            *(_cell(row, column, column) for row in (False, True) for column in (False, True)),
+            *(_fixed_cell(ordered=row) for row in (False, True)),
+            *(_fixed_cell(equal=column) for column in (False, True)),
+            _fixed_cell(halves=True),
+            *(
+                _fixed_cell(row, column, column)
+                for row in (False, True)
+                for column in (False, True)
+            ),
             _rows_swapped,
             _columns_swapped,
         ),
     ),
     Mistake(
         "n-rounded",
-        "N rounded",
-        "Return the real-valued N. If it is rounded up on purpose, grade it with `whole_n`; "
-        "never round it down.",
+        "N is rounded",
+        "Return N without rounding. If you round it up on purpose, say so with `whole_n`. Never "
+        "round it down.",
         (_rounded_n(math.ceil), _rounded_n(round), _rounded_n(math.floor)),
     ),
     Mistake(
         "rounded-quantiles",
-        "rounded normal quantiles",
-        "Compute the quantiles. 1.96 and 0.84 are too coarse: at the usual targets N is 0.1% "
-        "short.",
+        "the normal quantiles are rounded",
+        "Compute the quantiles in full precision. With 1.96 and 0.84, N is about 0.1% too small.",
         tuple(map(_rounded_quantiles, (2, 3, 4))),
     ),
     Mistake(
         "invalid-mdes",
-        "a negative or NaN MDES passed on",
-        "Where the denominator is not positive, no effect is guaranteed: answer infinity.",
+        "a negative or NaN MDES is returned",
+        "If the denominator of the minimum detectable effect is not positive, no effect is sure to "
+        "reach the target power. Return infinity.",
         (_invalid_mdes,),
     ),
     Mistake(
         "alpha-cancellation",
-        "cancellation at tiny alpha",
-        "1 - alpha / 2 rounds alpha away. Take minus the quantile at alpha / 2.",
+        "precision is lost at a very small alpha",
+        "Computing 1 - alpha / 2 loses the digits of a very small alpha. For the critical value, "
+        "use minus the normal quantile at alpha / 2.",
         (_cancelled_alpha,),
     ),
 )

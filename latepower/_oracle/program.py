@@ -1,4 +1,4 @@
-"""Puts questions to another program, one JSON object to a line."""
+"""Ask another program questions, as one JSON object on each line of its stdin and stdout."""
 
 import errno
 import json
@@ -26,12 +26,12 @@ _MOST_BLANK_LINES = 100
 _ERROR_TAIL = 300
 
 
-class _Broken(Exception):
+class _ProtocolError(Exception):
     """The program did something that the protocol does not allow."""
 
 
 def split_command(command: str, windows: bool) -> list[str]:
-    """On Windows a backslash and an apostrophe are ordinary parts of a path."""
+    """Split a command into words. On Windows, backslashes and apostrophes are not special."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if windows:
@@ -46,7 +46,10 @@ def split_command(command: str, windows: bool) -> list[str]:
 
 
 class Program:
-    """Starts the command on the first question, and again after a crash. No shell is involved."""
+    """A program under test, run without a shell.
+
+    It is started at the first question, and restarted after a crash.
+    """
 
     def __init__(self, command: str, timeout: float) -> None:
         self._words = split_command(command, windows=os.name != "posix")
@@ -66,10 +69,14 @@ class Program:
         running = self._running = self._running or _Running(self._words)
         try:
             return _reply(running.exchange(_request(case), self._timeout), case.id)
-        except _Broken as problem:
+        except _ProtocolError as problem:
             self._stop()
-            said = running.errors.decode(errors="replace").strip()
-            tail = f"; its stderr ended {quoted(said[-_ERROR_TAIL:], _ERROR_TAIL)}" if said else ""
+            stderr = running.errors.decode(errors="replace").strip()
+            tail = (
+                f"; its stderr ended with {quoted(stderr[-_ERROR_TAIL:], _ERROR_TAIL)}"
+                if stderr
+                else ""
+            )
             return Reply("crashed", detail=f"the program {problem}{tail}")
 
     def _stop(self) -> None:
@@ -79,7 +86,7 @@ class Program:
 
 
 class _Running:
-    """Threads do all the reading and writing, so that only `exchange` waits, and never for long."""
+    """A running process. Threads do its input and output, so that every wait has a time-out."""
 
     def __init__(self, words: list[str]) -> None:
         pipe = subprocess.PIPE
@@ -106,13 +113,15 @@ class _Running:
         try:
             line = self._replies.get(timeout=timeout)
         except Empty:
-            raise _Broken(f"gave no reply in {timeout:g} s (does it flush its output?)") from None
+            raise _ProtocolError(
+                f"gave no reply in {timeout:g} s (does it flush its output?)"
+            ) from None
         if len(line) >= _LONGEST_LINE:
-            raise _Broken(f"flooded its output: a line passed {_LONGEST_LINE:,} bytes")
+            raise _ProtocolError(f"flooded its output: a line exceeded {_LONGEST_LINE:,} bytes")
         if not line:
             with suppress(subprocess.TimeoutExpired):
-                raise _Broken(f"exited with status {self._process.wait(1)}")
-            raise _Broken("closed its output")
+                raise _ProtocolError(f"exited with status {self._process.wait(1)}")
+            raise _ProtocolError("closed its output")
         return line
 
     def kill(self) -> None:
@@ -129,7 +138,7 @@ class _Running:
     def _converse(self, requests: IO[bytes], replies: IO[bytes]) -> None:
         with suppress(OSError), replies, requests:
             while (request := self._requests.get()) is not None:
-                # A program that has already gone may still have left a line to report.
+                # If the program has exited, still read its output, which may explain why.
                 with suppress(OSError):
                     requests.write(request)
                     requests.flush()
@@ -157,12 +166,14 @@ def _reply(line: bytes, id: str) -> Reply:
     except (ValueError, RecursionError):
         reply = None
     if not isinstance(reply, dict):
-        raise _Broken(f"printed {printed}, which is not a JSON object")
+        raise _ProtocolError(f"printed {printed}, which is not a JSON object")
     if reply.get("id") != id:
-        raise _Broken(f"printed {printed}, which does not carry the question's id")
+        raise _ProtocolError(f"printed {printed}, which does not have the request's id")
     kinds = {"result", "error", "skip"} & reply.keys()
     if len(kinds) != 1:
-        raise _Broken(f"printed {printed}, which needs exactly one of result, error and skip")
+        raise _ProtocolError(
+            f'printed {printed}, which must have exactly one of "result", "error" and "skip"'
+        )
     if "result" not in kinds:
         return (
             Reply("declined", detail=quoted(reply["error"]))
@@ -175,4 +186,4 @@ def _reply(line: bytes, id: str) -> Reply:
     if isinstance(result, float | str):
         with suppress(ValueError):
             return Reply("answered", float(result))
-    raise _Broken(f"printed {printed}, whose result is not a number")
+    raise _ProtocolError(f"printed {printed}, whose result is not a number")

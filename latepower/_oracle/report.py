@@ -10,15 +10,51 @@ from latepower._oracle.hints import hints
 from latepower._text import counted, paragraph
 from latepower_spec.keywords import Value
 
-_LISTED = 100
-_SHOWN = 5
+_MOST_FAILURES_KEPT = 100
+_MOST_FAILURES_PRINTED = 5
 
 
 @dataclass(frozen=True)
 class Failure:
-    """One case that failed or crashed. `inputs` leaves out those at their defaults.
+    """One case that failed or crashed, as listed in a :class:`Report`.
 
-    `expected` is None for input that must be refused, and `result` where there was no number.
+    ``str(failure)`` describes it in one line.
+
+    Attributes
+    ----------
+    id : str
+        The id of the test vector, the row of the table, or "search-" and a number for a random
+        case.
+    solve_for : str
+        The quantity that was asked for: "power", "mdes", "n" or "compliance".
+    inputs : mapping
+        The keyword arguments of the case. Those at their defaults are left out, except for the
+        target power.
+    expected : float or None
+        The correct answer, or None if the input must be refused.
+    result : float or None
+        The implementation's answer, or None if it gave no number.
+    unsafe : bool
+        True if the answer is wrong in the direction that leads to too few subjects.
+    description : str
+        What went wrong, in words.
+
+    Examples
+    --------
+    ``latepower check --json`` prints these fields for each failure.
+
+    >>> from latepower.testing import Failure
+    >>> failure = Failure(
+    ...     id="row 2",
+    ...     solve_for="n",
+    ...     inputs={"effect": 0.2, "compliance": 0.5, "power": 0.8},
+    ...     expected=3706.9,
+    ...     result=1853.4,
+    ...     unsafe=True,
+    ...     description="expected 3706.9, got 1853.4 (unsafe)",
+    ... )
+    >>> print(failure)
+    row 2: n at effect=0.2, compliance=0.5, power=0.8: expected 3706.9, got 1853.4 (unsafe)
     """
 
     id: str
@@ -37,22 +73,69 @@ class Failure:
         got = f"{reply.value:.12g}" if result is not None else "no answer"
         got = f"{got} ({reply.detail})" if reply.detail else got
         text = reply.detail if grade.status == "crashed" else f"expected {wanted}, got {got}"
-        text += " (unsafe)" * grade.unsafe
-        return cls(case.id, case.question, case.unusual, case.expected, result, grade.unsafe, text)
+        if grade.unsafe:
+            text += " (unsafe)"
+        return cls(
+            case.id,
+            case.question,
+            case.non_default_inputs,
+            case.expected,
+            result,
+            grade.unsafe,
+            text,
+        )
 
     def __str__(self) -> str:
-        given = ", ".join(f"{name}={x}".removesuffix(".0") for name, x in self.inputs.items())
-        return f"{self.id}: {self.solve_for} at {given}: {self.description}"
+        inputs = ", ".join(
+            f"{name}={value}".removesuffix(".0") for name, value in self.inputs.items()
+        )
+        return f"{self.id}: {self.solve_for} at {inputs}: {self.description}"
 
 
 @dataclass(frozen=True)
 class Report:
-    """The outcome of a check. `str(report)` is what ``latepower check`` prints.
+    """The outcome of checking an implementation.
 
-    `unsafe` counts the failures that would lead to too few subjects. `not_run` counts the cases
-    left when a run was stopped. `failures` lists the first 100, crashes first, and `smallest` is a
-    failure shrunk to round inputs. Beyond 2,500 failures, `diagnoses` and `unexplained` describe an
-    even sample of that many. `hints` are sentences on what the counts alone would hide.
+    :func:`assert_conforms` returns a report if the check passes, and otherwise puts its text in the
+    ``AssertionError``. ``latepower check`` prints the same text, or these fields with ``--json``.
+
+    Attributes
+    ----------
+    passed : int
+        The number of cases with a correct answer or a correct refusal.
+    failed : int
+        The number of cases with a wrong answer or a wrong refusal.
+    skipped : int
+        The number of cases that the implementation does not cover.
+    crashed : int
+        The number of cases in which the implementation crashed or gave an unreadable reply.
+    not_run : int
+        The number of test vectors that were left when crashes or the time limit stopped the run.
+    unsafe : int
+        The number of failures that would lead to too few subjects.
+    unexplained : int
+        The number of failures that no known mistake explains.
+    diagnoses : tuple of Diagnosis
+        The known mistakes that explain failures, best first. With more than 2,500 failures, this
+        and `unexplained` describe an evenly spaced sample of 2,500.
+    failures : tuple of Failure
+        The first 100 cases that crashed or failed, with the crashes first.
+    smallest : Failure or None
+        One failure whose inputs have been simplified to round numbers. It is None if no valid input
+        failed, or if the results came from a table.
+    hints : tuple of str
+        Further advice, such as why cases were skipped.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> from latepower.testing import assert_conforms
+    >>> report = assert_conforms(power=latepower.power, suite="repeated-measures", search=0)
+    >>> print(report)
+    PASS: 24 passed, 0 failed, 72 skipped, 0 crashed
+    Skipped: 72 because no function was given.
+    >>> report.ok, report.failed
+    (True, 0)
     """
 
     passed: int
@@ -69,19 +152,18 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """Whether something was checked, and nothing went wrong."""
+        """True if at least one case passed, and none failed, crashed or was left unrun."""
         return self.passed > 0 and not (self.failed or self.crashed or self.not_run)
 
     def __str__(self) -> str:
         counts = ", ".join(
             f"{getattr(self, x)} {x}" for x in ("passed", "failed", "skipped", "crashed")
         )
-        lines = [
-            f"{'PASS' if self.ok else 'FAIL'}: {counts}"
-            + f", {self.not_run} not run" * bool(self.not_run)
-        ]
+        if self.not_run:
+            counts += f", {self.not_run} not run"
+        lines = [f"{'PASS' if self.ok else 'FAIL'}: {counts}"]
         if not (self.passed or self.failed or self.crashed):
-            lines.append("Nothing was checked, which is not a pass.")
+            lines.append("Nothing was checked, so this does not count as a pass.")
         if self.not_run:
             lines.append("The run was stopped early, by crashes or by its time limit.")
         if self.failed:
@@ -94,19 +176,23 @@ class Report:
             lines += [
                 "",
                 "First failures:",
-                *(paragraph(str(x), "  - ") for x in self.failures[:_SHOWN]),
+                *(paragraph(str(x), "  - ") for x in self.failures[:_MOST_FAILURES_PRINTED]),
             ]
         return "\n".join(lines)
 
     def _diagnosis(self) -> list[str]:
-        lines = [f"Of a sample of {MOST_FAILURES} failures:"] * (self.failed > MOST_FAILURES)
-        for found in self.diagnoses:
+        lines = []
+        if self.failed > MOST_FAILURES:
+            lines.append(f"The diagnosis is based on a sample of {MOST_FAILURES} failures.")
+        for diagnosis in self.diagnoses:
             lines.append(
-                f"Diagnosis: {found.title} (explains {counted(found.explains, 'failure')})"
+                f"Diagnosis: {diagnosis.title} (explains {counted(diagnosis.explains, 'failure')})"
             )
-            lines.append(paragraph(found.remedy, "  "))
+            lines.append(paragraph(diagnosis.remedy, "  "))
         if self.unexplained:
-            lines.append(f"Unexplained: {counted(self.unexplained, 'failure')}.")
+            lines.append(
+                f"Unexplained: {counted(self.unexplained, 'failure')} with no known cause."
+            )
         return lines
 
 
@@ -125,7 +211,7 @@ def summarise(
         sum(grade.unsafe for grade in wrong),
         unexplained,
         tuple(diagnoses),
-        tuple(map(Failure._of, wrong[:_LISTED])),
+        tuple(map(Failure._of, wrong[:_MOST_FAILURES_KEPT])),
         Failure._of(smallest) if smallest else None,
         tuple(hints(grades, bool(unexplained))),
     )

@@ -29,23 +29,30 @@ _CASE = {
         "flags",
     ],
     "properties": {
-        "id": {"description": "Permanent.", "type": "string", "pattern": "^[a-z]+-[0-9a-f]{10}$"},
+        "id": {
+            "description": "The permanent name of the case.",
+            "type": "string",
+            "pattern": "^[a-z]+-[0-9a-f]{10}$",
+        },
         "suite": {"enum": SUITES[1:]},
-        "group": {"description": "Why the case is here.", "type": "string"},
+        "group": {"description": "The kind of input that the case tests.", "type": "string"},
         "solve_for": {"enum": list(SOLVES_FOR)},
         "inputs": _INPUTS,
         "expected": {
-            "description": "The answer to 30 digits; inf where nothing reaches the target; "
-            "refuse for input that must be refused.",
+            "description": "The answer to 30 digits. It is inf if the target cannot be reached, "
+            "and refuse if the input is invalid.",
             "anyOf": [{"$ref": "#/$defs/number"}, {"const": "refuse"}],
         },
         "tolerance": {
             "description": "The largest relative error that passes.",
             "$ref": "#/$defs/number",
         },
-        "claims": {"description": "Ids in the audit.", "$ref": "#/$defs/names"},
+        "claims": {
+            "description": "The ids of the claims in latepower's audit that support the answer.",
+            "$ref": "#/$defs/names",
+        },
         "flags": {
-            "description": "The known mistakes that fail this case.",
+            "description": "The ids of the known mistakes that this case detects.",
             "$ref": "#/$defs/names",
         },
     },
@@ -59,7 +66,7 @@ _SCHEMA = {
         "format": {"const": "latepower-vectors"},
         "version": {"const": 1},
         "flags": {
-            "description": "Each known mistake, under the name by which cases flag it.",
+            "description": "A description of each known mistake, keyed by its id.",
             "type": "object",
             "additionalProperties": {"type": "string"},
         },

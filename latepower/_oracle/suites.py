@@ -14,7 +14,7 @@ from latepower._oracle.default_suite import Asked
 from latepower_spec import keywords
 from latepower_spec.keywords import Keyword
 
-# "all" is only "paper" and "sharp", so that it stays what the first adapters were written for.
+# "all" means only "paper" and "sharp", so that existing adapters never receive a new keyword.
 Suite = Literal[
     "all", "paper", "sharp", "designs", "anderson-rubin", "repeated-measures", "several-arms"
 ]
@@ -22,7 +22,9 @@ SUITES = get_args(Suite)
 
 
 class LaterSuite(NamedTuple):
-    # The keywords that it adds to those of the suites before it
+    """A suite for features that were added after the first release."""
+
+    # The keywords that this suite adds to those of the suites before it
     keywords: tuple[Keyword, ...]
     groups: Mapping[str, Callable[[], Asked]]
 
@@ -36,7 +38,7 @@ LATER_SUITES = {
 
 
 def later_suite(design: Design) -> str | None:
-    """Return the first suite that knows all of the design's keywords, or None for the core ones."""
+    """Return the first suite that covers all of the design's keywords, or None if CORE does."""
     for name, suite in reversed(LATER_SUITES.items()):
         if any(getattr(design, keyword.name) != keyword.default for keyword in suite.keywords):
             return name
@@ -44,6 +46,7 @@ def later_suite(design: Design) -> str | None:
 
 
 def keywords_of(name: str) -> set[str]:
+    """Return the keywords that an adapter must know to run this suite."""
     known = {keyword.name for keyword in keywords.CORE}
     if name not in LATER_SUITES:
         return known

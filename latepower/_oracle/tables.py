@@ -1,4 +1,4 @@
-"""Reads a table of another implementation's inputs and results."""
+"""Read a table of another implementation's inputs and results."""
 
 import math
 import re
@@ -25,19 +25,21 @@ _COLUMNS = {
     "result": (),
     "kappa": (),
     **{x.name: x.other_columns for x in KEYWORDS.values()},
-    # Marks our own vectors. Its values are not read.
+    # This column shows that the table came from `latepower vectors`. Its values are not read.
     "suite": (),
 }
 _SPELLINGS = {
-    ours: list(
-        dict.fromkeys(x for name in (ours, *others) for x in (name, re.sub("[._]", " ", name)))
+    standard_name: list(
+        dict.fromkeys(
+            x for name in (standard_name, *others) for x in (name, re.sub("[._]", " ", name))
+        )
     )
-    for ours, others in _COLUMNS.items()
+    for standard_name, others in _COLUMNS.items()
 }
-_EMPTY = Reply("skipped", detail="for an empty result")
+_EMPTY = Reply("skipped", detail="because the result is empty")
 # The keywords that the first release did not have
-_LATER = {keyword.name for keyword in KEYWORDS.values() if keyword not in CORE}
-_OF_THE_VECTORS = {"id", "expected", "tolerance", "claims", "flags", ""}
+_LATER_KEYWORDS = {keyword.name for keyword in KEYWORDS.values() if keyword not in CORE}
+_VECTOR_COLUMNS = {"id", "expected", "tolerance", "claims", "flags", ""}
 _QUESTIONS = {name: name for name in (*SOLVES_FOR, "kappa")}
 _QUESTIONS |= {"sample-size": "n", "tau": "mdes", "effect": "mdes"}
 _QUESTIONS |= {"pi": "compliance", "min-compliance": "compliance"}
@@ -54,7 +56,10 @@ _INVALID = re.compile(r"[+-]?nan|#num!|#div/0!|#value!|.*\d ?(i|j|im)\)?")
 
 
 class Results(NamedTuple):
-    """Each row as a case and its reply, notes on the file, and the later keywords that it sets."""
+    """The cases and replies in a table, with notes on how the file was read.
+
+    `later_keywords` names the columns that were read as keywords added after the first release.
+    """
 
     rows: list[tuple[Case, Reply]]
     notes: list[str]
@@ -64,11 +69,11 @@ class Results(NamedTuple):
 def read_results(
     path: Path, decimal: str | None, sheet: str | None = None, ignored: Collection[str] = ()
 ) -> Results:
-    """`ignored` names columns that are the user's own, whatever they are called."""
+    """Read a table of results. The columns in `ignored` are never read as keywords."""
     unread = {x for names in _SPELLINGS.values() if {*names} & {*map(key, ignored)} for x in names}
     roles: dict[str, Role] = {
-        name: _role(ours)
-        for ours, spellings in _SPELLINGS.items()
+        name: _role(standard_name)
+        for standard_name, spellings in _SPELLINGS.items()
         for name in spellings
         if name not in unread
     }
@@ -78,44 +83,47 @@ def read_results(
         raise no_column("solve_for", table.sheet)
     results, is_our_vectors = columns.pop("result"), columns.pop("suite", None) is not None
     replies, notes = list(_replies(results)), list(table.notes)
-    for name in () if is_our_vectors else _users_own(columns, replies):
+    for name in () if is_our_vectors else _unrelated_columns(columns, replies):
         notes.append(
-            f"The column {quoted(columns.pop(name).name)} was taken as your own and ignored, since "
-            "its values do not fit the keyword of that name."
+            f"The column {quoted(columns.pop(name).name)} was ignored, since its values do not fit "
+            "latepower's input of that name."
         )
     values = [_values(name, column) for name, column in columns.items()]
     rows = []
-    # Some programs write a missing value as an empty cell. In the vectors, it is not filled in.
+    # Some programs write NA as an empty cell. In a table of vectors, however, an empty result means
+    # that the row has not been filled in.
     blank_is_missing = not is_our_vectors and not results.missing.all()
     for line, reply, *cells in zip(results.lines.tolist(), replies, *values, strict=True):
-        given = {name: x for name, x in zip(columns, cells, strict=True) if x is not None}
-        case = _case(f"row {line}", given, columns)
+        inputs = {name: x for name, x in zip(columns, cells, strict=True) if x is not None}
+        case = _case(f"row {line}", inputs, columns)
         declined = blank_is_missing and reply is _EMPTY and case.expected in (None, math.inf)
         rows.append((case, Reply("declined") if declined else reply))
-    others = [x for x in table.sheet.header if key(x) not in {*roles, *_OF_THE_VECTORS}]
+    others = [x for x in table.sheet.header if key(x) not in {*roles, *_VECTOR_COLUMNS}]
     if others:
         notes.append(f"Ignored columns: {', '.join(map(quoted, others[:20]))}.")
-    return Results(rows, notes, [] if is_our_vectors else [x for x in columns if x in _LATER])
+    return Results(
+        rows, notes, [] if is_our_vectors else [x for x in columns if x in _LATER_KEYWORDS]
+    )
 
 
 def _role(name: str) -> Role:
     if name in (*_WORDS, "suite"):
         return "label"
-    return "either" if name in _LATER else "number"
+    return "either" if name in _LATER_KEYWORDS else "number"
 
 
-def _users_own(columns: dict[str, Column], replies: list[Reply]) -> list[str]:
+def _unrelated_columns(columns: dict[str, Column], replies: list[Reply]) -> list[str]:
     """Return the columns that have a later keyword's name, but cannot be that keyword.
 
     A table that was written before a keyword existed may use its name for something else.
     """
     values: dict[str, list[Value]] = {}
-    own = []
-    for name in (x for x in columns if x in _LATER):
+    unrelated = []
+    for name in (x for x in columns if x in _LATER_KEYWORDS):
         try:
             values[name] = _values(name, columns[name])
         except InputError:
-            own.append(name)
+            unrelated.append(name)
     answered = [row for row, reply in enumerate(replies) if reply.kind == "answered"]
     for name, cells in values.items():
         keyword = KEYWORDS[name]
@@ -126,13 +134,13 @@ def _users_own(columns: dict[str, Column], replies: list[Reply]) -> list[str]:
         is_out_of_range = isinstance(domain, Domain) and not any(
             isinstance(value, float) and domain.holds(value) for value in used
         )
-        # A keyword is meaningless without those that it needs, and without those that it requires.
+        # Some keywords only make sense together, such as icc and cluster_size.
         partners = keyword.needs or [
             x.name for x in KEYWORDS.values() if x.default is None and name in x.needs
         ]
         if is_out_of_range or (partners and values.keys().isdisjoint(partners)):
-            own.append(name)
-    return own
+            unrelated.append(name)
+    return unrelated
 
 
 def passes_without(
@@ -147,21 +155,22 @@ def passes_without(
 
 
 def _by_our_names(table: Table) -> dict[str, Column]:
+    """Return the table's columns under latepower's names for them."""
     columns = {}
     for name, spellings in _SPELLINGS.items():
-        found = [table.columns[x] for x in spellings if x in table.columns]
-        if len(found) > 1:
+        matches = [table.columns[x] for x in spellings if x in table.columns]
+        if len(matches) > 1:
             raise InputError(
-                f"columns {quoted(found[0].name)} and {quoted(found[1].name)} mean the same; keep "
-                "one"
+                f"columns {quoted(matches[0].name)} and {quoted(matches[1].name)} mean the same "
+                "input; keep only one"
             )
-        if found:
-            columns[name] = found[0]
+        if matches:
+            columns[name] = matches[0]
     return columns
 
 
 def _values(name: str, column: Column) -> list[Value]:
-    """None where a cell is missing."""
+    """Parse a column of inputs, with None for each missing cell."""
     if name not in _WORDS:
         column = column.as_plain_text()
         if column.is_text.any():
@@ -197,18 +206,19 @@ def _replies(column: Column) -> Iterator[Reply]:
             raise column.complaint(np.arange(len(column.lines)) == index, cause)
 
 
-def _case(place: str, given: dict[str, Value], columns: dict[str, Column]) -> Case:
-    asked, kappa = given.pop("solve_for"), given.pop("kappa", None)
+def _case(place: str, inputs: dict[str, Value], columns: dict[str, Column]) -> Case:
+    asked, kappa = inputs.pop("solve_for"), inputs.pop("kappa", None)
     question = cast("Question", "mdes" if asked == "kappa" else asked)
     # Kappa is always in standard deviations, whatever else the row gives.
-    if asked == "kappa" or (asked != "mdes" and "effect" not in given and kappa is not None):
-        given |= {"effect": kappa, "outcome_sd": 1.0}
-    elif "outcome_sd" not in given and "effect" in given and key(columns["effect"].name) == "tau":
+    if asked == "kappa" or (asked != "mdes" and "effect" not in inputs and kappa is not None):
+        inputs |= {"effect": kappa, "outcome_sd": 1.0}
+    elif "outcome_sd" not in inputs and "effect" in inputs and key(columns["effect"].name) == "tau":
         raise InputError(
-            f'{place}, column "tau": it is in the outcome\'s units, so omega is needed'
+            f'{place}, column "tau": this effect is in the outcome\'s units, so a column omega is '
+            "needed for the outcome's standard deviation"
         )
-    for name in (x for x in _REQUIRED if x not in given and x != SOLVES_FOR[question]):
+    for name in (x for x in _REQUIRED if x not in inputs and x != SOLVES_FOR[question]):
         empty = name in columns and f"column {quoted(columns[name].name)} is empty"
         where = empty or f"there is no column {name}"
         raise InputError(f"{place}: {where}, and solving for {question} needs it")
-    return Case.of(place, question, changed(Design(), given))
+    return Case.of(place, question, changed(Design(), inputs))

@@ -28,18 +28,24 @@ DIGITS = 30
 
 
 class Vector(NamedTuple):
-    """`written` holds the inputs with numbers as text. `expected` is exact for those decimals."""
+    """A test case as it is written to a file.
+
+    `input_texts` holds the inputs with their numbers as decimal text. `expected` is the answer for
+    exactly those decimals, rather than for the nearest floats.
+    """
 
     case: Case
     group: str
-    written: dict[str, Value]
+    input_texts: dict[str, Value]
     expected: str
 
     @property
     def suite(self) -> str:
         if later := later_suite(self.case.design):
             return later
-        sharp_only = any(KEYWORDS[name].bounds == ("sharp",) for name in self.case.unusual)
+        sharp_only = any(
+            KEYWORDS[name].bounds == ("sharp",) for name in self.case.non_default_inputs
+        )
         return "sharp" if sharp_only or self.case.design.bound == "sharp" else "paper"
 
     @property
@@ -54,7 +60,7 @@ class Vector(NamedTuple):
         wide = 10 * tolerance(self.case)
         return [
             x.id
-            for x in known_mistakes(self.case.is_further)
+            for x in known_mistakes(self.case.has_later_keywords)
             if any(exposes(f, self.case, wide, Rounding()) for f in x.forms)
         ]
 
@@ -69,19 +75,21 @@ def vectors(suite: str = "all", valid_only: bool = False) -> list[Vector]:
 
 @cache
 def _all_vectors(suite: str) -> list[Vector]:
-    found: dict[str, Vector] = {}
+    by_id: dict[str, Vector] = {}
     groups = LATER_SUITES[suite].groups if suite in LATER_SUITES else GROUPS
     for group, designs in groups.items():
         for question, design in designs():
             case = Case.of("", question, design)
             texts = {name: _as_text(name, value) for name, value in case.inputs.items()}
             # Defaults are left out, so that a later argument cannot change an id.
-            named = json.dumps({name: texts[name] for name in case.unusual}, sort_keys=True)
+            named = json.dumps(
+                {name: texts[name] for name in case.non_default_inputs}, sort_keys=True
+            )
             id = f"{question}-{hashlib.sha256(named.encode()).hexdigest()[:10]}"
-            # A fault in an argument that this question does not take is no fault.
-            if id not in found and (group != "invalid" or case.expected is None):
-                found[id] = _vector(case._replace(id=id), group, texts)
-    return list(found.values())
+            # Drop an "invalid" case if its invalid argument is one that the question does not take.
+            if id not in by_id and (group != "invalid" or case.expected is None):
+                by_id[id] = _vector(case._replace(id=id), group, texts)
+    return list(by_id.values())
 
 
 def _as_text(name: str, value: Value) -> Value:
@@ -89,7 +97,7 @@ def _as_text(name: str, value: Value) -> Value:
 
 
 def exact_answer(question: Question, texts: dict[str, Value], digits: int) -> str:
-    """The answer to DIGITS digits, computed with `digits`; or "inf", or "refuse"."""
+    """Return the answer to DIGITS digits, "inf" or "refuse", working to `digits` digits."""
     try:
         with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
             value = precise._BY_QUESTION[question](**texts, digits=digits)
@@ -100,40 +108,40 @@ def exact_answer(question: Question, texts: dict[str, Value], digits: int) -> st
 
 def _vector(case: Case, group: str, texts: dict[str, Value]) -> Vector:
     text = exact_answer(case.question, texts, DIGITS + 5)
-    # A power of ten, so that the last bits of a platform's floats do not reach the file.
+    # Round the tolerance up to a power of ten, so that the file is the same on every platform.
     allowed = tolerance(case)
     allowed = TOLERANCE if allowed == TOLERANCE else float(f"1e{math.ceil(math.log10(allowed))}")
     expected = None if text == "refuse" else float(text)
     return Vector(case._replace(expected=expected, tolerance=allowed), group, texts, text)
 
 
-def _has_further(chosen: list[Vector]) -> bool:
-    return any(vector.case.is_further for vector in chosen)
+def _any_has_later_keywords(chosen: list[Vector]) -> bool:
+    return any(vector.case.has_later_keywords for vector in chosen)
 
 
 def as_json(chosen: list[Vector]) -> str:
-    """One case to a line."""
+    """Return the vectors as a JSON document with one case on each line."""
     head = {
         "format": "latepower-vectors",
         "version": FORMAT_VERSION,
         "flags": {
             mistake.id: f"{mistake.title}. {mistake.remedy}"
-            for mistake in known_mistakes(_has_further(chosen))
+            for mistake in known_mistakes(_any_has_later_keywords(chosen))
         },
     }
     cases = (
         {
-            "id": x.case.id,
-            "suite": x.suite,
-            "group": x.group,
-            "solve_for": x.case.question,
-            "inputs": x.written,
-            "expected": x.expected,
-            "tolerance": f"{x.case.tolerance:.0e}",
-            "claims": x.claims,
-            "flags": x.flags,
+            "id": vector.case.id,
+            "suite": vector.suite,
+            "group": vector.group,
+            "solve_for": vector.case.question,
+            "inputs": vector.input_texts,
+            "expected": vector.expected,
+            "tolerance": f"{vector.case.tolerance:.0e}",
+            "claims": vector.claims,
+            "flags": vector.flags,
         }
-        for x in chosen
+        for vector in chosen
     )
     lines = ",\n".join(f"    {json.dumps(case)}" for case in cases)
     return json.dumps(head, indent=2).removesuffix("\n}") + f',\n  "cases": [\n{lines}\n  ]\n}}\n'
@@ -147,14 +155,14 @@ def as_csv(chosen: list[Vector]) -> str:
     columns += ["expected", "tolerance", "claims", "flags", "result"]
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
-    for x in chosen:
+    for vector in chosen:
         row: dict[str, Value] = {
-            "id": x.case.id,
-            "suite": x.suite,
-            "solve_for": x.case.question,
-            **x.written,
+            "id": vector.case.id,
+            "suite": vector.suite,
+            "solve_for": vector.case.question,
+            **vector.input_texts,
         }
-        row |= {"ordered_means": str(row["ordered_means"]).upper(), "expected": x.expected}
-        lists = {"claims": " ".join(x.claims), "flags": " ".join(x.flags)}
-        writer.writerow(row | lists | {"tolerance": f"{x.case.tolerance:.0e}"})
+        row |= {"ordered_means": str(row["ordered_means"]).upper(), "expected": vector.expected}
+        lists = {"claims": " ".join(vector.claims), "flags": " ".join(vector.flags)}
+        writer.writerow(row | lists | {"tolerance": f"{vector.case.tolerance:.0e}"})
     return text.getvalue()

@@ -1,1 +1,1 @@
-"""Populations of principal strata: parametric, exact and random."""
+"""Populations of never-takers, compliers and always-takers, to simulate and to test with."""

@@ -1,4 +1,4 @@
-"""A population as a table of cells. It can hold any outcome, and values adjusted for covariates."""
+"""A population as a table of cells, which can hold skewed, binary or covariate-adjusted values."""
 
 from typing import NamedTuple, Self
 
@@ -31,7 +31,7 @@ class CellPopulation(NamedTuple):
 
     @classmethod
     def of(cls, kind_shares: Array, *tables: Array | float) -> Self:
-        """Broadcast the tables, in the order of the fields, and drop the cells that are empty."""
+        """Build a population from tables in the order of the fields, without its empty cells."""
         shares, *others = np.broadcast_arrays(*tables)
         is_occupied = shares.any(axis=(0, 1))
         return cls(kind_shares, *(table[..., is_occupied] for table in (shares, *others)))
@@ -44,6 +44,7 @@ class CellPopulation(NamedTuple):
         return cls.of(np.ones(1), cells.shares, *tables, 0.0)
 
     def arm_means(self, values: Array) -> Array:
+        """Return each arm's mean of a variable that has one value in each cell."""
         return np.asarray((self.shares * values).sum(axis=2) @ self.kind_shares)
 
     @property
@@ -61,11 +62,13 @@ class CellPopulation(NamedTuple):
         values = self.means - slope * self.uptake
         deviations = values - self.arm_means(values)[:, None, None]
         variances = self.arm_means(deviations**2 + self.own_sds**2 + self.shared_sds**2)
-        of_kinds, shared = ((self.shares * x).sum(axis=2) for x in (deviations, self.shared_sds))
-        return Spread(variances, (of_kinds**2 + shared**2) @ self.kind_shares)
+        kind_means, shared_sds = (
+            (self.shares * x).sum(axis=2) for x in (deviations, self.shared_sds)
+        )
+        return Spread(variances, (kind_means**2 + shared_sds**2) @ self.kind_shares)
 
     def skewed(self, sign: float) -> Self:
-        """Give each normal term a skewness of 2 with this sign, and keep its variance."""
+        """Return a copy whose normal terms have a skewness of 2 * `sign`, and the same variance."""
         components = list(zip(_SKEWED_SHARES, sign * _SKEWED_MEANS, _SKEWED_SDS, strict=True))
         by_cell = [
             self._replace(

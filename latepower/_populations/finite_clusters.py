@@ -1,4 +1,4 @@
-"""Finite populations of clusters in exact rationals: an independent witness, like `_finite`."""
+"""Finite populations of clusters with exact moments, which check the derivations for clusters."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 from latepower._populations.finite import FinitePopulation, Unit, least_squares_fits
 
-# A unit's value in an arm
+# A function that returns a unit's value in the given arm
 Variable = Callable[[Unit, int], Fraction]
 
 
 class Cluster(NamedTuple):
-    """A share of all clusters. Each draws its subjects from the units, whose shares add up to 1."""
+    """One kind of cluster. Its subjects are drawn independently from `units`.
+
+    `share` is its share of all clusters. The units' own shares add up to 1.
+    """
 
     share: Fraction
     size: int
@@ -31,7 +34,7 @@ class FiniteClusters:
 
     @classmethod
     def of(cls, subjects: FinitePopulation, rows: Iterable[Mapping[str, str]]) -> "FiniteClusters":
-        """Each row has the `cluster` and the `size` of one of the subjects' units."""
+        """Group the units into clusters. Each row gives one unit's "cluster" and its "size"."""
         groups = defaultdict(list)
         for unit, row in zip(subjects.units, rows, strict=True):
             groups[row["cluster"], int(row["size"])].append(unit)
@@ -49,6 +52,7 @@ class FiniteClusters:
 
     @cached_property
     def size(self) -> Fraction:
+        """The mean cluster size."""
         return _sum(x.share * x.size for x in self.kinds)
 
     @property
@@ -57,50 +61,68 @@ class FiniteClusters:
 
     @cached_property
     def subjects(self) -> FinitePopulation:
+        """The subjects of all clusters as one population."""
         units = (
-            unit._replace(share=unit.share * x.share * x.size / self.size)
-            for x in self.kinds
-            for unit in x.units
+            unit._replace(share=unit.share * kind.share * kind.size / self.size)
+            for kind in self.kinds
+            for unit in kind.units
         )
         return FinitePopulation(self.p_z, tuple(units))
 
     def residuals(self, adjusted: bool = False) -> tuple[Variable, Variable, Variable]:
-        """Of the outcome and of uptake within arms, and the IV residual."""
-        x = self.subjects
-        fits = least_squares_fits(x) if adjusted else ((0, 0), (0, 0))
+        """Return the residuals within arms of the outcome and of uptake, and the IV residual."""
+        subjects = self.subjects
+        fits = least_squares_fits(subjects) if adjusted else ((0, 0), (0, 0))
 
-        def about_the_mean(field: str, slope: Fraction | int, level: Fraction | int) -> Variable:
-            means = [_sum(u.share * getattr(u, field)[arm] for u in x.units) for arm in (0, 1)]
-            return lambda u, arm: getattr(u, field)[arm] - means[arm] - slope * u.covariate - level
+        def residual_of(field: str, slope: Fraction | int, intercept: Fraction | int) -> Variable:
+            means = [
+                _sum(unit.share * getattr(unit, field)[arm] for unit in subjects.units)
+                for arm in (0, 1)
+            ]
+            return lambda unit, arm: (
+                getattr(unit, field)[arm] - means[arm] - slope * unit.covariate - intercept
+            )
 
-        outcome, uptake = about_the_mean("outcome", *fits[1]), about_the_mean("uptake", *fits[0])
-        return outcome, uptake, lambda u, arm: outcome(u, arm) - x.late * uptake(u, arm)
+        outcome, uptake = residual_of("outcome", *fits[1]), residual_of("uptake", *fits[0])
+        return (
+            outcome,
+            uptake,
+            lambda unit, arm: outcome(unit, arm) - subjects.late * uptake(unit, arm),
+        )
 
     def pairs(self, variable: Variable, arm: int) -> Fraction:
-        """The mean product of two cluster mates' values."""
-        weights = [x.share * x.size * (x.size - 1) for x in self.kinds]
+        """Return the mean product of the values of two different subjects of one cluster."""
+        weights = [kind.share * kind.size * (kind.size - 1) for kind in self.kinds]
         products = (
-            w * x.mean(variable, arm) ** 2 for w, x in zip(weights, self.kinds, strict=True)
+            weight * kind.mean(variable, arm) ** 2
+            for weight, kind in zip(weights, self.kinds, strict=True)
         )
         return _sum(products) / _sum(weights)
 
     def correlations(self, adjusted: bool = False) -> tuple[Fraction, Fraction]:
-        """Of the outcome and of uptake, each over its variance before any adjustment."""
-        p, plain = self.p_z, self.subjects.wald
+        """Return the intraclass correlations of the outcome and of uptake.
+
+        Each covariance is divided by the unadjusted variance, even if `adjusted` is True.
+        """
+        p, unadjusted = self.p_z, self.subjects.wald
         outcome, uptake = (
-            variance and ((1 - p) * self.pairs(x, 0) + p * self.pairs(x, 1)) / variance
-            for x, variance in zip(self.residuals(adjusted), plain[:2], strict=False)
+            variance
+            and ((1 - p) * self.pairs(residual, 0) + p * self.pairs(residual, 1)) / variance
+            for residual, variance in zip(self.residuals(adjusted), unadjusted[:2], strict=False)
         )
         return outcome, uptake
 
     def variance(self, adjusted: bool = False, kept: Fraction = Fraction(1)) -> Fraction:
-        """N times the IV variance, with each cluster's sum as one unit."""
+        """Return N times the IV variance, treating each cluster's total as one observation.
+
+        `kept` is the share of subjects who are not lost to follow-up.
+        """
         error, p, total = self.residuals(adjusted)[2], self.p_z, Fraction(0)
         for arm, chance in enumerate((1 - p, p)):
-            for x in self.kinds:
-                mean, square = kept * x.mean(error, arm), kept * x.mean(error, arm, 2)
-                of_the_sum = x.size * (square - mean**2) + (x.size * mean) ** 2
-                total += chance * x.share * of_the_sum * (arm - p) ** 2
+            for kind in self.kinds:
+                mean, square = kept * kind.mean(error, arm), kept * kind.mean(error, arm, 2)
+                mean_square_of_total = kind.size * (square - mean**2) + (kind.size * mean) ** 2
+                total += chance * kind.share * mean_square_of_total * (arm - p) ** 2
         return self.size * total / (self.size * kept * self.subjects.compliance * p * (1 - p)) ** 2
 
 

@@ -1,4 +1,7 @@
-"""A search for clusters that come near the bound. Unlike `worst_case`, it proves nothing."""
+"""A numerical search for a population of clusters whose variance comes close to the bound.
+
+Unlike `worst_case`, the result is not proved to be the least favourable.
+"""
 
 import math
 from functools import lru_cache
@@ -13,80 +16,119 @@ from latepower._planning.features.clusters import other_members
 from latepower._planning.inputs import checked, unclustered
 from latepower._planning.study import variant_for
 from latepower._populations.clustered import ClusteredPopulation
-from latepower._populations.mixtures import Mixture, leaning
+from latepower._populations.mixtures import Mixture, cluster_kinds
 from latepower._populations.worst_case import attaining_population
 
-_MET = 1e-6
+_CONSTRAINT_TOLERANCE = 1e-6
 
 
 def hard_clusters(design: Design) -> ClusteredPopulation:
-    """With the design's effect and SD, and with intraclass correlations no larger than its own."""
+    """Search for the clusters that give the Wald estimator the largest variance.
+
+    They have the design's effect and outcome SD, and at most its intraclass correlations.
+    """
     from scipy.optimize import NonlinearConstraint, minimize
 
-    evaluate("n", x := checked("n", design._replace(bound="sharp")))
-    if x.control_rate is not None:
-        raise InputError("`worst_case` has no clusters for a `control_rate`; describe the strata")
-    worst = attaining_population(unclustered(x))
+    design = checked("n", design._replace(bound="sharp"))
+    evaluate("n", design)  # This refuses a design that no population has.
+    if design.control_rate is not None:
+        raise InputError(
+            "`worst_case` is not available for clusters with a `control_rate`; describe the "
+            "population with `binary`, `late` and the strata's means instead"
+        )
+    worst = attaining_population(unclustered(design))
     strata = np.array([worst.never_takers, worst.compliance, worst.always_takers])
-    p, size, kinds = x.p_z, abs(x.effect) / x.outcome_sd, int((strata > 0).sum())
-    if kinds == 1:
-        own = {"cluster_size": x.cluster_size, "cluster_size_cv": x.cluster_size_cv}
-        return ClusteredPopulation.of(worst, icc=x.icc or 0, p_z=p, **own)
-    mates = float(other_members(x))
+    p_z, effect_size, kind_count = (
+        design.p_z,
+        abs(design.effect) / design.outcome_sd,
+        int((strata > 0).sum()),
+    )
+    if kind_count == 1:
+        sizes = {"cluster_size": design.cluster_size, "cluster_size_cv": design.cluster_size_cv}
+        return ClusteredPopulation.of(worst, icc=design.icc or 0, p_z=p_z, **sizes)
+    others_in_cluster = float(other_members(design))
 
-    def at(point: Array) -> Mixture:
-        """The point has how far the kinds lean, the compliers' two SDs, and each kind's means."""
-        never, control, treated, always = point[3:].reshape(4, kinds)
+    def mixture_at(point: Array) -> Mixture:
+        """Return the clusters that the optimiser's parameters describe.
+
+        The parameters are the square root of uptake's ICC, the compliers' two SDs, and then the
+        mean outcomes in each kind of cluster.
+        """
+        never, control, treated, always = point[3:].reshape(4, kind_count)
         means = np.array([[never, control, always], [never, treated, always]]).swapaxes(1, 2)
         sds = np.zeros_like(means)
         sds[:, :, 1] = np.abs(point[1:3, None])
-        return Mixture(*leaning(strata, point[0] ** 2), means, sds)
+        return Mixture(*cluster_kinds(strata, point[0] ** 2), means, sds)
 
     @lru_cache(maxsize=64)
-    def measured(point: bytes) -> tuple[float, list[float], list[float]]:
-        """What to minimise, what must be zero, and what must not be negative."""
-        found = at(np.frombuffer(point))
-        own, pairs = found.outcome.pooled(p)
-        zeros, signs = [own - 1, found.late - size], [(x.icc or 0) - pairs]
-        weights = found.shares[:, None] * found.strata
-        levels = (weights * found.means).sum(axis=1) / np.maximum(weights.sum(axis=0), 1e-300)
-        if x.ordered_means:
-            rises = np.diff(np.array([1 - p, p]) @ levels)
-            signs += list(rises[strata[::2] > 0])
-        spreads = (found.means[:, :, 1] - levels[:, 1:2]) ** 2 + found.sds[:, :, 1] ** 2
-        compliers = spreads @ weights[:, 1] / x.compliance
-        for pair in () if variant_for(x).equal else (compliers, found.error.pairs):
-            if x.variance_ratio == 1:
-                zeros.append(pair[0] - pair[1])
+    def loss_and_constraints(point: bytes) -> tuple[float, list[float], list[float]]:
+        """Return the loss, the constraints that must be 0, and those that must be 0 or more."""
+        mixture = mixture_at(np.frombuffer(point))
+        variance, covariance = mixture.outcome.pooled(p_z)
+        equalities, inequalities = (
+            [variance - 1, mixture.late - effect_size],
+            [(design.icc or 0) - covariance],
+        )
+        weights = mixture.shares[:, None] * mixture.strata
+        stratum_means = (weights * mixture.means).sum(axis=1) / np.maximum(
+            weights.sum(axis=0), 1e-300
+        )
+        if design.ordered_means:
+            rises = np.diff(np.array([1 - p_z, p_z]) @ stratum_means)
+            inequalities += list(rises[strata[::2] > 0])
+        mean_squares = (mixture.means[:, :, 1] - stratum_means[:, 1:2]) ** 2 + mixture.sds[
+            :, :, 1
+        ] ** 2
+        complier_variances = mean_squares @ weights[:, 1] / design.compliance
+        for pair in (
+            () if variant_for(design).equal else (complier_variances, mixture.error.covariances)
+        ):
+            if design.variance_ratio == 1:
+                equalities.append(pair[0] - pair[1])
             else:
-                signs += list(pair - pair[::-1] / x.variance_ratio)
-        return -found.factor(p, mates) / (1 + mates * (x.icc or 0)), zeros, signs
+                inequalities += list(pair - pair[::-1] / design.variance_ratio)
+        return (
+            -mixture.scaled_variance(p_z, others_in_cluster)
+            / (1 + others_in_cluster * (design.icc or 0)),
+            equalities,
+            inequalities,
+        )
 
     def loss(point: Array) -> float:
-        return measured(point.tobytes())[0]
+        return loss_and_constraints(point.tobytes())[0]
 
-    most, best = min(math.sqrt(x.uptake_icc), 1 - 1e-6), None
-    for pull in (most, most / 2):
-        # Outcomes start lower where uptake is higher, which is the harmful way round.
-        tilt = -0.2 * (leaning(strata, pull**2)[1] - strata) @ [0, p, 1]
-        means = np.array([tilt, tilt, 2 * tilt + size, tilt])
-        found = minimize(
+    largest_root_icc, best = min(math.sqrt(design.uptake_icc), 1 - 1e-6), None
+    for root_icc in (largest_root_icc, largest_root_icc / 2):
+        # Start with lower outcomes in clusters with higher uptake, which raises the variance.
+        shift = -0.2 * (cluster_kinds(strata, root_icc**2)[1] - strata) @ [0, p_z, 1]
+        means = np.array([shift, shift, 2 * shift + effect_size, shift])
+        result = minimize(
             loss,
-            np.array([pull, 1, 1, *means.ravel()]),
+            np.array([root_icc, 1, 1, *means.ravel()]),
             method="SLSQP",
-            bounds=[(0.0, most), *[(-1e3, 1e3)] * (2 + 4 * kinds)],
+            bounds=[(0.0, largest_root_icc), *[(-1e3, 1e3)] * (2 + 4 * kind_count)],
             constraints=[
-                NonlinearConstraint(lambda point: measured(point.tobytes())[1], 0, 0),
-                NonlinearConstraint(lambda point: measured(point.tobytes())[2], 0, np.inf),
+                NonlinearConstraint(lambda point: loss_and_constraints(point.tobytes())[1], 0, 0),
+                NonlinearConstraint(
+                    lambda point: loss_and_constraints(point.tobytes())[2], 0, np.inf
+                ),
             ],
             options={"maxiter": 80, "ftol": 1e-7},
         )
-        _, zeros, signs = measured(found.x.tobytes())
-        if max(map(abs, zeros)) < _MET and min(signs) > -_MET:
-            best = at(found.x)
+        _, equalities, inequalities = loss_and_constraints(result.x.tobytes())
+        if (
+            max(map(abs, equalities)) < _CONSTRAINT_TOLERANCE
+            and min(inequalities) > -_CONSTRAINT_TOLERANCE
+        ):
+            best = mixture_at(result.x)
             break
     if best is None:
-        raise InputError("no clusters were found with this design; describe the strata instead")
-    scale = math.copysign(x.outcome_sd, x.effect)
-    scaled = best._replace(means=scale * best.means, sds=x.outcome_sd * best.sds)
-    return ClusteredPopulation._of_mixture(scaled, False, x.cluster_size, x.cluster_size_cv)
+        raise InputError(
+            "the search found no population of clusters with this design; describe one with "
+            "`late` and the strata's means and standard deviations instead"
+        )
+    scale = math.copysign(design.outcome_sd, design.effect)
+    scaled = best._replace(means=scale * best.means, sds=design.outcome_sd * best.sds)
+    return ClusteredPopulation._of_mixture(
+        scaled, False, design.cluster_size, design.cluster_size_cv
+    )

@@ -15,7 +15,7 @@ from latepower._planning.inputs import check_choice, number
 from latepower._planning.significance import normal_power
 from latepower_spec.keywords import SHARE, Domain
 
-# Parameters are squared, and sums of squares are taken over many subjects.
+# These limits keep a sum of squares over many subjects from overflowing.
 _LOCATION = Domain(-1e100, 1e100, "a finite number, at most 1e100 in size")
 _SPREAD = Domain(0, 1e100, "from 0 to 1e100", has_low=True)
 _ROUNDING = 1e-12
@@ -23,13 +23,15 @@ Seed = int | np.random.Generator | None
 
 
 class Sample(NamedTuple):
+    """The data of one simulated trial. Each array has one entry for each subject."""
+
     outcome: NDArray[np.float64]
     uptake: NDArray[np.int64]
     assignment: NDArray[np.int64]
 
 
 class Cells(NamedTuple):
-    """The strata that are present. Each array has a row for each arm, control first."""
+    """The strata that are present. Every array but `shares` has a row per arm, control first."""
 
     shares: NDArray[np.float64]
     uptake: NDArray[np.float64]
@@ -39,15 +41,69 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Population:
-    """Principal strata with normal outcomes, or binary ones from :meth:`binary`.
+    """A population of never-takers, compliers and always-takers, for simulating trials.
 
-    :param compliance: the share of compliers.
-    :param always_takers: their share. Never-takers are the rest.
-    :param late: the compliers' mean effect.
-    :param complier_mean: the compliers' mean outcome under control.
-    :param complier_sd: their standard deviations, (control, treated); or one number for both.
-    :param never_taker_mean: with `never_taker_sd`, needed only if there are never-takers.
-    :param always_taker_mean: with `always_taker_sd`, needed only if there are always-takers.
+    Compliers take the treatment only if they are assigned to it. Never-takers and always-takers
+    ignore their assignment, so it does not affect their outcomes. Within each of these strata the
+    outcome is normal. For a binary outcome, use :meth:`Population.binary`.
+
+    Parameters
+    ----------
+    compliance : float
+        The share of compliers, in (0, 1].
+    always_takers : float, default 0
+        The share of always-takers. All remaining subjects are never-takers.
+    late : float
+        The local average treatment effect (LATE), which is the mean effect of treatment on the
+        compliers, in the outcome's units.
+    complier_mean : float, default 0
+        The mean outcome of untreated compliers.
+    complier_sd : float or tuple of float, default (1, 1)
+        The standard deviations of the outcome of untreated and of treated compliers. A single
+        number is used for both.
+    never_taker_mean : float, optional
+        The mean outcome of never-takers. It is required if there are any.
+    never_taker_sd : float, optional
+        The standard deviation of the never-takers' outcome. It is required if there are any.
+    always_taker_mean : float, optional
+        The mean outcome of always-takers. It is required if there are any.
+    always_taker_sd : float, optional
+        The standard deviation of the always-takers' outcome. It is required if there are any.
+    outcome : {"normal", "binary"}, default "normal"
+        The distribution of the outcome within a stratum. :meth:`Population.binary` sets this for
+        you, together with the standard deviations that the rates imply.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or a stratum is present but lacks its mean or its standard
+        deviation.
+
+    See Also
+    --------
+    simulate : Simulate trials in a population.
+    worst_case : Build the least favourable population for a design.
+
+    References
+    ----------
+    Angrist, J. D., Imbens, G. W. and Rubin, D. B. (1996). Identification of causal effects using
+    instrumental variables. *Journal of the American Statistical Association*, 91(434), 444-455.
+
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    In this population 60% of the subjects are compliers, and the rest are never-takers.
+
+    >>> import latepower
+    >>> population = latepower.Population(
+    ...     compliance=0.6, late=0.3, never_taker_mean=0.5, never_taker_sd=1
+    ... )
+    >>> round(population.effect_size(), 3)
+    0.295
+    >>> round(population.power(n=1000), 3)
+    0.789
     """
 
     compliance: float
@@ -73,24 +129,29 @@ class Population:
             raise InputError(
                 f"`compliance` and `always_takers` add up to {taken:.12g}, more than 1"
             )
-        for name, value in (*checked.items(), ("complier_sd", _pair(self.complier_sd))):
+        for name, value in (*checked.items(), ("complier_sd", _complier_sds(self.complier_sd))):
             object.__setattr__(self, name, value)
         for stratum, share in (
             ("never_taker", self.never_takers),
             ("always_taker", self.always_takers),
         ):
             for name, domain in ((f"{stratum}_mean", _LOCATION), (f"{stratum}_sd", _SPREAD)):
-                if (given := getattr(self, name)) is not None:
-                    object.__setattr__(self, name, number(name, given, domain))
+                if (parameter := getattr(self, name)) is not None:
+                    object.__setattr__(self, name, number(name, parameter, domain))
                 elif share:
                     who = stratum.replace("_", "-")
-                    raise InputError(f"`{name}` is needed, as a share of {share:.6g} are {who}s")
+                    raise InputError(
+                        f"`{name}` is needed, because the share of {who}s is {share:.6g}"
+                    )
         if self.outcome not in ("normal", "binary"):
             raise InputError(f"`outcome` must be 'normal' or 'binary'; got {self.outcome!r}")
         if self.outcome == "binary":
             cells = self._cells()
             if not np.allclose(cells.sds**2, cells.means * (1 - cells.means), rtol=0, atol=1e-11):
-                raise InputError("a binary outcome's means fix its spreads: use Population.binary")
+                raise InputError(
+                    "the standard deviations of a binary outcome follow from its means; "
+                    "use Population.binary"
+                )
 
     @classmethod
     def binary(
@@ -103,7 +164,44 @@ class Population:
         never_taker_mean: float | None = None,
         always_taker_mean: float | None = None,
     ) -> Self:
-        """A population whose outcome is 0 or 1. Each mean is the chance of a 1."""
+        """Build a population whose outcome is 0 or 1.
+
+        Each mean is the probability of an event, that is, of an outcome of 1.
+
+        Parameters
+        ----------
+        compliance : float
+            The share of compliers, in (0, 1].
+        always_takers : float, default 0
+            The share of always-takers. All remaining subjects are never-takers.
+        late : float
+            The event rate of treated compliers minus that of untreated compliers.
+        complier_mean : float
+            The event rate of untreated compliers.
+        never_taker_mean : float, optional
+            The event rate of never-takers. It is required if there are any.
+        always_taker_mean : float, optional
+            The event rate of always-takers. It is required if there are any.
+
+        Returns
+        -------
+        Population
+            The population, with the standard deviations that these rates imply.
+
+        Raises
+        ------
+        ValueError
+            If any rate, including that of treated compliers, is outside [0, 1].
+
+        Examples
+        --------
+        >>> import latepower
+        >>> population = latepower.Population.binary(
+        ...     compliance=0.7, late=-0.1, complier_mean=0.3, never_taker_mean=0.4
+        ... )
+        >>> round(population.power(n=1500), 3)
+        0.852
+        """
         control = number("complier_mean", complier_mean, SHARE)
         treated = control + number("late", late, _LOCATION)
         if not -_ROUNDING <= treated <= 1 + _ROUNDING:
@@ -127,27 +225,82 @@ class Population:
 
     @property
     def never_takers(self) -> float:
-        """The share of never-takers."""
+        """The share of never-takers, who refuse the treatment in either arm."""
         share = 1 - self.compliance - self.always_takers
         return share if share > _ROUNDING else 0.0
 
     def outcome_sd(self, p_z: float = 0.5) -> float:
-        """The root of E[Var(Y | Z)]."""
+        """Return the standard deviation of the outcome within arms.
+
+        Parameters
+        ----------
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+
+        Returns
+        -------
+        float
+            The square root of the mean of the two arms' variances, weighted by the arms' sizes.
+        """
         return float(FLOATS.sqrt(self._moments(p_z)["within_variance"]))
 
     def effect_size(self, p_z: float = 0.5) -> float:
-        """The paper's kappa, with the sign of the effect."""
+        """Return the LATE in standard deviations of the outcome.
+
+        Parameters
+        ----------
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+
+        Returns
+        -------
+        float
+            The LATE divided by :meth:`outcome_sd`, with its sign. Bansak (2020) calls its absolute
+            value kappa.
+        """
         if not self.late:
             return 0.0
         size = populations.effect_size(FLOATS, abs(self.late), self.outcome_sd(p_z))
         return math.copysign(size, self.late)
 
     def variance(self, n: float, p_z: float = 0.5) -> float:
-        """The asymptotic variance of the Wald estimator."""
+        """Return the asymptotic variance of the Wald estimator of the LATE.
+
+        Parameters
+        ----------
+        n : float
+            The number of subjects in both arms together.
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+
+        Returns
+        -------
+        float
+            The variance, in the outcome's units squared.
+        """
         return max(self._moments(p_z, n)["variance"], 0.0)
 
     def anderson_rubin_variance(self, n: float, p_z: float = 0.5, *, null: float = 0.0) -> float:
-        """The variance of the arms' difference in Y - `null` D, over the squared compliance."""
+        """Return the variance that determines the power of the Anderson-Rubin test.
+
+        That test compares the arms' means of ``Y - null * D``, where ``Y`` is the outcome and ``D``
+        is uptake.
+
+        Parameters
+        ----------
+        n : float
+            The number of subjects in both arms together.
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+        null : float, default 0
+            The LATE under the null hypothesis.
+
+        Returns
+        -------
+        float
+            The variance of that difference in means, divided by the squared compliance so that it
+            is on the same scale as :meth:`variance`.
+        """
         cells, p_z = self._cells(), number("p_z", p_z)
         means = cells.means - number("null", null) * cells.uptake
         deviations = means - (means @ cells.shares)[:, None]
@@ -157,27 +310,93 @@ class Population:
     def power(
         self, n: float, p_z: float = 0.5, alpha: float = 0.05, alternative: str = "two-sided"
     ) -> float:
-        """The asymptotic power of the Wald test. A one-sided test looks where the effect is."""
+        """Return the asymptotic power of the Wald test of no effect in this population.
+
+        Parameters
+        ----------
+        n : float
+            The number of subjects in both arms together.
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+        alpha : float, default 0.05
+            The significance level.
+        alternative : {"two-sided", "one-sided"}, default "two-sided"
+            A one-sided test is taken in the direction of the true effect.
+
+        Returns
+        -------
+        float
+            The power by the normal approximation, with the population's own :meth:`variance`.
+        """
         check_choice("alternative", alternative)
         error = math.sqrt(self.variance(n, p_z))
         noncentrality = FLOATS.divide(abs(self.late), error) if self.late else 0.0
         return float(normal_power(noncentrality, number("alpha", alpha), alternative))
 
     def has_ordered_means(self, p_z: float = 0.5) -> bool:
-        """Assumption 7, reversed for a negative effect. The compliers' mean depends on `p_z`."""
-        middle = self._moments(p_z)["complier_realised_mean"]
-        means = [self.never_taker_mean or 0.0] * bool(self.never_takers) + [middle]
-        means += [self.always_taker_mean or 0.0] * bool(self.always_takers)
+        """Return True if the strata's mean outcomes are ordered in the direction of the effect.
+
+        For a positive effect, the mean must not fall from never-takers to compliers, nor from
+        compliers to always-takers. This is Assumption 7 of Bansak (2020). For a negative effect the
+        order is reversed.
+
+        Parameters
+        ----------
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment. It matters because the compliers' mean is
+            taken over both arms.
+
+        Returns
+        -------
+        bool
+            True if the planning functions' ``ordered_means=True`` holds for this population.
+        """
+        complier_mean = self._moments(p_z)["complier_realised_mean"]
+        means = [complier_mean]
+        if self.never_takers:
+            means.insert(0, self.never_taker_mean or 0.0)
+        if self.always_takers:
+            means.append(self.always_taker_mean or 0.0)
         steps, slack = np.diff(means), _ROUNDING * max(abs(self.late), *map(abs, means))
         rising, falling = bool((steps >= -slack).all()), bool((steps <= slack).all())
         return (rising and self.late >= 0) or (falling and self.late <= 0)
 
     def is_homoskedastic(self) -> bool:
-        """Assumption 8. It holds exactly when the compliers' two variances are equal."""
+        """Return True if treated and untreated compliers have the same outcome variance.
+
+        In these populations, that is equivalent to Assumption 8 of Bansak (2020): the IV residual
+        has the same variance in both arms. The paper's bound needs it when the arms are of unequal
+        size.
+
+        Returns
+        -------
+        bool
+            True if the two values of ``complier_sd`` are equal, up to rounding.
+        """
         return math.isclose(*self.complier_sd, rel_tol=_ROUNDING)
 
     def with_effect_size(self, effect_size: float, p_z: float = 0.5) -> Self:
-        """This population with `late` changed so that kappa is `effect_size`."""
+        """Return a copy of this population whose LATE gives the requested effect size.
+
+        Parameters
+        ----------
+        effect_size : float
+            The LATE in standard deviations of the outcome, with its sign.
+        p_z : float, default 0.5
+            The share of subjects assigned to treatment.
+
+        Returns
+        -------
+        Population
+            A population that differs only in ``late`` and, if the outcome is binary, in the
+            standard deviation of treated compliers.
+
+        Raises
+        ------
+        ValueError
+            If no LATE gives that effect size. Under noncompliance a larger LATE also raises the
+            outcome's standard deviation, so the effect size has an upper limit.
+        """
         wanted = number("effect_size", effect_size, _LOCATION)
         if not wanted:
             return self._with_late(0.0)
@@ -185,12 +404,13 @@ class Population:
         def surplus(size: float) -> float:
             return size - abs(wanted) * self._with_late(math.copysign(size, wanted)).outcome_sd(p_z)
 
-        # The effect adds to the outcome's spread, so kappa has a ceiling; look for a crossing.
-        most = 1 - self.complier_mean if wanted > 0 else self.complier_mean
-        most = most if self.outcome == "binary" else _LOCATION.high / 2
-        low, high = 0.0, -surplus(0.0) / 4 or most * 1e-9
-        while low < most:
-            high = min(high, most)
+        # A larger LATE also raises the outcome's SD, so there may be no solution. Step outwards
+        # until one is bracketed.
+        largest_late = 1 - self.complier_mean if wanted > 0 else self.complier_mean
+        largest_late = largest_late if self.outcome == "binary" else _LOCATION.high / 2
+        low, high = 0.0, -surplus(0.0) / 4 or largest_late * 1e-9
+        while low < largest_late:
+            high = min(high, largest_late)
             if surplus(low) < 0 <= surplus(high):
                 size = first_crossing_of_floats(surplus, (low, high))
                 return self._with_late(math.copysign(size, wanted))
@@ -198,7 +418,26 @@ class Population:
         raise InputError(f"no LATE gives this population an `effect_size` of {wanted:.6g}")
 
     def sample(self, n: int, p_z: float = 0.5, seed: Seed = None) -> Sample:
-        """Draw n units, as the arrays `outcome`, `uptake` and `assignment`."""
+        """Draw the data of one trial, assigning each subject independently.
+
+        Parameters
+        ----------
+        n : int
+            The number of subjects in both arms together.
+        p_z : float, default 0.5
+            The probability that a subject is assigned to treatment.
+        seed : int or numpy.random.Generator, optional
+            The seed of the random numbers. By default every call gives a different result.
+
+        Returns
+        -------
+        outcome : numpy.ndarray
+            Each subject's outcome. The three arrays come as a named tuple.
+        uptake : numpy.ndarray
+            Each subject's uptake: 1 if the subject took the treatment, and otherwise 0.
+        assignment : numpy.ndarray
+            Each subject's arm: 1 for treatment and 0 for control.
+        """
         rng, cells, size = generator(seed), self._cells(), whole_number("n", n, 1, 10**9)
         arm = (rng.random(size) < number("p_z", p_z)).astype(np.int64)
         cell = arm, rng.choice(len(cells.shares), size=size, p=cells.shares)
@@ -221,7 +460,7 @@ class Population:
         return self.binary(late=late, **{name: getattr(self, name) for name in kept})
 
     def _moments(self, p_z: float, n: float = 1.0) -> dict[str, float]:
-        # An absent stratum has no weight, up to rounding; this keeps that rounding from mattering.
+        # Rounding can leave an absent stratum a tiny weight, so it gets harmless parameters.
         never, always = (
             (mean or 0.0, sd or 0.0) if share else (self.complier_mean, 0.0)
             for share, mean, sd in (
@@ -257,7 +496,8 @@ class Population:
         return Cells(shares / shares.sum(), *by_arm)
 
 
-def _pair(sds: object) -> tuple[float, float]:
+def _complier_sds(sds: object) -> tuple[float, float]:
+    """Return the checked standard deviations of untreated and of treated compliers."""
     pair = tuple(sds) if isinstance(sds, tuple | list | np.ndarray) else (sds, sds)
     if len(pair) != 2:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Random arguments for the planning functions."""
+"""Hypothesis strategies that generate arguments for the planning functions."""
 
 import math
 from collections.abc import Sequence
@@ -27,38 +27,68 @@ from latepower_spec.keywords import Value
 
 
 def _shares(usual: float, low: int = 1, high: int = 999) -> st.SearchStrategy[float]:
-    """Thousandths, which shrink towards the usual value."""
+    """Generate `low` to `high` thousandths. Hypothesis shrinks them towards `usual`."""
     centre = round(usual * 1000)
     return st.integers(low - centre, high - centre).map(lambda step: (centre + step) / 1000)
 
 
 def _sizes(usual: int, below: int, above: int) -> st.SearchStrategy[float]:
-    """Three digits, times a power of ten near 10**usual."""
+    """Generate three-digit numbers with an exponent from `usual - below` to `usual + above`."""
     parts = st.tuples(st.integers(100, 999), st.integers(-below, above))
     return parts.map(lambda part: float(f"{part[0]}e{usual + part[1] - 2}"))
 
 
 def _at_most(value: float, limit: float) -> float:
-    """The value, or a shorter number safely under the limit."""
+    """Return the value if it is safely below the limit, and otherwise a round number that is."""
     return value if value < 0.99 * limit else float(f"{0.9 * limit:.1e}")
 
 
 def designs(
     *, bounds: Sequence[Bound] = ("paper", "optimistic", "sharp"), further: bool = False
 ) -> st.SearchStrategy[dict[str, Value]]:
-    """The paper's and the sharp bound's keywords, valid together, for one of these bounds.
+    """Generate valid keyword arguments for the planning functions.
 
-    The dictionary holds all of `effect`, `compliance`, `n` and `power`: drop the one to solve for.
-    Some population has each design, so its bound can be changed to "sharp".
+    Each dictionary holds all of ``effect``, ``compliance``, ``n`` and ``power``, so remove the one
+    that you solve for. Unless `further` is True, the design stays valid if you change its ``bound``
+    to "sharp".
 
-    :param further: also draw clusters, a binary outcome, attrition, a null and a t test. Such a
-        design is valid for its own bound only, and holds only the keywords that it sets.
+    Parameters
+    ----------
+    bounds : sequence of str, default ("paper", "optimistic", "sharp")
+        The values of ``bound`` to draw from.
+    further : bool, default False
+        If True, also draw clusters, a binary outcome, attrition, a nonzero null, a known share of
+        always-takers and a t test. These keywords appear only where they differ from their
+        defaults. Such a design is valid only for its own bound, which is never "optimistic".
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy for dictionaries of keyword arguments.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> import latepower
+    >>> from latepower.strategies import designs
+    >>> @settings(max_examples=10, derandomize=True, deadline=None)
+    ... @given(designs(bounds=["sharp"]))
+    ... def test_power_is_a_probability(design):
+    ...     del design["power"]
+    ...     assert 0 <= latepower.power(**design) <= 1
+    >>> test_power_is_a_probability()
     """
-    return (further_designs if further else core_designs)(bounds).map(partial(written, None))
+    return (extended_designs if further else core_designs)(bounds).map(partial(written, None))
 
 
 @st.composite
 def core_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
+    """Draw a design that sets only the core keywords, and that some population has."""
     bound = draw(st.sampled_from(bounds))
     design = Design(
         compliance=draw(_shares(0.5, high=1000)),
@@ -83,46 +113,51 @@ def core_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
     elif bound == "sharp":
         ratio = draw(st.just(1.0) | _sizes(0, 0, 1) | st.just(math.inf))
         design = design._replace(variance_ratio=ratio)
-    size = _at_most(
+    effect_size = _at_most(
         draw(_sizes(-1, 2, 1)), float(sharp.largest_effect(FLOATS, within, design.r2_yw))
     )
     sign = draw(st.sampled_from((1, -1)))
-    return design._replace(effect=float(f"{sign * size * design.outcome_sd:.6g}"))
+    return design._replace(effect=float(f"{sign * effect_size * design.outcome_sd:.6g}"))
 
 
 @st.composite
-def further_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
-    x = draw(core_designs([bound for bound in bounds if bound != "optimistic"] or ["paper"]))
+def extended_designs(draw: st.DrawFn, bounds: Sequence[Bound]) -> Design:
+    """Draw a design that may have clusters, a binary outcome, attrition or a nonzero null."""
+    design = draw(core_designs([bound for bound in bounds if bound != "optimistic"] or ["paper"]))
     # Other programs' t distributions are seldom accurate far out in a tail.
-    x = x._replace(alpha=max(x.alpha, 0.001), attrition=draw(_shares(0, 0, 600)))
+    design = design._replace(alpha=max(design.alpha, 0.001), attrition=draw(_shares(0, 0, 600)))
     if draw(st.booleans()):
-        x = x._replace(
+        design = design._replace(
             cluster_size=draw(st.integers(2, 200)) * 1.0,
             cluster_size_cv=draw(_shares(0, 0, 1500)),
             icc=draw(_shares(0.05, 0, 1000)),
             uptake_icc=draw(_shares(1, 0, 1000)),
             distribution=draw(st.sampled_from(get_args(Distribution))),
         )
-    x = x._replace(n=max(x.n, 20 * x.cluster_size))
+    design = design._replace(n=max(design.n, 20 * design.cluster_size))
     if draw(st.booleans()):
         rate, effect = draw(_shares(0.3)), draw(_shares(0.1, -900, 900))
-        room = (1 - rate if effect > 0 else rate) / x.compliance
-        x = x._replace(control_rate=rate, effect=math.copysign(_at_most(abs(effect), room), effect))
-        x = x._replace(
+        largest_effect = (1 - rate if effect > 0 else rate) / design.compliance
+        design = design._replace(
+            control_rate=rate, effect=math.copysign(_at_most(abs(effect), largest_effect), effect)
+        )
+        design = design._replace(
             outcome_sd=1.0, ordered_means=False, r2_dw=0.0, r2_yw=0.0, variance_ratio=1.0
         )
     if draw(st.booleans()):
-        x = x._replace(null=float(f"{x.effect * draw(_shares(0.5, -900, 900)):.3g}"))
-        x = x._replace(direction="rise" if x.effect > 0 else "fall")
-    if x.bound == "sharp" and x.noncompliance == "two-sided" and draw(st.booleans()):
-        x = x._replace(always_takers=_at_most(draw(_shares(0, 0, 900)), 1 - x.compliance))
-    assume(attempt("power", x) is not None)
-    return x
+        design = design._replace(null=float(f"{design.effect * draw(_shares(0.5, -900, 900)):.3g}"))
+        design = design._replace(direction="rise" if design.effect > 0 else "fall")
+    if design.bound == "sharp" and design.noncompliance == "two-sided" and draw(st.booleans()):
+        design = design._replace(
+            always_takers=_at_most(draw(_shares(0, 0, 900)), 1 - design.compliance)
+        )
+    assume(attempt("power", design) is not None)
+    return design
 
 
 @st.composite
 def anderson_rubin_designs(draw: st.DrawFn) -> Design:
-    design = draw(further_designs(["sharp"]))._replace(test="anderson-rubin")
+    design = draw(extended_designs(["sharp"]))._replace(test="anderson-rubin")
     return design._replace(ordered_means=design.ordered_means and not design.null)
 
 
@@ -141,6 +176,6 @@ def repeated_measures_designs(draw: st.DrawFn) -> Design:
 
 @st.composite
 def several_arms_designs(draw: st.DrawFn) -> Design:
-    design, arms = draw(further_designs(["paper", "sharp"])), draw(st.integers(2, 6))
+    design, arms = draw(extended_designs(["paper", "sharp"])), draw(st.integers(2, 6))
     correction = draw(st.sampled_from(get_args(Correction)))
     return design._replace(n=design.n * arms, treatment_arms=float(arms), correction=correction)

@@ -1,4 +1,4 @@
-"""Random populations."""
+"""Hypothesis strategies that generate populations."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,7 +12,7 @@ from latepower._planning.inputs import check_choice
 from latepower._populations.finite import FinitePopulation, Unit
 from latepower._populations.population import Population
 
-# Deviations from a stratum's mean, each with its weight
+# Each discrete distribution is a list of deviations from a stratum's mean, with their weights.
 _SHAPES = {
     "normal": ((-2, 1), (-1, 4), (0, 6), (1, 4), (2, 1)),
     "skewed": ((-1, 12), (1, 3), (9, 1)),
@@ -22,13 +22,13 @@ OUTCOMES = ("normal", "binary", "skewed", "heavy-tailed")
 
 
 def _ratios(low: int, high: int, parts: int = 20) -> st.SearchStrategy[Fraction]:
-    """Multiples of 1 / parts."""
+    """Generate fractions from `low / parts` to `high / parts`."""
     return st.integers(low, high).map(lambda count: Fraction(count, parts))
 
 
 @st.composite
 def _strata(draw: st.DrawFn, noncompliance: str | None) -> dict[tuple[int, int], Fraction]:
-    """The share of each stratum that is present, under its uptake in the two arms."""
+    """Draw the shares of the strata that are present, keyed by their uptake in the two arms."""
     kind = noncompliance or draw(st.sampled_from(get_args(Noncompliance)))
     check_choice("noncompliance", kind)
     compliance = draw(_ratios(1, 20))
@@ -42,7 +42,10 @@ def _strata(draw: st.DrawFn, noncompliance: str | None) -> dict[tuple[int, int],
 def _means(
     draw: st.DrawFn, p_z: Fraction, binary: bool, ordered: bool, homoskedastic: bool
 ) -> tuple[Fraction, Fraction, Fraction, Fraction]:
-    """The never-takers' mean, the compliers' two, and the always-takers'. The LATE is positive."""
+    """Draw the means of never-takers, untreated compliers, treated compliers and always-takers.
+
+    The LATE is always positive.
+    """
     if binary:
         control = draw(_ratios(1, 9 if homoskedastic else 18))
         treated = 1 - control if homoskedastic else control + (1 - control) * draw(_ratios(1, 19))
@@ -68,18 +71,55 @@ def finite_populations(
     covariate: bool = False,
     doses: bool = False,
 ) -> FinitePopulation:
-    """Populations in exact rationals that meet Assumptions 1 to 5, with a positive effect.
+    """Generate finite populations with exact moments and a positive effect.
 
-    Their outcomes vary within arms, so that kappa exists.
+    Every population meets the usual assumptions of an instrumental variable, which are Assumptions
+    1 to 5 of Bansak (2020): no interference, random assignment, the exclusion restriction, a
+    nonzero first stage and no defiers. Its outcome varies within arms, so its effect size is
+    defined.
 
-    :param p_z: the treated share; by default any from 1/20 to 19/20.
-    :param noncompliance: by default any kind.
-    :param outcomes: the shapes to draw from. "normal" is a five-point binomial.
-    :param ordered_means: build Assumption 7 in. Otherwise it may or may not hold.
-    :param homoskedastic: build Assumption 8 in, for the adjusted residual too unless the outcome
-        is binary.
-    :param covariate: give each unit a baseline covariate.
-    :param doses: make uptake a dose in [0, 1]. Not with `ordered_means`.
+    Parameters
+    ----------
+    p_z : fractions.Fraction, optional
+        The probability of assignment to treatment. By default it is drawn from 1/20 to 19/20.
+    noncompliance : {"two-sided", "no-always-takers", "no-never-takers"}, optional
+        The kind of noncompliance to allow. By default any kind is drawn.
+    outcomes : sequence of str, default ("normal", "binary", "skewed", "heavy-tailed")
+        The shapes of the outcome's distribution to draw from. All are discrete: "normal" is a
+        symmetric binomial distribution on five points.
+    ordered_means : bool, default False
+        If True, mean outcomes never fall from never-takers through compliers to always-takers
+        (Assumption 7). If False, that may or may not hold.
+    homoskedastic : bool, default False
+        If True, the IV residual has the same variance in both arms (Assumption 8). Unless the
+        outcome is binary, so does the residual that is adjusted for the covariate.
+    covariate : bool, default False
+        If True, each unit has a baseline covariate.
+    doses : bool, default False
+        If True, uptake is a dose in [0, 1], and the "binary" shape is not drawn. It cannot be
+        combined with `ordered_means`.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy for instances of :class:`FinitePopulation`.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    With ordered means, the outcome and uptake are never negatively correlated within arms.
+
+    >>> from hypothesis import given, settings
+    >>> from latepower.strategies import finite_populations
+    >>> @settings(max_examples=10, derandomize=True, deadline=None)
+    ... @given(finite_populations(ordered_means=True))
+    ... def test_the_covariance_is_not_negative(population):
+    ...     assert population.wald.cross >= 0
+    >>> test_the_covariance_is_not_negative()
     """
     if doses and ordered_means:
         raise InputError("`ordered_means` is for a binary treatment, not for `doses`")
@@ -108,26 +148,39 @@ def finite_populations(
 
 
 def _points(
-    draw: st.DrawFn, shape: str, means: tuple[Fraction, Fraction], compliers: bool, alike: bool
+    draw: st.DrawFn,
+    shape: str,
+    means: tuple[Fraction, Fraction],
+    is_complier: bool,
+    homoskedastic: bool,
 ) -> list[tuple[Fraction, tuple[Fraction, Fraction], Fraction]]:
-    """A stratum's units: the chance of each, its two outcomes, and its deviation."""
+    """Draw a stratum's units, each as its share, its two outcomes and its unscaled deviation."""
     if shape == "binary":
         chances = {(1, 1): means[0], (0, 1): means[1] - means[0], (0, 0): 1 - means[1]}
         return [(x, (Fraction(a), Fraction(b)), Fraction(a)) for (a, b), x in chances.items() if x]
-    first = draw(_ratios(int(compliers), 60))
-    second = draw(_ratios(-60, 60)) if compliers and not alike else first
+    control_scale = draw(_ratios(int(is_complier), 60))
+    treated_scale = draw(_ratios(-60, 60)) if is_complier and not homoskedastic else control_scale
     total = sum(weight for _, weight in _SHAPES[shape])
     return [
-        (Fraction(weight, total), (means[0] + first * x, means[1] + second * x), Fraction(x))
+        (
+            Fraction(weight, total),
+            (means[0] + control_scale * x, means[1] + treated_scale * x),
+            Fraction(x),
+        )
         for x, weight in _SHAPES[shape]
     ]
 
 
 def _with_one_response(units: list[Unit], response: Fraction) -> list[Unit]:
-    """If every unit responds alike to a dose, epsilon does not depend on the arm."""
+    """Give every unit the same effect per dose, so the IV residual is the same in both arms."""
     return [
-        x._replace(outcome=(x.outcome[0], x.outcome[0] + response * (x.uptake[1] - x.uptake[0])))
-        for x in units
+        unit._replace(
+            outcome=(
+                unit.outcome[0],
+                unit.outcome[0] + response * (unit.uptake[1] - unit.uptake[0]),
+            )
+        )
+        for unit in units
     ]
 
 
@@ -140,12 +193,39 @@ def populations(
     ordered_at: float | None = None,
     homoskedastic: bool = False,
 ) -> Population:
-    """Populations for :func:`latepower.simulate`, with a positive effect.
+    """Generate populations with a positive effect, for :func:`latepower.simulate`.
 
-    :param noncompliance: by default any kind.
-    :param binary: whether the outcome is binary or normal; by default either.
-    :param ordered_at: build Assumption 7 in, for this treated share.
-    :param homoskedastic: build Assumption 8 in.
+    Parameters
+    ----------
+    noncompliance : {"two-sided", "no-always-takers", "no-never-takers"}, optional
+        The kind of noncompliance to allow. By default any kind is drawn.
+    binary : bool, optional
+        True for a binary outcome, and False for a normal one. By default either is drawn.
+    ordered_at : float, optional
+        If this is given, the populations have ordered means (Assumption 7 of Bansak, 2020) when
+        this share of the subjects is assigned to treatment.
+    homoskedastic : bool, default False
+        If True, treated and untreated compliers have the same outcome variance (Assumption 8).
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy for instances of :class:`latepower.Population`.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from latepower.strategies import populations
+    >>> @settings(max_examples=10, derandomize=True, deadline=None)
+    ... @given(populations(ordered_at=0.3))
+    ... def test_the_means_are_ordered(population):
+    ...     assert population.has_ordered_means(p_z=0.3)
+    >>> test_the_means_are_ordered()
     """
     shares = draw(_strata(noncompliance))
     is_binary = draw(st.booleans()) if binary is None else binary
@@ -163,8 +243,10 @@ def populations(
     }
     if is_binary:
         return Population.binary(**common)
-    first, second, *others = (float(draw(_ratios(least, 60))) for least in (1, 0, 0, 0))
-    common |= {"never_taker_sd": others[0], "always_taker_sd": others[1]}
+    control_sd, treated_sd, *other_sds = (float(draw(_ratios(least, 60))) for least in (1, 0, 0, 0))
+    common |= {"never_taker_sd": other_sds[0], "always_taker_sd": other_sds[1]}
     return Population(
-        complier_sd=(first, first if homoskedastic else second), outcome="normal", **common
+        complier_sd=(control_sd, control_sd if homoskedastic else treated_sd),
+        outcome="normal",
+        **common,
     )

@@ -1,5 +1,5 @@
-"""Data drawn from principal strata, and the estimator run on them.
+"""Simulated trials, which draw data from a population and run the estimator on them.
 
-The estimator is written from its definition and takes nothing from the derivations. That is what
-makes it a witness to them.
+The estimator is written from its definition and shares no code with the derivations, so the
+simulations are an independent check of them.
 """

@@ -1,4 +1,7 @@
-"""Two ways of drawing replicates of a trial, which agree in distribution."""
+"""Draw simulated trials, by sufficient statistics or subject by subject.
+
+The two methods give the same distribution of estimates.
+"""
 
 from typing import NamedTuple
 
@@ -20,12 +23,16 @@ class Setting(NamedTuple):
     p_z: float
     attrition: float
     rng: np.random.Generator
-    # The slopes t at which the standard error of the difference in Y - t D is wanted
+    # The values t at which the Anderson-Rubin test needs the standard error of the arms' difference
+    # in Y - t D
     slopes: tuple[float, ...] = ()
 
 
 def by_cells(population: Population, setting: Setting, reps: int) -> Estimates:
-    """Draw each cell's count, mean and sum of squares. That is exact, and free of n."""
+    """Draw the count, mean and sum of squares of each stratum in each arm.
+
+    These statistics have their exact distributions, and the cost does not depend on n.
+    """
     cells, (n, p_z, attrition, rng, slopes) = population._cells(), setting
     staying = rng.binomial(n, 1 - attrition, reps) if attrition else n
     chances = np.outer([1 - p_z, p_z], cells.shares)
@@ -39,7 +46,7 @@ def by_cells(population: Population, setting: Setting, reps: int) -> Estimates:
         squares = ones * (1 - means)
     else:
         sds = cells.sds[..., None]
-        # The estimates do not depend on the outcome's origin, and rounding does.
+        # Centring leaves the estimates unchanged and reduces rounding error.
         centres = (cells.means - population.complier_mean)[..., None]
         means = centres + sds * rng.standard_normal(sizes.shape) / np.sqrt(occupied)
         squares = 2 * sds**2 * rng.standard_gamma((occupied - 1) / 2)
@@ -55,7 +62,10 @@ def by_units(population: Population, setting: Setting, reps: int) -> Estimates:
 
 
 def clusters_by_cells(population: ClusteredPopulation, setting: Setting, reps: int) -> Estimates:
-    """Draw each cluster's strata and its sum of outcomes. That is exact, and free of its size."""
+    """Draw the count of each stratum and the total outcome in each cluster.
+
+    These statistics have their exact distributions, and the cost does not depend on cluster size.
+    """
     cells, (n, p_z, attrition, rng, slopes) = population._cells, setting
     arms = population._arms(n, p_z)[:, None]
     kinds, sizes = population._draw_clusters((len(arms), reps), rng)
@@ -64,7 +74,7 @@ def clusters_by_cells(population: ClusteredPopulation, setting: Setting, reps: i
     if population.kinds[0].outcome == "binary":
         sums = rng.binomial(counts, cells.means.clip(0, 1)[arms, kinds]).sum(axis=2) * 1.0
     else:
-        # The estimates do not depend on the outcome's origin, and rounding does.
+        # Centring leaves the estimates unchanged and reduces rounding error.
         parts = (cells.means - population.kinds[0].complier_mean, cells.sds**2)
         mean, variance = (np.einsum("crs,crs->cr", counts, x[arms, kinds]) for x in parts)
         sums = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)

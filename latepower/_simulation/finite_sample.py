@@ -1,4 +1,4 @@
-"""A map of simulated power on the worst population, at the N that a bound recommends."""
+"""Simulated power in the least favourable population, at the N that a bound recommends."""
 
 import math
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ REPS = 10_000
 
 
 class Point(NamedTuple):
+    """One design of the grid, with its simulation and the ids of its warnings (`cautions`)."""
+
     bound: str
     p_z: float
     target: float
@@ -34,13 +36,14 @@ class Point(NamedTuple):
 
 
 def finite_sample_map(bounds: Sequence[Bound], shares: Sequence[float]) -> list[Point]:
+    """Simulate a grid of designs for each of these bounds and shares assigned to treatment."""
     points = []
-    for seed, place in enumerate(product(bounds, shares, TARGETS, COMPLIANCES, EFFECTS)):
-        bound, p_z, target, compliance, effect = place
+    for seed, inputs in enumerate(product(bounds, shares, TARGETS, COMPLIANCES, EFFECTS)):
+        bound, p_z, target, compliance, effect = inputs
         design = Design(effect, compliance, p_z=p_z, power=target, bound=bound)
         n = math.ceil(evaluate("n", design))
         population = worst_case(effect=effect, compliance=compliance, p_z=p_z)
         run = simulate(population, n=n, p_z=p_z, reps=REPS, seed=seed)
         warnings = warnings_about(study_of(design._replace(n=n)))
-        points.append(Point(*place, n, run, frozenset(x.id for x in warnings)))
+        points.append(Point(*inputs, n, run, frozenset(x.id for x in warnings)))
     return points

@@ -1,4 +1,4 @@
-"""The power that other methods of analysis would report for a population."""
+"""The power that other planning formulas would report for a population."""
 
 from collections.abc import Callable, Mapping
 from inspect import signature
@@ -32,20 +32,24 @@ def other_methods(
 
 
 def from_moments(moments: Mapping[str, float], alternative: str) -> dict[str, float | None]:
-    """Anderson-Rubin's is None where there is no such test: one-sided, or with n at most 2."""
+    """Return each method's power, computed from a population's moments.
+
+    The Anderson-Rubin entry is None if the test is one-sided, if n is at most 2, or if the outcome
+    is constant.
+    """
 
     def apply(formula: Callable[..., Real]) -> float:
         _, *names = signature(formula).parameters
         return float(formula(FLOATS, *(moments[name] for name in names)))
 
-    # With no effect and no noise a formula reads 0 / 0; the test then has nothing to find.
-    flat = not moments["late"] and not moments["within_variance"]
+    # With no effect and a constant outcome, the formulas give 0 / 0. The noncentrality is then 0.
+    is_constant = not moments["late"] and not moments["within_variance"]
     powers: dict[str, float | None] = {}
     for name, formula in _NONCENTRALITIES.items():
-        idle = flat or (not moments["late"] and name != "brion")
-        noncentrality = 0.0 if idle else abs(apply(formula))
+        has_no_signal = is_constant or (not moments["late"] and name != "brion")
+        noncentrality = 0.0 if has_no_signal else abs(apply(formula))
         powers[name] = normal_power(noncentrality, moments["alpha"], alternative)
-    testable = alternative == "two-sided" and moments["n"] > 2 and not flat
+    testable = alternative == "two-sided" and moments["n"] > 2 and not is_constant
     return powers | {
         "anderson_rubin": apply(populations.anderson_rubin_power) if testable else None
     }

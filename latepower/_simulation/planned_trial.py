@@ -1,4 +1,4 @@
-"""Runs a planned trial many times in one population, and counts how often its test rejects."""
+"""Run a planned trial many times in one population, and count how often its test rejects."""
 
 import math
 from functools import cached_property
@@ -28,24 +28,25 @@ SizeLaw = Literal["gamma", "lognormal"]
 _UNITS_FOR_KNOWN_SLOPES = 200
 # This many numbers are drawn at a time, which fits in a processor's cache.
 _BATCH = 30_000
-# A standard error below this is what rounding leaves of zero.
-_NO_ERROR = 1e-9
+# A standard error or a first stage below this is treated as zero, to allow for rounding.
+_NEGLIGIBLE = 1e-9
 
 
 class Analysis(NamedTuple):
-    """One comparison with control. Its `arms` count clusters if clusters are assigned."""
+    """The comparison of one treatment arm with control. With clusters, `arms` counts clusters."""
 
     study: Study
     arms: Arms
 
     @property
     def units(self) -> tuple[int, int]:
-        """The independent units that are expected in the analysis, control first."""
+        """The expected numbers of subjects or clusters analysed, in control and in treatment."""
         kept = 1 if self.study.variant.clustered else 1 - self.study.design.attrition
         return max(round(self.arms.control * kept), 2), max(round(self.arms.treated * kept), 2)
 
     @property
     def estimated_slopes(self) -> int:
+        """The number of covariate slopes to estimate. It is 0 if they can be taken as known."""
         design, variant = self.study.design, self.study.variant
         is_adjusted = design.r2_between > 0 if variant.clustered else variant.covariates
         count = max(int(design.covariate_count), int(is_adjusted))
@@ -66,7 +67,10 @@ class Analysis(NamedTuple):
 
 
 class Trials:
-    """Draws trials from one population. For clusters, it keeps a pool of them to draw from."""
+    """A source of simulated trials in one population.
+
+    Where clusters or subjects must be drawn one by one, they are resampled from a fixed pool.
+    """
 
     def __init__(
         self,
@@ -89,7 +93,7 @@ class Trials:
         return float(np.mean(statistics > analysis.critical_value))
 
     def statistics(self, analysis: Analysis, reps: int) -> Array:
-        """Return the test statistic of each trial. It is 0 where there is none."""
+        """Return the test statistic of each trial, or 0 where it is undefined."""
         if analysis.draws_each_unit:
             draw, width = self._by_units, sum(analysis.units) * (1 + analysis.estimated_slopes)
         else:
@@ -99,7 +103,7 @@ class Trials:
         return np.concatenate(parts)
 
     def _by_cells(self, analysis: Analysis, reps: int) -> Array:
-        """Draw each cell's count, mean and sum of squares. That is exact, whatever N is."""
+        """Draw each cell's count, mean and sum of squares from their exact distributions."""
         rng, cells, attrition = self._rng, self._population, self._study.design.attrition
         counts = np.empty((2, cells.shares.shape[2], reps))
         for arm, recruited in enumerate((analysis.arms.control, analysis.arms.treated)):
@@ -112,8 +116,8 @@ class Trials:
             means = means + sds * rng.standard_normal(counts.shape) / np.sqrt(occupied)
             squares = 2 * sds**2 * rng.standard_gamma((occupied - 1) / 2)
         sample = Statistics(counts, np.broadcast_to(means, counts.shape), squares, uptake)
-        found = estimate(sample, self._nulls_to_test, corrected=self._study.variant.student)
-        return self._statistic(found)
+        estimates = estimate(sample, self._nulls_to_test, corrected=self._study.variant.student)
+        return self._statistic(estimates)
 
     def _by_units(self, analysis: Analysis, reps: int) -> Array:
         units, slopes = analysis.units, analysis.estimated_slopes
@@ -122,8 +126,10 @@ class Trials:
         drawn[units[0] :] += self._pool_size
         sizes, outcomes, uptakes = (column.take(drawn) for column in self._pool)
         if not slopes:
-            found = estimate_from_clusters(sizes, outcomes, uptakes, units[0], self._nulls_to_test)
-            return self._statistic(found)
+            estimates = estimate_from_clusters(
+                sizes, outcomes, uptakes, units[0], self._nulls_to_test
+            )
+            return self._statistic(estimates)
 
         variant, counts = self._study.variant, np.array(units)
         corrections = np.ones(2)
@@ -141,26 +147,29 @@ class Trials:
 
     @property
     def _nulls_to_test(self) -> tuple[float, ...]:
-        """The Anderson-Rubin test alone needs the standard error of Y - null D."""
+        """The nulls for which the standard error of Y - null D is needed: none for a Wald test."""
         return (self._study.design.null,) if self._study.variant.anderson_rubin else ()
 
-    def _statistic(self, found: Estimates) -> Array:
+    def _statistic(self, estimates: Estimates) -> Array:
         design = self._study.design
         if self._study.variant.anderson_rubin:
-            contrast, error = found.itt - design.null * found.first_stage, found.errors_at[:, 0]
-            is_defined = ~found.empty_arm
+            contrast, error = (
+                estimates.itt - design.null * estimates.first_stage,
+                estimates.errors_at[:, 0],
+            )
+            is_defined = ~estimates.empty_arm
         else:
-            contrast, error = found.late - design.null, found.late_se
-            is_defined = ~found.empty_arm & (np.abs(found.first_stage) > _NO_ERROR)
+            contrast, error = estimates.late - design.null, estimates.late_se
+            is_defined = ~estimates.empty_arm & (np.abs(estimates.first_stage) > _NEGLIGIBLE)
         return self._ratio(contrast, error, is_defined)
 
     def _ratio(self, contrast: Array, error: Array, is_defined: Flags) -> Array:
-        is_defined = is_defined & (error > _NO_ERROR * self._study.design.outcome_sd)
+        is_defined = is_defined & (error > _NEGLIGIBLE * self._study.design.outcome_sd)
         return np.where(is_defined, contrast / np.where(is_defined, error, 1.0), 0.0)
 
     @cached_property
     def _pool(self) -> Array:
-        """Each unit's size and its sums of the outcome and of uptake. Control's come first."""
+        """Each pooled unit's size, total outcome and total uptake. Control units come first."""
         return np.concatenate([self._pool_of_arm(0), self._pool_of_arm(1)], axis=1)
 
     def _pool_of_arm(self, arm: int) -> Array:
@@ -175,23 +184,24 @@ class Trials:
         variances = total(cells.own_sds**2) + total(cells.shared_sds) ** 2
         outcomes = total(cells.means) + np.sqrt(variances) * rng.standard_normal(count)
         pool = np.array([sizes, outcomes, total(cells.uptake)])
-        # The pool gets the population's exact means, or its chance error would act as an effect.
+        # Shift the pool to the population's exact means. Otherwise its sampling error would act as
+        # a treatment effect in every trial.
         for sums, table in zip(pool[1:], (cells.means, cells.uptake), strict=True):
             sums += sizes * (cells.arm_means(table)[arm] - sums.sum() / max(sizes.sum(), 1))
         return pool
 
     def _sizes(self) -> Counts:
-        """Return the subjects who remain in each unit. A cluster recruits at least one."""
+        """Draw each unit's number of subjects after attrition. A cluster recruits at least one."""
         design, rng, count = self._study.design, self._rng, self._pool_size
         if not self._study.variant.clustered:
             return np.ones(count, dtype=np.int64)
-        further = np.full(count, design.cluster_size - 1)
+        other_members = np.full(count, design.cluster_size - 1)
         if design.cluster_size_cv:
-            squared_cv = (design.cluster_size_cv * design.cluster_size / further[0]) ** 2
+            squared_cv = (design.cluster_size_cv * design.cluster_size / other_members[0]) ** 2
             if self._size_law == "gamma":
-                further *= rng.gamma(1 / squared_cv, squared_cv, count)
+                other_members *= rng.gamma(1 / squared_cv, squared_cv, count)
             else:
                 log_variance = math.log1p(squared_cv)
-                further *= rng.lognormal(-log_variance / 2, math.sqrt(log_variance), count)
-        sizes: Counts = (1 + further + rng.random(count)).astype(np.int64)
+                other_members *= rng.lognormal(-log_variance / 2, math.sqrt(log_variance), count)
+        sizes: Counts = (1 + other_members + rng.random(count)).astype(np.int64)
         return rng.binomial(sizes, 1 - design.attrition) if design.attrition else sizes

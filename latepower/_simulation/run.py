@@ -20,22 +20,58 @@ from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.population import Population, Seed, generator, whole_number
 from latepower._simulation import draws
 
-# How many replicates to draw at a time, or how many clusters. These fit in a processor's cache.
+# The numbers of trials and of clusters that are drawn at a time, to fit in a processor's cache
 _BATCHES, _CLUSTERS_AT_ONCE = {"cells": 4096, "units": 64}, 20_000
 _BATCHES_BEFORE_PROGRESS = 200
-# Quantiles need the estimates themselves, so they come from this many replicates at most.
+# Quantiles need every estimate in memory, so they come from at most this many trials.
 _KEPT = 4_000_000
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """What :func:`simulate` found. Each `_se` is a Monte Carlo standard error.
+    """The result of :func:`simulate`.
 
-    A sample with an empty arm or a zero first stage has no Wald estimate. It is counted in
-    `empty_arm` or `zero_first_stage`, and as a test that did not reject and an interval that did
-    not cover. The Wald estimator has no finite moments, so `bias` is the median error and `spread`
-    the interquartile range over that of a standard normal. They and `median_se`, the median robust
-    standard error, are None if no sample had an estimate, and come from the first four million.
+    A trial with an empty arm, or with the same uptake in both arms, has no Wald estimate. Its Wald
+    test counts as not rejecting, and its interval as not covering the LATE. The ITT and
+    Anderson-Rubin tests need only that neither arm is empty.
+
+    The Wald estimator has no finite mean or variance, so `bias`, `spread` and `median_se` are based
+    on quantiles. They use the first four million estimates, and are None if no trial had one.
+
+    Attributes
+    ----------
+    reps : int
+        The number of simulated trials.
+    power : float
+        The share of trials in which the chosen test rejected the null hypothesis.
+    power_se : float
+        The Monte Carlo standard error of `power`.
+    itt_power : float
+        The share of trials in which the intention-to-treat (ITT) test rejected an effect of zero.
+    itt_power_se : float
+        The Monte Carlo standard error of `itt_power`.
+    coverage : float
+        The share of trials in which the chosen test's two-sided confidence set, at the level ``1 -
+        alpha``, contained the true LATE.
+    bias : float or None
+        The median of the Wald estimates minus the true LATE.
+    spread : float or None
+        The interquartile range of the Wald estimates divided by 1.349. For a normal distribution
+        this equals the standard deviation.
+    median_se : float or None
+        The median of the Wald estimates' robust standard errors.
+    empty_arm : int
+        The number of trials in which an arm had no subjects.
+    zero_first_stage : int
+        The number of trials in which both arms had subjects and the same rate of uptake.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> population = latepower.worst_case(effect=0.5, compliance=0.5)
+    >>> result = latepower.simulate(population, n=687, seed=1)
+    >>> round(result.power, 2), round(result.power_se, 3), round(result.coverage, 2)
+    (0.87, 0.005, 0.95)
     """
 
     reps: int
@@ -65,16 +101,82 @@ def simulate(
     null: float = 0.0,
     test: Literal["wald", "anderson-rubin"] = "wald",
 ) -> Simulation:
-    """Run `reps` trials of n subjects, and test each with robust standard errors.
+    """Estimate the power of a trial by simulating it many times in a given population.
 
-    The cost does not depend on n. `method="units"` draws every subject instead, as a check.
-    A one-sided test looks in the direction of the effect; coverage is always two-sided. The
-    chosen `test` is against `null`, and the ITT test against zero. The result's `power` and
-    `coverage` are those of the chosen test and its confidence set.
+    Each trial is analysed with robust standard errors and no covariates.
 
-    With clusters there are n / `cluster_size` of them, of which a share `p_z` is treated. The cost
-    does not depend on their size. The test is a t test with 2 degrees of freedom fewer than there
-    are clusters. Its errors are cluster-robust, with each arm's variance raised by J / (J - 1).
+    Parameters
+    ----------
+    population : Population or ClusteredPopulation
+        The population from which subjects or clusters are drawn.
+    n : int
+        The number of subjects recruited, in both arms together. With clusters, each trial has
+        ``round(n / cluster_size)`` of them.
+    p_z : float, default 0.5
+        The probability that a subject is assigned to treatment. With clusters, this fixed share of
+        the clusters is assigned to treatment.
+    reps : int, default 5000
+        The number of trials to simulate.
+    alpha : float, default 0.05
+        The significance level.
+    alternative : {"two-sided", "one-sided"}, default "two-sided"
+        A one-sided test is taken in the direction of the true effect. Coverage is always that of a
+        two-sided confidence set.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers. By default every call gives a different result.
+    method : {"cells", "units"}, default "cells"
+        How the data are drawn. "cells" draws the sufficient statistics of each stratum in each arm
+        or cluster, so its cost does not grow with the number of subjects in them. "units" draws
+        every subject. It gives the same distribution of results, and serves as a check.
+    attrition : float, default 0
+        The share of subjects who are lost to follow-up, independently and at random.
+    null : float, default 0
+        The local average treatment effect (LATE) under the null hypothesis. The intention-to-treat
+        test is always against zero.
+    test : {"wald", "anderson-rubin"}, default "wald"
+        The test whose power and coverage are reported.
+
+    Returns
+    -------
+    Simulation
+        The power of the chosen test and of the intention-to-treat test, the coverage, and a summary
+        of the Wald estimates.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or an arm would have fewer than 2 clusters.
+
+    See Also
+    --------
+    simulate_plan : Simulate a plan without describing a population yourself.
+
+    Notes
+    -----
+    With independent subjects, the critical value comes from the normal distribution. With clusters,
+    it comes from a t distribution whose degrees of freedom are the number of clusters minus 2. The
+    standard errors are then cluster-robust, and the variance of an arm with ``J`` clusters is
+    multiplied by ``J / (J - 1)``.
+
+    References
+    ----------
+    Bansak, K. (2020). A generalized approach to power analysis for local average treatment effects.
+    *Statistical Science*, 35(2), 254-271.
+
+    Examples
+    --------
+    >>> import latepower
+    >>> population = latepower.Population(
+    ...     compliance=0.6, late=0.3, never_taker_mean=0.5, never_taker_sd=1
+    ... )
+    >>> result = latepower.simulate(population, n=1000, seed=1)
+    >>> round(result.power, 2)
+    0.8
+
+    The asymptotic power is close to the simulated one.
+
+    >>> round(population.power(n=1000), 2)
+    0.79
     """
     if not isinstance(population, Population | ClusteredPopulation):
         raise InputError(f"`population` must be a Population; got {type(population).__name__}")
@@ -93,19 +195,22 @@ def simulate(
     if isinstance(population, Population):
         draw = partial(draws.by_cells if method == "cells" else draws.by_units, population, setting)
     else:
-        way = draws.clusters_by_cells if method == "cells" else draws.clusters_by_units
-        draw, clusters = partial(way, population, setting), len(population._arms(n, setting.p_z))
+        draw_clusters = draws.clusters_by_cells if method == "cells" else draws.clusters_by_units
+        draw, clusters = (
+            partial(draw_clusters, population, setting),
+            len(population._arms(n, setting.p_z)),
+        )
         batch, df = min(batch, _CLUSTERS_AT_ONCE // clusters + 1), clusters - 2
     counts: Counter[str] = Counter()
     kept, filled = np.empty((2, min(reps, _KEPT))), 0
     for start in _with_progress(range(0, reps, batch)):
-        found = draw(min(batch, reps - start))
-        valid = ~(found.empty_arm | found.no_first_stage)
-        counts.update(_tally(found, valid, population.late, analysis, df))
+        estimates = draw(min(batch, reps - start))
+        valid = ~(estimates.empty_arm | estimates.no_first_stage)
+        counts.update(_tally(estimates, valid, population.late, analysis, df))
         if (room := kept.shape[1] - filled) > 0:
-            new = np.array([found.late[valid][:room], found.late_se[valid][:room]])
-            kept[:, filled : filled + new.shape[1]] = new
-            filled += new.shape[1]
+            new_rows = np.array([estimates.late[valid][:room], estimates.late_se[valid][:room]])
+            kept[:, filled : filled + new_rows.shape[1]] = new_rows
+            filled += new_rows.shape[1]
     power, itt_power = counts["rejected"] / reps, counts["itt"] / reps
     quantiles = _quantiles(kept[:, :filled], population.late)
     return Simulation(
@@ -121,37 +226,50 @@ def simulate(
     )
 
 
-def _tally(found: Estimates, valid: Flags, late: float, test: Design, df: float) -> dict[str, int]:
-    """`df` is inf for a normal test."""
+def _tally(
+    estimates: Estimates, valid: Flags, late: float, analysis: Design, df: float
+) -> dict[str, int]:
+    """Count the rejections, covering intervals and undefined estimates in a batch of trials.
+
+    `df` is the degrees of freedom of the t test, or inf for a normal test.
+    """
 
     def critical(tails: int) -> float:
         if df < math.inf:
-            return float(FLOATS.t_critical(test.alpha / tails, df))
-        return float(critical_value(test.alpha, "two-sided" if tails == 2 else "one-sided"))
+            return float(FLOATS.t_critical(analysis.alpha / tails, df))
+        return float(critical_value(analysis.alpha, "two-sided" if tails == 2 else "one-sided"))
 
     def rejects(value: Array, error: Array, truth: float) -> Flags:
-        if test.alternative == "two-sided":
+        if analysis.alternative == "two-sided":
             return np.abs(value) > critical(2) * error
         return math.copysign(1, truth) * value > critical(1) * error
 
-    width = critical(2) * found.late_se
+    width = critical(2) * estimates.late_se
     events = {
-        "rejected": valid & rejects(found.late - test.null, found.late_se, late - test.null),
-        "itt": ~found.empty_arm & rejects(found.itt, found.itt_se, late),
-        "covered": valid & (np.abs(found.late - late) <= width),
-        "empty_arm": found.empty_arm,
-        "no_first_stage": found.no_first_stage,
+        "rejected": valid
+        & rejects(estimates.late - analysis.null, estimates.late_se, late - analysis.null),
+        "itt": ~estimates.empty_arm & rejects(estimates.itt, estimates.itt_se, late),
+        "covered": valid & (np.abs(estimates.late - late) <= width),
+        "empty_arm": estimates.empty_arm,
+        "no_first_stage": estimates.no_first_stage,
     }
-    if test.test == "anderson-rubin":
-        # This test needs no first stage.
-        error_at_null, error_at_truth = found.errors_at.T
-        at_null, at_truth = (found.itt - t * found.first_stage for t in (test.null, late))
-        events["rejected"] = ~found.empty_arm & rejects(at_null, error_at_null, late - test.null)
-        events["covered"] = ~found.empty_arm & (np.abs(at_truth) <= critical(2) * error_at_truth)
+    if analysis.test == "anderson-rubin":
+        # This test is defined even where the first stage is zero.
+        error_at_null, error_at_truth = estimates.errors_at.T
+        at_null, at_truth = (
+            estimates.itt - t * estimates.first_stage for t in (analysis.null, late)
+        )
+        events["rejected"] = ~estimates.empty_arm & rejects(
+            at_null, error_at_null, late - analysis.null
+        )
+        events["covered"] = ~estimates.empty_arm & (
+            np.abs(at_truth) <= critical(2) * error_at_truth
+        )
     return {name: int(np.count_nonzero(happened)) for name, happened in events.items()}
 
 
 def _quantiles(kept: Array, late: float) -> tuple[float | None, float | None, float | None]:
+    """Return the median bias, the spread and the median standard error of the estimates."""
     if not kept.size:
         return None, None, None
     low, middle, high = np.quantile(kept[0], [0.25, 0.5, 0.75], overwrite_input=True)

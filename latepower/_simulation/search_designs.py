@@ -1,4 +1,4 @@
-"""Random designs over every keyword, for the search that tests the warnings."""
+"""Random designs that vary every keyword, for the search that tests the warnings."""
 
 import math
 import random
@@ -16,16 +16,17 @@ _STEP, _STEPS = 0.925, 70
 
 
 class Ladder(NamedTuple):
-    """Designs that differ only in how far the effect is from the null."""
+    """A sequence of designs that differ only in the distance between the effect and the null."""
 
     design: Design
-    # The effect less the null, on the first rung
+    # The effect minus the null, in the first design
     largest_gap: float
-    # If True, the null moves towards the effect, as a margin does. Otherwise the effect moves.
+    # If True, the null moves towards the effect, like a shrinking non-inferiority margin. Otherwise
+    # the effect moves towards the null.
     moves_the_null: bool
 
     def plans(self) -> Iterator[Plan]:
-        """Return the plans in order of their size, passing over the designs that are refused."""
+        """Yield the plans from the smallest N upwards, skipping designs that are refused."""
         for step in range(_STEPS):
             gap = float(f"{self.largest_gap * _STEP**step:.3g}")
             if self.moves_the_null:
@@ -42,9 +43,12 @@ class Ladder(NamedTuple):
 
 def random_ladder(rng: random.Random, clustered: bool) -> Ladder:
     def sometimes(chance: float, **choices: tuple[object, ...]) -> dict[str, object]:
-        return {name: rng.choice(x) for name, x in choices.items() if rng.random() < chance}
+        """Include each keyword with probability `chance`, at one of its values."""
+        return {
+            name: rng.choice(values) for name, values in choices.items() if rng.random() < chance
+        }
 
-    given: dict[str, object] = {
+    keywords: dict[str, object] = {
         "compliance": rng.choice((0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 1.0)),
         **sometimes(0.7, bound=("sharp",)),
         **sometimes(0.4, test=("anderson-rubin",), alternative=("one-sided",)),
@@ -57,33 +61,33 @@ def random_ladder(rng: random.Random, clustered: bool) -> Ladder:
         **sometimes(0.1, treatment_arms=(2.0, 4.0)),
         **sometimes(0.03, correction=("none",)),
     }
-    if given.get("bound") == "sharp":
+    if keywords.get("bound") == "sharp":
         absent = sometimes(0.3, noncompliance=("no-always-takers", "no-never-takers"))
-        given |= absent or sometimes(0.15, always_takers=(0.01, 0.05, 0.2))
-        given |= sometimes(0.25, variance_ratio=(1.5, 3.0, 10.0, math.inf))
+        keywords |= absent or sometimes(0.15, always_takers=(0.01, 0.05, 0.2))
+        keywords |= sometimes(0.25, variance_ratio=(1.5, 3.0, 10.0, math.inf))
     if clustered:
-        given |= sometimes(1, cluster_size=(2.0, 4.0, 12.5, 30.0, 100.0, 500.0))
-        given |= sometimes(1, icc=(0.0, 0.005, 0.02, 0.05, 0.1, 0.3, 0.6))
-        given |= sometimes(0.6, cluster_size_cv=(0.2, 0.4, 0.7, 1.0, 1.5, 2.0))
-        given |= sometimes(0.6, uptake_icc=(0.0, 0.02, 0.1, 0.2, 0.5))
-        given |= sometimes(0.15, r2_between=(0.3, 0.7))
-    if clustered != ("distribution" in given):
-        given |= sometimes(0.3, covariate_count=(1.0, 2.0, 5.0, 10.0))
+        keywords |= sometimes(1, cluster_size=(2.0, 4.0, 12.5, 30.0, 100.0, 500.0))
+        keywords |= sometimes(1, icc=(0.0, 0.005, 0.02, 0.05, 0.1, 0.3, 0.6))
+        keywords |= sometimes(0.6, cluster_size_cv=(0.2, 0.4, 0.7, 1.0, 1.5, 2.0))
+        keywords |= sometimes(0.6, uptake_icc=(0.0, 0.02, 0.1, 0.2, 0.5))
+        keywords |= sometimes(0.15, r2_between=(0.3, 0.7))
+    if clustered != ("distribution" in keywords):
+        keywords |= sometimes(0.3, covariate_count=(1.0, 2.0, 5.0, 10.0))
     if rng.random() < 0.15:
         measurements = sometimes(0.6, baselines=(1.0, 3.0), follow_ups=(2.0, 4.0))
-        given |= measurements and measurements | sometimes(1, autocorrelation=(0.3, 0.7))
+        keywords |= measurements and measurements | sometimes(1, autocorrelation=(0.3, 0.7))
 
     if rng.random() < 0.4:
         rate = rng.choice((0.002, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.98))
-        given["control_rate"], sd = rate, math.sqrt(rate * (1 - rate))
+        keywords["control_rate"], sd = rate, math.sqrt(rate * (1 - rate))
     else:
-        given["outcome_sd"] = sd = rng.choice((1.0, 1.0, 1.0, 8.0))
+        keywords["outcome_sd"] = sd = rng.choice((1.0, 1.0, 1.0, 8.0))
     gap = rng.choice((-2, 2)) * sd * rng.uniform(_STEP, 1)
     moves_the_null = rng.random() < 0.25
     fixed = round(sd * rng.choice((-0.5, -0.2, -0.05, 0.05, 0.2, 0.5)), 4)
     if moves_the_null:
-        given["effect"] = fixed if rng.random() < 0.3 else 0.0
+        keywords["effect"] = fixed if rng.random() < 0.3 else 0.0
     elif rng.random() < 0.15:
-        given["null"] = fixed
-    given["direction"] = "rise" if gap > 0 else "fall"
-    return Ladder(changed(Design(), given), gap, moves_the_null)
+        keywords["null"] = fixed
+    keywords["direction"] = "rise" if gap > 0 else "fall"
+    return Ladder(changed(Design(), keywords), gap, moves_the_null)

@@ -1,4 +1,4 @@
-"""Finds a planned trial's least real power and greatest real level, over the named populations."""
+"""Find a planned trial's lowest power and highest level over the families of populations."""
 
 import math
 from typing import NamedTuple
@@ -10,10 +10,12 @@ from latepower._planning.study import Study
 from latepower._populations.families import members_for
 from latepower._simulation.planned_trial import Analysis, SizeLaw, Trials
 
-# The populations that look worst in a first round are simulated again, with this many times the
-# trials. Their first results are set aside, since the worst of several looks too bad.
+# The _FINALISTS populations that look worst in a first round are simulated again, with _FINAL_ROUND
+# times as many trials. Their first results are discarded, because the worst of several estimates is
+# biased.
 _FINALISTS, _FINAL_ROUND = 2, 4
-# A pool of clusters adds little to the error if it is this many times the number of trials.
+# Trials resample their clusters from a pool. That adds little Monte Carlo error if the pool has
+# this many clusters for each trial.
 _POOL_PER_TRIAL, _POOL_SIZES = 8, (2**13, 2**20)
 
 
@@ -26,11 +28,14 @@ class Rate(NamedTuple):
     population: str
 
 
-class Stress:
-    """The populations of one design that have one LATE. Any arms can be simulated in them."""
+class StressTest:
+    """The populations that fit a design and have a given LATE, ready to simulate at any size.
+
+    An instance is false if there are no such populations.
+    """
 
     def __init__(self, study: Study, late: float, rng: np.random.Generator, trials: int) -> None:
-        """`trials` is about the number that a rate will rest on."""
+        """Prepare the populations for rejection rates based on about `trials` trials each."""
         self._study = study
         least, most = _POOL_SIZES
         self._rounds: dict[str, tuple[Trials, Trials]] = {}
@@ -49,9 +54,11 @@ class Stress:
         return bool(self._rounds)
 
     def least(self, arms: Arms, trials: int) -> Rate:
+        """Return the lowest rejection rate among the populations."""
         return self._extreme(arms, trials, sign=1)
 
     def greatest(self, arms: Arms, trials: int) -> Rate:
+        """Return the highest rejection rate among the populations."""
         return self._extreme(arms, trials, sign=-1)
 
     def rate_in(self, population: str, arms: Arms, trials: int) -> Rate:
@@ -72,12 +79,15 @@ class Stress:
 
 
 def _size_laws(study: Study, is_first: bool) -> tuple[SizeLaw, ...]:
-    """Lognormal sizes have the longer tail. Gamma sizes are tried in one population too."""
+    """Return the distributions of cluster size to try in one population.
+
+    Lognormal sizes have the longer tail, so gamma sizes are tried only in the first population.
+    """
     return ("lognormal", "gamma") if is_first and study.variant.unequal_sizes else ("lognormal",)
 
 
 def cost_of_a_trial(study: Study, arms: Arms) -> float:
-    """Return the work of simulating one trial, in units of one cluster's work."""
+    """Return the cost of simulating one trial, where drawing one cluster costs 1."""
     analysis = Analysis(study, arms)
     if not analysis.draws_each_unit:
         return 60.0

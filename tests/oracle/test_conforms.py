@@ -10,7 +10,7 @@ from support.implementation import implementation
 PAPER = {"suite": "paper", "valid_only": True, "search": 30}
 
 
-def complaint(**arguments):
+def failure_message(**arguments):
     with pytest.raises(AssertionError) as caught:
         assert_conforms(**arguments)
     return " ".join(str(caught.value).split())
@@ -30,19 +30,19 @@ def test_an_independent_implementation_passes_what_it_offers():
 
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.id)
 def test_each_mistake_is_caught_and_named_alone(mistake):
-    text = complaint(**implementation(mistake.id), **PAPER)
+    text = failure_message(**implementation(mistake.id), **PAPER)
     assert f"Diagnosis: {mistake.title} " in text
     assert (text.count("Diagnosis:"), "Unexplained" in text) == (1, False)
 
 
 def test_an_unknown_mistake_is_unexplained_and_shrunk():
-    text = complaint(**implementation("unknown"), **PAPER)
+    text = failure_message(**implementation("unknown"), **PAPER)
     assert ("Unexplained" in text, "Diagnosis:" in text) == (True, False)
     assert "at effect=0.5, compliance=0.5," in text.partition("Smallest failing input:")[2]
 
 
 def test_an_implementation_must_refuse_bad_input_unless_told_otherwise():
-    assert "expected a refusal" in complaint(
+    assert "expected a refusal" in failure_message(
         power=implementation()["power"], suite="paper", search=0
     )
 
@@ -54,12 +54,12 @@ def test_hints_fit_the_failures():
         return latepower.power(**design)
 
     texts = {
-        "Bad input was accepted": complaint(
+        "Bad input was accepted": failure_message(
             power=lambda **x: latepower.power(**x | {"compliance": min(x["compliance"], 1)}),
             search=0,
         ),
-        "Good input was refused": complaint(power=no_covariates, search=0),
-        "Some answers are close": complaint(
+        "Good input was refused": failure_message(power=no_covariates, search=0),
+        "Some answers are close": failure_message(
             power=lambda **x: round(latepower.power(**x), 3), search=0
         ),
     }
@@ -69,8 +69,8 @@ def test_hints_fit_the_failures():
 
 def test_skips_are_explained():
     (hint,) = assert_conforms(**implementation(), **PAPER).hints
-    assert "with no function" in hint
-    assert "for want of the keyword alternative" in hint
+    assert "because no function was given" in hint
+    assert "because the function lacks the keyword alternative" in hint
 
 
 def test_rounding_is_graded_by_option():
@@ -97,9 +97,9 @@ def test_crashes_and_skips_are_not_passes():
     def unfinished(**design):
         raise NotImplementedError
 
-    assert "Nothing was checked" in complaint(power=unfinished, search=0)
-    assert "ZeroDivisionError" in complaint(power=lambda **design: 1 / 0)
-    assert "which is not a number" in complaint(power=lambda **design: None)
+    assert "Nothing was checked" in failure_message(power=unfinished, search=0)
+    assert "ZeroDivisionError" in failure_message(power=lambda **design: 1 / 0)
+    assert "which is not a number" in failure_message(power=lambda **design: None)
     with pytest.raises(ValueError, match='needs an argument "kappa"'):
         assert_conforms(power=lambda kappa, n: 0.5)
     with pytest.raises(ValueError, match="give a function"):

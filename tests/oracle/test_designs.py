@@ -1,4 +1,4 @@
-"""The suite of clusters and the other further keywords."""
+"""The suite "designs", which covers clusters, binary outcomes, attrition and a nonzero null."""
 
 import shutil
 from pathlib import Path
@@ -18,16 +18,16 @@ from support import ROOT, run
 pytestmark = pytest.mark.filterwarnings("ignore::latepower.UnsafeBoundWarning")
 
 
-def test_the_suite_has_every_further_keyword_and_only_where_it_is_set():
-    written = run("vectors --suite designs").json
-    jsonschema.validate(written, run("vectors --schema").json)
-    assert {name for x in written["cases"] for name in x["inputs"]} == keywords_of("designs")
-    assert {claim for x in written["cases"] for claim in x["claims"]} <= ENTRIES.keys()
+def test_the_suite_has_every_later_keyword_and_only_where_it_is_set():
+    document = run("vectors --suite designs").json
+    jsonschema.validate(document, run("vectors --schema").json)
+    assert {name for x in document["cases"] for name in x["inputs"]} == keywords_of("designs")
+    assert {claim for x in document["cases"] for claim in x["claims"]} <= ENTRIES.keys()
     for case in (x.case for x in vectors("designs")):
-        further = case.inputs.keys() - {x.name for x in CORE}
-        assert further
-        assert all(case.inputs[name] != KEYWORDS[name].default for name in further)
-    assert not any(x.case.is_further for x in vectors())
+        later_keywords = case.inputs.keys() - {x.name for x in CORE}
+        assert later_keywords
+        assert all(case.inputs[name] != KEYWORDS[name].default for name in later_keywords)
+    assert not any(x.case.has_later_keywords for x in vectors())
 
 
 def test_the_library_conforms():
@@ -41,8 +41,8 @@ def test_the_csv_reads_back(tmp_path):
     run("vectors --suite designs -o", path := tmp_path / "v.csv")
     rows = pd.read_csv(path, dtype=str, keep_default_na=False)
     rows.assign(result=rows.expected).to_csv(path, index=False)
-    found = run("check --json", path).json
-    assert (found["ok"], found["passed"]) == (True, len(rows))
+    report = run("check --json", path).json
+    assert (report["ok"], report["passed"]) == (True, len(rows))
 
 
 def mistaken(id):
@@ -54,13 +54,15 @@ def mistaken(id):
             )
         if size == 1:
             return right
-        spread = design.get("cluster_size_cv", 0) ** 2
+        squared_cv = design.get("cluster_size_cv", 0) ** 2
         if id == "m-for-m-less-one":
-            return latepower.sample_size(**design | {"cluster_size_cv": (spread + 1 / size) ** 0.5})
+            return latepower.sample_size(
+                **design | {"cluster_size_cv": (squared_cv + 1 / size) ** 0.5}
+            )
         if id == "clusters-per-arm":
             return right / 2
-        mates = (size * (1 + spread) - 1) * (1 - design.get("attrition", 0))
-        own = (
+        other_members = (size * (1 + squared_cv) - 1) * (1 - design.get("attrition", 0))
+        cluster_keywords = (
             "cluster_size",
             "cluster_size_cv",
             "icc",
@@ -68,8 +70,8 @@ def mistaken(id):
             "r2_between",
             "covariate_count",
         )
-        plain = {name: x for name, x in design.items() if name not in own}
-        return latepower.sample_size(**plain) * (1 + mates * design["icc"])
+        plain = {name: x for name, x in design.items() if name not in cluster_keywords}
+        return latepower.sample_size(**plain) * (1 + other_members * design["icc"])
 
     return sample_size
 
@@ -77,9 +79,9 @@ def mistaken(id):
 @pytest.mark.parametrize(
     ("id", "title"),
     [
-        ("design-effect-alone", "the usual design effect alone"),
-        ("m-for-m-less-one", "m for m - 1"),
-        ("z-for-t", "z for t"),
+        ("design-effect-alone", "only the usual design effect is applied"),
+        ("m-for-m-less-one", "the cluster size m is used in place of m - 1"),
+        ("z-for-t", "a normal test is used in place of a t test"),
         ("clusters-per-arm", "clusters per arm"),
     ],
 )

@@ -12,7 +12,7 @@ from latepower._planning.answer import evaluate
 from latepower._planning.limits import least_n
 
 BASE = {"effect": 0.2, "compliance": 0.5, "n": 5000, "power": 0.8}
-POLE = least_n(Design(**BASE | {"compliance": 0.2}))
+LEAST_N = least_n(Design(**BASE | {"compliance": 0.2}))
 EXACT, DECLINED = Rounding(), Reply("declined")
 
 
@@ -48,11 +48,11 @@ def test_the_tolerance_is_one_in_a_billion_and_the_unsafe_side_is_known(question
         (case(effect=5, bound="sharp"), [DECLINED], [1]),
         (case(effect=2, p_z=0.3, bound="optimistic"), [0, 1e-25], [1e-12, -1e-25, DECLINED]),
         (
-            case("mdes", compliance=0.2, n=POLE),
+            case("mdes", compliance=0.2, n=LEAST_N),
             [DECLINED, math.inf, 1e9, 1001],
             [1000, -1e15, math.nan],
         ),
-        (case("mdes", compliance=0.2, n=POLE * (1 - 1e-15)), [math.inf, 1e9], [5]),
+        (case("mdes", compliance=0.2, n=LEAST_N * (1 - 1e-15)), [math.inf, 1e9], [5]),
         (
             case("compliance", n=evaluate("n", Design(0.2, 1))),
             [math.inf, 1, 0.9999995],
@@ -80,7 +80,7 @@ def test_the_tolerance_grows_with_the_conditioning():
     )
     assert tolerance(case(p_z=0.5 + 0.9e-12)) == tolerance(case(p_z=0.5 + 1.001e-12)) == TOLERANCE
     assert tolerance(case()._replace(tolerance=0.1)) == 0.1
-    near = case("mdes", compliance=0.2, n=POLE * (1 + 1e-8))
+    near = case("mdes", compliance=0.2, n=LEAST_N * (1 + 1e-8))
     assert 4e-6 < tolerance(near) < 6e-6
     assert [status(near, near.expected * (1 + error)) for error in (1e-6, 1e-5)] == [
         "passed",
@@ -129,7 +129,7 @@ def test_every_input_is_nudged_once_towards_a_stronger_design():
     assert _nudged(inputs._replace(compliance=0.999), 0.01).compliance == 0.999
 
 
-def test_next_to_the_edge_an_answer_must_be_near_it():
+def test_a_nearly_infinite_answer_has_a_lower_limit():
     def near(question, value, expected):
         return agrees(question, answered(value), expected, math.inf, EXACT)
 
@@ -138,7 +138,7 @@ def test_next_to_the_edge_an_answer_must_be_near_it():
 
 
 def test_a_case_shows_only_the_inputs_that_are_not_defaults():
-    assert case(alpha=0.01).unusual == {
+    assert case(alpha=0.01).non_default_inputs == {
         "effect": 0.2,
         "compliance": 0.5,
         "power": 0.8,
@@ -191,7 +191,7 @@ def test_a_mistake_must_fit_half_the_cases_that_it_would_change(halved, expected
     )
 
 
-def test_two_mistakes_and_a_stranger_are_kept_apart():
+def test_two_mistakes_and_an_unexplained_failure_are_kept_apart():
     sizes = [(x, x.expected / 2) for x in SIZES]
     unreachable = [(case("mdes", compliance=0.2, n=n), -1) for n in (20, 30)]
     assert named(graded([*sizes, *unreachable, (case("power"), 0.123)])) == (
@@ -230,7 +230,7 @@ def test_only_a_finite_n_is_rounded_up_in_a_prediction(question, value, reply):
 
 
 def diagnosed(monkeypatch, rows, **forms):
-    """What made-up mistakes explain. Each form gives its prediction for a case."""
+    """Diagnose the rows against made-up mistakes, each a function that predicts a case's reply."""
     mistakes = [Mistake(name, "", "", (form,)) for name, form in forms.items()]
     monkeypatch.setattr(diagnosis, "MISTAKES", tuple(mistakes))
     replies = [(x, y if isinstance(y, Reply) else answered(y)) for x, y in rows]
@@ -259,17 +259,17 @@ def test_a_loose_tolerance_does_not_make_every_mistake_match(monkeypatch):
 
 
 @pytest.mark.parametrize(("value", "left"), [(0, 1), (1, 1), (math.inf, 1), (2, 0)])
-def test_a_contradicted_mistake_needs_a_telling_match(monkeypatch, value, left):
+def test_a_contradicted_mistake_needs_a_match_other_than_0_1_or_infinity(monkeypatch, value, left):
     rows = [(SIZES[0], value), (SIZES[1], SIZES[1].expected)]
     assert diagnosed(monkeypatch, rows, made_up=lambda _: value)[1] == left
 
 
 def test_of_two_mistakes_that_fit_the_less_contradicted_is_named(monkeypatch):
     rows = [(x, 5) for x in SIZES[:3]] + [(x, x.expected) for x in SIZES[3:5]]
-    found = diagnosed(
+    result = diagnosed(
         monkeypatch, rows, broad=lambda _: 5, narrow=lambda x: 5 if x in SIZES[:4] else x.expected
     )
-    assert found == ({"narrow": 3}, 0)
+    assert result == ({"narrow": 3}, 0)
 
 
 def test_no_failure_leaves_nothing_to_explain():

@@ -66,7 +66,7 @@ def test_the_search_finds_what_the_vectors_miss_and_shrinks_it():
             r'printed "Welcome to \x1b[2J Stata", which is not a JSON object',
         ),
         (["print", "[" * 30_000], "not a JSON object"),
-        (["print", '{"id": "other", "result": 1}'], "does not carry the question's id"),
+        (["print", '{"id": "other", "result": 1}'], "does not have the request's id"),
         (["print", '{"id": "ID"}'], "exactly one of"),
         (["print", '{"id": "ID", "result": 1, "skip": ""}'], "exactly one of"),
         (["print", '{"id": "ID", "result": true}'], "not a number"),
@@ -83,7 +83,7 @@ def test_garbage_is_a_crash(arguments, report):
 def test_a_crashed_program_is_restarted_three_times_at_most():
     result = run("check --run", command("crash"))
     assert "15 passed, 0 failed, 0 skipped, 3 crashed" in result.out
-    assert r'exited with status 1; its stderr ended "out of cheese \x1b[31m"' in result.said
+    assert r'exited with status 1; its stderr ended with "out of cheese \x1b[31m"' in result.said
     assert "\x1b" not in result.out
 
 

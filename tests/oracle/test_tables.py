@@ -92,8 +92,8 @@ def test_rs_own_write_csv(check, rscript):
     script = (
         'x <- read.csv(file("stdin")); x$result[3] <- Inf; write.csv(x); write.csv2(x, stderr())'
     )
-    written = subprocess.run([rscript, "-e", script], input=text().encode(), capture_output=True)
-    assert counts(check(written.stdout)) == counts(check(written.stderr)) == [4, 1, 0]
+    process = subprocess.run([rscript, "-e", script], input=text().encode(), capture_output=True)
+    assert counts(check(process.stdout)) == counts(check(process.stderr)) == [4, 1, 0]
 
 
 def test_our_own_names_and_defaults(check):

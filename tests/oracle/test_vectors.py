@@ -27,34 +27,35 @@ RELEASED = (2698, "cb714317cc99d4e2")
 
 
 @pytest.fixture(scope="module")
-def written():
+def vector_output():
     return run("vectors")
 
 
-def test_the_json_follows_its_schema(written):
+def test_the_json_follows_its_schema(vector_output):
     schema = run("vectors --schema").json
-    jsonschema.validate(written.json, schema)
+    jsonschema.validate(vector_output.json, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(
-            written.json | {"cases": [written.json["cases"][0] | {"expected": 0.5}]}, schema
+            vector_output.json | {"cases": [vector_output.json["cases"][0] | {"expected": 0.5}]},
+            schema,
         )
 
 
-def test_ids_and_answers_are_permanent(written):
-    cases = written.json["cases"]
+def test_ids_and_answers_are_permanent(vector_output):
+    cases = vector_output.json["cases"]
     assert len({case["id"] for case in cases}) == len(cases) >= 2000
     released = json.dumps([(x["id"], x["inputs"], x["expected"]) for x in cases[: RELEASED[0]]])
     assert hashlib.sha256(released.encode()).hexdigest()[:16] == RELEASED[1]
 
 
-def test_another_process_writes_the_same_bytes(written, tmp_path):
+def test_another_process_writes_the_same_bytes(vector_output, tmp_path):
     line = [sys.executable, "-m", "latepower", "vectors", "-o", tmp_path / "v.json"]
     subprocess.run(line, check=True, env=os.environ | {"PYTHONHASHSEED": "123"})
-    assert (tmp_path / "v.json").read_text() == written.out
+    assert (tmp_path / "v.json").read_text() == vector_output.out
 
 
-def test_answers_hold_at_twice_the_precision(written):
-    for case in written.json["cases"]:
+def test_answers_hold_at_twice_the_precision(vector_output):
+    for case in vector_output.json["cases"]:
         assert exact_answer(case["solve_for"], case["inputs"], 60) == case["expected"]
         digits = case["expected"].partition("e")[0].replace(".", "").lstrip("0")
         assert case["expected"] in ("inf", "refuse") or len(digits) == 30
@@ -93,8 +94,8 @@ def test_both_sides_of_every_choice_in_the_sharp_bounds_are_covered():
     assert set(seen) == {(line, side) for line in lines for side in (False, True)}
 
 
-def test_cases_name_real_claims_and_expose_every_mistake(written):
-    cases = written.json["cases"]
+def test_cases_name_real_claims_and_expose_every_mistake(vector_output):
+    cases = vector_output.json["cases"]
     assert {claim for case in cases for claim in case["claims"]} <= set(ENTRIES)
     assert {flag for case in cases for flag in case["flags"]} == {
         mistake.id for mistake in MISTAKES
@@ -106,9 +107,11 @@ def test_cases_name_real_claims_and_expose_every_mistake(written):
     assert {"1e-09", "1e-05"} <= {case["tolerance"] for case in pole}
 
 
-def test_suites_split_the_cases(written):
-    paper, ours = (run(f"vectors --suite {suite}").json["cases"] for suite in ("paper", "sharp"))
-    assert len(paper) + len(ours) == len(written.json["cases"])
+def test_suites_split_the_cases(vector_output):
+    paper, sharp_cases = (
+        run(f"vectors --suite {suite}").json["cases"] for suite in ("paper", "sharp")
+    )
+    assert len(paper) + len(sharp_cases) == len(vector_output.json["cases"])
     assert {case["inputs"]["bound"] for case in paper} == {"paper", "optimistic"}
     assert "refuse" not in {case["expected"] for case in run("vectors --valid-only").json["cases"]}
 

@@ -12,24 +12,26 @@ def simulation(line):
 
 
 def test_a_plan_that_falls_short_gets_an_n_that_does_not():
-    found = simulation(f"n {RARE}")
+    result = simulation(f"n {RARE}")
     # A simulation with other code gave a power of 0.768 and a level of 0.056.
-    assert found["power"] == pytest.approx(0.768, abs=0.01)
-    assert found["level"] == pytest.approx(0.056, abs=0.006)
-    assert found["falls_short"]
+    assert result["power"] == pytest.approx(0.768, abs=0.01)
+    assert result["level"] == pytest.approx(0.056, abs=0.006)
+    assert result["falls_short"]
 
     population = latepower.Population.binary(
         compliance=0.9, late=-0.01, complier_mean=0.02, never_taker_mean=0.02
     )
-    power = latepower.simulate(population, n=found["n_needed"], p_z=0.1, reps=100_000, seed=5).power
+    power = latepower.simulate(
+        population, n=result["n_needed"], p_z=0.1, reps=100_000, seed=5
+    ).power
     assert 0.795 < power < 0.82
 
 
 def test_a_plan_that_holds_says_so_after_its_summary():
-    shown = run(f"{SIMPLE} --simulate --format summary").out
-    assert shown.startswith(run(f"{SIMPLE} --format summary").out)
-    assert "The plan reaches its power." in shown
-    assert "too often" not in shown
+    output = run(f"{SIMPLE} --simulate --format summary").out
+    assert output.startswith(run(f"{SIMPLE} --format summary").out)
+    assert "The plan reaches its target power." in output
+    assert "too often" not in output
     assert simulation(SIMPLE)["n_needed"] is None
 
 
@@ -41,11 +43,11 @@ def test_a_test_that_rejects_too_often_is_named():
 def test_clusters_that_fall_short_get_a_number_of_clusters():
     design = {"effect": 0.5, "compliance": 1, "cluster_size": 20, "icc": 0.1, "covariate_count": 8}
     plan = latepower.plan("n", **design)
-    found = latepower.simulate_plan(plan)
-    assert found.power < 0.75
+    result = latepower.simulate_plan(plan)
+    assert result.power < 0.75
     # Eight covariates raise the variance by 8 / (J - 11), which 28 clusters do not quite make up.
-    assert (plan.clusters, found.clusters_needed) == (22, 30)
-    assert found.n_needed == 20 * found.clusters_needed
+    assert (plan.clusters, result.clusters_needed) == (22, 30)
+    assert result.n_needed == 20 * result.clusters_needed
 
 
 def test_the_safe_plan_is_simulated_in_place_of_an_unsafe_one():
@@ -64,15 +66,15 @@ def test_the_safe_plan_is_simulated_in_place_of_an_unsafe_one():
     ],
 )
 def test_where_the_bound_is_exact_each_question_has_its_planned_power(line):
-    found = simulation(line)
-    assert found["power"] == pytest.approx(found["planned_power"], abs=0.012)
-    assert found["level"] == pytest.approx(found["alpha"], rel=0.2)
+    result = simulation(line)
+    assert result["power"] == pytest.approx(result["planned_power"], abs=0.012)
+    assert result["level"] == pytest.approx(result["alpha"], rel=0.2)
 
 
 def test_optimize_simulates_its_design():
     line = "optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9 --simulate"
     assert run(f"{line} --json").json["simulation"]["power"] > 0.79
-    assert "The real level is" in run(line).out
+    assert "The real level (type I error rate) is" in run(line).out
 
 
 @pytest.mark.parametrize("flag", ["--format csv", "--paragraph", "--latex"])

@@ -1,4 +1,4 @@
-"""The populations behind the promise have the design's inputs, and the trials in them are right."""
+"""The populations that test the warnings match their design, and are simulated correctly."""
 
 import random
 from functools import cache
@@ -35,9 +35,9 @@ def variance_over_bound(study, population):
     design = study.design
     distance, factor = signal(study, effect=design.effect, compliance=design.compliance)
     slope = design.null if study.variant.anderson_rubin else design.effect
-    own, pairs = population.spread(slope).pooled(1 - study.p_z)
+    own_variance, covariance = population.spread(slope).pooled(1 - study.p_z)
     bound = (factor * (design.effect - design.null) / distance) ** 2
-    return (own + other_members(design) * pairs) / bound
+    return (own_variance + other_members(design) * covariance) / bound
 
 
 def test_the_search_draws_every_keyword():
@@ -60,10 +60,10 @@ def test_each_population_has_the_designs_inputs_and_keeps_the_bound():
         for _, population in members_for(study, design.effect):
             assert population.compliance == pytest.approx(design.compliance)
             assert population.late == pytest.approx(design.effect, abs=1e-5)
-            own, pairs = population.spread().pooled(study.p_z)
-            assert own == pytest.approx((1 - design.r2_yw) * variance, rel=1e-3)
+            own_variance, covariance = population.spread().pooled(study.p_z)
+            assert own_variance == pytest.approx((1 - design.r2_yw) * variance, rel=1e-3)
             if study.variant.clustered:
-                assert pairs <= design.icc * (1 - design.r2_between) * variance * 1.001 + 1e-9
+                assert covariance <= design.icc * (1 - design.r2_between) * variance * 1.001 + 1e-9
             ratios.append(variance_over_bound(study, population))
         if ratios and UNSAFE_IDS.isdisjoint(warning.id for warning in plan.warnings):
             assert max(ratios) <= 1.001, plan.design
@@ -87,7 +87,7 @@ def test_a_skewed_population_has_a_skewness_of_two(sign):
 
 
 def rate(plan, late, reps=40_000):
-    """The rejection rate with normal outcomes."""
+    """Return the test's rejection rate in the population with normal outcomes."""
     study = study_of(plan.design)
     population = members_for(study, late)[0].population
     trials = Trials(study, population, "gamma", np.random.default_rng(1), 2**18)
@@ -145,7 +145,7 @@ def test_the_adjusted_tests_are_those_of_linearmodels(anderson_rubin):
     fit = model.fit(cov_type="clustered", clusters=cluster, debiased=False)
 
     sums = np.column_stack([sizes, *(np.bincount(cluster, rows[x]) for x in "yd")])
-    found = adjusted_contrasts(
+    contrasts = adjusted_contrasts(
         sums[None],
         covariates[None],
         assignment,
@@ -153,4 +153,4 @@ def test_the_adjusted_tests_are_those_of_linearmodels(anderson_rubin):
         anderson_rubin=anderson_rubin,
         corrections=np.ones(30),
     )
-    assert np.ravel(found) == pytest.approx([fit.params[name], fit.std_errors[name]], rel=1e-7)
+    assert np.ravel(contrasts) == pytest.approx([fit.params[name], fit.std_errors[name]], rel=1e-7)

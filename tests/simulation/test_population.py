@@ -116,15 +116,15 @@ def test_the_other_methods_reference_values(correlation, freeman, brion):
         f"{name}_variance": 1
         for name in ("within", "control", "treated", "control_arm", "treated_arm")
     }
-    found = from_moments(moments, "two-sided")
-    assert (found["freeman"], found["brion"]) == pytest.approx((freeman, brion), abs=1e-10)
-    assert found["anderson_rubin"] == pytest.approx(0.78164943, abs=1e-8)
+    powers = from_moments(moments, "two-sided")
+    assert (powers["freeman"], powers["brion"]) == pytest.approx((freeman, brion), abs=1e-10)
+    assert powers["anderson_rubin"] == pytest.approx(0.78164943, abs=1e-8)
 
 
 def test_the_ate_and_itt_methods():
-    found = other_methods(TABLE_B1, 2500, 0.5, 0.05)
-    assert found["scaled_ate"] == pytest.approx(NormalIndPower().power(5 / 8, 50, 0.05), rel=1e-12)
-    assert other_methods(TABLE_B1, 100, 0.5, 0.05)["ate"] == pytest.approx(found["scaled_ate"])
+    powers = other_methods(TABLE_B1, 2500, 0.5, 0.05)
+    assert powers["scaled_ate"] == pytest.approx(NormalIndPower().power(5 / 8, 50, 0.05), rel=1e-12)
+    assert other_methods(TABLE_B1, 100, 0.5, 0.05)["ate"] == pytest.approx(powers["scaled_ate"])
     assert other_methods(TABLE_B1, 1000, 0.5, 0.05)["itt"] == pytest.approx(0.40, abs=0.005)
     assert other_methods(TABLE_B1, 1000, 0.5, 0.05, "one-sided")["anderson_rubin"] is None
 

@@ -35,8 +35,8 @@ def test_both_estimators_equal_linearmodels(population, seed):
     statistics = Statistics(
         *np.array(cells, float).T.reshape(3, 2, 2, 1), np.array([[[0], [1]]] * 2)
     )
-    for found in (estimate_from_units(y, d, z), estimate(statistics)):
-        assert np.ravel(found[:4]) == pytest.approx(expected, rel=1e-10)
+    for result in (estimate_from_units(y, d, z), estimate(statistics)):
+        assert np.ravel(result[:4]) == pytest.approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize("population", [TABLE_B1, RARE])
@@ -59,9 +59,9 @@ def test_cells_and_units_agree_in_distribution(population, n):
 
 
 def test_reference_powers_and_summaries():
-    found = simulate(TABLE_B1, n=1000, reps=200_000, seed=1)
-    assert (found.power, found.itt_power) == pytest.approx((0.438, 0.402), abs=0.006)
-    assert found.power_se == pytest.approx(math.sqrt(found.power * (1 - found.power) / 200_000))
+    result = simulate(TABLE_B1, n=1000, reps=200_000, seed=1)
+    assert (result.power, result.itt_power) == pytest.approx((0.438, 0.402), abs=0.006)
+    assert result.power_se == pytest.approx(math.sqrt(result.power * (1 - result.power) / 200_000))
     large = simulate(replace(TABLE_B1, complier_mean=3), n=10**9, p_z=0.3, reps=100_000, seed=1)
     error = math.sqrt(replace(TABLE_B1, complier_mean=3).variance(10**9, 0.3))
     assert (large.spread / error, large.median_se / error) == pytest.approx((1, 1), abs=0.02)
@@ -71,17 +71,17 @@ def test_reference_powers_and_summaries():
 @pytest.mark.parametrize("late", [0.02, -0.02])
 def test_a_one_sided_test_looks_where_the_effect_is(late):
     population = replace(TABLE_B1, late=late)
-    found = simulate(population, n=10**8, reps=50_000, alternative="one-sided", seed=1)
-    assert found.power == pytest.approx(population.power(10**8, alternative="one-sided"), abs=0.01)
+    result = simulate(population, n=10**8, reps=50_000, alternative="one-sided", seed=1)
+    assert result.power == pytest.approx(population.power(10**8, alternative="one-sided"), abs=0.01)
 
 
 @pytest.mark.parametrize("method", ["cells", "units"])
 def test_samples_without_an_estimate_are_counted(method):
-    found = simulate(TABLE_B1, n=3, reps=4000, seed=1, method=method)
-    assert found.empty_arm == pytest.approx(1000, abs=130)
-    assert found.zero_first_stage > 500
-    assert found.power <= 1 - (found.empty_arm + found.zero_first_stage) / 4000
-    assert np.isfinite(astuple(found)).all()
+    result = simulate(TABLE_B1, n=3, reps=4000, seed=1, method=method)
+    assert result.empty_arm == pytest.approx(1000, abs=130)
+    assert result.zero_first_stage > 500
+    assert result.power <= 1 - (result.empty_arm + result.zero_first_stage) / 4000
+    assert np.isfinite(astuple(result)).all()
     lone = simulate(TABLE_B1, n=1, reps=10, method=method)
     assert (lone.empty_arm, lone.power, lone.bias) == (10, 0, None)
 
@@ -126,19 +126,19 @@ def test_a_long_run_shows_progress_on_a_terminal_only():
     with subprocess.Popen(
         line, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     ):
-        shown = b""
-        while b"Simulating" not in shown and len(shown) < 2000:
-            shown += os.read(screen, 100)
+        output = b""
+        while b"Simulating" not in output and len(output) < 2000:
+            output += os.read(screen, 100)
     os.close(screen), os.close(terminal)
-    assert b"Simulating" in shown
+    assert b"Simulating" in output
 
 
 def test_the_command_sets_simulation_beside_every_formula():
-    found = run(f"simulate {STRATA} --n 1000 --json").json
-    assert (found["power"], found["itt_power"]) == pytest.approx(
-        (0.438, 0.402), abs=4 * found["power_se"]
+    result = run(f"simulate {STRATA} --n 1000 --json").json
+    assert (result["power"], result["itt_power"]) == pytest.approx(
+        (0.438, 0.402), abs=4 * result["power_se"]
     )
-    powers = {name: line["power"] for name, line in found["formulas"].items()}
+    powers = {name: line["power"] for name, line in result["formulas"].items()}
     assert (
         powers["paper"]
         < powers["sharp"]
@@ -156,9 +156,9 @@ def test_the_command_sets_simulation_beside_every_formula():
 def test_the_worst_case_checks_a_recommended_n():
     design = "--effect 0.1 --compliance 0.63 --p-z 0.67 --variance-ratio 2"
     n = run(f"n {design} --bound sharp --json").json["results"][0]["n_total"]
-    found = run(f"simulate --worst-case {design} --n {n} --json").json
-    assert found["formulas"]["asymptotic"]["power"] == pytest.approx(0.8, abs=1e-4)
-    assert found["power"] == pytest.approx(0.8, abs=0.02)
+    result = run(f"simulate --worst-case {design} --n {n} --json").json
+    assert result["formulas"]["asymptotic"]["power"] == pytest.approx(0.8, abs=1e-4)
+    assert result["power"] == pytest.approx(0.8, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
-"""The populations in which a plan is simulated, and for which the warnings make their promise.
+"""The populations in which a plan is simulated, and against which the warnings are tested.
 
-Each has the design's effect, compliance and variance, and at most its intraclass correlations.
-With covariates, the outcome and uptake are the adjusted ones. That loses nothing, since a
-regression on the covariates gives the same estimate whatever multiple of them is taken off first.
+Each has the design's effect, compliance and variance, and at most its intraclass correlations. With
+covariates, a population holds the outcome and uptake after adjustment. This loses no generality,
+because subtracting a multiple of the covariates beforehand does not change the estimate of a
+regression that includes them.
 """
 
 from latepower._planning.study import Study

@@ -14,7 +14,7 @@ from latepower._populations.families.strata import (
     Member,
     Strata,
     allowed_between_clusters,
-    are_alike,
+    meets_variance_ratio,
     possible_strata,
 )
 
@@ -22,7 +22,7 @@ from latepower._populations.families.strata import (
 _GRID = np.linspace(-5, 5, 41)
 _GRID_SHARES = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()
 _LARGEST_PROBIT_SD = 3.0
-_ONE_RATE = "one rate under control in all strata"
+_ONE_RATE = "the same control rate in all strata"
 
 
 def members(study: Study, effect: float) -> Iterator[Member]:
@@ -52,7 +52,11 @@ def _baseline_rates(study: Study, strata: Strata, effect: float) -> dict[str, Ar
 def _filled_in_order(
     shares: Array, rate: float, effect: float, order: tuple[int, ...]
 ) -> Array | None:
-    """Fill each stratum with events before the next. The compliers keep room for the effect."""
+    """Return the rates that result from filling each stratum with events before the next.
+
+    The compliers' rate stays in [0, 1] when the effect is added. Return None if the control arm's
+    rate cannot be reached.
+    """
     rates, room = np.array([0, max(-effect, 0.0), 0]), (1, 1 - abs(effect), 1)
     for stratum in order:
         if shares[stratum]:
@@ -68,18 +72,21 @@ def _keeps_the_order(study: Study, strata: Strata, rates: Array) -> bool:
 
 
 def _has_the_assumed_variances(study: Study, population: CellPopulation, effect: float) -> bool:
-    """Unequal arms of clusters assume that the residual varies alike between their clusters."""
+    """Return True unless the population violates the bound's assumption for unequal arms.
+
+    With clusters, that bound limits the ratio of the arms' residual variances between clusters.
+    """
     if study.variant.equal or not study.variant.clustered:
         return True
     slope = study.design.null if study.variant.anderson_rubin else effect
-    return are_alike(study, population.spread(slope).pairs)
+    return meets_variance_ratio(study, population.spread(slope).covariances)
 
 
 def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | None:
-    """The `rates` are by arm and stratum.
+    """Return a population with these rates, by arm and stratum, or None if there is none.
 
-    A covariate marks a group that is never at risk of the rarer outcome, and is just large enough
-    to explain the design's share of the variance.
+    The covariate marks a group that is never at risk of the rarer outcome. That group is just large
+    enough to explain the share `r2_yw` of the variance.
     """
     rates = np.where(strata.shares > 0, rates, 0.0)
     arms, arm_rates = np.array([1 - strata.p_z, strata.p_z]), rates @ strata.shares
@@ -96,7 +103,7 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
     risks = risks.clip(0, 1)
     values = sign * np.array([1 - mean / at_risk, -mean / at_risk, 0.0])
 
-    def of_risks(kinds: Array, shares: Array, risks: Array) -> CellPopulation:
+    def population_with(kinds: Array, shares: Array, risks: Array) -> CellPopulation:
         """Split each cell into those with the outcome, the others at risk, and the rest."""
         chances = (at_risk * risks, at_risk * (1 - risks), np.full_like(risks, 1 - at_risk))
         split = np.concatenate([shares * chance for chance in chances], axis=2)
@@ -104,11 +111,12 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
         return CellPopulation.of(kinds, split, np.tile(strata.uptake, 3), means, 0.0, 0.0)
 
     if not study.variant.clustered:
-        return of_risks(*strata.in_clusters(0.0), risks)
+        return population_with(*strata.in_clusters(0.0), risks)
 
-    # Strata that cluster bring their rates with them, and that must fit within the outcome's ICC.
+    # Clusters that differ in their strata also differ in their rates. Lower uptake's ICC until that
+    # variation fits within the outcome's ICC.
     allowed, uptake_icc = allowed_between_clusters(study) * variances, study.design.uptake_icc
-    from_strata = of_risks(*strata.in_clusters(uptake_icc), risks).spread().pairs
+    from_strata = population_with(*strata.in_clusters(uptake_icc), risks).spread().covariances
     uptake_icc *= min(1.0, *(allowed + NEGLIGIBLE**2) / (from_strata + NEGLIGIBLE**2))
     kinds, shares = strata.in_clusters(uptake_icc)
 
@@ -116,11 +124,15 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
         sds = probit_sds[:, None, None]
         shifts = np.tile(_GRID, len(kinds))[:, None] * sds
         varied = ndtr(ndtri(risks) * np.sqrt(1 + sds**2) + shifts)
-        return of_risks(np.outer(kinds, _GRID_SHARES).ravel(), shares.repeat(len(_GRID), 0), varied)
+        return population_with(
+            np.outer(kinds, _GRID_SHARES).ravel(), shares.repeat(len(_GRID), 0), varied
+        )
 
     def probit_sd(arm: int) -> float:
         def surplus(sd: float) -> float:
-            return float(with_cluster_effects(np.full(2, sd)).spread().pairs[arm] - allowed[arm])
+            return float(
+                with_cluster_effects(np.full(2, sd)).spread().covariances[arm] - allowed[arm]
+            )
 
         return min(first_crossing_of_floats(surplus, (0.0, _LARGEST_PROBIT_SD)), _LARGEST_PROBIT_SD)
 

@@ -15,7 +15,7 @@ from latepower._populations.families.strata import (
     Member,
     Strata,
     allowed_between_clusters,
-    are_alike,
+    meets_variance_ratio,
     possible_strata,
 )
 from latepower._populations.worst_case import attaining_population
@@ -40,6 +40,7 @@ def members(study: Study, effect: float) -> Iterator[Member]:
 
 
 def _possible_tilts(study: Study) -> tuple[float, ...]:
+    """Return the allowed trends of the means from never-takers to always-takers: 1 up, -1 down."""
     design = study.design
     if design.compliance == 1:
         return ()
@@ -49,12 +50,15 @@ def _possible_tilts(study: Study) -> tuple[float, ...]:
 
 
 def _least_favourable(study: Study, effect: float) -> Iterator[Member]:
-    """A tilted population attains the sharp bound, unless the effect must vary to do so."""
+    """Yield the population that attains the sharp bound, if its effect varies among compliers.
+
+    Otherwise one of the populations with rising or falling means already attains the bound.
+    """
     variant = study.variant
     needs_varied_effects = variant.ratio or (variant.anderson_rubin and variant.null)
     if variant.clustered or variant.covariates or not needs_varied_effects:
         return
-    # The study's changes of input have been made already.
+    # The study's design already allows for repeated measurements, so do not apply them twice.
     design = study.design._replace(effect=effect, follow_ups=1.0, autocorrelation=None)
     try:
         worst = attaining_population(design._replace(direction="auto", alternative="two-sided"))
@@ -64,33 +68,41 @@ def _least_favourable(study: Study, effect: float) -> Iterator[Member]:
 
 
 def _population(study: Study, strata: Strata, effect: float, tilt: float) -> CellPopulation | None:
-    """With a `tilt` of 1 or -1, the strata's means hold as much of the variance as they can."""
+    """Return a population with a constant effect, or None if the design has no such population.
+
+    With a `tilt` of 0, the outcome is normal within strata. With 1 or -1, the means rise or fall
+    from never-takers to always-takers, and account for as much of the variance as they can.
+    """
     design = study.design
     offset = 0.0 if tilt else _balancing_offset(study, strata, effect)
-    from_the_effect = effect**2 * strata.within + offset**2 * strata.complier_variance
-    room = (1 - design.r2_yw) * design.outcome_sd**2 - from_the_effect
-    if room < 0:
+    effect_variance = effect**2 * strata.within + offset**2 * strata.complier_variance
+    remaining_variance = (1 - design.r2_yw) * design.outcome_sd**2 - effect_variance
+    if remaining_variance < 0:
         return None
 
     # Where uptake clusters, the effect itself uses up some of the outcome's ICC.
     between = allowed_between_clusters(study) * design.outcome_sd**2
     uptake_icc = design.uptake_icc if study.variant.clustered else 0.0
-    if from_the_effect:
+    if effect_variance:
         most_harmful_part = strata.between / (strata.between + strata.within)
-        uptake_icc = min(uptake_icc, most_harmful_part * between / from_the_effect)
-    shared_variance = min(between - uptake_icc * from_the_effect, room)
-    own_variance = room - shared_variance
+        uptake_icc = min(uptake_icc, most_harmful_part * between / effect_variance)
+    shared_variance = min(between - uptake_icc * effect_variance, remaining_variance)
+    own_variance = remaining_variance - shared_variance
 
     kinds, shares = strata.in_clusters(uptake_icc)
     means = effect * strata.assigned_uptake + offset * IS_COMPLIER
     if tilt:
-        of_kinds = (shares @ strata.mean_uptakes)[:, None]
-        in_kinds = (strata.mean_uptakes - of_kinds) * math.sqrt(own_variance / strata.between)
-        means = means + tilt * in_kinds
-        own_variance = max(own_variance - kinds @ (shares * in_kinds**2).sum(axis=1), 0.0)
-        variance_of_kinds = float(kinds @ of_kinds[:, 0] ** 2)
+        kind_uptakes = (shares @ strata.mean_uptakes)[:, None]
+        shifts_within_kinds = (strata.mean_uptakes - kind_uptakes) * math.sqrt(
+            own_variance / strata.between
+        )
+        means = means + tilt * shifts_within_kinds
+        own_variance = max(
+            own_variance - kinds @ (shares * shifts_within_kinds**2).sum(axis=1), 0.0
+        )
+        variance_of_kinds = float(kinds @ kind_uptakes[:, 0] ** 2)
         if variance_of_kinds > NEGLIGIBLE:
-            means = means + tilt * of_kinds * math.sqrt(shared_variance / variance_of_kinds)
+            means = means + tilt * kind_uptakes * math.sqrt(shared_variance / variance_of_kinds)
             shared_variance = 0.0
 
     scale = _relative_sds(study)
@@ -98,10 +110,11 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
     return CellPopulation.of(kinds, shares, strata.uptake, means, own_sds, shared_sds)
 
 
-def _assumes_like_residuals(study: Study) -> bool:
-    """Return True if the bound assumes that the arms' variances of Y - null D are alike.
+def _limits_residual_variances(study: Study) -> bool:
+    """Return True if the bound limits the ratio of the arms' variances of Y - null D.
 
-    The Wald test's bounds assume that of Y - LATE D, and a constant effect always meets it.
+    The Wald test's bounds limit that ratio for Y - LATE D instead, which needs no check: with a
+    constant effect, that residual does not depend on the arm.
     """
     variant = study.variant
     return (
@@ -110,9 +123,9 @@ def _assumes_like_residuals(study: Study) -> bool:
 
 
 def _balancing_offset(study: Study, strata: Strata, effect: float) -> float:
-    """Return the shift in the compliers' mean that gives Y - null D one variance in both arms."""
+    """Return the shift in the compliers' mean that equalises the arms' variances of Y - null D."""
     null = study.design.null
-    if not _assumes_like_residuals(study) or effect == null or not strata.complier_variance:
+    if not _limits_residual_variances(study) or effect == null or not strata.complier_variance:
         return 0.0
     covariance = strata.shares[1] * (1 - strata.revealed) * strata.mean_uptakes[1]
     return float(
@@ -121,16 +134,20 @@ def _balancing_offset(study: Study, strata: Strata, effect: float) -> float:
 
 
 def _has_the_assumed_variances(study: Study, population: CellPopulation) -> bool:
-    if not _assumes_like_residuals(study):
+    if not _limits_residual_variances(study):
         return True
     spread = population.spread(study.design.null)
-    if study.variant.covariates and not are_alike(study, spread.own):
+    if study.variant.covariates and not meets_variance_ratio(study, spread.variances):
         return False
-    return are_alike(study, spread.pairs) or not study.variant.clustered
+    return meets_variance_ratio(study, spread.covariances) or not study.variant.clustered
 
 
 def _relative_sds(study: Study) -> Array:
-    """By arm, kind and cell. The compliers of the smaller arm are the noisier."""
+    """Return a factor for the SDs, with the axes arm, kind and cell.
+
+    It gives the compliers of the smaller arm `variance_ratio` times the variance of those in the
+    larger arm.
+    """
     p_z, ratio = float(study.p_z), study.design.variance_ratio
     variances = np.array([1 / ratio, 1.0] if p_z <= 0.5 else [1.0, 1 / ratio])
     variances /= variances @ [1 - p_z, p_z]

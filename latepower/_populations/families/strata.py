@@ -1,4 +1,4 @@
-"""Who takes up the treatment, in every family of populations."""
+"""The shares of the strata, which every family of populations uses to determine uptake."""
 
 from typing import NamedTuple
 
@@ -8,30 +8,32 @@ from latepower._estimation.estimator import Array
 from latepower._planning import bounds
 from latepower._planning.study import Study
 from latepower._populations.cells import CellPopulation
-from latepower._populations.mixtures import leaning
+from latepower._populations.mixtures import cluster_kinds
 
-# The cells are never-takers, compliers and always-takers, and then the same three again for the
-# subjects whose stratum the covariates reveal.
+# There are six cells: never-takers, compliers and always-takers, and then the same three for
+# subjects whose stratum the covariates predict perfectly.
 IS_COMPLIER = np.array([0.0, 1.0, 0.0] * 2)
 NEGLIGIBLE = 1e-12
 
 
 class Member(NamedTuple):
+    """One population of a family, with the words that describe it in a report."""
+
     description: str
     population: CellPopulation
 
 
 class Strata(NamedTuple):
-    """The shares of the three strata, and what covariates and clusters do to them."""
+    """The shares of never-takers, compliers and always-takers, and the moments of uptake."""
 
     shares: Array
     p_z: float
-    # The share of subjects whose stratum the covariates reveal
+    # The share of subjects whose stratum the covariates predict perfectly
     revealed: float = 0.0
 
     @property
     def mean_uptakes(self) -> Array:
-        """Each cell's adjusted uptake, averaged over assignment, less the mean of all."""
+        """Each cell's adjusted uptake, averaged over both arms and centred on the overall mean."""
         uptakes = np.array([0.0, self.p_z, 1.0])
         return np.concatenate([uptakes - self.shares @ uptakes, np.zeros(3)])
 
@@ -42,7 +44,7 @@ class Strata(NamedTuple):
 
     @property
     def within(self) -> float:
-        """The rest of uptake's variance within arms."""
+        """The part of uptake's variance within arms that `between` does not account for."""
         return self.complier_variance * self.p_z * (1 - self.p_z)
 
     @property
@@ -52,7 +54,7 @@ class Strata(NamedTuple):
 
     @property
     def assigned_uptake(self) -> Array:
-        """By arm, kind and cell: what assignment adds to the mean uptake."""
+        """What assignment adds to each cell's mean uptake, with the axes arm, kind and cell."""
         return np.outer([-self.p_z, 1 - self.p_z], IS_COMPLIER)[:, None]
 
     @property
@@ -63,7 +65,7 @@ class Strata(NamedTuple):
         """Return the shares of the kinds of cluster, and each kind's shares of the cells."""
         kinds, strata = np.ones(1), self.shares[None]
         if uptake_icc > NEGLIGIBLE:
-            kinds, strata = leaning(self.shares, uptake_icc)
+            kinds, strata = cluster_kinds(self.shares, uptake_icc)
         return kinds, np.hstack([(1 - self.revealed) * strata, self.revealed * strata])
 
     @property
@@ -77,19 +79,23 @@ class Strata(NamedTuple):
 
 
 def possible_strata(study: Study) -> list[Strata]:
-    """Return the strata in which uptake varies most, and then those with fewest of either kind."""
+    """Return the strata to simulate, leaving out any that cannot have the design's `r2_dw`.
+
+    The first has the share of always-takers at which uptake varies most. The others have the fewest
+    and the most always-takers that the design allows.
+    """
     design, p_z = study.design, float(study.p_z)
     fewest, most = map(float, bounds.always_taker_range(study, design.compliance))
-    noisiest = min(max(0.5 - design.compliance * p_z, fewest), most)
-    found = []
-    for always_takers in dict.fromkeys(round(share, 12) for share in (noisiest, fewest, most)):
+    most_variable = min(max(0.5 - design.compliance * p_z, fewest), most)
+    candidates = []
+    for always_takers in dict.fromkeys(round(share, 12) for share in (most_variable, fewest, most)):
         shares = np.array([1 - design.compliance - always_takers, design.compliance, always_takers])
         strata = Strata(np.where(shares > NEGLIGIBLE, shares, 0.0), p_z)
         explained = design.r2_dw * (strata.between + strata.within)
         if explained <= strata.between * (1 + NEGLIGIBLE):
             revealed = min(explained / strata.between, 1.0) if explained else 0.0
-            found.append(strata._replace(revealed=revealed))
-    return found
+            candidates.append(strata._replace(revealed=revealed))
+    return candidates
 
 
 def allowed_between_clusters(study: Study) -> float:
@@ -98,8 +104,8 @@ def allowed_between_clusters(study: Study) -> float:
     return min((design.icc or 0.0) * (1 - design.r2_between), 1 - design.r2_yw)
 
 
-def are_alike(study: Study, variances: Array) -> bool:
-    """Return True if the smaller arm's variance is within `variance_ratio` of the larger arm's."""
+def meets_variance_ratio(study: Study, variances: Array) -> bool:
+    """Return True if the smaller arm's variance is at most `variance_ratio` times the other's."""
     smaller_arm = int(study.p_z < 0.5)
     allowed = variances[1 - smaller_arm] + NEGLIGIBLE
     return bool(variances[smaller_arm] / study.design.variance_ratio <= allowed)

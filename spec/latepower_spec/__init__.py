@@ -1,4 +1,7 @@
-"""Declarations only: the `model`, what the `paper` prints, `ours`, and the planning `keywords`.
+"""The declarations that latepower is checked against. This package derives nothing.
 
-Internal to latepower. The claim ids are permanent; the Python names here are not.
+`model` defines populations and assumptions, `paper` records what the paper prints, `extensions`
+states our own results, and `keywords` declares the planning inputs.
+
+The package is internal to latepower. Claim ids are permanent, but the Python names here are not.
 """

@@ -12,11 +12,12 @@ from latepower_spec.model.statement import Statement
 
 @dataclass(frozen=True)
 class Claim:
-    """Something that can be judged. Its `id` is permanent.
+    """A claim that the audit gives a verdict on. Its `id` is permanent.
 
-    `statements` are what must be proved before it gets a verdict: the claim itself, or what
-    settles it. `listed` holds the assumptions that the paper names with it. `numbers` are
-    strings, since their digits show their rounding.
+    `place` says where the claim is made, and `statement` gives it in words. `statements` must all
+    be proved before it gets a verdict: they are the claim itself, or the facts that settle it.
+    `listed` holds the assumptions that the paper names with the claim. `numbers` are kept as
+    strings, because their digits show how they were rounded.
     """
 
     id: str

@@ -1,8 +1,8 @@
-"""The specification: from a complete design to its test.
+"""The specification, which maps a complete design to the test that its trial will run.
 
-Everything that computes an answer is judged by this one function. An answer is right if the test
-that `specification` gives for it reaches the target power, and that of the next smaller design
-does not. The function only composes the bounds that are stated in `extensions`.
+Every computed answer is checked against the one function `specification`. An answer is right if its
+test reaches the target power, and the test of the next smaller design does not. The function adds
+no mathematics: it only combines the bounds that `extensions` states.
 """
 
 from collections.abc import Mapping
@@ -32,17 +32,17 @@ from latepower_spec.variant import Variant, variant_of
 
 Definitions = dict[Scalar, Expr]
 
-# The keywords that enter the formulas as they are. Each symbol has its keyword's name.
+# These keywords enter the formulas unchanged. Each symbol has the name of its keyword.
 _AS_GIVEN = (s.pi, s.N, s.p, s.alpha, s.r2_dw, s.r2_yw, s.covariate_count, s.attrition, s.null)
 _OF_CLUSTERS = (s.cluster_size, s.size_cv, s.icc, s.uptake_icc, s.r2_between)
 given_rate = Scalar("given_control_rate")
 
 
 class Test(NamedTuple):
-    """The test statistic is noncentral t, or normal if its degrees of freedom are infinite.
+    """A test whose statistic is noncentral t, or normal if its degrees of freedom are infinite.
 
-    The test has the given `level` and one or two `tails`. The noncentrality is the least that any
-    population with this design can have. `where` defines every symbol in the other fields.
+    The test has the given `level` and one or two `tails`. The noncentrality is the smallest that
+    any population with this design can have. `where` defines every symbol in the other fields.
     """
 
     noncentrality: Expr
@@ -53,7 +53,7 @@ class Test(NamedTuple):
 
 
 def specification(design: Mapping[str, Expr]) -> Test:
-    """Return the test of a design that gives every keyword a choice, a number or a symbol."""
+    """Return the test for a design, which must give every keyword a value or a symbol."""
     variant = variant_of(design)
     return Test(
         noncentrality=_noncentrality(),
@@ -66,7 +66,7 @@ def specification(design: Mapping[str, Expr]) -> Test:
 
 @cache
 def _noncentrality() -> Expr:
-    """The effect's distance from the null, over the bound on its standard error."""
+    """Return the effect's distance from the null, divided by the bound on its standard error."""
     (bound_on_variance,) = clusters.ANY_ARMS.conclusions
     return abs(s.tau - s.null) * powdenest(1 / sqrt(bound_on_variance.right), force=True)
 
@@ -81,20 +81,21 @@ def _inputs(design: Mapping[str, Expr], variant: Variant) -> Definitions:
     else:
         fewest, most = NONCOMPLIANCE[variant.noncompliance]
     for name in variant.input_changes:
-        changed, value = NEW_VALUES[name]
+        replaced, value = NEW_VALUES[name]
         aliases = {symbol: as_given(symbol) for symbol in value.free_symbols}
         inputs |= {alias: design[symbol.name] for symbol, alias in aliases.items()}
-        inputs[changed] = value.xreplace(aliases)
+        inputs[replaced] = value.xreplace(aliases)
     return inputs | {s.fewest_always_takers: fewest, s.most_always_takers: most}
 
 
 def as_given(symbol: Scalar) -> Scalar:
+    """Return the symbol for an input as the planner gave it, before any change of inputs."""
     return Scalar(f"given_{symbol.name}")
 
 
 @cache
 def _definitions(variant: Variant) -> Definitions:
-    # Each test's bound defines f_1, the factor for independent subjects.
+    # Both tests define f_1, the standard-error factor for independent subjects.
     where = _anderson_rubin_test(variant) if variant.anderson_rubin else _wald_test(variant)
     if variant.binary:
         where[s.outcome_sd] = sqrt(WITHIN)
@@ -105,7 +106,7 @@ def _definitions(variant: Variant) -> Definitions:
         return where | {f: unit_factor, units: SUBJECT_COUNT}
     where |= {**clusters.ANY_ARMS.where, units: CLUSTER_COUNT}
     if variant.anderson_rubin:
-        # The theorem for clusters holds for the residual of Y - τ D at any τ, so at the null too.
+        # The theorem for clusters holds for the residual of Y - t D at any t, including the null.
         where[f] = where[f].xreplace({s.kappa: abs(null_size)})
     return where
 
@@ -116,12 +117,12 @@ def _wald_test(variant: Variant) -> Definitions:
     where = {s.kappa: abs(s.tau) / s.outcome_sd, **statement.where}
     where[unit_factor] = (SIGNAL / bound_on_ratio.right).xreplace({f: where.get(f, f)})
     if variant.binary:
-        # For a fall, events and non-events change places.
+        # For a negative effect, swap events and non-events so that the effect is positive.
         where[control_rate] = IfNegative(s.tau, 1 - given_rate, given_rate)
         where[rise] = abs(s.tau)
     if variant.is_sharp_binary:
         where |= binary.WORST_SHARE.where
-        # At an effect of zero the factor is 1, by the claim no-effect.
+        # At an effect of zero the factor is 1, as the claim `no-effect` proves.
         where[unit_factor] = IfNegative(-rise, sqrt(binary_factor) / s.outcome_sd, 1)
     return where
 
@@ -130,7 +131,7 @@ def _anderson_rubin_test(variant: Variant) -> Definitions:
     where = {s.kappa: s.tau / s.outcome_sd, null_size: s.null / s.outcome_sd, unit_factor: sqrt(F)}
     where |= anderson_rubin.ADJUSTED_FACTOR if variant.covariates else anderson_rubin.FACTOR
     if variant.binary:
-        # For a negative null, events and non-events change places.
+        # For a negative null, swap events and non-events so that the null is positive.
         where[control_rate] = IfNegative(s.null, 1 - given_rate, given_rate)
         where[change] = where[rise] = IfNegative(s.null, -s.tau, s.tau)
         where |= {margin: abs(s.null), fall: anderson_rubin.BINARY_ABOVE.where[fall]}

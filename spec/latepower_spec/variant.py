@@ -1,4 +1,4 @@
-"""Which formula applies to a design. Nothing here needs SymPy."""
+"""Decides which formula applies to a design. This module does not need SymPy."""
 
 from collections.abc import Mapping, Set
 from itertools import product
@@ -7,13 +7,14 @@ from typing import NamedTuple
 from latepower_spec.combinations import COVARIATES, INPUT_CHANGES, REFUSALS
 from latepower_spec.keywords import BOUNDS, KEYWORDS
 
+# The paper's proposition, by whether the arms are equal and whether the means are ordered
 _PROPOSITIONS = {(True, False): 2, (True, True): 3, (False, False): 4, (False, True): 5}
 
 
 class Variant(NamedTuple):
-    """Everything about a design that chooses between formulas, and none of its numbers."""
+    """The features of a design that decide which formula applies, without any of its numbers."""
 
-    # These six choose the bound for independent subjects.
+    # The first six fields select the bound for independent subjects.
     bound: str = "paper"
     ordered: bool = False
     equal: bool = True
@@ -30,14 +31,14 @@ class Variant(NamedTuple):
     null: bool = False
     # True for a t test, and False for a normal one
     student: bool = False
-    # The Anderson-Rubin test has one bound, which counts as a sharp one.
+    # The Anderson-Rubin test has only one bound, so `bound` is then always "sharp".
     anderson_rubin: bool = False
     # The names of the `INPUT_CHANGES` that apply
     input_changes: tuple[str, ...] = ()
 
     @property
     def is_core(self) -> bool:
-        """True if the noncentrality is one of the `VARIANTS` as it stands."""
+        """True if one of the `VARIANTS` gives the noncentrality with no further adjustment."""
         has_feature = self.clustered or self.binary or self.attrition or self.null
         has_feature = has_feature or self.anderson_rubin or bool(self.input_changes)
         return not has_feature and self.noncompliance != "known"
@@ -48,7 +49,7 @@ class Variant(NamedTuple):
 
     @property
     def has_uptake_noise(self) -> bool:
-        """False for the Anderson-Rubin test of a zero effect, which looks at outcomes alone."""
+        """True if uptake adds variance. It adds none to the Anderson-Rubin test of a zero null."""
         return self.null or not self.anderson_rubin
 
     @property
@@ -78,7 +79,7 @@ class Variant(NamedTuple):
 
     @property
     def proposition(self) -> int:
-        """The number of the paper's proposition for these arms and these means."""
+        """The number of the paper's proposition that gives this variant's bound."""
         return _PROPOSITIONS[self.equal, self.ordered]
 
     @property
@@ -121,7 +122,7 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
     equal = "p_z" not in in_use
     return Variant(
         bound=bound,
-        # Ordered means do nothing for the Anderson-Rubin test of a zero effect.
+        # Ordered means do not improve the Anderson-Rubin test of a zero effect.
         ordered="ordered_means" in in_use and not anderson_rubin,
         equal=equal,
         covariates=not in_use.isdisjoint(COVARIATES),
@@ -135,6 +136,8 @@ def select_variant(in_use: Set[str], bound: str, noncompliance: str, distributio
         student=student,
         anderson_rubin=anderson_rubin,
         input_changes=tuple(
-            x.name for x in INPUT_CHANGES if x.when in in_use and in_use.isdisjoint(x.unless)
+            change.name
+            for change in INPUT_CHANGES
+            if change.when in in_use and in_use.isdisjoint(change.unless)
         ),
     )

@@ -1,4 +1,5 @@
-(* A randomised trial with noncompliance. Assumptions 1, 2, 3 and 5 are built in. *)
+(* A randomised trial with noncompliance. The paper's Assumptions 1, 2, 3 and 5 (no interference,
+   random assignment, exclusion and no defiers) are built into the definitions. *)
 Require Import Reals List.
 Open Scope R_scope.
 
@@ -6,14 +7,15 @@ Open Scope R_scope.
 Inductive stratum := NT | CO | AT.
 Definition is (s t : stratum) : R := match s, t with NT, NT | CO, CO | AT, AT => 1 | _, _ => 0 end.
 
-(* A constant plus multiples of the parts *)
+(* A linear combination of the functions in `parts`, plus a constant *)
 Inductive combination {person} (parts : list (person -> R)) : (person -> R) -> Prop :=
 | constant c : combination parts (fun _ => c)
 | plus_multiple a f g :
     In f parts -> combination parts g -> combination parts (fun u => a * f u + g u).
 
-(* Any distribution of strata, potential outcomes and covariates that has finite variances.
-   An outcome depends on uptake and not on the arm: that is the exclusion restriction. *)
+(* A population is any distribution of strata, potential outcomes and covariates with finite
+   variances. An outcome depends on uptake and not on the arm, which is the exclusion
+   restriction. *)
 Class population := {
   person : Type;
   kind : person -> stratum;
@@ -38,23 +40,24 @@ Section Strata.
   Definition share s := mean (fun u => is s (kind u)).
   Definition mean_in s f := mean (fun u => is s (kind u) * f u) / share s.
   Definition variance_in s f := mean_in s (fun u => (f u - mean_in s f) * (f u - mean_in s f)).
-  (* m is the mean of f in the stratum. If that is empty, any m will do. *)
+  (* m is the mean of f in stratum s. If the stratum is empty, this holds for every m. *)
   Definition is_mean s f m := mean (fun u => is s (kind u) * f u) = share s * m.
   Definition pi := share CO.
   Definition tau := mean_in CO y1 - mean_in CO y0.
 End Strata.
 
-(* N subjects, each assigned to treatment with chance p; and the numbers that describe them *)
+(* A trial has N subjects, each assigned to treatment with probability p. *)
 Class trial := {
   subjects : population;
   N : R;  some_subjects : 0 < N;
   p : R;  both_arms : 0 < p < 1;
   never_taker_mean : R;   never_takers : is_mean NT y0 never_taker_mean;
   always_taker_mean : R;  always_takers : is_mean AT y1 always_taker_mean;
-  (* The fits of uptake and of the outcome on the covariates, and their R² values *)
+  (* A and B are the fitted values of uptake and of the outcome, each with its R². *)
   A : person -> R;  A_fits : combination covariates A;  r2_dw : R;
   B : person -> R;  B_fits : combination covariates B;  r2_yw : R;
-  (* What a planner knows of the always-takers' share, and of the compliers' two variances *)
+  (* The planner's limits on the share of always-takers. `likeness` is the inverse of the largest
+     allowed ratio between the compliers' two outcome variances. *)
   fewest : R;  most : R;  likeness : R }.
 #[global] Existing Instance subjects.
 
@@ -69,7 +72,7 @@ Section Trial.
   Definition D : variable := fun u z => match kind u with NT => 0 | CO => Z u z | AT => 1 end.
   Definition Y : variable := fun u z => (1 - D u z) * y0 u + D u z * y1 u.
 
-  (* The residuals. The ITT is pi * tau, and a star marks adjustment for the covariates. *)
+  (* The residuals. The ITT effect is pi * tau, and "star" marks adjustment for the covariates. *)
   Definition eps : variable := fun u z => Y u z - E Y - tau * (D u z - E D).
   Definition nu : variable := fun u z => D u z - E D - pi * (Z u z - E Z).
   Definition zeta : variable := fun u z => Y u z - E Y - pi * tau * (Z u z - E Z).
@@ -84,7 +87,8 @@ Section Trial.
   Definition V := iv_variance eps.
   Definition V_2sls := iv_variance eps_star.
 
-  (* The effect size. An arm is given by its indicator and its chance. *)
+  (* The effect size kappa is tau divided by the outcome's standard deviation within arms.
+     `arm_variance` takes an arm's indicator and its probability. *)
   Definition arm_variance (arm : variable) chance :=
     E (fun u z => arm u z * Y u z ^ 2) / chance - (E (fun u z => arm u z * Y u z) / chance) ^ 2.
   Definition within := p * arm_variance Z p + (1 - p) * arm_variance (fun u z => 1 - Z u z) (1 - p).

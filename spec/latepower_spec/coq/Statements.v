@@ -1,15 +1,16 @@
-(* What is claimed. A statement has the name of its claim in the audit, if it has one. *)
+(* The statements that Coq proves. One that matches a claim of the audit has that claim's name. *)
 Require Import Reals Model Clusters.
 Open Scope R_scope.
 
-(* Every trial that meets the hypotheses has the conclusion, and some trial meets them. *)
+(* A claim holds if every trial that meets its hypotheses has its conclusion, and some trial does
+   meet them. *)
 Definition holds (claim : trial -> Prop * Prop) :=
   (forall T, fst (claim T) -> snd (claim T)) /\ exists T, fst (claim T).
 Notation "hypotheses ==> conclusion" := (hypotheses, conclusion) (at level 99, only parsing).
 
 Section Vocabulary.
   Context {T : trial}.
-  (* Coq's x / 0 is 0, so the variance is said to be positive. *)
+  (* In Coq x / 0 is 0, so the standing assumptions include a positive variance. *)
   Definition standing variance := 0 < pi /\ 0 < tau /\ 0 < within /\ 0 < variance.
   Definition ordered_means :=
     never_taker_mean <= (1 - p) * mean_in CO y0 + p * mean_in CO y1 <= always_taker_mean.
@@ -20,14 +21,15 @@ Section Vocabulary.
     mean_square nu_star = (1 - r2_dw) * mean_square nu /\ 0 <= r2_dw < 1 /\
     mean_square zeta_star = (1 - r2_yw) * mean_square zeta /\ 0 <= r2_yw < 1.
 
-  (* Every bound on tau / sqrt V is the signal over a noise. *)
+  (* Every bound on tau / sqrt V is `signal` divided by a standard-error factor. `ceiling` is the
+     upper bound on sigma, the standard deviation of uptake within arms, when the arms are equal. *)
   Definition signal := kappa * pi * sqrt (p * (1 - p) * N).
   Definition sigma := sqrt (mean_square nu).
   Definition ceiling := sqrt (1 - pi ^ 2) / 2.
   Definition outcome_left := sqrt (1 - r2_yw).
   Definition uptake_left := sqrt (1 - r2_dw).
 
-  (* The sharp bounds *)
+  (* The sharp bounds. Each F is a squared standard-error factor. *)
   Definition known_range := 0 <= fewest <= share AT /\ share AT <= most <= 1 - pi.
   Definition known_likeness := 0 <= likeness <= 1 /\
     likeness * variance_in CO y1 <= variance_in CO y0 /\
@@ -99,7 +101,8 @@ Definition sharp_covariates_ordered : Prop :=
                   (p = 1 / 2 \/ homoskedastic eps_star) /\ 0 < F_adjusted_ordered ==>
     tau / sqrt V_2sls >= signal / sqrt F_adjusted_ordered).
 
-(* Where the paper's remarks fail. First, neither of its bounds is tight. *)
+(* These statements show where the paper's remarks fail. The first two show that neither of its
+   bounds is tight. *)
 
 Definition tightness : Prop :=
   holds (fun T => standing V /\ p = 1 / 2 /\ pi < 1 ==>
@@ -123,15 +126,17 @@ Definition covariates_ordered_means : Prop := exists T : trial,
 Definition approximate_upper_bound : Prop := exists T : trial,
   standing V /\ p = 1 / 2 /\ 2 < kappa /\ tau / sqrt V > 3 * (signal / Rabs (1 - kappa * ceiling)).
 
-(* With unequal arms, the covariate bound needs a homoskedastic eps_star: eps will not do. *)
+(* With unequal arms, the covariate bound needs eps_star to be homoskedastic. A homoskedastic eps is
+   not enough. *)
 Definition covariates_unequal_assignment : Prop :=
   holds (fun T => standing V_2sls /\ adjusted /\ homoskedastic eps_star ==>
     tau / sqrt V_2sls >= signal / (outcome_left + kappa / 2 * uptake_left)) /\
   exists T : trial, standing V_2sls /\ adjusted /\ homoskedastic eps /\
     tau / sqrt V_2sls < signal / (outcome_left + kappa / 2 * uptake_left).
 
-(* Clusters and attrition. Each bound for independent units, with its noise f1 and its ceiling s on
-   the SD of nu, gives one. The residual of 2SLS is made of zeta_star and nu_star. *)
+(* Clusters and attrition. Each bound for independent subjects gives a bound for clusters, in terms
+   of its standard-error factor f1 and its upper bound s on the standard deviation of nu. For 2SLS,
+   the residual's two parts are zeta_star and nu_star. *)
 
 Section Clustered.
   Context {T : trial} {C : clustering}.
@@ -177,8 +182,8 @@ Definition clusters : Prop :=
                               (p = 1 / 2 \/ homoskedastic eps_star) /\ 0 < F_adjusted_ordered)
     (fun T C => two_stage (sqrt F_adjusted_ordered) (sqrt (G + H))).
 
-(* A binary outcome, for which the sharp bound needs nothing of the variances. For a fall, events and
-   non-events change places. *)
+(* For a binary outcome, the sharp bound needs no assumption about variances. For a negative effect,
+   events and non-events are swapped. *)
 
 Section Binary.
   Context {T : trial}.
@@ -208,7 +213,7 @@ Definition binary : Prop :=
   holds (fun T => 0 < pi /\ tau < 0 /\ binary_outcome /\ known_range ==>
     N * p * (1 - p) * pi ^ 2 * V <= W (1 - control_rate) (- tau)).
 
-(* At an effect of zero, as in a trial of non-inferiority *)
+(* The variance at a true effect of zero, as in a non-inferiority trial *)
 
 Definition no_effect : Prop :=
   holds (fun T => 0 < pi /\ tau = 0 /\ (p = 1 / 2 \/ homoskedastic eps) ==>
@@ -253,8 +258,9 @@ Definition anderson_rubin_covariates : Prop := forall null,
                   (p = 1 / 2 \/ homoskedastic (adjusted_at_null null)) ==>
     N * p * (1 - p) * pi ^ 2 * V_0_2sls null <= within * F_0_adjusted null).
 
-(* Three statements that carry the bounds above to every plan. First, a negative effect: reversing
-   the outcome's sign gives a trial with a positive effect and the same variances. *)
+(* The last three statements extend the bounds above to every plan. The first covers a negative
+   effect: reversing the outcome's sign gives a trial with a positive effect and the same
+   variances. *)
 
 Definition falling_means {T : trial} :=
   always_taker_mean <= (1 - p) * mean_in CO y0 + p * mean_in CO y1 <= never_taker_mean.
@@ -270,15 +276,17 @@ Definition same_numbers (S T : trial) :=
 Definition reversal : Prop := forall T, exists S, same_numbers S T /\
   @tau (@subjects S) = - @tau (@subjects T) /\ (@falling_means T -> @ordered_means S).
 
-(* Second, a binary outcome's variance follows from its rates, so that every bound applies to it. *)
+(* The second gives a binary outcome's variance from its rates, so that every bound applies to
+   it. *)
 
 Definition binary_variance : Prop :=
   holds (fun T => 0 < pi /\ binary_outcome ==>
     let treated_rate := control_rate + pi * tau in
     within = p * treated_rate * (1 - treated_rate) + (1 - p) * control_rate * (1 - control_rate)).
 
-(* Third, any bound Q for independent subjects gives one for clusters and attrition. The slope t is
-   the effect for the Wald test and the null for the other test. It may have any sign, or be zero. *)
+(* The third turns any bound Q for independent subjects into one for clusters and attrition. The
+   slope t is the effect for the Wald test, and the null for the Anderson-Rubin test. It may have
+   any sign, or be zero. *)
 
 Definition clusters_at_any_slope : Prop :=
   forall (T : trial) (C : clustering) (residual outcome uptake : variable) t s Q,

@@ -1,1 +1,1 @@
-"""What we claim, apart from its proofs. No derivation may import this package."""
+"""The statements of our own results, without their proofs. No derivation may import them."""

@@ -1,4 +1,4 @@
-"""Bounds on the variance of the Anderson-Rubin test, for an effect and a null of any signs."""
+"""Bounds on the variance in the Anderson-Rubin test, for any signs of the effect and the null."""
 
 from functools import cache
 
@@ -34,7 +34,8 @@ _ANY_EFFECT = (*a.STRATA, a.FIRST_STAGE, a.DESIGN, a.VARYING_OUTCOME)
 _IN_RANGE = (a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE)
 _NULL_SIZE = {null_size: null / sqrt(within_variance)}
 
-# The shifts' variance is a parabola in the share of always-takers, with its peak at this over κ_0².
+# The variance of the strata's shifts is a parabola in the share of always-takers, which peaks at a
+# share of _PEAK / κ_0².
 _PEAK = null_size**2 / 2 + pi * complier_shift * null_size
 FACTOR = {
     H: sharp.UPTAKE[H],
@@ -79,7 +80,7 @@ ADJUSTED_FACTOR = {
 
 @cache
 def with_covariates(equal: bool) -> Statement:
-    """It rests on equal arms, or else on one variance of the adjusted residual."""
+    """State the bound with covariates, for equal arms or a homoskedastic adjusted residual."""
     balance = a.EQUAL_ASSIGNMENT if equal else model.HOMOSKEDASTIC_AT_NULL
     variance = {V_null_adjusted: iv_variance(model.ADJUSTED_RESIDUAL)}
     return Statement(
@@ -92,14 +93,15 @@ def with_covariates(equal: bool) -> Statement:
 
 # A binary outcome
 
-# Control's events are placed among never-takers first, then compliers, and then always-takers.
-# These are the shares of always-takers at which the first two are full.
+# In the worst case, the control arm's events fall on never-takers first, then on compliers, and
+# last on always-takers. _KINKS holds the shares of always-takers at which the first two strata can
+# take no more events.
 _FULL = 1 - pi - control_rate + pi * fall
 _KINKS = (_FULL, _FULL + pi * (1 - change - 2 * fall))
 
 
 def binary_factor_at(always: Expr) -> Expr:
-    """The most that N p q π² V_0 can be, with this share of always-takers."""
+    """Return the maximum of N p (1 - p) π² V_0 for this share of always-takers."""
 
     def of_arm(rate: Expr, uptake: Expr, treated_events: Expr) -> Expr:
         covariance = treated_events - rate * uptake

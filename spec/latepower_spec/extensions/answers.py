@@ -1,4 +1,9 @@
-"""That each bound is solved correctly for N, for the effect size and for compliance."""
+"""States that each bound is solved correctly for N, for the effect size and for compliance.
+
+A design reaches its target power when κ P ≥ f, where f is the bound's standard-error factor and P =
+π √(p_z (1 - p_z) N) / M. The ratio f / κ has a lower limit w, so no effect is detectable if P is
+below w.
+"""
 
 from collections.abc import Mapping
 from functools import cache
@@ -6,7 +11,7 @@ from functools import cache
 from sympy import Expr, sqrt
 
 from latepower_spec.extensions import sharp
-from latepower_spec.extensions.bounds import SIGNAL, Kind, noise, small_effect
+from latepower_spec.extensions.bounds import SIGNAL, Kind, se_factor, small_effect
 from latepower_spec.model import assumptions as a
 from latepower_spec.model import quantities as q
 from latepower_spec.model.assumptions import Hypothesis, condition
@@ -29,11 +34,19 @@ from latepower_spec.model.symbols import (
 )
 
 _PLAN = (a.DESIGN, a.PLAN)
-_NOISE = condition("positive-noise", "the bound on the variance is positive", f, ">", 0)
-_ALLOWANCE = condition("positive-allowance", "the target allows some noise", P, ">", 0)
-_REACH = condition("positive-reach", "it does so at π = 1", full_limit, ">", 0)
+_POSITIVE_FACTOR = condition("positive-noise", "the bound on the variance is positive", f, ">", 0)
+_POSITIVE_LIMIT = condition(
+    "positive-allowance",
+    "P, the largest f / κ that reaches the target power, is positive",
+    P,
+    ">",
+    0,
+)
+_POSITIVE_FULL_LIMIT = condition(
+    "positive-reach", "P is positive at full compliance", full_limit, ">", 0
+)
 _CEILING = condition("ceiling", "s is not negative", s, ">=", 0)
-_PAST_THE_POLE = condition("past-the-pole", "P exceeds the floor of f / κ", P, ">", w)
+_ABOVE_THE_FLOOR = condition("past-the-pole", "P exceeds the lower limit of f / κ", P, ">", w)
 _PARTS = Hypothesis(
     "parts", "G and H are not negative", (Relation(G, ">=", 0), Relation(H, ">=", 0))
 )
@@ -41,29 +54,34 @@ _PARTS = Hypothesis(
 
 def _about_numbers(
     theorem: str,
-    given: tuple[Hypothesis, ...],
+    hypotheses: tuple[Hypothesis, ...],
     *conclusions: Relation,
     where: Mapping[Scalar, Expr] | None = None,
     answers: Mapping[Scalar, tuple[Scalar, ...]] | None = None,
 ) -> Statement:
-    return Statement(theorem, given, conclusions, "all numbers", where or {}, answers or {})
+    return Statement(theorem, hypotheses, conclusions, "all numbers", where or {}, answers or {})
 
 
 def _exactly_when(
     theorem: str,
-    given: tuple[Hypothesis, ...],
+    hypotheses: tuple[Hypothesis, ...],
     target: tuple[Expr, Expr],
     threshold: tuple[Expr, Scalar],
     where: Mapping[Scalar, Expr] | None = None,
     answers: Mapping[Scalar, tuple[Scalar, ...]] | None = None,
 ) -> tuple[Statement, ...]:
-    """The target's first side reaches its second exactly when the threshold's does."""
+    """State that target[0] ≥ target[1] if and only if threshold[0] ≥ threshold[1]."""
     sides: dict[str, Operator] = {"at-least": ">=", "under": "<"}
     name = threshold[1].name.replace("_", "-")
     return tuple(
         _about_numbers(
             theorem,
-            (*given, condition(f"{side}-{name}", "this case", threshold[0], op, threshold[1])),
+            (
+                *hypotheses,
+                condition(
+                    f"{side}-{name}", "the case under consideration", threshold[0], op, threshold[1]
+                ),
+            ),
             Relation(target[0], op, target[1]),
             where=where,
             answers=answers,
@@ -72,7 +90,8 @@ def _exactly_when(
     )
 
 
-# The exponents of the two densities whose difference is the slope of power in z
+# The slope of two-sided power in z is a difference of two normal densities. This compares their
+# exponents, which shows that the slope is not negative.
 POWER_RISES = _about_numbers(
     "normal-test",
     (
@@ -83,16 +102,16 @@ POWER_RISES = _about_numbers(
 )
 SAMPLE_SIZE = _exactly_when(
     "required-n",
-    (*_PLAN, a.TARGET, _NOISE),
+    (*_PLAN, a.TARGET, _POSITIVE_FACTOR),
     (z**2, M**2),
     (N, q.sample_size),
     {z: SIGNAL / f},
     {q.sample_size: (kappa, f, pi, p, M)},
 )
-# So the other answers need only compare κ P with f.
+# The target is reached exactly when κ P ≥ f, so the other answers need only solve that inequality.
 ALLOWANCE = _exactly_when(
     "required-n",
-    (*_PLAN, a.TARGET, _NOISE),
+    (*_PLAN, a.TARGET, _POSITIVE_FACTOR),
     (z, M),
     (kappa * P, f),
     {z: SIGNAL / f, P: SIGNAL / (kappa * M)},
@@ -101,33 +120,35 @@ ALLOWANCE = _exactly_when(
 
 @cache
 def published_mdes(kind: Kind) -> tuple[Statement, ...]:
-    theorem, given = f"mdes-{kind}", (a.PLAN, a.PARTIAL_FIT, _CEILING, _ALLOWANCE)
-    target, where = (kappa**2 * P**2, noise(kind, True) ** 2), {w: s * sqrt(1 - r2_dw)}
-    limit = small_effect(True) if kind == "optimistic" else _PAST_THE_POLE
+    theorem, hypotheses = f"mdes-{kind}", (a.PLAN, a.PARTIAL_FIT, _CEILING, _POSITIVE_LIMIT)
+    target, where = (kappa**2 * P**2, se_factor(kind, True) ** 2), {w: s * sqrt(1 - r2_dw)}
+    limit = small_effect(True) if kind == "optimistic" else _ABOVE_THE_FLOOR
     answers = {q.mdes: (P, s, r2_dw, r2_yw)}
-    solved = _exactly_when(theorem, (*given, limit), target, (kappa, q.mdes), where, answers)
+    solved = _exactly_when(theorem, (*hypotheses, limit), target, (kappa, q.mdes), where, answers)
     if kind == "optimistic":
         return solved
-    before = condition("before-the-pole", "P does not exceed the floor", P, "<=", w)
+    before = condition("before-the-pole", "P does not exceed the lower limit of f / κ", P, "<=", w)
     never = Relation(target[0], "<", target[1])
-    return (*solved, _about_numbers(theorem, (*given, before), never, where=where))
+    return (*solved, _about_numbers(theorem, (*hypotheses, before), never, where=where))
 
 
 @cache
 def sharp_mdes(covariates: bool, ordered: bool) -> tuple[Statement, ...]:
     theorem, where = f"mdes-{sharp.name(covariates, ordered)}", sharp.factor(covariates, ordered)
     design = a.PARTIAL_FIT if covariates else a.LIKENESS_RANGE
-    given = (*_PLAN, _PARTS, _ALLOWANCE, design, *sharp.possible(covariates))
+    hypotheses = (*_PLAN, _PARTS, _POSITIVE_LIMIT, design, *sharp.possible(covariates))
     answers = {q.mdes: (P, G, H, *((r2_dw, r2_yw) if covariates else (p, inverse_ratio)))}
     target = (kappa**2 * P**2, F)
-    under = condition("under-the-floor", "P is under the floor of f / κ", P, "<", w)
+    under = condition("under-the-floor", "P is below the lower limit of f / κ", P, "<", w)
     return (
-        *_exactly_when(theorem, (*given, _PAST_THE_POLE), target, (kappa, q.mdes), where, answers),
-        _about_numbers(theorem, (*given, under), Relation(target[0], "<", F), where=where),
+        *_exactly_when(
+            theorem, (*hypotheses, _ABOVE_THE_FLOOR), target, (kappa, q.mdes), where, answers
+        ),
+        _about_numbers(theorem, (*hypotheses, under), Relation(target[0], "<", F), where=where),
     )
 
 
-# Where the library stops accepting a design for the sharp bound
+# The largest effect size and R²_DW that the library accepts for the sharp bound
 LIMITS = (
     *_exactly_when(
         "possible-designs",
@@ -148,30 +169,39 @@ LIMITS = (
 
 @cache
 def published_compliance(kind: Kind) -> tuple[Statement, ...]:
-    """With equal arms the target is a quadratic in s, of discriminant Δ and larger root s*."""
-    theorem, given = f"compliance-{kind}", (a.PLAN, a.PARTIAL_FIT, _REACH)
+    """State the lowest compliance that reaches the target with equal arms.
+
+    The target is then a quadratic in s, with discriminant Δ and larger root s*.
+    """
+    theorem, hypotheses = f"compliance-{kind}", (a.PLAN, a.PARTIAL_FIT, _POSITIVE_FULL_LIMIT)
     least, largest = q.least_compliance, q.largest_ceiling
     answers = dict.fromkeys((q.discriminant, largest, least), (kappa, full_limit, r2_dw, r2_yw))
-    needed = noise(kind, True) ** 2 / kappa**2
+    needed = se_factor(kind, True) ** 2 / kappa**2
     met = (
         _CEILING,
-        condition("equal-ceiling", "s is Lemma 5's ceiling", s**2, "=", (1 - pi**2) / 4),
+        condition(
+            "equal-ceiling",
+            "s is Lemma 5's upper bound on the standard deviation of ν",
+            s**2,
+            "=",
+            (1 - pi**2) / 4,
+        ),
         condition(f"{kind}-target-met", "the target is met", needed, "<=", full_limit**2 * pi**2),
     )
     real = condition("real-root", "the quadratic in s has a root", q.discriminant, ">=", 0)
     return (
         _about_numbers(
             theorem,
-            (*given, real),
+            (*hypotheses, real),
             Relation(least, ">=", 0),
             Relation(least**2, "=", 1 - 4 * largest**2),
             Relation(full_limit**2 * least**2, "=", needed.subs(s, largest)),
             answers=answers,
         ),
-        _about_numbers(theorem, (*given, *met), *real.relations, answers=answers),
+        _about_numbers(theorem, (*hypotheses, *met), *real.relations, answers=answers),
         _about_numbers(
             theorem,
-            (*given, *met, real),
+            (*hypotheses, *met, real),
             Relation(largest, ">=", 0),
             Relation(least, "<=", pi),
             answers=answers,
@@ -180,39 +210,43 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
 
 
 # With unequal arms, f does not depend on π.
-_WITHIN_REACH = condition("within-reach", "full compliance is enough", f / kappa, "<=", full_limit)
+_ATTAINABLE = condition(
+    "within-reach", "the target power is reached at full compliance", f / kappa, "<=", full_limit
+)
 _FIXED = {q.least_compliance: (kappa, f, full_limit)}
-FIXED_NOISE_COMPLIANCE = (
+FIXED_FACTOR_COMPLIANCE = (
     *_exactly_when(
         "compliance-fixed",
-        (a.PLAN, _REACH),
+        (a.PLAN, _POSITIVE_FULL_LIMIT),
         (kappa * full_limit * pi, f),
         (pi, q.least_compliance),
         answers=_FIXED,
     ),
     _about_numbers(
         "compliance-fixed",
-        (a.PLAN, _REACH, _WITHIN_REACH),
+        (a.PLAN, _POSITIVE_FULL_LIMIT, _ATTAINABLE),
         Relation(q.least_compliance, "<=", 1),
         answers=_FIXED,
     ),
 )
 
-# Either ceiling s is at most 1/2.
-_AT_MOST_HALF = condition("either-ceiling", "s is one of the paper's", 2 * s, "<=", 1)
+# Both of the paper's upper bounds s on the SD of uptake are at most 1/2.
+_AT_MOST_HALF = condition(
+    "either-ceiling", "s is at most 1/2, as both of the paper's upper bounds are", 2 * s, "<=", 1
+)
 UNDER_TWO = _about_numbers(
     "moderate-effects",
     (a.PLAN, _AT_MOST_HALF, condition("effect-under-2", "κ is under 2", kappa, "<", 2)),
     *small_effect(False).relations,
 )
-# Where the MDES is negative or not real, even the optimistic bound misses the target.
+# If the MDES is negative or not real, even the optimistic bound misses the target for κ < 1.
 UNDER_ONE = _about_numbers(
     "moderate-effects",
     (
         a.PLAN,
         _AT_MOST_HALF,
         condition("effect-under-1", "κ is under 1", kappa, "<", 1),
-        condition("no-mdes", "N is at the pole or under it", P, "<=", s),
+        condition("no-mdes", "N is too small for the formula to give a finite MDES", P, "<=", s),
     ),
     *small_effect(False).relations,
     Relation(kappa * P, "<", 1 - kappa * s),

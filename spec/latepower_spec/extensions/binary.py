@@ -35,10 +35,11 @@ _SCALED = N * p * _q * pi**2 * V
 
 
 def factor(always: Expr) -> Expr:
-    """The most that N p q π² V can be, with this share of always-takers."""
-    # Control's events that never-takers cannot hold, and those that compliers cannot hold either
-    spilt = control_rate - (1 - pi - always)
-    events = (Greatest(spilt - pi * (1 - rise), 0), _q * Greatest(spilt, 0))
+    """Return the maximum of N p (1 - p) π² V for this share of always-takers."""
+    # In the worst case, the control arm's events fall on never-takers first, then on compliers.
+    # `overflow` is the rate of events that the never-takers cannot account for.
+    overflow = control_rate - (1 - pi - always)
+    events = (Greatest(overflow - pi * (1 - rise), 0), _q * Greatest(overflow, 0))
     among_treated = p * events[0] + events[1] + _q * pi * rise
 
     def of_arm(rate: Expr, uptake: Expr) -> Expr:
@@ -67,18 +68,20 @@ RISE, FALL = _at_its_share(True), _at_its_share(False)
 def worst_of_three(
     factor_at: Callable[[Expr], Expr], kinks: tuple[Expr, Expr], peak: Callable[[Expr], Expr]
 ) -> dict[Scalar, Expr]:
-    """The factor is concave in the share, and a parabola on each stretch between its kinks.
+    """Define three candidates for the worst share of always-takers, and the largest factor.
 
-    `peak` gives the top of the parabola, from the rate at which the stretch adds treated events.
+    The factor is concave in the share. Its two kinks divide the range into three intervals, on each
+    of which it is a parabola. `peak` returns the top of a parabola, given the rate at which events
+    among the treated grow with the share on that interval.
     """
     fewest, most = fewest_always_takers, most_always_takers
     starts = (fewest, *(Greatest(x, fewest) for x in kinks))
     ends = (*(Least(x, most) for x in kinks), most)
-    found = {}
+    candidates = {}
     for place, (slope, start, end) in enumerate(zip((0, _q, 1), starts, ends, strict=True), 1):
-        found[candidate(place)] = Greatest(Least(Greatest(peak(slope), start), end), fewest)
-    first, second, third = map(factor_at, found)
-    return found | {binary_factor: Greatest(Greatest(first, second), third)}
+        candidates[candidate(place)] = Greatest(Least(Greatest(peak(slope), start), end), fewest)
+    first, second, third = map(factor_at, candidates)
+    return candidates | {binary_factor: Greatest(Greatest(first, second), third)}
 
 
 def _peak(slope: Expr) -> Expr:

@@ -1,4 +1,4 @@
-"""Each published bound, under the conditions that it really needs."""
+"""Each of the paper's bounds, stated with the conditions that its proof needs."""
 
 from functools import cache
 from typing import Literal
@@ -14,20 +14,20 @@ from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
 
 Kind = Literal["conservative", "ordered", "optimistic"]
 
-# Every bound on tau / sqrt(V) is this, over its own noise f.
+# Every bound on tau / sqrt(V) is SIGNAL divided by that bound's standard-error factor f.
 SIGNAL = kappa * pi * sqrt(p * (1 - p) * N)
 COVARIATES = (a.BASELINE_COVARIATES, a.EXPLAINED_SHARES, a.PARTIAL_FIT)
 
 
-def noises(covariates: bool) -> tuple[Expr, Expr]:
-    """The noise in the outcome and that in uptake, in units of the outcome's SD."""
+def _factor_terms(covariates: bool) -> tuple[Expr, Expr]:
+    """Return the outcome's and uptake's terms in the standard-error factor."""
     if covariates:
         return sqrt(1 - r2_yw), kappa * s * sqrt(1 - r2_dw)
     return S.One, kappa * s
 
 
-def noise(kind: Kind, covariates: bool) -> Expr:
-    outcome, uptake = noises(covariates)
+def se_factor(kind: Kind, covariates: bool) -> Expr:
+    outcome, uptake = _factor_terms(covariates)
     return {
         "conservative": outcome + uptake,
         "ordered": sqrt(outcome**2 + uptake**2),
@@ -36,24 +36,26 @@ def noise(kind: Kind, covariates: bool) -> Expr:
 
 
 def small_effect(covariates: bool) -> a.Hypothesis:
-    outcome, uptake = noises(covariates)
-    meaning = "the noise in uptake is under that in the outcome"
-    return a.condition("small-effect" + "-adjusted" * covariates, meaning, uptake, "<", outcome)
+    outcome, uptake = _factor_terms(covariates)
+    meaning = "uptake's term in the standard-error factor is smaller than the outcome's"
+    id = "small-effect-adjusted" if covariates else "small-effect"
+    return a.condition(id, meaning, uptake, "<", outcome)
 
 
 @cache
 def published_bound(kind: Kind, equal: bool, covariates: bool) -> Statement:
-    given = [*a.STANDING, *COVARIATES * covariates]
-    alike = a.ADJUSTED_HOMOSKEDASTICITY if covariates else a.HOMOSKEDASTICITY
-    given.append(a.EQUAL_ASSIGNMENT if equal else alike)
+    hypotheses = [*a.STANDING, *COVARIATES] if covariates else [*a.STANDING]
+    homoskedastic = a.ADJUSTED_HOMOSKEDASTICITY if covariates else a.HOMOSKEDASTICITY
+    hypotheses.append(a.EQUAL_ASSIGNMENT if equal else homoskedastic)
     if kind == "ordered":
-        given.append(a.ALIGNED_RESIDUALS if covariates else a.ORDERED_MEANS)
+        hypotheses.append(a.ALIGNED_RESIDUALS if covariates else a.ORDERED_MEANS)
     if kind == "optimistic":
-        given.append(small_effect(covariates))
+        hypotheses.append(small_effect(covariates))
     ratio = RATIO_2SLS if covariates else RATIO
+    prefix = "adjusted-" if covariates else ""
     return Statement(
-        f"{'adjusted-' * covariates}{kind}-{'equal' if equal else 'unequal'}",
-        tuple(given),
+        f"{prefix}{kind}-{'equal' if equal else 'unequal'}",
+        tuple(hypotheses),
         (Relation(ratio, "<=" if kind == "optimistic" else ">=", SIGNAL / f),),
-        where={s: sqrt(1 - pi**2) / 2 if equal else S.Half, f: noise(kind, covariates)},
+        where={s: sqrt(1 - pi**2) / 2 if equal else S.Half, f: se_factor(kind, covariates)},
     )

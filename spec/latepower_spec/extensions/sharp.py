@@ -1,4 +1,4 @@
-"""The sharp bounds: no trial breaks them, and some trial meets them."""
+"""The sharp bounds. Each holds in every trial that meets its assumptions, and one attains it."""
 
 from functools import cache
 
@@ -46,11 +46,12 @@ POSITIVE_FACTOR = a.condition("positive-factor", "the bound on the variance is n
 
 
 def name(covariates: bool, ordered: bool) -> str:
-    return "sharp" + "-covariates" * covariates + "-ordered" * ordered
+    stem = "sharp-covariates" if covariates else "sharp"
+    return f"{stem}-ordered" if ordered else stem
 
 
 def factor(covariates: bool, ordered: bool) -> dict[Scalar, Expr]:
-    """F, from κ, G and H."""
+    """Return the definitions that give the squared standard-error factor F from κ, G and H."""
     if covariates:
         roots = {R: sqrt(1 - r2_yw - kappa**2 * H), w: sqrt((1 - r2_dw) * G - r2_dw * H)}
         if not ordered:
@@ -66,7 +67,7 @@ def factor(covariates: bool, ordered: bool) -> dict[Scalar, Expr]:
 
 
 def possible(covariates: bool) -> tuple[a.Hypothesis, ...]:
-    """That R and w are real."""
+    """Return the conditions for some population to have the design, which make R and w real."""
     effect = "some population has this effect size"
     if not covariates:
         return (a.condition("possible-effect", effect, 1 - kappa**2 * H, ">=", 0),)
@@ -82,47 +83,52 @@ def _of_the_design(covariates: bool) -> tuple[a.Hypothesis, ...]:
 
 
 def _of_the_population(covariates: bool, ordered: bool, equal: bool) -> tuple[a.Hypothesis, ...]:
-    found = [a.ALWAYS_TAKER_RANGE, *[a.ORDERED_MEANS] * ordered]
+    of_strata = [a.ALWAYS_TAKER_RANGE]
+    if ordered:
+        of_strata.append(a.ORDERED_MEANS)
     if not covariates:
-        return (*found, a.VARIANCE_RATIO)
+        return (*of_strata, a.VARIANCE_RATIO)
     balance = a.EQUAL_ASSIGNMENT if equal else a.ADJUSTED_HOMOSKEDASTICITY
-    return (*found, a.EXPLAINED_SHARES, a.LEAST_SQUARES, balance)
+    return (*of_strata, a.EXPLAINED_SHARES, a.LEAST_SQUARES, balance)
 
 
 @cache
 def valid(covariates: bool, ordered: bool, equal: bool, /) -> Statement:
-    """With covariates, it rests on `equal` arms or else on a homoskedastic ε*."""
-    given = (
+    """State that the bound holds. With covariates, it needs `equal` arms or a homoskedastic ε*."""
+    hypotheses = (
         *a.STANDING,
-        *[a.BASELINE_COVARIATES] * covariates,
+        *([a.BASELINE_COVARIATES] if covariates else []),
         *_of_the_design(covariates),
         *_of_the_population(covariates, ordered, equal),
         POSITIVE_FACTOR,
     )
     bound = Relation(RATIO_2SLS if covariates else RATIO, ">=", SIGNAL / sqrt(F))
     where = UPTAKE | factor(covariates, ordered)
-    return Statement(name(covariates, ordered) + "-equal" * equal, given, (bound,), where=where)
+    suffix = "-equal" if equal else ""
+    return Statement(name(covariates, ordered) + suffix, hypotheses, (bound,), where=where)
 
 
 @cache
 def always_possible(covariates: bool) -> Statement:
-    """Every trial has a possible design, so the next statement leaves none out."""
-    given = (*a.STANDING, *COVARIATES * covariates, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE)
+    """State that every trial meets the `possible` conditions, so `attained` covers every design."""
+    adjustment = COVARIATES if covariates else ()
+    hypotheses = (*a.STANDING, *adjustment, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE)
     limits = tuple(x for each in possible(covariates) for x in each.relations)
-    return Statement(name(covariates, False), given, limits, where=UPTAKE)
+    return Statement(name(covariates, False), hypotheses, limits, where=UPTAKE)
 
 
 @cache
 def attained(covariates: bool, ordered: bool, /) -> Statement:
-    """At every possible design, a trial meets the bound's hypotheses and has its variance."""
+    """State that, for every possible design, some trial meets the hypotheses and the bound."""
     required = _of_the_population(covariates, ordered, equal=False)
+    fits = FITS if covariates else ()
     return Statement(
         f"attained-{name(covariates, ordered)}",
         (a.DESIGN, a.PLAN, *_of_the_design(covariates), *possible(covariates)),
         (
             Relation(within_variance, "=", 1),
             Relation(tau, "=", kappa),
-            *(Relation(E(fit), "=", 0) for fit in FITS * covariates),
+            *(Relation(E(fit), "=", 0) for fit in fits),
             *(x for each in required for x in each.relations),
             Relation(V_2sls if covariates else V, ">=", F / (N * pi**2 * p * (1 - p))),
         ),

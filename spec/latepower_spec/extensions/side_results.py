@@ -1,4 +1,4 @@
-"""Statements about the reach of the paper's bounds, and a population's exact moments."""
+"""Statements about the limits of the paper's bounds, and a population's exact moments."""
 
 from sympy import Mul, S, sqrt
 
@@ -35,7 +35,8 @@ HIGHER_BOUND = Statement(
 
 _outcome, _uptake = sqrt(E(zeta**2)), sqrt(E(nu**2))
 _GAP = tau * (1 - pi) * (_outcome - tau * _uptake) ** 2 / (N * pi * _outcome * _uptake)
-# The gap depends only on what Lemma 3's bound depends on, so no population comes near that bound.
+# The gap depends only on the same quantities as Lemma 3's lower bound, so with those fixed no
+# population comes close to that bound.
 HIGHER_LEAST_VARIANCE = Statement(
     "upper-slack", _EQUAL_AND_PARTIAL, (Relation(V, ">=", LEAST_VARIANCE + _GAP),)
 )

@@ -1,1 +1,1 @@
-"""What every derivation starts from: populations, assumptions, definitions, the IV variance."""
+"""The starting point of every derivation: populations, assumptions and the IV variance."""

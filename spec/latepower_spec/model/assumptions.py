@@ -11,12 +11,15 @@ from latepower_spec.model.language import Cov, E, Operator, Relation
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """A hypothesis without relations is structural: it decides how a population is built."""
+    """An assumption, with its meaning in words and as `relations`.
+
+    A hypothesis without relations is structural: it decides how the population is built.
+    """
 
     id: str
     meaning: str
     relations: tuple[Relation, ...] = ()
-    # What a proof calls it, where the id is only a number
+    # The name to print in a proof, for a hypothesis whose id is only a number
     short: str = ""
 
     @property
@@ -36,12 +39,12 @@ RANDOM_ASSIGNMENT = Hypothesis(
 )
 EXCLUSION = Hypothesis("assumption-3", "Y = D Y(1) + (1 - D) Y(0) in both arms", short="exclusion")
 FIRST_STAGE = Hypothesis(
-    "assumption-4", "assignment moves uptake", (Relation(s.pi**2, ">", 0),), "first stage"
+    "assumption-4", "assignment changes mean uptake", (Relation(s.pi**2, ">", 0),), "first stage"
 )
 MONOTONICITY = Hypothesis("assumption-5", "D(1) ≥ D(0)", short="no defiers")
 EQUAL_ASSIGNMENT = Hypothesis(
     "assumption-6",
-    "the arms are equally likely",
+    "each unit is equally likely to be assigned to either arm",
     (Relation(s.p, "=", Rational(1, 2)),),
     "equal arms",
 )
@@ -56,7 +59,7 @@ ORDERED_MEANS = Hypothesis(
 )
 HOMOSKEDASTICITY = Hypothesis(
     "assumption-8",
-    "ε has one variance in both arms",
+    "the residual ε has the same variance in both arms",
     (Relation(E(s.Z * epsilon**2), "=", s.p * E(epsilon**2)),),
     "homoskedasticity",
 )
@@ -66,7 +69,7 @@ STRATA = (*RANDOMISED, EXCLUSION, MONOTONICITY)
 
 DESIGN = Hypothesis(
     "design",
-    "there are subjects, and either arm can be drawn",
+    "N is positive, and each arm has a positive probability",
     (Relation(s.N, ">", 0), Relation(s.p, ">", 0), Relation(s.p, "<", 1)),
 )
 POSITIVE_EFFECT = Hypothesis(
@@ -74,19 +77,19 @@ POSITIVE_EFFECT = Hypothesis(
 )
 VARYING_OUTCOME = Hypothesis(
     "definition-1",
-    "the outcome varies within arms, so that κ exists",
+    "the outcome varies within arms, so the effect size κ is defined",
     (Relation(s.within_variance, ">", 0),),
     "varying outcome",
 )
-# In force from the paper's Section 4.1 on
+# The assumptions that the paper makes throughout, from its Section 4.1 on
 STANDING = (
     *(NO_INTERFERENCE, RANDOM_ASSIGNMENT, EXCLUSION, FIRST_STAGE, MONOTONICITY),
     *(DESIGN, POSITIVE_EFFECT, VARYING_OUTCOME),
 )
-# Multiplied out, so that it still means something at π = 1, where ν vanishes.
+# The R² values are defined without division, so that they still make sense at π = 1, where ν = 0.
 EXPLAINED_SHARES = Hypothesis(
     "definition-2",
-    "covariates explain the shares R²_DW of ν and R²_YW of ζ",
+    "covariates explain a proportion R²_DW of the variance of ν, and R²_YW of the variance of ζ",
     (
         Relation(E(nu_star**2), "=", (1 - s.r2_dw) * E(nu**2)),
         Relation(E(zeta_star**2), "=", (1 - s.r2_yw) * E(zeta**2)),
@@ -106,7 +109,7 @@ PARTIAL_FIT = Hypothesis(
 BASELINE_COVARIATES = Hypothesis("baseline-covariates", "covariates are independent of assignment")
 LEAST_SQUARES = Hypothesis(
     "least-squares",
-    "the adjusted residuals are orthogonal to both fits",
+    "the adjusted residuals are orthogonal to the fitted values of both uptake and the outcome",
     tuple(
         Relation(E(residual * fit), "=", 0)
         for residual in (nu_star, zeta_star)
@@ -115,7 +118,7 @@ LEAST_SQUARES = Hypothesis(
 )
 ADJUSTED_HOMOSKEDASTICITY = Hypothesis(
     "adjusted-homoskedasticity",
-    "the adjusted residual ε* has one variance in both arms",
+    "the adjusted residual ε* has the same variance in both arms",
     (Relation(E(s.Z * epsilon_star**2), "=", s.p * E(epsilon_star**2)),),
 )
 ALIGNED_STRATA = Hypothesis(
@@ -135,7 +138,7 @@ UNIT_DOSE = Hypothesis(
 )
 POSSIBLE_RANGE = Hypothesis(
     "possible-range",
-    "the range of the always-takers' share is a part of [0, 1 - π]",
+    "the range assumed for the share of always-takers lies within [0, 1 - π]",
     (
         Relation(s.fewest_always_takers, ">=", 0),
         Relation(s.fewest_always_takers, "<=", s.most_always_takers),
@@ -144,7 +147,7 @@ POSSIBLE_RANGE = Hypothesis(
 )
 ALWAYS_TAKER_RANGE = Hypothesis(
     "always-taker-range",
-    "the share of always-takers lies in its range",
+    "the share of always-takers lies in its assumed range",
     (
         Relation(s.fewest_always_takers, "<=", s.always_takers),
         Relation(s.always_takers, "<=", s.most_always_takers),
@@ -152,7 +155,7 @@ ALWAYS_TAKER_RANGE = Hypothesis(
 )
 LIKENESS_RANGE = Hypothesis(
     "likeness-range",
-    "ℓ, one over the variance ratio, lies in [0, 1]",
+    "the inverse variance ratio ℓ lies in [0, 1]",
     (Relation(s.inverse_ratio, ">=", 0), Relation(s.inverse_ratio, "<=", 1)),
 )
 VARIANCE_RATIO = Hypothesis(
@@ -166,10 +169,14 @@ VARIANCE_RATIO = Hypothesis(
 
 PARTIAL_COMPLIANCE = condition("partial-compliance", "not everyone complies", s.pi, "<", 1)
 NO_ALWAYS_TAKERS = condition(
-    "no-always-takers", "no one is treated in control", s.always_takers, "=", 0
+    "no-always-takers", "no one in the control arm takes the treatment", s.always_takers, "=", 0
 )
 NO_NEVER_TAKERS = condition(
-    "no-never-takers", "everyone assigned is treated", s.always_takers, "=", 1 - s.pi
+    "no-never-takers",
+    "everyone in the treatment arm takes the treatment",
+    s.always_takers,
+    "=",
+    1 - s.pi,
 )
 NEGATIVE_EFFECT = condition("negative-effect", "the effect is negative", s.tau, "<", 0)
 REVERSED_MEANS = Hypothesis(
@@ -178,7 +185,7 @@ REVERSED_MEANS = Hypothesis(
     tuple(Relation(x.left, ">=", x.right) for x in ORDERED_MEANS.relations),
 )
 
-# For statements about formulas, in which no population fixes κ and π
+# Statements about formulas alone need this, since no population then limits κ and π.
 PLAN = Hypothesis(
     "plan",
     "κ is positive, and π lies in (0, 1]",

@@ -1,4 +1,4 @@
-"""An outcome that is 0 or 1."""
+"""The model of a binary outcome, which is 1 for an event and 0 otherwise."""
 
 from latepower_spec.model import symbols as s
 from latepower_spec.model.assumptions import Hypothesis
@@ -6,7 +6,7 @@ from latepower_spec.model.language import Relation, Scalar
 from latepower_spec.model.quantities import share
 
 control_rate = Scalar("control_rate", "y_0", "y_{0}")
-# The size of the effect. For a fall, events and non-events change places.
+# The absolute effect. If the effect is negative, events and non-events are swapped.
 rise = Scalar("rise", "d")
 
 _RATES = {
@@ -17,7 +17,7 @@ _RATES = {
 }
 BINARY = Hypothesis(
     "binary-outcome",
-    "each stratum's mean is a rate, and has the variance of one",
+    "each stratum's mean outcome is a rate r in [0, 1], and its variance is r (1 - r)",
     (
         *(Relation(variance, "=", rate * (1 - rate)) for variance, rate in _RATES.items()),
         *(Relation(rate, ">=", 0) for rate in _RATES.values()),
@@ -32,7 +32,7 @@ IN_CONTROL = (
 )
 RATES = Hypothesis(
     "possible-rates",
-    "both arms' rates lie in [0, 1], and so can the compliers'",
+    "both arms' event rates lie in [0, 1], and the effect on the compliers' rate is at most 1",
     (
         Relation(s.pi, ">", 0),
         Relation(rise, ">", 0),
@@ -43,14 +43,14 @@ RATES = Hypothesis(
 )
 POSSIBLE_SHARE = Hypothesis(
     "possible-share",
-    "b lies in [0, 1 - π]",
+    "the share of always-takers b lies in [0, 1 - π]",
     (Relation(share, ">=", 0), Relation(share, "<=", 1 - s.pi)),
 )
 
 TREATED_RATE = control_rate + s.pi * rise
 WITHIN = (1 - s.p) * control_rate * (1 - control_rate) + s.p * TREATED_RATE * (1 - TREATED_RATE)
 
-# The outcome's variance in control and in the treated arm. Here `control_rate` is the rate
-# as the planner gives it, whatever the effect's sign.
+# The outcome's variance in the control arm and in the treatment arm. Here `control_rate` is the
+# rate that the planner gave, with no swap for a negative effect.
 _treated = control_rate + s.pi * s.tau
 ARM_VARIANCES = (control_rate * (1 - control_rate), _treated * (1 - _treated))

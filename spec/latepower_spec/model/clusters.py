@@ -1,10 +1,12 @@
-"""Trials that assign whole clusters.
+"""The model of a trial that assigns whole clusters.
 
-A cluster has any size, and any distribution of strata, outcomes and effects. Its subjects are drawn
-from that independently, and each is lost with one chance, independently of all else.
+A cluster may have any size, and any distribution of strata, outcomes and effects. Its subjects are
+independent draws from that distribution. Every subject is lost with the same probability,
+independently of everything else.
 
-A barred residual is that residual's mean in a subject's cluster and arm, weighted so that the mean
-of its square is the mean over all pairs of cluster mates. With covariates, it is the adjusted one.
+`zeta_bar` and `nu_bar` are the means of the residuals ζ and ν in a subject's cluster and arm. They
+are weighted so that their mean square is the covariance between two members of a cluster, averaged
+over all such pairs. With covariates, they are the means of the adjusted residuals.
 """
 
 from sympy import Expr
@@ -18,13 +20,14 @@ from latepower_spec.model.quantities import unit_factor
 
 zeta_bar = Variable("zeta_bar", "ζ_C", r"\zeta_{C}")
 nu_bar = Variable("nu_bar", "ν_C", r"\nu_{C}")
-# The covariance of two cluster mates' ε, under control and under treatment
+# The covariance of ε between two members of a cluster, in the control and in the treatment arm
 PAIRS = tuple(given_arm((zeta_bar - s.tau * nu_bar) ** 2, arm) for arm in (0, 1))
 
+# The mean number of other members of a subject's cluster who remain after attrition
 other_members = Scalar("other_members", "c")
 REMAINING = s.N * (1 - s.attrition)
-# A cluster's sum has a term for each subject, which gives V, and one for each pair. The statement
-# cluster-variance derives this from the IV variance.
+# The variance of a cluster's sum has a term for each subject, which gives V, and a term for each
+# pair of subjects. The statement `cluster-variance` derives this from the IV variance.
 VARIANCE = {
     other_members: (s.cluster_size * (1 + s.size_cv**2) - 1) * (1 - s.attrition),
     s.V_cluster: s.V / (1 - s.attrition)
@@ -33,7 +36,7 @@ VARIANCE = {
 
 CLUSTERS = Hypothesis(
     "clusters",
-    "clusters have at least one subject, some subjects remain, and some comply",
+    "clusters have at least one subject, some subjects remain after attrition, and some comply",
     (
         Relation(s.cluster_size, ">=", 1),
         Relation(s.attrition, "<", 1),
@@ -42,7 +45,7 @@ CLUSTERS = Hypothesis(
 )
 CORRELATIONS = Hypothesis(
     "correlations",
-    "cluster mates covary no more than the two intraclass correlations say",
+    "members of a cluster covary no more than the ICCs of the outcome and of uptake allow",
     (
         Relation(E(zeta_bar**2), "<=", s.icc * (1 - s.r2_between) * s.outcome_sd**2),
         Relation(E(nu_bar**2), "<=", s.uptake_icc * E(nu**2)),
@@ -53,7 +56,7 @@ CORRELATIONS = Hypothesis(
 )
 PAIRS_ALIKE = Hypothesis(
     "pairs-alike",
-    "in each arm, cluster mates' ε covary at least ℓ times as much as in the other",
+    "the covariance of ε within clusters is, in each arm, at least ℓ times that in the other arm",
     (
         Relation(PAIRS[0], ">=", s.inverse_ratio * PAIRS[1]),
         Relation(PAIRS[1], ">=", s.inverse_ratio * PAIRS[0]),
@@ -61,7 +64,7 @@ PAIRS_ALIKE = Hypothesis(
 )
 EFFECT_SCALE = Hypothesis(
     "effect-scale",
-    "κ is the size of the effect, in units of the outcome's SD ω",
+    "κ is the absolute effect divided by the outcome's standard deviation ω",
     (
         Relation(s.tau**2, "=", s.kappa**2 * s.outcome_sd**2),
         Relation(s.kappa, ">=", 0),
@@ -71,7 +74,8 @@ EFFECT_SCALE = Hypothesis(
 
 UNIT_BOUND = Hypothesis(
     "unit-bound",
-    "for independent units a bound holds with the noise f_1, and s is its ceiling on the SD of ν",
+    "a bound for independent subjects holds with the standard-error factor f_1, and the standard "
+    "deviation of ν is at most s",
     (
         Relation(s.V, "<=", s.outcome_sd**2 * unit_factor**2 / (s.N * s.pi**2 * s.p * (1 - s.p))),
         Relation(E(nu**2), "<=", ceiling**2),
@@ -79,13 +83,13 @@ UNIT_BOUND = Hypothesis(
     ),
 )
 
-# One step of the induction over a cluster's subjects. Given its cluster and arm, a subject adds X,
-# which is its ε, or 0 if it is lost.
+# These state one step of an induction over a cluster's subjects. Within a given cluster and arm,
+# each subject adds X to the sum, where X is the subject's ε, or 0 if the subject is lost.
 earlier, added = Variable("earlier_sum", "S"), Variable("added", "X")
 count = Scalar("count", "k")
 SO_FAR = Hypothesis(
     "sum-so-far",
-    "S is the sum over k subjects, and the next one's X is independent of it",
+    "S is the sum of X over k subjects, and the next subject's X is independent of S",
     (
         Relation(E(earlier), "=", count * E(added)),
         Relation(E(earlier**2), "=", count * E(added**2) + count * (count - 1) * E(added) ** 2),
@@ -93,7 +97,7 @@ SO_FAR = Hypothesis(
     ),
 )
 
-# The clustered trial, with each cluster as one unit. K is a cluster's size.
+# The rest of the file treats each cluster as one unit. K is a cluster's size.
 members = Variable("members", "K")
 # In each arm: the mean of ε² over subjects, and the mean square of a cluster's sum of X
 OWN = tuple(Scalar(f"own_square_{arm}", f"o_{arm}", f"o_{{{arm}}}") for arm in (0, 1))
@@ -101,7 +105,7 @@ SUMS = tuple(Scalar(f"sum_square_{arm}", f"Q_{arm}", f"Q_{{{arm}}}") for arm in 
 _kept = 1 - s.attrition
 SIZES = Hypothesis(
     "cluster-sizes",
-    "a cluster's size K has the mean m and the standard deviation cv m",
+    "the cluster size K has mean m and coefficient of variation cv",
     (
         Relation(E(members), "=", s.cluster_size),
         Relation(E(members**2) - E(members) ** 2, "=", (s.size_cv * s.cluster_size) ** 2),
@@ -109,7 +113,8 @@ SIZES = Hypothesis(
 )
 WHOLE_SUMS = Hypothesis(
     "whole-sums",
-    "the square of a cluster's sum has a term for each subject and each ordered pair who remain",
+    "the mean square of a cluster's sum has a term for each remaining subject, and one for each "
+    "ordered pair of them",
     tuple(
         Relation(total, "=", E(members) * _kept * own + E(members**2 - members) * _kept**2 * pair)
         for total, own, pair in zip(SUMS, OWN, PAIRS, strict=True)
@@ -118,7 +123,7 @@ WHOLE_SUMS = Hypothesis(
 
 
 def _iv_variance(squares: tuple[Expr, ...], units: Expr, first_stage: Expr) -> Expr:
-    """The IV variance that is taken as given, from the residual's mean square in each arm."""
+    """Return the standard IV variance, given the residual's mean square in each arm."""
     weighted = (1 - s.p) * s.p**2 * squares[0] + s.p * (1 - s.p) ** 2 * squares[1]
     return weighted / (units * (first_stage * s.p * (1 - s.p)) ** 2)
 

@@ -1,7 +1,7 @@
-"""The vocabulary in which statements are made.
+"""The symbols, functions and relations in which statements are written.
 
-No symbol carries a SymPy assumption such as `positive=True`. That would be a hypothesis
-which no proof records.
+No symbol carries a SymPy assumption such as `positive=True`, because that would be a hypothesis
+that no proof records.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from sympy import Expr, Function, Symbol, exp, pi, sqrt, sympify
 
 
 class Named(Symbol):  # type: ignore[misc]
-    """A symbol with its name in generated code, in a terminal and in LaTeX."""
+    """A symbol with three names: for generated code, for a terminal and for LaTeX."""
 
     __slots__ = ("tex", "text")
 
@@ -30,7 +30,7 @@ class Scalar(Named):
 
 
 class Latent(Named):
-    """A number in a population's own description. No statement can mention it or define it."""
+    """An unknown number inside a population, which no statement may mention or define."""
 
     __slots__ = ()
 

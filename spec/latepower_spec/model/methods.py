@@ -1,7 +1,7 @@
-"""The power analyses that the paper compares itself with, each stated once.
+"""The other methods of power analysis that the paper compares itself with.
 
-They are definitions from other authors, not results. Each takes the moments that its authors
-ask for; u = Y - tau D.
+These are other authors' definitions, and are not derived here. Each is written in the moments that
+its authors ask for. The error term is u = Y - tau D.
 """
 
 from sympy import Expr, sqrt
@@ -38,9 +38,9 @@ def _classical_iv(slope: Expr) -> Expr:
     return slope * sqrt(_squared_correlation * N * uptake_variance / error_variance)
 
 
-# The mean of a normal test statistic.
+# The mean of each method's normal test statistic
 NONCENTRALITIES = {
-    # Section 2, had everyone been a complier
+    # The paper's Section 2, as if everyone were a complier
     "ate": _two_sample(tau, control_variance, treated_variance, N),
     "itt": _two_sample(pi * tau, control_arm_variance, treated_arm_variance, N),
     "scaled_ate": _two_sample(tau, control_variance, treated_variance, N * pi**2),
@@ -54,7 +54,7 @@ NONCENTRALITIES = {
 ANDERSON_RUBIN_POWER = FTestPower(N * p * (1 - p) * (pi * tau) ** 2 / within_variance, N - 2, alpha)
 
 
-# Schochet's Encourage_Power, at its upper variance. N is divided by the usual design effect.
-# The SD is that of uptake in the arm where it is larger.
+# Schochet's Encourage_Power, with its upper bound on the variance. N is divided by the usual design
+# effect. The SD is that of uptake in the arm where uptake varies more.
 uptake_sd = Scalar("larger_uptake_sd")
 ENCOURAGE_POWER = distance * pi * sqrt(p * (1 - p) * N) / (1 + kappa * uptake_sd)

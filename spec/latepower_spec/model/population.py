@@ -1,7 +1,8 @@
 """A symbolic population and its expectation operator.
 
-Within a cell, each variable is a mean plus noises. A noise has mean zero and finite second
-moments, and nothing else about it is ever asked for. That is why no result needs normality.
+A population is divided into cells, such as the compliers of the control arm. Within a cell, each
+variable is a mean plus random deviations (`Noise`). A deviation has mean zero and finite second
+moments, and nothing else about it is ever used, so no result needs normality.
 """
 
 from collections.abc import Mapping
@@ -31,10 +32,11 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`parameters` gives the scalars, such as the ITT, that the cells determine.
+    """A population of weighted cells.
 
-    A second moment that `variances` does not give is any number at all, or zero in a population
-    whose noises are `uncorrelated`.
+    `parameters` gives the scalars that the cells determine, such as the ITT effect. A second moment
+    that is missing from `variances` is an unknown number, except that covariances are zero if
+    `uncorrelated` is set.
     """
 
     cells: tuple[Cell, ...]
@@ -58,7 +60,7 @@ class Population:
         return Add(*(cell.weight * mean for cell, mean in zip(self.cells, means, strict=True)))
 
     def average(self, polynomial: Expr) -> Expr:
-        """The mean, within one cell, of a polynomial in its noises."""
+        """Return the mean, within one cell, of a polynomial in that cell's deviations."""
         noises = S(polynomial).atoms(Noise)
         if not noises:
             return polynomial
@@ -66,7 +68,7 @@ class Population:
         return Add(*(coefficient * self._moment(product) for coefficient, product in terms))
 
     def covariance(self, first: Expr, second: Expr) -> Expr:
-        """Within one cell."""
+        """Return the covariance of two variables within one cell."""
         return self.average((first - self.average(first)) * (second - self.average(second)))
 
     def _moment(self, product: Expr) -> Expr:
@@ -86,7 +88,7 @@ class Population:
 
 
 def _freeze(record: object, *mappings: str) -> None:
-    """What was checked of a population must stay true of it."""
+    """Make these mappings read-only, so that a population cannot change after it is checked."""
     for name in mappings:
         object.__setattr__(record, name, MappingProxyType(dict(getattr(record, name))))
 

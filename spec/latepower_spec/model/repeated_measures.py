@@ -1,7 +1,7 @@
-"""An outcome that is the mean of several measurements, adjusted for the mean of baseline ones.
+"""An outcome that is the mean of several follow-ups, adjusted for the mean of several baselines.
 
-Uptake and the effect are the same at every follow-up. Within arms, every measurement has the
-standard deviation ω, and any two of one subject have the correlation ρ.
+Uptake and the effect are the same at every follow-up. Within arms, every measurement has standard
+deviation ω, and any two measurements of the same subject have correlation ρ.
 """
 
 from sympy import Expr
@@ -14,29 +14,30 @@ follow_ups = Scalar("follow_ups", "r_1", "r_{1}")
 baselines = Scalar("baselines", "r_0", "r_{0}")
 autocorrelation = Scalar("autocorrelation", "ρ", r"\rho")
 
-# The variance of the follow-ups' mean over that of one, and the share that the baselines explain
+# The variance of the follow-ups' mean relative to that of one measurement, and the proportion of
+# that variance that the baselines explain
 MEAN_VARIANCE = (1 + (follow_ups - 1) * autocorrelation) / follow_ups
 EXPLAINED = (
     baselines * autocorrelation**2 / ((1 + (baselines - 1) * autocorrelation) * MEAN_VARIANCE)
 )
 
-# Sums of a subject's measurements, each less its mean in the arm
+# The sums of a subject's follow-ups and of their baselines, each centred on its mean in the arm
 after, before = Variable("follow_up_sum", "S_1", "S_{1}"), Variable("baseline_sum", "S_0", "S_{0}")
 
 
 def square_of_sum(count: Expr) -> Expr:
-    """The mean square of a sum has a term for each measurement and one for each ordered pair."""
+    """Return a sum's mean square: one term for each measurement, and one for each ordered pair."""
     return count * outcome_sd**2 + count * (count - 1) * autocorrelation * outcome_sd**2
 
 
 FOLLOW_UPS = Hypothesis(
     "follow-ups",
-    "the follow-up measurements have one variance, and one correlation between any two",
+    "all follow-up measurements have the same variance, and any two have the same correlation",
     (Relation(follow_ups, ">=", 1), Relation(E(after**2), "=", square_of_sum(follow_ups))),
 )
 BASELINES = Hypothesis(
     "baselines",
-    "the baseline measurements have that variance and that correlation too",
+    "the baseline measurements have the same variance and correlation as the follow-ups",
     (
         Relation(baselines, ">=", 1),
         Relation(autocorrelation, ">=", 0),

@@ -10,7 +10,7 @@ from latepower_spec.model.language import Greatest, Least, Scalar, StudentCritic
 distance = Scalar("distance", "δ", r"\delta")
 DISTANCE = sqrt((s.tau - s.null) ** 2) / s.outcome_sd
 
-# The independent units are the clusters, or else the subjects who remain.
+# The independent units are the clusters, or without clusters the subjects left after attrition.
 units = Scalar("units", "J")
 CLUSTER_COUNT = s.N / s.cluster_size
 SUBJECT_COUNT = REMAINING
@@ -19,12 +19,12 @@ SUBJECT_COUNT = REMAINING
 df = Scalar("degrees_of_freedom", "df", r"\mathrm{df}")
 DEGREES_OF_FREEDOM: Expr = units - 2 - s.covariate_count
 
-# Any test needs a unit in the smaller arm, and a t test needs a degree of freedom too.
+# Any test needs one unit in the smaller arm, and a t test also needs one degree of freedom.
 FEWEST_UNITS = 1 / Least(s.p, 1 - s.p)
 FEWEST_UNITS_FOR_T = Greatest(FEWEST_UNITS, units - DEGREES_OF_FREEDOM + 1)
 
 TAILS = {"two-sided": 2, "one-sided": 1}
-# The chance that the t statistic passes the critical value on the side of the effect
+# The chances that the t statistic rejects in the effect's direction, and in the opposite one
 NEAR_TAIL_OF_T = StudentTail(s.critical, df, s.z)
 FAR_TAIL_OF_T = StudentTail(s.critical, df, -s.z)
 

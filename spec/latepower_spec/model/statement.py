@@ -1,4 +1,4 @@
-"""What a theorem claims, with nothing of its proof."""
+"""The statement of a theorem, kept apart from its proof."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,14 +15,15 @@ Subject = Literal["every trial", "every trial with doses", "some trial", "all nu
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """For all values of its free symbols that meet the hypotheses, the conclusions hold.
+    """The conclusions hold for all values of the free symbols that meet the hypotheses.
 
-    About "some trial", it says that at all such values one trial meets every conclusion. That
-    trial has compliance π and treated share p_z, and meets Assumptions 1 to 5.
+    If the subject is "some trial", the statement says instead that, for all such values, there is a
+    trial that meets every conclusion. That trial has compliance π and assignment probability p_z,
+    and meets Assumptions 1 to 5.
 
-    `theorem` is only a pointer to the proof. `where` defines symbols, each from those before it.
-    An answer is a symbol for which the proof must find a closed form in the symbols given with it.
-    A ratio τ / √V is read as infinite where V is 0.
+    `theorem` is the name of the proof. `where` defines symbols, each in terms of earlier ones.
+    `answers` lists the symbols for which the proof must find a closed form, each with the symbols
+    that this form may use. The ratio τ / √V is taken to be infinite if V is 0.
     """
 
     theorem: str
@@ -34,7 +35,7 @@ class Statement:
 
     @property
     def definitions(self) -> dict[Scalar, Expr]:
-        """Its own, after those that the model gives to its subject."""
+        """The model's definitions for this subject, followed by the statement's own."""
         if self.subject == "all numbers":
             return dict(self.where)
         return {**VARIANCES, **({} if self.subject == "some trial" else EFFECT_SIZE), **self.where}

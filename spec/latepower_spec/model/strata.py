@@ -1,8 +1,8 @@
-"""Populations of principal strata.
+"""Populations of principal strata: never-takers, compliers, always-takers and defiers.
 
-`principal_strata` is the most general population that the assumptions given to it allow. Leave
-one out and the population gains what that assumption rules out, so a proof that needs it fails
-in the algebra.
+`principal_strata` builds the most general population that a set of assumptions allows. If an
+assumption is left out, the population gains whatever it rules out, such as defiers, so a proof that
+needs the assumption fails in the algebra.
 """
 
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ _MEANS = {
     "complier": s.complier_mean,
     "always_taker": s.always_taker_mean,
 }
-# The variance of the outcome in a stratum, at an uptake
+# The outcome's variance, by stratum and uptake
 _VARIANCES = {
     ("never_taker", 0): s.never_taker_variance,
     ("complier", 0): s.control_variance,
@@ -42,7 +42,7 @@ _ARM_CHANCES = (1 - s.p, s.p)
 
 @dataclass(frozen=True)
 class Stratum:
-    """`outcomes` holds Y(0) and Y(1). Neither they nor the covariates depend on the arm."""
+    """One stratum. `outcomes` holds Y(0) and Y(1), which like the covariates ignore the arm."""
 
     name: str
     share: Expr
@@ -55,18 +55,18 @@ class Stratum:
         return {**self.covariates, **observed, s.unit_effect: self.outcomes[1] - self.outcomes[0]}
 
     def mean(self, variable: Symbol) -> Expr:
-        control, treated = (_level(self.in_arm(arm)[variable]) for arm in (0, 1))
+        control, treated = (_mean_of(self.in_arm(arm)[variable]) for arm in (0, 1))
         return control + s.p * (treated - control)
 
 
 def particular_trial(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
-    """Never-takers, compliers and always-takers, whose noises are uncorrelated."""
+    """Return a trial of never-takers, compliers and always-takers, with uncorrelated deviations."""
     population = replace(_randomised(strata, variances), uncorrelated=True)
     outcomes = {(each.name, d): each.outcomes[d] for each in strata for d in (0, 1)}
     parameters = {
         **population.parameters,
         s.always_takers: strata[2].share,
-        s.complier_control_mean: _level(outcomes["complier", 0]),
+        s.complier_control_mean: _mean_of(outcomes["complier", 0]),
         **{x: population.covariance(outcomes[at], outcomes[at]) for at, x in _VARIANCES.items()},
     }
     return replace(population, parameters=parameters)
@@ -85,7 +85,8 @@ def principal_strata(assumed: frozenset[Hypothesis]) -> Population:
     if assumptions.BASELINE_COVARIATES not in assumed:
         population = _shift_treated_arm(population, "affected", *FITS)
     if not assumed.issuperset(assumptions.RANDOMISED):
-        # With selection or interference, the arms differ for reasons that are no unit's own.
+        # With selection or interference, the arms can differ for reasons other than a unit's
+        # uptake.
         population = _unbalance(_shift_treated_arm(population, "confounded", s.Y, s.unit_effect))
         return _forget_stratum_means(population, s.stratum_uptake, s.stratum_outcome)
     if assumptions.EXCLUSION not in assumed:
@@ -95,7 +96,10 @@ def principal_strata(assumed: frozenset[Hypothesis]) -> Population:
 
 @cache
 def variable_treatment(assumed: frozenset[Hypothesis]) -> Population:
-    """Section 8: two arms with any doses and outcomes. `tau` is the average causal response."""
+    """Return two arms with any doses and outcomes, as in the paper's Section 8.
+
+    `tau` is then the average causal response.
+    """
     # As with a binary treatment, `always_takers` is the control arm's mean uptake.
     cells = tuple(
         Cell(
@@ -115,7 +119,7 @@ def variable_treatment(assumed: frozenset[Hypothesis]) -> Population:
 
 
 def _randomised(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> Population:
-    """The strata under Assumptions 1 to 3."""
+    """Return the population of these strata under Assumptions 1 to 3."""
     cells = tuple(
         Cell(
             _ARM_CHANCES[arm] * stratum.share,
@@ -129,7 +133,7 @@ def _randomised(strata: Sequence[Stratum], variances: Mapping[Symbol, Expr]) -> 
         for stratum in strata
         for arm in (0, 1)
     )
-    effects = {each.name: _level(each.in_arm(1)[s.Y] - each.in_arm(0)[s.Y]) for each in strata}
+    effects = {each.name: _mean_of(each.in_arm(1)[s.Y] - each.in_arm(0)[s.Y]) for each in strata}
     parameters = {
         s.tau: effects["complier"],
         s.gamma: Add(*(each.share * effects[each.name] for each in strata)),
@@ -165,14 +169,14 @@ def _general_strata(defiers: bool) -> list[Stratum]:
 
 
 def _shift_treated_arm(population: Population, cause: str, *variables: Symbol) -> Population:
-    """Add an arbitrary amount, with a mean and a noise of its own, in each treated cell."""
+    """Add an arbitrary random amount to these variables, in each cell of the treatment arm."""
     cells = list(population.cells)
     for stratum, cell in enumerate(cells[1::2]):
         shifted = {
-            x: cell.values[x]
-            + Latent(f"{cause}_{x}_{stratum}")
-            + Noise(f"{cause}_{x}_{stratum}_noise")
-            for x in variables
+            variable: cell.values[variable]
+            + Latent(f"{cause}_{variable}_{stratum}")
+            + Noise(f"{cause}_{variable}_{stratum}_noise")
+            for variable in variables
         }
         cells[2 * stratum + 1] = Cell(cell.weight, {**cell.values, **shifted})
     return replace(population, cells=tuple(cells))
@@ -189,12 +193,12 @@ def _unbalance(population: Population) -> Population:
 
 
 def _forget_stratum_means(population: Population, *means: Symbol) -> Population:
-    """Once the arms are changed, the means worked out for the strata no longer hold."""
+    """Replace the strata's means with unknowns, since shifting an arm makes them out of date."""
 
     def unknown(name: object, stratum: int) -> Expr:
         return Latent(f"unknown_{name}_{stratum}")
 
-    # The outcomes' levels before the change are then no stratum's mean.
+    # The mean outcomes from before the shift are no longer the strata's means, so rename them.
     levels = {mean: Latent(f"{name}_level") for name, mean in _MEANS.items()}
     cells = tuple(
         Cell(
@@ -208,6 +212,6 @@ def _forget_stratum_means(population: Population, *means: Symbol) -> Population:
     return replace(population, cells=cells, parameters={**population.parameters, **named})
 
 
-def _level(value: Expr) -> Expr:
-    """The mean of a value that is linear in its noises."""
+def _mean_of(value: Expr) -> Expr:
+    """Return the mean of a value that is linear in its random deviations."""
     return S(S(value).xreplace(dict.fromkeys(S(value).atoms(Noise), S.Zero)))

@@ -28,13 +28,13 @@ treated_variance = Scalar("treated_variance", "v_1", "v_{1}")
 r2_dw = Scalar("r2_dw", "R²_DW", "R^{2}_{DW}")
 r2_yw = Scalar("r2_yw", "R²_YW", "R^{2}_{YW}")
 
-# What a planner may know beyond the paper's assumptions
+# What a planner may know in addition to the paper's assumptions
 fewest_always_takers = Scalar("fewest_always_takers", "a_min", r"a_{\min}")
 most_always_takers = Scalar("most_always_takers", "a_max", r"a_{\max}")
 # The reciprocal of the variance ratio, so that "any ratio" is the ordinary number 0.
 inverse_ratio = Scalar("variance_ratio_inverse", "ℓ", r"\ell")
 
-# Clusters, and what else a planner may have
+# Clusters, attrition and the other features of a design
 cluster_size = Scalar("cluster_size", "m")
 size_cv = Scalar("cluster_size_cv", "cv", r"\mathrm{cv}")
 icc = Scalar("icc", "ICC_Y", r"\mathrm{ICC}_{Y}")
@@ -51,7 +51,7 @@ V = Scalar("variance", "V")
 V_2sls = Scalar("variance_2sls", "V_2SLS", r"V_{\mathrm{2SLS}}")
 within_variance = Scalar("within_variance", "E[Var(Y|Z)]", r"E[\mathrm{Var}(Y \mid Z)]")
 
-# A unit
+# One unit's outcome Y, uptake D and assignment Z, with its effect and its stratum
 Y = Variable("Y")
 D = Variable("D")
 Z = Variable("Z")
@@ -62,11 +62,12 @@ is_always_taker = Variable("is_always_taker", "1_AT", r"\mathbf{1}_{AT}")
 # E[D | stratum] and E[Y | stratum]
 stratum_uptake = Variable("stratum_uptake", "E[D|X]", r"E[D \mid X]")
 stratum_outcome = Variable("stratum_outcome", "E[Y|X]", r"E[Y \mid X]")
-# The least-squares fits of nu and zeta on the covariates, however many those are
+# The least-squares fits of nu and zeta on any number of covariates
 uptake_fit = Variable("uptake_fit", "A")
 outcome_fit = Variable("outcome_fit", "B")
 
-# Only these may stand in a moment to any power. Every other variable has just a finite variance.
+# These variables are bounded, so a moment may contain any power of them. Every other variable is
+# only known to have a finite variance.
 BOUNDED = frozenset(
     {D, Z, is_never_taker, is_complier, is_always_taker, stratum_uptake, stratum_outcome}
 )

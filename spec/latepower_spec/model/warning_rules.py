@@ -1,6 +1,8 @@
-"""When an answer should not be trusted. Python and R are both generated from these rules.
+"""The rules that warn when a plan should not be trusted. Python and R are generated from them.
 
-A rule is judged on a complete design, in which the answer has been filled in. Its id is permanent.
+A rule is evaluated on a complete design, in which the answer has been filled in. Its id is
+permanent. Many rules use a "strain" from `finite_sample`: the predicted error in the test's level
+or power, as a multiple of the error that is allowed without a warning.
 """
 
 from collections.abc import Mapping
@@ -20,11 +22,11 @@ from latepower_spec.model.significance import CLUSTER_COUNT
 
 
 class Rule(NamedTuple):
-    """A warning is given if the design is among `designs` and each pair in `below` is in order."""
+    """A warning, given when a design matches `designs` and meets every inequality in `below`."""
 
     id: str
     summary: str
-    # Fields of `Variant`, with the values that they must have
+    # The values that these fields of the design's `Variant` must have
     designs: Mapping[str, str | bool]
     # In each pair, the first number must be below the second.
     below: tuple[tuple[Expr | int, Expr | int], ...]
@@ -36,21 +38,23 @@ class Rule(NamedTuple):
     unsafe: bool = False
 
 
-# Besides the design's own numbers and those of `finite_sample`, the rules use these.
-# The largest standard deviation that uptake can have within arms
+# The rules use three quantities besides those of the design and of `finite_sample`. The first is
+# the largest standard deviation that uptake can have within arms.
 largest_uptake_sd = Scalar("largest_uptake_sd")
-# With a binary outcome, the two bounds' standard-error factors without covariates or clusters
+# The standard-error factors of the paper's bound and of the sharp bound, for a binary outcome
+# without covariates or clusters
 paper_factor, sharp_factor = Scalar("paper_factor"), Scalar("sharp_factor")
 
 _SMALLER_SHARE = Least(s.p, 1 - s.p)
 _RARER_STRATUM = Least(s.pi, 1 - s.pi)
 _UPTAKE_VARIANCE = largest_uptake_sd**2 * (1 + other_members * s.uptake_icc)
-# The expected first-stage F is this over uptake's variance, which is zero at full compliance.
+# The expected first-stage F is this divided by uptake's variance. The rule multiplies instead of
+# dividing, because that variance is zero at full compliance.
 _FIRST_STAGE = s.pi**2 * s.p * (1 - s.p) * REMAINING
 
 
 def _rarer_outcomes(effect: Expr) -> Expr:
-    """Return the least of each arm's events, its non-events, and its compliers who are unmoved."""
+    """Return the smallest expected count in an arm: events, non-events or unaffected compliers."""
     treated_rate = control_rate + s.pi * effect
     in_treated = s.p * Least(treated_rate, 1 - treated_rate)
     in_control = (1 - s.p) * Least(control_rate, 1 - control_rate)
@@ -59,17 +63,21 @@ def _rarer_outcomes(effect: Expr) -> Expr:
 
 
 def _is_a_cause(before: Expr, after: Expr) -> Expr:
-    """This is positive if a cause takes the strain over the limit, or doubles one that is over."""
+    """Return a positive number if a cause is to blame for the strain.
+
+    `before` and `after` are the strains without and with the cause. It is to blame if it takes the
+    strain above 1, or doubles a strain that is already above 1.
+    """
     return Least(after - 1, Greatest(_JUST_OVER_ONE - before, after - 2 * before))
 
 
 def _fewer(count: Expr, least: Expr) -> Expr:
-    """This is positive if the count is below the least by more than rounding."""
+    """Return a positive number if `count` is below `least` by more than rounding error."""
     return least - count * _JUST_OVER_ONE
 
 
 def _either(*margins: Expr) -> tuple[int, Expr]:
-    """Return a pair that is in order if any of these numbers is positive."""
+    """Return an inequality for `Rule.below` that holds if any of these numbers is positive."""
     return 0, reduce(Greatest, margins)
 
 
@@ -82,101 +90,107 @@ _SMALLER_ARMS_RATIO = IfNegative(2 * s.p - 1, _IN_TREATED / _IN_CONTROL, _IN_CON
 RULES = (
     Rule(
         "ordered-means-with-covariates",
-        "the paper's bound with both ordered means and covariates",
+        "the paper's bound used with both ordered means and covariates",
         {"bound": "paper", "ordered": True, "covariates": True},
         (),
-        "Unsafe: the ordered-means formula, with its variances reduced by R² for covariates, can "
-        "promise more power than a study has (claim covariates-ordered-means); the safe "
+        "Unsafe: with covariates, the ordered-means formula (with its variances reduced by R²) "
+        "can promise more power than a study has (audit claim covariates-ordered-means); the safe "
         'alternative is `bound="sharp"`.',
         unsafe=True,
     ),
     Rule(
         "binary-unequal-arms",
-        "a binary outcome for which the paper's bound is too low with unequal arms",
+        "a binary outcome and unequal arms, where the paper's bound can overstate power",
         {"bound": "paper", "binary": True, "equal": False},
         ((paper_factor, sharp_factor),),
-        "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises too much "
-        '(claim equal-variances); the safe alternative is `bound="sharp"`, without covariates.',
+        "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises more "
+        "power than the study may have (audit claim equal-variances); the safe alternative is "
+        '`bound="sharp"`, without covariates.',
         unsafe=True,
     ),
     Rule(
         "noisier-smaller-arm",
-        "clusters whose rates give the smaller arm more variance than `variance_ratio` allows",
+        "a cluster trial whose event rates give the smaller arm more variance than "
+        "`variance_ratio` allows",
         {"binary": True, "clustered": True, "equal": False},
         ((real.variance_ratio, _SMALLER_ARMS_RATIO),),
-        "Unsafe: these rates make the smaller arm the noisier, and so its clusters too if the arms "
-        'share an ICC; give `bound="sharp"` `variance_ratio="{figure}"`.',
+        "Unsafe: these event rates give the smaller arm the larger variance, between its clusters "
+        "too if both arms have the same ICC, so the plan can overstate power; give "
+        '`bound="sharp"` and `variance_ratio="{figure}"`.',
         # The margin keeps the figure above the ratio once it is rounded to three digits.
         figure=_SMALLER_ARMS_RATIO * Rational("1.005"),
         unsafe=True,
     ),
     Rule(
         "few-clusters",
-        f"under {limit.LEAST_CLUSTERS_IN_AN_ARM} clusters in an arm, or too few for the level",
+        f"fewer than {limit.LEAST_CLUSTERS_IN_AN_ARM} clusters in an arm, or too few for the test "
+        "to keep its level or power",
         {"clustered": True},
         (
             _either(
                 _fewer(real.smaller_arm, limit.LEAST_CLUSTERS_IN_AN_ARM), real.with_few_units - 1
             ),
         ),
-        "An arm has only {figure} clusters, so the test may not keep its level or its power. Use "
-        f"more clusters, even if they are smaller, {_CHECK}.",
+        "An arm has only {figure} clusters, so the test may have a type I error rate above α, "
+        f"or less power than planned. Use more clusters, even if they are smaller, {_CHECK}.",
         figure=real.smaller_arm,
     ),
     Rule(
         "normal-test",
-        f"a normal test with under {limit.LEAST_CLUSTERS_FOR_NORMAL} clusters",
+        f"a normal test with fewer than {limit.LEAST_CLUSTERS_FOR_NORMAL} clusters",
         {"clustered": True, "student": False},
         ((CLUSTER_COUNT, limit.LEAST_CLUSTERS_FOR_NORMAL),),
-        f"With under {limit.LEAST_CLUSTERS_FOR_NORMAL} clusters, a normal test promises too much. "
-        "Leave out `distribution`, to plan for a t test.",
+        f"With fewer than {limit.LEAST_CLUSTERS_FOR_NORMAL} clusters, planning for a normal test "
+        "overstates power. Leave out `distribution`, so that the plan is for a t test.",
     ),
     Rule(
         "tiny-n",
-        f"under {limit.LEAST_ARM} subjects in an arm, or too few for the level",
+        f"fewer than {limit.LEAST_ARM} subjects in an arm, or too few for the test to keep its "
+        "level or power",
         {"clustered": False},
         (_either(_fewer(real.smaller_arm, limit.LEAST_ARM), real.with_few_units - 1),),
-        "An arm has too few subjects for the test to keep its level. Recruit more for that arm, "
-        f"{_CHECK}.",
+        "An arm has too few subjects, so the test's type I error rate may be above α. Recruit "
+        f"more subjects for that arm, {_CHECK}.",
     ),
     Rule(
         "many-covariates",
-        "so many covariates that estimating their slopes costs power",
+        "so many covariates that estimating their coefficients costs power",
         {},
         (_either(_is_a_cause(real.with_few_units, real.with_covariates)),),
-        "Estimating the covariates' slopes costs more power than their degrees of freedom, "
-        f"unless the design balances them as it does blocks. Use fewer covariates, {_CHECK}.",
+        "Estimating this many covariates' coefficients costs more power than the plan allows for, "
+        "unless the design balances the covariates, as it does blocks. Use fewer covariates, "
+        f"{_CHECK}.",
     ),
     Rule(
         "unequal-cluster-sizes",
         "cluster sizes that vary too much for the number of clusters",
         {"clustered": True},
         (_either(_is_a_cause(real.with_covariates, real.with_sizes)),),
-        "A few large clusters hold much of the sample, so cluster-robust errors are too small and "
-        "the test rejects too often. Use more clusters, or limit the number recruited from each, "
-        f"{_CHECK}.",
+        "A few large clusters hold much of the sample, so cluster-robust standard errors are too "
+        "small and the test rejects too often. Use more clusters, or limit the number recruited "
+        f"from each, {_CHECK}.",
     ),
     Rule(
         "skewed-estimate",
-        "a trial so small or unequal that a skewed outcome would spoil the test",
+        "arms so small or so unequal that a skewed outcome would distort the test",
         {"binary": False},
         (_IS_SKEWED,),
-        "If the outcome is skewed, or the noncompliers differ much from the rest, a trial of this "
-        "size can miss its level or its power. Make the smaller arm larger, "
-        f"{_CHECK}.",
+        "If the outcome is skewed, or noncompliers' outcomes differ greatly from compliers', a "
+        "trial of this size can have a type I error rate above α, or less power than planned. "
+        f"Make the smaller arm larger, {_CHECK}.",
     ),
     Rule(
         "rare-events",
-        "events so rare, for arms so unequal, that the estimate is skewed",
+        "event rates and arm sizes at which the estimate's distribution is skewed",
         {"binary": True},
         (_IS_SKEWED,),
-        "At these rates the estimate is skewed, so the test can miss its level or its power. Make "
-        f"the smaller arm larger, {_CHECK}.",
+        "At these event rates the estimate's distribution is skewed, so the test can have a type "
+        f"I error rate above α, or less power than planned. Make the smaller arm larger, {_CHECK}.",
     ),
     Rule(
         "weak-first-stage",
-        f"an expected first-stage F under {limit.LEAST_FIRST_STAGE_F}, or too low for the level "
-        "(Wald test)",
+        f"an expected first-stage F below {limit.LEAST_FIRST_STAGE_F}, or too low for the Wald "
+        "test to keep its level or power",
         {"anderson_rubin": False},
         (
             _either(
@@ -184,21 +198,22 @@ RULES = (
                 _is_a_cause(real.with_skew, real.with_first_stage),
             ),
         ),
-        "The first stage is too weak for the Wald test to be sure of its level and its power. Plan "
-        f'for `test="anderson-rubin"`, which needs no strong first stage, {_CHECK}.',
+        "The first stage is too weak for the Wald test, which may have a type I error rate above "
+        'α, or less power than planned. Plan for `test="anderson-rubin"`, which does not need a '
+        f"strong first stage, {_CHECK}.",
     ),
     Rule(
         "low-power",
-        f"power under {limit.LEAST_POWER} (Wald test)",
+        f"a Wald test with power below {limit.LEAST_POWER}",
         {"anderson_rubin": False},
         ((s.power, Rational(str(limit.LEAST_POWER))),),
-        f"Power is under {limit.LEAST_POWER}, where the Wald test's real power can be far below "
-        'the bound. Plan for more power, or for `test="anderson-rubin"`.',
+        f"Power is below {limit.LEAST_POWER}, and there the Wald test's real power can be far "
+        'below the calculated power. Plan for more power, or for `test="anderson-rubin"`.',
     ),
     Rule(
         "few-noncompliers",
-        f"under {limit.LEAST_NONCOMPLIERS} noncompliers or compliers in an arm, or under "
-        f"{limit.LEAST_NONCOMPLYING_CLUSTERS} clusters' worth",
+        f"fewer than {limit.LEAST_NONCOMPLIERS} noncompliers or compliers in an arm, or fewer "
+        f"than would fill {limit.LEAST_NONCOMPLYING_CLUSTERS} clusters",
         {},
         (
             (s.pi, 1),
@@ -210,22 +225,26 @@ RULES = (
                 ),
             ),
         ),
-        "An arm expects very few noncompliers, or very few compliers. If they differ much from the "
-        f"rest, the test can miss its level or its power. Make the smaller arm larger, {_CHECK}.",
+        "An arm is expected to have very few noncompliers, or very few compliers. If their "
+        "outcomes differ greatly from the others', the test can have a type I error rate above α, "
+        f"or less power than planned. Make the smaller arm larger, {_CHECK}.",
     ),
     Rule(
         "far-null",
-        "a null at which the Wald test's standard error moves against it",
+        "a nonzero null value at which the Wald test loses power, because its standard error "
+        "varies with the estimate",
         {"null": True, "anderson_rubin": False},
         (_either(_is_a_cause(real.with_first_stage, real.with_null)),),
-        "With this null, the Wald test's real power can be about {figure} points below the bound. "
-        f'Plan for that much more `power`, or for `test="anderson-rubin"`, {_CHECK}.',
+        f"With this null value, the Wald test's real power can be about {{figure}} percentage "
+        "points below the calculated power. Plan for that much more `power`, or for "
+        f'`test="anderson-rubin"`, {_CHECK}.',
         figure=Least(100 * real.shortfall, 20),
         figure_format=".0f",
     ),
     Rule(
         "few-events",
-        f"under {limit.LEAST_EVENTS} events or non-events in an arm, after the design effect",
+        f"fewer than {limit.LEAST_EVENTS} expected events or non-events in an arm, after dividing "
+        "by the design effect",
         {"binary": True},
         (
             (
@@ -233,15 +252,15 @@ RULES = (
                 limit.LEAST_EVENTS * (1 + other_members * s.icc),
             ),
         ),
-        "An arm expects too few events, or too few non-events, for the normal approximation. "
-        f"Recruit more, {_CHECK}.",
+        "An arm is expected to have too few events, or too few non-events, for the normal "
+        f"approximation to hold. Recruit more subjects, {_CHECK}.",
     ),
     Rule(
         "optimistic-large-effect",
-        "the optimistic bound at an effect so large that it is no bound",
+        "an effect so large that the optimistic formula is no longer an upper bound on power",
         {"bound": "optimistic"},
         ((sqrt(1 - s.r2_yw), sqrt(s.tau**2) * floor / s.outcome_sd),),
-        "At so large an effect this is no bound (claim approximate-upper-bound). "
-        "Leave out `bound`.",
+        "At so large an effect, real power can exceed the optimistic formula's, so this is no "
+        "bound (audit claim approximate-upper-bound). Leave out `bound`.",
     ),
 )

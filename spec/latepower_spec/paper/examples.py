@@ -1,4 +1,7 @@
-"""The numbers of Section 6 and Appendices C and D."""
+"""The numbers that the paper prints in Section 6 and Appendices C and D.
+
+JTPA is the National Job Training Partnership Act Study, the paper's main example.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +9,7 @@ from latepower_spec.claim import Claim
 
 
 class SampleSizes(NamedTuple):
-    """Each row is kappa, tau, N, and N under ordered means."""
+    """A printed table. Each row holds kappa, tau, N, and N under ordered means."""
 
     compliance: float
     rows: tuple[tuple[str, str, str, str], ...]
@@ -14,7 +17,11 @@ class SampleSizes(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Control without and with uptake, then treatment without and with."""
+    """A trial's counts and mean outcomes by arm and uptake.
+
+    The order is: control untreated, control treated, treatment arm untreated, treatment arm
+    treated.
+    """
 
     counts: tuple[int, int, int, int]
     means: tuple[float | None, ...]
@@ -35,7 +42,13 @@ _TAUS = "837.94 1675.89 2513.83 3351.78 4189.72 5027.66 5865.61 6703.55 7541.50 
 def _table(id: str, compliance: float, plain: str, ordered: str) -> Claim:
     columns = (_KAPPAS.split(), _TAUS.split(), plain.split(), ordered.split())
     data = SampleSizes(compliance, tuple(zip(*columns, strict=True)))
-    return Claim(id, "Section 6", f"Sample sizes for JTPA at π = {compliance}.", data=data)
+    return Claim(
+        id,
+        "Section 6",
+        "The table gives the sample sizes needed for the JTPA job-training trial at a compliance "
+        f"of {compliance}.",
+        data=data,
+    )
 
 
 TABLE_2 = _table(
@@ -55,7 +68,8 @@ JTPA = Cells((3663, 54, 2683, 4804), (15062.99, 13515.26, 13979.93, 17439.8))
 SECTION_6 = Claim(
     "section-6-figures",
     "Section 6",
-    "JTPA's estimates, and what lower compliance would have cost.",
+    "The text reports the JTPA trial's estimates, and how much larger N would have to be at lower "
+    "compliance.",
     numbers={
         "n": "11204",
         "p_z": "0.67",
@@ -73,31 +87,32 @@ SECTION_6 = Claim(
 JTPA_ORDERING = Claim(
     "jtpa-ordering",
     "Sections 4.4, 6",
-    "JTPA met ordered means, once its very few always-takers are set aside.",
+    "The JTPA trial satisfies ordered means, once its very few always-takers are set aside.",
     data=JTPA,
 )
 JTPA_AT_LOW_COMPLIANCE = Claim(
     "jtpa-low-compliance",
     "Section 6",
-    "At π = 0.4, JTPA is likely to have found nothing significant.",
+    "With a compliance of 0.4, the JTPA trial would probably have found no significant effect.",
     data={"effect": 0.11, "compliance": 0.4, "n": 11204, "p_z": 0.67},
 )
 TABLE_C1 = Claim(
     "table-c1",
     "Appendix C",
-    "In JTPA, never-takers earn less than compliers, and the few always-takers hardly matter.",
+    "In the JTPA trial, never-takers earn less than compliers, and always-takers are too few to "
+    "matter.",
     data=JTPA,
 )
 TABLE_C2 = Claim(
     "table-c2",
     "Appendix C",
-    "The New Haven canvassing experiment has ordered means.",
+    "The New Haven canvassing experiment satisfies ordered means.",
     data=Cells((10733, 0, 1781, 869), (0.442, None, 0.435, 0.577)),
 )
 TABLE_C3 = Claim(
     "table-c3",
     "Appendix C",
-    "The naturalisation study has ordered means.",
+    "The naturalisation study satisfies ordered means.",
     numbers={
         "always-takers assigned": "138",
         "compliers assigned": "106",

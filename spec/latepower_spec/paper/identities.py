@@ -1,4 +1,7 @@
-"""The equations on the way to the results. Each formula is one side less the other."""
+"""The equations that the paper uses on the way to its results.
+
+Each is stored as its left side minus its right side, so a true equation evaluates to zero.
+"""
 
 from sympy import Expr
 
@@ -40,16 +43,17 @@ _BETWEEN = Cov(stratum_uptake, stratum_outcome)
 
 
 def _among_compliers(first: Expr, second: Expr) -> Expr:
-    """P(complier) Cov(first, second | complier)."""
+    """Return P(complier) times Cov(first, second | complier)."""
     return E(is_complier * first * second) - E(is_complier * first) * E(is_complier * second) / pi
 
 
-# `data` holds the values that the paper gives to parameters at that point.
+# A claim's `data` holds the parameter values that the paper assumes for that equation.
 IDENTITIES = (
     Claim(
         "wald-ratio",
         "Section 3.1",
-        "The LATE is the ITT over the first stage, and the first stage is the compliers' share.",
+        "The LATE is the ITT effect divided by the first stage, and the first stage equals the "
+        "proportion of compliers.",
         {
             "LATE": tau - gamma / pi,
             "ITT": gamma - (given_arm(Y, 1) - given_arm(Y, 0)),
@@ -61,7 +65,8 @@ IDENTITIES = (
     Claim(
         "ate-variance",
         "Section 2",
-        "At full compliance, V is the usual variance of a difference in means.",
+        "With full compliance, the Wald estimator's variance is the usual variance of a "
+        "difference in means.",
         {
             "V": iv_variance(epsilon)
             - (treated_variance / (p * N) + control_variance / ((1 - p) * N))
@@ -71,7 +76,9 @@ IDENTITIES = (
     Claim(
         "scaled-ate",
         "Section 3.3",
-        "The 1 / π² rule is exact if noncompliers look like compliers with the same uptake.",
+        "Dividing the full-compliance N by π² is exact if noncompliers' outcomes have the mean "
+        "and variance of compliers with the same uptake, and the compliers' two variances are "
+        "equal.",
         {"V": _SCALED_ATE},
         data={
             never_taker_mean.name: complier_control_mean,
@@ -84,7 +91,7 @@ IDENTITIES = (
     Claim(
         "proof-steps",
         "Appendix A",
-        "The identities in the proofs of Lemmas 1 to 6 hold for every p_z.",
+        "The identities in the proofs of Lemmas 1 to 6 hold for every assignment probability p_z.",
         {
             "slope": Cov(D, Z) - pi * Cov(Z, Z),
             "residuals": E((epsilon - (zeta - tau * nu)) ** 2),
@@ -106,17 +113,18 @@ IDENTITIES = (
     Claim(
         "lemma-5-maximum",
         "Appendix A",
-        "With equal arms, the ceiling is reached at take-up rates equally far from 1/2.",
+        "With equal arms, E[ν²] reaches Lemma 5's maximum when the two arms' uptake rates are "
+        "equally far from 1/2.",
         {"E[ν²]": E(nu**2) - CEILING},
         data={"p_z": half, "always_takers": half - pi / 2},
     ),
 )
 
-# Steps as they are printed, slips included
+# These steps are transcribed exactly as printed, including their slips.
 LEMMA_1_PROOF = Claim(
     "lemma-1-proof",
     "Appendix A",
-    "The law of total expectation is written without conditioning on the arm.",
+    "Lemma 1's proof applies the law of total expectation without conditioning on the arm.",
     {
         "step": E(epsilon**2 * (Z - p) ** 2)
         - ((1 - p) * E(epsilon**2 * (0 - p) ** 2) + p * E(epsilon**2 * (1 - p) ** 2))
@@ -125,19 +133,21 @@ LEMMA_1_PROOF = Claim(
 LEMMA_3_PROOF = Claim(
     "lemma-3-proof",
     "Appendix A",
-    "The closing remark speaks of τ / V.",
+    "The remark that closes Lemma 3's proof treats power as a function of τ / V.",
     {"ratio": tau / iv_variance(epsilon)},
 )
 LEMMA_6_PROOF = Claim(
     "lemma-6-proof",
     "Appendix A",
-    "The proof recalls ν and ζ with Z + E[Z], and assumes p_z = 1/2.",
+    "Lemma 6's proof restates the residuals ν and ζ with Z + E[Z] in place of Z - E[Z], and "
+    "assumes equal arms.",
     {"nu": D - E(D) - pi * (Z + E(Z)), "zeta": Y - E(Y) - gamma * (Z + E(Z))},
 )
 
 SCALED_ATE_CONDITIONS = Claim(
     "scaled-ate-necessity",
     "Section 3.3, Appendix B",
-    "The 1 / π² rule is right only if noncompliers look like compliers.",
+    "Dividing the full-compliance N by π² is right only if noncompliers' outcomes have the mean "
+    "and variance of compliers with the same uptake.",
     {"V": _SCALED_ATE},
 )

@@ -44,23 +44,45 @@ PLANNING = (
     Claim(
         "power-formula",
         "Sections 2 to 4.2",
-        "Power follows from τ / √V, which must reach the multiplier M.",
+        "Power is a function of the noncentrality τ / √V. To meet a target power, the "
+        "noncentrality must reach the multiplier M, a sum of two normal quantiles.",
         {
             "power": _power(z),
             "critical": PhiInverse(1 - alpha / 2),
             "multiplier": PhiInverse(1 - alpha / 2) + PhiInverse(power),
         },
     ),
-    Claim("equal-formulas", "Sections 4.1 to 4.3", "Power, MDES and N from Proposition 2.", EQUAL),
-    Claim("equal-ordered-formulas", "Section 4.4", "The same from Proposition 3.", EQUAL_ORDERED),
-    Claim("unequal-formulas", "Section 5.1", "The same from Proposition 4.", UNEQUAL),
     Claim(
-        "unequal-ordered-formulas", "Section 5.2", "The same from Proposition 5.", UNEQUAL_ORDERED
+        "equal-formulas",
+        "Sections 4.1 to 4.3",
+        "The formulas for power, the MDES and N with equal arms follow from Proposition 2.",
+        EQUAL,
+    ),
+    Claim(
+        "equal-ordered-formulas",
+        "Section 4.4",
+        "The formulas for power, the MDES and N with equal arms and ordered means follow from "
+        "Proposition 3.",
+        EQUAL_ORDERED,
+    ),
+    Claim(
+        "unequal-formulas",
+        "Section 5.1",
+        "The formulas for power, the MDES and N with unequal arms follow from Proposition 4.",
+        UNEQUAL,
+    ),
+    Claim(
+        "unequal-ordered-formulas",
+        "Section 5.2",
+        "The formulas for power, the MDES and N with unequal arms and ordered means follow "
+        "from Proposition 5.",
+        UNEQUAL_ORDERED,
     ),
     Claim(
         "optimistic-formulas",
         "Sections 4.1 to 4.3",
-        "Proposition 1's other side, with E[ν²] at its ceiling, solves to these.",
+        "The optimistic formulas follow from Proposition 1's upper bound, with E[ν²] replaced by "
+        "its maximum.",
         {
             "noncentrality": half * kappa * pi * sqrt(N) / Abs(1 - kappa * sqrt(CEILING)),
             "mdes": 2 * M / (pi * sqrt(N) + 2 * M * sqrt(CEILING)),
@@ -70,13 +92,14 @@ PLANNING = (
     Claim(
         "table-1",
         "Section 6",
-        "The twelve conservative formulas.",
+        "The twelve conservative formulas in Table 1 follow from Propositions 2 to 5.",
         {f"{cell} {name}": x for cell, formulas in _CELLS.items() for name, x in formulas.items()},
     ),
     Claim(
         "full-compliance",
         "Sections 2, 4.5",
-        "With equal arms and π = 1, the bounds meet in the usual ATE formulas.",
+        "With equal arms and full compliance, the lower and upper bounds coincide and give the "
+        "usual formulas for an average treatment effect (ATE).",
         {"power": _power(kappa * sqrt(N) / 2), "mdes": 2 * M / sqrt(N), "n": 4 * M**2 / kappa**2},
     ),
 )

@@ -1,4 +1,4 @@
-"""The lemmas, the propositions, and their extensions in Sections 7 and 8."""
+"""The paper's lemmas and propositions, and their extensions in its Sections 7 and 8."""
 
 from sympy import Expr, Rational, sqrt
 
@@ -33,14 +33,15 @@ from latepower_spec.model.symbols import (
 )
 
 half, quarter = Rational(1, 2), Rational(1, 4)
+# Lemma 5's upper bound on E[ν²], which is the variance of uptake within arms
 CEILING = (half - pi / 2) * (half + pi / 2)
 _NU, _ZETA = E(nu**2), E(zeta**2)
 _SCALE = quarter * N * pi**2
-_TOP = half * kappa * pi * sqrt(N)
+_NUMERATOR = half * kappa * pi * sqrt(N)
 _S, _T = 1 - r2_yw, 1 - r2_dw
 
-PROPOSITION_2 = _TOP / (1 + kappa * sqrt(CEILING))
-PROPOSITION_3 = _TOP / sqrt(1 + kappa**2 * CEILING)
+PROPOSITION_2 = _NUMERATOR / (1 + kappa * sqrt(CEILING))
+PROPOSITION_3 = _NUMERATOR / sqrt(1 + kappa**2 * CEILING)
 PROPOSITION_4 = kappa * pi * sqrt(p * (1 - p) * N) / (1 + half * kappa)
 PROPOSITION_5 = kappa * pi * sqrt(p * (1 - p) * N) / sqrt(1 + quarter * kappa**2)
 
@@ -56,45 +57,55 @@ _ADJUSTED_VARIANCES = _plus_minus(
 )
 _ADJUSTED_FACTORS = _plus_minus(_S + kappa**2 * _T * _NU, 2 * kappa * sqrt(_S * _T * _NU))
 LEAST_VARIANCE = _VARIANCES[1] / _SCALE
-PROPOSITION_1 = {"lower": _TOP / sqrt(_FACTORS[0]), "upper": _TOP / sqrt(_FACTORS[1])}
+PROPOSITION_1 = {"lower": _NUMERATOR / sqrt(_FACTORS[0]), "upper": _NUMERATOR / sqrt(_FACTORS[1])}
 
 _FINITE = condition("finite-bound", "the upper bound is finite", _FACTORS[1], ">", 0)
 _ADJUSTED_FINITE = condition(
     "finite-bound-adjusted", "the upper bound is finite", _ADJUSTED_FACTORS[1], ">", 0
 )
-_FIVE = (a.NO_INTERFERENCE, a.RANDOM_ASSIGNMENT, a.EXCLUSION, a.FIRST_STAGE, a.MONOTONICITY)
-_EQUAL, _ORDERED, _ALIKE = a.EQUAL_ASSIGNMENT, a.ORDERED_MEANS, a.HOMOSKEDASTICITY
+_ASSUMPTIONS_1_TO_5 = (
+    a.NO_INTERFERENCE,
+    a.RANDOM_ASSIGNMENT,
+    a.EXCLUSION,
+    a.FIRST_STAGE,
+    a.MONOTONICITY,
+)
+_EQUAL, _ORDERED, _HOMOSKEDASTIC = a.EQUAL_ASSIGNMENT, a.ORDERED_MEANS, a.HOMOSKEDASTICITY
 _COVARIATES = (_EQUAL, a.BASELINE_COVARIATES, a.EXPLAINED_SHARES, a.PARTIAL_FIT)
 
 
-def _that(
+def _statement(
     theorem: str,
     left: Expr,
     operator: Operator,
     right: Expr,
-    *given: Hypothesis,
+    *extra: Hypothesis,
     subject: Subject = "every trial",
 ) -> Statement:
-    """A printed relation, under the standing assumptions and these."""
-    hypotheses = tuple(dict.fromkeys([*a.STANDING, *given]))
+    """Return the statement of a printed relation, under the standing and the extra assumptions."""
+    hypotheses = tuple(dict.fromkeys([*a.STANDING, *extra]))
     return Statement(theorem, hypotheses, (Relation(left, operator, right),), subject)
 
 
 def _for_doses(
-    theorem: str, left: Expr, op: Operator, right: Expr, *given: Hypothesis
+    theorem: str, left: Expr, op: Operator, right: Expr, *extra: Hypothesis
 ) -> Statement:
-    return _that(theorem, left, op, right, a.UNIT_DOSE, *given, subject="every trial with doses")
+    return _statement(
+        theorem, left, op, right, a.UNIT_DOSE, *extra, subject="every trial with doses"
+    )
 
 
-def _for_2sls(theorem: str, operator: Operator, factor: Expr, *given: Hypothesis) -> Statement:
-    return _that(theorem, RATIO_2SLS, operator, _TOP / sqrt(factor), *_COVARIATES, *given)
+def _for_2sls(theorem: str, operator: Operator, factor: Expr, *extra: Hypothesis) -> Statement:
+    return _statement(
+        theorem, RATIO_2SLS, operator, _NUMERATOR / sqrt(factor), *_COVARIATES, *extra
+    )
 
 
 def _proposition(
-    number: int, place: str, text: str, theorem: str, bound: Expr, *given: Hypothesis
+    number: int, place: str, text: str, theorem: str, bound: Expr, *extra: Hypothesis
 ) -> Claim:
-    statement = _that(theorem, RATIO, ">=", bound, *given)
-    listed = (*_FIVE, *given)
+    statement = _statement(theorem, RATIO, ">=", bound, *extra)
+    listed = (*_ASSUMPTIONS_1_TO_5, *extra)
     return Claim(f"proposition-{number}", place, text, statements=(statement,), listed=listed)
 
 
@@ -102,16 +113,17 @@ RESULTS = (
     Claim(
         "lemma-1",
         "Appendix A",
-        "With equal arms, V is E[ε²] over N π² / 4.",
-        statements=(_that("lemma-1", V, "=", E(epsilon**2) / _SCALE, _EQUAL),),
+        "With equal arms, the Wald estimator's variance is V = 4 E[ε²] / (N π²).",
+        statements=(_statement("lemma-1", V, "=", E(epsilon**2) / _SCALE, _EQUAL),),
         listed=(_EQUAL,),
     ),
     Claim(
         "lemma-2",
         "Appendix A",
-        "V splits into the moments of ζ and ν.",
+        "With equal arms, the variance V can be written in the second moments of the outcome's "
+        "residual ζ and uptake's residual ν.",
         statements=(
-            _that(
+            _statement(
                 "lemma-2", V, "=", (_ZETA + tau**2 * _NU - 2 * tau * E(zeta * nu)) / _SCALE, _EQUAL
             ),
         ),
@@ -120,48 +132,52 @@ RESULTS = (
     Claim(
         "lemma-3",
         "Appendix A",
-        "Cauchy-Schwarz bounds V on both sides.",
+        "With equal arms, the Cauchy-Schwarz inequality gives a lower and an upper bound on the "
+        "variance V.",
         statements=(
-            _that("lemma-3", V, ">=", LEAST_VARIANCE, _EQUAL),
-            _that("lemma-3", V, "<=", _VARIANCES[0] / _SCALE, _EQUAL),
+            _statement("lemma-3", V, ">=", LEAST_VARIANCE, _EQUAL),
+            _statement("lemma-3", V, "<=", _VARIANCES[0] / _SCALE, _EQUAL),
         ),
     ),
     Claim(
         "lemma-4",
         "Appendix A",
-        "τ is κ times the standard deviation of ζ.",
-        statements=(_that("lemma-4", tau, "=", kappa * sqrt(_ZETA)),),
+        "The LATE τ is the effect size κ times the standard deviation of the outcome's residual ζ.",
+        statements=(_statement("lemma-4", tau, "=", kappa * sqrt(_ZETA)),),
     ),
     Claim(
         "lemma-5",
         "Appendix A",
-        "With equal arms, E[ν²] is at most (1 - π²) / 4.",
-        statements=(_that("lemma-5", _NU, "<=", CEILING, _EQUAL),),
+        "With equal arms, the variance of uptake within arms, E[ν²], is at most (1 - π²) / 4.",
+        statements=(_statement("lemma-5", _NU, "<=", CEILING, _EQUAL),),
     ),
     Claim(
         "lemma-6",
         "Appendix A",
-        "Ordered means keep Cov(ν, ζ) from being negative.",
+        "Under ordered means (mean outcomes rise from never-takers to compliers to "
+        "always-takers), the residuals of uptake and of the outcome have Cov(ν, ζ) ≥ 0.",
         statements=(
-            _that("lemma-6-aligned", Cov(nu, zeta), ">=", 0, a.ALIGNED_STRATA),
-            _that("lemma-6", Cov(nu, zeta), ">=", 0, _ORDERED),
+            _statement("lemma-6-aligned", Cov(nu, zeta), ">=", 0, a.ALIGNED_STRATA),
+            _statement("lemma-6", Cov(nu, zeta), ">=", 0, _ORDERED),
         ),
         listed=(_ORDERED,),
     ),
     Claim(
         "proposition-1",
         "Section 4.1",
-        "κ, π, N and E[ν²] bound τ / √V on both sides.",
+        "With equal arms, the noncentrality τ / √V has a lower and an upper bound that depend "
+        "only on κ, π, N and E[ν²].",
         statements=(
-            _that("range-lower", RATIO, ">=", PROPOSITION_1["lower"], _EQUAL),
-            _that("range-upper", RATIO, "<=", PROPOSITION_1["upper"], _EQUAL, _FINITE),
+            _statement("range-lower", RATIO, ">=", PROPOSITION_1["lower"], _EQUAL),
+            _statement("range-upper", RATIO, "<=", PROPOSITION_1["upper"], _EQUAL, _FINITE),
         ),
-        listed=(*_FIVE, _EQUAL),
+        listed=(*_ASSUMPTIONS_1_TO_5, _EQUAL),
     ),
     _proposition(
         2,
         "Section 4.1",
-        "With equal arms, κ, π and N bound τ / √V from below.",
+        "With equal arms, the noncentrality τ / √V has a lower bound that depends only on κ, π "
+        "and N.",
         "conservative-equal",
         PROPOSITION_2,
         _EQUAL,
@@ -169,7 +185,7 @@ RESULTS = (
     _proposition(
         3,
         "Section 4.4",
-        "Ordered means raise that bound.",
+        "With equal arms, assuming ordered means raises Proposition 2's lower bound.",
         "ordered-equal",
         PROPOSITION_3,
         _EQUAL,
@@ -178,42 +194,46 @@ RESULTS = (
     _proposition(
         4,
         "Section 5.1",
-        "With a homoskedastic ε, a lower bound holds for any p_z.",
+        "If the residual ε has the same variance in both arms, the noncentrality τ / √V has a "
+        "lower bound for any assignment probability p_z.",
         "conservative-unequal",
         PROPOSITION_4,
-        _ALIKE,
+        _HOMOSKEDASTIC,
     ),
     _proposition(
         5,
         "Section 5.2",
-        "Ordered means raise the bound for any p_z.",
+        "For any assignment probability p_z, assuming ordered means raises Proposition 4's lower "
+        "bound.",
         "ordered-unequal",
         PROPOSITION_5,
         _ORDERED,
-        _ALIKE,
+        _HOMOSKEDASTIC,
     ),
     Claim(
         "one-sided-noncompliance",
         "Section 3.1",
-        "With no always-takers the LATE is the mean effect on the treated, and with no "
-        "never-takers that on the untreated.",
+        "With no always-takers, the LATE is the average effect on the treated. With no "
+        "never-takers, it is the average effect on the untreated.",
         statements=(
-            _that("one-sided", E(D * unit_effect), "=", tau * E(D), a.NO_ALWAYS_TAKERS),
-            _that("one-sided", E((1 - D) * unit_effect), "=", tau * E(1 - D), a.NO_NEVER_TAKERS),
+            _statement("one-sided", E(D * unit_effect), "=", tau * E(D), a.NO_ALWAYS_TAKERS),
+            _statement(
+                "one-sided", E((1 - D) * unit_effect), "=", tau * E(1 - D), a.NO_NEVER_TAKERS
+            ),
         ),
     ),
     Claim(
         "definition-2",
         "Section 7",
-        "Each R², defined by what the covariates leave of a residual, is the share of its "
-        "variance that their fit has.",
+        "Each R², defined as the proportional fall in a residual's variance on adjusting for "
+        "covariates, equals the proportion of that variance that the covariates explain.",
         statements=tuple(
-            _that("explained-shares", left, "=", E(fit**2), a.LEAST_SQUARES, *given)
+            _statement("explained-shares", left, "=", E(fit**2), a.LEAST_SQUARES, *extra)
             for share, residual, adjusted, fit in (
                 (r2_dw, nu, nu_star, uptake_fit),
                 (r2_yw, zeta, zeta_star, outcome_fit),
             )
-            for left, given in (
+            for left, extra in (
                 (E(residual**2) - E(adjusted**2), ()),
                 (share * E(residual**2), (a.EXPLAINED_SHARES,)),
             )
@@ -222,32 +242,38 @@ RESULTS = (
     Claim(
         "covariate-variance",
         "Appendix F",
-        "Lemma 3 carries over to 2SLS, with each residual shrunk by its R².",
+        "Lemma 3's bounds also hold for 2SLS, once each residual's variance is multiplied by its "
+        "1 - R².",
         statements=(
-            _that("adjusted-range", V_2sls, ">=", _ADJUSTED_VARIANCES[1] / _SCALE, *_COVARIATES),
-            _that("adjusted-range", V_2sls, "<=", _ADJUSTED_VARIANCES[0] / _SCALE, *_COVARIATES),
+            _statement(
+                "adjusted-range", V_2sls, ">=", _ADJUSTED_VARIANCES[1] / _SCALE, *_COVARIATES
+            ),
+            _statement(
+                "adjusted-range", V_2sls, "<=", _ADJUSTED_VARIANCES[0] / _SCALE, *_COVARIATES
+            ),
         ),
     ),
     Claim(
         "covariate-bounds",
         "Section 7",
-        "With equal arms, Proposition 1 carries over to 2SLS, and E[ν²] may be set to its ceiling.",
+        "With equal arms, Proposition 1's bounds extend to 2SLS, and the lower bound still holds "
+        "with E[ν²] replaced by its maximum.",
         statements=(
             _for_2sls("adjusted-range-lower", ">=", _ADJUSTED_FACTORS[0]),
             _for_2sls("adjusted-range-upper", "<=", _ADJUSTED_FACTORS[1], _ADJUSTED_FINITE),
             _for_2sls("adjusted-conservative-equal", ">=", _ADJUSTED_FACTORS[0].subs(_NU, CEILING)),
         ),
-        listed=_FIVE,
+        listed=_ASSUMPTIONS_1_TO_5,
     ),
     Claim(
         "variable-treatments",
         "Section 8",
-        "For doses rescaled to [0, 1], E[ν²] is at most 1/4, and Propositions 2 and 4 hold. "
-        "Ordered means and covariates are not covered here.",
+        "For a multi-valued treatment rescaled to [0, 1], E[ν²] is at most 1/4, and Propositions "
+        "2 and 4 hold. This check does not cover ordered means or covariates.",
         statements=(
             _for_doses("doses-ceiling", _NU, "<=", quarter),
             _for_doses("doses-conservative-equal", RATIO, ">=", PROPOSITION_2, _EQUAL),
-            _for_doses("doses-conservative-unequal", RATIO, ">=", PROPOSITION_4, _ALIKE),
+            _for_doses("doses-conservative-unequal", RATIO, ">=", PROPOSITION_4, _HOMOSKEDASTIC),
         ),
     ),
 )

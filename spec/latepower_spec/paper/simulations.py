@@ -23,7 +23,7 @@ class Trial(NamedTuple):
 
 
 class Row(NamedTuple):
-    """What differs from the table's base, and the printed power of each test."""
+    """One row of a table: how its population differs from the base, and each printed power."""
 
     changes: Strata
     wald: str
@@ -103,28 +103,46 @@ SIMULATIONS = (
     Claim(
         "section-3-3",
         "Section 3.3",
-        "In the example, the ITT test has more power than the Wald test.",
+        "In the paper's example population, the ITT test has more power than the Wald test.",
         data=Simulations(Trial(EXAMPLE, 650), (Row({}, "0.61", "0.77"),), samples=10_000),
     ),
-    Claim("table-b1", "Appendix B", "Power as N and τ vary.", data=Simulations(_BASE, _B1)),
-    Claim("table-b2", "Appendix B", "Power as the strata vary.", data=Simulations(_BASE, _B2)),
-    Claim("table-b3", "Appendix B", "Wald power against ITT power.", data=Simulations(_BASE, _B3)),
+    Claim(
+        "table-b1",
+        "Appendix B",
+        "Table B1 gives the Wald test's simulated power as N and the LATE vary.",
+        data=Simulations(_BASE, _B1),
+    ),
+    Claim(
+        "table-b2",
+        "Appendix B",
+        "Table B2 gives the Wald test's simulated power as the strata's means, variances and "
+        "proportions vary.",
+        data=Simulations(_BASE, _B2),
+    ),
+    Claim(
+        "table-b3",
+        "Appendix B",
+        "Table B3 compares the simulated power of the Wald test with that of the ITT test.",
+        data=Simulations(_BASE, _B3),
+    ),
     Claim(
         "table-b4",
         "Appendix B",
-        "Wald power where the 1 / π² rule promises one value.",
+        "Table B4 gives the Wald test's simulated power in five populations, for all of which "
+        "dividing the full-compliance N by π² predicts the same power.",
         data=Simulations(Trial(_STRATA, 2500), _B4),
     ),
 )
 SCALED_ATE_POWER = Claim(
     "table-b4-scaled-ate",
     "Appendix B",
-    "The ATE analysis of 100 subjects, scaled to 2500, gives the power in Table B4's last column.",
+    "Table B4's last column is the power of a full-compliance trial of 100 subjects, which is N "
+    "π² for N = 2500.",
     numbers={"power": "0.87"},
     data=Trial(_STRATA, 2500),
 )
 
-# The five specifications of Figures 2 and E1, but for the effect, which sets kappa
+# The five populations of Figures 2 and E1. The LATE is left out, because it varies along a curve.
 SPECIFICATIONS: tuple[Strata, ...] = tuple(
     Strata(complier_mean=0, complier_sd=(8, 8)) | _shares(0.5, 0.25) | _sds(12, 4) | _means(*means)
     for means in ((-20, 20), (-10, 10), (-3, 3), (10, -10), (20, -20))
@@ -134,14 +152,15 @@ CURVES = (
     Claim(
         "section-4-6",
         "Section 4.6",
-        "Five simulated curves lie within the bounds; two lie above the ordered-means bound, and "
-        "two below it.",
+        "The simulated power curves of five populations lie within the bounds. The two with "
+        "ordered means lie above the ordered-means bound, and two without lie below it.",
         data=_SIDES | {"p_z": 0.5},
     ),
     Claim(
         "appendix-e",
         "Section 5.2, Appendix E",
-        "At p_z = 0.25 the bounds do as well, and the curves are lower.",
+        "With a quarter of the subjects assigned to treatment, the five simulated power curves "
+        "are lower, and the bounds hold in the same way.",
         data=_SIDES | {"p_z": 0.25, "lower than at": 0.5},
     ),
 )

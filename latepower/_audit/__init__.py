@@ -1,1 +1,1 @@
-"""Sets what the paper prints against what is derived. Every verdict is computed on each run."""
+"""Checks what the paper prints against what we derive. Every verdict is computed on each run."""

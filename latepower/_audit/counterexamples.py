@@ -1,19 +1,19 @@
-"""Small populations, in exact rationals, that break a claim. The audit checks each on every run."""
+"""Small populations, in exact fractions, that break a claim. The audit checks them on every run."""
 
 from typing import TypedDict
 
 
 class Stored(TypedDict):
-    """A population as `latepower audit --json` gives it."""
+    """A population in the form in which `latepower audit --json` prints it."""
 
     p_z: str
     units: list[dict[str, str]]
 
 
 def _population(p_z: str, *units: str) -> Stored:
-    """Each unit is its share, stratum, y0, y1 and, if there is one, its covariate."""
+    """Build a population from units written as "share stratum y0 y1", plus any covariate."""
     keys = ("share", "stratum", "y0", "y1", "w")
-    return {"p_z": p_z, "units": [dict(zip(keys, x.split(), strict=False)) for x in units]}
+    return {"p_z": p_z, "units": [dict(zip(keys, unit.split(), strict=False)) for unit in units]}
 
 
 # The means rise as Assumption 7 asks, while the effect is negative.
@@ -24,7 +24,7 @@ FALLING_EFFECT = _population(
     "1/4 always-taker 8 8",
 )
 
-# The strata have one mean outcome. Given the covariate, outcomes fall as uptake rises.
+# All strata have the same mean outcome, but at a fixed covariate, outcomes fall as uptake rises.
 HIDDEN_SELECTION = _population(
     "1/2",
     "1/8 never-taker -8 -8 -2",
@@ -44,7 +44,7 @@ ONE_SIDED_FIT = _population(
     "1/4 complier 4 -3 1",
 )
 
-# The compliers' variances differ, so ε is not homoskedastic. What the covariate leaves of it is.
+# The compliers' two variances differ, so ε is not homoskedastic, but the adjusted residual ε* is.
 EVENED_BY_FIT = _population(
     "1/4",
     "1/4 never-taker -3 -3 -1",
@@ -61,7 +61,7 @@ OUTCOME_FOLLOWS_UPTAKE = _population(
     "1/20 complier 0 1",
 )
 
-# Treatment spreads the compliers' outcomes, and the treated arm is the small one.
+# Treatment increases the variance of the compliers' outcomes, and the treatment arm is the smaller.
 NOISY_SMALL_ARM = _population(
     "1/4",
     "1/4 never-taker -1 -1",
@@ -79,7 +79,8 @@ RARE_OUTLIERS = _population(
     "1/50 always-taker -10 -10",
 )
 
-# In half of the clusters 75% comply, to a small effect. In the rest 5% do, to a large one.
+# In half of the clusters, 75% comply and the effect is small. In the rest, 5% comply and it is
+# large.
 UNEVEN_UPTAKE: Stored = {
     "p_z": "1/2",
     "units": [
@@ -95,13 +96,15 @@ UNEVEN_UPTAKE: Stored = {
     ],
 }
 
-# These three show Coq that the hypotheses of the binary bound and of no effect can be met.
+# Coq uses these three to show that the hypotheses of the claims `binary` and `no-effect` can be
+# met.
 _RATES = ("1/4 never-taker 0 0", "1/4 always-taker 1 1")
 BINARY_RISE = _population("1/2", *_RATES, "1/4 complier 0 1", "1/4 complier 0 0")
 BINARY_FALL = _population("1/2", *_RATES, "1/4 complier 1 0", "1/4 complier 0 0")
 NO_EFFECT = _population("1/2", *_RATES, "1/4 complier 0 1", "1/4 complier 1 0")
 
-# No counterexample: it meets every hypothesis at once, so no statement in Coq is empty.
+# This is not a counterexample. It meets all the usual hypotheses at once, which shows that the Coq
+# statements that assume them are not vacuous.
 ORDINARY = _population(
     "1/2",
     "1/4 never-taker -2 -2 0",

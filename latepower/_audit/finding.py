@@ -1,4 +1,4 @@
-"""A verdict and its evidence."""
+"""The result of judging a claim: a verdict and its evidence."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -28,10 +28,13 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """One cannot be made unless all of its statements are proved and its displays legible.
+    """A claim's verdict and evidence.
 
-    `statements` are those whose proofs are shown with it, and `cites` those that it only rests
-    on. `practice` is for a planner. `qualifier` goes wherever the verdict goes.
+    Creating one raises ProofError unless every statement is proved and every displayed formula
+    parses back to what it stands for.
+
+    `statements` are shown with their proofs, and `cites` are only named. `practice` is advice for
+    someone who plans a trial. `qualifier` limits the verdict, and is always printed with it.
     """
 
     claim: Claim
@@ -67,7 +70,7 @@ class Finding:
 
     @property
     def hypotheses(self) -> list[Hypothesis]:
-        """Those that its proofs use, as they are stated."""
+        """The hypotheses that the proofs use, in the form in which the spec states them."""
         used = {x.id: x for fact in self.conclusions for x in fact.hypotheses}
         stated = {x.id: x for each in (*self.statements, *self.cites) for x in each.hypotheses}
         return [stated.get(id, used[id]) for id in sorted(used)]
@@ -86,24 +89,28 @@ Judge = Callable[[Claim], Finding]
 def from_checks(
     claim: Claim, checks: Iterable[tuple[str, bool]], what: str, cites: Sequence[Statement] = ()
 ) -> Finding:
-    """Reproduced if there are checks and all of them hold. `what` follows their number."""
+    """Return "reproduced" if there are checks and all of them hold, and otherwise "open".
+
+    `what` completes the sentence "All 12 ...".
+    """
     results = list(checks)
     failed = [name for name, holds in results if not holds]
     if failed or not results:
-        first = "".join(f" The first is {name}." for name in failed[:1])
+        first = "".join(f" The first to fail is {name}." for name in failed[:1])
         return Finding(claim, "open", f"{len(failed):,} of {len(results):,} checks fail.{first}")
     return Finding(claim, "reproduced", f"All {len(results):,} {what}.", cites=cites)
 
 
 def unless_open(established: bool, verdict: Verdict) -> Verdict:
-    """Evidence that does not show what it was meant to show leaves the claim open."""
+    """Return the verdict if the evidence establishes it, and otherwise "open"."""
     return verdict if established else "open"
 
 
 def rounds_to(value: float, printed: str) -> bool:
-    """Whether the value agrees with a printed number, to as many places as that has."""
+    """Return True if the value agrees with a printed number to its last printed digit."""
     return abs(value - float(printed)) <= half_unit(printed)
 
 
 def half_unit(printed: str) -> float:
+    """Return half a unit in the last digit of a printed number."""
     return 10.0 ** int(Decimal(printed).as_tuple().exponent) / 2

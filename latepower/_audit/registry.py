@@ -1,4 +1,4 @@
-"""Every claim with its judge, in the order of the report."""
+"""Pairs every claim with the function that judges it, in the order of the report."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -133,36 +133,47 @@ _TOOLS = (claims.MODEL.id, claims.CALCULATOR.id, claims.SIMULATOR.id)
 
 
 def tools_behind(verdict: Verdict) -> tuple[str, ...]:
-    """The claims of ours without which a verdict is not given. Blame needs all of them."""
+    """Return the ids of the self-checks that must pass before this verdict is given.
+
+    A verdict against the paper needs all of them.
+    """
     return {"proved": _TOOLS[:1], "refuted": _TOOLS, "discrepancy": _TOOLS}.get(verdict, ())
 
 
 def withheld(broken: Iterable[str]) -> str:
-    return f"No verdict is given while our own {' and '.join(f'`{x}`' for x in broken)} is open."
+    names = " and ".join(f"`{tool}`" for tool in broken)
+    return f"No verdict is given, because a check of our own tools failed: {names}."
 
 
 def judge(entry: Entry) -> Finding:
-    """A claim by itself, taking our tools to be sound."""
+    """Judge one claim, without checking the tools that its verdict relies on."""
     try:
         return entry.judge(entry.claim)
     except ProofError as error:
-        return Finding(entry.claim, "open", f"It is not established: {error}.")
-    except Exception as error:  # whatever the fault, it is ours, and the other claims go on
-        return Finding(entry.claim, "open", f"Its judge failed: {type(error).__name__}: {error}.")
+        return Finding(entry.claim, "open", f"The claim is not established: {error}.")
+    except Exception as error:  # a bug of ours must not stop the other claims
+        return Finding(
+            entry.claim,
+            "open",
+            f"The claim's judge failed with an error in latepower: {type(error).__name__}: "
+            f"{error}.",
+        )
 
 
 def audit(ids: Sequence[str] = ()) -> list[Finding]:
-    """The findings for these claims, or for all."""
+    """Return the findings for the claims with these ids, or for every claim if there are none."""
     for unknown in (id for id in ids if id not in ENTRIES):
         near = ", ".join(get_close_matches(unknown, ENTRIES))
         hint = f"the nearest are {near}" if near else "latepower audit lists them"
         raise InputError(f"there is no claim {quoted(unknown)}; {hint}")
-    found = {id: judge(ENTRIES[id]) for id in dict.fromkeys(ids or ENTRIES)}
-    needed = {tool for finding in found.values() for tool in tools_behind(finding.verdict)}
-    unsound = {x for x in needed if (found.get(x) or judge(ENTRIES[x])).verdict == "open"}
+    findings = {id: judge(ENTRIES[id]) for id in dict.fromkeys(ids or ENTRIES)}
+    needed = {tool for finding in findings.values() for tool in tools_behind(finding.verdict)}
+    unsound = {
+        each for each in needed if (findings.get(each) or judge(ENTRIES[each])).verdict == "open"
+    }
     return [
-        Finding(x.claim, "open", withheld(broken))
-        if (broken := [tool for tool in tools_behind(x.verdict) if tool in unsound])
-        else x
-        for x in found.values()
+        Finding(each.claim, "open", withheld(broken))
+        if (broken := [tool for tool in tools_behind(each.verdict) if tool in unsound])
+        else each
+        for each in findings.values()
     ]

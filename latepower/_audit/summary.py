@@ -1,4 +1,4 @@
-"""The whole audit, on every processor. A summary is a finding as plain data."""
+"""Runs the whole audit on all processors. Workers send back each finding as a plain `Summary`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -13,8 +13,8 @@ from latepower._errors import InputError
 from latepower._processors import processors
 from latepower_derivations.typesetting.printing import Printer
 
-# These take long, and share few theorems with the rest.
-_APART = (
+# These claims are slow and share few theorems with the rest, so each group is a batch of its own.
+_SLOW_BATCHES = (
     ("anderson-rubin", "anderson-rubin-covariates", "anderson-rubin-binary", "further-designs"),
     ("finite-sample",),
     ("few-clusters", "cluster-slack"),
@@ -35,7 +35,7 @@ class Summary:
     formulas: Sequence[Sequence[str]] = field(default_factory=list)
     hypotheses: Sequence[str] = field(default_factory=list)
     lemmas: Sequence[str] = field(default_factory=list)
-    # Those behind its own statements, and not those that it only cites
+    # The theorems that prove the finding's own statements, without those that it only cites
     theorems: Sequence[str] = field(default_factory=list)
     counterexample: Stored | None = None
     figures: Mapping[str, float] | None = None
@@ -65,18 +65,18 @@ class Summary:
 
     @property
     def full_verdict(self) -> str:
-        return self.verdict + f", {self.qualifier}" * bool(self.qualifier)
+        return f"{self.verdict}, {self.qualifier}" if self.qualifier else self.verdict
 
 
 def batches() -> list[list[str]]:
-    """Claims that share work stay together, since a process derives each theorem once."""
+    """Group the claims' ids so that claims which share theorems derive them in one process."""
     simulated = [id for id, entry in ENTRIES.items() if entry.section == SIMULATED]
-    apart = [*map(list, _APART), simulated, *([id] for id in _SMALL)]
+    apart = [*map(list, _SLOW_BATCHES), simulated, *([id] for id in _SMALL)]
     return [[id for id in ENTRIES if not any(id in batch for batch in apart)], *apart]
 
 
 def judged(work: Sequence[Sequence[str]]) -> Iterator[list[Summary]]:
-    """Each batch's summaries, as they come in. The processes start before this returns."""
+    """Yield each batch's summaries as it finishes. The workers start before this returns."""
     if processors() == 1:
         return map(_judge_batch, work)
     pool = ProcessPoolExecutor(min(processors(), len(work)))
@@ -97,13 +97,15 @@ def judged(work: Sequence[Sequence[str]]) -> Iterator[list[Summary]]:
 
 
 def settled(summaries: Sequence[Summary]) -> list[Summary]:
-    """In the report's order, less any verdict that rests on a tool of ours that is open."""
-    found = {summary.id: summary for summary in summaries}
+    """Put the summaries in the report's order, and reopen any that rely on a failed self-check."""
+    by_id = {summary.id: summary for summary in summaries}
     return [
-        Summary(x.id, x.place, x.statement, "open", withheld(broken))
-        if (broken := [tool for tool in tools_behind(x.verdict) if found[tool].verdict == "open"])
-        else x
-        for x in map(found.__getitem__, ENTRIES)
+        Summary(each.id, each.place, each.statement, "open", withheld(broken))
+        if (
+            broken := [tool for tool in tools_behind(each.verdict) if by_id[tool].verdict == "open"]
+        )
+        else each
+        for each in map(by_id.__getitem__, ENTRIES)
     ]
 
 

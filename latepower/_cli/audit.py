@@ -1,4 +1,4 @@
-"""The command audit."""
+"""The command `latepower audit`."""
 
 import gc
 from collections.abc import Sequence
@@ -28,26 +28,44 @@ from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 _STYLES = {"proved": "green", "reproduced": "green", "discrepancy": "yellow", "refuted": "red"}
 _GIVEN_IN_BRIEF = (
     "Taken as given: independent units, and the estimator's asymptotic variance and normality. "
-    "latepower audit has the full list."
+    "Run latepower audit for the full list."
+)
+_NOTATION = (
+    "Notation: τ is the local average treatment effect (LATE), κ the effect size in standard "
+    "deviations, π the compliance rate, p_z the probability of assignment to treatment, N the "
+    "sample size and V the estimator's asymptotic variance. ζ and ν are the residuals of the "
+    "outcome and of uptake given assignment, and ε = ζ - τ ν. A star marks adjustment for "
+    "covariates. ITT is intention to treat, and the MDES is the minimum detectable effect size."
 )
 
 
 @click.command("audit")
 @click.argument("ids", nargs=-1, metavar="[ID]...")
-@click.option("--steps", is_flag=True, help="With ids: every step, and not an outline.")
-@click.option("--coq", is_flag=True, help="Have Coq check the theorems too. It takes minutes.")
+@click.option(
+    "--steps",
+    is_flag=True,
+    help="Show every step of each proof instead of an outline. Needs at least one ID.",
+)
+@click.option(
+    "--coq",
+    is_flag=True,
+    help="Also check the theorems with the Coq proof assistant. This takes a few minutes.",
+)
 @json_option
 def audit_command(ids: tuple[str, ...], steps: bool, coq: bool, as_json: bool) -> int:
-    """Derive the paper's results from the IV variance, and judge each of its claims.
+    """Check each claim of Bansak (2020), and each of ours, and give it a verdict.
 
-    With ids, show those claims with their statements and an outline of each proof. Exits with 1
-    if a claim is left open or Coq rejects a proof; a refuted claim is a result, not a failure.
+    The results are derived afresh from the variance of the IV estimator. Without an ID, list every
+    claim. With IDs, show those claims with their evidence and an outline of each proof.
+
+    The exit status is 1 if a claim is left open or Coq rejects a proof. A refuted claim is a
+    result, and does not count as a failure.
     """
     if steps and not ids:
-        raise InputError("`steps` goes with the ids of claims, such as proposition-2")
+        raise InputError("`steps` goes with the id of at least one claim, such as proposition-2")
     if coq:
         require_coq()
-    # SymPy's many small objects stay cached, so frequent collection only costs time.
+    # SymPy keeps its many small objects cached, so frequent garbage collection only wastes time.
     gc.set_threshold(200_000)
     findings = audit(ids) if ids else []
     summaries = list(map(Summary.of, findings)) if ids else _whole_audit()
@@ -63,12 +81,12 @@ def audit_command(ids: tuple[str, ...], steps: bool, coq: bool, as_json: bool) -
             )
         )
     elif ids:
-        # First, so that a proof ends on its result
+        # These lines come first, so that the output ends with the proof's result.
         lines = [_GIVEN_IN_BRIEF, *(checked.sentence(x) for x in summaries if checked)]
         click.echo("\n".join(map(paragraph, lines)) + "\n")
         click.echo("\n\n\n".join(detail(finding, steps) for finding in findings))
     else:
-        _summary(summaries, checked)
+        _print_report(summaries, checked)
     if checked and checked.certified_plans:
         plans = counted(checked.certified_plans, "sample plan")
         print_notes([f"Coq also certified the answers of {plans}."])
@@ -89,22 +107,26 @@ def _by_coq(summaries: Sequence[Summary]) -> Checked:
         return build(folder, ids, theorems, plans, progress)
 
 
-def _given() -> str:
-    return "\n".join(["Taken as given:", *(paragraph(given, "  - ") for given in TAKEN_AS_GIVEN)])
+def _taken_as_given() -> str:
+    return "\n".join(
+        ["Taken as given:", *(paragraph(assumption, "  - ") for assumption in TAKEN_AS_GIVEN)]
+    )
 
 
 def _whole_audit() -> list[Summary]:
-    # The workers start first, since a process with a thread of its own must not fork.
-    results, found = judged(batches()), list[Summary]()
+    # The workers start before the progress bar's thread, since a process with threads must not
+    # fork.
+    results, finished = judged(batches()), list[Summary]()
     with progress_of("Auditing") as progress:
         for summaries in results:
-            found += summaries
-            progress(len(found), len(ENTRIES))
-    return settled(found)
+            finished += summaries
+            progress(len(finished), len(ENTRIES))
+    return settled(finished)
 
 
-def _summary(summaries: Sequence[Summary], checked: Checked | None) -> None:
+def _print_report(summaries: Sequence[Summary], checked: Checked | None) -> None:
     click.echo(f"{paragraph(overview.headline(summaries))}\n{paragraph(overview.SUBJECT)}")
+    click.echo(f"\n{paragraph(_NOTATION)}")
     table = Table("id", "place", "statement", "verdict", box=box.SIMPLE_HEAD, pad_edge=False)
     table.columns[0].no_wrap = True
     table.columns[1].max_width = 14
@@ -113,21 +135,32 @@ def _summary(summaries: Sequence[Summary], checked: Checked | None) -> None:
         table.add_column("Coq", no_wrap=True)
     for name, group in overview.sections(summaries):
         table.add_row("", "", Text(name.upper(), style="bold"))
-        for x in group:
-            verdict = Text(x.full_verdict, _STYLES.get(x.verdict, "bold red"))
-            cells: list[str | Text] = [x.id, x.place, Text(x.statement), verdict]
+        for summary in group:
+            verdict = Text(summary.full_verdict, _STYLES.get(summary.verdict, "bold red"))
+            cells: list[str | Text] = [summary.id, summary.place, Text(summary.statement), verdict]
             if checked:
-                cells.append(checked.reach(x) + "*" * bool(checked.rest(x)))
+                footnote_mark = "*" if checked.rest(summary) else ""
+                cells.append(checked.reach(summary) + footnote_mark)
             table.add_row(*cells)
         table.add_section()
     Console(width=max(width(), 94 if checked else 80), markup=False, highlight=False).print(table)
-    for x in summaries:
-        if checked and checked.rest(x):
-            click.echo(paragraph(checked.sentence(x), "* "))
-    click.echo("\n" * bool(checked), nl=False)
-    for x in summaries:
-        if x.verdict == "open" or x.section in (REFUTED, UNSTATED):
-            click.echo(f"{x.id}: {x.full_verdict}\n{paragraph(x.evidence, '    ')}")
-            click.echo(f"{paragraph(x.practice, '    In practice: ')}\n" * bool(x.practice))
-    click.echo("Not checkable:\n" + "\n".join(paragraph(x, "  - ") for x in overview.unchecked()))
-    click.echo(f"\nFor a claim's evidence and proof, run: latepower audit ID\n\n{_given()}")
+    for summary in summaries:
+        if checked and checked.rest(summary):
+            click.echo(paragraph(checked.sentence(summary), "* "))
+    if checked:
+        click.echo()
+    for summary in summaries:
+        if summary.verdict == "open" or summary.section in (REFUTED, UNSTATED):
+            click.echo(
+                f"{summary.id}: {summary.full_verdict}\n{paragraph(summary.evidence, '    ')}"
+            )
+            if summary.practice:
+                click.echo(paragraph(summary.practice, "    In practice: "))
+            click.echo()
+    click.echo(
+        "Parts of the paper that the audit does not check:\n"
+        + "\n".join(paragraph(summary, "  - ") for summary in overview.unchecked())
+    )
+    click.echo(
+        f"\nFor a claim's evidence and proof, run: latepower audit ID\n\n{_taken_as_given()}"
+    )

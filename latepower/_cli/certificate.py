@@ -1,4 +1,4 @@
-"""The flag --certificate: writes a plan's Coq project, and builds it if Coq is installed."""
+"""The flag --certificate, which writes a Coq proof of a plan and checks it if Coq is installed."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,7 +33,7 @@ def write_certificate(plans: Sequence[Plan], folder: Path) -> list[Promise]:
 
 
 def build_certificate(promises: Sequence[Promise], folder: Path) -> int:
-    """Say what Coq made of the certificate. Return the exit status: 1 if it is rejected."""
+    """Check the certificate with Coq and print the result. Return 1 if Coq rejects it, else 0."""
     theorem, missing = quoted(folder / f"{MODULE}.v", 200), missing_tool()
     if missing:
         _say(
@@ -53,7 +53,7 @@ def build_certificate(promises: Sequence[Promise], folder: Path) -> int:
 
 
 def _meaning(promise: Promise) -> str:
-    text = f"In it, {_ANSWERS[promise.question]} is {promise.answer:.15g}"
+    text = f"In the theorem, {_ANSWERS[promise.question]} is {promise.answer:.15g}"
     if promise.question != "n":
         text += ", which is the answer rounded in the safe direction"
     if promise.variant.student:

@@ -1,4 +1,4 @@
-"""Simulation confirms each counterexample, from the JSON that a user gets."""
+"""Confirms each counterexample by simulating it from the JSON that the audit prints."""
 
 import math
 

@@ -36,7 +36,7 @@ def misprints(expression):
 
 
 def differs(first, second):
-    """Numerically, at one point: a changed sign under a square can leave a formula as it was."""
+    """Return True if the formulas differ at one point. A sign change under a square does not."""
     difference = (
         (first - second)
         .replace(Phi, lambda x: x**3)
@@ -52,7 +52,8 @@ def test_a_misprint_is_caught(id, name):
     entry = ENTRIES[id]
     printed = entry.claim.formulas[name]
     if entry.judge.__name__ == "judge_identities":
-        # One side less the other: a misprint is a term that is off. Terms that are zero cannot be.
+        # Each formula is one side minus the other, so a misprint changes one term. Doubling a term
+        # that is zero would change nothing, so those terms are skipped.
         terms = [
             x for x in printed.as_ordered_terms() if in_model(x, entry.claim.data).cancel() != 0
         ]

@@ -1,4 +1,4 @@
-"""Errors planted in a copy of the source. The audit must fail, at the claim that each concerns."""
+"""Plants errors in a copy of the source. Each must leave open the claims that it affects."""
 
 import json
 import os
@@ -15,7 +15,7 @@ PACKAGES = {
     "spec": "spec/latepower_spec",
     "proofs": "derivations/latepower_derivations",
 }
-# The file, what is replaced and by what, and the claims that must be left open
+# For each error: the file, the text to replace, its replacement, and the claims that must be open
 ERRORS = {
     "the sharp bound is assumed": (
         "proofs/theorems/sharp/validity.py",
@@ -262,5 +262,5 @@ def test_a_planted_error_fails_the_audit(error, tmp_path, request):
     )
     claims = json.loads(done.stdout)["claims"]
     assert (done.returncode, {x["verdict"] for x in claims}) == (1, {"open"})
-    # The error is seen, and does not merely break the program.
+    # The audit must detect the error, and not merely crash on it.
     assert [x["evidence"] for x in claims if "judge failed" in x["evidence"]] == []

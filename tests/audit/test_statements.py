@@ -1,4 +1,4 @@
-"""A theorem is held to its statement: every conclusion, definition, hypothesis and case."""
+"""A theorem must match its statement in every conclusion, definition, hypothesis and case."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -52,7 +52,7 @@ def test_an_id_names_one_hypothesis(statements):
         for case in (x for x in established(statement) if x.conditions):
             for hypothesis in case.theorem.hypotheses - set(statement.hypotheses):
                 meanings[f"case {hypothesis.id}"].add(hypothesis)
-    assert [id for id, found in meanings.items() if len(found) > 1] == []
+    assert [id for id, hypotheses in meanings.items() if len(hypotheses) > 1] == []
 
 
 def test_another_conclusion_or_definition_is_not_established(statements):
@@ -115,7 +115,7 @@ NOTHING = [
 
 
 def through_a_root(proof):
-    """r² is not negative, and reads as its radicand."""
+    """Prove r² ≥ 0 for a root r, which looks like a proof that its radicand is not negative."""
     suppose(proof, "any", -1 - M**2, ">=", 0)
     root(proof, r, -1 - M**2)
     return proof.show("", r**2, ">=", 0, by=r**2)

@@ -88,8 +88,8 @@ def test_the_processes_and_the_plain_loop_agree(monkeypatch):
 def test_no_verdict_rests_on_a_tool_of_ours_that_fails(tool, opened, monkeypatch):
     monkeypatch.setitem(ENTRIES, tool, ENTRIES[tool]._replace(judge=lambda claim: 1 / 0))
     ids = {"proved": "lemma-5", "refuted": "tightness", "discrepancy": "lemma-1-proof"}
-    found = dict(zip(ids, audit(list(ids.values())), strict=True))
-    assert {x for x in found if found[x].verdict == "open"} == opened
+    findings = dict(zip(ids, audit(list(ids.values())), strict=True))
+    assert {x for x in findings if findings[x].verdict == "open"} == opened
     verdicts = {id: verdict for verdict, ids in EXPECTED.items() for id in ids.split()}
     whole = [Summary(id, "", "", x, "") for id, x in (verdicts | {tool: "open"}).items()]
     assert {verdicts[x.id] for x in summary.settled(whole) if f"`{tool}`" in x.evidence} == opened
@@ -123,8 +123,8 @@ def test_a_number_that_is_not_reproduced_is_never_a_small_slip():
 def test_a_limited_refutation_is_counted_with_its_limit():
     result = run("audit approximate-upper-bound")
     assert "refuted, only for κ above 2" in result.out
-    (found,) = audit(["approximate-upper-bound"])
-    assert "1 refuted (one only for κ above 2)" in overview.headline([Summary.of(found)])
+    (finding,) = audit(["approximate-upper-bound"])
+    assert "1 refuted (one only for κ above 2)" in overview.headline([Summary.of(finding)])
 
 
 @pytest.mark.parametrize(

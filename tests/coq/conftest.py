@@ -11,7 +11,7 @@ from latepower._cli.output import deliver_folder
 
 @pytest.fixture(scope="session")
 def built(coq, tmp_path_factory):
-    """The whole project with the audit's sample plans, built."""
+    """Build the whole project, with the audit's sample plans."""
     folder = tmp_path_factory.mktemp("coq") / "proofs"
     deliver_folder(coq_files(texts_of(plans_for(ENTRIES))), folder)
     modules = [path.stem for path in folder.glob("*.v")]
@@ -21,13 +21,13 @@ def built(coq, tmp_path_factory):
 
 @pytest.fixture
 def project(built, tmp_path):
-    """A copy of the built project."""
+    """Return a copy of the built project."""
     return shutil.copytree(built, tmp_path / "copy")
 
 
 @pytest.fixture
 def edited(project):
-    """That copy, with one replacement in one file."""
+    """Return a function that makes one replacement in one file of the copied project."""
 
     def edit(name, old, new):
         text = (project / name).read_text()

@@ -21,7 +21,7 @@ FOR_CERTIFICATES = {"reversal", "binary-variance", "clusters-at-any-slope"}
 
 
 def checked(folder, *ids):
-    """How far each claim was checked, and the failures."""
+    """Return how completely Coq checked each claim, and its failures."""
     claims = [Summary.of(finding) for finding in audit(ids)]
     result = build(folder, ids, [name for claim in claims for name in claim.theorems], {})
     return [result.reach(claim) for claim in claims], result.failures
@@ -40,12 +40,12 @@ def test_every_statement_and_theorem_is_checked_from_the_axioms_of_the_reals(bui
 
 
 def test_the_audit_says_how_far_coq_got(project, monkeypatch):
-    # It exports into a project that is built already, so only what differs is compiled.
+    # The audit exports into a project that is already built, so only changed files are compiled.
     monkeypatch.setattr(audit_command, "TemporaryDirectory", lambda: nullcontext(project))
     result = run("audit --coq --json lemma-4 wald-ratio sharp-ordered")
-    found = {x["id"]: (x["coq"], x["coq_rest_as_algebra"]) for x in result.json["claims"]}
+    results = {x["id"]: (x["coq"], x["coq_rest_as_algebra"]) for x in result.json["claims"]}
     assert result.status == 0
-    assert found == {
+    assert results == {
         "lemma-4": ("as algebra", []),
         "wald-ratio": ("not at all", []),
         "sharp-ordered": ("end to end", ["sharp", "attained-sharp-ordered"]),

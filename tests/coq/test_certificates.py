@@ -1,4 +1,4 @@
-"""Coq accepts the number on the screen, and no smaller one."""
+"""Coq accepts the sample size that a command prints, and rejects a smaller one."""
 
 import subprocess
 
@@ -22,9 +22,9 @@ def test_the_command_writes_and_checks_the_readmes_binary_example(coq, tmp_path)
     result = run(f"{line} --certificate", tmp_path / "proof")
     assert (result.status, result.out) == (0, run(line).out)
     assert "Coq accepts the certificate" in result.said
-    assert "In it, N is 3108." in result.said
+    assert ("In the theorem, N is 3108.") in result.said
 
-    # The files also suit Coq's own makefile, for a reader who builds them by hand.
+    # The files must also work with Coq's own makefile, for a reader who builds them by hand.
     for command in ("coq_makefile -f _CoqProject -o Makefile", "make -n"):
         done = subprocess.run(command.split(), cwd=tmp_path / "proof", capture_output=True)
         assert done.returncode == 0
@@ -70,7 +70,7 @@ def test_one_subject_or_one_cluster_fewer_is_rejected(project):
     built, errors = compile_modules(project, tight)
     assert built.isdisjoint(tight)
     for module, error in zip(sorted(tight), errors, strict=True):
-        # It is the last step, the comparison of the numbers, that fails.
+        # The step that fails must be the last one, which compares the numbers.
         lines = (project / f"{module}.v").read_text().splitlines()
         assert f'{module}.v", line {lines.index("Qed.")},' in error
         assert "Numerical evaluation failed" in error

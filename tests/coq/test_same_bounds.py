@@ -1,6 +1,6 @@
-"""Statements.v is a second copy of the formulas. The library must compute what it states.
+"""The library must compute the formulas that Statements.v states, which are a second copy.
 
-Coq prints each statement with its definitions written out, and the bound is read from that.
+Coq prints each statement with its definitions expanded, and these tests evaluate the bound in it.
 """
 
 import math
@@ -35,7 +35,7 @@ FUNCTIONS = {
     "xI": lambda x: 2 * x + 1,
     "S": lambda x: x + 1,
 }
-# Formulas of Statements.v, put as lower bounds so that they are read like the others
+# Other formulas of Statements.v, written as lower bounds so that the same parser finds them
 FURTHER = {
     "of_clusters": "forall T (C : @clustering T), True /\\ "
     "(0 >= F_clustered (sqrt F) (sqrt (G + H)))%R",
@@ -46,7 +46,7 @@ CONSTANTS = {"xH": 1, "Z0": 0, "O": 0}
 
 
 def statement_of(variant):
-    """Its name, and which of its lower bounds; None for what only the audit's checker proves."""
+    """Return the variant's Coq statement and the index of its bound, or None if Coq has none."""
     if variant.bound == "sharp":
         return variant.theorem.replace("-", "_"), 0
     if variant.bound == "optimistic" or (variant.covariates and variant.ordered):
@@ -57,10 +57,10 @@ def statement_of(variant):
 
 
 def nested(tokens):
-    found = []
+    tree = []
     while (token := next(tokens, ")")) != ")":
-        found.append(nested(tokens) if token == "(" else token.lstrip("@"))
-    return found
+        tree.append(nested(tokens) if token == "(" else token.lstrip("@"))
+    return tree
 
 
 def lower_bounds(tree):
@@ -83,7 +83,7 @@ def value(tree, known):
 
 @pytest.fixture(scope="module")
 def stated(built):
-    names = sorted({found[0] for found in map(statement_of, VARIANTS) if found})
+    names = sorted({statement[0] for statement in map(statement_of, VARIANTS) if statement})
     names += FURTHER
     lines = [
         "Require Import Reals Model Clusters Statements.",
@@ -95,7 +95,7 @@ def stated(built):
     (built / "Printed.v").write_text("\n".join(lines))
     command = ["coqc", "-R", ".", "Latepower", "Printed.v"]
     printed = subprocess.run(command, cwd=built, capture_output=True, text=True, check=True).stdout
-    # Brackets go round each match.
+    # Put brackets around each match expression, so that it parses as one term.
     printed = re.sub(r"\bmatch\b", "(match", re.sub(r"\bend\b", ")", printed))
     trees = [nested(iter(re.findall(r"[()]|[^\s()]+", x))) for x in printed.split(": Prop\n")]
     return {name: list(lower_bounds(tree)) for name, tree in zip(names, trees, strict=False)}

@@ -1,4 +1,4 @@
-"""What --certificate writes and refuses. The builds are in tests/coq."""
+"""Tests what --certificate writes and refuses. The tests that run Coq are in tests/coq."""
 
 import os
 import re
@@ -21,7 +21,7 @@ SIMPLE = "n --effect 0.5 --compliance 0.5"
 
 @pytest.fixture
 def fake_coqc(monkeypatch, tmp_path):
-    """Puts a shell script in the place of Coq's compiler."""
+    """Return a function that puts a shell script in the place of Coq's compiler."""
 
     def install(script):
         (tmp_path / "coqc").write_text(f"#!/bin/sh\n{script}\n")

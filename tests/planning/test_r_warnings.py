@@ -39,10 +39,10 @@ def test_each_rule_gives_the_same_id_and_message(rscript, tmp_path):
     statements = [f'x <- {call}; cat(c(names(x), x, "\\n"), sep = "|")' for call in calls]
     seen = set()
     for design, line in zip(DESIGNS, lines_from_r(rscript, tmp_path, statements), strict=True):
-        found = latepower.plan("power", **arguments("power", design)).warnings
-        expected = [x.id for x in found] + [x.message.replace("`", "") for x in found]
+        in_python = latepower.plan("power", **arguments("power", design)).warnings
+        expected = [x.id for x in in_python] + [x.message.replace("`", "") for x in in_python]
         assert line.split("|")[:-1] == expected, design
-        seen |= {x.id for x in found}
+        seen |= {x.id for x in in_python}
     assert seen == {rule.id for rule in RULES}
 
 

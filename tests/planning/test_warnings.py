@@ -1,4 +1,4 @@
-"""The promise: a plan without a warning keeps its power within 0.02 and its level within 1.4 α."""
+"""Without a warning, a plan must keep its power within 0.02 and its level within 1.4 α."""
 
 import itertools
 import math
@@ -18,13 +18,13 @@ from support import ROOT, run
 
 
 def warning_ids(line):
-    found = run(f"{line} --json").json
-    return [each["id"] for each in found.get("results", [found])[0]["warnings"]]
+    output = run(f"{line} --json").json
+    return [each["id"] for each in output.get("results", [output])[0]["warnings"]]
 
 
 @pytest.mark.parametrize(("clustered", "seeds", "least"), [(False, 130, 80), (True, 100, 12)])
 def test_a_short_search_finds_no_broken_promise(clustered, seeds, least):
-    # The audit has the seeds below these.
+    # The audit already runs the lower seeds.
     trials = list(search.first_quiet_plans(range(50, 50 + seeds), clustered, search.QUICK))
     assert len(trials) >= least
     assert [trial for trial in trials if trial.breaks_the_promise()] == []
@@ -38,7 +38,7 @@ def test_the_worst_population_keeps_the_promise_across_the_map():
 
 AR = {"test": "anderson-rubin"}
 SHARP = {"bound": "sharp"}
-# Each of these gets just that one warning, and does break the promise.
+# Each of these designs gets only the named warning, and really does break the promise.
 WITNESSES = {
     "far-null": {"effect": 0, "compliance": 0.6, "power": 0.99, "p_z": 0.33, "null": 1.13},
     "few-clusters": {"effect": 1.97, "compliance": 0.3, "cluster_size": 100, "icc": 0, "p_z": 0.2}
@@ -63,7 +63,7 @@ WITNESSES = {
 def test_each_rule_is_needed(id):
     plan = latepower.plan("n", **WITNESSES[id])
     ids = [warning.id for warning in plan.warnings]
-    # The approximation sees the loss at low power too, and puts it down to the first stage.
+    # At low power the approximation also predicts the loss, and blames it on the first stage.
     assert ids == (["weak-first-stage", id] if id == "low-power" else [id])
     assert search.try_out(plan, 1, search.QUICK._replace(work=2e6)).breaks_the_promise(errors=3)
 
@@ -143,8 +143,10 @@ def test_the_readmes_examples_have_no_warning():
     assert [warning_ids(line) for line in lines] == [[]] * len(lines)
 
     pilot = shlex.quote(str(ROOT / "docs/examples/simulated-pilot.csv"))
-    found = run(f"pilot {pilot} --outcome score --uptake attended --assignment offered --json").json
-    (chosen,) = (plan for plan in found["follow_up"] if plan["name"] == found["recommended"])
+    output = run(
+        f"pilot {pilot} --outcome score --uptake attended --assignment offered --json"
+    ).json
+    (chosen,) = (plan for plan in output["follow_up"] if plan["name"] == output["recommended"])
     assert warning_ids(chosen["command"].removeprefix("latepower ")) == []
 
 

@@ -1,4 +1,4 @@
-"""Builds an exported project, and reads from what the build left how far Coq got."""
+"""Builds an exported Coq project, and reads from the build's output what Coq accepted."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -19,7 +19,8 @@ from latepower._errors import InputError
 from latepower_derivations.codegen.coq import project
 from latepower_derivations.codegen.coq.project import ALGEBRA_CHECK, algebra_module
 
-# The sample certificates share this many files, since listing a file's assumptions takes seconds.
+# The sample certificates are put in only this many files, because listing a file's axioms takes
+# seconds.
 _FILES_OF_PLANS = 2
 Plans = Mapping[str, list[Promise]]
 
@@ -48,14 +49,15 @@ def build(
     plans: Plans,
     progress: Progress = lambda done, total: None,
 ) -> Checked:
-    """Check these claims' statements where they have one, these theorems, and these plans."""
+    """Have Coq check the theorems, the plans, and each claim that Statements.v states."""
     stated = project.statements((folder / "Statements.v").read_text(encoding="utf-8"))
     names = [name for name in map(statement_name, ids) if name in stated]
     checks = [f"Check_{name}" for name in names]
     wanted = [*checks, *map(algebra_module, theorems), "Rules", *plans]
     built, errors = compile_modules(folder, wanted, progress)
 
-    # One check serves all the theorems that were built, since each check takes seconds.
+    # A single file checks the axioms of all the built theorems, because each such check takes
+    # seconds.
     algebra = [name for name in theorems if algebra_module(name) in built]
     (folder / f"{ALGEBRA_CHECK}.v").write_text(project.algebra_check(algebra), encoding="utf-8")
     of_algebra = compile_modules(folder, [ALGEBRA_CHECK])

@@ -1,4 +1,4 @@
-"""How far Coq checked each claim."""
+"""Records how completely Coq checked each claim."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -14,9 +14,11 @@ def statement_name(id: str) -> str:
 
 @dataclass(frozen=True)
 class Checked:
-    """`statements` has each proved one, with the theorems that its proof takes into the model.
+    """The result of a Coq build.
 
-    A statement is left out if Coq did not accept a sample plan's certificate that rests on it.
+    `statements` maps each proved statement to the theorems that its proof applies to Model.v. A
+    statement is left out if Coq rejected a sample plan's certificate that uses it. `algebra` holds
+    the theorems that were checked with their moments as real unknowns.
     """
 
     statements: dict[str, list[str]]
@@ -32,7 +34,7 @@ class Checked:
         return "as algebra" if claim.theorems else "not at all"
 
     def rest(self, claim: Summary) -> list[str]:
-        """The theorems that a claim checked end to end has besides, and that are only algebra."""
+        """Return the theorems checked only as algebra, for a claim that is checked end to end."""
         if self.reach(claim) != "end to end":
             return []
         in_model = self.statements[statement_name(claim.id)]
@@ -40,7 +42,7 @@ class Checked:
 
     def sentence(self, claim: Summary) -> str:
         rest = ", ".join(self.rest(claim))
-        besides = f", and {rest} as algebra" * bool(rest)
+        besides = f", and {rest} as algebra" if rest else ""
         return f"Coq checked {claim.id} {self.reach(claim)}{besides}."
 
     def as_json(self, claim: Summary) -> dict[str, object]:

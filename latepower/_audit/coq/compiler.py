@@ -1,4 +1,4 @@
-"""Runs coqc on a project's files, in order and on every processor. It needs no make."""
+"""Runs coqc on a project's files in dependency order, in parallel and without make."""
 
 import re
 import shutil
@@ -14,7 +14,7 @@ from latepower._errors import InputError
 from latepower._processors import processors
 from latepower_derivations.codegen.coq.requirements import required_by, with_requirements
 
-# It is told how many files are done, and how many there are.
+# A callback that receives the number of files done and the total number of files
 Progress = Callable[[int, int], None]
 HOW_TO_INSTALL = (
     "On Debian or Ubuntu: apt-get install coq libcoq-interval. With opam: opam install coq-interval"
@@ -22,7 +22,7 @@ HOW_TO_INSTALL = (
 _LIBRARIES = {"Coquelicot": "Coquelicot.Coquelicot", "Interval": "Interval.Tactic"}
 _ERROR = re.compile(r'^File "[^\n]*\nError:(?:[^\n]*\n){1,6}', re.MULTILINE)
 
-# What the standard library builds its real numbers from
+# The axioms from which Coq's standard library builds the real numbers
 AXIOMS = frozenset(
     {
         "ClassicalDedekindReals.sig_forall_dec",
@@ -39,7 +39,7 @@ class Compiled(NamedTuple):
 
 
 def missing_tool() -> str | None:
-    """Return the name of the program or library that a certificate needs and that is absent."""
+    """Return the name of a missing program or library that certificates need, or None."""
     if not shutil.which("coqc"):
         return "the program coqc"
     with TemporaryDirectory() as folder:
@@ -53,7 +53,7 @@ def missing_tool() -> str | None:
 def compile_modules(
     folder: Path, modules: Iterable[str], progress: Progress = lambda done, total: None
 ) -> Compiled:
-    """Compile what is out of date. Whatever does not rest on a rejected file is still compiled."""
+    """Compile the modules that are out of date, skipping those that depend on a rejected file."""
     sources = {path.name: path.read_text(encoding="utf-8") for path in folder.glob("*.v")}
     needs = {
         name.removesuffix(".v"): [each for each in required_by(text) if f"{each}.v" in sources]
@@ -100,7 +100,7 @@ def _compile(folder: Path, module: str, needs: list[str]) -> str | None:
 
 
 def assumptions(folder: Path, module: str) -> set[str]:
-    """Return what the module's Print Assumptions listed, beyond the axioms of the reals."""
+    """Return the axioms that the module's Print Assumptions listed, except those of the reals."""
     lines = (folder / f"{module}.out").read_text(encoding="utf-8").splitlines()
     entries = {line.split()[0] for line in lines if line and not line[0].isspace()}
     return entries - AXIOMS - {"Axioms:", "Closed"}

@@ -1,4 +1,4 @@
-"""The Coq project, with the audit's own populations as its finite trials."""
+"""Assembles the Coq project, with the audit's exact populations as its example trials."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -37,25 +37,31 @@ def _witnesses() -> list[Witness]:
 
 
 def _witness(name: str, stored: Stored) -> Witness:
-    x = FinitePopulation.from_json(stored)
+    population = FinitePopulation.from_json(stored)
     people = [
         Person(unit.share, _STRATA[row["stratum"]], unit.outcome, unit.covariate)
-        for unit, row in zip(x.units, stored["units"], strict=True)
+        for unit, row in zip(population.units, stored["units"], strict=True)
     ]
-    means = x.stratum_means
+    means = population.stratum_means
     never, always = (means.get(f"{side}-taker", means["complier"]) for side in ("never", "always"))
     values = {
         "N": Fraction(1),
-        "p": x.p_z,
-        "pi": x.compliance,
-        "tau": x.late,
-        "within": x.outcome_variance,
-        "mean_square nu": x.wald.uptake,
-        "r2_dw": x.r2_dw,
-        "r2_yw": x.r2_yw,
-        "V": x.wald.variance,
-        "V_2sls": x.adjusted.variance,
+        "p": population.p_z,
+        "pi": population.compliance,
+        "tau": population.late,
+        "within": population.outcome_variance,
+        "mean_square nu": population.wald.uptake,
+        "r2_dw": population.r2_dw,
+        "r2_yw": population.r2_yw,
+        "V": population.wald.variance,
+        "V_2sls": population.adjusted.variance,
     }
     return Witness(
-        name, people, x.p_z, (never, always), least_squares_fits(x), (x.r2_dw, x.r2_yw), values
+        name,
+        people,
+        population.p_z,
+        (never, always),
+        least_squares_fits(population),
+        (population.r2_dw, population.r2_yw),
+        values,
     )

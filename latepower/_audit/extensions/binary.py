@@ -9,8 +9,9 @@ def judge_binary(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open({binary.WORST_SHARE, binary.ATTAINED} <= set(claim.statements), "proved"),
-        "At each share of always-takers, no binary trial passes a certain variance and one attains "
-        "it. The worst share in a range is one of three.",
+        "For each share of always-takers, we prove an upper bound on the variance and give a "
+        "trial with a binary outcome that attains it. Over a range of shares, the bound is "
+        "largest at one of three candidates, each in closed form.",
         'Give `control_rate` and `bound="sharp"`.',
         claim.statements,
     )

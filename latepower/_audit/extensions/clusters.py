@@ -1,4 +1,4 @@
-"""Judges the bound for clusters, and the usual practice."""
+"""Judges the bound for clusters, and the common practice of multiplying N by a design effect."""
 
 import math
 from fractions import Fraction
@@ -29,7 +29,8 @@ from latepower_spec.specification import bound_for_independent_subjects
 from latepower_spec.variant import Variant
 
 _REPS = 4000
-# Power counts as short if it is this far below its target, past this many Monte Carlo errors.
+# Power falls short if it is below its target by _SHORTFALL plus _ERRORS Monte Carlo standard
+# errors.
 _SHORTFALL, _ERRORS = 0.02, 3
 _SEARCHED = Design(effect=0.4, compliance=0.4, n=1.0, bound="sharp", cluster_size=100, icc=0.02)
 _UPTAKE_ICCS = (0.1, 0.4, 1.0)
@@ -39,8 +40,9 @@ def judge_clusters(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(clusters.ANY_ARMS in claim.statements, "proved"),
-        "The variance of a cluster's sum has a term for each subject, which any bound for "
-        "independent units covers, and a term for each pair, which Cauchy-Schwarz bounds.",
+        "The variance of a cluster's sum of residuals has a term for each subject and a term for "
+        "each pair of subjects. Any bound for independent subjects covers the first kind, and the "
+        "Cauchy-Schwarz inequality bounds the second.",
         "Give `cluster_size` and `icc`, and `uptake_icc` if you know it.",
         claim.statements,
         [as_stated(clusters.ANY_ARMS)],
@@ -50,42 +52,55 @@ def judge_clusters(claim: Claim) -> Finding:
 
 def judge_design_effect(claim: Claim) -> Finding:
     stored = counterexamples.UNEVEN_UPTAKE
-    trial = FiniteClusters.of(x := FinitePopulation.from_json(stored), stored["units"])
+    trial = FiniteClusters.of(subjects := FinitePopulation.from_json(stored), stored["units"])
     icc, uptake_icc = trial.correlations()
-    true = trial.variance() * x.compliance**2 * x.p_z * (1 - x.p_z) / x.outcome_variance
-    exact = {symbols.pi: x.compliance, symbols.icc: icc, symbols.uptake_icc: uptake_icc}
+    true_factor = (
+        trial.variance()
+        * subjects.compliance**2
+        * subjects.p_z
+        * (1 - subjects.p_z)
+        / subjects.outcome_variance
+    )
+    exact = {symbols.pi: subjects.compliance, symbols.icc: icc, symbols.uptake_icc: uptake_icc}
     point = {symbol: Rational(value) for symbol, value in exact.items()}
     point |= dict.fromkeys((symbols.size_cv, symbols.attrition, symbols.r2_between), S.Zero)
     point[symbols.cluster_size] = Rational(trial.size)
-    point[symbols.kappa] = Rational(x.late) / sqrt(Rational(x.outcome_variance))
+    point[symbols.kappa] = Rational(subjects.late) / sqrt(Rational(subjects.outcome_variance))
 
     def stated(where: dict[Expr, Expr], symbol: Expr) -> Expr:
         return Formula(symbol, needed_steps(where, [symbol])).closed(point)
 
     paper = bound_for_independent_subjects(Variant())
     point |= {unit_factor: stated(dict(paper.where), f), s: stated(dict(paper.where), s)}
-    usual = point[unit_factor] ** 2 * Rational(inflation := 1 + (trial.size - 1) * icc)
-    ours = stated(dict(clusters.EQUAL_ARMS.where), f) ** 2
+    usual_factor = point[unit_factor] ** 2 * Rational(inflation := 1 + (trial.size - 1) * icc)
+    our_factor = stated(dict(clusters.EQUAL_ARMS.where), f) ** 2
     n = math.ceil(
-        evaluate("n", Design(float(point[symbols.kappa]), float(x.compliance))) * inflation
+        evaluate("n", Design(float(point[symbols.kappa]), float(subjects.compliance))) * inflation
     )
-    z = math.sqrt(n * x.late**2 / trial.variance())
+    z = math.sqrt(n * subjects.late**2 / trial.variance())
     power = float(normal_power(z, 0.05, "two-sided"))
-    # In whole clusters, with equal arms
-    whole = 2 * math.ceil(n / 2 / trial.size) * int(trial.size)
-    run = simulate(_with_normal_outcomes(trial), n=whole, reps=_REPS, seed=0)
+    # Round N up to whole clusters in two equal arms.
+    whole_n = 2 * math.ceil(n / 2 / trial.size) * int(trial.size)
+    run = simulate(_with_normal_outcomes(trial), n=whole_n, reps=_REPS, seed=0)
     short = run.power < 0.8 - _SHORTFALL - _ERRORS * run.power_se
-    between = (usual - Rational(true)).is_negative and (ours - Rational(true)).is_positive
+    is_between_the_factors = (usual_factor - Rational(true_factor)).is_negative and (
+        our_factor - Rational(true_factor)
+    ).is_positive
     return Finding(
         claim,
-        unless_open(bool(between) and short and x.p_z == Fraction(1, 2), "proved"),
-        f"At κ = {float(point[symbols.kappa]):.2f} and π = {float(x.compliance):g}, with clusters "
-        f"of {trial.size} and intraclass correlations of {float(icc):.3f} for the outcome and "
-        f"{float(uptake_icc):.3f} for uptake, the variance's factor is {float(true):.2f}. The rule "
-        f"gives {float(usual):.2f}, and our bound {float(ours):.2f}. At the rule's N of {n}, the "
-        f"true asymptotic power is {power:.3f} in place of 0.8. Simulated with normal outcomes in "
-        f"{whole // trial.size} clusters, it is {run.power:.3f}.",
-        "Uptake often clusters more than outcomes do. `cluster_size` allows for that.",
+        unless_open(
+            bool(is_between_the_factors) and short and subjects.p_z == Fraction(1, 2), "proved"
+        ),
+        f"Our example population has κ = {float(point[symbols.kappa]):.2f}, π = "
+        f"{float(subjects.compliance):g}, clusters of {trial.size}, and intraclass correlations "
+        f"of {float(icc):.3f} for the outcome and {float(uptake_icc):.3f} for uptake. Its "
+        f"variance is {float(true_factor):.2f} times that of a trial of N π² independent subjects "
+        "who all comply. The design-effect rule allows for a factor of only "
+        f"{float(usual_factor):.2f}, and our bound for {float(our_factor):.2f}. At the rule's N "
+        f"of {n}, the true large-sample power is {power:.3f} instead of 0.8. In a simulation with "
+        f"normal outcomes and {whole_n // trial.size} clusters, it is {run.power:.3f}.",
+        "Uptake is often more strongly correlated within clusters than outcomes are. Give "
+        "`cluster_size`, which allows for that, instead of applying a design effect.",
         cites=[paper, clusters.EQUAL_ARMS],
         counterexample=stored,
         figures={"n": n, "promised_power": 0.8, "true_power": power},
@@ -93,17 +108,20 @@ def judge_design_effect(claim: Claim) -> Finding:
 
 
 def _with_normal_outcomes(trial: FiniteClusters) -> ClusteredPopulation:
-    """For clusters of compliers and never-takers, each stratum with one spread."""
+    """Return a population to simulate, with the trial's moments and normal outcomes.
+
+    Each cluster must hold only compliers and never-takers, with one common standard deviation.
+    """
     kinds = []
     for cluster in trial.kinds:
-        x = FinitePopulation(trial.p_z, cluster.units)
-        never = x.stratum_means["never-taker"]
-        (sd,) = {float(abs(u.outcome[0] - never)) for u in x.units if not any(u.uptake)}
+        members = FinitePopulation(trial.p_z, cluster.units)
+        never = members.stratum_means["never-taker"]
+        (sd,) = {float(abs(u.outcome[0] - never)) for u in members.units if not any(u.uptake)}
         kinds.append(
             Population(
-                compliance=float(x.compliance),
-                late=float(x.late),
-                complier_mean=float(x.stratum_means["complier"] - x.p_z * x.late),
+                compliance=float(members.compliance),
+                late=float(members.late),
+                complier_mean=float(members.stratum_means["complier"] - members.p_z * members.late),
                 complier_sd=(sd, sd),
                 never_taker_mean=float(never),
                 never_taker_sd=sd,
@@ -119,12 +137,13 @@ def judge_cluster_slack(claim: Claim) -> Finding:
         design = _SEARCHED._replace(uptake_icc=uptake_icc)
         bound = (design.effect / float(noncentrality(study_of(design._replace(n=1e6))))) ** 2
         reached[uptake_icc] = hard_clusters(design).variance(1e6) / bound
-    shares = ", ".join(f"{share:.1%} at {x:g}" for x, share in reached.items())
+    shares = ", ".join(f"{share:.1%} at an uptake ICC of {x:g}" for x, share in reached.items())
     return Finding(
         claim,
         unless_open(max(reached.values()) < 1 + 1e-5 and min(reached.values()) > 0.5, "reproduced"),
-        f"At κ = {_SEARCHED.effect}, π = {_SEARCHED.compliance}, clusters of "
-        f"{_SEARCHED.cluster_size} and an ICC of {_SEARCHED.icc}, a search over three kinds of "
-        f"cluster reaches these shares of the bound on the variance, by uptake's ICC: {shares}.",
+        f"We searched populations with three kinds of cluster, at κ = {_SEARCHED.effect}, π = "
+        f"{_SEARCHED.compliance}, clusters of {_SEARCHED.cluster_size} and an outcome ICC of "
+        f"{_SEARCHED.icc}. The largest variance that we found, as a percentage of the bound, was "
+        f"{shares}.",
         cites=[clusters.EQUAL_ARMS],
     )

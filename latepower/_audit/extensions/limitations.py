@@ -1,4 +1,4 @@
-"""Judges our statements on the limits of the bounds, which a planner has to know."""
+"""Judges our statements about where the paper's bounds stop applying or are too cautious."""
 
 import math
 from fractions import Fraction
@@ -24,7 +24,10 @@ from latepower_spec.variant import Variant
 
 
 def _step_between_columns() -> Expr:
-    """The root of the right column's N over the left's, at p_z = 1/2."""
+    """Return the square root of Table 1's N for unequal arms over its N for equal arms.
+
+    Both are evaluated at p_z = 1/2.
+    """
     left, right = (
         planning_display(CELLS[x], "n").formula.closed({p: S.Half}) for x in ("equal", "unequal")
     )
@@ -38,9 +41,11 @@ def judge_nesting(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(inflated and paper > exact, "proved"),
-        "It keeps E[ν²] at 1/4 where that is 0, as Section 5.1 chooses to for safety. At "
-        f"κ = 0.5 and p_z = 0.6 it asks for {paper} subjects, and the ATE formula for {exact}.",
-        "It errs on the safe side. The sharp bound reduces to the ATE formula for every p_z.",
+        "These formulas set E[ν²], the variance of uptake within arms, to 1/4, although it is 0 "
+        "at full compliance. Section 5.1 makes that choice to be safe. At κ = 0.5 and p_z = 0.6 "
+        f"they ask for {paper} subjects, and the ATE formula for {exact}.",
+        "The paper's N errs on the safe side. At full compliance, the sharp bound reduces to the "
+        "ATE formula for every p_z.",
         cites=RESULT["proposition-4"].statements,
     )
 
@@ -52,9 +57,10 @@ def judge_table_1_jump(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(steps and near > at, "proved"),
-        "The ceiling on E[ν²] steps from (1 - π²) / 4 to 1/4. At κ = 0.5 and π = 0.8, N is "
-        f"{at} at p_z = 0.5 and {near} at p_z = 0.501.",
-        "Enter the planned share, not an observed one such as 0.501. The sharp bound has no jump.",
+        "As soon as the arms are unequal, the upper bound used for E[ν²] jumps from (1 - π²) / 4 "
+        f"to 1/4. At κ = 0.5 and π = 0.8, N is {at} at p_z = 0.5 and {near} at p_z = 0.501.",
+        "Enter the planned assignment probability, not an observed proportion such as 0.501. The "
+        "sharp bound has no such jump.",
         cites=[*RESULT["proposition-2"].statements, *RESULT["proposition-4"].statements],
     )
 
@@ -74,10 +80,13 @@ def judge_equal_variances(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(binary and trial.population.late > 0 and both, "proved"),
-        "The arms' E[ε²] differ by π times the difference of the compliers' variances. For a "
-        "binary outcome with an effect, that vanishes only if their two rates add up to 1. Where "
-        f"the smaller arm is the noisier, both bounds can fail. {trial.described()}",
-        "With unequal arms, use the sharp bound with a variance ratio.",
+        "Between the arms, the residual variance E[ε²] differs by π times the difference between "
+        "the compliers' two outcome variances. For a binary outcome with a nonzero effect, that "
+        "difference is zero only if the compliers' two event rates add up to 1. If the smaller "
+        "arm has the larger variance, both bounds can fail, as they do in our example population. "
+        f"{trial.described()}",
+        "With unequal arms, use the sharp bound and give it a ratio for the compliers' two "
+        "variances.",
         claim.statements,
         [as_stated(statement)],
         counterexample=trial.stored,
@@ -92,9 +101,12 @@ def judge_sparse_stratum(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(assumed and trial.breaks_it, "proved"),
-        "A stratum's weight in Lemma 6 is its share times its distance from the others. "
-        f"{trial.described()}",
-        "Check the covariance condition, as `latepower pilot` does, and not only the share.",
+        "A stratum's contribution to the covariance in Lemma 6 grows with its share and with the "
+        "distance of its mean from the others', so a rare stratum can still matter. In our "
+        "example population, never-takers and compliers are in order, and a few always-takers "
+        f"have far lower outcomes. {trial.described()}",
+        "Do not rely on the stratum's share alone. Check that the strata's mean uptake and mean "
+        "outcome do not covary negatively, as `latepower pilot` does.",
         cites=RESULT["lemma-6"].statements,
         counterexample=trial.stored,
         figures=trial.powers(),
@@ -102,7 +114,11 @@ def judge_sparse_stratum(claim: Claim) -> Finding:
 
 
 def judge_dose_rescaling(claim: Claim) -> Finding:
-    """Years of schooling, say: assignment adds one, and the outcome falls with the baseline."""
+    """Check the bound on an example, with the dose as measured and then rescaled to [0, 1].
+
+    Think of years of schooling. Assignment adds one year, and subjects who start with more years
+    have lower outcomes.
+    """
     half, step = Fraction(1, 2), Fraction(1, 10)
     spans = {"as measured": 1, "rescaled": 9}
     holds = {}
@@ -111,20 +127,21 @@ def judge_dose_rescaling(claim: Claim) -> Finding:
             Unit(half, (Fraction(dose, span), Fraction(dose + 1, span)), (level, level + step))
             for dose, level in ((0, Fraction(1)), (8, Fraction(-1)))
         )
-        x = FinitePopulation(half, units)
+        population = FinitePopulation(half, units)
         values = {
-            kappa: Rational(x.late) / sqrt(Rational(x.outcome_variance)),
-            pi: Rational(x.compliance),
+            kappa: Rational(population.late) / sqrt(Rational(population.outcome_variance)),
+            pi: Rational(population.compliance),
         }
         bound = PROPOSITION_4.xreplace({**values, p: S.Half, N: S.One})
-        holds[name] = bool(Rational(x.late**2 / x.wald.variance) >= bound**2)
+        holds[name] = bool(Rational(population.late**2 / population.wald.variance) >= bound**2)
     return Finding(
         claim,
         unless_open(holds["rescaled"] and not holds["as measured"], "proved"),
-        "Rescaling leaves τ / √V and κ π as they are, and multiplies κ by the range. For doses "
-        "from 0 to 9, the bound fails with κ for one unit and holds with κ for the range.",
-        "Divide the first stage by the range, and multiply the effect by it. Ordered means and the "
-        "sharp bounds are for a binary treatment only.",
+        "Rescaling the dose to [0, 1] multiplies κ by the range of doses, and changes neither τ / "
+        "√V nor the product κ π. In an example with doses from 0 to 9, the bound fails if κ is "
+        "the effect of one unit, and holds if κ is the effect of the whole range.",
+        "Divide the first stage by the range of doses, and multiply the effect by that range. "
+        "Ordered means and the sharp bounds apply only to a binary treatment.",
         claim.statements,
         cites=RESULT["variable-treatments"].statements,
     )

@@ -5,7 +5,7 @@ from latepower._simulation.search import QUICK, SimulatedPlan, first_quiet_plans
 from latepower._text import counted
 from latepower_spec.claim import Claim
 
-# The audit repeats a little of the search. The tests run more of it, and the benchmarks far more.
+# The audit repeats a small part of the search. The tests run more, and the benchmarks far more.
 _SEEDS_FOR_SUBJECTS, _SEEDS_FOR_CLUSTERS = range(16), range(30)
 
 
@@ -24,8 +24,9 @@ def _finding(claim: Claim, trials: list[SimulatedPlan]) -> Finding:
     return Finding(
         claim,
         unless_open(bool(trials) and not broken, "reproduced"),
-        f"For each of {counted(len(trials), 'random design')}, the smallest plan without a warning "
-        f"was simulated in every family of populations, and {broken} broke the promise. The "
-        f"largest shortfall in power was {shortfall:.3f}, and the largest level was {ratio:.2f} α.",
-        "Where a plan has a warning, follow its advice or add `--simulate`.",
+        f"For each of {counted(len(trials), 'random design')}, we simulated the smallest plan "
+        f"without a warning in every family of populations, and {broken} broke the promise on "
+        f"power or type I error. The largest shortfall in power was {shortfall:.3f}, and the "
+        f"largest type I error rate was {ratio:.2f} α.",
+        "If a plan has a warning, follow its advice or check the plan with `--simulate`.",
     )

@@ -1,4 +1,4 @@
-"""Judges our own theorems, as the paper's are judged: by their statements."""
+"""Judges our own claims as the paper's are judged: each statement must match a checked theorem."""
 
 from latepower._audit.finding import Finding, unless_open
 from latepower._audit.verify.displays import planning_display
@@ -16,33 +16,37 @@ from latepower_spec.variant import VARIANTS
 def judge_statements(claim: Claim) -> Finding:
     cases = {case.name for statement in claim.statements for case in established(statement)}
     evidence = (
-        f"{counted(len(claim.statements), 'statement')}, from {counted(len(cases), 'theorem')}: "
-        "each has the stated conclusions, under the stated hypotheses and no others."
+        f"The claim consists of {counted(len(claim.statements), 'statement')}, proved by "
+        f"{counted(len(cases), 'checked theorem')}. Each theorem has the stated conclusions, "
+        "under the stated hypotheses and no others."
     )
     return Finding(claim, unless_open(bool(cases), "proved"), evidence, statements=claim.statements)
 
 
 def judge_sharp(claim: Claim) -> Finding:
-    """Shows the most general variant that the claim's first statement gives."""
-    served = [x for x in VARIANTS if bound_for_independent_subjects(x) is claim.statements[0]]
-    variant = max(served, key=lambda x: (x.noncompliance == "two-sided", x.ratio, not x.equal))
+    """Judge a sharp bound, and display the most general formula that follows from it."""
+    variants = [x for x in VARIANTS if bound_for_independent_subjects(x) is claim.statements[0]]
+    variant = max(variants, key=lambda x: (x.noncompliance == "two-sided", x.ratio, not x.equal))
     attained = any(is_attained_by(x, claim.statements[0]) for x in claim.statements)
     return Finding(
         claim,
         unless_open(attained, "proved"),
-        "No trial breaks it, and at every possible design some trial attains it.",
-        'Ask for it with `bound="sharp"`.',
+        "The bound holds in every trial that meets its assumptions, and for every possible design "
+        "some trial attains it.",
+        'Give `bound="sharp"` to use it.',
         claim.statements,
         [planning_display(variant, "noncentrality")],
     )
 
 
 def is_attained_by(example: Statement, bound: Statement) -> bool:
-    """Whether the example is of this very bound, and meets all of its hypotheses."""
+    """Return True if the example trial uses this bound's formula and meets all its hypotheses."""
     shared = {*example.hypotheses, *assumed.STANDING, assumed.BASELINE_COVARIATES, POSITIVE_FACTOR}
     required = {x for each in bound.hypotheses if each not in shared for x in each.relations}
-    # The example's outcome has unit variance, so it writes the variance with the null's size.
-    own = {V_null, null_size}
-    formulas = [{x: y for x, y in each.where.items() if x not in own} for each in (example, bound)]
-    alike = example.subject == "some trial" and formulas[0] == formulas[1]
-    return alike and required <= set(example.conclusions)
+    # The example's outcome has variance 1, so it defines these two symbols differently.
+    exempt = {V_null, null_size}
+    formulas = [
+        {x: y for x, y in each.where.items() if x not in exempt} for each in (example, bound)
+    ]
+    has_same_formula = example.subject == "some trial" and formulas[0] == formulas[1]
+    return has_same_formula and required <= set(example.conclusions)

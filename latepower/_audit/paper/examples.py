@@ -1,6 +1,6 @@
-"""Judges the numbers of Section 6 and Appendices C and D.
+"""Judges the numbers that the paper prints in Section 6 and Appendices C and D.
 
-A number that we cannot reproduce leaves its claim open: the fault may as well be ours.
+A number that we cannot reproduce leaves its claim open, because the fault may be ours.
 """
 
 import math
@@ -20,24 +20,26 @@ from latepower_spec.paper.examples import Cells, SampleSizes
 from latepower_spec.specification import bound_for_independent_subjects
 from latepower_spec.variant import Variant
 
-# What the eye can tell on an axis that is marked in tenths
+# The accuracy with which a value can be read from an axis that is marked in tenths
 PLOT_READING = 0.05
 
 
 def compare_numbers(claim: Claim, computed: Mapping[str, float]) -> Finding:
     rows = [(name, printed, figure(computed[name])) for name, printed in claim.numbers.items()]
-    off = [row for row in rows if not rounds_to(computed[row[0]], row[1])]
-    slips = " ".join(f"Where the paper has {printed}, it is {value}." for _, printed, value in off)
+    mismatches = [row for row in rows if not rounds_to(computed[row[0]], row[1])]
+    slips = " ".join(
+        f"The paper prints {printed} where we compute {value}." for _, printed, value in mismatches
+    )
     return Finding(
         claim,
-        unless_open(bool(rows) and not off, "reproduced"),
-        slips or f"All {len(rows)} figures agree within their rounding.",
+        unless_open(bool(rows) and not mismatches, "reproduced"),
+        slips or f"All {len(rows)} numbers agree with ours, to the digits that are printed.",
         table=Table(("quantity", "printed", "computed"), rows),
     )
 
 
 def _sample_sizes(table: SampleSizes) -> list[tuple[str, float, Design]]:
-    """Each printed N, the formula's N, and the design."""
+    """Return the printed N, the formula's N and the design, for each cell of the table."""
     return [
         (printed, evaluate("n", design), design)
         for effect, _, *sizes in table.rows
@@ -51,7 +53,7 @@ def _sample_sizes(table: SampleSizes) -> list[tuple[str, float, Design]]:
 def judge_sample_sizes(claim: Claim) -> Finding:
     sizes, table = _sample_sizes(claim.data), claim.data
     agreeing = sum(rounds_to(n, printed) for printed, n, _ in sizes)
-    # The effects agree if one SD, itself printed rounded, gives them all.
+    # The printed effects agree if a single SD gives them all, and itself rounds to the printed SD.
     ranges = [
         (float(x), half_unit(x), float(k)) for k, x, *_ in (*table.rows, (1, examples.JTPA_SD))
     ]
@@ -64,8 +66,8 @@ def judge_sample_sizes(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(agreeing == len(sizes) and low <= high, "reproduced"),
-        f"{agreeing} of {len(sizes)} sample sizes agree to the nearest subject, and {effects} "
-        "gives every τ.",
+        f"{agreeing} of {len(sizes)} sample sizes agree with ours to the nearest subject, and "
+        f"{effects} converts every effect size κ to the printed effect τ.",
         table=Table(("κ", "τ", "printed N", "computed", "ordered N", "computed"), rows),
     )
 
@@ -80,13 +82,18 @@ def judge_table_rounding(claim: Claim) -> Finding:
         min(evaluate("power", design, n=int(printed), bound=bound) for printed, _, design in sizes)
         for bound in ("paper", "sharp")
     )
-    outcome = "So every printed N is still enough." if sharp >= 0.8 else "So some are not enough."
+    outcome = (
+        ("So every printed N is still large enough.")
+        if sharp >= 0.8
+        else ("So some printed sizes are too small.")
+    )
     return Finding(
         claim,
         unless_open(sharp >= 0.8 and gap <= 1, "reproduced"),
-        f"The tables round to nearest, so {len(short)} of {len(sizes)} are short of the formula's "
-        f"N, by at most {gap}. By the paper's bounds, the least power is {paper:.4f} in place of "
-        f"0.8. By the sharp bounds, under the same assumptions, it is {sharp:.4f}. {outcome}",
+        f"The tables round to the nearest subject, so {len(short)} of the {len(sizes)} sizes are "
+        f"below the formula's N rounded up, by at most {gap}. At the printed sizes, the paper's "
+        f"bounds guarantee a power of at least {paper:.4f}, against a target of 0.8. The sharp "
+        f"bounds, under the same assumptions, guarantee {sharp:.4f}. {outcome}",
         "Round N up, as the commands do. The difference is one subject.",
         cites=[
             bound_for_independent_subjects(Variant("sharp", ordered, equal=False))
@@ -115,10 +122,11 @@ def judge_section_6(claim: Claim) -> Finding:
         "rise in N": evaluate("n", design, compliance=low.compliance) / evaluate("n", design),
     }
     finding = compare_numbers(claim, computed)
-    # An estimate is significant at a level exactly when its own power at that level passes 1/2.
-    own = Design(trial.effect_size, trial.compliance, trial.n, p_z=trial.p_z)
+    # An estimate is significant at a level exactly when the power at that level, with the estimate
+    # taken as the true effect, exceeds 1/2.
+    observed = Design(trial.effect_size, trial.compliance, trial.n, p_z=trial.p_z)
     level = claim.data["p-value below"]
-    if evaluate("power", own, alpha=level, ordered_means=True) <= 0.5:
+    if evaluate("power", observed, alpha=level, ordered_means=True) <= 0.5:
         return replace(finding, verdict="open", evidence=f"The bound does not give p < {level}.")
     return replace(finding, evidence=f"{finding.evidence} Proposition 5's bound gives p < {level}.")
 
@@ -127,13 +135,20 @@ def judge_low_compliance(claim: Claim) -> Finding:
     least, most = (
         evaluate("power", Design(**claim.data), bound=x) for x in ("paper", "optimistic")
     )
-    evidence = f"The paper's own bounds put that study's power between {least:.2f} and {most:.2f}"
+    evidence = (
+        f"The paper's own bounds put the power of such a trial between {least:.2f} and {most:.2f}"
+    )
     if least <= 0.5:
         return Finding(claim, "reproduced", f"{evidence}.")
-    evidence += ". Failure was a real risk, but a little less likely than success."
-    # It is a matter of wording only if the study would indeed have been underpowered.
+    evidence += (
+        ". A non-significant result was a real risk, but a little less likely than a significant "
+        "one."
+    )
+    # This is a mere slip of wording only if the trial would indeed have been underpowered.
     verdict = unless_open(most < 0.8, "discrepancy")
-    return Finding(claim, verdict, evidence, "Nothing: such a study is underpowered either way.")
+    return Finding(
+        claim, verdict, evidence, "Nothing changes: such a trial is underpowered either way."
+    )
 
 
 def _strata(cells: Cells) -> Strata:
@@ -149,11 +164,14 @@ def _means(strata: Strata) -> str:
         ("always-takers", strata.always_taker_mean),
     )
     listed = ", ".join(f"{name} {figure(mean, 3)}" for name, mean in named if mean is not None)
-    return f"The cells imply these means: {listed}."
+    return f"The published counts and means imply these mean outcomes: {listed}."
 
 
 def _is_ordered_in_effect(strata: Strata) -> bool:
-    """As Appendix C argues: the two large strata are in order, and Lemma 6's condition holds."""
+    """Return True if never-takers and compliers are in order, and Lemma 6's condition holds.
+
+    This is how Appendix C argues for a trial with very few always-takers.
+    """
     never = strata.never_taker_mean
     return never is not None and never <= strata.complier_mean and strata.covariance_condition
 
@@ -164,17 +182,20 @@ def judge_jtpa_ordering(claim: Claim) -> Finding:
         claim,
         unless_open(_is_ordered_in_effect(strata), "reproduced"),
         f"{_means(strata)} The {claim.data.counts[1]} known always-takers are out of order, and "
-        "the paper sets them aside as too few to matter. Lemma 6's condition on the covariance "
-        "holds with them counted, so the bound applies.",
-        "Nothing. `latepower pilot` checks both conditions.",
+        "the paper sets them aside as too few to matter. Even with them included, the strata's "
+        "mean uptake and mean outcome do not covary negatively. That is the condition that Lemma "
+        "6 needs, so the bound applies.",
+        "Nothing changes. `latepower pilot` checks both the order of the means and this "
+        "covariance.",
     )
 
 
 def judge_table_c1(claim: Claim) -> Finding:
     strata = _strata(claim.data)
     evidence = (
-        f"{_means(strata)} Always-takers are {strata.always_takers:.1%} of the population, and the "
-        f"covariance between strata is {figure(strata.covariance)}."
+        f"{_means(strata)} Always-takers are {strata.always_takers:.1%} of the population. The "
+        "covariance of the strata's mean uptake and mean outcome, which Lemma 6 needs to be "
+        f"non-negative, is {figure(strata.covariance)}."
     )
     return Finding(claim, unless_open(_is_ordered_in_effect(strata), "reproduced"), evidence)
 
@@ -211,8 +232,8 @@ def judge_appendix_d(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(gap <= PLOT_READING, "reproduced"),
-        f"These are approximate readings from a plot, held to {PLOT_READING}. The largest gap is "
-        f"{gap:.3f}.",
+        f"The paper reads these values from a plot, so we allow a difference of {PLOT_READING}. "
+        f"The largest difference from our values is {gap:.3f}.",
         table=Table(("π", "read off", "computed"), rows),
     )
 
@@ -226,8 +247,9 @@ def judge_far_tail(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(0 <= extra[0.8] < 1e-4, "reproduced"),
-        f"At α = 0.05 it adds {extra[0.8]:.1e} to a target of 0.8, and {extra[0.1]:.1e} to one of "
-        "0.1.",
-        "N and the MDES leave it out, so power at the answer is a little above the target.",
+        f"At α = 0.05, rejections in the wrong direction add {extra[0.8]:.1e} to a target power "
+        f"of 0.8, and {extra[0.1]:.1e} to a target of 0.1.",
+        "The formulas for N and the MDES ignore these rejections, so the power at their answers "
+        "is slightly above the target.",
         cites=[POWER_RISES],
     )

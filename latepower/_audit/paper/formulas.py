@@ -1,4 +1,4 @@
-"""Judges the planning formulas. The derived side is what the generated code is printed from."""
+"""Judges the paper's planning formulas against the derived ones, from which code is generated."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -44,7 +44,10 @@ def judge_formulas(claim: Claim) -> Finding:
     finding = _compare(claim, derived, _statements(variants))
     if _OPTIMISTIC not in variants:
         return finding
-    limit = " They are bounds only while κ s < 1: see `approximate-upper-bound`."
+    limit = (
+        " They are valid bounds only while κ s < 1, where s² is the maximum of E[ν²]: see "
+        "`approximate-upper-bound`."
+    )
     return replace(finding, evidence=finding.evidence + limit)
 
 
@@ -53,16 +56,20 @@ def _statements(variants: Iterable[Variant]) -> list[Statement]:
 
 
 def _compare(claim: Claim, derived: Mapping[str, Display], cites: list[Statement]) -> Finding:
-    """Proved if each derived formula is printed, and is the printed one."""
+    """Return "proved" if the printed and the derived formulas pair up, and each pair is equal."""
     differing = [
         name
         for name, display in derived.items()
         if name not in claim.formulas or not same(claim.formulas[name], display.formula.closed())
     ]
     if differing or not derived or claim.formulas.keys() - derived.keys():
-        return Finding(claim, "open", f"A printed formula is not derived: {', '.join(differing)}.")
-    shown = list(derived.values())
-    return Finding(claim, "proved", equal_count(len(shown)), displays=shown, cites=cites)
+        return Finding(
+            claim,
+            "open",
+            f"These printed formulas differ from the derived ones: {', '.join(differing)}.",
+        )
+    displays = list(derived.values())
+    return Finding(claim, "proved", equal_count(len(displays)), displays=displays, cites=cites)
 
 
 def _normal_test(claim: Claim) -> Finding:
@@ -83,7 +90,9 @@ def _full_compliance(claim: Claim) -> Finding:
 
     lower, others = reduced(Variant(), "noncentrality"), (CELLS["equal-ordered"], _OPTIMISTIC)
     if not all(same(lower, reduced(x, "noncentrality")) for x in others):
-        return Finding(claim, "open", "At π = 1 the bounds do not meet.")
+        return Finding(
+            claim, "open", "At full compliance, the lower and upper bounds do not coincide."
+        )
     derived = {
         quantity: Display(neatly(Relation(subject, "=", reduced(Variant(), quantity))))
         for quantity, subject in SUBJECTS.items()

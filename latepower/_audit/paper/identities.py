@@ -1,4 +1,4 @@
-"""Judges printed identities and steps of proofs, by taking their expectations in the model."""
+"""Judges the printed identities and steps of proofs, by evaluating both sides in the model."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,8 @@ from latepower_spec.model.language import Cov, E
 from latepower_spec.model.strata import principal_strata
 from latepower_spec.paper.results import RESULT
 
-# In the paper's order. The never-takers' share and the always-takers' are one degree of freedom.
+# Eight of the paper's nine parameters, in its order. The ninth, the never-takers' share, follows
+# from the shares of compliers and always-takers.
 _NINE = (
     *(symbols.complier_control_mean, symbols.control_variance, symbols.treated_variance),
     *(symbols.never_taker_mean, symbols.never_taker_variance),
@@ -25,11 +26,14 @@ _NINE = (
 
 
 def in_model(expression: Expr, values: Mapping[str, object] | None = None) -> Expr:
-    """The expression in the general population of Assumptions 1 to 5, at these parameters."""
+    """Evaluate the expression in the most general population that meets Assumptions 1 to 5.
+
+    `values` fixes any of the population's parameters, by name.
+    """
     terms.number(expression)
     value = in_population(expression, principal_strata(frozenset(assumed.STRATA)))
-    given = values or {}
-    return value.xreplace({x: S(given[x.name]) for x in value.free_symbols if x.name in given})
+    fixed = values or {}
+    return value.xreplace({x: S(fixed[x.name]) for x in value.free_symbols if x.name in fixed})
 
 
 def is_zero(expression: Expr, values: Mapping[str, object] | None = None) -> bool:
@@ -37,29 +41,30 @@ def is_zero(expression: Expr, values: Mapping[str, object] | None = None) -> boo
 
 
 def judge_identities(claim: Claim) -> Finding:
-    false = [name for name, side in claim.formulas.items() if not is_zero(side, claim.data)]
-    if false or not claim.formulas:
-        return Finding(claim, "open", f"The two sides differ in the model: {', '.join(false)}.")
+    failing = [name for name, side in claim.formulas.items() if not is_zero(side, claim.data)]
+    if failing or not claim.formulas:
+        return Finding(claim, "open", f"The two sides differ in the model: {', '.join(failing)}.")
     count = len(claim.formulas)
     subject = "The equation holds" if count == 1 else f"All {count} equations hold"
-    return Finding(claim, "proved", f"{subject} identically in the model's parameters.")
+    return Finding(claim, "proved", f"{subject} for all values of the model's free parameters.")
 
 
 def judge_scaled_ate_conditions(claim: Claim) -> Finding:
-    # Table B4's first row, but for the noncompliers' variances
+    # Table B4's first row, with other variances for the noncompliers
     row = {"compliance": Rational(1, 5), "always_takers": Rational(2, 5), "late": 5}
     row |= {"complier_mean": 0, "never_taker_mean": 0, "always_taker_mean": 5}
     row |= {"control_variance": 64, "treated_variance": 64}
     row |= {"never_taker_variance": 112, "always_taker_variance": 16}
     evidence = (
-        "The conditions are sufficient, not necessary: departures can cancel. In Table B4's first "
-        "row the rule stays exact with variances of 112 for never-takers and 16 for always-takers."
+        "The conditions are sufficient but not necessary, because departures from them can "
+        "cancel. In the population of Table B4's first row, where every variance is 64, the rule "
+        "stays exact if the variance is changed to 112 for never-takers and 16 for always-takers."
     )
     # The rule must be able to fail, or its being exact here would show nothing.
     cancels = is_zero(claim.formulas["V"], row) and not is_zero(claim.formulas["V"])
     verdict = unless_open(cancels, "discrepancy")
     return Finding(
-        claim, verdict, evidence, "Nothing: no planner can count on such a cancellation."
+        claim, verdict, evidence, "Nothing changes: no planner can count on such a cancellation."
     )
 
 
@@ -67,8 +72,8 @@ def judge_nine_parameters(claim: Claim) -> Finding:
     numerator = in_model(iv_variance(epsilon) * Cov(symbols.D, symbols.Z) ** 2)
     moving = [x for x in _NINE if not vanishes(numerator - numerator.xreplace({x: x + 1}), ())]
     evidence = (
-        f"The derived variance changes with {len(moving)} free parameters. The ninth, the "
-        "never-takers' share, is fixed by the other two shares, as the paper notes."
+        f"The derived variance depends on {len(moving)} free parameters. The ninth, the share of "
+        "never-takers, is fixed by the other two shares, as the paper notes."
     )
     return Finding(claim, unless_open(len(moving) == len(_NINE), "proved"), evidence)
 
@@ -79,30 +84,30 @@ def judge_lemma_1_proof(claim: Claim) -> Finding:
     if always:
         return Finding(claim, "proved", "The step holds for every p_z.")
     evidence = (
-        "Without the conditioning the step is false in general. At p_z = 1/2, the only case in "
-        "which it is used, the two arms have one weight and it is true. Lemma 1 stands."
+        "Without the conditioning, the step is false in general. The paper uses it only with "
+        "equal arms, where both arms have the same weight and the step is true. Lemma 1 stands."
     )
     verdict = unless_open(at_half, "discrepancy")
-    return Finding(claim, verdict, evidence, "Nothing.", cites=RESULT["lemma-1"].statements)
+    return Finding(claim, verdict, evidence, "Nothing changes.", cites=RESULT["lemma-1"].statements)
 
 
 def judge_lemma_3_proof(claim: Claim) -> Finding:
     ratio = claim.formulas["ratio"]
-    # The same trial with its outcome in other units
+    # A change of the outcome's units doubles every mean and quadruples every variance.
     printed, meant = in_model(ratio), in_model(symbols.tau**2 / iv_variance(epsilon))
     units = {x: 4 * x if "variance" in x.name else 2 * x for x in (*_NINE[:-1], symbols.tau)}
     if vanishes(printed - printed.xreplace(units), ()):
         return Finding(claim, "proved", "The ratio does not depend on the outcome's units.")
     evidence = (
-        "τ / V changes with the outcome's units, so power cannot depend on it; τ / √V is meant. "
-        "Both fall as V rises, and Lemma 3 stands."
+        "The ratio τ / V changes with the outcome's units, so power cannot be a function of it; τ "
+        "/ √V is meant. Both ratios fall as V rises, so Lemma 3 stands."
     )
-    # It is a slip only if the root alone is missing.
+    # This is a mere slip only if the square root is all that is missing.
     slip = vanishes(meant - meant.xreplace(units), ()) and vanishes(
         meant - symbols.tau * printed, ()
     )
     verdict = unless_open(slip, "discrepancy")
-    return Finding(claim, verdict, evidence, "Nothing.", cites=RESULT["lemma-3"].statements)
+    return Finding(claim, verdict, evidence, "Nothing changes.", cites=RESULT["lemma-3"].statements)
 
 
 def judge_lemma_6_proof(claim: Claim) -> Finding:
@@ -113,9 +118,10 @@ def judge_lemma_6_proof(claim: Claim) -> Finding:
     lemma = RESULT["lemma-6"].statements
     general = all(assumed.EQUAL_ASSIGNMENT not in statement.hypotheses for statement in lemma)
     evidence = (
-        "The sign should be a minus. It shifts each residual by a constant, which leaves their "
-        "covariance as it is. Proposition 5 needs the lemma for every p_z, and it holds for all."
+        "The plus sign should be a minus. The misprint shifts each residual by a constant, which "
+        "does not change their covariance. Proposition 5 needs the lemma for unequal arms too, "
+        "and we prove it for every p_z."
     )
     verdict = unless_open(harmless and general, "discrepancy")
-    shown = [Display(lemma[-1].conclusions[0])]
-    return Finding(claim, verdict, evidence, "Nothing.", displays=shown, cites=lemma)
+    displays = [Display(lemma[-1].conclusions[0])]
+    return Finding(claim, verdict, evidence, "Nothing changes.", displays=displays, cites=lemma)

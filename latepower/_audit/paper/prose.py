@@ -1,4 +1,4 @@
-"""Judges what the paper says in prose around its propositions."""
+"""Judges the claims that the paper makes in prose around its propositions."""
 
 import math
 
@@ -26,7 +26,7 @@ from latepower_spec.paper.results import PROPOSITION_1
 from latepower_spec.specification import bound_for_independent_subjects
 from latepower_spec.variant import VARIANTS, Variant
 
-# A study that someone might run, where the claim gives no N of its own
+# A realistic sample size, for the claims that give no N of their own
 _SMALL_STUDY = 400
 _OPTIMISTIC = [bound_for_independent_subjects(x) for x in VARIANTS if x.bound == "optimistic"]
 
@@ -37,25 +37,27 @@ def judge_tightness(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(sharp < paper, "refuted"),
-        "Under the same assumptions the sharp bound, shown here, is strictly higher for every κ "
-        "> 0 and π < 1. To reach Lemma 3's greatest variance, ζ would have to be a negative "
-        "multiple of ν. The exclusion restriction forbids that.",
-        f"The paper's N is safe, and larger than needed: {math.ceil(paper)} against "
-        f"{math.ceil(sharp)} at κ = 0.5 and π = 0.5.",
+        "Under the same assumptions, our sharp bound is strictly higher for every κ > 0 and π < "
+        "1. Proposition 2 uses Lemma 3's upper bound on the variance, which is reached only if "
+        "the outcome's residual ζ is a negative multiple of uptake's residual ν. The exclusion "
+        "restriction rules that out.",
+        "The paper's N is safe, but larger than needed. At κ = 0.5 and π = 0.5 it is "
+        f"{math.ceil(paper)}, where the sharp bound needs {math.ceil(sharp)}.",
         [side_results.HIGHER_BOUND],
         [as_stated(side_results.HIGHER_BOUND)],
     )
 
 
 def judge_upper_tightness(claim: Claim) -> Finding:
-    """The verdict is the statement's: the finding cannot be made unless that is proved."""
+    """Return "refuted". No check is needed here, since `Finding` insists on the proof."""
     return Finding(
         claim,
         "refuted",
-        "Cauchy-Schwarz is tight for two arbitrary variables, but exclusion fixes a part of "
-        "E[ζ ν]. The variance stays above Lemma 3's least by the last term shown here, which "
-        "vanishes only at π = 1 or where that least variance is 0.",
-        "Nothing: the upper bound is true, and no study is sized by it.",
+        "The Cauchy-Schwarz inequality is tight for two arbitrary variables, but the exclusion "
+        "restriction fixes part of the covariance E[ζ ν]. So the variance exceeds Lemma 3's lower "
+        "bound by at least a gap that we derive, the last term of our inequality. That gap is "
+        "zero only at π = 1, or where the lower bound itself is 0.",
+        "Nothing changes. The upper bound on power is valid, and it is not used to size a study.",
         [side_results.HIGHER_LEAST_VARIANCE],
         [as_stated(side_results.HIGHER_LEAST_VARIANCE)],
     )
@@ -67,8 +69,9 @@ def judge_negative_effect(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(assumed and trial.breaks_it and _sign_is_immaterial(), "refuted"),
-        "The row without ordered means is safe. The row with them needs the order reversed too, "
-        f"which the footnote does not say. {trial.described()}",
+        "Table 1's formulas without ordered means are safe. Those with ordered means also need "
+        "the order of the means to be reversed, which the footnote does not say. Our example "
+        f"population has a negative effect, and means in the printed order. {trial.described()}",
         "For a negative effect, assume ordered means only if never-takers have the highest mean "
         "outcome and always-takers the lowest.",
         [side_results.MIRRORED_LEMMA_6],
@@ -79,7 +82,7 @@ def judge_negative_effect(claim: Claim) -> Finding:
 
 
 def _sign_is_immaterial() -> bool:
-    """Negating the outcome negates tau, and changes neither V nor the outcome's variance."""
+    """Return True if negating the outcome changes neither V nor the outcome's variance."""
     means = (symbols.complier_control_mean, symbols.never_taker_mean, symbols.always_taker_mean)
     mirror = {symbol: -symbol for symbol in (symbols.tau, *means)}
     moments = map(in_model, (iv_variance(epsilon), mean_arm_variance(symbols.Y)))
@@ -92,11 +95,12 @@ def judge_covariates_ordered(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(assumed and trial.breaks_it, "refuted"),
-        "The direct formula is the one that the author's package powerLATE computes. It needs the "
-        "sign of Cov(ν*, ζ*). Ordered means give that of Cov(ν, ζ), and adjustment can reverse it. "
-        "Another modification does hold, as `sharp-covariates-ordered` shows, so it is this "
-        f"formula that fails and not the paper's sentence. {trial.described()}",
-        "With covariates and ordered means, use the sharp bound, or leave ordered means out.",
+        "The author's package powerLATE computes this direct formula. It is valid if the "
+        "covariate-adjusted residuals have Cov(ν*, ζ*) ≥ 0. Ordered means ensure only the "
+        "unadjusted Cov(ν, ζ) ≥ 0, and adjusting can reverse the sign, as it does in our example "
+        "population. Another modification is valid (see `sharp-covariates-ordered`), so what "
+        f"fails is this formula and not the paper's sentence. {trial.described()}",
+        "With covariates, either use the sharp bound or do not assume ordered means.",
         [bound_for_independent_subjects(trial.variant)],
         qualifier="only for the direct formula",
         counterexample=trial.stored,
@@ -107,19 +111,20 @@ def judge_covariates_ordered(claim: Claim) -> Finding:
 def judge_covariates_unequal(claim: Claim) -> Finding:
     trial = Promise(counterexamples.ONE_SIDED_FIT, Variant(equal=False, covariates=True))
     converse = FinitePopulation.from_json(counterexamples.EVENED_BY_FIT)
-    variances = [
+    distinct_variances = [
         len(set(moments.error_by_arm))
         for each in (trial.population, converse)
         for moments in (each.wald, each.adjusted)
     ]
-    apart = variances == [1, 2, 2, 1] and trial.population.late > 0
+    neither_implies_the_other = distinct_variances == [1, 2, 2, 1] and trial.population.late > 0
     return Finding(
         claim,
-        unless_open(apart and trial.breaks_it, "discrepancy"),
-        "It can, and is proved here, but the paper does not say under what condition. That is one "
-        "variance of the adjusted residual ε* in both arms. A reader is likely to carry over "
-        "Assumption 8, which is about ε, and neither implies the other. This population meets "
-        f"Assumption 8 alone. {trial.described()}",
+        unless_open(neither_implies_the_other and trial.breaks_it, "discrepancy"),
+        "The bound can be adapted, and we prove it, but the paper does not state the condition: "
+        "the covariate-adjusted residual ε* must have the same variance in both arms. A reader is "
+        "likely to carry over Assumption 8, which says this of the unadjusted residual ε, but "
+        "neither condition implies the other. Our example population meets Assumption 8 and not "
+        f"the condition on ε*. {trial.described()}",
         "With unequal arms, count on covariates only if they predict the outcome equally well in "
         "both arms. With equal arms there is no such condition.",
         [bound_for_independent_subjects(trial.variant)],
@@ -131,16 +136,17 @@ def judge_covariates_unequal(claim: Claim) -> Finding:
 def judge_approximate_upper_bound(claim: Claim) -> Finding:
     trial = Promise(counterexamples.OUTCOME_FOLLOWS_UPTAKE, Variant("optimistic"))
     powers = trial.powers(_SMALL_STUDY)
-    # No reading of "a little" covers a half.
-    far = trial.breaks_it and powers["true_power"] - powers["promised_power"] > 0.5
+    # A gap of 0.5 in power is more than "a little" on any reading.
+    is_far_too_low = trial.breaks_it and powers["true_power"] - powers["promised_power"] > 0.5
     return Finding(
         claim,
-        unless_open(far, "refuted"),
-        "Without covariates it is a true upper bound, and not low at all, for every κ under 2. It "
-        "can fail only once κ s passes 1, where s² is the ceiling on E[ν²]; then it can be far too "
-        f"low. {trial.described(_SMALL_STUDY)}",
-        "Nothing for effect sizes under 2. Beyond that, ignore the optimistic bound; with "
-        "covariates, the commands say when.",
+        unless_open(is_far_too_low, "refuted"),
+        "Without covariates, the formula is a valid upper bound for every κ below 2, so there it "
+        "is not too low at all. It can fail only when κ s > 1, where s² is the maximum of E[ν²], "
+        "but it can then be far too low, as in our example population. "
+        f"{trial.described(_SMALL_STUDY)}",
+        "Nothing changes for effect sizes below 2. For larger effects, ignore the optimistic "
+        "bound. With covariates the limit differs, and the commands warn when it is passed.",
         [answers.UNDER_TWO],
         cites=_OPTIMISTIC,
         counterexample=trial.stored,
@@ -157,12 +163,14 @@ def judge_undetectable_effect(claim: Claim) -> Finding:
     )
     return Finding(
         claim,
-        unless_open(detected and all(map(_turns_at_the_pole, CELLS.values())), "proved"),
-        "Wherever the MDES is negative or not real, no population reaches the target with κ under "
-        "1. The paper rightly calls this a practical matter, since a far larger effect can still "
-        f"be detected. {trial.described(_SMALL_STUDY)}",
-        "Nothing for effect sizes under 1. An effect on a rare outcome can be far larger, and then "
-        'an infinite MDES means "no guarantee", not "no chance".',
+        unless_open(detected and all(map(_diverges_at_the_least_n, CELLS.values())), "proved"),
+        "Whenever the formula gives a negative or non-real MDES, no population reaches the target "
+        "power with an effect size below 1. The paper rightly calls this a practical matter, "
+        "since a far larger effect can still be detected, as in our example population. "
+        f"{trial.described(_SMALL_STUDY)}",
+        "Nothing changes for effect sizes below 1. With a rare outcome the effect size can be far "
+        "larger, and an infinite MDES then means that detection is not guaranteed, not that it is "
+        "impossible.",
         [answers.UNDER_ONE],
         cites=[*_OPTIMISTIC, *answers.ALLOWANCE],
         counterexample=trial.stored,
@@ -170,13 +178,16 @@ def judge_undetectable_effect(claim: Claim) -> Finding:
     )
 
 
-def _turns_at_the_pole(variant: Variant) -> bool:
-    """Whether the MDES's denominator changes sign at the N at which P = s."""
+def _diverges_at_the_least_n(variant: Variant) -> bool:
+    """Return True if the MDES's denominator is zero at the N at which P = s.
+
+    P is the largest f / κ that reaches the target power, and s is the bound on uptake's SD.
+    """
     denominator = fraction(planning_display(variant, "mdes").formula.value.doit())[1]
-    (pole,) = solve(denominator.base if denominator.is_Pow else denominator, N, check=False)
-    at_pole: Expr = answers.ALLOWANCE[0].where[relative_limit].subs(N, pole)
+    (least_n,) = solve(denominator.base if denominator.is_Pow else denominator, N, check=False)
+    limit_at_least_n: Expr = answers.ALLOWANCE[0].where[relative_limit].subs(N, least_n)
     ceiling = bound_for_independent_subjects(variant).where[s]
-    return same(at_pole.subs({p: S.Half} if variant.equal else {}) ** 2, ceiling**2)
+    return same(limit_at_least_n.subs({p: S.Half} if variant.equal else {}) ** 2, ceiling**2)
 
 
 def judge_sign_footnote(claim: Claim) -> Finding:
@@ -192,8 +203,9 @@ def judge_sign_footnote(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(population.late < 0 and bool(lower >= true >= upper), "reproduced"),
-        "They do, once each bound is evaluated at |κ| and given the effect's sign. In a population "
-        f"with a negative effect, {lower:.5f} ≥ {true:.5f} ≥ {upper:.5f} at N = 1.",
-        "Nothing: use |κ|.",
+        "The inequalities are reversed, once each bound is evaluated at |κ| and given the sign of "
+        "the effect. In our example population, whose effect is negative, Proposition 1 reads "
+        f"{lower:.5f} ≥ {true:.5f} ≥ {upper:.5f} at N = 1.",
+        "Nothing changes: use |κ| in the formulas.",
         counterexample=counterexamples.FALLING_EFFECT,
     )

@@ -1,4 +1,4 @@
-"""Judges the lemmas and propositions: each printed statement must be a checked theorem."""
+"""Judges the lemmas and propositions. Each printed statement must match a checked theorem."""
 
 from collections.abc import Collection
 
@@ -31,15 +31,17 @@ def equal_count(count: int) -> str:
 
 def _assumptions(used: set[str], listed: set[str]) -> str:
     def numbers(ids: Collection[str]) -> str:
-        found = sorted(id.removeprefix("assumption-") for id in ids if id.startswith("assumption-"))
-        return ", ".join(found)
+        digits = sorted(
+            id.removeprefix("assumption-") for id in ids if id.startswith("assumption-")
+        )
+        return ", ".join(digits)
 
     text = f"The proof uses Assumptions {numbers(used)}"
     if implicit := numbers(used - listed):
         which = "them" if implicit == numbers(used) else implicit
-        text += f"; the statement leaves {which} to its context"
+        text += f"; the paper's statement does not list {which}, and relies on its context"
     elif not numbers(listed - used):
-        text += ", exactly those listed"
-    if spare := numbers(listed - used):
-        text += f"; it does not need {spare}"
+        text += ", which are exactly those that the paper lists"
+    if unused := numbers(listed - used):
+        text += f"; it does not need {unused}"
     return text + "."

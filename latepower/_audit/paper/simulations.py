@@ -20,9 +20,11 @@ from latepower_spec.thresholds import LEAST_POWER
 
 REPS = 40_000
 CURVE_REPS = 10_000
-# Over the paper's 39 simulated figures, this raises a false alarm less than once in 50 audits.
+# The Monte Carlo standard errors that a difference may span. Over the paper's 39 simulated powers,
+# this raises a false alarm less than once in 50 audits.
 ERRORS = 3.5
-# The manuscript has no axes. Over this range, power climbs from the test's level to nearly 1.
+# The effect sizes along a power curve. The manuscript lacks its figures, so we chose a range over
+# which power climbs from the test's level to nearly 1.
 EFFECTS = tuple(step / 20 for step in range(1, 11))
 _LABELS = {"n": "N =", "late": "τ =", "compliance": "π =", "always_takers": "AT share"}
 _LABELS |= {"complier_mean": "complier mean", "complier_sd": "complier SDs"}
@@ -31,7 +33,7 @@ _LABELS |= {"always_taker_mean": "AT mean", "always_taker_sd": "AT SD"}
 
 
 def allowed_gap(power: float, *sample_sizes: int) -> float:
-    """How far apart two Monte Carlo estimates of one power may fall."""
+    """Return how far apart Monte Carlo estimates of one power, with these sizes, may fall."""
     return ERRORS * math.sqrt(power * (1 - power) * sum(1 / size for size in sample_sizes))
 
 
@@ -53,8 +55,8 @@ def judge_simulations(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(bool(rows) and not misses, "reproduced"),
-        f"{len(rows) - misses} of {len(rows)} powers agree with {REPS:,} replicates, within their "
-        f"rounding and {ERRORS} Monte Carlo errors.",
+        f"{len(rows) - misses} of {len(rows)} printed powers agree with our own simulation of "
+        f"{REPS:,} trials each, to within rounding plus {ERRORS} Monte Carlo standard errors.",
         table=Table(("case", "test", "printed", "simulated", "allowed gap"), rows),
     )
 
@@ -72,7 +74,7 @@ def judge_scaled_ate_power(claim: Claim) -> Finding:
 
 @cache
 def curves(n: int, p_z: float) -> list[list[tuple[Population, float]]]:
-    """For each specification, the population and its simulated power at each of EFFECTS."""
+    """Return the population and its simulated power at each of EFFECTS, for each of five curves."""
     scaled = [
         [Population(**each | {"late": 0}).with_effect_size(effect, p_z) for effect in EFFECTS]
         for each in SPECIFICATIONS
@@ -87,7 +89,7 @@ def curves(n: int, p_z: float) -> list[list[tuple[Population, float]]]:
 
 
 def judge_curves(claim: Claim) -> Finding:
-    """The figures are absent, so each statement is tested on our curves, with our own error."""
+    """Test the claim on curves that we simulate, since the manuscript lacks its figures."""
     n, p_z = claim.data["n"], claim.data["p_z"]
     rows, outside, other_faults = [], [], 0
     for number, curve in enumerate(curves(n, p_z), start=1):
@@ -115,26 +117,27 @@ def judge_curves(claim: Claim) -> Finding:
             for limits, sign in ((lower, 1), (upper, -1), (ordered, side))
         )
         rows.append((str(number), *margins))
-    within = "the curves lie within the bounds"
+    within = "no curve lies outside the bounds"
     if outside:
         within = (
-            f"the curves leave the bounds at {counted(len(outside), 'point')}, by at most "
-            f"{max(gap for gap, _ in outside):.3f}, and only where power is under "
-            f"{max(power for _, power in outside) + 0.005:.2f}. The bounds are asymptotic, and so "
-            "small a gap hardly shows in a figure"
+            f"the curves lie outside the bounds at {counted(len(outside), 'point')}, by at most "
+            f"{max(gap for gap, _ in outside):.3f}, and only where power is below "
+            f"{max(power for _, power in outside) + 0.005:.2f}. The bounds hold in large samples, "
+            "and so small a gap would hardly show in a figure"
         )
-    # A larger gap, or one at a power that anyone plans for, is not put down to the sample's size.
+    # A gap is blamed on the finite sample only if it is small, and at a power that no one plans
+    # for.
     slight = all(gap <= PLOT_READING and power < LEAST_POWER for gap, power in outside)
     rest = f"fails at {counted(other_faults, 'point')}" if other_faults else "holds"
     return Finding(
         claim,
         unless_open(slight and not other_faults, "reproduced"),
-        "The manuscript that we have lacks its figures, so we simulated the curves ourselves. "
-        f"For κ from {EFFECTS[0]} to {EFFECTS[-1]}, beyond {ERRORS} Monte Carlo errors, {within}. "
-        f"The rest of the statement {rest}.",
-        "Nothing at usual targets: see `finite-sample`.",
+        "Our copy of the manuscript lacks its figures, so we simulated the curves ourselves, for "
+        f"κ from {EFFECTS[0]} to {EFFECTS[-1]}. Allowing for {ERRORS} Monte Carlo standard "
+        f"errors, {within}. The rest of the claim {rest}.",
+        "Nothing changes at the usual targets for power: see `finite-sample`.",
         table=Table(
-            ("specification", "least margin: lower", "upper", "side of ordered bound"), rows
+            ("curve", "least margin: lower bound", "upper bound", "ordered-means bound"), rows
         ),
     )
 
@@ -142,7 +145,10 @@ def judge_curves(claim: Claim) -> Finding:
 def _faults(
     powers: list[float], limits: list[float], side: int, estimates: int = 1
 ) -> list[tuple[float, float]]:
-    """The gap and the power wherever a curve that should be above (1) or below (-1) is not."""
+    """Return the gap and the power at each point where a curve is on the wrong side of `limits`.
+
+    `side` is 1 if the curve should be above them, -1 if below, and 0 if either is allowed.
+    """
     return [
         (gap, power)
         for power, limit in zip(powers, limits, strict=True)

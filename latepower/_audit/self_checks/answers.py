@@ -1,7 +1,7 @@
-"""One check for every answer: ask as a user would, and put the answer back into the specification.
+"""Checks answers by asking as a user would, and substituting each into the specification.
 
-The claim calculator covers the bounds for independent subjects, on which the verdicts about the
-paper rest. The claim further-designs covers every other keyword, `optimize` and the R file.
+The claim `calculator` covers the bounds for independent subjects, which the verdicts about the
+paper rely on. The claim `further-designs` covers every other keyword, `optimize` and the R file.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,8 +32,8 @@ _OTHER_QUESTIONS: list[Question] = ["power", "mdes", "compliance"]
 def judge_calculator(claim: Claim) -> Finding:
     cited = [x for variant in VARIANTS for x in stated.statements(variant)]
     what = (
-        f"answers, limits and warnings of the functions and the commands, over {len(VARIANTS)} "
-        "bounds, agree with the specification"
+        "checks agree with the specification. They cover the answers, limits and warnings of the "
+        f"functions and the commands, for {len(VARIANTS)} bounds"
     )
     return _until_one_fails(claim, _core_checks(), what, list(dict.fromkeys(cited)))
 
@@ -41,11 +41,11 @@ def judge_calculator(claim: Claim) -> Finding:
 def _until_one_fails(
     claim: Claim, checks: Iterator[Check], what: str, cites: Sequence[Statement]
 ) -> Finding:
-    """One wrong answer settles the verdict, and the remaining checks would take seconds."""
+    """Stop at the first failed check, which settles the verdict and saves seconds."""
     passed: list[Check] = []
     for name, holds in checks:
         if not holds:
-            evidence = f"After {len(passed):,} checks held, the check of {name} failed."
+            evidence = f"After {len(passed):,} checks passed, the check of {name} failed."
             return Finding(claim, "open", evidence)
         passed.append(Check(name, holds))
     return from_checks(claim, passed, what, cites)
@@ -60,8 +60,9 @@ def _core_checks() -> Iterator[Check]:
 
 def judge_further_designs(claim: Claim) -> Finding:
     what = (
-        f"answers, whole numbers, formulas and warnings, at {len(featured_designs())} designs that "
-        "use every keyword and both distributions, agree with the specification"
+        "checks of answers, rounded counts, formulas and warnings agree with the specification, "
+        f"at {len(featured_designs())} designs that use every keyword and both the normal and the "
+        "t test"
     )
     finding = _until_one_fails(
         claim, _feature_checks(), what, [clusters.ANY_ARMS, binary.WORST_SHARE]
@@ -84,7 +85,7 @@ def _feature_checks() -> Iterator[Check]:
     for place, design in enumerate(designs):
         # `precise` is slow with the t distribution, so it gets few of these designs.
         yield from functions.checks(design, in_depth=place % 21 == 16)
-        # The designs alternate between the tests, and each test must be typed in both ways.
+        # The designs alternate between the two tests, and each test must be entered in both ways.
         yield from _command_checks(design, turn=place + place // 2)
     yield from printed_grids.checks()
     yield from printed_optima.checks()
@@ -93,7 +94,7 @@ def _feature_checks() -> Iterator[Check]:
 
 
 def _command_checks(design: Design, turn: int) -> Iterator[Check]:
-    """Ask for N, and one other question. `turn` varies which, and how the design is typed."""
+    """Ask for N and one other answer. `turn` varies that answer, and the flags that are used."""
     question = _OTHER_QUESTIONS[turn % 3]
     uptake = _control_uptake(design) if turn % 2 else None
     count = round(design.n / design.cluster_size) if design.cluster_size > 1 else None

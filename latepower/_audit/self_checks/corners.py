@@ -1,4 +1,4 @@
-"""Floats against mpmath, where floats are most likely to go wrong."""
+"""Compares floating-point answers with mpmath's, at the inputs most likely to lose accuracy."""
 
 import math
 import warnings
@@ -62,24 +62,29 @@ class Corner(NamedTuple):
     group: str
     question: Question
     design: Design
-    # How much an error of rounding in the inputs is magnified
+    # The condition number, by which a rounding error in the inputs is magnified
     condition: float = 1.0
 
 
 def corners() -> Iterator[Corner]:
     for (group, extremes), bound, question in product(_EXTREMES.items(), _BOUNDS, SOLVES_FOR):
         for design in (_BASE._replace(**bound)._replace(**extreme) for extreme in extremes):
-            # The sharp bound refuses what no population has.
+            # The sharp bound refuses a design that no population has.
             if attempt(question, design) is not None:
                 yield Corner(group, question, design)
     for bound in (each for each in _BOUNDS if each.get("bound") != "optimistic"):
-        pole = least_n(design := Design(compliance=0.2)._replace(**bound))
+        threshold_n = least_n(design := Design(compliance=0.2)._replace(**bound))
         for gap in (sign * 10.0**-digits for digits in (2, 5, 8, 11) for sign in (1, -1)):
-            yield Corner("the pole", "mdes", design._replace(n=pole * (1 + gap)), 1 / abs(gap))
+            yield Corner(
+                "N near its minimum",
+                "mdes",
+                design._replace(n=threshold_n * (1 + gap)),
+                1 / abs(gap),
+            )
 
 
 def relative_error(corner: Corner) -> float:
-    """The larger of the scalar and the array answer's errors, over the condition number."""
+    """Return the larger relative error of the scalar and array answers, per condition number."""
     question, design = corner.question, corner.design
     with warnings.catch_warnings(action="ignore", category=UnsafeBoundWarning):
         exact = precise._BY_QUESTION[question](**written(question, design), digits=20)
@@ -93,7 +98,10 @@ def relative_error(corner: Corner) -> float:
 
 
 def is_infinite_on_the_pole() -> bool:
-    """No float lands exactly on the pole, so the generated code is put there directly."""
+    """Return True if the MDES is infinite exactly at the N below which no effect is detectable.
+
+    No floating-point N lands exactly there, so this calls the generated formulas directly.
+    """
     context, exact = operations(50)
     return all(
         mdes(ops, half, half, 0, 0) == math.inf
@@ -107,15 +115,20 @@ def judge_corners(claim: Claim) -> Finding:
     for corner in corners():
         errors.setdefault(corner.group, []).append(relative_error(corner))
     worst, count = max(map(max, errors.values())), sum(map(len, errors.values()))
-    on_pole = is_infinite_on_the_pole()
+    is_infinite = is_infinite_on_the_pole()
+    at_minimum = "infinite" if is_infinite else "not infinite"
     return Finding(
         claim,
-        unless_open(worst <= TOLERANCE and on_pole, "reproduced"),
-        f"In {count} cases, the largest relative error against mpmath is {worst:.1e}; the limit is "
-        f"{TOLERANCE:g}, times the condition number next to the pole. Exactly on the pole the "
-        f"MDES is {'' if on_pole else 'not '}infinite.",
+        unless_open(worst <= TOLERANCE and is_infinite, "reproduced"),
+        f"In {count} cases, the largest relative error against mpmath's high-precision answer is "
+        f"{worst:.1e}, and we allow {TOLERANCE:g}. Near the minimum N, below which no effect is "
+        "detectable, errors are first divided by the condition number. Exactly at that N, the "
+        f"MDES is {at_minimum}.",
         table=Table(
-            ("corner", "cases", "largest error"),
-            [(group, str(len(found)), f"{max(found):.1e}") for group, found in errors.items()],
+            ("extreme input", "cases", "largest error"),
+            [
+                (group, str(len(of_group)), f"{max(of_group):.1e}")
+                for group, of_group in errors.items()
+            ],
         ),
     )

@@ -1,4 +1,4 @@
-"""The specification's variance for clusters, against finite populations of unequal sizes."""
+"""Checks the specified cluster variance against exact populations with unequal cluster sizes."""
 
 import math
 import random
@@ -36,7 +36,7 @@ def _population(rng: random.Random) -> FiniteClusters:
     def unit(stratum: tuple[int, int], share: Fraction) -> Unit:
         outcomes = [Fraction(rng.randint(-9, 9), 4) for _ in range(2)]
         uptake = (Fraction(stratum[0]), Fraction(stratum[1]))
-        # Only uptake moves an outcome.
+        # By the exclusion restriction, the outcome depends on the arm only through uptake.
         return Unit(share, uptake, (outcomes[stratum[0]], outcomes[stratum[1]]))
 
     def cluster(share: Fraction, size: int) -> Cluster:
@@ -50,7 +50,7 @@ def _population(rng: random.Random) -> FiniteClusters:
 
 
 def _stated_variance(trial: FiniteClusters, kept: Fraction) -> Rational:
-    """Return V_C at N = 1, in exact rationals."""
+    """Return the stated cluster variance V_C at N = 1, as an exact fraction."""
     error = trial.residuals()[2]
     independent = FiniteClusters(trial.p_z, (Cluster(Fraction(1), 1, trial.subjects.units),))
     exact = {
@@ -62,7 +62,7 @@ def _stated_variance(trial: FiniteClusters, kept: Fraction) -> Rational:
         symbols.size_cv**2: trial.squared_cv,
         symbols.attrition: 1 - kept,
     }
-    # Each arm's term for pairs is a moment over the arm's share.
+    # Each entry of PAIRS is a moment divided by the arm's share, so substitute for that moment.
     for arm, (pairs, share) in enumerate(zip(PAIRS, (1 - symbols.p, symbols.p), strict=True)):
         exact[pairs * share] = trial.pairs(error, arm) * (trial.p_z if arm else 1 - trial.p_z)
     variance = VARIANCE[symbols.V_cluster].xreplace({other_members: VARIANCE[other_members]})
@@ -89,7 +89,7 @@ def _is_bounded(trial: FiniteClusters, kept: Fraction) -> bool:
 
 
 def _has_residual_df(covariate_count: int) -> bool:
-    """A regression of 12 clusters' means must leave the specified degrees of freedom."""
+    """Return True if a regression on 12 cluster means has the specified degrees of freedom."""
     covariates = np.random.default_rng(0).normal(size=(12, covariate_count))
     regressors = np.column_stack([np.ones(12), np.arange(12) % 2, covariates])
     design = Design(0.3, 0.5, 120.0, cluster_size=10.0, icc=0.1, covariate_count=covariate_count)

@@ -29,11 +29,11 @@ _UNSAFE = {rule.id for rule in RULES if rule.unsafe}
 
 
 def checks(design: Design, in_depth: bool) -> Iterator[Check]:
-    """With `in_depth`, arrays, `precise` and the edges of what is possible are checked too."""
+    """Check one design. With `in_depth`, also check arrays, `precise` and the design's limits."""
     where = f"at {arguments('n', design)} with n = {design.n:g}"
     with warnings.catch_warnings(action="ignore", category=latepower.UnsafeBoundWarning):
-        found = list(_checks(design, in_depth))
-    return (Check(f"{what} {where}", holds) for what, holds in found)
+        results = list(_checks(design, in_depth))
+    return (Check(f"{what} {where}", holds) for what, holds in results)
 
 
 def _checks(design: Design, in_depth: bool) -> Iterator[tuple[str, bool]]:
@@ -73,16 +73,17 @@ def _ask(module: ModuleType, question: Question, design: Design, **changes: obje
 def _warns_if_unsafe(design: Design) -> bool:
     with warnings.catch_warnings(record=True, action="always") as caught:
         _ask(latepower, "power", design)
-    due = specified.warnings(design)
-    # The rule for ordered means must apply just where the proof needs more than the planner gave.
+    expected = specified.warnings(design)
+    # The warning about ordered means must be given exactly when the proof needs an assumption that
+    # the planner did not make.
     hypotheses = bound_for_independent_subjects(variant_of(design._asdict())).hypotheses
-    if ("ordered-means-with-covariates" in due) != (ALIGNED_RESIDUALS in hypotheses):
+    if ("ordered-means-with-covariates" in expected) != (ALIGNED_RESIDUALS in hypotheses):
         return False
-    return [str(x.message) for x in caught] == [due[id] for id in due if id in _UNSAFE]
+    return [str(x.message) for x in caught] == [expected[id] for id in expected if id in _UNSAFE]
 
 
 def _has_its_least_n(design: Design) -> bool:
-    """The MDES must turn infinite at that N, where the highest power is just the target."""
+    """Return True if the MDES turns infinite at `least_n`, and power there peaks at the target."""
     n = least_n(design)
     below, above = (_ask(latepower, "mdes", design, n=n * x) for x in (1 - 1e-6, 1 + 1e-6))
     far_tail = 0.0

@@ -1,7 +1,8 @@
-"""The model is as general as it says: finite populations are instances of it.
+"""Checks that the symbolic model is general enough to represent any finite population.
 
-A finite population has its own cells, moments and parameters, summed here unit by unit. It is an
-instance if the model's latent numbers can be chosen so that every cell has those moments.
+A finite population's cells, moments and parameters are summed here unit by unit. The population is
+an instance of the model if the model's unknown (latent) numbers can be chosen so that every cell
+has those moments.
 """
 
 import random
@@ -52,20 +53,20 @@ class Row(NamedTuple):
 
 def judge_model(claim: Claim) -> Finding:
     what = (
-        "checks on random finite populations hold: each is an instance, with the variances that "
-        "its units give, and meets just those hypotheses that its units meet. Those of "
-        "clusters of unequal sizes have exactly the stated variance"
+        "checks on random finite populations pass. The model represents each population, gives "
+        "the variances that are summed from its units, and meets exactly the hypotheses that its "
+        "units meet. Populations with unequal cluster sizes have exactly the stated variance"
     )
     return from_checks(claim, [*checks(), *exact_clusters.checks()], what)
 
 
 @cache
 def checks() -> list[tuple[str, bool]]:
-    rng, found = random.Random(0), []
+    rng, results = random.Random(0), []
     for kind in (*_KINDS, "two-sided"):
         finite = _random_population(rng, kind, doses=False)
-        found += [(f"{name}, {kind}", right) for name, right in instance_checks(finite, kind)]
-    return found + list(dose_checks(_random_population(rng, "two-sided", doses=True)))
+        results += [(f"{name}, {kind}", holds) for name, holds in instance_checks(finite, kind)]
+    return results + list(dose_checks(_random_population(rng, "two-sided", doses=True)))
 
 
 def instance_checks(
@@ -73,10 +74,10 @@ def instance_checks(
 ) -> Iterator[tuple[str, bool]]:
     rows = _rows(finite)
     known = _parameters(finite, rows)
-    for given in _ASSUMED[::-1]:
-        model = principal_strata(frozenset(given))
+    for assumptions in _ASSUMED[::-1]:
+        model = principal_strata(frozenset(assumptions))
         values = _fitted(model, rows, known)
-        yield f"an instance under {', '.join(x.name for x in given)}", values is not None
+        yield f"an instance under {', '.join(x.name for x in assumptions)}", values is not None
     if values is None:
         return
 
@@ -94,7 +95,7 @@ def instance_checks(
     yield "the effect size", kappa * abs(kappa) == Rational(size)
     ends = [end.xreplace(known) for end in assumed.NONCOMPLIANCE[kind]]
     yield "the range of always-takers", bool(ends[0] <= known[s.always_takers] <= ends[1])
-    for hypothesis, holds in _witnessed(finite).items():
+    for hypothesis, holds in _hypotheses_met(finite).items():
         met = all(_holds(at(x.slack), x.operator) for x in hypothesis.relations)
         yield f"the hypothesis {hypothesis.id}", met == holds
 
@@ -109,11 +110,11 @@ def dose_checks(finite: FinitePopulation) -> Iterator[tuple[str, bool]]:
     yield "the hypothesis unit-dose", values is not None and all(x >= 0 for x in slacks)
 
 
-def _witnessed(finite: FinitePopulation) -> dict[assumed.Hypothesis, bool]:
-    """Whether each hypothesis holds, by its meaning in words."""
+def _hypotheses_met(finite: FinitePopulation) -> dict[assumed.Hypothesis, bool]:
+    """Return whether each hypothesis holds, judged directly from the population's units."""
     means, (control, treated) = list(finite.stratum_means.values()), finite.adjusted.error_by_arm
     always = (assumed.DESIGN, assumed.FIRST_STAGE, assumed.VARYING_OUTCOME)
-    found = dict.fromkeys((*always, assumed.EXPLAINED_SHARES, assumed.LEAST_SQUARES), True) | {
+    holds = dict.fromkeys((*always, assumed.EXPLAINED_SHARES, assumed.LEAST_SQUARES), True) | {
         assumed.PARTIAL_FIT: max(finite.r2_dw, finite.r2_yw) < 1,
         assumed.POSITIVE_EFFECT: finite.late > 0,
         assumed.EQUAL_ASSIGNMENT: finite.p_z == Fraction(1, 2),
@@ -121,7 +122,7 @@ def _witnessed(finite: FinitePopulation) -> dict[assumed.Hypothesis, bool]:
         assumed.ADJUSTED_HOMOSKEDASTICITY: control == treated,
         assumed.ALIGNED_RESIDUALS: finite.adjusted.cross >= 0,
     }
-    return found | {assumed.ORDERED_MEANS: means == sorted(means)}
+    return holds | {assumed.ORDERED_MEANS: means == sorted(means)}
 
 
 def _holds(slack: Expr, operator: str) -> bool:
@@ -144,7 +145,7 @@ def _random_population(rng: random.Random, kind: str, doses: bool) -> FinitePopu
 
 
 def _rows(finite: FinitePopulation) -> list[Row]:
-    """With each unit's least-squares fits on the covariate, and its stratum's means."""
+    """Return a row for each unit in each arm, with its fitted values and its stratum's means."""
     rows = [
         Row(
             x.share * chance,
@@ -176,7 +177,7 @@ def _mean(rows: list[Row], *variables: Symbol) -> Fraction:
 
 
 def _parameters(finite: FinitePopulation, rows: list[Row]) -> Values:
-    """The model's named numbers, by their meanings. An empty stratum is given the compliers'."""
+    """Compute the model's named parameters. An empty stratum is given the compliers' values."""
 
     def among(stratum: tuple[int, int], arms: tuple[int, ...] = (0, 1)) -> list[Row]:
         return [x for x in rows if x.stratum == stratum and x.values[s.Z] in arms]
@@ -195,7 +196,7 @@ def _parameters(finite: FinitePopulation, rows: list[Row]) -> Values:
 
 
 def _fitted(model: Population, rows: list[Row], known: Values) -> Values | None:
-    """The parameters with latent numbers under which the model has these moments, if any do."""
+    """Return the parameters and latent numbers that give the model these moments, or None."""
     weights, moments = [], [value - known[symbol] for symbol, value in model.parameters.items()]
     for place, cell in enumerate(model.cells):
         marks = [x for x in (s.Z, *_STRATA.values()) if x in cell.values]
@@ -205,7 +206,8 @@ def _fitted(model: Population, rows: list[Row], known: Values) -> Values | None:
             mean = cache(lambda *variables, inside=inside: _mean(inside, *variables))
             moments += _gaps(_cell_moments(model, place), mean)
     values = dict(known)
-    # Once the weights have fixed the shares, what is left is linear too.
+    # Solve for the weights first. Once they have fixed the shares, the other equations are linear
+    # too.
     for equations in (weights, moments):
         if (solution := _solved([x.xreplace(values) for x in equations])) is None:
             return None
@@ -222,22 +224,22 @@ def _gaps(moments: Mapping[tuple[Symbol, ...], Expr], mean: Callable[..., Fracti
 
 @cache
 def _cell_moments(model: Population, place: int) -> dict[tuple[Symbol, ...], Expr]:
-    """Each variable's mean and each pair's covariance. No data show a unit's own effect."""
+    """Return a cell's means and covariances, leaving out the unobservable individual effect."""
     values = {x: y for x, y in model.cells[place].values.items() if x != s.unit_effect}
     means = {x: model.average(value) for x, value in values.items()}
-    noisy = [x for x in values if x not in s.BOUNDED or values[x] != means[x] or x == s.D]
+    varying = [x for x in values if x not in s.BOUNDED or values[x] != means[x] or x == s.D]
     return {(x,): mean for x, mean in means.items()} | {
         (x, y): model.average((values[x] - means[x]) * (values[y] - means[y]))
-        for x, y in combinations_with_replacement(noisy, 2)
+        for x, y in combinations_with_replacement(varying, 2)
     }
 
 
 def _solved(equations: list[Expr]) -> Values | None:
-    """A solution of linear equations, with 0 for whatever they leave free."""
+    """Solve linear equations, setting any free unknown to 0. Return None if they conflict."""
     unknowns = sorted(set().union(*(S(x).atoms(Latent) for x in equations)), key=lambda x: x.name)
     polynomials = ring(unknowns or [Symbol("none")], QQ)[0]
     solution = solve_lin_sys([polynomials(x) for x in set(equations) if x != 0], polynomials)
     if solution is None:
         return None
-    found = {x.as_expr(): QQ.to_sympy(polynomials(y).coeff(1)) for x, y in solution.items()}
-    return dict.fromkeys(unknowns, S.Zero) | found
+    values = {x.as_expr(): QQ.to_sympy(polynomials(y).coeff(1)) for x, y in solution.items()}
+    return dict.fromkeys(unknowns, S.Zero) | values

@@ -1,4 +1,4 @@
-"""Checks what is printed for lists of values, and the numbers in notes and in a plan's summary."""
+"""Checks the output for a grid of inputs, and the numbers in notes and in a plan's summary."""
 
 import re
 from collections.abc import Iterator
@@ -35,8 +35,8 @@ def _grid_checks() -> Iterator[Check]:
     for row, (design, power) in enumerate(zip(designs, powers, strict=True), start=1):
         for message in specified.warnings(design._replace(power=power)).values():
             rows_of.setdefault(as_flags(message), []).append(str(row))
-    said = output.err.replace("Rows ", "Row ")
-    are_named = all(f"Row {', '.join(rows)}: {text}" in said for text, rows in rows_of.items())
+    notes = output.err.replace("Rows ", "Row ")
+    are_named = all(f"Row {', '.join(rows)}: {text}" in notes for text, rows in rows_of.items())
     yield Check("the rows of a grid's warnings", bool(rows_of) and are_named)
 
 
@@ -52,40 +52,42 @@ def _is_right_latex_table() -> bool:
     return len(rows) == 4 and "ordered means do not ensure that" in text
 
 
-def _numbers_after(words: str, said: str) -> list[float]:
-    return [float(x.replace(",", "")) for x in re.findall(rf"{words} ([\d,]*\.?\d+)", said)]
+def _numbers_after(words: str, notes: str) -> list[float]:
+    return [float(x.replace(",", "")) for x in re.findall(rf"{words} ([\d,]*\.?\d+)", notes)]
 
 
 def _is_right_least_n() -> bool:
-    said = screen.run("mdes", "--compliance=0.2", "--n=100").err
+    notes = screen.run("mdes", "--compliance=0.2", "--n=100").err
     huge = Design(effect=1e9, compliance=0.2, n=100.0)
     reached = [
         [put_back.reaches_target(huge._replace(n=n - fewer)) for fewer in (0, 1)]
-        for n in _numbers_after("N must be at least", said)
+        for n in _numbers_after("N must be at least", notes)
     ]
     highest = round(specified.power(huge), 3)
-    return reached == [[True, False]] and _numbers_after("cannot pass", said) == [highest]
+    return reached == [[True, False]] and _numbers_after("cannot pass", notes) == [highest]
 
 
 def _is_right_least_clusters() -> bool:
-    said = screen.run("n", "--effect=0.3", "--compliance=0.5", "--icc=0.05", "--clusters=20").err
+    notes = screen.run("n", "--effect=0.3", "--compliance=0.5", "--icc=0.05", "--clusters=20").err
     vast = Design(0.3, 0.5, cluster_size=1e9, icc=0.05)
-    halves = [int(count) // 2 for count in _numbers_after("It takes at least", said)]
+    halves = [int(count) // 2 for count in _numbers_after("It takes at least", notes)]
     return [put_back.are_least_arms(vast, half, half) for half in halves] == [True]
 
 
 def _is_right_best_case() -> bool:
-    said = screen.run("compliance", "--effect=0.2", "--n=300").err
+    notes = screen.run("compliance", "--effect=0.2", "--n=300").err
     design = Design(0.2, 1.0, 300.0)
-    needed = [int(n) for n in _numbers_after("needs N", said)]
+    needed = [int(n) for n in _numbers_after("needs N", notes)]
     is_least = [put_back.are_least_subjects(design, n // 2, n - n // 2) for n in needed] == [True]
-    return is_least and _numbers_after("a power of", said) == [round(specified.power(design), 3)]
+    return is_least and _numbers_after("a power of", notes) == [round(specified.power(design), 3)]
 
 
 def _is_right_summary() -> bool:
-    """A plan's own numbers are those of its JSON, which the other checks cover."""
+    """Return True if the summary prints the plan's own counts, which other checks verify."""
     plan = latepower.plan("n", effect=0.3, take_up=(0.7, 0.1), p_z=0.3)
     counts = [plan.n_total, plan.n_treated, plan.n_control]
     counts += [other.n_total for other in plan.alternatives]
-    shown = [int(x) for x in re.findall(r"(?<![\d.])\d{3,}", str(plan).partition("Basis")[0])]
-    return shown == counts
+    printed_counts = [
+        int(x) for x in re.findall(r"(?<![\d.])\d{3,}", str(plan).partition("Basis")[0])
+    ]
+    return printed_counts == counts

@@ -1,4 +1,4 @@
-"""Checks what `latepower optimize` prints: the design will do, and no neighbour is better."""
+"""Checks that the design from `latepower optimize` meets its aim, and no neighbour is better."""
 
 import math
 from collections.abc import Iterator
@@ -17,10 +17,10 @@ from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM
 
 
 class _Problem(NamedTuple):
-    """The cluster size is free if the design has an ICC and a size of 1."""
+    """A problem for `optimize`. An ICC with a cluster size of 1 means that the size is chosen."""
 
     design: Design
-    # Each pair is for the treated arm, and then control.
+    # Each pair holds the cost in the treatment arm, and then the cost in the control arm.
     subject_costs: tuple[float, float]
     cluster_costs: tuple[float, float] = (0.0, 0.0)
     budget: float | None = None
@@ -70,17 +70,17 @@ def checks() -> Iterator[Check]:
 
 
 def _words(problem: _Problem) -> list[str]:
-    given = screen.arguments("n", problem.design)
+    keywords = screen.arguments("n", problem.design)
     for unit, costs in (("subject", problem.subject_costs), ("cluster", problem.cluster_costs)):
-        treated, given[f"{unit}_cost"] = costs
-        # The treated arm's cost is left to its default where that is right.
-        if treated != given[f"{unit}_cost"]:
-            given[f"treated_{unit}_cost"] = treated
+        treated, keywords[f"{unit}_cost"] = costs
+        # If both arms cost the same, leave out the treatment arm's cost to test its default.
+        if treated != keywords[f"{unit}_cost"]:
+            keywords[f"treated_{unit}_cost"] = treated
     if problem.budget is not None:
-        given["budget"] = problem.budget
+        keywords["budget"] = problem.budget
     if problem.control_uptake is not None:
-        given = screen.with_take_up(given, problem.design, problem.control_uptake)
-    return ["optimize", *screen.flags(given)]
+        keywords = screen.with_take_up(keywords, problem.design, problem.control_uptake)
+    return ["optimize", *screen.flags(keywords)]
 
 
 def _checks(problem: _Problem, words: list[str]) -> Iterator[tuple[str, bool]]:
@@ -125,7 +125,7 @@ def _neighbours(problem: _Problem, entry: Json) -> Iterator[_Layout]:
 
 
 def _merit(problem: _Problem, layout: _Layout) -> float:
-    """Return minus the cost, or the power if there is a budget. It is -inf if the aim is missed."""
+    """Return minus the cost, or the power if there is a budget, or -inf if the aim is missed."""
     cost, power = _cost(problem, layout), _power(problem, layout)
     if problem.budget is None:
         return -round(cost, 6) if power >= problem.design.power else -math.inf
@@ -152,7 +152,7 @@ def _power(problem: _Problem, layout: _Layout) -> float:
         always_takers=problem.control_uptake,
     )
     if design.control_rate is not None and layout.size > 1:
-        # The clusters' variances in the two arms differ as the rates' do.
+        # The variances between clusters are taken to have the same ratio as the arms' variances.
         rates = {control_rate: design.control_rate, symbols.pi: design.compliance}
         variances = [Values(rates | {symbols.tau: design.effect}).of(x) for x in ARM_VARIANCES]
         ratio = max(design.variance_ratio, max(variances) / min(variances))

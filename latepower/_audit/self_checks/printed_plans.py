@@ -23,7 +23,8 @@ _PLAIN_SHARP: Keywords = {
     "r2_between": 0.0,
     "baselines": 0.0,
 }
-# Each alternative's key in JSON, with its heading in a table and what the manual says it changes
+# For each alternative's key in JSON: its heading in a table, and the inputs that the manual says it
+# changes
 _ALTERNATIVES: dict[str, tuple[str, Keywords]] = {
     "sharp": ("sharp {}", {"bound": "sharp"}),
     "sharp_take_up": ("known take-up", {"bound": "sharp"}),
@@ -40,7 +41,7 @@ _ARMS = re.compile(r"assign (\d+)( clusters)? to [\w ]*treatments? and (\d+) to 
 
 
 class Request(NamedTuple):
-    """A question about a design, and the way in which it is typed."""
+    """A question about a design, and the flags with which it is asked."""
 
     question: Question
     design: Design
@@ -55,20 +56,20 @@ class Request(NamedTuple):
 
     @property
     def inputs(self) -> dict[str, object]:
-        given = screen.arguments(self.question, self.design)
+        keywords = screen.arguments(self.question, self.design)
         if self.solves_for_size:
-            del given["cluster_size"]
-        return given
+            del keywords["cluster_size"]
+        return keywords
 
     @property
     def words(self) -> list[str]:
-        given = self.inputs
+        keywords = self.inputs
         if self.control_uptake is not None:
-            given = screen.with_take_up(given, self.design, self.control_uptake)
+            keywords = screen.with_take_up(keywords, self.design, self.control_uptake)
         if self.clusters is not None:
-            given.pop("n", None)
-            given["clusters"] = self.clusters
-        return [self.question, *screen.flags(given)]
+            keywords.pop("n", None)
+            keywords["clusters"] = self.clusters
+        return [self.question, *screen.flags(keywords)]
 
 
 def checks(request: Request, every_format: bool) -> Iterator[Check]:
@@ -120,9 +121,14 @@ def _json_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
         expected = entry.get("n_total", design.n) * (1 - design.attrition)
         yield "the number remaining", abs(entry["n_remaining"] - expected) <= 0.5
 
-    due = {id: as_flags(x) for id, x in specified.warnings(complete, actual_share).items()}
-    given = {warning["id"]: warning["message"] for warning in entry["warnings"]}
-    yield "the warnings", given == due and set(due.values()) <= set(entry["notes"])
+    expected_warnings = {
+        id: as_flags(x) for id, x in specified.warnings(complete, actual_share).items()
+    }
+    printed = {warning["id"]: warning["message"] for warning in entry["warnings"]}
+    yield (
+        "the warnings",
+        printed == expected_warnings and set(expected_warnings.values()) <= set(entry["notes"]),
+    )
 
 
 def _alternatives(request: Request, entry: Json) -> dict[str, Design]:
@@ -139,7 +145,7 @@ def _alternatives(request: Request, entry: Json) -> dict[str, Design]:
 
 
 def _is_right_alternative(request: Request, design: Design, value: float | None) -> bool:
-    """JSON has null where it is refused, where no population fits, and where nothing will do."""
+    """Check an alternative's answer, which is null if it is refused, impossible or unreachable."""
     try:
         variant_of(design._asdict())
     except RefusedDesignError:

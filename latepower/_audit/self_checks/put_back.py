@@ -1,4 +1,7 @@
-"""Puts an answer back into the specification. It must reach the target, and nothing less may."""
+"""Substitutes an answer into the specification.
+
+The answer must reach the target power, and no smaller answer may reach it.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,7 +12,7 @@ from latepower._generated.design import Design
 from latepower_spec.keywords import Question
 from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM, SPLIT_TOLERANCE
 
-# A real-valued answer must be right to this share of itself.
+# The relative error allowed in a real-valued answer
 _TOLERANCE = 1e-9
 _LESSER_SHARES = (0.3, 0.7, 1 - _TOLERANCE)
 
@@ -19,7 +22,7 @@ def reaches_target(design: Design) -> bool:
 
 
 def is_right(question: Question, design: Design, answer: float) -> bool:
-    """Judge a real-valued answer. The design's own value for the unknown is ignored."""
+    """Return True if a real-valued answer is right. The design's own value for it is ignored."""
     if question == "power":
         return agree(answer, specified.power(design))
     if question == "n":
@@ -41,15 +44,15 @@ def is_right(question: Question, design: Design, answer: float) -> bool:
 def _is_least(is_enough: Callable[[float], bool], answer: float, largest: float) -> bool:
     if answer == math.inf:
         return not any(is_enough(largest / 2**halvings) for halvings in range(8))
-    # At the end of its range, an answer has nothing above it.
+    # An answer at the top of its range cannot be raised by the tolerance, so try it unchanged too.
     is_reached = answer > 0 and (is_enough(answer * (1 + _TOLERANCE)) or is_enough(answer))
     return is_reached and not any(is_enough(answer * share) for share in _LESSER_SHARES)
 
 
 def are_least_subjects(design: Design, treated: int, control: int) -> bool:
-    """Judge whole subjects: they reach the target as they are split, and one fewer would not."""
+    """Return True if these arm sizes reach the target, and one subject fewer would not."""
 
-    def will_do(treated: int, control: int) -> bool:
+    def is_enough(treated: int, control: int) -> bool:
         total = treated + control
         is_planned_split = min(treated, control) > 0 and abs(treated - total * design.p_z) < 1
         whole = design._replace(n=float(total))
@@ -59,18 +62,21 @@ def are_least_subjects(design: Design, treated: int, control: int) -> bool:
         return as_split >= design.power - SPLIT_TOLERANCE
 
     fewer = ((treated - 1, control), (treated, control - 1))
-    return will_do(treated, control) and not any(will_do(*arms) for arms in fewer)
+    return is_enough(treated, control) and not any(is_enough(*arms) for arms in fewer)
 
 
 def arms_will_do(design: Design, treated: int, control: int) -> bool:
-    """Return True if each arm has its share of a number of units that reaches the target."""
+    """Return True if each arm has at least its share of a total that reaches the target."""
     compared = min(treated / design.p_z, control / (1 - design.p_z)) * (1 + 1e-12)
     in_all_arms = compared * (1 + (design.treatment_arms - 1) * design.p_z)
     return reaches_target(design._replace(n=in_all_arms * design.cluster_size))
 
 
 def are_least_arms(design: Design, treated: int, control: int) -> bool:
-    """Judge whole clusters, or subjects in several arms: they will do, and no arm has a spare."""
+    """Return True if these arms reach the target, and would not with one unit fewer in either.
+
+    The units are clusters, or subjects in a trial with several treatment arms.
+    """
     fewest = FEWEST_CLUSTERS_IN_AN_ARM if design.cluster_size > 1 else 1
     fewer = ((treated - 1, control), (treated, control - 1))
     has_spare = any(min(arms) >= fewest and arms_will_do(design, *arms) for arms in fewer)
@@ -80,7 +86,7 @@ def are_least_arms(design: Design, treated: int, control: int) -> bool:
 
 
 def is_least_size(design: Design, treated: int, control: int) -> bool:
-    """Judge the design's cluster size for these clusters: it will do, and one fewer would not."""
+    """Return True if the cluster size reaches the target, and one subject fewer would not."""
     smaller = design._replace(cluster_size=design.cluster_size - 1)
     has_spare = smaller.cluster_size >= 2 and arms_will_do(smaller, treated, control)
     return arms_will_do(design, treated, control) and not has_spare

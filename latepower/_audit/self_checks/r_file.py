@@ -41,15 +41,17 @@ def checks(asked: Sequence[tuple[Question, Design]]) -> Iterator[Check]:
         is_right = not math.isnan(answer) and put_back.is_right(question, design, answer)
         yield Check(f"R's {call}", is_right)
     for call, design, line in zip(warning_calls, complete, lines[len(calls) :], strict=True):
-        due = specified.warnings(design._replace(power=specified.power(design)))
-        yield Check(f"R's {call}", line.split()[1:] == list(due))
+        expected = specified.warnings(design._replace(power=specified.power(design)))
+        yield Check(f"R's {call}", line.split()[1:] == list(expected))
 
 
-def r_call(function: str, given: Mapping[str, object]) -> str:
+def r_call(function: str, arguments: Mapping[str, object]) -> str:
     def in_r(value: object) -> str:
         return "TRUE" if value is True else json.dumps(value).replace("Infinity", "Inf")
 
-    return f"latepower${function}({', '.join(f'{name} = {in_r(x)}' for name, x in given.items())})"
+    return (
+        f"latepower${function}({', '.join(f'{name} = {in_r(x)}' for name, x in arguments.items())})"
+    )
 
 
 def _run(statements: Sequence[str]) -> list[str]:

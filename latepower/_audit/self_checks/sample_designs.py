@@ -17,13 +17,13 @@ _TESTS: tuple[Keywords, ...] = (
     {"alpha": 0.1, "power": 0.6},
     {"alpha": 0.025, "alternative": "one-sided", "power": 0.55},
 )
-# The outcome's standard deviation, with the sign of the effect
+# Each number's absolute value is the outcome's SD, and its sign is the sign of the effect.
 _SCALES = (1.0, -7.0, -0.3, 120.0)
 
 
 @cache
 def core_designs() -> dict[Variant, list[Design]]:
-    """Return designs for each bound for independent subjects, over all of its branches."""
+    """Return designs for each bound for independent subjects, covering all of its branches."""
     return {variant: list(_of_variant(variant)) for variant in VARIANTS}
 
 
@@ -46,7 +46,7 @@ def _of_variant(variant: Variant) -> Iterator[Design]:
 
 @cache
 def featured_designs() -> list[Design]:
-    """Return designs with each combination of features and test. The rest is drawn at random."""
+    """Return a design for each combination of features and test, with other inputs at random."""
     rng, designs = random.Random(2020), []
     for features in product((False, True), repeat=5):
         for test in ("wald", "anderson-rubin"):
@@ -64,7 +64,7 @@ def _drawn(
     def sometimes(chance: float, **choices: tuple[object, ...]) -> dict[str, object]:
         return {name: rng.choice(x) for name, x in choices.items() if rng.random() < chance}
 
-    given: dict[str, object] = {
+    inputs: dict[str, object] = {
         "compliance": rng.choice((0.3, 0.45, 0.6, 0.75, 0.9, 1.0)),
         "effect": rng.choice((-0.9, -0.4, -0.21, 0.17, 0.35, 0.8)),
         "distribution": "auto" if student == clustered else ("t" if student else "normal"),
@@ -73,33 +73,33 @@ def _drawn(
         **sometimes(0.6, p_z=(0.2, 0.3, 0.45, 0.65, 0.75)),
         **sometimes(0.25, ordered_means=(True,), r2_dw=(0.05, 0.15), r2_yw=(0.2, 0.5)),
     }
-    if given.get("bound") == "sharp":
-        given |= sometimes(0.4, variance_ratio=(1.5, 3.0, math.inf))
+    if inputs.get("bound") == "sharp":
+        inputs |= sometimes(0.4, variance_ratio=(1.5, 3.0, math.inf))
         absent = sometimes(0.3, noncompliance=("no-always-takers", "no-never-takers"))
-        given |= absent or sometimes(0.5, always_takers=(0.0, 0.08, 0.2))
+        inputs |= absent or sometimes(0.5, always_takers=(0.0, 0.08, 0.2))
     if clustered:
-        given |= sometimes(1, cluster_size=(4.0, 12.5, 30.0), icc=(0.02, 0.06, 0.2))
-        given |= sometimes(0.6, cluster_size_cv=(0.4, 0.9), uptake_icc=(0.05, 0.3))
-        given |= sometimes(0.3, r2_between=(0.3, 0.6))
+        inputs |= sometimes(1, cluster_size=(4.0, 12.5, 30.0), icc=(0.02, 0.06, 0.2))
+        inputs |= sometimes(0.6, cluster_size_cv=(0.4, 0.9), uptake_icc=(0.05, 0.3))
+        inputs |= sometimes(0.3, r2_between=(0.3, 0.6))
     if binary:
-        given |= sometimes(1, control_rate=(0.04, 0.3, 0.55, 0.8), effect=(-0.2, -0.03, 0.11, 0.3))
+        inputs |= sometimes(1, control_rate=(0.04, 0.3, 0.55, 0.8), effect=(-0.2, -0.03, 0.11, 0.3))
     else:
-        given |= sometimes(0.3, outcome_sd=(0.8, 2.5))
+        inputs |= sometimes(0.3, outcome_sd=(0.8, 2.5))
     if attrition:
-        given |= sometimes(1, attrition=(0.1, 0.25))
+        inputs |= sometimes(1, attrition=(0.1, 0.25))
     if null:
-        given |= sometimes(1, null=(-0.12, -0.04, 0.06)) | sometimes(0.3, effect=(0.0,))
+        inputs |= sometimes(1, null=(-0.12, -0.04, 0.06)) | sometimes(0.3, effect=(0.0,))
     if student:
-        given |= sometimes(0.5, covariate_count=(1.0, 3.0))
+        inputs |= sometimes(0.5, covariate_count=(1.0, 3.0))
     if rng.random() < 0.25:
-        given |= sometimes(1, treatment_arms=(2.0, 3.0)) | sometimes(0.3, correction=("none",))
+        inputs |= sometimes(1, treatment_arms=(2.0, 3.0)) | sometimes(0.3, correction=("none",))
     measurements = sometimes(0.2, baselines=(1.0, 3.0))
     if not (clustered or binary):
         measurements |= sometimes(0.4, follow_ups=(2.0, 4.0))
     if measurements:
-        given |= measurements | sometimes(1, autocorrelation=(0.25, 0.6))
+        inputs |= measurements | sometimes(1, autocorrelation=(0.25, 0.6))
 
-    design = changed(Design(), given)
+    design = changed(Design(), inputs)
     is_a_fall = design.effect < design.null
     if is_a_fall != (design.null > 0) or rng.random() < 0.2:
         return design._replace(direction="fall" if is_a_fall else "rise")

@@ -12,7 +12,7 @@ from latepower._cli import main
 from latepower._generated.design import Design
 from latepower_spec.keywords import KEYWORDS, Question, taken_by
 
-# JSON as it was parsed. It is not trusted to have any shape: that is what is being checked.
+# Parsed JSON has no declared shape here, because its shape is part of what is being checked.
 Json: TypeAlias = dict[str, Any]
 
 
@@ -22,7 +22,7 @@ class CommandError(Exception):
 
 class Output(NamedTuple):
     out: str
-    # With each run of white space as one space, since notes are wrapped to the terminal
+    # Standard error with its white space collapsed, because notes are wrapped to the terminal
     err: str
 
 
@@ -45,26 +45,28 @@ def run_json(*words: str) -> Json:
 
 def arguments(question: Question, design: Design) -> dict[str, object]:
     """Return the keywords that a user would type: those that are not at their defaults."""
-    given = {keyword.name: getattr(design, keyword.name) for keyword in taken_by(question)}
-    return {name: value for name, value in given.items() if value != KEYWORDS[name].default}
+    values = {keyword.name: getattr(design, keyword.name) for keyword in taken_by(question)}
+    return {name: value for name, value in values.items() if value != KEYWORDS[name].default}
 
 
-def with_take_up(given: Mapping[str, object], design: Design, control: float) -> dict[str, object]:
+def with_take_up(
+    keywords: Mapping[str, object], design: Design, control: float
+) -> dict[str, object]:
     """Return the arguments with the uptake in each arm in place of the compliance."""
-    others = {name: value for name, value in given.items() if name != "compliance"}
+    others = {name: value for name, value in keywords.items() if name != "compliance"}
     return others | {"take_up": f"{round(design.compliance + control, 9)},{control}"}
 
 
-def flags(given: Mapping[str, object]) -> list[str]:
+def flags(keywords: Mapping[str, object]) -> list[str]:
     words = []
-    for name, value in given.items():
+    for name, value in keywords.items():
         flag = f"--{name.replace('_', '-')}"
         words.append(flag if value is True else f"{flag}={value}")
     return words
 
 
 def number(value: float | None) -> float:
-    """JSON writes infinity as null."""
+    """Return a number from JSON, in which null stands for infinity."""
     return math.inf if value is None else value
 
 
@@ -87,5 +89,5 @@ def shows(cell: str, value: float | None, digits: int = 4) -> bool:
 
 def latex_values(paragraph: str, symbol: str) -> Sequence[str]:
     """Return each value that a sentence of the paragraph gives to the symbol."""
-    found = re.findall(rf"\${re.escape(symbol)} = ([^$]*)\$", paragraph)
-    return [re.sub(r" \\times 10\^\{(-?\d+)\}", r"e\1", value) for value in found]
+    values = re.findall(rf"\${re.escape(symbol)} = ([^$]*)\$", paragraph)
+    return [re.sub(r" \\times 10\^\{(-?\d+)\}", r"e\1", value) for value in values]

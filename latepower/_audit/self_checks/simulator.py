@@ -1,4 +1,4 @@
-"""The simulator against exact variances, so that the paper is never blamed for its faults."""
+"""Checks the simulator against exact variances, so that its faults are not blamed on the paper."""
 
 import math
 from collections.abc import Iterator
@@ -16,13 +16,16 @@ from latepower_spec.claim import Claim
 from latepower_spec.extensions.side_results import EXACT_MOMENTS
 from latepower_spec.model.methods import NONCENTRALITIES
 
-# Small enough that the trials are in the millions, where the asymptotic variance is exact
+# So small an effect needs millions of subjects, at which the asymptotic variance is accurate.
 _LATE = 1 / 128
 _NONCENTRALITY = 2
 
 
 def judge_simulator(claim: Claim) -> Finding:
-    what = "simulated powers, variances and other methods' powers agree with their definitions"
+    what = (
+        "checks pass: simulated power, exact variances and the other methods' power agree with "
+        "their definitions"
+    )
     return from_checks(claim, _checks(), what, [EXACT_MOMENTS])
 
 
@@ -62,12 +65,27 @@ def _checks() -> Iterator[tuple[str, bool]]:
         yield f"the power at p_z = {p_z}", abs(run.power - power) <= allowed_gap(power, REPS)
 
 
-def _two_point(x: Population, p_z: float) -> FinitePopulation:
-    """Each stratum as two units, one standard deviation either side of its mean."""
+def _two_point(population: Population, p_z: float) -> FinitePopulation:
+    """Return a finite population with the same moments: two units a stratum, at its mean ± 1 SD."""
     strata = (
-        (x.never_takers, (0, 0), (x.never_taker_mean,) * 2, (x.never_taker_sd,) * 2),
-        (x.compliance, (0, 1), (x.complier_mean, x.complier_mean + x.late), x.complier_sd),
-        (x.always_takers, (1, 1), (x.always_taker_mean,) * 2, (x.always_taker_sd,) * 2),
+        (
+            population.never_takers,
+            (0, 0),
+            (population.never_taker_mean,) * 2,
+            (population.never_taker_sd,) * 2,
+        ),
+        (
+            population.compliance,
+            (0, 1),
+            (population.complier_mean, population.complier_mean + population.late),
+            population.complier_sd,
+        ),
+        (
+            population.always_takers,
+            (1, 1),
+            (population.always_taker_mean,) * 2,
+            (population.always_taker_sd,) * 2,
+        ),
     )
     units = []
     for share, (low, high), means, sds in strata:

@@ -1,4 +1,4 @@
-"""Every planning formula that is shown, against the specification."""
+"""Checks every planning formula that is printed against the specification."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -32,7 +32,9 @@ from latepower_spec.variant import VARIANTS, Variant, variant_of
 
 
 def judge_typesetting(claim: Claim) -> Finding:
-    what = "formulas have the stated values, and read back the same from plain text and from LaTeX"
+    what = (
+        "formulas have the stated values, and parse back correctly from both plain text and LaTeX"
+    )
     return from_checks(claim, _checks(), what)
 
 
@@ -43,24 +45,24 @@ def _checks() -> Iterator[Check]:
         lines = [Relation(symbol, "=", test[symbol]) for symbol in defined]
         yield Check(f"the {alternative} test", _are_stored(NORMAL_TEST[alternative], lines))
     for variant in VARIANTS:
-        shown = {quantity: planning_display(variant, quantity).lines for quantity in QUANTITIES}
-        is_stored = _are_stored(STATEMENTS[variant.name], shown["noncentrality"])
+        lines_of = {quantity: planning_display(variant, quantity).lines for quantity in QUANTITIES}
+        is_stored = _are_stored(STATEMENTS[variant.name], lines_of["noncentrality"])
         yield Check(f"bound:{variant.name}", is_stored)
-        # The line for power itself is the test's.
-        shown["power"] = shown["power"][1:]
+        # The first line, for power itself, belongs to the test and was checked above.
+        lines_of["power"] = lines_of["power"][1:]
         for quantity in SUBJECTS:
             stored = SOLUTIONS[f"{quantity} {variant.name}"]
-            yield Check(f"{quantity}:{variant.name}", _are_stored(stored, shown[quantity]))
+            yield Check(f"{quantity}:{variant.name}", _are_stored(stored, lines_of[quantity]))
 
 
 def _are_stored(texts: Sequence[str], lines: Sequence[Relation]) -> bool:
-    """Planning prints stored text and stored LaTeX, which must read as these relations."""
+    """Return True if the text and LaTeX that are stored for printing parse to these relations."""
     return len(texts) == len(lines) and all(map(_is_stored, texts, lines))
 
 
 @cache
 def _is_stored(text: str, line: Relation) -> bool:
-    # The text of a bound allows an effect of either sign.
+    # The printed bound has |τ|, to allow an effect of either sign.
     plain = text.replace("|τ| / √V", "τ / √V").replace("≲", "≤")
     is_read_alike = reads_as(plain, line, Printer()) and text in LATEX
     return is_read_alike and reads_as(LATEX[text], line, TexPrinter()) and is_set_faithfully(line)
@@ -81,8 +83,8 @@ def is_the_specified_formula(texts: Sequence[str], design: Design) -> bool:
     if variant.is_sharp_binary:
         slope = design.null if variant.anderson_rubin else design.effect
         known[share] = _worst_share(known, variant) if slope else known[symbols.most_always_takers]
-    shown = value(formula, {symbol: known[symbol] for symbol in formula.inputs})
-    return _are_stored(texts, lines) and agree(shown, specified.noncentrality(design))
+    printed_value = value(formula, {symbol: known[symbol] for symbol in formula.inputs})
+    return _are_stored(texts, lines) and agree(printed_value, specified.noncentrality(design))
 
 
 def _changes(variant: Variant, printer: Printer) -> list[tuple[str, ...]]:
@@ -119,11 +121,13 @@ def displays_its_formula(paragraph: str, question: Question, design: Design) -> 
         return False
     display = paragraph.partition("\\[\n")[2].partition("\n\\]")[0]
     rows = (row for row in display.splitlines() if "{aligned}" not in row)
-    shown = {row.removesuffix(r" \\").replace("&", "") for row in rows}
-    return shown == {LATEX[line].replace("&", "") for line in _lines_due(question, design)}
+    printed_lines = {row.removesuffix(r" \\").replace("&", "") for row in rows}
+    return printed_lines == {
+        LATEX[line].replace("&", "") for line in _expected_lines(question, design)
+    }
 
 
-def _lines_due(question: Question, design: Design) -> list[str]:
+def _expected_lines(question: Question, design: Design) -> list[str]:
     variant = variant_of(design._asdict())
     if not variant.is_core:
         return [line for key in piece_keys(variant) for line in PIECES[key]]

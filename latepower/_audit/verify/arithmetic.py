@@ -1,4 +1,4 @@
-"""The value of a formula in floats, taken straight from its tree. No generated code is used."""
+"""Evaluates a formula in floats directly from its SymPy tree, without any generated code."""
 
 import math
 import zlib
@@ -21,7 +21,7 @@ _CALLS: dict[str, Callable[..., float]] = {
     "Phi": NORMAL.cdf,
     "PhiInverse": NORMAL.inv_cdf,
 }
-# To tell formulas apart, any functions will do that have a value everywhere.
+# These are used only to tell formulas apart, so any functions that are defined everywhere will do.
 STAND_INS: dict[str, Callable[..., float]] = _CALLS | {
     "E": lambda x: x + math.sin(x) / 3,
     "Cov": lambda x, y: x * y + math.sin(x + y),
@@ -32,7 +32,7 @@ STAND_INS: dict[str, Callable[..., float]] = _CALLS | {
 
 @cache
 def arbitrary_value(term: Expr) -> float:
-    """Its value where each symbol has a number in (0.2, 0.7) that follows from its name."""
+    """Evaluate the term with each symbol set to a number in (0.2, 0.7) hashed from its name."""
     if term.is_Symbol:
         return 0.2 + zlib.crc32(term.name.encode()) / 2**33
     if term.is_Rational:
@@ -46,7 +46,7 @@ def arbitrary_value(term: Expr) -> float:
 
 
 def value(formula: Formula, point: Point) -> float:
-    """Raises ValueError where a root is not real."""
+    """Evaluate the formula at a point. Raise ValueError if a root is not real."""
     known = dict(point)
     for symbol, definition in formula.steps:
         known[symbol] = _compiled(definition)(known)
@@ -64,7 +64,7 @@ class Values(dict[Symbol, float]):
         return self[symbol]
 
     def of(self, term: Expr | float) -> float:
-        """Raises ValueError where a root is not real."""
+        """Evaluate a term. Raise ValueError if a root is not real."""
         return float(term) if isinstance(term, float | int) else _compiled(term)(self)
 
 

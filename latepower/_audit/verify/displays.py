@@ -1,4 +1,4 @@
-"""Formulas for a reader. Each is compared with its statement before anyone sees it."""
+"""Formulas to show to a reader. Each is compared with its statement before it is shown."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -31,7 +31,7 @@ _CRITICAL, _MULTIPLIER = 2.0, 2.5
 
 
 class Display(NamedTuple):
-    """A relation, and the definitions that it is written in."""
+    """A relation, with the definitions of the symbols that it uses."""
 
     relation: Relation
     where: Steps = ()
@@ -46,55 +46,60 @@ class Display(NamedTuple):
 
     @property
     def lines(self) -> list[Relation]:
-        """As they are shown. Raises ProofError if one would be misread."""
-        found = [self.relation, *(Relation(x, "=", value) for x, value in reversed(self.where))]
-        return [legible(relation) for relation in found]
+        """The relations in the order shown. Raises ProofError if one would be printed wrongly."""
+        relations = [
+            self.relation,
+            *(Relation(symbol, "=", value) for symbol, value in reversed(self.where)),
+        ]
+        return [legible(relation) for relation in relations]
 
 
 def legible(relation: Relation) -> Relation:
+    """Return the relation. Raise ProofError unless its text and LaTeX both parse back to it."""
     if not is_set_faithfully(relation):
-        raise ProofError(f"{Printer().relation(relation)} is not set as what it stands for")
+        raise ProofError(f"{Printer().relation(relation)} is not typeset correctly")
     return relation
 
 
 def in_latex(relations: Sequence[Relation]) -> str:
-    """One under another. Raises ProofError if one would be misread."""
+    """Return the relations as aligned LaTeX. Raise ProofError if one does not parse back."""
     text = aligned(relations)
     lines = [x.removesuffix(r" \\") for x in text.splitlines() if "{aligned}" not in x]
     if not all(reads_as(*pair, TexPrinter()) for pair in zip(lines, relations, strict=True)):
-        raise ProofError(f"{Printer().relation(relations[0])} is not set as what it stands for")
+        raise ProofError(f"{Printer().relation(relations[0])} is not typeset correctly")
     return text
 
 
 @cache
 def normal_test(sides: str) -> dict[Symbol, Expr]:
-    """Power, the critical value and the multiplier, for "two_sided" or "one_sided"."""
-    found = {
+    """Return the formulas for power, critical value and multiplier: "two_sided" or "one_sided"."""
+    formulas = {
         SUBJECTS["power"]: targets.POWER[sides],
         critical: targets.critical_value(sides).value,
         M: targets.multiplier().value,
     }
     tails = 2 if sides == "two_sided" else 1
-    right = (
-        NORMAL.cdf(1 - _CRITICAL) + NORMAL.cdf(-1 - _CRITICAL) * (tails == 2),
+    far_tail = NORMAL.cdf(-1 - _CRITICAL) if tails == 2 else 0.0
+    expected = (
+        NORMAL.cdf(1 - _CRITICAL) + far_tail,
         NORMAL.inv_cdf(1 - 0.1 / tails),
         _CRITICAL + NORMAL.inv_cdf(0.7),
     )
     point = {z: 1, critical: _CRITICAL, alpha: 0.1, power: 0.7}
-    if not all(map(agree, (value(Formula(x), point) for x in found.values()), right)):
+    if not all(map(agree, (value(Formula(x), point) for x in formulas.values()), expected)):
         raise ProofError(f"a formula of the {sides.replace('_', '-')} test is wrong")
-    return found
+    return formulas
 
 
 def as_stated(statement: Statement) -> Display:
-    """Its last conclusion."""
+    """Return the statement's last conclusion, with the definitions that it needs."""
     relation = statement.conclusions[-1]
     return Display(relation, needed_steps(statement.where, relation.sides))
 
 
 @cache
 def neatly(relation: Relation, form: Expr = None) -> Relation:
-    """With its right side tidied, or else another form of that side."""
+    """Return the relation with its right side tidied, or replaced by the equal `form`, tidied."""
     neat = tidied(relation.right if form is None else form)
     if not same(neat, relation.right):
         raise ProofError(f"tidying changes the value of {Printer().relation(relation)}")
@@ -102,7 +107,7 @@ def neatly(relation: Relation, form: Expr = None) -> Relation:
 
 
 def as_derived(printed: Statement) -> Relation:
-    """A result of the paper's. A bound on τ / √V takes its proof's form, which is the neater."""
+    """Return one of the paper's results. A bound on τ / √V takes the neater form of its proof."""
     (relation,), (case,) = printed.conclusions, established(printed)
     if relation.left not in (RATIO, RATIO_2SLS):
         return neatly(relation)
@@ -124,9 +129,10 @@ def planning_display(variant: Variant, quantity: str) -> Display:
 
 def _agreements(variant: Variant, quantity: str, formula: Formula) -> Iterator[bool]:
     for sample in stated.samples(variant):
-        # At this N the bound is the multiplier, so each answer is the design's own figure.
+        # At this N the bound equals the multiplier, so each formula must return the design's own
+        # value.
         design = sample._replace(n=(_MULTIPLIER / stated.noncentrality(variant, sample)) ** 2)
-        right = {
+        expected = {
             "noncentrality": _MULTIPLIER,
             "power": NORMAL.cdf(_MULTIPLIER - _CRITICAL) + NORMAL.cdf(-_MULTIPLIER - _CRITICAL),
             "mdes": design.effect_size,
@@ -134,4 +140,4 @@ def _agreements(variant: Variant, quantity: str, formula: Formula) -> Iterator[b
         }
         point = design.point | {M: _MULTIPLIER, critical: _CRITICAL}
         point.pop(SUBJECTS.get(quantity), None)
-        yield agree(value(formula, point), right[quantity])
+        yield agree(value(formula, point), expected[quantity])

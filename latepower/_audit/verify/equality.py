@@ -1,9 +1,9 @@
-"""Exact equality of two formulas with roots, over the whole range of their symbols.
+"""Decides whether two formulas with roots are exactly equal, over the range of their symbols.
 
-A root or a call is an unknown, shared by those of its kind that have equal arguments. If that is
-not enough, each symbol's range is mapped onto the positive numbers, in a way that makes the usual
-roots rational. SymPy then simplifies a root only where it can prove the signs that allow it. A
-false "equal" is therefore impossible; a false "different" would leave a claim open.
+Each root or function call is replaced by an unknown, and equal ones share the same unknown. If the
+difference does not then vanish, each symbol's range is mapped onto the positive numbers in a way
+that makes the usual roots rational. SymPy simplifies a root only if it can prove the signs that
+allow it. So the answer "equal" is never wrong, and a wrong "different" only leaves a claim open.
 """
 
 import math
@@ -18,7 +18,7 @@ from latepower_spec.model.quantities import F, f, s
 from latepower_spec.model.symbols import M, N, V, V_2sls, kappa, p, pi, r2_dw, r2_yw
 
 _u, _v, _n, _d, _y = (Dummy(positive=True) for _ in range(5))
-# Their ranges in any study
+# Each symbol's range in any study, as a function of a positive number
 _RANGES = {
     pi: _u * (2 + _u) / (2 + 2 * _u + _u**2),
     p: 1 / (1 + _v**2),
@@ -28,18 +28,21 @@ _RANGES = {
     **{size: Dummy(positive=True) for size in (kappa, M, V, V_2sls, F, f, s)},
 }
 RANGED = frozenset(_RANGES)
-# Of those, the ones that are at most 1
+# The symbols in RANGED that are at most 1
 SHARES = (pi, p, r2_dw, r2_yw)
 _CALLS = (Phi, PhiInverse, Least, Greatest, CappedRatio)
 
 
 @cache
 def same(first: Expr, second: Expr, in_range: frozenset[Symbol] = RANGED) -> bool:
-    """Where the symbols `in_range` are in their ranges, and the others are any numbers."""
+    """Return True if the formulas are equal whenever the symbols `in_range` are in their ranges.
+
+    Every other symbol may be any real number.
+    """
     if first == second:
         return True
     first, second = linearise(S(first)), linearise(S(second))
-    # One point settles "different", and spares factoring a misprint, which can take minutes.
+    # A difference at one point is enough, and avoids factoring a misprint, which can take minutes.
     if not math.isclose(
         arbitrary_value(first), arbitrary_value(second), rel_tol=1e-6, abs_tol=1e-9
     ):
@@ -55,7 +58,7 @@ def same(first: Expr, second: Expr, in_range: frozenset[Symbol] = RANGED) -> boo
 
 
 def _unknown(product: Expr) -> Expr:
-    """Stands for a moment. Only that of a square has a sign."""
+    """Return an unknown to stand for E[product]. It is positive only if the product is a square."""
     return Dummy(positive=True) ** 2 if product.is_Pow and product.exp == 2 else Dummy()
 
 
@@ -64,7 +67,7 @@ def _is_root(part: Expr) -> bool:
 
 
 def _with_radicals_named(expression: Expr) -> Expr:
-    """What is left of roots and absolute values becomes unknowns of a rational function."""
+    """Replace the remaining roots and absolute values with unknowns."""
     names: list[tuple[Expr, int, Expr]] = []
 
     def root(radicand: Expr, order: int) -> Expr:
@@ -83,7 +86,7 @@ def _with_radicals_named(expression: Expr) -> Expr:
 
 
 def _with_calls_named(expression: Expr, in_range: frozenset[Symbol]) -> Expr:
-    """Calls with equal arguments become one unknown. PhiInverse(1 - x) is -PhiInverse(x)."""
+    """Replace equal function calls with one unknown, using PhiInverse(1 - x) = -PhiInverse(x)."""
     unknowns: dict[Expr, Expr] = {}
     for call in sorted(expression.atoms(*_CALLS), key=str):
         unknowns[call] = Dummy()

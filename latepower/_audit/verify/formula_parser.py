@@ -1,6 +1,6 @@
-"""Reads a formula back from its plain text or its LaTeX, as a person would.
+"""Parses a formula back from its plain text or its LaTeX, as a person would read it.
 
-What is read is compared with the expression at one point.
+The parsed value is compared with the original expression's value at one arbitrary point.
 """
 
 import math
@@ -18,7 +18,7 @@ _NAMES |= {"min": "Least", r"\min": "Least", "max": "Greatest", r"\max": "Greate
 _NAMES |= {"E": "E", "Cov": "Cov", r"\mathrm{Cov}": "Cov", "√": "sqrt", r"\sqrt": "sqrt"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", r"\lvert": r"\rvert"}
 _RELATIONS = {"=": "=", "<": "<", ">": ">", "≤": "<=", r"\le": "<=", "≥": ">=", r"\ge": ">="}
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
 @cache
@@ -28,23 +28,27 @@ def is_set_faithfully(relation: Relation) -> bool:
 
 def reads_as(text: str, relation: Relation, notation: Printer) -> bool:
     symbols = relation.left.free_symbols | relation.right.free_symbols
-    spelt = {
+    values_by_name = {
         x.tex if isinstance(notation, TexPrinter) else x.text: arbitrary_value(x) for x in symbols
     }
     try:
-        reader = _Reader(text, spelt)
-        left, operator, right = reader.sum(), reader.take(), reader.sum()
+        parser = _Parser(text, values_by_name)
+        left, operator, right = parser.sum(), parser.take(), parser.sum()
     except (LookupError, TypeError, ValueError, ZeroDivisionError):
         return False
-    whole = len(spelt) == len(symbols) and all(map(_has_one_name, symbols)) and reader.ahead == ""
+    is_fully_parsed = (
+        len(values_by_name) == len(symbols)
+        and all(map(_has_one_name, symbols))
+        and parser.ahead == ""
+    )
     sides = zip((left, right), map(arbitrary_value, relation.sides), strict=True)
-    same = all(math.isclose(x, y, rel_tol=1e-9, abs_tol=1e-12) for x, y in sides)
-    return whole and same and _RELATIONS.get(operator) == relation.operator
+    has_same_values = all(math.isclose(x, y, rel_tol=1e-9, abs_tol=1e-12) for x, y in sides)
+    return is_fully_parsed and has_same_values and _RELATIONS.get(operator) == relation.operator
 
 
 @cache
 def _has_one_name(symbol: Named) -> bool:
-    """Whether its name in LaTeX has the letters of its name in plain text."""
+    """Return True if the symbol's names in LaTeX and in plain text have the same letters."""
 
     def letter(match: re.Match[str]) -> str:
         name = match[1].replace("lambda", "lamda")
@@ -60,14 +64,16 @@ def _has_one_name(symbol: Named) -> bool:
     return len({"".join(x for x in name if x.isalnum() or x in "*'") for name in names}) == 1
 
 
-class _Reader:
-    """Factors side by side bind more tightly than a slash, so a / b c is a / (b c)."""
+class _Parser:
+    """Evaluates a formula's text. Products bind more tightly than a slash: a / b c is a / (b c)."""
 
     def __init__(self, text: str, symbols: dict[str, float]) -> None:
         self.symbols, self.bars = symbols, 0
         text = re.sub(r"\\big[lr]|&", "", text).replace("^{*2}", "^{*}^{2}")
         words = sorted([*symbols, *_NAMES], key=len, reverse=True)
-        pattern = "|".join([*map(re.escape, words), r"\\[a-z]+", "[0-9]+", f"[{_RAISED}]+", r"\S"])
+        pattern = "|".join(
+            [*map(re.escape, words), r"\\[a-z]+", "[0-9]+", f"[{_SUPERSCRIPTS}]+", r"\S"]
+        )
         self.tokens = ["", *reversed(re.findall(pattern, text))]
 
     @property
@@ -103,8 +109,8 @@ class _Reader:
         base = self._atom()
         if self.ahead == "^" and self.take():
             return math.pow(base, self._atom())
-        if self.ahead and self.ahead[0] in _RAISED:
-            return math.pow(base, int("".join(str(_RAISED.index(x)) for x in self.take())))
+        if self.ahead and self.ahead[0] in _SUPERSCRIPTS:
+            return math.pow(base, int("".join(str(_SUPERSCRIPTS.index(x)) for x in self.take())))
         return base
 
     def _atom(self) -> float:

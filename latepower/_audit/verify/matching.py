@@ -1,8 +1,9 @@
-"""Does a checked theorem say what the spec states?
+"""Checks that a proved theorem says what the spec states.
 
-Both are read in the statement's own symbols. A symbol that both define must have one value in
-both, and any other is replaced by its definition. The theorem must then have each conclusion,
-under the statement's hypotheses; or its cases must, and must leave no design out.
+Both are rewritten in the statement's symbols. A symbol that both define must have the same value in
+both, and any other defined symbol is replaced by its definition. The theorem must then have each
+stated conclusion under the stated hypotheses. A theorem may be split into cases that assume more,
+provided that together they cover every design.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -24,12 +25,12 @@ from latepower_spec.model.language import Relation, Variable
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import V, V_2sls, p, pi
 
-# A proof has these multiplied out, so that it also covers a variance of zero.
+# A proof multiplies through by these denominators, so that it also covers a variance of zero.
 _DENOMINATORS = {RATIO: sqrt(V), RATIO_2SLS: sqrt(V_2sls)}
 
 
 class Case(NamedTuple):
-    """A theorem, its fact for each conclusion, and what it assumes beyond the statement."""
+    """A theorem, the fact that proves each conclusion, and what it assumes beyond the statement."""
 
     name: str
     theorem: Theorem
@@ -39,7 +40,7 @@ class Case(NamedTuple):
 
 @cache
 def established(statement: Statement) -> tuple[Case, ...]:
-    """The cases that prove the statement. Raises ProofError if they do not."""
+    """Return the cases that prove the statement. Raise ProofError if they do not prove it."""
     cases = tuple(_case(statement, name) for name in catalogue.cases(statement.theorem))
     if not cases:
         raise ProofError(f"there is no theorem {statement.theorem}")
@@ -51,8 +52,8 @@ def established(statement: Statement) -> tuple[Case, ...]:
     return cases
 
 
-class _Reading:
-    """A statement and a theorem in one language."""
+class _Comparison:
+    """Compares the terms of a statement with those of a theorem, in the symbols that they share."""
 
     def __init__(self, statement: Statement, theorem: Theorem) -> None:
         self.statement, self.proved = statement, theorem.proof.definitions
@@ -62,7 +63,7 @@ class _Reading:
         self.in_range = frozenset(x for x in RANGED if self._is_in_range(theorem, x))
 
     def _is_in_range(self, theorem: Theorem, symbol: Symbol) -> bool:
-        """Whether the proof shows that, from hypotheses that the statement has word for word."""
+        """Return True if the proof shows the symbol's range from exactly the stated hypotheses."""
         stated = {(x.id, x.relations) for x in self.statement.hypotheses}
         signs = [theorem.proof.sign(x) for x in (symbol, 1 - symbol)[: 1 + (symbol in SHARES)]]
         facts = [fact for signed in signs if signed for fact in signed.premises]
@@ -87,12 +88,14 @@ class _Reading:
         ways = (1, -1) if stated.operator == "=" else (1,)
         return any(self.same(way * proved.slack, wanted) for way in ways)
 
-    def beyond(self, hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
+    def not_granted(self, hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
+        """Return the hypotheses that the statement does not grant."""
         return [x for x in hypotheses if not self._granted(x)]
 
     def _granted(self, assumed: Hypothesis) -> bool:
         for stated in (x for x in self.statement.hypotheses if x.id == assumed.id):
-            # Under equal arms, their own relation reads 0 = 0, so it must be the very same one.
+            # With p_z set to 1/2, the equal-arms relation reads 0 = 0, so compare the hypotheses
+            # themselves.
             if not assumed.relations or stated == EQUAL_ASSIGNMENT:
                 return assumed == stated
             return all(any(self.says(x, y) for y in stated.relations) for x in assumed.relations)
@@ -103,39 +106,39 @@ def _case(statement: Statement, name: str) -> Case:
     theorem = catalogue.theorem(name)
     if theorem.proof.subject != statement.subject:
         raise ProofError(f"{name} is about {theorem.proof.subject}, not {statement.subject}")
-    reading = _Reading(statement, theorem)
-    _check_definitions(name, reading)
+    comparison = _Comparison(statement, theorem)
+    _check_definitions(name, comparison)
     facts = []
     for stated in statement.conclusions:
-        matching = [x for x in theorem.conclusions if reading.says(x.relation, stated)]
+        matching = [x for x in theorem.conclusions if comparison.says(x.relation, stated)]
         if not matching:
             raise ProofError(f"{name} does not conclude that {Printer().relation(stated)}")
-        facts.append(min(matching, key=lambda fact: len(reading.beyond(fact.hypotheses))))
-    further = sorted(reading.beyond({x for fact in facts for x in fact.hypotheses}), key=str)
-    conditions = [x.mapped(reading.in_proof) for each in further for x in each.relations]
-    # Each case finds its own answers, so no case can turn on one.
-    if not all(x.relations for x in further) or any(
+        facts.append(min(matching, key=lambda fact: len(comparison.not_granted(fact.hypotheses))))
+    extra = sorted(comparison.not_granted({x for fact in facts for x in fact.hypotheses}), key=str)
+    conditions = [x.mapped(comparison.in_proof) for each in extra for x in each.relations]
+    # Each case defines its own answers, so a case's conditions must not depend on an answer.
+    if not all(x.relations for x in extra) or any(
         x.slack.has(*statement.answers) for x in conditions
     ):
-        ids = ", ".join(x.id for x in further)
+        ids = ", ".join(x.id for x in extra)
         raise ProofError(f"{name} assumes more than is stated, under the name {ids}")
     return Case(name, theorem, tuple(facts), tuple(conditions))
 
 
-def _check_definitions(name: str, reading: _Reading) -> None:
-    if fixed := _free_symbols(reading.statement) & reading.proved.keys():
+def _check_definitions(name: str, comparison: _Comparison) -> None:
+    if fixed := _free_symbols(comparison.statement) & comparison.proved.keys():
         raise ProofError(f"{name} defines {', '.join(sorted(map(str, fixed)))}, which is left free")
-    for symbol in (x for x in reading.stated if x in reading.shared):
-        stated, proved = reading.stated[symbol], reading.proved[symbol]
-        if not reading.same(proved, stated):
+    for symbol in (x for x in comparison.stated if x in comparison.shared):
+        stated, proved = comparison.stated[symbol], comparison.proved[symbol]
+        if not comparison.same(proved, stated):
             raise ProofError(f"{name} does not define {symbol.text} as is stated")
-    for symbol, inputs in reading.statement.answers.items():
-        if not Formula(symbol, needed_steps(reading.proved, [symbol])).inputs <= set(inputs):
+    for symbol, inputs in comparison.statement.answers.items():
+        if not Formula(symbol, needed_steps(comparison.proved, [symbol])).inputs <= set(inputs):
             raise ProofError(f"{name} has no closed form for {symbol.text}")
 
 
 def _free_symbols(statement: Statement) -> set[Symbol]:
-    """With those in a random variable's definition, and those that any trial has."""
+    """Return the free symbols, including p_z, π and those inside a random variable's definition."""
     relations = [*statement.conclusions, *(x for y in statement.hypotheses for x in y.relations)]
     whole = Tuple(*(x for each in relations for x in each.sides), *statement.definitions.values())
     hidden = Tuple(*map(unfolded, whole.atoms(Variable))).free_symbols
@@ -148,11 +151,11 @@ def _closed(term: Expr, definitions: Mapping[Symbol, Expr], kept: Collection[Sym
 
 
 def _cover(cases: Sequence[Sequence[Relation]]) -> bool:
-    """Whether some case holds, whichever signs the slacks of all their conditions have."""
+    """Return True if some case applies, whatever the signs of the slacks in their conditions."""
     slacks: list[Expr] = []
 
     def placed(condition: Relation) -> tuple[int, set[int]]:
-        """Which slack the condition is about, and the signs of that under which it holds."""
+        """Return the index of the condition's slack, and the signs for which it holds."""
         signs = {Sign.ZERO: {0}, Sign.NONNEGATIVE: {0, 1}, Sign.POSITIVE: {1}}[Sign.of(condition)]
         for (place, slack), way in product(enumerate(slacks), (1, -1)):
             if same(condition.slack, way * slack, frozenset()):

@@ -1,4 +1,4 @@
-"""The specification in floats: a design's power and its warnings. No generated code is used."""
+"""Evaluates a design's power and warnings from the specification, without any generated code."""
 
 import math
 from functools import cache
@@ -21,7 +21,10 @@ _ROUNDING = 1e-12
 
 
 def values(design: Design, actual_share: float | None = None) -> Values:
-    """With an `actual_share`, the design's own formula is evaluated at that treated share."""
+    """Return the values of the specification's symbols for a design.
+
+    With an `actual_share`, the design's own formula is evaluated at that proportion treated.
+    """
     where = specification(design._asdict()).where
     if actual_share is not None:
         where[symbols.p] = where[as_given(symbols.p)] = actual_share
@@ -34,7 +37,7 @@ def noncentrality(design: Design) -> float:
 
 
 def is_possible(design: Design) -> bool:
-    """Return True if the design has a population, and enough units for its test."""
+    """Return True if some population has this design, and there are enough units for its test."""
     return power(design) > 0
 
 
@@ -51,7 +54,7 @@ def power(design: Design, *, both_tails: bool = True, actual_share: float | None
         mean, df = known.of(test.noncentrality), known.of(test.degrees_of_freedom)
     except ValueError:
         return 0.0
-    if not (_has_room(design, known) and _has_a_test(design, known, df)):
+    if not (_has_a_population(design, known) and _has_enough_units(design, known, df)):
         return 0.0
     return _power_at(mean, df, known, test, both_tails)
 
@@ -70,7 +73,7 @@ def _power_at(mean: float, df: float, known: Values, test: Test, both_tails: boo
     return _rejects(mean, df, tail)
 
 
-def _has_room(design: Design, known: Values) -> bool:
+def _has_a_population(design: Design, known: Values) -> bool:
     if known[symbols.most_always_takers] > 1 - design.compliance + _ROUNDING:
         return False
     if design.control_rate is not None:
@@ -81,7 +84,7 @@ def _has_room(design: Design, known: Values) -> bool:
     return all(known.of(x.slack) >= -_ROUNDING for limit in limits for x in limit.relations)
 
 
-def _has_a_test(design: Design, known: Values, df: float) -> bool:
+def _has_enough_units(design: Design, known: Values, df: float) -> bool:
     if df == math.inf and design.cluster_size == 1:
         return True
     fewest = significance.FEWEST_UNITS if df == math.inf else significance.FEWEST_UNITS_FOR_T
@@ -100,8 +103,9 @@ def _rejects(mean: float, df: float, tail: float) -> float:
 def _t_distribution(df: float, tail: float) -> tuple[float, Array, Array]:
     """Return the critical value, and a quadrature rule for the statistic's denominator.
 
-    A t statistic is a normal one over s, the root of a chi-squared over its degrees of freedom.
-    The trapezoid rule in log s converges fast, and shares nothing with the library's series.
+    A t statistic is a normal variable divided by s, where s² is a chi-squared variable divided by
+    its degrees of freedom. The trapezoid rule in log s converges fast, and is independent of the
+    series that the library uses.
     """
     width = 9 / math.sqrt(2 * df)
     logs = np.linspace(-width - 32 / df, min(width, 2.5), 200 + round(4000 / df))
@@ -116,14 +120,14 @@ def _t_distribution(df: float, tail: float) -> tuple[float, Array, Array]:
 def warnings(design: Design, actual_share: float | None = None) -> dict[str, str]:
     """Return the message of each rule that applies to a complete design, by the rule's id."""
     variant, known = variant_of(design._asdict()), Values(_measures(design, actual_share))
-    found = {}
+    messages = {}
     for rule in warning_rules.RULES:
         if any(getattr(variant, field) != value for field, value in rule.designs.items()):
             continue
         if all(known.of(low) * (1 + _ROUNDING) < known.of(high) for low, high in rule.below):
             figure = format(known.of(rule.figure or 0), rule.figure_format)
-            found[rule.id] = rule.message.replace("{figure}", figure)
-    return found
+            messages[rule.id] = rule.message.replace("{figure}", figure)
+    return messages
 
 
 def _measures(design: Design, actual_share: float | None) -> dict[Symbol, float]:

@@ -1,4 +1,4 @@
-"""Each variant's bound as the spec states it, and designs at which to compare something with it."""
+"""Each variant's bound as the spec states it, and sample designs at which to evaluate it."""
 
 import math
 import random
@@ -41,35 +41,37 @@ class Sample(NamedTuple):
 
 
 def statements(variant: Variant) -> list[Statement]:
-    """The bound, and that it is solved correctly."""
-    found = [bound_for_independent_subjects(variant), answers.POWER_RISES, *answers.SAMPLE_SIZE]
+    """Return the statements that the variant's bound holds and is solved correctly."""
+    common = [bound_for_independent_subjects(variant), answers.POWER_RISES, *answers.SAMPLE_SIZE]
     if variant.bound == "sharp":
         return [
-            *found,
+            *common,
             *answers.ALLOWANCE,
             *answers.sharp_mdes(variant.covariates, variant.ordered),
         ]
-    return [*found, *answers.ALLOWANCE, *answers.published_mdes(cast(Kind, variant.theorem))]
+    return [*common, *answers.ALLOWANCE, *answers.published_mdes(cast(Kind, variant.theorem))]
 
 
 def noncentrality(variant: Variant, design: Sample) -> float:
-    """Raises ValueError for a design that the statement says no population has."""
+    """Return the stated bound. Raise ValueError if no population has this design."""
     return value(_bound(variant), design.point)
 
 
 @cache
 def samples(variant: Variant) -> list[Sample]:
-    """Possible designs, the same on every run."""
-    rng, found = random.Random(variant.name), []
+    """Return designs that some population has. They are the same on every run."""
+    rng, designs = random.Random(variant.name), []
     for place, compliance in enumerate(_COMPLIANCES):
         p_z = 0.5 if variant.equal else _UNEQUAL_SHARES[place]
         fits = (rng.uniform(0.1, 0.9) * min(p_z, 1 - p_z), rng.uniform(0.1, 0.7))
-        r2_dw, r2_yw = (x * variant.covariates * (place != i) for i, x in enumerate(fits))
+        # The first design has no fit for uptake, and the second has none for the outcome.
+        r2_dw = fits[0] if variant.covariates and place != 0 else 0.0
+        r2_yw = fits[1] if variant.covariates and place != 1 else 0.0
         # With equal arms, a ratio is allowed and has no effect.
         takes_ratio = variant.ratio or (variant.bound == "sharp" and variant.equal)
         ratio = _RATIOS[place] if takes_ratio else 1.0
-        found.append(Sample(rng.uniform(0.05, 1.0), compliance, p_z, r2_dw, r2_yw, ratio))
-    return found
+        designs.append(Sample(rng.uniform(0.05, 1.0), compliance, p_z, r2_dw, r2_yw, ratio))
+    return designs
 
 
 @cache

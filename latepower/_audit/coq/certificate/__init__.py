@@ -1,9 +1,8 @@
-"""A Coq theorem that one plan has its power, in every trial with the plan's inputs.
+"""Writes a certificate: a Coq theorem that every trial with a plan's inputs has its power.
 
-promise     rounds the answer in the safe direction, or refuses the plan
-inputs      turns the design into exact rationals
-statement   writes the theorem
-proof       writes its proof, from the statement that `route` chooses and with `hints`
+`promise` rounds the answer in the safe direction, or refuses the plan. `inputs` turns the design
+into exact fractions. `statement` writes the theorem. `proof` writes its proof, from the bound that
+`route` chooses and the intermediate numbers that `hints` computes.
 """
 
 from latepower._audit.coq.certificate.hints import hints_for
@@ -15,7 +14,7 @@ MODULE = "Plan"
 
 
 def certificate_text(promises: list[Promise], module: str = MODULE) -> str:
-    """Return a Coq file with a theorem for each promise. Building it lists what they assume."""
+    """Return a Coq file with a theorem for each promise. Building it lists the axioms they use."""
     names = ["plan"] if len(promises) == 1 else [f"plan_{i}" for i in range(len(promises))]
     required = dict.fromkeys(name for each in promises for name in required_modules(each))
     parts = ["Require Import Certify.\n" + "".join(f"Require {name}.\n" for name in required)]

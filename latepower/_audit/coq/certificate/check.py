@@ -1,4 +1,4 @@
-"""Builds certificates, and reads what each of them assumes."""
+"""Builds certificates, and checks which axioms each of them uses."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -11,7 +11,7 @@ _MACHINE_NUMBERS = ("PrimInt63.", "Uint63.", "Sint63.", "PrimFloat.", "FloatAxio
 
 
 def check_certificates(folder: Path, modules: Collection[str], progress: Progress) -> Compiled:
-    """Return those of the modules that Coq accepts, with no assumption but the expected ones."""
+    """Return the modules that Coq accepts and that use only the expected axioms."""
     built, errors = compile_modules(folder, modules, progress)
     accepted = set()
     for module in sorted(built.intersection(modules)):

@@ -1,4 +1,4 @@
-"""The intermediate numbers that a proof steps through. Coq checks each, so none is trusted."""
+"""The intermediate numbers in a certificate's proof. Coq checks each, so none is trusted."""
 
 import math
 from decimal import Context
@@ -12,7 +12,8 @@ from latepower._audit.verify.arithmetic import NORMAL
 from latepower_spec.model import quantities, symbols
 from latepower_spec.model.significance import TAILS
 
-# The room between the plan's noncentrality and the one that it needs is shared among the steps.
+# The plan's noncentrality exceeds the one that it needs by a margin. The proof uses at most
+# _MOST_ROOM of that margin, in steps of one part in _SHARES.
 _MOST_ROOM, _SHARES = 1e-4, 10
 # Interval arithmetic cannot show that a standard deviation is exactly zero.
 _LEAST_SD = 1e-16
@@ -22,12 +23,12 @@ class Hints(NamedTuple):
     # Upper bounds on N p (1 - p) π² V for independent subjects, and on the SD of uptake
     scaled_variance: Fraction
     uptake_sd: Fraction
-    # A little more than the noncentrality that gives the power, and than the critical value
+    # Slightly more than the noncentrality that gives the power, and than the critical value
     noncentrality: Fraction
     critical: Fraction
     # A lower bound on the chance of rejecting on the wrong side
     far_tail: Fraction
-    # The bits that the integrals need
+    # The precision, in bits, with which Coq must evaluate the integrals
     precision: int
 
 
@@ -40,8 +41,8 @@ def hints_for(promise: Promise) -> Hints:
     low = needed + 4 * step
     critical = -NORMAL.inv_cdf(float(inputs_of(design).alpha) / TAILS[design.alternative])
 
-    # As the noncentrality rises, the far tail gives back some of what the near tail gains. A
-    # higher critical value costs power in both, so it gets a smaller step.
+    # As the noncentrality rises, the far tail loses some of the power that the near tail gains. A
+    # higher critical value loses power in both tails, so it gets a smaller step.
     near = max(NORMAL.pdf(low - critical), LEAST_ROOM)
     far = NORMAL.pdf(low + critical) if promise.has_both_tails else 0.0
     critical_step = step * max(near - far, LEAST_ROOM) / (near + far)

@@ -1,4 +1,4 @@
-"""A design's numbers as exact rationals, and those rationals as Coq reads them."""
+"""Converts a design's numbers to exact fractions, and writes those in Coq's syntax."""
 
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -43,17 +43,19 @@ def number(value: float | Fraction) -> str:
 
 def inputs_of(design: Design) -> Inputs:
     variant = variant_for(design)
-    given = design._replace(p_z=0.5 if variant.equal else design.p_z)._asdict()
-    values = {name: Rational(exact(given[name])) for name in ("n", "alpha", "outcome_sd", "r2_yw")}
+    keywords = design._replace(p_z=0.5 if variant.equal else design.p_z)._asdict()
+    values = {
+        name: Rational(exact(keywords[name])) for name in ("n", "alpha", "outcome_sd", "r2_yw")
+    }
     for change in variant.input_changes:
-        changed, formula = NEW_VALUES[change]
-        point = {symbol: Rational(exact(given[symbol.name])) for symbol in formula.free_symbols}
-        values[changed.name] = formula.xreplace(point)
+        replaced, formula = NEW_VALUES[change]
+        point = {symbol: Rational(exact(keywords[symbol.name])) for symbol in formula.free_symbols}
+        values[replaced.name] = formula.xreplace(point)
 
     def fraction(value: Rational) -> Fraction:
         return Fraction(int(value.p), int(value.q))
 
-    p_z, variance = exact(given["p_z"]), fraction(values["outcome_sd"] ** 2)
+    p_z, variance = exact(keywords["p_z"]), fraction(values["outcome_sd"] ** 2)
     if design.control_rate is not None:
         control = exact(design.control_rate)
         treated = control + exact(design.compliance) * exact(design.effect)

@@ -1,4 +1,4 @@
-"""What a certificate claims of a plan, and the plans that have no certificate."""
+"""Decides what a certificate claims about a plan, and refuses plans that cannot have one."""
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -19,14 +19,15 @@ from latepower_spec.variant import Variant
 # The commands print an answer to this many digits.
 _DIGITS = 4
 _HIGHEST_POWER = 0.9999
-# Coq finds Φ as one half plus an integral, which takes ever more digits far out in a tail.
+# Coq computes Φ as one half plus an integral, which needs ever more digits far out in a tail.
 _SMALLEST_TAIL = 1e-9
-# A proof's intermediate numbers come from floats, so the noncentrality needs this much to spare.
+# A proof's intermediate numbers come from floats, so the plan's noncentrality must exceed the one
+# that it needs by at least this margin.
 LEAST_ROOM = 1e-11
 
 
 class Promise(NamedTuple):
-    """Every trial with this complete design has at least its `power`."""
+    """The claim that every trial with this complete design has at least the design's `power`."""
 
     question: Question
     design: Design
@@ -37,7 +38,7 @@ class Promise(NamedTuple):
 
     @property
     def has_both_tails(self) -> bool:
-        """A target is met by the tail on the effect's side alone, and power counts both."""
+        """True if rejections in both directions count: they do for power, but not for a target."""
         return self.question == "power" and self.design.alternative == "two-sided"
 
     def needed_noncentrality(self) -> float:
@@ -53,7 +54,7 @@ class Promise(NamedTuple):
 
 
 def promise_of(plan: Plan) -> Promise:
-    """Return the plan with its answer in the digits that are printed, rounded the safe way."""
+    """Return the plan's promise, with its answer rounded in the safe direction as printed."""
     _refuse_what_is_not_proved(plan)
     _refuse_impossible_clusters(plan.design)
     question, design = plan.solve_for, plan.design
@@ -66,15 +67,21 @@ def promise_of(plan: Plan) -> Promise:
     complete = changed(design, {SOLVES_FOR[question]: answer})
     if complete.effect == complete.null:
         raise _refusal("an `effect` that equals the null")
-    # The paper's formulas take any effect, and a theorem about no trial would say nothing.
+    # The paper's formulas accept effects that no trial can have, and the theorem would then be
+    # vacuous.
     strictest = complete if complete.control_rate is not None else complete._replace(bound="sharp")
     if not specified.is_possible(strictest):
         raise _refusal("a design that no population has")
     if min(study_of(complete).design.alpha, 1 - complete.power) < _SMALLEST_TAIL:
-        raise _refusal(f"an `alpha` below {_SMALLEST_TAIL:g}, or a `power` that near to 1")
+        raise _refusal(
+            f"an `alpha` below {_SMALLEST_TAIL:g}, or a `power` within {_SMALLEST_TAIL:g} of 1"
+        )
     promise = Promise(question, complete)
     if abs(specified.noncentrality(complete) - promise.needed_noncentrality()) < LEAST_ROOM:
-        raise _refusal("a plan that meets its target only in the twelfth digit, as a vast N does")
+        raise _refusal(
+            "a plan whose power differs from its target only in the twelfth digit, as happens "
+            "with an extremely large N"
+        )
     return promise
 
 
@@ -86,7 +93,9 @@ def _refuse_what_is_not_proved(plan: Plan) -> None:
         raise _refusal("a plan that has no answer")
     for warning in plan.warnings:
         if warning.id in UNSAFE_IDS:
-            raise _refusal(f"a plan with the warning {warning.id}, since its bound can fail")
+            raise _refusal(
+                f"a plan with the warning {warning.id}, because its bound can overstate power"
+            )
     is_general = variant.covariates or (variant.equal and not variant.null)
     if variant.anderson_rubin and variant.binary and not is_general:
         raise _refusal(
@@ -96,14 +105,14 @@ def _refuse_what_is_not_proved(plan: Plan) -> None:
 
 
 def _refuse_impossible_clusters(design: Design) -> None:
-    """Planning accepts these as approximations, but a theorem about them would miss the trial."""
-    # Whole sizes vary least if each is one of the two whole numbers around their mean.
+    """Refuse clusters that cannot exist, although planning accepts them as approximations."""
+    # Whole-number sizes vary least if each is one of the two whole numbers nearest to their mean.
     fraction = design.cluster_size % 1
     least_cv = math.sqrt(fraction * (1 - fraction)) / design.cluster_size
     if design.cluster_size_cv < least_cv:
         raise _refusal(
             f"a mean `cluster_size` of {design.cluster_size:g} with a `cluster_size_cv` below "
-            f"{least_cv * 1.005:.3g}, which whole clusters cannot have"
+            f"{least_cv * 1.005:.3g}, because whole-number sizes with that mean must vary more"
         )
     explained = (design.icc or 0.0) * design.r2_between
     if study_of(design).design.r2_yw < explained * (1 - 1e-12):

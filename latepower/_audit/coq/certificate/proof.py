@@ -1,4 +1,4 @@
-"""The proof of a certificate's theorem. Its tactics are in Certify.v."""
+"""Writes the proof of a certificate's theorem, with the tactics that Certify.v defines."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -49,7 +49,7 @@ def proof_of(promise: Promise, hints: Hints) -> str:
 
 
 def _with_planners_knowledge(trial: str, promise: Promise) -> str:
-    """Name S: the trial with the plan's range for always-takers, and its ratio of variances."""
+    """Return a step that defines S, the trial with the plan's always-takers and variance ratio."""
     design, route = promise.design, route_of(promise)
     noncompliers = 1 - exact(design.compliance)
     fewest, most = Fraction(0), noncompliers

@@ -1,4 +1,4 @@
-"""Which statement of Statements.v bounds a design's variance for independent subjects."""
+"""Chooses the statement in Statements.v that bounds the variance for independent subjects."""
 
 from typing import Literal, NamedTuple
 
@@ -12,7 +12,7 @@ class Route(NamedTuple):
     path: tuple[int, ...]
     # A "ratio" bounds τ / √V for a positive effect. The others bound the variance, or give it.
     form: Literal["ratio", "variance", "equation"]
-    # What unequal arms must have in common
+    # Whose variances must be comparable between unequal arms
     balance: Literal["residuals", "compliers", "nothing"]
 
     @property
@@ -27,7 +27,8 @@ def route_of(promise: Promise) -> Route:
             return Route("anderson_rubin_covariates", (), "variance", "residuals")
         return Route("anderson_rubin", (), "variance", "compliers")
 
-    # A plan on the paper's bound with these rates is safe only if the sharp bound says so.
+    # With a binary outcome and unequal arms, the paper's bound is safe only where the sharp bound
+    # confirms it, so the proof uses the sharp bound.
     needs_the_rates = variant.bound == "sharp" or not variant.equal
     uses_rates = variant.binary and needs_the_rates and not variant.covariates
     if effect == 0:
@@ -51,12 +52,12 @@ def route_of(promise: Promise) -> Route:
 
 
 class Residual(NamedTuple):
-    """The names in Coq of the test's residual and of its parts, and its variance in a trial."""
+    """The Coq names of the test's residual, of its two parts, and of the estimator's variance."""
 
     name: str
     outcome: str
     uptake: str
-    # The variance for independent subjects, with {} where its trial may be named
+    # The variance for independent subjects, with {} where the name of a trial may be inserted
     variance: str
 
 

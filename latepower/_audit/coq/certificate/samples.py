@@ -1,4 +1,4 @@
-"""A seeded set of plans whose certificates use every formula."""
+"""A reproducible set of plans whose certificates together use every formula."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -24,7 +24,7 @@ def claims_behind(promise: Promise) -> set[str]:
 
 @cache
 def sample_promises() -> list[Promise]:
-    """Take the plan that adds most each time, until the plans have every feature among them."""
+    """Choose plans greedily, by most new features, until they cover every feature."""
     candidates = [(promise, features_of(promise)) for promise in every_promise()]
     missing, chosen = set[object]().union(*(features for _, features in candidates)), []
     while missing:

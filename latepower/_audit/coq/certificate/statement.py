@@ -1,4 +1,4 @@
-"""The theorem of a certificate. A reader has to check these few lines, and not their proof."""
+"""Writes a certificate's theorem. A reader needs to check these few lines, but not their proof."""
 
 import math
 import textwrap
@@ -23,7 +23,7 @@ def theorem_of(name: str, promise: Promise, hints: Hints) -> str:
         variables += " (C : clustering)"
     residual = residual_of(promise)
     variance = residual.variance.format("")
-    # Coq's x / 0 is 0, so each variance is said to be positive.
+    # In Coq x / 0 is 0, so the theorem assumes that each variance is positive.
     test = [f"0 < {variance}"]
     if variant.clustered:
         variance = f"cluster_variance {residual.name}"
@@ -144,6 +144,7 @@ def explanation(promise: Promise, hints: Hints) -> str:
 
 def last_step(promise: Promise, hints: Hints) -> str:
     return (
-        f"Coq proves that the noncentrality is at least {number(hints.noncentrality)}. That the t "
-        f"test then has a power of at least {promise.design.power:g} is computed, and not proved."
+        f"Coq proves that the noncentrality is at least {number(hints.noncentrality)}. The last "
+        f"step, from that noncentrality to a power of at least {promise.design.power:g} for the t "
+        "test, is computed, and not proved."
     )

@@ -207,7 +207,7 @@ RULES = (
         f"a Wald test with power below {limit.LEAST_POWER}",
         {"anderson_rubin": False},
         ((s.power, Rational(str(limit.LEAST_POWER))),),
-        f"Power is below {limit.LEAST_POWER}, and there the Wald test's real power can be far "
+        f"Power is under {limit.LEAST_POWER}, and there the Wald test's real power can be far "
         'below the calculated power. Plan for more power, or for `test="anderson-rubin"`.',
     ),
     Rule(

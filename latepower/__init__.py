@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from latepower._simulation.plan_check import PlanSimulation, simulate_plan
     from latepower._simulation.run import Simulation, simulate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [  # noqa: RUF022 (the reference lists them in this order)
     "power",

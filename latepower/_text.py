@@ -11,18 +11,18 @@ NAMED_ARGUMENT = re.compile(r'`([a-z][a-z0-9_]*)(?:="([\w.-]+)")?`')
 
 
 def printable(text: str) -> str:
-    """Someone else's text, with control characters spelt out so that no terminal obeys them."""
+    """Return a user's text with its control characters escaped, so that no terminal obeys them."""
     return "".join(x if x.isprintable() else x.encode("unicode_escape").decode() for x in text)
 
 
 def quoted(text: object, most: int = 60) -> str:
-    """Someone else's text, shortened and in quotes. Backticks are kept for our own arguments."""
+    """Return a user's text, shortened and in quotes. Backticks are reserved for argument names."""
     whole = str(text).replace("`", "'")
     return f'"{printable(whole[:most])}{"..." if len(whole) > most else ""}"'
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """A number to about this many digits, never fewer than its whole part has."""
+    """Format a number to about this many significant digits, keeping all of its whole part."""
     if value is None:
         return "-"
     if math.isfinite(value) and 10 ** (digits - 1) <= abs(value) < 1e15:
@@ -60,7 +60,7 @@ def width() -> int:
 
 
 def paragraph(text: str, lead: str = "") -> str:
-    """Wrapped to the terminal, hanging from `lead`."""
+    """Wrap the text to the terminal's width, with `lead` in front and a hanging indent."""
     return textwrap.fill(
         text,
         width(),
@@ -72,7 +72,7 @@ def paragraph(text: str, lead: str = "") -> str:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> str:
-    """Columns are aligned right, but for those in `left`."""
+    """Lay out a table. Columns are aligned right, except those whose index is in `left`."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
 
     def line(cells: Sequence[str]) -> str:

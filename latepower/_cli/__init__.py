@@ -64,9 +64,9 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(latepower.__version__, message="latepower %(version)s")
 def commands() -> None:
-    """Proved power bounds for the Wald IV estimator in trials with noncompliance.
+    """Sample size and power for randomised trials in which not every subject complies.
 
-    Exit status: 0 done, 1 a check failed, 2 bad input.
+    The exit status is 0 on success, 1 if a check failed, and 2 for bad input.
     """
 
 
@@ -106,6 +106,6 @@ def _failed(cause: str) -> int:
 
 
 def _abandon_stdout() -> None:
-    """Python would complain again on its last flush."""
+    """Redirect stdout to nowhere, so that Python's last flush does not report the error again."""
     with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

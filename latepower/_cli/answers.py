@@ -1,4 +1,4 @@
-"""Plans as a table with its legend and its notes, or as CSV."""
+"""Writes plans as a table with a legend and notes, or as CSV."""
 
 import csv
 import io
@@ -53,7 +53,7 @@ def _name_rows(rows: list[int]) -> str:
 
 
 def as_table(plans: Sequence[Plan], for_a_program: bool = False) -> str:
-    """Programs find a column by its heading, so for them a clustered answer stays "sharp"."""
+    """Return the table. Programs find columns by heading, so for them "sharp" is never renamed."""
     is_attained = for_a_program or all(plan.design.cluster_size == 1 for plan in plans)
     inputs = _input_columns(plans)
     answers = _answer_columns(plans, "sharp" if is_attained else "tighter")
@@ -68,7 +68,7 @@ def as_table(plans: Sequence[Plan], for_a_program: bool = False) -> str:
 
 
 def as_csv(plans: Sequence[Plan]) -> str:
-    """The columns are the JSON's keys that hold one value, and then the warnings' ids."""
+    """Return CSV with a column for each single value in the JSON, and one for the warnings' ids."""
     rows = [
         {key: value for key, value in plan.to_dict().items() if not isinstance(value, list)}
         for plan in plans

@@ -25,15 +25,41 @@ _COSTS = ("subject_cost", "treated_subject_cost", "cluster_cost", "treated_clust
 
 @click.command("optimize", cls=Grouped)
 @design_options(*_NAMES)
-@click.option("--p-z", type=float, help="Hold the share assigned to treatment at this.")
-@click.option("--subject-cost", default=1.0, show_default=True, help="Of a subject in control.")
-@click.option("--treated-subject-cost", type=float, help="By default the same.")
-@click.option("--cluster-cost", default=0.0, help="Of a cluster in control, without its subjects.")
-@click.option("--treated-cluster-cost", type=float, help="By default the same.")
-@click.option("--budget", type=float, help="In place of --power: the most to spend.")
-@click.option("--max-clusters", type=float, help="The most clusters, in all arms together.")
+@click.option("--p-z", type=float, help="Hold the share assigned to treatment at this value.")
 @click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw how flat the optimum is."
+    "--subject-cost",
+    default=1.0,
+    show_default=True,
+    help="The cost of one subject in the control arm.",
+)
+@click.option(
+    "--treated-subject-cost",
+    type=float,
+    help="The cost of one subject assigned to treatment. By default it is --subject-cost.",
+)
+@click.option(
+    "--cluster-cost",
+    default=0.0,
+    help="The cost of one cluster in the control arm, apart from the cost of its subjects.",
+)
+@click.option(
+    "--treated-cluster-cost",
+    type=float,
+    help="The cost of one cluster assigned to treatment. By default it is --cluster-cost.",
+)
+@click.option(
+    "--budget", type=float, help="The most that can be spent. It takes the place of --power."
+)
+@click.option(
+    "--max-clusters",
+    type=float,
+    help="The most clusters that can be recruited, in all arms together.",
+)
+@click.option(
+    "--plot",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Draw the cost, or the power, of the designs around the best one.",
 )
 @simulate_option
 @json_option
@@ -45,13 +71,14 @@ def optimize_command(
     max_clusters: float | None,
     **values: Any,
 ) -> None:
-    """The cheapest split and cluster size, by the sharp bound.
+    """Find the cheapest allocation and cluster size, by the sharp bound.
 
     \b
     latepower optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9
     latepower optimize --effect 0.3 --compliance 0.5 --icc 0.05 --cluster-cost 50
 
-    With --icc, whole clusters are assigned. A --p-z or a --cluster-size is held fixed.
+    With --icc, whole clusters are assigned. If you give --p-z or --cluster-size, that value is
+    held fixed.
     """
     write = plot and image_writer(plot, "plot")
     known = settle_compliance(values)
@@ -127,7 +154,7 @@ def _report(problem: Problem, optimum: Optimum) -> str:
 
 
 def _against_equal_arms(problem: Problem, best: WholeDesign, equal: WholeDesign) -> str:
-    """Equal arms can be the better design only if the split is held."""
+    """Compare the best design with equal arms, which can win only if --p-z was held fixed."""
     if problem.budget is None:
         saved = equal.cost - best.cost
         if saved < 0:

@@ -84,15 +84,17 @@ _TOPIC_OF |= {f"{x}{y}_cost": "Costs" for x in ("", "treated_") for y in ("subje
 decimal_option = click.option(
     "--decimal-mark",
     type=click.Choice(["point", "comma"]),
-    help="The file's decimal mark, if it is in doubt.",
+    help="The decimal mark that the file uses. Give it if the numbers could be read either way.",
 )
 sheet_option = click.option(
-    "--sheet", metavar="NAME", help="The workbook's sheet or R's data frame, if several would do."
+    "--sheet",
+    metavar="NAME",
+    help="The sheet, or the R data frame, to read if the file has several.",
 )
 
 
 class Grouped(click.Command):
-    """Lists its flags under headings, so that the simple case looks simple."""
+    """A command whose help lists its flags under headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in _TOPICS}
@@ -106,7 +108,7 @@ class Grouped(click.Command):
 
 
 def design_options(*names: str, lists: bool = False) -> Decorator:
-    """Flags for these keywords of the planning functions. With `lists`, each gives a list."""
+    """Add a flag for each of these keywords. With `lists`, each flag takes a list of values."""
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         for name in reversed(names):
@@ -141,13 +143,13 @@ def _option(name: str, lists: bool) -> Decorator:
 
 
 def design_from(values: Mapping[str, object]) -> Design:
-    """From flags that each have one value. Its numbers are not yet checked."""
+    """Return the design that these flags describe. Its numbers are not yet checked."""
     given = {name: x for name, x in values.items() if name in KEYWORDS and x is not None}
     return changed(Design(), given)
 
 
 def settle_compliance(values: dict[str, Any]) -> float | None:
-    """Put the compliance from --take-up in its place, and return the always-takers' share."""
+    """Replace --take-up with the compliance, and return the share of always-takers."""
     if (take_up := values.pop("take_up", None)) is None:
         return None
     if values["compliance"] is not None:
@@ -158,7 +160,7 @@ def settle_compliance(values: dict[str, Any]) -> float | None:
 
 
 def settle_n(values: dict[str, Any]) -> None:
-    """Put the subjects of --clusters in the place of --n, for flags that each have one value."""
+    """Replace --clusters with the number of subjects that they hold."""
     if (clusters := values.pop("clusters")) is not None:
         if values["n"] is not None:
             raise InputError("give `n` or `clusters`, not both")

@@ -1,4 +1,4 @@
-"""Where a command's words go: results to stdout or a file, and notes to stderr."""
+"""Writes a command's results to stdout or to a file, and its notes to stderr."""
 
 import math
 import os
@@ -12,7 +12,9 @@ import click
 from latepower._errors import InputError
 from latepower._text import as_flags, paragraph, quoted
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON; infinity is null.")
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print JSON, with null for infinity."
+)
 output_option = click.option(
     "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to this file."
 )
@@ -40,7 +42,7 @@ def _strict(value: Any) -> Any:
 
 
 def deliver(content: str | bytes, path: Path | None) -> None:
-    """To stdout, or to a file that is replaced whole or not at all."""
+    """Write the content to stdout, or to a file that is replaced whole or not at all."""
     data = content.encode() if isinstance(content, str) else content
     if path is None:
         click.echo(data, nl=False)
@@ -58,7 +60,7 @@ def deliver(content: str | bytes, path: Path | None) -> None:
 
 
 def _is_an_open_stream(path: Path) -> bool:
-    """As /dev/stdout is. Behind it may be a log, which must be added to and not replaced."""
+    """Return True for a path like /dev/stdout, which must be appended to and not replaced."""
     while not re.fullmatch(r"/dev/fd|/proc/.*/fd", str(path.parent.resolve())):
         if not path.is_symlink():
             return False
@@ -67,7 +69,10 @@ def _is_an_open_stream(path: Path) -> bool:
 
 
 def deliver_folder(contents: Mapping[str, str], folder: Path) -> None:
-    """Into a folder that is new, empty or an earlier export. No file moves in before all exist."""
+    """Write the files into a folder that is new, is empty, or holds an earlier export.
+
+    No file is moved into place until all of them have been written.
+    """
     from tempfile import TemporaryDirectory
 
     try:
@@ -90,7 +95,7 @@ def deliver_folder(contents: Mapping[str, str], folder: Path) -> None:
 
 
 def _is_an_export(folder: Path, contents: Mapping[str, str]) -> bool:
-    """Whether it has the first of these files, with the same first line."""
+    """Return True if the folder has the first of these files, with the same first line."""
     name, text = next(iter(contents.items()))
     path = folder / name
     return path.is_file() and path.read_bytes().startswith(text.partition("\n")[0].encode())

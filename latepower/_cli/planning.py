@@ -20,8 +20,8 @@ from latepower._planning.request import plans, with_both_directions
 from latepower._planning.result import Plan
 from latepower_spec.keywords import Question
 
-_LISTS = """Each number may be a list (0.1,0.2) or a range with its end (0.1:0.5:0.1). There is a
-row for every combination."""
+_LISTS = """Each number may be a list (0.1,0.2) or a range (start:end:step, as in 0.1:0.5:0.1). The
+output then has a row for every combination."""
 _EXAMPLES: dict[Question, tuple[str, ...]] = {
     "n": (
         "--effect 0.3 --compliance 0.6",
@@ -73,7 +73,7 @@ def _entries(results: list[Plan], simulations: list[Simulated]) -> list[dict[str
 
 
 def _usual_format(results: list[Plan]) -> str:
-    """Programs read the table's columns, so only a terminal gets the summary unasked."""
+    """Choose the default output. Only a terminal gets the summary, as programs read the table."""
     if not sys.stdout.isatty():
         return "piped"
     return "summary" if len(results) == 1 else "table"
@@ -82,37 +82,37 @@ def _usual_format(results: list[Plan]) -> str:
 def _print(
     results: list[Plan],
     simulations: list[Simulated],
-    shown: str,
+    output_kind: str,
     paragraph: Literal["text", "markdown"] | None,
     outcome_name: str | None,
 ) -> None:
-    if shown == "json":
+    if output_kind == "json":
         print_json({"solve_for": results[0].solve_for, "results": _entries(results, simulations)})
-    elif shown == "latex":
+    elif output_kind == "latex":
         _print_latex(results, outcome_name)
     elif paragraph:
         _print_paragraph(results, paragraph, outcome_name)
-    elif shown == "csv":
+    elif output_kind == "csv":
         click.echo(answers.as_csv(results), nl=False)
-    elif shown == "summary":
+    elif output_kind == "summary":
         _print_summary(results)
     else:
-        table = answers.as_table(results, for_a_program=shown == "piped")
+        table = answers.as_table(results, for_a_program=output_kind == "piped")
         click.echo(f"{table}\n\n{answers.legend(results)}")
-    if simulations and shown != "json":
+    if simulations and output_kind != "json":
         # A document or a CSV file must hold nothing else.
-        click.echo(f"\n{report(simulations)}", err=shown not in ("summary", "table", "piped"))
-    if shown != "summary":  # The summary holds its own notes.
+        click.echo(f"\n{report(simulations)}", err=output_kind not in ("summary", "table", "piped"))
+    if output_kind != "summary":  # The summary holds its own notes.
         print_notes(answers.gather_notes(results))
 
 
-def _certify(results: list[Plan], shown: str, folder: Path | None) -> Callable[[], int]:
+def _certify(results: list[Plan], output_kind: str, folder: Path | None) -> Callable[[], int]:
     """Write any certificate now, so that a refusal comes before the answer. Return its check."""
     if folder is None:
         return lambda: 0
     from latepower._cli.certificate import build_certificate, write_certificate
 
-    if shown == "summary" and len(results) == 1:
+    if output_kind == "summary" and len(results) == 1:
         # A summary shows the safe plan in place of an unsafe one.
         replacement = replacement_for(results[0])
         results = [replacement.plan] if replacement else results
@@ -131,7 +131,8 @@ def _command(question: Question, summary: str) -> click.Command:
         "--format",
         "layout",
         type=click.Choice(["summary", "table", "csv"]),
-        help="By default, one design on a terminal gets a summary, and anything else a table.",
+        help="How to print the answer. The default is a summary for one design on a terminal, "
+        "and otherwise a table.",
     )
     @simulate_option
     @click.option(
@@ -142,17 +143,19 @@ def _command(question: Question, summary: str) -> click.Command:
     )
     @json_option
     @click.option(
-        "--latex", is_flag=True, help="Print a paragraph for a pre-analysis plan, or a table."
+        "--latex",
+        is_flag=True,
+        help="Print LaTeX: a paragraph for a pre-analysis plan, or a table of several designs.",
     )
     @click.option(
         "--paragraph",
         type=click.Choice(["text", "markdown"]),
         is_flag=False,
         flag_value="text",
-        help="Print that paragraph as plain text, which is the default, or as Markdown.",
+        help="Print a paragraph for a pre-analysis plan, as plain text (the default) or Markdown.",
     )
     @click.option(
-        "--outcome-name", metavar="TEXT", help="With --latex or --paragraph: what the outcome is."
+        "--outcome-name", metavar="TEXT", help="The outcome's name, for --latex and --paragraph."
     )
     def command(
         as_json: bool,
@@ -178,17 +181,19 @@ def _command(question: Question, summary: str) -> click.Command:
         }
         results = plans(question, with_both_directions(question, given), take_up, clusters)
         simulations = simulate_recommended(results) if simulate else []
-        shown = layout or (chosen[0] if chosen else _usual_format(results))
-        report_on_certificate = _certify(results, shown, certificate)
-        _print(results, simulations, shown, paragraph, outcome_name)
+        output_kind = layout or (chosen[0] if chosen else _usual_format(results))
+        report_on_certificate = _certify(results, output_kind, certificate)
+        _print(results, simulations, output_kind, paragraph, outcome_name)
         return report_on_certificate()
 
     return command
 
 
-n_command = _command("n", "The sample size at which the bound reaches the target power.")
-power_command = _command("power", "The bound on the power of the test.")
-mdes_command = _command("mdes", "The least effect at which the bound reaches the target power.")
+n_command = _command("n", "Find the number of subjects that guarantees the target power.")
+power_command = _command("power", "Find the least power that a trial of this size can have.")
+mdes_command = _command(
+    "mdes", "Find the smallest effect that the trial detects with the target power."
+)
 compliance_command = _command(
-    "compliance", "The least compliance at which the bound reaches the target power."
+    "compliance", "Find the least compliance at which the trial still has the target power."
 )

@@ -26,13 +26,13 @@ from latepower._planning.request import whole_clusters
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OWN = ("power", "mdes", "n", "clusters", "cluster-size")
-_FIXED = (
+_USERS_CURVES = ("power", "mdes", "n", "clusters", "cluster-size")
+_FIXED_FIGURES = (
     *(f"figure-{x}" for x in ("1", "2", "d1", "d2", "d3", "d4", "e1")),
     "sharp",
     "finite-sample",
 )
-# Without dates, so that the same figure gives the same file
+# Dates are left out, so that the same figure always gives the same file.
 _METADATA: dict[str, dict[str, None]] = {
     "png": {},
     "svg": {"Date": None},
@@ -41,13 +41,17 @@ _METADATA: dict[str, dict[str, None]] = {
 
 
 @click.command("plot", cls=Grouped)
-@click.argument("name", type=click.Choice([*_OWN, *_FIXED], case_sensitive=False), metavar="NAME")
+@click.argument(
+    "name",
+    type=click.Choice([*_USERS_CURVES, *_FIXED_FIGURES], case_sensitive=False),
+    metavar="NAME",
+)
 @click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A .png, .svg or .pdf.  [default: NAME.png]",
+    help="The .png, .svg or .pdf file to write.  [default: NAME.png]",
 )
 @design_options(
     "effect",
@@ -58,22 +62,22 @@ _METADATA: dict[str, dict[str, None]] = {
     *list(written(None, Design(), every=True))[3:],
 )
 def plot_command(name: str, output: Path | None, **design: Any) -> None:
-    """Draw a figure. Needs the plot extra.
+    """Draw a figure. This needs matplotlib, which latepower's plot extra installs.
 
     \b
     power, mdes, n          curves for the design in the flags
-    clusters, cluster-size  its power against their number, or their size
+    clusters, cluster-size  power against the number of clusters, or their size
     figure-1, figure-2,     the paper's figures, redrawn
     figure-d1 to -d4, figure-e1
     sharp                   the paper's bound against the sharp one
     finite-sample           where real power falls short of the bound
     """
     write = image_writer(output or Path(f"{name}.png"), "output")
-    write(_own(name, design) if name in _OWN else _fixed(name, design))
+    write(_users_curve(name, design) if name in _USERS_CURVES else _fixed_figure(name, design))
 
 
 def image_writer(path: Path, flag: str) -> "Callable[[Figure], None]":
-    """Refuses now what could not be written once the figure is drawn."""
+    """Return a function that saves a figure, after checking now that it will be able to."""
     if (kind := path.suffix.lower().removeprefix(".")) not in _METADATA:
         raise InputError(f"`{flag}` must end in .png, .svg or .pdf")
     matplotlib = import_extra("matplotlib", "plot", "plot")
@@ -88,18 +92,21 @@ def image_writer(path: Path, flag: str) -> "Callable[[Figure], None]":
     return write
 
 
-def _own(name: str, design: dict[str, Any]) -> "Figure":
+def _users_curve(name: str, design: dict[str, Any]) -> "Figure":
     from latepower._plots import clusters
     from latepower._plots.design import mdes_curve, n_curve, power_curve, warnings_on_curve
 
     settle_compliance(design)
-    require(design, "compliance", *["effect"] * (name not in ("mdes", "n")))
+    require(design, "compliance")
+    if name not in ("mdes", "n"):
+        require(design, "effect")
     count = design["clusters"] and whole_clusters(design["clusters"])
     if name == "cluster-size":
         require(design, "clusters", "icc")
     else:
         settle_n(design)
-        require(design, *["icc"] * (name == "clusters"))
+        if name == "clusters":
+            require(design, "icc")
     if name in ("mdes", "n") and design[answer := {"mdes": "effect", "n": "n"}[name]] is not None:
         raise InputError(f"`{answer}` is what this figure solves for; leave it out")
     marked = {x: number(x, design[x]) for x in ("effect", "n") if design[x] is not None}
@@ -119,11 +126,11 @@ def _own(name: str, design: dict[str, Any]) -> "Figure":
     return figure
 
 
-def _fixed(name: str, design: dict[str, object]) -> "Figure":
+def _fixed_figure(name: str, design: dict[str, object]) -> "Figure":
     from latepower._plots import extensions, paper
 
     if given := [flag for flag in design if was_given(flag)]:
-        raise InputError(f"{name} has a design of its own; `{given[0]}` goes with a curve of yours")
+        raise InputError(f"{name} has a fixed design, so `{given[0]}` does not apply to it")
     short = name.removeprefix("figure-")
     if short in ("2", "e1"):
         return paper.simulated(short == "e1", short.upper())

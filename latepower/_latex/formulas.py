@@ -30,12 +30,15 @@ _ROWS = {False: "Any means", True: "Ordered means"}
 
 
 def full_display(variant: Variant, quantity: str, sides: str = "two_sided") -> Display:
-    """A formula with everything that it needs defined, down to the critical value."""
+    """Return a formula with the definitions of all its symbols, including the critical value."""
     relation, where = planning_display(variant, quantity)
     if quantity == "power":
         relation = replace(relation, right=normal_test(sides)[SUBJECTS["power"]])
-    test = [(critical, normal_test(sides)[critical])] * (quantity != "noncentrality")
-    test += [(M, normal_test(sides)[M])] * (quantity in ("n", "mdes"))
+    test = []
+    if quantity != "noncentrality":
+        test.append((critical, normal_test(sides)[critical]))
+    if quantity in ("n", "mdes"):
+        test.append((M, normal_test(sides)[M]))
     return Display(relation, (*test, *where))
 
 
@@ -49,13 +52,13 @@ def table_1(markup: Latex) -> str:
         cells = [Variant(ordered=ordered, equal=equal) for equal in (True, False)]
         for label, quantity in ((r"\kappa", "mdes"), ("N", "n"), ("z", "noncentrality")):
             formulas = (_cell(markup, _formula(cell, quantity).value) for cell in cells)
-            rows.append([title * (quantity == "mdes"), markup.inline(label), *formulas])
+            rows.append([title if quantity == "mdes" else "", markup.inline(label), *formulas])
     header = ["", "", *map(markup.inline, ("p_z = 1/2", r"p_z \ne 1/2"))]
     return f"{markup.table(header, rows, 'lccc', gap='1.5ex')}\n\n{_legend(markup)}"
 
 
 def sharp_table(markup: Latex) -> str:
-    """For equal arms or equal complier variances, without covariates."""
+    """Return the sharp version of Table 1, for equal arms or equal complier variances."""
     variants = {ordered: Variant("sharp", ordered, equal=False) for ordered in _ROWS}
     rows = [
         [

@@ -1,4 +1,4 @@
-"""Renders what is asked for by name."""
+"""Typesets the claims, formulas and tables that are asked for by name."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -85,7 +85,7 @@ def latex(
     heading = None if title is None else markup.foreign(title)
     if not names:
         return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), depth))
-    # Judged together, the claims share one check of the tools that their verdicts rest on.
+    # One audit for all of the claims runs latepower's checks of itself only once.
     ids = [name for name in names if name in ENTRIES]
     findings = {finding.claim.id: finding for finding in audit(ids)} if ids else {}
     body = "\n\n".join(

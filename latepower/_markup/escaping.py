@@ -1,4 +1,4 @@
-"""Text in LaTeX. Someone else's stays text; in our own, the symbols are set as mathematics."""
+"""Converts text to LaTeX. A user's text is escaped, and symbols in our own become mathematics."""
 
 import re
 import unicodedata
@@ -107,13 +107,13 @@ _SPELLINGS = (
 
 
 def escaped(text: str) -> str:
-    """Any text, as pdflatex can set it. A character that its base fonts lack shows as [U+...]."""
+    """Escape any text for pdflatex. A character that its base fonts lack is shown as [U+...]."""
     flat = " ".join(unicodedata.normalize("NFC", text).split())
     return "".join(map(_character, flat.replace("--", "-\0-"))).replace("\0", "{}")
 
 
 def prose(text: str) -> str:
-    """Our own sentences, in which `code` is in backticks."""
+    """Convert one of our own sentences to LaTeX. Text in backticks is set as code."""
     parts = []
     for place, part in enumerate(text.split("`")):
         if place % 2:

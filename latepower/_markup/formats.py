@@ -17,7 +17,10 @@ _LONG_TABLE = 30
 
 
 class Latex:
-    """A fragment needs the packages amsmath and booktabs, and a table of over 30 rows longtable."""
+    """Writes LaTeX, and is the base of the other formats.
+
+    The output needs the packages amsmath and booktabs, and longtable for a table of over 30 rows.
+    """
 
     def text(self, ours: str) -> str:
         return prose(ours)
@@ -32,7 +35,7 @@ class Latex:
         return rf"\emph{{{marked}}}"
 
     def inline(self, mathematics: str, plain: str = "") -> str:
-        """`plain` is the same in plain text, for what is more than symbols and numbers."""
+        """Set inline mathematics. `plain` is its form in plain text, where that is not obvious."""
         return f"${mathematics}$"
 
     def display(self, mathematics: str) -> str:
@@ -46,7 +49,7 @@ class Latex:
         return self.display(f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}")
 
     def joined(self, blocks: Sequence[str]) -> str:
-        """A display belongs to the paragraph before it. Markdown's are left apart."""
+        """Join blocks as paragraphs, keeping a LaTeX display with the paragraph before it."""
         return "\n\n".join(blocks).replace("\n\n\\[\n", "\n\\[\n")
 
     def heading(self, marked: str, level: int) -> str:
@@ -65,7 +68,7 @@ class Latex:
     def table(
         self, header: Sequence[str], rows: Sequence[Sequence[str]], columns: str, gap: str = ""
     ) -> str:
-        """`columns` has an l, c or r for each. `gap` is extra space after a row."""
+        """Set a table. `columns` has an l, c or r for each, and `gap` is space after a row."""
         head = f"\\toprule\n{' & '.join(header)} \\\\\n\\midrule\n"
         end = rf" \\ \addlinespace[{gap}]" if gap else r" \\"
         body = "".join(f"{{}}{' & '.join(row)}{end}\n" for row in rows) + "\\bottomrule\n"
@@ -81,7 +84,7 @@ class Latex:
 
 
 class Markdown(Latex):
-    """With mathematics between dollar signs."""
+    """Writes Markdown, with mathematics between dollar signs."""
 
     def text(self, ours: str) -> str:
         parts = ours.split("`")
@@ -124,7 +127,7 @@ class Markdown(Latex):
 
 
 class PlainText(Latex):
-    """This sets only what a paragraph needs."""
+    """Writes plain text. It supports only what a plan's paragraph needs."""
 
     def text(self, ours: str) -> str:
         return ours

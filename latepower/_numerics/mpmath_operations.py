@@ -17,7 +17,7 @@ _NORMAL_MARGIN = 40**4
 
 @lru_cache(maxsize=64)
 def operations(digits: int) -> tuple[mpmath.MPContext, Operations]:
-    """A context of its own, so that the global precision is never touched, and its operations."""
+    """Return a private mpmath context and its operations, leaving the global precision alone."""
     context = mpmath.MPContext()
     context.dps = digits
 

@@ -1,4 +1,4 @@
-"""The noncentral t distribution on mpmath, which has none."""
+"""The noncentral t distribution at any precision. mpmath does not have one of its own."""
 
 import math
 
@@ -6,14 +6,14 @@ import mpmath
 
 from latepower._numerics.operations import FLOATS
 
-# The series has about the square of the noncentrality in terms.
+# The series needs about noncentrality² terms, so quadrature takes over above this.
 _LONGEST_SERIES = 300
 
 
 def tail(
     context: mpmath.MPContext, critical: mpmath.mpf, df: mpmath.mpf, noncentrality: mpmath.mpf
 ) -> mpmath.mpf:
-    """A Poisson mixture of incomplete beta functions, each found from the one two before."""
+    """Return P(T > critical), by summing a Poisson mixture of incomplete beta functions."""
     critical, half, shift = (context.mpf(x) for x in (critical, df / 2, noncentrality))
     if critical <= 0:
         return 1 - tail(context, -critical, df, -shift) if critical else context.ncdf(shift)
@@ -34,7 +34,7 @@ def tail(
 
 
 def critical(context: mpmath.MPContext, chance: mpmath.mpf, df: mpmath.mpf) -> mpmath.mpf:
-    """By Newton's method on the logarithm of the tail, from the answer in floats."""
+    """Return the central t quantile, refining the answer in floats by Newton's method."""
     if chance >= 0.5:
         return -critical(context, 1 - chance, df) if chance > 0.5 else context.zero
     x, df = context.mpf(FLOATS.t_critical(float(chance), min(float(df), 1e300))), context.mpf(df)
@@ -49,15 +49,15 @@ def critical(context: mpmath.MPContext, chance: mpmath.mpf, df: mpmath.mpf) -> m
 
 
 def _central(context: mpmath.MPContext, critical: mpmath.mpf, df: mpmath.mpf) -> mpmath.mpf:
-    """The upper tail, by whichever hypergeometric series converges fast."""
+    """Return the central upper tail, by whichever hypergeometric series converges faster."""
     square, half = critical**2, context.mpf(df) / 2
-    few = square > df
-    # One half less the middle cancels this many bits.
-    with context.extraprec(0 if few else math.ceil(square) + 20):
+    is_far_out = square > df
+    # Subtracting from one half loses about this many bits.
+    with context.extraprec(0 if is_far_out else math.ceil(square) + 20):
         inner, outer = df / (df + square), square / (df + square)
         lead = context.exp(-half * context.log1p(square / df)) * context.sqrt(outer)
         lead /= context.beta(half, 0.5)
-        if few:
+        if is_far_out:
             return lead / df * context.hyp2f1(half + 0.5, 1, half + 1, inner, maxterms=10**6)
         return 0.5 - lead * context.hyp2f1(half + 0.5, 1, 1.5, outer, maxterms=10**6)
 

@@ -48,7 +48,7 @@ class Operations(NamedTuple):
     finite_if: Callable[[Condition, Real], Real]
     where: Callable[[Condition, Real, Real], Real]
     any: Callable[[Condition], bool]
-    # A few roundings, as a share of the number rounded
+    # The relative error of a few roundings
     epsilon: float
     on_arrays: bool = False
 
@@ -64,7 +64,7 @@ class Operations(NamedTuple):
 
         if noncentrality == 0:
             return float(alpha)
-        # Power is 1 to every digit long before SciPy's series gives out.
+        # SciPy's series fails at a huge noncentrality, where power is 1 to every digit.
         capped = min(float(noncentrality), 1e9)
         return float(stats.ncf.sf(stats.f.isf(alpha, 1, df), 1, df, capped))
 
@@ -77,8 +77,7 @@ def _t_tail_on_arrays(critical: Real, df: Real, noncentrality: Real) -> Real:
     import numpy as np
     from scipy import special
 
-    # SciPy's series gives out at so large a noncentrality that the statistic's numerator is as
-    # good as fixed.
+    # SciPy's series fails at a huge noncentrality. There, the numerator's noise is negligible.
     clipped = np.clip(noncentrality, -_FIXED_NUMERATOR, _FIXED_NUMERATOR)
     series = special.nctdtr(df, -clipped, -critical)
     # `nctdtr` is NaN far out in a tail. `scipy.stats.nct` is not, but takes a second to import.
@@ -99,7 +98,7 @@ def _t_critical_on_arrays(tail: Real, df: Real) -> Real:
 
 
 def _on_floats(function: Callable[..., float]) -> Callable[..., Real]:
-    """Admit a function of floats alone. `FLOATS` is never given an array."""
+    """Tell the type checker that this function may be one of `FLOATS`, which get no arrays."""
     return function
 
 
@@ -130,7 +129,10 @@ def as_floats(results: Mapping[str, Real]) -> dict[str, float]:
 
 @cache
 def arrays() -> Operations:
-    """Call these under `numpy.errstate(all="ignore")`: a branch that is discarded may be NaN."""
+    """Return the operations on NumPy arrays.
+
+    Use them under `numpy.errstate(all="ignore")`, since a branch that is discarded may be NaN.
+    """
     import numpy as np
     from scipy import special
 

@@ -1,6 +1,6 @@
-"""The one root finder, for floats, arrays and mpmath numbers.
+"""A root finder for floats, arrays and mpmath numbers.
 
-SciPy's finders cannot serve: planning starts without NumPy, and `precise` needs any precision.
+SciPy's finders cannot be used, because planning must run without SciPy, and at any precision.
 """
 
 import math
@@ -19,9 +19,10 @@ def even_grid(low: Real, high: Real, steps: int) -> Iterator[Real]:
 
 
 def first_crossing(ops: Operations, function: Function, points: Iterable[Real]) -> Real:
-    """Return where the function first stops being negative, as far as these rising points tell.
+    """Return the first place where the function reaches zero, looking between these rising points.
 
-    It is the first point if the function is not negative there, and inf if it is at all of them.
+    The result is the first point if the function is not negative there. It is infinity if the
+    function is negative at every point.
     """
     points = iter(points)
     low = high = next(points)

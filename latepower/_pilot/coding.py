@@ -137,7 +137,8 @@ def is_categorical(column: Column) -> bool:
 
 def measurement(column: Column) -> Measurement:
     return Measurement(
-        column.name, _numbers(column, ". If the column is categorical, use `factors`")
+        column.name,
+        _numbers(column, ". If the column is categorical, list it in the command's `factors`"),
     )
 
 

@@ -126,7 +126,7 @@ def _nest_in_blocks(
     if not minority_rows(z, clusters.codes).any():
         note += (
             " If each id is one cluster with subjects in several blocks, give "
-            f"{quoted(blocks.column)} as one of the `factors` instead."
+            f"{quoted(blocks.column)} as a categorical covariate (the command's `factors`) instead."
         )
     return ClustersAndNotes(nested, [note])
 

@@ -1,4 +1,4 @@
-"""One answer, from arguments that have not been checked."""
+"""Computes one answer from a caller's arguments, after checking them."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -58,7 +58,7 @@ def warn_of(unsafe: Iterable[PlanWarning]) -> None:
 
 
 def evaluate(question: Question, design: Design, **changes: Unpack[Keywords]) -> float:
-    """Return one answer without warning. This is for callers that report warnings themselves."""
+    """Return one answer and issue no warning, for callers that report the warnings themselves."""
     if changes:
         design = design._replace(**changes)
     return float(solve(question, study_of(checked(question, design))))

@@ -1,4 +1,4 @@
-"""Designs whose numbers are arrays: reading them, and working on a part of one."""
+"""Reads designs whose numbers are arrays, and splits them into parts that share a formula."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ from latepower_spec.keywords import KEYWORDS
 
 
 def read_arrays(design: Design) -> tuple[Design, tuple[int, ...]]:
-    """With arrays for the numbers that are not floats, and their shape."""
+    """Return the design with each array argument checked, and the shape that they broadcast to."""
     arrays = {
         name: _array(name, value)
         for name, value in design._asdict().items()
@@ -48,7 +48,7 @@ def _array(name: str, value: object) -> NDArray[np.float64]:
 
 
 def by_variant(design: Design, function: Callable[[Design, tuple[bool, ...]], Real]) -> Real:
-    """Split a design until one formula serves each part. The function gets the part's switches."""
+    """Split the design until one formula serves each part, and apply the function to each."""
     anywhere = _in_use(design)
 
     def split(part: Design) -> Real:
@@ -69,7 +69,7 @@ def _in_use(design: Design) -> set[str]:
 def patched(
     values: Real, where: Condition, design: Design, function: Callable[[Design], Real]
 ) -> Real:
-    """The values, with the function's own in those places. It sees only that part of the design."""
+    """Return the values, recomputed by the function wherever the condition holds."""
     arrays = {name: x for name, x in design._asdict().items() if isinstance(x, np.ndarray)}
     where, values, *spread = np.broadcast_arrays(where, values, *arrays.values())
     part = {name: x[where] for name, x in zip(arrays, spread, strict=True)}

@@ -1,7 +1,8 @@
 """The bounds for independent subjects: the paper's, and the sharp ones.
 
-Each bound has the form  tau / sqrt(V) >= kappa pi sqrt(p q N) / f,  where kappa is the effect in
-standard deviations and f is the standard-error factor. The ratio f / kappa is the relative factor.
+Each bound has the form  tau / sqrt(V) >= kappa pi sqrt(p_z (1 - p_z) N) / f.  Here tau is the LATE,
+V is its estimator's variance, kappa is the effect in standard deviations, pi is compliance, and f
+is the standard-error factor. We call the ratio f / kappa the relative factor.
 """
 
 from latepower._errors import InputError

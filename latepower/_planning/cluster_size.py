@@ -1,4 +1,4 @@
-"""With the number of clusters fixed, how large they must be."""
+"""Finds how large the clusters must be when their number is fixed."""
 
 import math
 

@@ -103,7 +103,10 @@ class Costs(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """Where the split or the size is free, the design holds a placeholder for it."""
+    """A search for the best design.
+
+    If the allocation or the cluster size is to be chosen, the design holds a placeholder for it.
+    """
 
     design: Design
     costs: Costs
@@ -156,7 +159,7 @@ class Problem(NamedTuple):
         return best
 
     def _best_of(self, adapted: Callable[[Design], Design]) -> Design:
-        """Search over what is free. `adapted` fills in what follows from that."""
+        """Search over the free quantities. `adapted` fills in any that follow from them."""
 
         def loss(design: Design) -> float:
             return self.loss(adapted(design))

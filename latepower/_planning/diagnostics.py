@@ -82,19 +82,19 @@ def _rules_for(variant: Variant, unsafe_only: bool) -> list[Rule]:
 def _judge(
     study: Study, rules: list[Rule], measures: dict[str, Real], has_answer: Condition
 ) -> list[PlanWarning]:
-    ops, found = study.ops, []
+    ops, warnings = study.ops, []
     for rule in rules:
         applies, figure = rule.judge(ops, *(measures[name] for name in rule.parameters))
         if rule.parameters:
             applies = applies & has_answer
         if ops.any(applies):
             message = rule.message.format(figure=float(first_value(ops, applies, figure)))
-            found.append(PlanWarning(rule.id, message))
-    return found
+            warnings.append(PlanWarning(rule.id, message))
+    return warnings
 
 
 def _measures(study: Study) -> dict[str, Real]:
-    """Return each number of the design itself that a rule may name."""
+    """Return the design's numbers that the rules take as arguments, by name."""
     design = study.design
     # The first stage is judged at its weakest, whatever is assumed about the strata.
     any_strata = study._replace(

@@ -28,8 +28,8 @@ MOST_ROWS = 100_000
 _DEPENDENT = [keyword for keyword in KEYWORDS.values() if keyword.needs]
 
 
-def _floats(keyword: Keyword) -> tuple[float, float]:
-    """The least and the greatest float that is allowed."""
+def _float_range(keyword: Keyword) -> tuple[float, float]:
+    """Return the least and the greatest float that the keyword allows."""
     if not isinstance(domain := keyword.allowed, Domain):
         return math.inf, -math.inf
     if domain.whole:
@@ -41,15 +41,18 @@ def _floats(keyword: Keyword) -> tuple[float, float]:
     )
 
 
-# Laid out for speed: most calls have only floats and choices that are in order.
+# These ranges give a fast path for the usual call, whose arguments are all valid floats.
 _CHECKS: dict[Question, list[tuple[int, float, float, Keyword]]] = {
-    question: [(Design._fields.index(x.name), *_floats(x), x) for x in taken_by(question)]
+    question: [(Design._fields.index(x.name), *_float_range(x), x) for x in taken_by(question)]
     for question in SOLVES_FOR
 }
 
 
 def read(question: Question, given: Sequence[object]) -> tuple[Design, bool]:
-    """`given` has a value for each field. Returns whether all were scalars; arrays are not read."""
+    """Check one value for each keyword, and return the design and whether all were scalars.
+
+    Arrays are passed through unchecked, for `arrays.read_arrays` to read.
+    """
     values, scalars = list(given), True
     for place, least, most, keyword in _CHECKS[question]:
         value = values[place]
@@ -79,18 +82,18 @@ def checked(question: Question, design: Design) -> Design:
 
 
 def changed(design: Design, changes: Mapping[str, object]) -> Design:
-    """Return the design with changes to keywords that are named at run time, unchecked."""
+    """Return the design with new values for some keywords, without checking them."""
     return design._replace(**changes)  # type: ignore[arg-type]
 
 
 def combinations(question: Question, given: Mapping[str, object]) -> list[Design]:
-    """A design for each combination of the keywords that are given as lists."""
+    """Return a design for each combination of the values that are given as lists."""
     names = [name for name in written(question, Design(), every=True) if name in given]
     lists = [x if isinstance(x := given[name], list) else [x] for name in names]
     if (rows := math.prod(map(len, lists))) > MOST_ROWS:
         raise InputError(f"these lists make {rows:,} rows; the limit is {MOST_ROWS:,}")
-    found = (dict(zip(names, row, strict=True)) for row in product(*lists))
-    designs = [checked(question, changed(Design(), row)) for row in found]
+    grid = (dict(zip(names, row, strict=True)) for row in product(*lists))
+    designs = [checked(question, changed(Design(), row)) for row in grid]
     in_use = [
         {x for x, is_set in zip(SWITCHES, switches(y), strict=True) if is_set} for y in designs
     ]
@@ -122,7 +125,10 @@ _WRITTEN = [(x.name, x.default, x in CORE) for x in _ORDER]
 
 
 def written(question: Question | None, design: Design, every: bool = False) -> dict[str, Value]:
-    """The question's arguments, as they are written for a reader or for another program."""
+    """Return the question's inputs by keyword, in the order in which output lists them.
+
+    A keyword that protocol 1 lacks is left out while it has its default, unless `every` is set.
+    """
     unknown = question and SOLVES_FOR[question]
     return {
         name: getattr(design, name)
@@ -159,12 +165,12 @@ def refuse(name: str, value: float, domain: Domain) -> InputError:
 
 def _in_a_message(value: Real) -> str:
     short = f"{float(value):.12g}"
-    # Digits are only dropped where that cannot make a refused value look like an end of its range.
+    # A refused value such as 1 + 1e-15 must not be shown as 1, which would look allowed.
     return short if short not in ("0", "1") or value in (0, 1) else str(value)
 
 
 def number(name: str, value: object, domain: Domain | None = None) -> float:
-    """One real number in its domain."""
+    """Return the value as a float, or raise an error if it is not one number in its domain."""
     domain = domain or domain_of(name)
     if isinstance(value, bool) or not isinstance(value, RealNumber | Decimal):
         raise InputError(f"`{name}` must be a number; got {value!r}, a {type(value).__name__}")

@@ -15,7 +15,7 @@ from latepower._planning.study import Study
 # A target that is met exactly at full compliance must not be missed for rounding.
 _REACHED_SLACK = 1 + 1e-14
 _COARSE_STEPS, _FINE_STEPS = 8, 256
-# An effect whose square nears overflow leaves no more compliance than this possible.
+# If an effect is so large that its square nearly overflows, compliance must be below this.
 _NEXT_TO_NONE = 1e-200
 
 
@@ -61,7 +61,7 @@ def least_compliance(study: Study) -> Real:
 
 
 def largest_compliance(study: Study) -> Real:
-    """Return the compliance for which the always-takers and the rates leave room."""
+    """Return the highest compliance that the share of always-takers and the rates allow."""
     known = study.design.always_takers
     most = 1.0 if known is None else 1 - known
     if study.variant.binary:
@@ -70,9 +70,9 @@ def largest_compliance(study: Study) -> Real:
 
 
 def _search(study: Study, full_limit: Real) -> Real:
-    """Search the low stretch of compliance, and then the high one where that has no answer."""
+    """Search the lower interval of possible compliance, and then the upper one if need be."""
     ops, most = study.ops, largest_compliance(study)
-    low_end, _ = _stretches(study)
+    low_end, _ = _possible_intervals(study)
     low_end = ops.minimum(low_end, most)
     crosses_once = has_closed_forms(study) and study.design.always_takers is None
     start = _NEXT_TO_NONE if study.variant.binary else 0.0
@@ -82,20 +82,20 @@ def _search(study: Study, full_limit: Real) -> Real:
     if not ops.any(is_unsettled):
         return least
     if not ops.on_arrays:
-        return _search_high_stretch(study)
+        return _search_upper_interval(study)
 
     from latepower._planning.arrays import patched
 
     def of_part(part: Design) -> Real:
         p_z = 0.5 if study.variant.equal else part.p_z
-        return _search_high_stretch(study._replace(design=part, p_z=p_z))
+        return _search_upper_interval(study._replace(design=part, p_z=p_z))
 
     return patched(least, is_unsettled, study.design, of_part)
 
 
-def _search_high_stretch(study: Study) -> Real:
+def _search_upper_interval(study: Study) -> Real:
     most = largest_compliance(study)
-    _, high_start = _stretches(study)
+    _, high_start = _possible_intervals(study)
     start = study.ops.minimum(high_start, most)
     return _first_enough(study, largest_relative_factor(study, 1), start, most, _FINE_STEPS)
 
@@ -108,12 +108,12 @@ def _first_enough(study: Study, full_limit: Real, start: Real, end: Real, steps:
     return first_crossing(study.ops, surplus, even_grid(start, end, steps))
 
 
-def _stretches(study: Study) -> tuple[Real, Real]:
-    """Return where the low stretch of compliance ends, and where the high one starts.
+def _possible_intervals(study: Study) -> tuple[Real, Real]:
+    """Return where the lower interval of possible compliance ends, and the upper one starts.
 
-    No population has this effect between them. In the low stretch each term of f² / pi² falls as
-    compliance rises, so there is one crossing at most. Only an effect near the largest possible
-    leaves a high stretch.
+    A very large effect is impossible at middling compliance, which leaves two intervals. In the
+    lower one, each term of f² / pi² falls as compliance rises, so power crosses its target at most
+    once.
     """
     if study.variant.binary or study.variant.bound != "sharp":
         return 1.0, 1.0

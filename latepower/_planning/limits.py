@@ -1,4 +1,7 @@
-"""Why a target can be out of reach: uptake's noise grows with the effect."""
+"""The limits on power that no effect can overcome.
+
+A larger effect also adds variance to the Wald estimate, so the guaranteed power levels off.
+"""
 
 from latepower._generated import targets
 from latepower._generated.design import Design

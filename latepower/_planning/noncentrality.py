@@ -40,7 +40,7 @@ def signal(study: Study, *, effect: Real, compliance: Real) -> tuple[Real, Real]
     sd = outcome_sd(study, effect=effect, compliance=compliance)
     effect_size = study.ops.divide(study.ops.absolute(effect), sd)
 
-    # Uptake's noise enters the Wald test through the effect, and the other test through the null.
+    # The variance of uptake is scaled by the effect in the Wald test, and by the null otherwise.
     slope_size = effect_size
     if variant.anderson_rubin:
         se_factor = anderson_rubin.se_factor(study, effect=effect, compliance=compliance, sd=sd)
@@ -66,7 +66,7 @@ def signal(study: Study, *, effect: Real, compliance: Real) -> tuple[Real, Real]
 
 
 def has_closed_forms(study: Study) -> bool:
-    """Return True if the factor is just that of `bounds`, which the derivations invert."""
+    """Return True if the factor comes from `bounds` alone, so that it can be inverted exactly."""
     variant = study.variant
     return not (variant.clustered or variant.binary or variant.null or variant.anderson_rubin)
 
@@ -121,7 +121,7 @@ def require_possible(
     effect_size = study.ops.absolute(effect) / study.design.outcome_sd
     if study.ops.any(effect_size == math.inf):
         raise InputError(f"`{keyword}` over `outcome_sd` must be finite; it overflows")
-    # The paper's formulas take any design.
+    # The paper's formulas are defined for any design, even one that no population has.
     if variant.bound == "sharp":
         bounds.require_possible_always_takers(study, compliance)
         bounds.require_possible_effect(study, effect_size=effect_size, compliance=compliance)

@@ -1,4 +1,4 @@
-"""Remarks on an answer that are no reason to distrust it, and why there may be no answer."""
+"""Writes the notes beside an answer, and the explanation when there is no answer."""
 
 import math
 
@@ -12,18 +12,19 @@ from latepower._planning.study import study_of, variant_for
 from latepower._text import figure
 from latepower_spec.keywords import Question
 
-# The step between Table 1's columns is worth a note this near to equal arms, and at this size.
+# The paper's N jumps when arms become unequal. A note says so if p_z is this near to one half,
+# and if N jumps by more than this factor.
 _NEARLY_EQUAL, _STEP = 0.1, 1.05
 UNEVEN_SPLIT = "These clusters do not divide in the share `p_z`. Give the share that you will use."
 
 
 def on_the_bound(design: Design) -> list[str]:
-    """The design must have its answer filled in."""
+    """Return the notes on the bound for a design that has its answer filled in."""
     notes = []
     if variant_for(design).ordered and design.effect < 0:
         notes.append(
-            "For a negative effect, ordered means must fall: never-takers highest, always-takers "
-            "lowest (claim negative-effect)."
+            "For a negative effect, ordered means must fall: never-takers must have the highest "
+            "mean outcome, and always-takers the lowest (see latepower audit negative-effect)."
         )
     variant = variant_for(design)
     if variant.ordered and variant.covariates and variant.bound == "sharp":
@@ -33,8 +34,9 @@ def on_the_bound(design: Design) -> list[str]:
         )
     if _is_just_past_the_jump(design):
         notes.append(
-            "The paper's bound jumps as soon as p_z is not 0.5, since its Table 1 then takes a "
-            "looser ceiling on uptake's variance (claim table-1-jump). The sharp one does not."
+            "The paper's bound jumps as soon as the arms are unequal, because it then uses a "
+            "looser limit on the variance of uptake (see latepower audit table-1-jump). The sharp "
+            "bound has no such jump."
         )
     return notes
 
@@ -66,7 +68,10 @@ def why_unreachable(question: Question, design: Design) -> str:
 
 
 def why_no_cluster_size(design: Design, clusters: float, sharp_size: float | None) -> str:
-    """`sharp_size` is the size that the sharp bound needs, if that bound has an answer."""
+    """Explain why no cluster size is enough.
+
+    `sharp_size` is the size that the sharp bound needs, if that bound has an answer.
+    """
     fewest = clusters_needed(design)
     if fewest == math.inf:
         return why_unreachable("n", design)
@@ -89,7 +94,7 @@ def _why_no_effect(design: Design) -> str:
         f"{design.compliance:g} and N {design.n:g}."
     )
     if design.control_rate is not None:
-        return f"{text} No rate can move that far."
+        return f"{text} The change that it would take moves the rate out of the range from 0 to 1."
     if design.null or design.test == "anderson-rubin":
         return text
     too_few = least_n(design)

@@ -31,7 +31,7 @@ _TIGHTER = _SHARP._replace(meaning="by a tighter bound, which assumes no more")
 
 class _Solution(NamedTuple):
     value: float
-    # With the clusters' size filled in, if that was solved for
+    # If the cluster size was solved for, this design holds it.
     design: Design
     whole: WholeNumbers | None
 
@@ -151,7 +151,7 @@ def _alternative(question: Question, variation: Variation, other: _Solution | No
 
 
 def _warnings_as_run(design: Design, whole: WholeNumbers | None) -> list[PlanWarning]:
-    """Judge the design in the whole numbers that will be used, by the formula that was planned."""
+    """Return the warnings for the trial as it will be run, in whole subjects or clusters."""
     study = study_of(design)
     if whole is None:
         return warnings_about(study)

@@ -39,7 +39,7 @@ def replacement_for(plan: Plan) -> Replacement | None:
 
 
 def _remedies(plan: Plan) -> Iterator[Keywords]:
-    """Each remedy gives up more than the one before it."""
+    """Yield the changes that could make the plan safe, from the smallest to the largest."""
     yield {"bound": "sharp"}
     study = study_of(plan.design)
     if not study.variant.binary or plan.value == math.inf:
@@ -48,6 +48,6 @@ def _remedies(plan: Plan) -> Iterator[Keywords]:
     yield plain
     if study.variant.clustered:
         ratio = figure_of("noisier-smaller-arm", study_of(plan.complete_design))
-        # The warning shows three digits of a figure that allows for that rounding.
+        # Use the ratio as the warning prints it. It was raised so that rounding is safe.
         yield plain | {"variance_ratio": max(float(f"{ratio:.3g}"), plan.design.variance_ratio)}
         yield plain | {"variance_ratio": math.inf}

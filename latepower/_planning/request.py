@@ -1,4 +1,4 @@
-"""From what a planner asks to the plans that answer it. The commands and `plan` both start here."""
+"""Turns what a planner asks into plans. The commands and `plan` both start here."""
 
 from collections.abc import Mapping, Sequence
 from typing import Unpack
@@ -142,7 +142,7 @@ def whole_clusters(count: object) -> float:
 def _stand_in_for_clusters(
     question: Question, values: Mapping[str, object]
 ) -> dict[str, list[object]]:
-    """Return a valid value for the keyword that the number of clusters will decide."""
+    """Return a placeholder for the keyword that will be worked out from the number of clusters."""
     if question == "n":
         if "cluster_size" in values:
             raise InputError("`clusters` and `cluster_size` fix N; give one, and get the other")

@@ -1,4 +1,4 @@
-"""Whole subjects and whole clusters that reach the target power."""
+"""Rounds a sample size up to whole subjects and whole clusters that reach the target power."""
 
 import math
 from itertools import count
@@ -70,7 +70,7 @@ def in_clusters(clusters: Arms, size: float) -> WholeNumbers:
 
 
 def _split_subjects(design: Design, n: float) -> Arms:
-    """Take the nearest split, unless rounding a small arm down costs power that would show."""
+    """Return the nearest split, or the next one if rounding a small arm down costs power."""
     for total in count(max(math.ceil(n), 2)):
         nearest = nearest_split(total, design)
         step = 1 if nearest.treated < total * design.p_z else -1
@@ -81,7 +81,10 @@ def _split_subjects(design: Design, n: float) -> Arms:
 
 
 def _reaches_target(design: Design, arms: Arms) -> bool:
-    """The planned formula is kept, since an odd subject does not make equal arms unequal."""
+    """Return True if these arms have the target power.
+
+    The planned formula is kept, since one odd subject does not make equal arms unequal.
+    """
     study = study_of(design._replace(n=float(arms.total)))._replace(p_z=arms.treated_share)
     try:
         return bool(power_at(study, noncentrality(study)) >= design.power - SPLIT_TOLERANCE)
@@ -90,7 +93,7 @@ def _reaches_target(design: Design, arms: Arms) -> bool:
 
 
 def _round_up(number: float) -> int:
-    """A product that should be whole may lie a rounding above it."""
+    """Round up, but not for the tiny excess that a product of floats can have."""
     return math.ceil(number * (1 - 1e-14))
 
 

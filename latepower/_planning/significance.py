@@ -1,6 +1,7 @@
-"""The test: its power at a noncentrality, and the noncentrality or the N that a target needs.
+"""Converts between a test's noncentrality, its power and the sample size.
 
-A target is met by the tail on the side of the effect alone. The other tail only adds power.
+When solving for a target power, only the tail on the side of the effect is counted. The other tail
+can only add power, so this is safe.
 """
 
 import math

@@ -18,10 +18,13 @@ Switches = tuple[bool, ...]
 
 
 class Study(NamedTuple):
-    """What every step of a calculation is given. One formula serves all of its array elements."""
+    """The inputs that every step of a calculation receives.
+
+    If the design holds arrays, all of their elements use the same formula.
+    """
 
     ops: Operations
-    # With any changes of input made
+    # Several arms and repeated measurements have already been reduced to a simpler design here.
     design: Design
     # The design's treated share, or exactly one half if the arms count as equal
     p_z: Real

@@ -93,8 +93,8 @@ def _answer(plan: Plan) -> str:
     if question == "power":
         return f"The power is at least {value}."
     if question == "mdes":
-        units = description.units(question, plan.design)
-        return f"The minimum detectable effect at {target} is {value}. Its units are {units}."
+        units = description.units_of_effect(plan.design)
+        return f"The minimum detectable effect at {target} is {value}, {units}."
     if question == "compliance":
         return f"For {target}, compliance must be at least {value}."
     if plan.value >= LARGEST_COUNT:
@@ -117,7 +117,7 @@ def _recruits(plan: Plan) -> str:
 
 
 def matters(plan: Plan, other: Alternative) -> bool:
-    """An alternative matters if some population fits it, and if its answer is a different one."""
+    """Return True if some population fits the alternative, and its answer is a different one."""
     is_same = format_answer(plan.solve_for, other) == format_answer(plan.solve_for, plan)
     return other.value is not None and not is_same
 

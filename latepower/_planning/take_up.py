@@ -1,4 +1,4 @@
-"""Compliance from the uptake in each arm."""
+"""Works out compliance from the uptake in each arm."""
 
 from collections.abc import Sequence
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""The best design in whole clusters and subjects. Each candidate is checked as it stands."""
+"""Finds the best design in whole clusters and subjects, computing each candidate's own power."""
 
 import math
 from bisect import bisect_left
@@ -17,7 +17,7 @@ from latepower._planning.result import Plan
 from latepower._planning.rounding import LARGEST_COUNT, Arms
 from latepower_spec.thresholds import FEWEST_CLUSTERS_IN_AN_ARM as FEWEST
 
-# How far from the best so far the search looks, in units of an arm or in subjects a cluster
+# The search tries counts and cluster sizes that are within this much of the best so far.
 _NEARBY = 3
 _MOST_ROUNDS = 20
 
@@ -72,12 +72,12 @@ def _search(problem: Problem, unrounded: Design, rival: WholeDesign | None = Non
             return -whole.cost, whole.power
         return whole.power, -whole.cost
 
-    found = [rival] if rival else []
+    candidates = [rival] if rival else []
     for _ in range(_MOST_ROUNDS):
-        found += [x for x in _neighbours(problem, *centre) if _is_admissible(problem, x)]
-        if not found:
+        candidates += [x for x in _neighbours(problem, *centre) if _is_admissible(problem, x)]
+        if not candidates:
             raise InputError(_why_none(problem))
-        best = max(found, key=merit)
+        best = max(candidates, key=merit)
         if centre == (best.treated, best.control, best.design.cluster_size):
             break
         centre = (best.treated, best.control, best.design.cluster_size)

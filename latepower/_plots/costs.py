@@ -1,4 +1,4 @@
-"""How little is lost near the best design."""
+"""Draws the cost, or the power, of the designs around the best one."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,12 +23,12 @@ def flatness(problem: Problem, best: Design) -> Figure:
     def worth(design: Design) -> float:
         try:
             design = problem.sized(design)
-            found = problem.described(design)
+            outcome = problem.described(design)
         except InputError:
             return np.nan
         if problem.has_too_many_clusters(design):
             return np.nan
-        return found.cost / least if problem.budget is None else found.power
+        return outcome.cost / least if problem.budget is None else outcome.power
 
     for axes, (name, grid) in zip(panels, grids.items(), strict=True):
         axes.plot(grid, [worth(changed(best, {name: float(x)})) for x in grid], color=style.BLUE)

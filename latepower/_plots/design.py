@@ -28,9 +28,9 @@ _NAMES = {"paper": "The paper's bound", "optimistic": "Optimistic bound", "sharp
 
 
 def power_curve(design: Design) -> Figure:
-    """Power against N, for the given effect."""
+    """Draw power against N, for the design's effect."""
     needed = _finite(evaluate("n", design))
-    sizes = np.linspace(0, max(2 * needed, 1.2 * _given(design.n)), _POINTS)[1:]
+    sizes = np.linspace(0, max(2 * needed, 1.2 * _or_zero(design.n)), _POINTS)[1:]
     figure, axes = _curves("power", "n", sizes, design)
     axes.axhline(
         design.power,
@@ -38,32 +38,34 @@ def power_curve(design: Design) -> Figure:
         linestyle=":",
         label=f"Target, reached at $N = {math.ceil(needed)}$",
     )
-    _mark_pole(axes, design)
+    _mark_out_of_reach(axes, design)
     axes.set(ylim=(0, 1.02))
     return style.finish(figure, 2)
 
 
 def mdes_curve(design: Design) -> Figure:
-    """The MDES against N."""
+    """Draw the minimum detectable effect against N."""
     usual = evaluate("n", design, effect=design.null + _usual_distance(design, 0.25), r2_yw=0)
-    sizes = np.linspace(0, 1.5 * _given(design.n) or _finite(usual), _POINTS)[1:]
+    sizes = np.linspace(0, 1.5 * _or_zero(design.n) or _finite(usual), _POINTS)[1:]
     figure, axes = _curves("mdes", "n", sizes, design)
     last = evaluate("mdes", design, n=sizes[-1])
-    _mark_pole(axes, design)
+    _mark_out_of_reach(axes, design)
     reach = 6 * (last - design.null) if last < math.inf else _usual_distance(design, 1)
     axes.set(ylim=sorted((design.null, design.null + reach)))
     return style.finish(figure, 2)
 
 
 def n_curve(design: Design) -> Figure:
-    """N against the effect."""
-    centre = _given(design.effect - design.null) or _usual_distance(design, 0.4)
+    """Draw N against the effect."""
+    centre = _or_zero(design.effect - design.null) or _usual_distance(design, 0.4)
     effects = design.null + np.linspace(centre / 4, 2.5 * centre, _POINTS)
     figure, axes = _curves("n", "effect", effects, design)
     axes.set_yscale("log")
-    if 0 < (pole := _pole(design)) < math.inf:
-        axes.axhspan(pole / 2, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)
-        axes.set_ylim(bottom=pole / 2)
+    if 0 < (least := _least_useful_n(design)) < math.inf:
+        axes.axhspan(least / 2, least, label=_out_of_reach_label(least, design.bound)).set(
+            **_UNREACHABLE
+        )
+        axes.set_ylim(bottom=least / 2)
     return style.finish(figure, 2)
 
 
@@ -95,7 +97,7 @@ def _unsafe_on_curve(design: Design) -> list[PlanWarning]:
 
 
 def _usual_distance(design: Design, sds: float) -> float:
-    """From the null, towards the side on which the effect is looked for."""
+    """Return a typical signed distance from the null, for choosing the range of an axis."""
     study = study_of(design)
     sign = float(side(study))
     room = float(largest_effect(study, sign))
@@ -140,7 +142,7 @@ def curves_for(design: Design) -> list[tuple[Design, style.Look]]:
     return [*curves, (other_test, style.ANDERSON_RUBIN)]
 
 
-def _given(value: float) -> float:
+def _or_zero(value: float) -> float:
     return 0.0 if math.isnan(value) else value
 
 
@@ -150,18 +152,19 @@ def _finite(n: float) -> float:
     return n
 
 
-def _pole(design: Design) -> float:
+def _least_useful_n(design: Design) -> float:
+    """Return the N below which no effect is detectable, or 0 if there is no such N."""
     has_none = design.bound == "optimistic" or design.null or design.control_rate is not None
     return 0.0 if has_none or design.test == "anderson-rubin" else least_n(design)
 
 
-def _pole_label(pole: float, bound: str) -> str:
-    return f"$N < {math.floor(pole) + 1}$: out of reach for {_NAMES[bound].lower()}"
+def _out_of_reach_label(least: float, bound: str) -> str:
+    return f"$N < {math.floor(least) + 1}$: out of reach for {_NAMES[bound].lower()}"
 
 
-def _mark_pole(axes: Axes, design: Design) -> None:
-    if 0 < (pole := _pole(design)) < math.inf:
-        axes.axvspan(0, pole, label=_pole_label(pole, design.bound)).set(**_UNREACHABLE)
+def _mark_out_of_reach(axes: Axes, design: Design) -> None:
+    if 0 < (least := _least_useful_n(design)) < math.inf:
+        axes.axvspan(0, least, label=_out_of_reach_label(least, design.bound)).set(**_UNREACHABLE)
 
 
 def title(question: Question, design: Design, varying: str = "") -> str:
@@ -169,16 +172,19 @@ def title(question: Question, design: Design, varying: str = "") -> str:
     held = [f"$\\pi = {design.compliance:g}$", f"$p_z = {design.p_z:g}$"]
     held += [f"{design.alternative} $\\alpha = {design.alpha:g}$"]
     held += [f"effect {design.effect:g}" if question == "power" else f"power {design.power:g}"]
-    more = [f"outcome SD {design.outcome_sd:g}"] * (design.outcome_sd != 1)
-    more += ["ordered means"] * variant.ordered
-    more += ["one variance in both arms"] * (
-        not variant.equal and not variant.ratio and not variant.is_sharp_binary
-    )
-    more += [
-        f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$"
-    ] * variant.covariates
-    more += [design.noncompliance.replace("-", " ", 1)] * (design.noncompliance != "two-sided")
-    more += [f"variance ratio {design.variance_ratio:g}"] * variant.ratio
+    more = []
+    if design.outcome_sd != 1:
+        more.append(f"outcome SD {design.outcome_sd:g}")
+    if variant.ordered:
+        more.append("ordered means")
+    if not (variant.equal or variant.ratio or variant.is_sharp_binary):
+        more.append("the same variance in both arms")
+    if variant.covariates:
+        more.append(f"$R^2_{{DW}} = {design.r2_dw:g}$, $R^2_{{YW}} = {design.r2_yw:g}$")
+    if design.noncompliance != "two-sided":
+        more.append(design.noncompliance.replace("-", " ", 1))
+    if variant.ratio:
+        more.append(f"variance ratio {design.variance_ratio:g}")
     for name, value in written(question, design).items():
         if (keyword := KEYWORDS[name]) not in CORE and name != varying:
             more.append(f"${keyword.symbol} = {value:g}$" if keyword.symbol else f"{name} {value}")

@@ -45,7 +45,7 @@ def finite_sample_map() -> Figure:
     points = finite_sample.finite_sample_map(("paper",), (0.5,))
     title = (
         "Simulated power less its target, at the paper's $N$ on the worst population\n"
-        f"$p_z = 0.5$, {finite_sample.REPS:,} trials a cell; darker is further short; * is warned"
+        f"$p_z = 0.5$, {finite_sample.REPS:,} trials in each cell; a star marks a warning"
     )
     figure, panels = style.panels(title, 2, 2, height=6.6, sharex=True, sharey=True)
     shape = (len(finite_sample.COMPLIANCES), len(finite_sample.EFFECTS))
@@ -61,7 +61,7 @@ def finite_sample_map() -> Figure:
             axes.text(
                 column,
                 row,
-                text + "*" * bool(point.cautions),
+                f"{text}*" if point.cautions else text,
                 ha="center",
                 va="center",
                 color=colour,

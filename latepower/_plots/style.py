@@ -16,7 +16,7 @@ class Look(TypedDict, total=False):
     linewidth: float
 
 
-# Okabe and Ito's palette, which survives colour blindness
+# Okabe and Ito's palette, whose colours can be told apart with colour blindness
 BLUE, ORANGE, GREEN, VERMILION, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
 SERIES = tuple(zip((BLUE, GREEN, PURPLE, ORANGE, VERMILION), "os^Dv", strict=True))
 LABELS = {
@@ -55,7 +55,7 @@ def panels(
 
 
 def finish(figure: Figure, columns: int = 3) -> Figure:
-    """One legend for all panels, below them."""
+    """Add one legend for all panels, below them."""
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()

@@ -30,7 +30,7 @@ COVARIATES = ("r2_dw", "r2_yw", "r2_between", "baselines")
 _UNHONOURED = [
     Refusal(
         ((x.name,),),
-        f'`bound="{bound}"` cannot honour `{x.name}`; use `bound="{x.bounds[-1]}"`',
+        f'`bound="{bound}"` cannot be used with `{x.name}`; use `bound="{x.bounds[-1]}"`',
         (bound,),
     )
     for x in KEYWORDS.values()

@@ -113,7 +113,7 @@ def test_ordered_means_change_nothing_at_a_null_of_zero():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--bound optimistic", "cannot honour --test"),
+        ("--bound optimistic", "cannot be used with --test"),
         ("--ordered-means --null -0.1", "--ordered-means and a --null"),
         ("--control-rate 0.3 --r2-yw 0.2 --p-z 0.3", "covariates and unequal --p-z"),
     ],

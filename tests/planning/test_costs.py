@@ -66,7 +66,7 @@ def test_the_whole_numbers_meet_the_target_or_the_budget(more):
     assert found["power"] == latepower.power(**DESIGN, **design, bound="sharp")
     assert found["cost"] <= 90000 if "budget" in more else found["power"] >= 0.8
     assert found["cost"] == pytest.approx(found["unrounded"]["cost"], 0.03)
-    assert "one variance between clusters in the two arms" in found["assumptions"]
+    assert "the same variance between clusters in the two arms" in found["assumptions"]
 
 
 def test_the_command_shows_the_saving_and_draws_the_optimum(tmp_path):

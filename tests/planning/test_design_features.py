@@ -132,7 +132,7 @@ def test_the_binary_bound_is_what_linear_programming_finds(seed):
     [
         (without(CLUSTERS, "icc"), "needs the outcome's intraclass correlation"),
         (without(CLUSTERS, "cluster_size"), "`icc` goes with a `cluster_size`"),
-        (CLUSTERS | {"bound": "optimistic"}, "cannot honour `cluster_size`"),
+        (CLUSTERS | {"bound": "optimistic"}, "cannot be used with `cluster_size`"),
         (CLUSTERS | {"n": 60}, "2 clusters are too few for any test"),
         (CLUSTERS | {"n": 300, "covariate_count": 8}, "it needs at least 11"),
         (CLUSTERS | {"covariate_count": 1.5}, "whole number"),

@@ -61,7 +61,7 @@ def test_input_outside_the_domain_names_the_argument(question):
         ({"effect": np.ma.array([0.1, 0.2], mask=[0, 1])}, "got nan"),
         ({"effect": 10**400}, "too large"),
         ({"effect": 1e300, "outcome_sd": 1e-300}, "overflows"),
-        ({"bound": "optimistic", "ordered_means": True}, "cannot honour `ordered_means`"),
+        ({"bound": "optimistic", "ordered_means": True}, "cannot be used with `ordered_means`"),
         ({"bound": "sharp", "effect": 5}, "largest possible is 4$"),
         (
             {"bound": "sharp", "effect": [10, 50], "outcome_sd": 10},

@@ -102,7 +102,7 @@ def test_r_recycles(in_r):
         ("0.5, 0.5, ordered_means = 'TRUE'", "ordered_means must be one of"),
         ("1:3, c(0.5, 1)", "the length of compliance does not divide"),
         ("0.5", "compliance is required"),
-        ("0.5, 0.5, variance_ratio = 2", "cannot honour variance_ratio"),
+        ("0.5, 0.5, variance_ratio = 2", "cannot be used with variance_ratio"),
     ],
 )
 def test_r_names_what_is_wrong(in_r, arguments, message):

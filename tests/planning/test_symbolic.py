@@ -62,7 +62,7 @@ def test_an_unreachable_mdes_is_infinite():
     [
         (symbolic.sample_size, {"effect": kappa, "distribution": "t"}, "no closed form"),
         (symbolic.mdes, {"n": N, "control_rate": 0.1}, "no closed form"),
-        (symbolic.sample_size, {"effect": kappa, "variance_ratio": m}, "cannot honour"),
+        (symbolic.sample_size, {"effect": kappa, "variance_ratio": m}, "cannot be used with"),
         (symbolic.sample_size, {"effect": kappa, "p_z": Rational(3, 2)}, r"`p_z` must be in"),
         (symbolic.sample_size, {"effect": "kappa"}, "must be a number"),
         (symbolic.sample_size, {"effect": sympy.I}, "must be a real number"),

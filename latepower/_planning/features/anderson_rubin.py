@@ -55,7 +55,7 @@ def se_factor(study: Study, *, effect: Real, compliance: Real, sd: Real) -> Real
 
 
 def with_a_positive_null(study: Study, effect: Real) -> tuple[Real, Real, Real]:
-    """Return the control rate, the effect and the null, with the events chosen to suit."""
+    """Return the control rate, the effect and the null. For a negative null, count non-events."""
     ops, null, rate = study.ops, study.design.null, study.design.control_rate
     assert rate is not None
     return (

@@ -13,7 +13,7 @@ _LEAST_SD = 1e-100
 
 
 def as_a_rise(study: Study, effect: Real) -> tuple[Real, Real]:
-    """Return the control rate and the effect, once a fall's events and non-events change places."""
+    """Return the control rate and the effect. For a fall, count non-events instead."""
     ops, rate = study.ops, study.design.control_rate
     assert rate is not None
     # An effect of zero may count as either, so it goes the way in which the rate has room.
@@ -83,7 +83,7 @@ def require_possible_rates(study: Study, *, effect: Real, compliance: Real, keyw
 
 
 def require_a_testable_outcome(study: Study, compliance: Real) -> None:
-    """The outcome must vary, and the null must be a difference of rates."""
+    """Raise an error unless the outcome varies and the null is a difference of rates."""
     ops, design = study.ops, study.design
     is_no_difference = abs(design.null) > 1
     if ops.any(is_no_difference):
@@ -116,7 +116,7 @@ def symbols_explained(study: Study) -> list[str]:
         return []
     explained = [
         "d is the effect's size",
-        "for a fall, the formula takes the rate of non-events, and not the one given",
+        "if treatment lowers the rate, the control rate in the formula is one minus the given rate",
     ]
     if study.variant.is_sharp_binary:
         explained.append("b is the share of always-takers that makes W largest")

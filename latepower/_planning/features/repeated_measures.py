@@ -11,7 +11,7 @@ def assumptions(study: Study) -> list[str]:
     design = study.design
     if design.autocorrelation is None:
         return []
-    assumed = ["one variance for all measurements", "one correlation between any two of them"]
+    assumed = ["the same variance for all measurements", "the same correlation between any two"]
     if design.follow_ups > 1:
         assumed.append("the same uptake and effect at every follow-up")
         assumed.append("no missed measurement for a subject who remains")

@@ -13,10 +13,10 @@ def assumptions(study: Study) -> list[str]:
         return ["equal arms"]
     if ratio == math.inf:
         return []
-    alike = f"variances within a factor of {ratio:g}" if variant.ratio else "one variance"
+    alike = f"variances within a factor of {ratio:g}" if variant.ratio else "the same variance"
     assumed = []
     if variant.covariates:
-        assumed.append("one variance of the adjusted residual in both arms")
+        assumed.append("the same variance of the adjusted residual in both arms")
     elif not variant.is_sharp_binary:
         assumed.append(f"{alike} for treated and untreated compliers")
     if variant.clustered:
@@ -56,11 +56,12 @@ def notes(study: Study) -> list[str]:
         return []
     variance = "the variance of the compliers' outcomes"
     if study.variant.clustered:
-        variance += ", and that between clusters,"
+        variance += ", or the variance between clusters"
     note = (
-        f"With unequal arms, this assumes that treatment leaves {variance} as it is, "
-        'which is unsafe if the smaller arm is the noisier. "ratio 2" and "any ratio" are the '
-        'sharp answers for a variance ratio of 2 and for any (`bound="sharp"` `variance_ratio`).'
+        f"With unequal arms, this assumes that treatment does not change {variance}. That is "
+        'unsafe if the smaller arm has the larger variance. The answer "ratio 2" lets one variance '
+        'be twice the other, and "any ratio" lets them differ freely (`bound="sharp"` '
+        "`variance_ratio`)."
     )
     if study.variant.covariates:
         note += (

@@ -66,7 +66,7 @@ def _explanations(markup: Latex, design: Design) -> list[str]:
 
 
 def _unused_covariate_shares(markup: Latex, design: Design, lines: Sequence[str]) -> list[str]:
-    """The formula for covariates has every R², and the paragraph states those above zero."""
+    """Return a sentence on each R² that the formula has, but the paragraph did not state."""
     inputs, formula = study_of(design).design, " ".join(LATEX[line] for line in lines)
     unused = [
         markup.inline(KEYWORDS[name].symbol)

@@ -5,7 +5,7 @@ from latepower_spec.keywords import KEYWORDS
 
 
 def equation(markup: Latex, keyword: str, value: float | str) -> str:
-    """A value that is given as text has been rounded already."""
+    """Return "symbol = value". A value that is given as text has been rounded already."""
     text = value if isinstance(value, str) else f"{value:.10g}"
     return markup.inline(f"{KEYWORDS[keyword].symbol} = {typeset_number(text)}")
 

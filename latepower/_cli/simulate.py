@@ -184,10 +184,8 @@ def _worst_case_population(
 
 def _users_population(values: dict[str, Any], binary: bool) -> Population | ClusteredPopulation:
     """Return the population that the flags describe, grouped into clusters if they ask for it."""
-    population, clustering = (
-        _described_subjects(values, binary),
-        {name: values[name] for name in (*_CLUSTERS, "p_z")},
-    )
+    population = _described_subjects(values, binary)
+    clustering = {name: values[name] for name in (*_CLUSTERS, "p_z")}
     if not variant_for(design_from(clustering)).clustered:
         return population
     return ClusteredPopulation.of(population, **clustering)
@@ -295,8 +293,8 @@ def _report(
     intervals = "confidence intervals" if test.test == "wald" else "Anderson-Rubin confidence sets"
     summary = (
         f"Simulated {counted(run.reps, 'trial')} of {test.n:.0f} subjects{in_clusters}, with a "
-        f"share of {p_z:g} assigned to treatment, an effect of "
-        f"{figure(figures['effect_size'], 3)} standard deviations and a {test.alternative} α of "
+        f"share of {p_z:g} assigned to treatment, a standardised effect of "
+        f"{figure(figures['effect_size'], 3)} and a {test.alternative} α of "
         f"{test.alpha:g}. Each ± is a Monte Carlo standard error. The Wald estimates have a "
         f"median bias of {figure(run.bias, 3)} and a spread (IQR / 1.349) of "
         f"{figure(run.spread, 3)}; their asymptotic standard error is "

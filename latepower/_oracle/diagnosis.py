@@ -73,9 +73,8 @@ def diagnose(grades: Sequence[Grade], rounding: Rounding) -> tuple[list[Diagnosi
     failures = _evenly_spaced_sample([x for x in grades if x.status == "failed"], MOST_FAILURES)
     if not failures:
         return [], 0
-    examined = failures + _evenly_spaced_sample(
-        [x for x in grades if x.status == "passed"], _MOST_PASSES
-    )
+    passes = _evenly_spaced_sample([x for x in grades if x.status == "passed"], _MOST_PASSES)
+    examined = failures + passes
     evidence = [
         (i, x, tolerance(x.case)) for i, x in enumerate(examined) if x.case.expected is not None
     ]
@@ -86,9 +85,8 @@ def diagnose(grades: Sequence[Grade], rounding: Rounding) -> tuple[list[Diagnosi
         best = max(fits, key=lambda fit: (len(fit.explained & unexplained), -fit.contradicted))
         counts[best.mistake] += len(best.explained & unexplained)
         unexplained -= best.explained
-    return [Diagnosis(x.id, x.title, x.remedy, count) for x, count in counts.items()], len(
-        unexplained
-    )
+    diagnoses = [Diagnosis(x.id, x.title, x.remedy, count) for x, count in counts.items()]
+    return diagnoses, len(unexplained)
 
 
 def exposes(form: Form, case: Case, tolerance: float, rounding: Rounding) -> Reply | None:

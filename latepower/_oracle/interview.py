@@ -103,9 +103,8 @@ def interview(
     cut_short = bool(search) and not random_failure and state.is_late
     failed = (x for x in state.grades if x.status == "failed" and x.case.expected is not None)
     first_failure = random_failure or next(failed, None)
-    report = summarise(
-        state.grades, rounding, not_run, first_failure and _simplified(state, first_failure)
-    )
+    smallest = first_failure and _simplified(state, first_failure)
+    report = summarise(state.grades, rounding, not_run, smallest)
     if cut_short and searched < search:
         hint = f"The time limit stopped the random search: it ran {searched:,} of {search:,} cases."
         return replace(report, hints=(*report.hints, hint))

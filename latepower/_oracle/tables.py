@@ -101,9 +101,8 @@ def read_results(
     others = [x for x in table.sheet.header if key(x) not in {*roles, *_VECTOR_COLUMNS}]
     if others:
         notes.append(f"Ignored columns: {', '.join(map(quoted, others[:20]))}.")
-    return Results(
-        rows, notes, [] if is_our_vectors else [x for x in columns if x in _LATER_KEYWORDS]
-    )
+    later_keywords = [] if is_our_vectors else [x for x in columns if x in _LATER_KEYWORDS]
+    return Results(rows, notes, later_keywords)
 
 
 def _role(name: str) -> Role:

@@ -148,11 +148,8 @@ class ClusteredPopulation:
         >>> round(clusters.icc(), 3), round(clusters.uptake_icc(), 3)
         (0.05, 0.2)
         """
-        icc, p_z, unclustered = (
-            number("icc", icc),
-            number("p_z", p_z),
-            _mixture([population], [1.0]),
-        )
+        icc, p_z = number("icc", icc), number("p_z", p_z)
+        unclustered = _mixture([population], [1.0])
         shares, strata = cluster_kinds(unclustered.strata[0], number("uptake_icc", uptake_icc))
         binary = population.outcome == "binary"
         # Part of the variance within strata becomes a cluster effect. That effect takes five values
@@ -296,9 +293,8 @@ class ClusteredPopulation:
         """
         n, p_z, kept = number("n", n), number("p_z", p_z), 1 - number("attrition", attrition)
         other_members = (self.cluster_size * (1 + self.cluster_size_cv**2) - 1) * kept
-        return self._cells.scaled_variance(p_z, other_members) / (
-            n * kept * p_z * (1 - p_z) * self.compliance**2
-        )
+        scale = n * kept * p_z * (1 - p_z) * self.compliance**2
+        return self._cells.scaled_variance(p_z, other_members) / scale
 
     def sample(self, n: int, p_z: float = 0.5, seed: Seed = None) -> ClusteredSample:
         """Draw the data of one trial that assigns whole clusters.

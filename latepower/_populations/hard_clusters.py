@@ -19,7 +19,8 @@ from latepower._populations.clustered import ClusteredPopulation
 from latepower._populations.mixtures import Mixture, cluster_kinds
 from latepower._populations.worst_case import attaining_population
 
-_CONSTRAINT_TOLERANCE = 1e-6
+# A constraint counts as met if it is violated by less than this.
+_TOLERANCE = 1e-6
 
 
 def hard_clusters(design: Design) -> ClusteredPopulation:
@@ -38,14 +39,12 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
         )
     worst = attaining_population(unclustered(design))
     strata = np.array([worst.never_takers, worst.compliance, worst.always_takers])
-    p_z, effect_size, kind_count = (
-        design.p_z,
-        abs(design.effect) / design.outcome_sd,
-        int((strata > 0).sum()),
-    )
+    p_z, icc = design.p_z, design.icc or 0
+    effect_size = abs(design.effect) / design.outcome_sd
+    kind_count = int((strata > 0).sum())
     if kind_count == 1:
         sizes = {"cluster_size": design.cluster_size, "cluster_size_cv": design.cluster_size_cv}
-        return ClusteredPopulation.of(worst, icc=design.icc or 0, p_z=p_z, **sizes)
+        return ClusteredPopulation.of(worst, icc=icc, p_z=p_z, **sizes)
     others_in_cluster = float(other_members(design))
 
     def mixture_at(point: Array) -> Mixture:
@@ -61,41 +60,33 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
         return Mixture(*cluster_kinds(strata, point[0] ** 2), means, sds)
 
     @lru_cache(maxsize=64)
-    def loss_and_constraints(point: bytes) -> tuple[float, list[float], list[float]]:
+    def problem_at(point: bytes) -> tuple[float, list[float], list[float]]:
         """Return the loss, the constraints that must be 0, and those that must be 0 or more."""
         mixture = mixture_at(np.frombuffer(point))
         variance, covariance = mixture.outcome.pooled(p_z)
-        equalities, inequalities = (
-            [variance - 1, mixture.late - effect_size],
-            [(design.icc or 0) - covariance],
-        )
+        equalities = [variance - 1, mixture.late - effect_size]
+        inequalities = [icc - covariance]
         weights = mixture.shares[:, None] * mixture.strata
-        stratum_means = (weights * mixture.means).sum(axis=1) / np.maximum(
-            weights.sum(axis=0), 1e-300
-        )
+        stratum_shares = np.maximum(weights.sum(axis=0), 1e-300)
+        stratum_means = (weights * mixture.means).sum(axis=1) / stratum_shares
         if design.ordered_means:
             rises = np.diff(np.array([1 - p_z, p_z]) @ stratum_means)
             inequalities += list(rises[strata[::2] > 0])
-        mean_squares = (mixture.means[:, :, 1] - stratum_means[:, 1:2]) ** 2 + mixture.sds[
-            :, :, 1
-        ] ** 2
+        complier_deviations = mixture.means[:, :, 1] - stratum_means[:, 1:2]
+        mean_squares = complier_deviations**2 + mixture.sds[:, :, 1] ** 2
         complier_variances = mean_squares @ weights[:, 1] / design.compliance
-        for pair in (
-            () if variant_for(design).equal else (complier_variances, mixture.error.covariances)
-        ):
-            if design.variance_ratio == 1:
-                equalities.append(pair[0] - pair[1])
-            else:
-                inequalities += list(pair - pair[::-1] / design.variance_ratio)
-        return (
-            -mixture.scaled_variance(p_z, others_in_cluster)
-            / (1 + others_in_cluster * (design.icc or 0)),
-            equalities,
-            inequalities,
-        )
+        if not variant_for(design).equal:
+            for by_arm in (complier_variances, mixture.error.covariances):
+                if design.variance_ratio == 1:
+                    equalities.append(by_arm[0] - by_arm[1])
+                else:
+                    inequalities += list(by_arm - by_arm[::-1] / design.variance_ratio)
+        wald_variance = mixture.scaled_variance(p_z, others_in_cluster)
+        design_effect = 1 + others_in_cluster * icc
+        return -wald_variance / design_effect, equalities, inequalities
 
     def loss(point: Array) -> float:
-        return loss_and_constraints(point.tobytes())[0]
+        return problem_at(point.tobytes())[0]
 
     largest_root_icc, best = min(math.sqrt(design.uptake_icc), 1 - 1e-6), None
     for root_icc in (largest_root_icc, largest_root_icc / 2):
@@ -108,18 +99,13 @@ def hard_clusters(design: Design) -> ClusteredPopulation:
             method="SLSQP",
             bounds=[(0.0, largest_root_icc), *[(-1e3, 1e3)] * (2 + 4 * kind_count)],
             constraints=[
-                NonlinearConstraint(lambda point: loss_and_constraints(point.tobytes())[1], 0, 0),
-                NonlinearConstraint(
-                    lambda point: loss_and_constraints(point.tobytes())[2], 0, np.inf
-                ),
+                NonlinearConstraint(lambda point: problem_at(point.tobytes())[1], 0, 0),
+                NonlinearConstraint(lambda point: problem_at(point.tobytes())[2], 0, np.inf),
             ],
             options={"maxiter": 80, "ftol": 1e-7},
         )
-        _, equalities, inequalities = loss_and_constraints(result.x.tobytes())
-        if (
-            max(map(abs, equalities)) < _CONSTRAINT_TOLERANCE
-            and min(inequalities) > -_CONSTRAINT_TOLERANCE
-        ):
+        _, equalities, inequalities = problem_at(result.x.tobytes())
+        if max(map(abs, equalities)) < _TOLERANCE and min(inequalities) > -_TOLERANCE:
             best = mixture_at(result.x)
             break
     if best is None:

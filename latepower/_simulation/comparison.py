@@ -97,22 +97,16 @@ def compare_clustered(
     others_in_cluster = float(other_members(design))
     effective_n = test.n / (1 + others_in_cluster * (design.icc or 0))
     design_effect_power = evaluate("power", unclustered(paper), n=effective_n)
-    effect_size, uptake_variance = (
-        abs(design.effect) / design.outcome_sd,
-        population._cells.uptake.variances.max(),
+    noncentrality = populations.encourage_power(
+        FLOATS,
+        distance=abs(design.effect - design.null) / design.outcome_sd,
+        effect_size=abs(design.effect) / design.outcome_sd,
+        larger_uptake_sd=math.sqrt(population._cells.uptake.variances.max()),
+        compliance=population.compliance,
+        p_z=p_z,
+        n=effective_n * (1 - test.attrition),
     )
-    distance = abs(design.effect - design.null) / design.outcome_sd
-    arguments = (
-        distance,
-        effect_size,
-        math.sqrt(uptake_variance),
-        population.compliance,
-        p_z,
-        effective_n * (1 - test.attrition),
-    )
-    encourage_power = float(
-        power_at(study_of(paper), populations.encourage_power(FLOATS, *arguments))
-    )
+    encourage_power = float(power_at(study_of(paper), noncentrality))
     return [
         *lines,
         Line("paper", "Bound for clusters, on the paper's", evaluate("power", paper), paper_remark),

@@ -196,10 +196,8 @@ def simulate(
         draw = partial(draws.by_cells if method == "cells" else draws.by_units, population, setting)
     else:
         draw_clusters = draws.clusters_by_cells if method == "cells" else draws.clusters_by_units
-        draw, clusters = (
-            partial(draw_clusters, population, setting),
-            len(population._arms(n, setting.p_z)),
-        )
+        draw = partial(draw_clusters, population, setting)
+        clusters = len(population._arms(n, setting.p_z))
         batch, df = min(batch, _CLUSTERS_AT_ONCE // clusters + 1), clusters - 2
     counts: Counter[str] = Counter()
     kept, filled = np.empty((2, min(reps, _KEPT))), 0
@@ -259,12 +257,9 @@ def _tally(
         at_null, at_truth = (
             estimates.itt - t * estimates.first_stage for t in (analysis.null, late)
         )
-        events["rejected"] = ~estimates.empty_arm & rejects(
-            at_null, error_at_null, late - analysis.null
-        )
-        events["covered"] = ~estimates.empty_arm & (
-            np.abs(at_truth) <= critical(2) * error_at_truth
-        )
+        has_both_arms = ~estimates.empty_arm
+        events["rejected"] = has_both_arms & rejects(at_null, error_at_null, late - analysis.null)
+        events["covered"] = has_both_arms & (np.abs(at_truth) <= critical(2) * error_at_truth)
     return {name: int(np.count_nonzero(happened)) for name, happened in events.items()}
 
 

@@ -130,9 +130,8 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
 
     def probit_sd(arm: int) -> float:
         def surplus(sd: float) -> float:
-            return float(
-                with_cluster_effects(np.full(2, sd)).spread().covariances[arm] - allowed[arm]
-            )
+            covariances = with_cluster_effects(np.full(2, sd)).spread().covariances
+            return float(covariances[arm] - allowed[arm])
 
         return min(first_crossing_of_floats(surplus, (0.0, _LARGEST_PROBIT_SD)), _LARGEST_PROBIT_SD)
 

@@ -93,13 +93,11 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
     means = effect * strata.assigned_uptake + offset * IS_COMPLIER
     if tilt:
         kind_uptakes = (shares @ strata.mean_uptakes)[:, None]
-        shifts_within_kinds = (strata.mean_uptakes - kind_uptakes) * math.sqrt(
-            own_variance / strata.between
-        )
+        slope = math.sqrt(own_variance / strata.between)
+        shifts_within_kinds = (strata.mean_uptakes - kind_uptakes) * slope
         means = means + tilt * shifts_within_kinds
-        own_variance = max(
-            own_variance - kinds @ (shares * shifts_within_kinds**2).sum(axis=1), 0.0
-        )
+        variance_of_shifts = kinds @ (shares * shifts_within_kinds**2).sum(axis=1)
+        own_variance = max(own_variance - variance_of_shifts, 0.0)
         variance_of_kinds = float(kinds @ kind_uptakes[:, 0] ** 2)
         if variance_of_kinds > NEGLIGIBLE:
             means = means + tilt * kind_uptakes * math.sqrt(shared_variance / variance_of_kinds)

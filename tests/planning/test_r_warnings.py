@@ -11,7 +11,7 @@ from latepower._audit.self_checks.r_file import r_call
 from latepower._audit.self_checks.sample_designs import core_designs, featured_designs
 from latepower._audit.self_checks.screen import arguments
 from latepower._generated.design import Design
-from latepower_derivations.codegen.signatures import PUBLIC
+from latepower_derivations.codegen.docstrings import PUBLIC
 from latepower_spec.model.warning_rules import RULES
 from support import ROOT
 

@@ -136,9 +136,10 @@ def test_the_rules_depend_on_the_level():
     assert [warning.id for warning in strict.warnings] == ["weak-first-stage"]
 
 
-def test_the_readmes_examples_have_no_warning():
-    text = (ROOT / "README.md").read_text()
-    lines = re.findall(r"^\$ latepower ((?:n|optimize) [^|\n]*)", text, re.MULTILINE)
+def test_the_introductory_examples_have_no_warning():
+    pages = ("README.md", "docs/start.md", "docs/tutorial.md")
+    text = "\n".join((ROOT / page).read_text() for page in pages)
+    lines = re.findall(r"^\$ latepower ((?:n|optimize) [^|\\\n]*)", text, re.MULTILINE)
     assert len(lines) >= 4
     assert [warning_ids(line) for line in lines] == [[]] * len(lines)
 

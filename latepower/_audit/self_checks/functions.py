@@ -18,7 +18,7 @@ from latepower._generated.design import Design
 from latepower._planning.inputs import changed
 from latepower._planning.limits import highest_power, least_n
 from latepower._populations.worst_case import attaining_population
-from latepower_derivations.codegen.signatures import PUBLIC
+from latepower_derivations.codegen.docstrings import PUBLIC
 from latepower_spec.keywords import Question
 from latepower_spec.model.assumptions import ALIGNED_RESIDUALS
 from latepower_spec.model.warning_rules import RULES

@@ -12,7 +12,7 @@ from latepower._audit.finding import Check
 from latepower._audit.self_checks import put_back, screen
 from latepower._audit.verify import specified
 from latepower._generated.design import Design
-from latepower_derivations.codegen.signatures import PUBLIC
+from latepower_derivations.codegen.docstrings import PUBLIC
 from latepower_spec.keywords import Question
 
 # Each call prints one line. An error prints NaN, which no check accepts.

@@ -99,8 +99,8 @@ def judge_design_effect(claim: Claim) -> Finding:
         f"{float(usual_factor):.2f}, and our bound for {float(our_factor):.2f}. At the rule's N "
         f"of {n}, the true large-sample power is {power:.3f} instead of 0.8. In a simulation with "
         f"normal outcomes and {whole_n // trial.size} clusters, it is {run.power:.3f}.",
-        "Uptake is often more strongly correlated within clusters than outcomes are. Give "
-        "`cluster_size`, which allows for that, instead of applying a design effect.",
+        "Give `cluster_size` instead of applying a design effect. It allows for the fact that "
+        "uptake often has a higher intraclass correlation than the outcome.",
         cites=[paper, clusters.EQUAL_ARMS],
         counterexample=stored,
         figures={"n": n, "promised_power": 0.8, "true_power": power},

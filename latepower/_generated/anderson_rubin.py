@@ -14,7 +14,7 @@ def factor(
     most_always_takers: Real,
     variance_ratio_inverse: Real,
 ) -> Real:
-    """The square of the standard-error factor. From the theorem anderson-rubin."""
+    """Return the squared standard-error factor. From the theorem anderson-rubin."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
@@ -38,7 +38,7 @@ def se_factor_with_covariates(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem anderson-rubin-adjusted-equal."""
+    """Return the standard-error factor f. From the theorem anderson-rubin-adjusted-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     null_magnitude = ops.absolute(null_size)
@@ -55,7 +55,7 @@ def binary_factor(
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> Real:
-    """The most that N p q pi^2 V_0 can be. From the theorem anderson-rubin-binary-worst/1."""
+    """Return the maximum of N p q pi^2 V_0. From the theorem anderson-rubin-binary-worst/1."""
     fall = ops.maximum(-change, 0)
     end_1 = ops.minimum(1 + compliance * fall - compliance - control_rate, most_always_takers)
     raised_1 = ops.maximum(1 / 2 + compliance * p_z - compliance - ops.divide(compliance * change * p_z - control_rate - compliance * change, null_margin), fewest_always_takers)

@@ -18,7 +18,7 @@ def se_factor_clustered(
     p_z: Real,
     variance_ratio_inverse: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem clusters-unequal."""
+    """Return the standard-error factor f. From the theorem clusters-unequal."""
     other_members = (1 - attrition) * (cluster_size * (1 + ops.square(cluster_size_cv)) - 1)
     root_icc = ops.sqrt(icc)
     between_left = ops.sqrt(1 - r2_between)
@@ -35,27 +35,27 @@ def other_members(
     cluster_size_cv: Real,
     attrition: Real,
 ) -> Real:
-    """The other members of a subject's cluster. From the theorem clusters-unequal."""
+    """Return the mean number of others in a subject's cluster. From the theorem clusters-unequal."""
     return (1 - attrition) * (cluster_size * (1 + ops.square(cluster_size_cv)) - 1)
 
 
 def ceiling_sharp(ops: Operations, between: Real, within: Real) -> Real:
-    """The ceiling on sd(nu). From the theorem sharp-ceiling."""
+    """Return the upper bound on the SD of uptake. From the theorem sharp-ceiling."""
     return ops.sqrt(between + within)
 
 
 def remaining(ops: Operations, n: Real, attrition: Real) -> Real:
-    """The subjects who remain. From the model."""
+    """Return the number of subjects left after attrition. From the model."""
     return (1 - attrition) * n
 
 
 def cluster_count(ops: Operations, n: Real, cluster_size: Real) -> Real:
-    """The number of clusters. From the model."""
+    """Return the number of clusters. From the model."""
     return ops.divide(n, cluster_size)
 
 
 def distance(ops: Operations, late: Real, null: Real, outcome_sd: Real) -> Real:
-    """The effect's distance from the null, in standard deviations. From the model."""
+    """Return the effect's distance from the null, in standard deviations. From the model."""
     return ops.divide(ops.absolute(late - null), outcome_sd)
 
 
@@ -65,7 +65,7 @@ def arm_variances(
     late: Real,
     compliance: Real,
 ) -> tuple[Real, Real]:
-    """A binary outcome's variance in control and in the treated arm. From the model."""
+    """Return a binary outcome's variances in the control and treated arms. From the model."""
     return control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance)
 
 
@@ -76,7 +76,7 @@ def binary_variance(
     compliance: Real,
     p_z: Real,
 ) -> Real:
-    """E[Var(Y | Z)]. From the model."""
+    """Return E[Var(Y | Z)] for a binary outcome. From the model."""
     return p_z * (1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + control_rate * (1 - control_rate) * (1 - p_z)
 
 
@@ -89,7 +89,7 @@ def binary_factor(
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> Real:
-    """The most that N p q pi^2 V can be. From the theorem binary-worst/1."""
+    """Return the maximum of N p q pi^2 V. From the theorem binary-worst/1."""
     end_1 = ops.minimum(1 - compliance - control_rate, most_always_takers)
     raised_1 = ops.maximum(1 / 2 + ops.divide(control_rate, rise), fewest_always_takers)
     clipped_1 = ops.minimum(raised_1, end_1)

@@ -23,7 +23,7 @@ def mean_of_follow_ups(
     follow_ups: Real,
     outcome_sd: Real,
 ) -> Real:
-    """The new value of outcome_sd."""
+    """Return the new value of outcome_sd."""
     return outcome_sd * ops.sqrt(ops.divide(1 + autocorrelation * (follow_ups - 1), follow_ups))
 
 
@@ -33,17 +33,17 @@ def baseline_adjustment(
     baselines: Real,
     follow_ups: Real,
 ) -> Real:
-    """The new value of r2_yw."""
+    """Return the new value of r2_yw."""
     return ops.divide(ops.square(autocorrelation) * baselines * follow_ups, (1 + autocorrelation * (baselines - 1)) * (1 + autocorrelation * (follow_ups - 1)))
 
 
 def one_comparison(ops: Operations, n: Real, p_z: Real, treatment_arms: Real) -> Real:
-    """The new value of n."""
+    """Return the new value of n."""
     return ops.divide(n, 1 + treatment_arms * p_z - p_z)
 
 
 def bonferroni(ops: Operations, alpha: Real, treatment_arms: Real) -> Real:
-    """The new value of alpha."""
+    """Return the new value of alpha."""
     return ops.divide(alpha, treatment_arms)
 
 

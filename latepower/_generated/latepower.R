@@ -5,12 +5,12 @@
 #   latepower$sample_size(effect = 0.1, compliance = 0.63, p_z = 0.67)
 #
 # `power`, `mdes`, `sample_size` and `min_compliance` take the arguments of the Python functions.
-# Each may be a vector, and is recycled; a choice may be a factor. NA is refused. A target that
-# nothing reaches gives Inf.
+# Each argument may be a vector, and is recycled; a choice may be a factor. NA is refused. The
+# answer is Inf if no value reaches the target power.
 #
-# Those four warn only where the bound itself is known to be unsafe; the condition has the rule's
-# `id`. `warnings` takes one complete design, with its `n`, and returns every reason to distrust
-# its power, as messages named by id.
+# These four functions warn only where the bound itself is known to be unsafe, and the warning's
+# `id` field names the rule. `warnings` takes one complete design, with its `n`, and returns every
+# reason to distrust its power, as messages named by id.
 
 latepower <- local({
   op_normal_cdf <- pnorm
@@ -31,115 +31,115 @@ latepower <- local({
 
   op_t_tail <- function(critical, df, noncentrality) {
     if (critical < 0) return(1 - op_t_tail(-critical, df, -noncentrality))
-    # Beyond a noncentrality of 37.62 on either side, pt only approximates.
+    # pt() uses an approximation when the noncentrality exceeds 37.62 in absolute value.
     if (abs(noncentrality) < 37) return(suppressWarnings(pt(critical, df, noncentrality, lower.tail = FALSE)))
     if (noncentrality < 0) return(0)
     passes <- function(x) dnorm(x) * pchisq(df * ((x + noncentrality) / critical)^2, df)
     integrate(passes, -9, 9, rel.tol = 1e-12)$value
   }
 
-  # The value at which a normal test has level alpha.
+  # Return the critical value of a normal test at level alpha.
   significance_critical_two_sided <- function(alpha) {
     -op_normal_quantile(alpha / 2)
   }
 
-  # The power of a normal test. From the model.
+  # Return the power of a normal test. From the model.
   significance_power_two_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value) + op_normal_cdf(-noncentrality - critical_value)
   }
 
-  # The value at which a t test has level alpha. From the model.
+  # Return the critical value of a t test at level alpha. From the model.
   significance_t_critical_two_sided <- function(alpha, degrees_of_freedom) {
     op_t_critical(alpha / 2, degrees_of_freedom)
   }
 
-  # The power of a t test. From the model.
+  # Return the power of a t test. From the model.
   significance_t_power_two_sided <- function(noncentrality, critical_value, degrees_of_freedom) {
     op_t_tail(critical_value, degrees_of_freedom, -noncentrality) + op_t_tail(critical_value, degrees_of_freedom, noncentrality)
   }
 
-  # The value at which a normal test has level alpha.
+  # Return the critical value of a normal test at level alpha.
   significance_critical_one_sided <- function(alpha) {
     -op_normal_quantile(alpha)
   }
 
-  # The power of a normal test. From the model.
+  # Return the power of a normal test. From the model.
   significance_power_one_sided <- function(noncentrality, critical_value) {
     op_normal_cdf(noncentrality - critical_value)
   }
 
-  # The value at which a t test has level alpha. From the model.
+  # Return the critical value of a t test at level alpha. From the model.
   significance_t_critical_one_sided <- function(alpha, degrees_of_freedom) {
     op_t_critical(alpha, degrees_of_freedom)
   }
 
-  # The power of a t test. From the model.
+  # Return the power of a t test. From the model.
   significance_t_power_one_sided <- function(noncentrality, critical_value, degrees_of_freedom) {
     op_t_tail(critical_value, degrees_of_freedom, noncentrality)
   }
 
-  # The part of a t test's power that lies on the side of the effect. From the model.
+  # Return the part of a t test's power on the side of the effect. From the model.
   significance_t_near_tail <- function(noncentrality, critical_value, degrees_of_freedom) {
     op_t_tail(critical_value, degrees_of_freedom, noncentrality)
   }
 
-  # The noncentrality at which a normal test reaches the target power.
+  # Return the noncentrality at which a normal test reaches the target power.
   significance_multiplier <- function(critical_value, power) {
     critical_value + op_normal_quantile(power)
   }
 
-  # The t test's degrees of freedom. From the model.
+  # Return the t test's degrees of freedom. From the model.
   significance_degrees_of_freedom <- function(units, covariate_count) {
     units - 2 - covariate_count
   }
 
-  # The fewest units for any test. From the model.
+  # Return the fewest units that any test needs. From the model.
   significance_fewest_units <- function(p_z) {
     op_divide(1, op_minimum(p_z, 1 - p_z))
   }
 
-  # The fewest for a t test. From the model.
+  # Return the fewest units that a t test needs. From the model.
   significance_fewest_units_for_t <- function(p_z, covariate_count) {
     op_maximum(op_divide(1, op_minimum(p_z, 1 - p_z)), 3 + covariate_count)
   }
 
-  # The bound on tau / sqrt(V). From the theorem required-n.
+  # Return the bound on tau / sqrt(V). From the theorem required-n.
   targets_noncentrality <- function(effect_size, se_factor, compliance, p_z, n) {
     information <- op_sqrt(p_z * (1 - p_z) * n)
     signal <- op_divide(effect_size, se_factor)
     compliance * information * signal
   }
 
-  # The N that reaches the multiplier. From the theorem required-n.
+  # Return the N at which the bound equals the multiplier. From the theorem required-n.
   targets_sample_size <- function(effect_size, se_factor, compliance, p_z, multiplier) {
     signal <- op_divide(effect_size, se_factor)
     op_divide(op_square(multiplier), op_square(compliance) * op_square(signal) * p_z * (1 - p_z))
   }
 
-  # The largest f / kappa that reaches it. From the theorem required-n.
+  # Return the largest f / kappa that reaches the target. From the theorem required-n.
   targets_largest_relative_factor <- function(compliance, p_z, n, multiplier) {
     information <- op_sqrt(p_z * (1 - p_z) * n)
     op_divide(compliance * information, multiplier)
   }
 
-  # The ceiling on sd(nu). From the theorem conservative-equal.
+  # Return the upper bound on the SD of uptake. From the theorem conservative-equal.
   paper_ceiling_equal <- function(compliance) {
     op_sqrt((1 - compliance) * (1 + compliance) / 4)
   }
 
-  # The ceiling on sd(nu). From the theorem conservative-unequal.
+  # Return the upper bound on the SD of uptake. From the theorem conservative-unequal.
   paper_ceiling_unequal <- function(compliance) {
     1 / 2
   }
 
-  # The standard-error factor f. From the theorem adjusted-conservative-equal.
+  # Return the standard-error factor f. From the theorem adjusted-conservative-equal.
   paper_se_factor_conservative <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     outcome_left + effect_size * uptake_ceiling * uptake_left
   }
 
-  # The least effect size. From the theorem mdes-conservative.
+  # Return the minimum detectable effect size. From the theorem mdes-conservative.
   paper_mdes_conservative <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -147,7 +147,7 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_divide(outcome_left, largest_relative_factor - least_relative_factor))
   }
 
-  # The least compliance, with equal arms. From the theorem compliance-conservative.
+  # Return the minimum compliance, with equal arms. From the theorem compliance-conservative.
   paper_compliance_conservative <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -160,14 +160,14 @@ latepower <- local({
     op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The standard-error factor f. From the theorem adjusted-ordered-equal.
+  # Return the standard-error factor f. From the theorem adjusted-ordered-equal.
   paper_se_factor_ordered <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     op_hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
   }
 
-  # The least effect size. From the theorem mdes-ordered.
+  # Return the minimum detectable effect size. From the theorem mdes-ordered.
   paper_mdes_ordered <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -176,7 +176,7 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_divide(outcome_left, root_margin))
   }
 
-  # The least compliance, with equal arms. From the theorem compliance-ordered.
+  # Return the minimum compliance, with equal arms. From the theorem compliance-ordered.
   paper_compliance_ordered <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -189,14 +189,14 @@ latepower <- local({
     op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The standard-error factor f. From the theorem adjusted-optimistic-equal.
+  # Return the standard-error factor f. From the theorem adjusted-optimistic-equal.
   paper_se_factor_optimistic <- function(effect_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
     op_absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
   }
 
-  # The least effect size. From the theorem mdes-optimistic.
+  # Return the minimum detectable effect size. From the theorem mdes-optimistic.
   paper_mdes_optimistic <- function(largest_relative_factor, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -204,7 +204,7 @@ latepower <- local({
     op_divide(outcome_left, largest_relative_factor + least_relative_factor)
   }
 
-  # The least compliance, with equal arms. From the theorem compliance-optimistic.
+  # Return the minimum compliance, with equal arms. From the theorem compliance-optimistic.
   paper_compliance_optimistic <- function(effect_size, largest_at_full_compliance, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -217,34 +217,34 @@ latepower <- local({
     op_finite_if((discriminant >= 0) & (largest_ceiling >= 0), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The limit of f / kappa. From the theorem mdes-conservative.
+  # Return the limit of f / kappa as kappa grows. From the theorem mdes-conservative.
   paper_least_relative_factor <- function(uptake_ceiling, r2_dw) {
     uptake_left <- op_sqrt(1 - r2_dw)
     uptake_ceiling * uptake_left
   }
 
-  # The least compliance, where f does not depend on it. From the theorem compliance-fixed.
+  # Return the minimum compliance, for a fixed f. From the theorem compliance-fixed.
   paper_compliance_at_fixed_factor <- function(effect_size, se_factor, largest_at_full_compliance) {
     relative_factor <- op_divide(se_factor, effect_size)
     op_finite_if((relative_factor <= largest_at_full_compliance), op_divide(relative_factor, largest_at_full_compliance))
   }
 
-  # The fewest and the most always-takers. From the model.
+  # Return the smallest and the largest share of always-takers. From the model.
   sharp_range_two_sided <- function(compliance) {
     list(0, 1 - compliance)
   }
 
-  # The fewest and the most always-takers. From the model.
+  # Return the smallest and the largest share of always-takers. From the model.
   sharp_range_no_always_takers <- function(compliance) {
     list(0, 0)
   }
 
-  # The fewest and the most always-takers. From the model.
+  # Return the smallest and the largest share of always-takers. From the model.
   sharp_range_no_never_takers <- function(compliance) {
     list(1 - compliance, 1 - compliance)
   }
 
-  # The largest Var(E[D | stratum]). From the theorem sharp.
+  # Return the largest Var(E[D | stratum]). From the theorem sharp.
   sharp_between <- function(compliance, p_z, fewest_always_takers, most_always_takers) {
     raised_always_takers <- op_maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers <- op_minimum(raised_always_takers, most_always_takers)
@@ -253,12 +253,12 @@ latepower <- local({
     compliance * worst_never_takers * op_square(p_z) + compliance * worst_always_takers * op_square(1 - p_z) + worst_always_takers * worst_never_takers
   }
 
-  # The rest of E[nu^2]. From the theorem sharp.
+  # Return the variance of uptake due to assignment. From the theorem sharp.
   sharp_within <- function(compliance, p_z) {
     compliance * (1 - compliance) * p_z * (1 - p_z)
   }
 
-  # The standard-error factor f. From the theorem sharp.
+  # Return the standard-error factor f. From the theorem sharp.
   sharp_se_factor_sharp <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
@@ -272,7 +272,7 @@ latepower <- local({
     op_sqrt(factor)
   }
 
-  # The least effect size. From the theorem mdes-sharp.
+  # Return the minimum detectable effect size. From the theorem mdes-sharp.
   sharp_mdes_sharp <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     smaller_arm <- op_minimum(p_z, 1 - p_z)
     excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
@@ -284,7 +284,7 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
-  # The standard-error factor f. From the theorem sharp-ordered.
+  # Return the standard-error factor f. From the theorem sharp-ordered.
   sharp_se_factor_sharp_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
@@ -297,7 +297,7 @@ latepower <- local({
     op_sqrt(factor)
   }
 
-  # The least effect size. From the theorem mdes-sharp-ordered.
+  # Return the minimum detectable effect size. From the theorem mdes-sharp-ordered.
   sharp_mdes_sharp_ordered <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     smaller_arm <- op_minimum(p_z, 1 - p_z)
     excess_ratio <- op_divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
@@ -308,7 +308,7 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1, op_square(remaining_per_effect) + within)))
   }
 
-  # The standard-error factor f. From the theorem sharp-covariates.
+  # Return the standard-error factor f. From the theorem sharp-covariates.
   sharp_se_factor_sharp_covariates <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
@@ -320,14 +320,14 @@ latepower <- local({
     op_sqrt(factor)
   }
 
-  # The least effect size. From the theorem mdes-sharp-covariates.
+  # Return the minimum detectable effect size. From the theorem mdes-sharp-covariates.
   sharp_mdes_sharp_covariates <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
     margin <- largest_relative_factor - least_relative_factor
     op_finite_if((largest_relative_factor > least_relative_factor), op_sqrt(op_divide(1 - r2_yw, op_square(margin) + within)))
   }
 
-  # The standard-error factor f. From the theorem sharp-covariates-ordered.
+  # Return the standard-error factor f. From the theorem sharp-covariates-ordered.
   sharp_se_factor_sharp_covariates_ordered <- function(effect_size, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     within_sd_of_uptake <- op_sqrt(within)
     effect_sd <- effect_size * within_sd_of_uptake
@@ -340,7 +340,7 @@ latepower <- local({
     op_sqrt(factor)
   }
 
-  # The least effect size. From the theorem mdes-sharp-covariates-ordered.
+  # Return the minimum detectable effect size. From the theorem mdes-sharp-covariates-ordered.
   sharp_mdes_sharp_covariates_ordered <- function(largest_relative_factor, between, within, p_z, variance_ratio_inverse, r2_dw, r2_yw) {
     least_relative_factor <- op_sqrt(between * (1 - r2_dw) - r2_dw * within)
     fit_covariance <- op_sqrt(r2_dw * r2_yw * (between + within))
@@ -352,22 +352,22 @@ latepower <- local({
     op_finite_if((largest_relative_factor > least_relative_factor), op_minimum(mdes_opposed, mdes_fitted))
   }
 
-  # The least f / kappa. From the theorem sharp-covariates.
+  # Return the lower limit of f / kappa. From the theorem sharp-covariates.
   sharp_least_relative_factor <- function(between, within, r2_dw) {
     op_sqrt(between * (1 - r2_dw) - r2_dw * within)
   }
 
-  # No population's is larger. From the theorem possible-designs.
+  # Return the largest value that a population can have. From the theorem possible-designs.
   sharp_largest_effect <- function(within, r2_yw) {
     op_sqrt(op_divide(1 - r2_yw, within))
   }
 
-  # No population's is larger. From the theorem possible-designs.
+  # Return the largest value that a population can have. From the theorem possible-designs.
   sharp_largest_r2_dw <- function(between, within) {
     op_divide(between, between + within)
   }
 
-  # The standard-error factor f. From the theorem clusters-unequal.
+  # Return the standard-error factor f. From the theorem clusters-unequal.
   designs_se_factor_clustered <- function(unit_se_factor, effect_size, uptake_ceiling, icc, uptake_icc, r2_between, cluster_size, cluster_size_cv, attrition, p_z, variance_ratio_inverse) {
     other_members <- (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
     root_icc <- op_sqrt(icc)
@@ -379,42 +379,42 @@ latepower <- local({
     op_sqrt(op_square(unit_se_factor) + other_members * op_square(pair_factor) * (1 + excess_ratio))
   }
 
-  # The other members of a subject's cluster. From the theorem clusters-unequal.
+  # Return the mean number of others in a subject's cluster. From the theorem clusters-unequal.
   designs_other_members <- function(cluster_size, cluster_size_cv, attrition) {
     (1 - attrition) * (cluster_size * (1 + op_square(cluster_size_cv)) - 1)
   }
 
-  # The ceiling on sd(nu). From the theorem sharp-ceiling.
+  # Return the upper bound on the SD of uptake. From the theorem sharp-ceiling.
   designs_ceiling_sharp <- function(between, within) {
     op_sqrt(between + within)
   }
 
-  # The subjects who remain. From the model.
+  # Return the number of subjects left after attrition. From the model.
   designs_remaining <- function(n, attrition) {
     (1 - attrition) * n
   }
 
-  # The number of clusters. From the model.
+  # Return the number of clusters. From the model.
   designs_cluster_count <- function(n, cluster_size) {
     op_divide(n, cluster_size)
   }
 
-  # The effect's distance from the null, in standard deviations. From the model.
+  # Return the effect's distance from the null, in standard deviations. From the model.
   designs_distance <- function(late, null, outcome_sd) {
     op_divide(op_absolute(late - null), outcome_sd)
   }
 
-  # A binary outcome's variance in control and in the treated arm. From the model.
+  # Return a binary outcome's variances in the control and treated arms. From the model.
   designs_arm_variances <- function(control_rate, late, compliance) {
     list(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance))
   }
 
-  # E[Var(Y | Z)]. From the model.
+  # Return E[Var(Y | Z)] for a binary outcome. From the model.
   designs_binary_variance <- function(control_rate, rise, compliance, p_z) {
     p_z * (1 - control_rate - compliance * rise) * (compliance * rise + control_rate) + control_rate * (1 - control_rate) * (1 - p_z)
   }
 
-  # The most that N p q pi^2 V can be. From the theorem binary-worst/1.
+  # Return the maximum of N p q pi^2 V. From the theorem binary-worst/1.
   designs_binary_factor <- function(control_rate, rise, compliance, p_z, fewest_always_takers, most_always_takers) {
     end_1 <- op_minimum(1 - compliance - control_rate, most_always_takers)
     raised_1 <- op_maximum(1 / 2 + op_divide(control_rate, rise), fewest_always_takers)
@@ -442,7 +442,7 @@ latepower <- local({
     op_maximum(larger_factor, factor_3)
   }
 
-  # The square of the standard-error factor. From the theorem anderson-rubin.
+  # Return the squared standard-error factor. From the theorem anderson-rubin.
   anderson_rubin_factor <- function(effect_size, null_size, compliance, p_z, fewest_always_takers, most_always_takers, variance_ratio_inverse) {
     within <- compliance * (1 - compliance) * p_z * (1 - p_z)
     within_sd_of_uptake <- op_sqrt(within)
@@ -460,7 +460,7 @@ latepower <- local({
     op_square(shift_sd + strata_sd) + (1 + excess_ratio) * (remaining_sd - strata_sd) * (remaining_sd + strata_sd) + within * op_square(effect_size - null_size)
   }
 
-  # The standard-error factor f. From the theorem anderson-rubin-adjusted-equal.
+  # Return the standard-error factor f. From the theorem anderson-rubin-adjusted-equal.
   anderson_rubin_se_factor_with_covariates <- function(null_size, uptake_ceiling, r2_dw, r2_yw) {
     outcome_left <- op_sqrt(1 - r2_yw)
     uptake_left <- op_sqrt(1 - r2_dw)
@@ -468,7 +468,7 @@ latepower <- local({
     outcome_left + null_magnitude * uptake_ceiling * uptake_left
   }
 
-  # The most that N p q pi^2 V_0 can be. From the theorem anderson-rubin-binary-worst/1.
+  # Return the maximum of N p q pi^2 V_0. From the theorem anderson-rubin-binary-worst/1.
   anderson_rubin_binary_factor <- function(control_rate, change, null_margin, compliance, p_z, fewest_always_takers, most_always_takers) {
     fall <- op_maximum(-change, 0)
     end_1 <- op_minimum(1 + compliance * fall - compliance - control_rate, most_always_takers)
@@ -647,112 +647,112 @@ latepower <- local({
     "ordered-means-with-covariates" = list(
       designs = list(bound = "paper", ordered = TRUE, covariates = TRUE),
       unsafe = TRUE,
-      message = "Unsafe: the ordered-means formula, with its variances reduced by R\u00b2 for covariates, can promise more power than a study has (claim covariates-ordered-means); the safe alternative is bound=\"sharp\".",
+      message = "Unsafe: with covariates, the ordered-means formula (with its variances reduced by R\u00b2) can promise more power than a study has (audit claim covariates-ordered-means); the safe alternative is bound=\"sharp\".",
       figure_format = "%.3g",
       judge = function() list(TRUE, 0)
     ),
     "binary-unequal-arms" = list(
       designs = list(bound = "paper", binary = TRUE, equal = FALSE),
       unsafe = TRUE,
-      message = "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises too much (claim equal-variances); the safe alternative is bound=\"sharp\", without covariates.",
+      message = "Unsafe: with a binary outcome and these unequal arms, the paper's bound promises more power than the study may have (audit claim equal-variances); the safe alternative is bound=\"sharp\", without covariates.",
       figure_format = "%.3g",
       judge = function(paper_factor, sharp_factor) list(op_is_below(paper_factor, sharp_factor), 0)
     ),
     "noisier-smaller-arm" = list(
       designs = list(binary = TRUE, clustered = TRUE, equal = FALSE),
       unsafe = TRUE,
-      message = "Unsafe: these rates make the smaller arm the noisier, and so its clusters too if the arms share an ICC; give bound=\"sharp\" variance_ratio=\"{figure}\".",
+      message = "Unsafe: these event rates give the smaller arm the larger variance, between its clusters too if both arms have the same ICC, so the plan can overstate power; give bound=\"sharp\" and variance_ratio=\"{figure}\".",
       figure_format = "%.3g",
       judge = function(compliance, control_rate, late, p_z, variance_ratio) list(op_is_below(variance_ratio, op_if_negative(2 * p_z - 1, op_divide((1 - control_rate - late * compliance) * (control_rate + late * compliance), control_rate * (1 - control_rate)), op_divide(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance)))), 201 * op_if_negative(2 * p_z - 1, op_divide((1 - control_rate - late * compliance) * (control_rate + late * compliance), control_rate * (1 - control_rate)), op_divide(control_rate * (1 - control_rate), (1 - control_rate - late * compliance) * (control_rate + late * compliance))) / 200)
     ),
     "few-clusters" = list(
       designs = list(clustered = TRUE),
       unsafe = FALSE,
-      message = "An arm has only {figure} clusters, so the test may not keep its level or its power. Use more clusters, even if they are smaller, or check the plan with simulate.",
+      message = "An arm has only {figure} clusters, so the test may have a type I error rate above \u03b1, or less power than planned. Use more clusters, even if they are smaller, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_few_units, units_in_smaller_arm) list(op_is_below(0, op_maximum(10 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1)), units_in_smaller_arm)
     ),
     "normal-test" = list(
       designs = list(clustered = TRUE, student = FALSE),
       unsafe = FALSE,
-      message = "With under 40 clusters, a normal test promises too much. Leave out distribution, to plan for a t test.",
+      message = "With fewer than 40 clusters, planning for a normal test overstates power. Leave out distribution, so that the plan is for a t test.",
       figure_format = "%.3g",
       judge = function(cluster_size, n) list(op_is_below(op_divide(n, cluster_size), 40), 0)
     ),
     "tiny-n" = list(
       designs = list(clustered = FALSE),
       unsafe = FALSE,
-      message = "An arm has too few subjects for the test to keep its level. Recruit more for that arm, or check the plan with simulate.",
+      message = "An arm has too few subjects, so the test's type I error rate may be above \u03b1. Recruit more subjects for that arm, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_few_units, units_in_smaller_arm) list(op_is_below(0, op_maximum(30 - 1000000001 * units_in_smaller_arm / 1000000000, strain_with_few_units - 1)), 0)
     ),
     "many-covariates" = list(
       designs = list(),
       unsafe = FALSE,
-      message = "Estimating the covariates' slopes costs more power than their degrees of freedom, unless the design balances them as it does blocks. Use fewer covariates, or check the plan with simulate.",
+      message = "Estimating this many covariates' coefficients costs more power than the plan allows for, unless the design balances the covariates, as it does blocks. Use fewer covariates, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_covariates, strain_with_few_units) list(op_is_below(0, op_minimum(strain_with_covariates - 1, op_maximum(1000000001 / 1000000000 - strain_with_few_units, strain_with_covariates - 2 * strain_with_few_units))), 0)
     ),
     "unequal-cluster-sizes" = list(
       designs = list(clustered = TRUE),
       unsafe = FALSE,
-      message = "A few large clusters hold much of the sample, so cluster-robust errors are too small and the test rejects too often. Use more clusters, or limit the number recruited from each, or check the plan with simulate.",
+      message = "A few large clusters hold much of the sample, so cluster-robust standard errors are too small and the test rejects too often. Use more clusters, or limit the number recruited from each, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_covariates, strain_with_sizes) list(op_is_below(0, op_minimum(strain_with_sizes - 1, op_maximum(1000000001 / 1000000000 - strain_with_covariates, strain_with_sizes - 2 * strain_with_covariates))), 0)
     ),
     "skewed-estimate" = list(
       designs = list(binary = FALSE),
       unsafe = FALSE,
-      message = "If the outcome is skewed, or the noncompliers differ much from the rest, a trial of this size can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
+      message = "If the outcome is skewed, or noncompliers' outcomes differ greatly from compliers', a trial of this size can have a type I error rate above \u03b1, or less power than planned. Make the smaller arm larger, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_sizes, strain_with_skew) list(op_is_below(0, op_minimum(strain_with_skew - 1, op_maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes))), 0)
     ),
     "rare-events" = list(
       designs = list(binary = TRUE),
       unsafe = FALSE,
-      message = "At these rates the estimate is skewed, so the test can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
+      message = "At these event rates the estimate's distribution is skewed, so the test can have a type I error rate above \u03b1, or less power than planned. Make the smaller arm larger, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(strain_with_sizes, strain_with_skew) list(op_is_below(0, op_minimum(strain_with_skew - 1, op_maximum(1000000001 / 1000000000 - strain_with_sizes, strain_with_skew - 2 * strain_with_sizes))), 0)
     ),
     "weak-first-stage" = list(
       designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "The first stage is too weak for the Wald test to be sure of its level and its power. Plan for test=\"anderson-rubin\", which needs no strong first stage, or check the plan with simulate.",
+      message = "The first stage is too weak for the Wald test, which may have a type I error rate above \u03b1, or less power than planned. Plan for test=\"anderson-rubin\", which does not need a strong first stage, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(attrition, compliance, largest_uptake_sd, n, other_members, p_z, strain_with_first_stage, strain_with_skew, uptake_icc) list(op_is_below(0, op_maximum(40 * op_square(largest_uptake_sd) * (1 + other_members * uptake_icc) - 1000000001 * op_square(compliance) * (1 - attrition) * p_z * (1 - p_z) * n / 1000000000, op_minimum(strain_with_first_stage - 1, op_maximum(1000000001 / 1000000000 - strain_with_skew, strain_with_first_stage - 2 * strain_with_skew)))), 0)
     ),
     "low-power" = list(
       designs = list(anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "Power is under 0.5, where the Wald test's real power can be far below the bound. Plan for more power, or for test=\"anderson-rubin\".",
+      message = "Power is under 0.5, and there the Wald test's real power can be far below the calculated power. Plan for more power, or for test=\"anderson-rubin\".",
       figure_format = "%.3g",
       judge = function(power) list(op_is_below(power, 1 / 2), 0)
     ),
     "few-noncompliers" = list(
       designs = list(),
       unsafe = FALSE,
-      message = "An arm expects very few noncompliers, or very few compliers. If they differ much from the rest, the test can miss its level or its power. Make the smaller arm larger, or check the plan with simulate.",
+      message = "An arm is expected to have very few noncompliers, or very few compliers. If their outcomes differ greatly from the others', the test can have a type I error rate above \u03b1, or less power than planned. Make the smaller arm larger, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(attrition, between_share, compliance, n, p_z, units_in_smaller_arm) list(op_is_below(compliance, 1) & op_is_below(0, op_maximum(6 - 1000000001 * (1 - attrition) * n * op_minimum(compliance, 1 - compliance) * op_minimum(p_z, 1 - p_z) / 1000000000, 2 * between_share - 1000000001 * units_in_smaller_arm * op_minimum(compliance, 1 - compliance) / 1000000000)), 0)
     ),
     "far-null" = list(
       designs = list(null = TRUE, anderson_rubin = FALSE),
       unsafe = FALSE,
-      message = "With this null, the Wald test's real power can be about {figure} points below the bound. Plan for that much more power, or for test=\"anderson-rubin\", or check the plan with simulate.",
+      message = "With this null value, the Wald test's real power can be about {figure} percentage points below the calculated power. Plan for that much more power, or for test=\"anderson-rubin\", or check the plan with simulate.",
       figure_format = "%.0f",
       judge = function(shortfall, strain_with_first_stage, strain_with_null) list(op_is_below(0, op_minimum(strain_with_null - 1, op_maximum(1000000001 / 1000000000 - strain_with_first_stage, strain_with_null - 2 * strain_with_first_stage))), op_minimum(100 * shortfall, 20))
     ),
     "few-events" = list(
       designs = list(binary = TRUE),
       unsafe = FALSE,
-      message = "An arm expects too few events, or too few non-events, for the normal approximation. Recruit more, or check the plan with simulate.",
+      message = "An arm is expected to have too few events, or too few non-events, for the normal approximation to hold. Recruit more subjects, or check the plan with simulate.",
       figure_format = "%.3g",
       judge = function(attrition, compliance, control_rate, icc, late, n, null, other_members, p_z) list(op_is_below(op_minimum((1 - attrition) * n * op_minimum(op_minimum(p_z * op_minimum(control_rate + late * compliance, 1 - control_rate - late * compliance), (1 - p_z) * op_minimum(control_rate, 1 - control_rate)), (1 - op_absolute(late)) * compliance * op_minimum(p_z, 1 - p_z)), (1 - attrition) * n * op_minimum(op_minimum(p_z * op_minimum(compliance * null + control_rate, 1 - control_rate - compliance * null), (1 - p_z) * op_minimum(control_rate, 1 - control_rate)), compliance * (1 - op_absolute(null)) * op_minimum(p_z, 1 - p_z))), 5 + 5 * icc * other_members), 0)
     ),
     "optimistic-large-effect" = list(
       designs = list(bound = "optimistic"),
       unsafe = FALSE,
-      message = "At so large an effect this is no bound (claim approximate-upper-bound). Leave out bound.",
+      message = "At so large an effect, real power can exceed the optimistic formula's, so this is no bound (audit claim approximate-upper-bound). Leave out bound.",
       figure_format = "%.3g",
       judge = function(late, least_relative_factor, outcome_sd, r2_yw) list(op_is_below(op_sqrt(1 - r2_yw), op_divide(least_relative_factor * op_absolute(late), outcome_sd)), 0)
     )
@@ -796,17 +796,17 @@ latepower <- local({
   covariate_keywords <- c("r2_dw", "r2_yw", "r2_between", "baselines")
 
   refusals <- list(
-    list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot honour ordered_means; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("noncompliance")), message = "bound=\"paper\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
-    list(when = list(c("noncompliance")), message = "bound=\"optimistic\" cannot honour noncompliance; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("variance_ratio")), message = "bound=\"paper\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
-    list(when = list(c("variance_ratio")), message = "bound=\"optimistic\" cannot honour variance_ratio; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("cluster_size")), message = "bound=\"optimistic\" cannot honour cluster_size; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("always_takers")), message = "bound=\"paper\" cannot honour always_takers; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
-    list(when = list(c("always_takers")), message = "bound=\"optimistic\" cannot honour always_takers; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("control_rate")), message = "bound=\"optimistic\" cannot honour control_rate; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("null")), message = "bound=\"optimistic\" cannot honour null; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
-    list(when = list(c("test")), message = "bound=\"optimistic\" cannot honour test; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("ordered_means")), message = "bound=\"optimistic\" cannot be used with ordered_means; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("noncompliance")), message = "bound=\"paper\" cannot be used with noncompliance; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("noncompliance")), message = "bound=\"optimistic\" cannot be used with noncompliance; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("variance_ratio")), message = "bound=\"paper\" cannot be used with variance_ratio; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("variance_ratio")), message = "bound=\"optimistic\" cannot be used with variance_ratio; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("cluster_size")), message = "bound=\"optimistic\" cannot be used with cluster_size; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("always_takers")), message = "bound=\"paper\" cannot be used with always_takers; use bound=\"sharp\"", bounds = c("paper"), unless = c()),
+    list(when = list(c("always_takers")), message = "bound=\"optimistic\" cannot be used with always_takers; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("control_rate")), message = "bound=\"optimistic\" cannot be used with control_rate; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("null")), message = "bound=\"optimistic\" cannot be used with null; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
+    list(when = list(c("test")), message = "bound=\"optimistic\" cannot be used with test; use bound=\"sharp\"", bounds = c("optimistic"), unless = c()),
     list(when = list(c("cluster_size_cv")), message = "cluster_size_cv goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("icc")), message = "icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
     list(when = list(c("uptake_icc")), message = "uptake_icc goes with a cluster_size above 1", bounds = c("paper", "optimistic", "sharp"), unless = c("cluster_size")),
@@ -830,7 +830,7 @@ latepower <- local({
     list(when = list(c("follow_ups"), c("cluster_size")), message = "no bound is derived for cluster_size with follow_ups, since the mean's ICC is not that of one measurement; give the mean's own outcome_sd and icc instead", bounds = c("paper", "optimistic", "sharp"), unless = c())
   )
 
-  # From the arguments to one checked design at a time
+  # Checking the arguments, and splitting them into single designs
 
   demand <- function(holds, ...) if (!isTRUE(all(holds))) stop(..., call. = FALSE)
 
@@ -874,7 +874,7 @@ latepower <- local({
     uneven <- names(given)[rows %% lengths(given) != 0]
     demand(length(uneven) == 0, "the length of ", uneven[1], " does not divide the longest, ", rows)
     given <- lapply(given, rep_len, rows)
-    # A keyword that other designs need is dropped from those that do not, as an ICC is at size 1.
+    # Reset an argument in the designs where it does not apply, such as an ICC at cluster size 1.
     for (name in names(given)) {
       keyword <- keywords[[name]]
       set <- Reduce(`|`, lapply(keyword$needs, function(x) is_set(given[[x]], x)), FALSE)
@@ -927,7 +927,7 @@ latepower <- local({
   reached <- 1 + 1e-14
   zero <- function(f, ends) uniroot(f, ends, tol = 1e-300, maxiter = 5000)$root
 
-  # The least point at which f is not negative, found between the first two points that bracket it
+  # Return the smallest x with f(x) >= 0, searching between the first two points that bracket it.
   first_crossing <- function(f, points) {
     first <- Position(function(x) f(x) >= 0, points)
     if (is.na(first)) Inf else if (first == 1) points[1] else zero(f, points[first - 1:0])
@@ -963,7 +963,7 @@ latepower <- local({
     )
   }
 
-  # The whole design. Effects are signed, and in the outcome's units.
+  # Clusters, binary outcomes and nulls. Here effects are signed, and in the outcome's units.
 
   as_a_rise <- function(d, effect) {
     falls <- effect < 0 || (effect == 0 && d$control_rate > 0.5)
@@ -986,7 +986,7 @@ latepower <- local({
     op_sqrt(do.call(designs_binary_factor, given)) / outcome_sd(d, effect, compliance)
   }
 
-  # The effect's distance from the null in standard deviations, and the standard-error factor
+  # Return the effect's distance from the null in SDs, and the standard-error factor.
   signal <- function(d, effect, compliance) {
     sd <- outcome_sd(d, effect, compliance)
     effect_size <- abs(effect) / sd
@@ -1043,7 +1043,7 @@ latepower <- local({
     demand(free || side(d) * (d$effect - d$null) >= 0, "effect is on the wrong side of null; see direction")
   }
 
-  # The test
+  # The significance test
 
   remaining <- function(d, n) designs_remaining(n, d$attrition)
   units <- function(d, n) if (d$clustered) designs_cluster_count(n, d$cluster_size) else remaining(d, n)
@@ -1058,7 +1058,7 @@ latepower <- local({
     demand(units(d, d$n) * slack >= fewest_units(d), "too few clusters or subjects for any test")
   }
 
-  # The t test's power on the side of the effect, less the target
+  # Return the t test's power on the side of the effect, minus the target power.
   t_surplus <- function(d, n, noncentrality) {
     df <- degrees_of_freedom(d, n)
     significance_t_near_tail(noncentrality, d$tails$t_critical(d$alpha, df), df) - d$power
@@ -1076,7 +1076,7 @@ latepower <- local({
     targets_largest_relative_factor(compliance, d$p_z, remaining(d, d$n), z)
   }
 
-  # The four questions
+  # Solving for power, the MDES, the sample size and the minimum compliance
 
   has_closed_forms <- function(d) !(d$clustered || d$binary || d$null != 0 || d$anderson_rubin)
 
@@ -1153,7 +1153,7 @@ latepower <- local({
 
   searched <- function(d, full_limit, most) {
     surplus <- function(x) with(signal(d, d$effect, x), distance * full_limit * x - se_factor)
-    # No population has this effect between `near` and `far`.
+    # At compliance rates between `near` and `far`, no population can have this effect.
     near <- far <- 1
     if (d$bound == "sharp" && !d$binary) {
       excess <- function(x) abs(d$effect) / largest_effect(d, 1, x) - 1
@@ -1171,7 +1171,7 @@ latepower <- local({
 
   # Warnings
 
-  # Each number that a rule may name
+  # Return the design with every number that a warning rule may use.
   measures <- function(d) {
     any_strata <- sharp_bound(modifyList(d, list(noncompliance = "two-sided", always_takers = NA)))
     d$late <- d$effect
@@ -1188,7 +1188,7 @@ latepower <- local({
     d
   }
 
-  # The same, with the results of the approximation to the real level and power
+  # Return those numbers, and the finite-sample approximations to the true level and power.
   finite_sample_measures <- function(d) {
     inputs <- measures(d)
     for (field in c("anderson_rubin", "binary", "clustered", "ordered", "student")) {

@@ -5,12 +5,12 @@ from latepower._numerics.operations import Operations, Real
 
 
 def ceiling_equal(ops: Operations, compliance: Real) -> Real:
-    """The ceiling on sd(nu). From the theorem conservative-equal."""
+    """Return the upper bound on the SD of uptake. From the theorem conservative-equal."""
     return ops.sqrt((1 - compliance) * (1 + compliance) / 4)
 
 
 def ceiling_unequal(ops: Operations, compliance: Real) -> Real:
-    """The ceiling on sd(nu). From the theorem conservative-unequal."""
+    """Return the upper bound on the SD of uptake. From the theorem conservative-unequal."""
     return 1 / 2
 
 
@@ -21,7 +21,7 @@ def se_factor_conservative(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem adjusted-conservative-equal."""
+    """Return the standard-error factor f. From the theorem adjusted-conservative-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return outcome_left + effect_size * uptake_ceiling * uptake_left
@@ -34,7 +34,7 @@ def mdes_conservative(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-conservative."""
+    """Return the minimum detectable effect size. From the theorem mdes-conservative."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     least_relative_factor = uptake_ceiling * uptake_left
@@ -48,7 +48,7 @@ def compliance_conservative(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least compliance, with equal arms. From the theorem compliance-conservative."""
+    """Return the minimum compliance, with equal arms. From the theorem compliance-conservative."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     outcome_noise = ops.divide(outcome_left, effect_size)
@@ -70,7 +70,7 @@ def se_factor_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem adjusted-ordered-equal."""
+    """Return the standard-error factor f. From the theorem adjusted-ordered-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return ops.hypot(outcome_left, effect_size * uptake_ceiling * uptake_left)
@@ -83,7 +83,7 @@ def mdes_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-ordered."""
+    """Return the minimum detectable effect size. From the theorem mdes-ordered."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     least_relative_factor = uptake_ceiling * uptake_left
@@ -98,7 +98,7 @@ def compliance_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least compliance, with equal arms. From the theorem compliance-ordered."""
+    """Return the minimum compliance, with equal arms. From the theorem compliance-ordered."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     outcome_noise = ops.divide(outcome_left, effect_size)
@@ -120,7 +120,7 @@ def se_factor_optimistic(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem adjusted-optimistic-equal."""
+    """Return the standard-error factor f. From the theorem adjusted-optimistic-equal."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     return ops.absolute(effect_size * uptake_ceiling * uptake_left - outcome_left)
@@ -133,7 +133,7 @@ def mdes_optimistic(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-optimistic."""
+    """Return the minimum detectable effect size. From the theorem mdes-optimistic."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     least_relative_factor = uptake_ceiling * uptake_left
@@ -147,7 +147,7 @@ def compliance_optimistic(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least compliance, with equal arms. From the theorem compliance-optimistic."""
+    """Return the minimum compliance, with equal arms. From the theorem compliance-optimistic."""
     outcome_left = ops.sqrt(1 - r2_yw)
     uptake_left = ops.sqrt(1 - r2_dw)
     outcome_noise = ops.divide(outcome_left, effect_size)
@@ -163,7 +163,7 @@ def compliance_optimistic(
 
 
 def least_relative_factor(ops: Operations, uptake_ceiling: Real, r2_dw: Real) -> Real:
-    """The limit of f / kappa. From the theorem mdes-conservative."""
+    """Return the limit of f / kappa as kappa grows. From the theorem mdes-conservative."""
     uptake_left = ops.sqrt(1 - r2_dw)
     return uptake_ceiling * uptake_left
 
@@ -174,6 +174,6 @@ def compliance_at_fixed_factor(
     se_factor: Real,
     largest_at_full_compliance: Real,
 ) -> Real:
-    """The least compliance, where f does not depend on it. From the theorem compliance-fixed."""
+    """Return the minimum compliance, for a fixed f. From the theorem compliance-fixed."""
     relative_factor = ops.divide(se_factor, effect_size)
     return ops.finite_if((relative_factor <= largest_at_full_compliance), ops.divide(relative_factor, largest_at_full_compliance))

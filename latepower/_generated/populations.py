@@ -19,7 +19,7 @@ def moments(
     p_z: Real,
     n: Real,
 ) -> dict[str, Real]:
-    """Exact moments. From the theorem moments."""
+    """Return the exact moments. From the theorem moments."""
     outcome_control = (
         compliance * control_variance
         + compliance * always_takers * ops.square(always_taker_mean - complier_mean)
@@ -82,7 +82,7 @@ def moments(
 
 
 def effect_size(ops: Operations, late: Real, outcome_sd: Real) -> Real:
-    """Definition 1. From the model."""
+    """Return the effect size of the paper's Definition 1. From the model."""
     return ops.divide(late, outcome_sd)
 
 
@@ -95,7 +95,7 @@ def worst_case(
     most_always_takers: Real,
     variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-sharp/partial-treated."""
+    """Return the worst population. From the theorem attained-sharp/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
@@ -136,7 +136,7 @@ def worst_case_ordered(
     most_always_takers: Real,
     variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-sharp-ordered/partial-treated."""
+    """Return the worst population. From the theorem attained-sharp-ordered/partial-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
@@ -169,7 +169,7 @@ def worst_case_at_null(
     most_always_takers: Real,
     variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-anderson-rubin/tilted-treated."""
+    """Return the worst population. From the theorem attained-anderson-rubin/tilted-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
@@ -206,7 +206,7 @@ def level_case_at_null(
     most_always_takers: Real,
     variance_ratio_inverse: Real,
 ) -> dict[str, Real]:
-    """The population that attains the bound. From the theorem attained-anderson-rubin/level-treated."""
+    """Return the worst population. From the theorem attained-anderson-rubin/level-treated."""
     within = compliance * (1 - compliance) * p_z * (1 - p_z)
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
@@ -240,7 +240,7 @@ def binary_shares_at_null(
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> dict[str, Real]:
-    """One of these is the worst share. From the theorem anderson-rubin-binary-worst."""
+    """Return candidates for the worst share. From the theorem anderson-rubin-binary-worst."""
     end_1 = ops.minimum(1 + compliance * fall - compliance - control_rate, most_always_takers)
     raised_1 = ops.maximum(1 / 2 + compliance * p_z - compliance - ops.divide(compliance * change * p_z - control_rate - compliance * change, null_margin), fewest_always_takers)
     clipped_1 = ops.minimum(raised_1, end_1)
@@ -267,7 +267,7 @@ def binary_shares(
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> dict[str, Real]:
-    """One of these is the worst share of always-takers. From the theorem binary-worst."""
+    """Return candidates for the worst always-taker share. From the theorem binary-worst."""
     end_1 = ops.minimum(1 - compliance - control_rate, most_always_takers)
     raised_1 = ops.maximum(1 / 2 + ops.divide(control_rate, rise), fewest_always_takers)
     clipped_1 = ops.minimum(raised_1, end_1)
@@ -293,7 +293,7 @@ def binary_rates(
     p_z: Real,
     share: Real,
 ) -> dict[str, Real]:
-    """The worst rates at that share. From the theorem binary-attained."""
+    """Return the worst event rates at a given share. From the theorem binary-attained."""
     past_never_takers_0 = ops.maximum(compliance + control_rate + share - 1, 0)
     past_compliers_0 = ops.maximum(compliance + control_rate + share - 1 - compliance * (1 - rise), 0)
     never_rate = ops.capped_ratio(control_rate - past_never_takers_0, 1 - compliance - share, 1)
@@ -315,7 +315,7 @@ def encourage_power(
     p_z: Real,
     n: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Return the power by another method, for comparison. From the model."""
     return ops.divide(compliance * distance * ops.sqrt(p_z * (1 - p_z) * n), 1 + effect_size * larger_uptake_sd)
 
 
@@ -327,7 +327,7 @@ def ate(
     p_z: Real,
     treated_variance: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return ops.divide(late, ops.sqrt(ops.divide(treated_variance, p_z * n) + ops.divide(control_variance, (1 - p_z) * n)))
 
 
@@ -340,7 +340,7 @@ def itt(
     p_z: Real,
     treated_arm_variance: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return ops.divide(late * compliance, ops.sqrt(ops.divide(treated_arm_variance, p_z * n) + ops.divide(control_arm_variance, (1 - p_z) * n)))
 
 
@@ -353,7 +353,7 @@ def scaled_ate(
     p_z: Real,
     treated_variance: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return ops.divide(late, ops.sqrt(ops.divide(treated_variance, ops.square(compliance) * p_z * n) + ops.divide(control_variance, ops.square(compliance) * (1 - p_z) * n)))
 
 
@@ -365,7 +365,7 @@ def freeman(
     n: Real,
     p_z: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return late * ops.sqrt(ops.divide(ops.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
@@ -379,7 +379,7 @@ def brion(
     p_z: Real,
     uptake_variance: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return (ops.divide(error_uptake_covariance * uptake_variance, ops.square(compliance) * p_z * (1 - p_z) * n) + late) * ops.sqrt(ops.divide(ops.square(compliance) * p_z * (1 - p_z) * n, error_variance))
 
 
@@ -392,5 +392,5 @@ def anderson_rubin_power(
     p_z: Real,
     within_variance: Real,
 ) -> Real:
-    """Another method. From the model."""
+    """Evaluate another method's formula, for comparison. From the model."""
     return ops.f_test_power(ops.divide(ops.square(late) * ops.square(compliance) * p_z * (1 - p_z) * n, within_variance), n - 2, alpha)

@@ -5,17 +5,17 @@ from latepower._numerics.operations import Operations, Real
 
 
 def range_two_sided(ops: Operations, compliance: Real) -> tuple[Real, Real]:
-    """The fewest and the most always-takers. From the model."""
+    """Return the smallest and the largest share of always-takers. From the model."""
     return 0, 1 - compliance
 
 
 def range_no_always_takers(ops: Operations, compliance: Real) -> tuple[Real, Real]:
-    """The fewest and the most always-takers. From the model."""
+    """Return the smallest and the largest share of always-takers. From the model."""
     return 0, 0
 
 
 def range_no_never_takers(ops: Operations, compliance: Real) -> tuple[Real, Real]:
-    """The fewest and the most always-takers. From the model."""
+    """Return the smallest and the largest share of always-takers. From the model."""
     return 1 - compliance, 1 - compliance
 
 
@@ -26,7 +26,7 @@ def between(
     fewest_always_takers: Real,
     most_always_takers: Real,
 ) -> Real:
-    """The largest Var(E[D | stratum]). From the theorem sharp."""
+    """Return the largest Var(E[D | stratum]). From the theorem sharp."""
     raised_always_takers = ops.maximum(1 / 2 - compliance * p_z, fewest_always_takers)
     worst_always_takers = ops.minimum(raised_always_takers, most_always_takers)
     noncompliers = 1 - compliance
@@ -35,7 +35,7 @@ def between(
 
 
 def within(ops: Operations, compliance: Real, p_z: Real) -> Real:
-    """The rest of E[nu^2]. From the theorem sharp."""
+    """Return the variance of uptake due to assignment. From the theorem sharp."""
     return compliance * (1 - compliance) * p_z * (1 - p_z)
 
 
@@ -49,7 +49,7 @@ def se_factor_sharp(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem sharp."""
+    """Return the standard-error factor f. From the theorem sharp."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     smaller_arm = ops.minimum(p_z, 1 - p_z)
@@ -75,7 +75,7 @@ def mdes_sharp(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-sharp."""
+    """Return the minimum detectable effect size. From the theorem mdes-sharp."""
     smaller_arm = ops.minimum(p_z, 1 - p_z)
     excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
     least_relative_factor = ops.sqrt(between)
@@ -99,7 +99,7 @@ def se_factor_sharp_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem sharp-ordered."""
+    """Return the standard-error factor f. From the theorem sharp-ordered."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     smaller_arm = ops.minimum(p_z, 1 - p_z)
@@ -121,7 +121,7 @@ def mdes_sharp_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-sharp-ordered."""
+    """Return the minimum detectable effect size. From the theorem mdes-sharp-ordered."""
     smaller_arm = ops.minimum(p_z, 1 - p_z)
     excess_ratio = ops.divide((1 - 2 * smaller_arm) * (1 - variance_ratio_inverse), smaller_arm + variance_ratio_inverse * (1 - smaller_arm))
     least_relative_factor = ops.sqrt(between)
@@ -141,7 +141,7 @@ def se_factor_sharp_covariates(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem sharp-covariates."""
+    """Return the standard-error factor f. From the theorem sharp-covariates."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
@@ -166,7 +166,7 @@ def mdes_sharp_covariates(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-sharp-covariates."""
+    """Return the minimum detectable effect size. From the theorem mdes-sharp-covariates."""
     least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
     margin = largest_relative_factor - least_relative_factor
     return ops.finite_if((largest_relative_factor > least_relative_factor), ops.sqrt(ops.divide(1 - r2_yw, ops.square(margin) + within)))
@@ -182,7 +182,7 @@ def se_factor_sharp_covariates_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The standard-error factor f. From the theorem sharp-covariates-ordered."""
+    """Return the standard-error factor f. From the theorem sharp-covariates-ordered."""
     within_sd_of_uptake = ops.sqrt(within)
     effect_sd = effect_size * within_sd_of_uptake
     remaining_sd = ops.sqrt(1 - r2_yw - ops.square(effect_sd))
@@ -208,7 +208,7 @@ def mdes_sharp_covariates_ordered(
     r2_dw: Real,
     r2_yw: Real,
 ) -> Real:
-    """The least effect size. From the theorem mdes-sharp-covariates-ordered."""
+    """Return the minimum detectable effect size. From the theorem mdes-sharp-covariates-ordered."""
     least_relative_factor = ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
     fit_covariance = ops.sqrt(r2_dw * r2_yw * (between + within))
     margin = largest_relative_factor - least_relative_factor
@@ -220,15 +220,15 @@ def mdes_sharp_covariates_ordered(
 
 
 def least_relative_factor(ops: Operations, between: Real, within: Real, r2_dw: Real) -> Real:
-    """The least f / kappa. From the theorem sharp-covariates."""
+    """Return the lower limit of f / kappa. From the theorem sharp-covariates."""
     return ops.sqrt(between * (1 - r2_dw) - r2_dw * within)
 
 
 def largest_effect(ops: Operations, within: Real, r2_yw: Real) -> Real:
-    """No population's is larger. From the theorem possible-designs."""
+    """Return the largest value that a population can have. From the theorem possible-designs."""
     return ops.sqrt(ops.divide(1 - r2_yw, within))
 
 
 def largest_r2_dw(ops: Operations, between: Real, within: Real) -> Real:
-    """No population's is larger. From the theorem possible-designs."""
+    """Return the largest value that a population can have. From the theorem possible-designs."""
     return ops.divide(between, between + within)

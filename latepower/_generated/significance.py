@@ -5,17 +5,17 @@ from latepower._numerics.operations import Operations, Real
 
 
 def critical_two_sided(ops: Operations, alpha: Real) -> Real:
-    """The value at which a normal test has level alpha."""
+    """Return the critical value of a normal test at level alpha."""
     return -ops.normal_quantile(alpha / 2)
 
 
 def power_two_sided(ops: Operations, noncentrality: Real, critical_value: Real) -> Real:
-    """The power of a normal test. From the model."""
+    """Return the power of a normal test. From the model."""
     return ops.normal_cdf(noncentrality - critical_value) + ops.normal_cdf(-noncentrality - critical_value)
 
 
 def t_critical_two_sided(ops: Operations, alpha: Real, degrees_of_freedom: Real) -> Real:
-    """The value at which a t test has level alpha. From the model."""
+    """Return the critical value of a t test at level alpha. From the model."""
     return ops.t_critical(alpha / 2, degrees_of_freedom)
 
 
@@ -25,22 +25,22 @@ def t_power_two_sided(
     critical_value: Real,
     degrees_of_freedom: Real,
 ) -> Real:
-    """The power of a t test. From the model."""
+    """Return the power of a t test. From the model."""
     return ops.t_tail(critical_value, degrees_of_freedom, -noncentrality) + ops.t_tail(critical_value, degrees_of_freedom, noncentrality)
 
 
 def critical_one_sided(ops: Operations, alpha: Real) -> Real:
-    """The value at which a normal test has level alpha."""
+    """Return the critical value of a normal test at level alpha."""
     return -ops.normal_quantile(alpha)
 
 
 def power_one_sided(ops: Operations, noncentrality: Real, critical_value: Real) -> Real:
-    """The power of a normal test. From the model."""
+    """Return the power of a normal test. From the model."""
     return ops.normal_cdf(noncentrality - critical_value)
 
 
 def t_critical_one_sided(ops: Operations, alpha: Real, degrees_of_freedom: Real) -> Real:
-    """The value at which a t test has level alpha. From the model."""
+    """Return the critical value of a t test at level alpha. From the model."""
     return ops.t_critical(alpha, degrees_of_freedom)
 
 
@@ -50,7 +50,7 @@ def t_power_one_sided(
     critical_value: Real,
     degrees_of_freedom: Real,
 ) -> Real:
-    """The power of a t test. From the model."""
+    """Return the power of a t test. From the model."""
     return ops.t_tail(critical_value, degrees_of_freedom, noncentrality)
 
 
@@ -60,25 +60,25 @@ def t_near_tail(
     critical_value: Real,
     degrees_of_freedom: Real,
 ) -> Real:
-    """The part of a t test's power that lies on the side of the effect. From the model."""
+    """Return the part of a t test's power on the side of the effect. From the model."""
     return ops.t_tail(critical_value, degrees_of_freedom, noncentrality)
 
 
 def multiplier(ops: Operations, critical_value: Real, power: Real) -> Real:
-    """The noncentrality at which a normal test reaches the target power."""
+    """Return the noncentrality at which a normal test reaches the target power."""
     return critical_value + ops.normal_quantile(power)
 
 
 def degrees_of_freedom(ops: Operations, units: Real, covariate_count: Real) -> Real:
-    """The t test's degrees of freedom. From the model."""
+    """Return the t test's degrees of freedom. From the model."""
     return units - 2 - covariate_count
 
 
 def fewest_units(ops: Operations, p_z: Real) -> Real:
-    """The fewest units for any test. From the model."""
+    """Return the fewest units that any test needs. From the model."""
     return ops.divide(1, ops.minimum(p_z, 1 - p_z))
 
 
 def fewest_units_for_t(ops: Operations, p_z: Real, covariate_count: Real) -> Real:
-    """The fewest for a t test. From the model."""
+    """Return the fewest units that a t test needs. From the model."""
     return ops.maximum(ops.divide(1, ops.minimum(p_z, 1 - p_z)), 3 + covariate_count)

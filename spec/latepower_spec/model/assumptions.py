@@ -157,6 +157,7 @@ LIKENESS_RANGE = Hypothesis(
     "likeness-range",
     "the inverse variance ratio ℓ lies in [0, 1]",
     (Relation(s.inverse_ratio, ">=", 0), Relation(s.inverse_ratio, "<=", 1)),
+    "range of ℓ",
 )
 VARIANCE_RATIO = Hypothesis(
     "variance-ratio",

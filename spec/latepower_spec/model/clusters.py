@@ -61,6 +61,7 @@ PAIRS_ALIKE = Hypothesis(
         Relation(PAIRS[0], ">=", s.inverse_ratio * PAIRS[1]),
         Relation(PAIRS[1], ">=", s.inverse_ratio * PAIRS[0]),
     ),
+    "variance ratio between clusters",
 )
 EFFECT_SCALE = Hypothesis(
     "effect-scale",

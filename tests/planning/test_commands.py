@@ -34,7 +34,7 @@ def test_n_is_rounded_up_split_and_explained():
     for part in ("Proposition 5", "|τ| / √V ≥", "subjects in both arms together", "means ordered"):
         assert part in result.said
     assert "Note" not in result.out
-    assert "variance ratio of 2" in result.said
+    assert '"ratio 2" lets one variance be twice the other' in result.said
 
 
 def test_unequal_arms_show_the_sharp_answers_at_other_variance_ratios():

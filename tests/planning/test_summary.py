@@ -54,7 +54,7 @@ def test_each_alternatives_flags_give_its_answer(line):
     assert len(alternatives) >= 2
     for item in alternatives:
         number, flags = re.fullmatch(r"([\d.]+) .*\((--.*)\)\.", item).groups()
-        assert re.search(rf" {number}[ .]", summary(f"{line} {flags}")[0])
+        assert re.search(rf" {number}[ .,]", summary(f"{line} {flags}")[0])
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,7 @@
 """The generated blocks of the manual, by name."""
 
-import inspect
-import re
-import textwrap
-from functools import cache, cached_property
-from importlib import import_module
+from functools import cache
 from pathlib import Path
-from types import FunctionType
 
 import click
 
@@ -27,6 +22,7 @@ from latepower_derivations.typesetting.pieces import PIECES
 from latepower_derivations.typesetting.tex import TexPrinter
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.paper.inventory import INVENTORY
+from specification_blocks import SPECIFICATION_BLOCKS
 
 MARKUP = Markdown()
 
@@ -88,44 +84,6 @@ def certificate():
     return f"```coq\n{theorem}```"
 
 
-def api(module):
-    found = import_module(module)
-    return "\n\n".join(
-        _described(f"{module}.{name}", getattr(found, name)) for name in found.__all__
-    )
-
-
-def _described(name, thing):
-    parts = [f"### `{name}`"]
-    if not name.endswith("Warning"):
-        call = name.rpartition(".")[2] + _signature(thing)
-        wrapped = textwrap.fill(call, 80, subsequent_indent="    ", break_on_hyphens=False)
-        parts.append(f"```python\n{wrapped}\n```")
-    parts.append(re.sub(r":param (\w+):", r"- `\1`:", _docstring(thing)))
-    members = [_member(thing, x) for x in _members(thing)] if inspect.isclass(thing) else []
-    return "\n\n".join(parts + ["Members:", "\n".join(members)] * bool(members))
-
-
-def _members(kind):
-    methods = (classmethod, property, cached_property, FunctionType)
-    return [name for name, x in vars(kind).items() if isinstance(x, methods) and name[0] != "_"]
-
-
-def _member(kind, name):
-    value = getattr(kind, name)
-    return f"- `{name}{_signature(value) if callable(value) else ''}`: {_docstring(value)}"
-
-
-def _docstring(thing):
-    return re.sub(r":(?:func|meth):", "", inspect.getdoc(thing)).replace("``", "`")
-
-
-def _signature(thing):
-    given = inspect.signature(thing).parameters.values()
-    kept = [x for x in given if x.name != "self" and x.name[0] != "_"]
-    return str(inspect.Signature([x.replace(annotation=x.empty) for x in kept]))
-
-
 def command_help(*names):
     parts = []
     for name in names:
@@ -143,6 +101,7 @@ BLOCKS = {
     "in-full": in_full,
     "in-brief": in_brief,
     "finding": lambda id: MARKUP.text(findings()[id].evidence),
+    "quoted-finding": lambda id: f"> {MARKUP.text(findings()[id].evidence)}",
     "given": lambda: MARKUP.items(list(map(MARKUP.text, TAKEN_AS_GIVEN))),
     "step": step,
     "piece": lambda *key: MARKUP.display(in_latex(PIECES[" ".join(key)]())),
@@ -156,6 +115,6 @@ BLOCKS = {
     ),
     "coq": lambda name: f"```coq\n{written_by_hand()[name]}```",
     "certificate": certificate,
-    "api": api,
     "help": command_help,
+    **SPECIFICATION_BLOCKS,
 }

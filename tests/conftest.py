@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
 settings.register_profile("thorough", max_examples=5000, derandomize=True, **_PATIENT)
+settings.register_profile(
+    "fresh", max_examples=1000, derandomize=False, print_blob=True, **_PATIENT
+)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 

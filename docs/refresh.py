@@ -23,7 +23,7 @@ from blocks import BLOCKS
 from latepower._web.server import Server
 
 DOCS = Path(__file__).parent
-PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [DOCS.parent / "README.md", DOCS.parent / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 FIGURES = {
     "sharp": "plot sharp -o",
     "finite-sample": "plot finite-sample -o",
@@ -38,22 +38,21 @@ _CONSOLE = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
 
 
 def output(line, folder):
-    """What a reader sees: stdout, then stderr. `| head -N` and `> FILE` are understood."""
-    line, _, lines = line.partition(" | head -")
+    """Return what a reader sees: stdout, then stderr. `> FILE` is understood."""
     line, _, file = line.partition(" > ")
     program, *arguments = shlex.split(line)
     assert program == "latepower", line
     environment = os.environ | {"COLUMNS": "84"}
     command = [sys.executable, "-m", "latepower", *arguments]
-    if arguments[0] in _PLANNING and not (lines or file):
+    if arguments[0] in _PLANNING and not file:
         return on_a_terminal(command, cwd=folder, env=environment)
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
     )
     if file:
         Path(folder, file).write_text(done.stdout, encoding="utf-8")
-    shown = [] if file else done.stdout.splitlines(keepends=True)[: int(lines) if lines else None]
-    return "".join(shown).rstrip("\n") + "\n" * bool(shown) + done.stderr
+        return done.stderr
+    return done.stdout + done.stderr
 
 
 def on_a_terminal(command, **options):

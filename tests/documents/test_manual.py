@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import latepower
+from latepower._audit.registry import ENTRIES
 from latepower._oracle.program import _request
 from latepower._oracle.vectors import vectors
 from refresh import DOCS, PAGES, refreshed
@@ -24,6 +25,21 @@ def test_generated_parts_and_command_output_are_fresh(page, request):
         request.getfixturevalue("rscript")
     assert refreshed(text) == text, "run: tox -e refresh"
     assert "Error:" not in text
+
+
+def test_the_audits_page_names_every_claim():
+    text = (DOCS / "audit.md").read_text()
+    assert [id for id in ENTRIES if id not in text] == []
+
+
+def test_the_readme_is_short_and_shows_whole_outputs():
+    text = (ROOT / "README.md").read_text()
+    assert len(text.splitlines()) < 130
+    assert "| head" not in text
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {latepower.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_an_edited_verdict_or_output_is_stale():

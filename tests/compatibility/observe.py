@@ -16,8 +16,9 @@ from pathlib import Path
 
 import latepower
 
-# The first release was 0.1. It is observed without what 0.2 added.
+# The first release was 0.1. Each release is observed without what later ones added.
 SINCE_0_2 = not latepower.__version__.startswith("0.1")
+SINCE_0_3 = SINCE_0_2 and not latepower.__version__.startswith("0.2")
 MODULES = ("latepower", "latepower.precise", "latepower.testing", "latepower.strategies")
 COMMANDS = "n power mdes compliance pilot simulate audit vectors check export latex plot"
 _PILOT = "pilot ../../docs/examples/simulated-pilot.csv --outcome score --uptake attended"
@@ -63,6 +64,15 @@ if SINCE_0_2:
         {"cluster_size": 10, "icc": 0.05, "uptake_icc": 0.2, "attrition": 0.1},
         {"control_rate": 0.3, "bound": "sharp", "always_takers": 0.1, "null": 0.05},
     )
+if SINCE_0_3:
+    MODULES += ("latepower.symbolic",)
+    COMMANDS += " serve"
+    ANSWERED += (
+        "n --effect 0 --null -0.2 --compliance 0.7 --test anderson-rubin --treatment-arms 2",
+        "mdes --compliance 0.6 --n 900 --follow-ups 3 --baselines 1 --autocorrelation 0.5",
+    )
+    KEYED += ("n --effect 0.5 --compliance 0.5 --simulate",)
+    DESIGNS += ({"test": "anderson-rubin", "p_z": 0.4, "treatment_arms": 3, "correction": "none"},)
 _UNKNOWNS = {"power": "power", "mdes": "effect", "sample_size": "n", "min_compliance": "compliance"}
 
 
@@ -149,4 +159,7 @@ if __name__ == "__main__":
     }
     if SINCE_0_2:
         record["suites"] = {"designs": vectors("--suite designs")}
+    if SINCE_0_3:
+        for suite in ("anderson-rubin", "repeated-measures", "several-arms"):
+            record["suites"][suite] = vectors(f"--suite {suite}")
     print(json.dumps(record, indent=1))

@@ -1,9 +1,13 @@
+import gc
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The commands set the same threshold, which makes SymPy faster.
+gc.set_threshold(50_000)
 
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_PATIENT)
@@ -28,7 +32,7 @@ def _findings():
 @pytest.fixture
 def remembered_audit(_findings, monkeypatch):
     """For tests of how findings are shown: each claim is judged once in a run, and not in each."""
-    from latepower._audit import registry
+    from latepower._audit import registry, summary
 
     judge = registry.judge
 
@@ -38,6 +42,8 @@ def remembered_audit(_findings, monkeypatch):
         return _findings[entry.claim.id]
 
     monkeypatch.setattr(registry, "judge", remembering)
+    monkeypatch.setattr(summary, "judge", remembering)
+    monkeypatch.setattr(summary, "processors", lambda: 1)
 
 
 @pytest.fixture(scope="session")

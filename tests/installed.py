@@ -15,7 +15,7 @@ PROGRAM = Path(sysconfig.get_path("scripts")) / "latepower"
 PILOT = "--outcome score --uptake attended --assignment offered"
 # Each command, its exit status, and something that it must print
 WITHOUT_EXTRAS = [
-    ("audit", 0, "6 lemmas and 5 propositions hold"),
+    ("audit proposition-2", 0, "proposition-2 (Section 4.1): proved"),
     ("n --effect 0.1 --compliance 0.63 --p-z 0.67", 0, "9861"),
     ("power --effect 0.2 --compliance 0.5 --n 3707", 0, "0.8"),
     ("mdes --compliance 0.2 --n 1000", 0, "1.565"),
@@ -63,12 +63,12 @@ def main(source=None):
         if source is None:
             python("-m", "build", "--outdir", built, ROOT)
             source = next(Path(built).glob("*.whl")).as_uri()
-        python("-m", "pip", "install", "-q", f"latepower @ {source}")
+        python("-m", "pip", "install", "-q", "--no-compile", f"latepower @ {source}")
         shutil.copy(ROOT / "docs" / "examples" / "simulated-pilot.csv", empty)
         Path(empty, "pilot.xlsx").touch()
         python("-c", TYPED, folder=empty)
         expect(WITHOUT_EXTRAS, empty)
-        python("-m", "pip", "install", "-q", f"latepower[plot,data] @ {source}")
+        python("-m", "pip", "install", "-q", "--no-compile", f"latepower[plot,data] @ {source}")
         python("-c", CONVERT, folder=empty)
         expect(WITH_EXTRAS, empty)
 

@@ -1,5 +1,6 @@
 """The command line. A command parses, calls the library and prints."""
 
+import gc
 import io
 import os
 import sys
@@ -71,6 +72,8 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # SymPy keeps many small objects alive, which the default threshold has scanned too often.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         # The output has Greek letters, whatever the locale says.
         if isinstance(stream, io.TextIOWrapper):

@@ -51,6 +51,7 @@ def test_every_permanent_id_has_its_verdict():
     assert "asymptotically normal" in " ".join(result.json["taken_as_given"])
 
 
+@pytest.mark.usefixtures("remembered_audit")
 def test_the_report_says_first_that_the_propositions_hold():
     result = run("audit")
     assert result.out.startswith("The paper's 6 lemmas and 5 propositions hold.")

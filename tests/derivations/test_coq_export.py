@@ -45,6 +45,7 @@ def test_without_coq_the_audit_says_what_to_install(monkeypatch):
 
 
 @pytest.mark.parametrize("ids", ["", "proposition-2 sharp lemma-1"])
+@pytest.mark.usefixtures("remembered_audit")
 def test_the_report_shows_the_builds_result_and_fails_with_it(ids, monkeypatch):
     result = Checked({"sharp": ["sharp"]}, frozenset(DERIVATIONS) - {"lemma-1"}, ["Error: no"])
     monkeypatch.setattr(command, "require_coq", lambda: None)

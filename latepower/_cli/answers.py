@@ -147,22 +147,27 @@ def legend(plans: Sequence[Plan]) -> str:
         lines += _formula_and_assumptions(design)
     if any(plan.alternative("sharp") and plan.design.cluster_size > 1 for plan in plans):
         text = (
-            "--bound sharp gives the tighter answer, which assumes no more. With clusters, it is "
-            "not known to be the best possible"
+            "--bound sharp gives the tighter answer, under the same assumptions. With clusters, it "
+            "is not known to be the best possible"
         )
-        lines.append(paragraph(text, "Beside:  "))
+        lines.append(paragraph(text, "Columns: "))
+    elif any(plan.alternative("sharp") for plan in plans):
+        text = (
+            '"sharp" is the answer by a tighter formula with the same assumptions (--bound sharp)'
+        )
+        lines.append(paragraph(text, "Columns: "))
     if any(plan.alternative("sharp_take_up") for plan in plans):
         text = (
             '"known take-up" also uses the control arm\'s uptake, and is a guarantee if you know '
-            "that. To make it the answer, give --bound sharp and that share as --always-takers"
+            "that. To make it the answer, give --bound sharp, and that uptake as --always-takers"
         )
-        lines.append(paragraph(text, "Beside:  "))
+        lines.append(paragraph(text, "Columns: "))
     others = (plan.alternative("anderson_rubin") for plan in plans)
     if meaning := max((other.meaning for other in others if other), key=len, default=""):
         text = (
             f'"Anderson-Rubin" is the answer {meaning}. To plan for it, give --test anderson-rubin'
         )
-        lines.append(paragraph(text, "Beside:  "))
+        lines.append(paragraph(text, "Columns: "))
     return "\n".join(lines)
 
 
@@ -175,7 +180,9 @@ def _units(plans: Sequence[Plan]) -> str:
         return text
     text += ", rounded up"
     if any(design.cluster_size > 1 for design in designs):
-        text += " to whole clusters; treated and control count clusters"
+        text += (
+            " to whole clusters; treated and control count clusters, and the alternatives subjects"
+        )
     if any(design.treatment_arms > 1 for design in designs):
         text += "; treated counts each treatment arm"
     if any(design.attrition for design in designs):
@@ -185,7 +192,9 @@ def _units(plans: Sequence[Plan]) -> str:
 
 def _formula_and_assumptions(design: Design) -> list[str]:
     first, *others = description.claims(design)
-    cited = ", ".join([first, *(each for each in others if each in ("clusters", "no-effect"))])
+    # The claim "clusters" covers attrition too, but its name would puzzle a reader who has none.
+    worth_citing = ("clusters", "no-effect") if design.cluster_size > 1 else ("no-effect",)
+    cited = ", ".join([first, *(each for each in others if each in worth_citing)])
     lines = [paragraph(f"{description.source(design)} (claim {cited})", "Formula: ")]
     if variant_for(design).is_core:
         lines += [_INDENT + line for line in description.formula(design)]

@@ -99,7 +99,7 @@ class Grouped(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in _TOPICS}
         for option in self.get_params(ctx):
-            if record := option.get_help_record(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
                 sections[_TOPIC_OF.get(option.name or "", "Other")].append(record)
         for topic, records in sections.items():
             if records:

@@ -62,7 +62,7 @@ def report(simulations: Sequence[Simulated]) -> str:
 def _findings(result: "PlanSimulation") -> list[str]:
     planned = f"{result.planned_power:.3g}"
     findings = [
-        f"The real power is {result.power:.3f} ± {result.power_se:.3f}, against a planned "
+        f"The simulated power is {result.power:.3f} ± {result.power_se:.3f}, against a planned "
         f"{planned}. This is the lowest among the simulated populations. It occurs with "
         f"{result.power_population}."
     ]
@@ -73,12 +73,12 @@ def _findings(result: "PlanSimulation") -> list[str]:
         )
     else:
         findings.append(
-            f"The real level (type I error rate) is {result.level:.2g} ± {result.level_se:.1g}, "
+            f"The simulated type I error rate is {result.level:.2g} ± {result.level_se:.1g}, "
             f"against a planned {result.alpha:.3g}. This is the highest among the simulated "
             f"populations. It occurs with {result.level_population}."
         )
     if not result.falls_short:
-        findings.append("The plan reaches its target power.")
+        findings.append("The plan reaches its target power, to within simulation error.")
     elif result.n_needed is None:
         findings.append(
             "The plan falls short of its target power, and the search found no sample size that "

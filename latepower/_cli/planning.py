@@ -58,11 +58,13 @@ def _print_paragraph(
 def _print_summary(results: list[Plan]) -> None:
     from latepower._planning.summary import for_a_command
 
-    if len(results) > 1:
+    # A binary outcome's MDES is found for a rise and for a fall, although it is one design.
+    is_rise_and_fall = [plan.design.direction for plan in results] == ["rise", "fall"]
+    if len(results) > 1 and not is_rise_and_fall:
         raise InputError(
             f'`format="summary"` is for one design, and these flags give {len(results)}'
         )
-    click.echo(for_a_command(results[0]))
+    click.echo("\n\n".join(map(for_a_command, results)))
 
 
 def _entries(results: list[Plan], simulations: list[Simulated]) -> list[dict[str, object]]:

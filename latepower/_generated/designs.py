@@ -59,6 +59,11 @@ def distance(ops: Operations, late: Real, null: Real, outcome_sd: Real) -> Real:
     return ops.divide(ops.absolute(late - null), outcome_sd)
 
 
+def treated_arm_rate(ops: Operations, control_rate: Real, late: Real, compliance: Real) -> Real:
+    """Return a binary outcome's rate in the treated arm. From the model."""
+    return control_rate + late * compliance
+
+
 def arm_variances(
     ops: Operations,
     control_rate: Real,

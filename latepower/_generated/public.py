@@ -139,9 +139,10 @@ def power(
     Parameters
     ----------
     effect : float or array_like
-        The effect of treatment on those who comply (the LATE). By default it is in standard
-        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
-        Its value must be a finite number.
+        The effect of treatment on those who comply (the LATE). It is in standard deviations, unless
+        the outcome is binary or you give the outcome's own standard deviation. Give it with its
+        sign. The sign changes the number only with `null`, `control_rate` or `direction`. Its value
+        must be a finite number.
     compliance : float or array_like
         The share of compliers: uptake in the treated arm less uptake in the control arm. Its value
         must be in (0, 1].
@@ -181,10 +182,10 @@ def power(
     variance_ratio : float or array_like, default 1
         The largest ratio, in either direction, between the variances of treated and untreated
         compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
-        1, the larger variance over the smaller.
+        1 (the larger variance divided by the smaller).
     cluster_size : float or array_like, default 1
-        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
-        subjects. Its value must be at least 1, and finite.
+        The mean number of subjects in a cluster, when whole clusters are assigned. The sample size
+        still counts subjects, and not clusters. Its value must be at least 1, and finite.
     cluster_size_cv : float or array_like, default 0
         The coefficient of variation of the cluster sizes: their standard deviation over their mean.
         Its value must be 0 or more, and finite.
@@ -208,17 +209,18 @@ def power(
         least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
     control_rate : float or array_like, optional
         The rate of events in the control arm, for a binary outcome. `effect` is then a difference
-        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
-        rates. Its value must be in [0, 1].
+        of rates among compliers, such as -0.04 for a fall from 12% to 8%. The outcome's standard
+        deviation follows from the rates. Its value must be in [0, 1].
     attrition : float or array_like, default 0
-        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+        The share of subjects who are lost to follow-up, at random. It does not cover the loss of
+        whole clusters. Its value must be in [0, 1).
     null : float or array_like, default 0
         The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
         finite number.
     direction : {'auto', 'rise', 'fall'}, default 'auto'
-        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
-        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
-        With no `null`, the minimum detectable effect is that of a rise.
+        The side of the null hypothesis on which the effect lies. The automatic choice looks from
+        `null` towards zero: with a `null` of -0.2, a one-sided test asks whether the effect is
+        above -0.2. With no `null`, a minimum detectable effect is that of a rise.
     test : {'wald', 'anderson-rubin'}, default 'wald'
         The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
         the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
@@ -234,9 +236,9 @@ def power(
         The correlation, within arms, between any two measurements of one subject. Its value must be
         in [0, 1).
     treatment_arms : int or array_like, default 1
-        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
-        treated share within one comparison with control, and the power is that of each comparison.
-        Its value must be a whole number, 1 or more.
+        The number of treatment arms that share the control arm. The sample size counts all arms.
+        `p_z` is the treated share within one comparison with control, and the power is that of each
+        comparison. Its value must be a whole number, 1 or more.
     correction : {'bonferroni', 'none'}, default 'bonferroni'
         With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
 
@@ -439,10 +441,10 @@ def mdes(
     variance_ratio : float or array_like, default 1
         The largest ratio, in either direction, between the variances of treated and untreated
         compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
-        1, the larger variance over the smaller.
+        1 (the larger variance divided by the smaller).
     cluster_size : float or array_like, default 1
-        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
-        subjects. Its value must be at least 1, and finite.
+        The mean number of subjects in a cluster, when whole clusters are assigned. The sample size
+        still counts subjects, and not clusters. Its value must be at least 1, and finite.
     cluster_size_cv : float or array_like, default 0
         The coefficient of variation of the cluster sizes: their standard deviation over their mean.
         Its value must be 0 or more, and finite.
@@ -466,17 +468,18 @@ def mdes(
         least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
     control_rate : float or array_like, optional
         The rate of events in the control arm, for a binary outcome. `effect` is then a difference
-        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
-        rates. Its value must be in [0, 1].
+        of rates among compliers, such as -0.04 for a fall from 12% to 8%. The outcome's standard
+        deviation follows from the rates. Its value must be in [0, 1].
     attrition : float or array_like, default 0
-        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+        The share of subjects who are lost to follow-up, at random. It does not cover the loss of
+        whole clusters. Its value must be in [0, 1).
     null : float or array_like, default 0
         The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
         finite number.
     direction : {'auto', 'rise', 'fall'}, default 'auto'
-        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
-        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
-        With no `null`, the minimum detectable effect is that of a rise.
+        The side of the null hypothesis on which the effect lies. The automatic choice looks from
+        `null` towards zero: with a `null` of -0.2, a one-sided test asks whether the effect is
+        above -0.2. With no `null`, a minimum detectable effect is that of a rise.
     test : {'wald', 'anderson-rubin'}, default 'wald'
         The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
         the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
@@ -492,9 +495,9 @@ def mdes(
         The correlation, within arms, between any two measurements of one subject. Its value must be
         in [0, 1).
     treatment_arms : int or array_like, default 1
-        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
-        treated share within one comparison with control, and the power is that of each comparison.
-        Its value must be a whole number, 1 or more.
+        The number of treatment arms that share the control arm. The sample size counts all arms.
+        `p_z` is the treated share within one comparison with control, and the power is that of each
+        comparison. Its value must be a whole number, 1 or more.
     correction : {'bonferroni', 'none'}, default 'bonferroni'
         With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
 
@@ -658,9 +661,10 @@ def sample_size(
     Parameters
     ----------
     effect : float or array_like
-        The effect of treatment on those who comply (the LATE). By default it is in standard
-        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
-        Its value must be a finite number.
+        The effect of treatment on those who comply (the LATE). It is in standard deviations, unless
+        the outcome is binary or you give the outcome's own standard deviation. Give it with its
+        sign. The sign changes the number only with `null`, `control_rate` or `direction`. Its value
+        must be a finite number.
     compliance : float or array_like
         The share of compliers: uptake in the treated arm less uptake in the control arm. Its value
         must be in (0, 1].
@@ -699,10 +703,10 @@ def sample_size(
     variance_ratio : float or array_like, default 1
         The largest ratio, in either direction, between the variances of treated and untreated
         compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
-        1, the larger variance over the smaller.
+        1 (the larger variance divided by the smaller).
     cluster_size : float or array_like, default 1
-        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
-        subjects. Its value must be at least 1, and finite.
+        The mean number of subjects in a cluster, when whole clusters are assigned. The sample size
+        still counts subjects, and not clusters. Its value must be at least 1, and finite.
     cluster_size_cv : float or array_like, default 0
         The coefficient of variation of the cluster sizes: their standard deviation over their mean.
         Its value must be 0 or more, and finite.
@@ -726,17 +730,18 @@ def sample_size(
         least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
     control_rate : float or array_like, optional
         The rate of events in the control arm, for a binary outcome. `effect` is then a difference
-        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
-        rates. Its value must be in [0, 1].
+        of rates among compliers, such as -0.04 for a fall from 12% to 8%. The outcome's standard
+        deviation follows from the rates. Its value must be in [0, 1].
     attrition : float or array_like, default 0
-        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+        The share of subjects who are lost to follow-up, at random. It does not cover the loss of
+        whole clusters. Its value must be in [0, 1).
     null : float or array_like, default 0
         The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
         finite number.
     direction : {'auto', 'rise', 'fall'}, default 'auto'
-        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
-        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
-        With no `null`, the minimum detectable effect is that of a rise.
+        The side of the null hypothesis on which the effect lies. The automatic choice looks from
+        `null` towards zero: with a `null` of -0.2, a one-sided test asks whether the effect is
+        above -0.2. With no `null`, a minimum detectable effect is that of a rise.
     test : {'wald', 'anderson-rubin'}, default 'wald'
         The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
         the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
@@ -752,18 +757,18 @@ def sample_size(
         The correlation, within arms, between any two measurements of one subject. Its value must be
         in [0, 1).
     treatment_arms : int or array_like, default 1
-        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
-        treated share within one comparison with control, and the power is that of each comparison.
-        Its value must be a whole number, 1 or more.
+        The number of treatment arms that share the control arm. The sample size counts all arms.
+        `p_z` is the treated share within one comparison with control, and the power is that of each
+        comparison. Its value must be a whole number, 1 or more.
     correction : {'bonferroni', 'none'}, default 'bonferroni'
         With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
 
     Returns
     -------
     float or numpy.ndarray
-        The number of subjects to recruit, in all arms together. It is not rounded, so round it up.
-        It is infinite if `effect` equals `null`. The result is an array if any argument is one, and
-        arrays are broadcast together.
+        The number of subjects to recruit, in all arms together. It is not rounded, so round it up,
+        to whole clusters if there are any. It is infinite if `effect` equals `null`. The result is
+        an array if any argument is one, and arrays are broadcast together.
 
     Raises
     ------
@@ -918,9 +923,10 @@ def min_compliance(
     Parameters
     ----------
     effect : float or array_like
-        The effect of treatment on those who comply (the LATE). By default it is in standard
-        deviations of the outcome. Its sign matters only with `null`, `control_rate` or `direction`.
-        Its value must be a finite number.
+        The effect of treatment on those who comply (the LATE). It is in standard deviations, unless
+        the outcome is binary or you give the outcome's own standard deviation. Give it with its
+        sign. The sign changes the number only with `null`, `control_rate` or `direction`. Its value
+        must be a finite number.
     n : float or array_like
         The number of subjects recruited, in all arms together. Its value must be positive and
         finite.
@@ -959,10 +965,10 @@ def min_compliance(
     variance_ratio : float or array_like, default 1
         The largest ratio, in either direction, between the variances of treated and untreated
         compliers. Give inf to allow any ratio. It needs the sharp bound. Its value must be at least
-        1, the larger variance over the smaller.
+        1 (the larger variance divided by the smaller).
     cluster_size : float or array_like, default 1
-        The mean number of subjects in a cluster, when whole clusters are assigned. `n` still counts
-        subjects. Its value must be at least 1, and finite.
+        The mean number of subjects in a cluster, when whole clusters are assigned. The sample size
+        still counts subjects, and not clusters. Its value must be at least 1, and finite.
     cluster_size_cv : float or array_like, default 0
         The coefficient of variation of the cluster sizes: their standard deviation over their mean.
         Its value must be 0 or more, and finite.
@@ -986,17 +992,18 @@ def min_compliance(
         least favourable value is used. It needs the sharp bound. Its value must be in [0, 1).
     control_rate : float or array_like, optional
         The rate of events in the control arm, for a binary outcome. `effect` is then a difference
-        of rates among compliers, such as -0.05. The outcome's standard deviation follows from the
-        rates. Its value must be in [0, 1].
+        of rates among compliers, such as -0.04 for a fall from 12% to 8%. The outcome's standard
+        deviation follows from the rates. Its value must be in [0, 1].
     attrition : float or array_like, default 0
-        The share of subjects who are lost to follow-up, at random. Its value must be in [0, 1).
+        The share of subjects who are lost to follow-up, at random. It does not cover the loss of
+        whole clusters. Its value must be in [0, 1).
     null : float or array_like, default 0
         The effect under the null hypothesis, such as a non-inferiority margin. Its value must be a
         finite number.
     direction : {'auto', 'rise', 'fall'}, default 'auto'
-        The side of the null hypothesis on which the effect lies. For the minimum detectable effect
-        and for a one-sided test, the automatic choice is the side of `null` on which zero lies.
-        With no `null`, the minimum detectable effect is that of a rise.
+        The side of the null hypothesis on which the effect lies. The automatic choice looks from
+        `null` towards zero: with a `null` of -0.2, a one-sided test asks whether the effect is
+        above -0.2. With no `null`, a minimum detectable effect is that of a rise.
     test : {'wald', 'anderson-rubin'}, default 'wald'
         The test that the protocol names. The Anderson-Rubin test often needs fewer subjects than
         the Wald test. The Anderson-Rubin test has one bound, which `bound="paper"` and
@@ -1012,9 +1019,9 @@ def min_compliance(
         The correlation, within arms, between any two measurements of one subject. Its value must be
         in [0, 1).
     treatment_arms : int or array_like, default 1
-        The number of treatment arms that share the control arm. `n` counts all arms, `p_z` is the
-        treated share within one comparison with control, and the power is that of each comparison.
-        Its value must be a whole number, 1 or more.
+        The number of treatment arms that share the control arm. The sample size counts all arms.
+        `p_z` is the treated share within one comparison with control, and the power is that of each
+        comparison. Its value must be a whole number, 1 or more.
     correction : {'bonferroni', 'none'}, default 'bonferroni'
         With several treatment arms, Bonferroni's correction divides `alpha` among the comparisons.
 

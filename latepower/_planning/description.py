@@ -106,7 +106,7 @@ def symbols_explained(design: Design) -> list[str]:
     study = study_of(design)
     if study.variant.is_core:
         return []
-    explained = ["z is the least mean of the test statistic"]
+    explained = ["z is a lower bound on the test statistic's expected value"]
     if not study.variant.anderson_rubin:
         return explained + binary.symbols_explained(study)
     if not study.variant.null:
@@ -124,7 +124,7 @@ def name_of_test(design: Design) -> str:
     if study.variant.anderson_rubin:
         name = "Anderson-Rubin t test" if study.variant.student else "Anderson-Rubin test"
     else:
-        name = "t test" if study.variant.student else "Wald test"
+        name = "Wald t test" if study.variant.student else "Wald test"
     errors = "cluster-robust" if study.variant.clustered else "robust"
     return f"{design.alternative} {name} with {errors} standard errors"
 
@@ -134,7 +134,7 @@ def assumptions(design: Design) -> list[str]:
     return [
         f"independent {independent} and a large sample",
         "random assignment",
-        "exclusion",
+        "the exclusion restriction",
         "no defiers",
         *further_assumptions(design),
     ]

@@ -83,8 +83,8 @@ def why_no_cluster_size(design: Design, clusters: float, sharp_size: float | Non
             f"that plan. The paper's looser bound would ask for at least {needed.total:,} clusters."
         )
     return (
-        f"No cluster size will do with {clusters:g} clusters. It takes at least "
-        f"{needed.total:,}, and those would have to be large."
+        f"No cluster size is enough with {clusters:g} clusters. It takes at least "
+        f"{needed.total:,} clusters, even if they are very large."
     )
 
 
@@ -102,6 +102,7 @@ def _why_no_effect(design: Design) -> str:
         return text
     enough = math.floor(too_few) + 1 if too_few < LARGEST_COUNT else figure(too_few)
     return (
-        f"{text} N must be at least {enough}; at this N the guaranteed power cannot pass "
+        f"{text} N must be at least {enough}. With N at {design.n:g}, the guaranteed power "
+        f"cannot pass "
         f"{highest_power(design):.3f}."
     )

@@ -23,10 +23,13 @@ from latepower._planning.study import Study, study_of
 from latepower_spec.keywords import SOLVES_FOR, Question
 
 _SHARP = Variation(
-    "sharp", "sharp", "by the sharp bound, which assumes no more", {"bound": "sharp"}
+    "sharp",
+    "sharp",
+    "by the sharp bound, a tighter formula with the same assumptions",
+    {"bound": "sharp"},
 )
 # With clusters, no population is known to attain that bound.
-_TIGHTER = _SHARP._replace(meaning="by a tighter bound, which assumes no more")
+_TIGHTER = _SHARP._replace(meaning="by a tighter formula with the same assumptions")
 
 
 class _Solution(NamedTuple):
@@ -131,7 +134,7 @@ def _variations(study: Study, always_takers: float | None) -> list[Variation]:
             Variation(
                 "sharp_take_up",
                 "known take-up",
-                "if the control arm's uptake is known too, and not only the difference",
+                f"if you are sure that uptake in the control arm is {always_takers:g}",
                 {"bound": "sharp", "always_takers": always_takers},
             )
         )

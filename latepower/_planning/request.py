@@ -36,10 +36,11 @@ def plan(
         The number of clusters in all arms together, in place of `n`. If `solve_for` is "n", it
         takes the place of `cluster_size`, and the plan finds how large the clusters must be.
     **design
-        The design, with one value for each keyword. Give `effect` (the effect on compliers, in
-        standard deviations), `compliance` and `n`, leaving out the one that is solved for. The
-        target `power` is 0.8 by default. :func:`power` describes the other keywords, such as
-        `control_rate` for a binary outcome, and `cluster_size` and `icc` for clusters.
+        The design, with one value for each keyword. Give `effect`, `compliance` and `n`, leaving
+        out the one that is solved for. The target `power` is 0.8 by default. For a binary outcome,
+        give `control_rate`; `effect` is then a difference of rates, and not a number of standard
+        deviations. For clusters, give `cluster_size` and `icc`. ``help(latepower.power)``
+        describes every keyword.
 
     Returns
     -------
@@ -65,6 +66,11 @@ def plan(
     (744, 372, 372)
     >>> latepower.plan("n", effect=0.3, take_up=(0.5, 0), cluster_size=30, icc=0.05).clusters
     230
+
+    With the number of clusters fixed, the plan finds their size.
+
+    >>> latepower.plan("n", effect=0.3, compliance=0.5, clusters=300, icc=0.05).cluster_size
+    13.0
     """
     if not isinstance(solve_for, str) or solve_for not in SOLVES_FOR:
         questions = ", ".join(map(repr, SOLVES_FOR))
@@ -145,7 +151,10 @@ def _stand_in_for_clusters(
     """Return a placeholder for the keyword that will be worked out from the number of clusters."""
     if question == "n":
         if "cluster_size" in values:
-            raise InputError("`clusters` and `cluster_size` fix N; give one, and get the other")
+            raise InputError(
+                "`clusters` and `cluster_size` together fix N; leave one out to find it, or solve "
+                "for the power instead"
+            )
         return {"cluster_size": [2.0]}
     if "n" in values:
         raise InputError("give `n` or `clusters`, not both")

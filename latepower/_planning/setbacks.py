@@ -1,4 +1,4 @@
-"""How a plan's answer moves if compliance, the ICC or the effect is worse than was hoped."""
+"""How a plan's answer moves if compliance, the effect or the clusters are worse than was hoped."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,6 +14,7 @@ _SHORTFALLS = (0.1, 0.2)
 _ICC_MULTIPLES = (1.5, 2)
 # No multiple of an ICC of zero is any worse.
 _SMALL_ICCS = (0.01, 0.02)
+_TYPICAL_SIZE_CV = 0.5
 
 
 class Setback(NamedTuple):
@@ -51,6 +52,9 @@ def _worse_inputs(plan: Plan) -> Iterator[tuple[str, Keywords]]:
     for icc in dict.fromkeys(higher if design.icc else _SMALL_ICCS):
         if icc > design.icc:
             yield f"The ICC is {icc:g}", {"icc": icc}
+    if not design.cluster_size_cv:
+        title = f"Cluster sizes vary, with a coefficient of variation of {_TYPICAL_SIZE_CV}"
+        yield title, {"cluster_size_cv": _TYPICAL_SIZE_CV}
 
 
 def _rounded(number: float) -> float:

@@ -32,7 +32,7 @@ def read_take_up(
     # Decimals make 0.3 - 0.1 exactly 0.2.
     treated, control = (Decimal(repr(share)) for share in shares)
     if treated <= control:
-        raise InputError("`take_up` gives the treated arm first, and its uptake must be the higher")
+        raise InputError("`take_up` must be higher in the treated arm, which comes first")
     has_absent_stratum = (noncompliance == "no-always-takers" and control > 0) or (
         noncompliance == "no-never-takers" and treated < 1
     )

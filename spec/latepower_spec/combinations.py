@@ -40,7 +40,7 @@ _UNHONOURED = [
 REFUSALS = (
     *_UNHONOURED,
     *(
-        Refusal(((x.name,),), f"`{x.name}` goes with {_any_of(x.needs)}", unless=x.needs)
+        Refusal(((x.name,),), f"`{x.name}` needs {_any_of(x.needs)}", unless=x.needs)
         for x in KEYWORDS.values()
         if x.needs
     ),

@@ -88,9 +88,10 @@ CORE = (
         UNKNOWN,
         FINITE,
         "Effect on compliers",
-        "The effect of treatment on those who comply (the LATE). By default it is in standard "
-        "deviations of the outcome.",
-        "Its sign matters only with `null`, `control_rate` or `direction`.",
+        "The effect of treatment on those who comply (the LATE). It is in standard deviations, "
+        "unless the outcome is binary or you give the outcome's own standard deviation.",
+        "Give it with its sign. The sign changes the number only with `null`, `control_rate` or "
+        "`direction`.",
         symbol=r"\tau",
         phrase="a local average treatment effect of",
         strength=1,
@@ -235,7 +236,7 @@ CORE = (
     Keyword(
         "variance_ratio",
         1.0,
-        Domain(1, math.inf, "at least 1, the larger variance over the smaller", True, True),
+        Domain(1, math.inf, "at least 1 (the larger variance divided by the smaller)", True, True),
         "Variance ratio",
         "The largest ratio, in either direction, between the variances of treated and untreated "
         "compliers. Give inf to allow any ratio.",
@@ -254,7 +255,7 @@ CLUSTERS = (
         Domain(1, math.inf, "at least 1, and finite", has_low=True),
         "Cluster size",
         "The mean number of subjects in a cluster, when whole clusters are assigned.",
-        "`n` still counts subjects.",
+        "The sample size still counts subjects, and not clusters.",
         symbol="m",
         phrase="a mean cluster size of",
         bounds=_LOWER,
@@ -347,7 +348,7 @@ FURTHER = (
         SHARE,
         "Rate in the control arm",
         "The rate of events in the control arm, for a binary outcome. `effect` is then a "
-        "difference of rates among compliers, such as -0.05.",
+        "difference of rates among compliers, such as -0.04 for a fall from 12% to 8%.",
         "The outcome's standard deviation follows from the rates.",
         symbol="y_{0}",
         phrase="a rate in the control arm of",
@@ -358,7 +359,8 @@ FURTHER = (
         0.0,
         UNDER_ONE,
         "Attrition",
-        "The share of subjects who are lost to follow-up, at random.",
+        "The share of subjects who are lost to follow-up, at random. It does not cover the loss of "
+        "whole clusters.",
         symbol=r"\lambda",
         phrase="a share lost at random of",
         strength=-1,
@@ -380,9 +382,9 @@ FURTHER = (
         ("auto", "rise", "fall"),
         "Direction",
         "The side of the null hypothesis on which the effect lies.",
-        "For the minimum detectable effect and for a one-sided test, the automatic choice is the "
-        "side of `null` on which zero lies. With no `null`, the minimum detectable effect is that "
-        "of a rise.",
+        "The automatic choice looks from `null` towards zero: with a `null` of -0.2, a one-sided "
+        "test asks whether the effect is above -0.2. With no `null`, a minimum detectable effect "
+        "is that of a rise.",
         topic="The test",
     ),
 )
@@ -440,7 +442,8 @@ SEVERAL_ARMS = (
         _AT_LEAST_ONE,
         "Treatment arms",
         "The number of treatment arms that share the control arm.",
-        "`n` counts all arms, `p_z` is the treated share within one comparison with control, and "
+        "The sample size counts all arms. "
+        "`p_z` is the treated share within one comparison with control, and "
         "the power is that of each comparison.",
         symbol="K",
         phrase="a number of treatment arms of",

@@ -88,7 +88,7 @@ def test_the_binary_bound_is_what_linear_programming_finds(seed):
 def test_it_stands_beside_every_wald_answer_as_a_different_test():
     flags = "n --effect 0.3 --take-up 0.5,0 --cluster-size 30 --icc 0.05"
     assert run(f"{flags} --json").json["results"][0]["anderson_rubin"] == pytest.approx(3477.1943)
-    assert "a different test that must be chosen in advance" in run(flags).said
+    assert "intention-to-treat test and must be chosen in advance" in run(flags).said
     own = run(f"{flags} --test anderson-rubin --json").json["results"][0]
     assert (own["clusters"], own["notes"], "anderson_rubin" in own) == (116, [], False)
     assert not {"typical_uptake_icc", "sharp_take_up"} & own.keys()
@@ -96,7 +96,7 @@ def test_it_stands_beside_every_wald_answer_as_a_different_test():
 
 def test_for_non_inferiority_it_is_said_to_need_more_and_to_be_more_reliable():
     said = run("n --effect 0 --null -0.2 --compliance 0.7 --alternative one-sided").said
-    assert "needs more subjects than the Wald bound, and is the more reliable figure" in said
+    assert "with a nonzero null, this is the more reliable figure" in said
 
 
 def test_a_weak_first_stage_is_no_reason_to_distrust_it():

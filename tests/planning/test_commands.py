@@ -128,7 +128,7 @@ def test_an_ordinary_design_gets_no_note():
         ("--effect 0.2 --compliance 63%", "did you mean 0.63?"),
         ("--effect 0.2 --compliance 0.5 --power 80", "did you mean 0.8?"),
         ("--effect 0.2 --take-up 90,10", "did you mean 0.9,0.1?"),
-        ("--effect 0.2 --take-up 0.1,0.9", "treated arm first"),
+        ("--effect 0.2 --take-up 0.1,0.9", "higher in the treated arm"),
         ("--effect 0.2 --take-up 0.9", "two shares"),
         ("--effect 0.2 --take-up 0.9,0.1 --compliance 0.8", "not both"),
         (

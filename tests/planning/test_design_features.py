@@ -131,7 +131,7 @@ def test_the_binary_bound_is_what_linear_programming_finds(seed):
     ("design", "message"),
     [
         (without(CLUSTERS, "icc"), "needs the outcome's intraclass correlation"),
-        (without(CLUSTERS, "cluster_size"), "`icc` goes with a `cluster_size`"),
+        (without(CLUSTERS, "cluster_size"), "`icc` needs a `cluster_size`"),
         (CLUSTERS | {"bound": "optimistic"}, "cannot be used with `cluster_size`"),
         (CLUSTERS | {"n": 60}, "2 clusters are too few for any test"),
         (CLUSTERS | {"n": 300, "covariate_count": 8}, "it needs at least 11"),
@@ -176,7 +176,7 @@ def test_a_fixed_number_of_clusters_gives_their_size_or_the_number_that_would_do
     assert powers[0] < 0.8 <= powers[1]
     assert (few["value"], short["value"], least["value"] > 0) == (None, None, True)
     assert "It takes at least 114" in few["notes"][0]
-    assert "give one" in refused(f"n {IN_CLUSTERS} --clusters 20 --cluster-size 5")
+    assert "leave one out" in refused(f"n {IN_CLUSTERS} --clusters 20 --cluster-size 5")
     assert "needs a --cluster-size" in refused(f"power {IN_CLUSTERS} --clusters 20")
 
 
@@ -201,7 +201,11 @@ def test_a_binary_mdes_is_given_both_ways():
         ("--effect 0.5 --compliance 1", "Note", False),
         ("--effect 0 --compliance 1 --null 0.2 --alternative one-sided", "is below 0.2", True),
         ("--effect 0 --compliance 1 --null -0.2 --alternative one-sided", "is above -0.2", True),
-        ("--effect 0.3 --compliance 1 --cluster-size 9 --icc 0.1", "clusters of one size", True),
+        (
+            "--effect 0.3 --compliance 1 --cluster-size 9 --icc 0.1",
+            "clusters that are all the same size",
+            True,
+        ),
         ("--control-rate 0.02 --effect 0.02 --compliance 0.3 --p-z 0.1", "Unsafe", True),
         ("--control-rate 0.02 --effect 0.02 --compliance 0.3 --p-z 0.9", "Unsafe", False),
         ("--effect 0.3 --compliance 0.5 --attrition 0.2", "lost at random", True),

@@ -93,7 +93,7 @@ def test_the_alternatives_for_unequal_arms_leave_the_baselines_out():
     [
         ("--baselines 1 --autocorrelation 0.5 --r2-yw 0.2", "describe the same adjustment"),
         ("--follow-ups 2", "need the correlation of two measurements"),
-        ("--autocorrelation 0.5", "goes with a --follow-ups above 1 or a --baselines above 0"),
+        ("--autocorrelation 0.5", "needs a --follow-ups above 1 or a --baselines above 0"),
         ("--follow-ups 2.5 --autocorrelation 0.5", "--follow-ups must be a whole number"),
         ("--follow-ups 2 --autocorrelation 0.5 --control-rate 0.2", "is not binary"),
         ("--follow-ups 2 --autocorrelation 0.5 --cluster-size 9 --icc 0.1", "the mean's ICC"),

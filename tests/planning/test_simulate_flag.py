@@ -30,7 +30,7 @@ def test_a_plan_that_falls_short_gets_an_n_that_does_not():
 def test_a_plan_that_holds_says_so_after_its_summary():
     output = run(f"{SIMPLE} --simulate --format summary").out
     assert output.startswith(run(f"{SIMPLE} --format summary").out)
-    assert "The plan reaches its target power." in output
+    assert "The plan reaches its target power" in output
     assert "too often" not in output
     assert simulation(SIMPLE)["n_needed"] is None
 
@@ -74,14 +74,14 @@ def test_where_the_bound_is_exact_each_question_has_its_planned_power(line):
 def test_optimize_simulates_its_design():
     line = "optimize --effect 0.3 --compliance 0.5 --treated-subject-cost 9 --simulate"
     assert run(f"{line} --json").json["simulation"]["power"] > 0.79
-    assert "The real level (type I error rate) is" in run(line).out
+    assert "The simulated type I error rate is" in run(line).out
 
 
 @pytest.mark.parametrize("flag", ["--format csv", "--paragraph", "--latex"])
 def test_a_document_holds_nothing_of_the_simulation(flag):
     result = run(f"{SIMPLE} {flag} --simulate")
     assert result.out == run(f"{SIMPLE} {flag}").out
-    assert "The real power is" in result.err
+    assert "The simulated power is" in result.err
 
 
 @pytest.mark.parametrize(

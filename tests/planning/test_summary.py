@@ -152,3 +152,23 @@ def test_it_says_where_a_zero_r2_for_uptake_is_not_cautious():
     sizes = latepower.sample_size(**design, bound="sharp", r2_dw=[0, 0.3])
     assert sizes[0] < sizes[1]
     assert "0 is not a cautious guess" in " ".join(repr(latepower.plan("n", **design)).split())
+
+
+def test_a_binary_plan_spells_out_its_rates():
+    plan = latepower.plan("n", control_rate=0.12, effect=-0.04, take_up=(0.65, 0.05))
+    words = "falls by 4 percentage points, so the rate is 12% in the control arm and 9.6% in the"
+    assert words in " ".join(repr(plan).split())
+    assert words in plan.paragraph()
+    assert words.replace("%", r"\%") in plan.paragraph("latex")
+
+
+def test_a_binary_outcomes_smallest_effect_is_summarised_for_a_rise_and_a_fall():
+    said = run("mdes --control-rate 0.12 --compliance 0.6 --n 3000 --format summary").said
+    assert re.findall("rises|falls", said) == ["rises", "falls"]
+
+
+def test_the_other_test_is_not_said_to_need_more_subjects_when_it_needs_fewer():
+    plan = latepower.plan("n", effect=0.3, null=0.2, compliance=0.6)
+    other = plan.alternative("anderson_rubin")
+    assert other.value < plan.value
+    assert "more subjects" not in other.meaning

@@ -87,7 +87,7 @@ def test_the_encourage_power_formula_matches_that_programs_output(shared):
     [
         ("--clusters 3 --cluster-size 10 --icc 0.7", "each arm needs 2 clusters"),
         ("--n 300 --cluster-size 10", "--icc"),
-        ("--n 300 --icc 0.1", "goes with a --cluster-size"),
+        ("--n 300 --icc 0.1", "needs a --cluster-size"),
         ("--n 300 --cluster-size 10 --icc 0.001", "--icc must be in ["),
     ],
 )

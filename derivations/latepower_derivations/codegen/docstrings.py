@@ -54,7 +54,7 @@ PUBLIC: dict[Question, PublicFunction] = {
         "sample_size",
         "Compute the number of subjects that a trial with noncompliance needs.",
         "The number of subjects to recruit, in all arms together. It is not rounded, so round it "
-        "up. It is infinite if `effect` equals `null`.",
+        "up, to whole clusters if there are any. It is infinite if `effect` equals `null`.",
         """\
 >>> round(latepower.sample_size(effect=0.3, compliance=0.6), 1)
 1215.5

@@ -303,6 +303,14 @@ def designs() -> list[Function]:
             symbols.outcome_sd,
         ),
         _declared(
+            "treated_arm_rate",
+            "Return a binary outcome's rate in the treated arm.",
+            binary.RATE_WITH_TREATMENT,
+            binary.control_rate,
+            tau,
+            pi,
+        ),
+        _declared(
             "arm_variances",
             "Return a binary outcome's variances in the control and treated arms.",
             Tuple(*binary.ARM_VARIANCES),

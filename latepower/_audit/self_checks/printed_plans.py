@@ -223,7 +223,7 @@ def _table_checks(request: Request, entry: Json) -> Iterator[tuple[str, bool]]:
 def _name_of_test(design: Design) -> str:
     variant = variant_of(design._asdict())
     errors = "cluster-robust" if variant.clustered else "robust"
-    name = "t" if variant.student else "Wald"
+    name = "Wald t" if variant.student else "Wald"
     if variant.anderson_rubin:
         name = "Anderson-Rubin t" if variant.student else "Anderson-Rubin"
     return f"{design.alternative} {name} test with {errors}"

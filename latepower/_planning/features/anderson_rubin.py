@@ -77,11 +77,15 @@ def variations(study: Study) -> list[Variation]:
         changes["ordered_means"] = False
     if variant.binary and not variant.equal:
         changes |= without_covariates(study)
-    meaning = "with the Anderson-Rubin test, a different test that must be chosen in advance"
     if variant.null:
-        meaning += (
-            "; for non-inferiority it needs more subjects than the Wald bound, and is the more "
-            "reliable figure"
+        meaning = (
+            "with the Anderson-Rubin test, which must be chosen in advance; with a nonzero null, "
+            "this is the more reliable figure"
+        )
+    else:
+        meaning = (
+            "with the Anderson-Rubin test, which here is the intention-to-treat test and must be "
+            "chosen in advance"
         )
     return [Variation("anderson_rubin", "Anderson-Rubin", meaning, changes)]
 

@@ -2,7 +2,8 @@
 
 from latepower._errors import InputError
 from latepower._generated import designs, selection
-from latepower._numerics.operations import ROUNDING_SLACK, Real
+from latepower._generated.design import Design
+from latepower._numerics.operations import FLOATS, ROUNDING_SLACK, Real
 from latepower._planning import bounds
 from latepower._planning.inputs import first_where
 from latepower._planning.study import Study
@@ -78,7 +79,8 @@ def require_possible_rates(study: Study, *, effect: Real, compliance: Real, keyw
         )
         raise InputError(
             f"at `control_rate` {at['rate']} and compliance {at['pi']}, `{keyword}` "
-            f"{at['effect']} takes a rate out of [0, 1]; its largest size is {at['most']}"
+            f"{at['effect']} takes a rate out of [0, 1]. It is a difference of rates, and in this "
+            f"direction it can be at most {at['most']}"
         )
 
 
@@ -111,12 +113,29 @@ def warning_measures(study: Study) -> dict[str, Real]:
     return {"outcome_sd": sd, "paper_factor": paper_factor, "sharp_factor": sharp_factor}
 
 
+def rates_in_words(design: Design) -> str:
+    """Spell out the effect, so that a rate which was typed in place of a change is noticed."""
+    assert design.control_rate is not None
+    treated_rate = designs.treated_arm_rate(
+        FLOATS, control_rate=design.control_rate, late=design.effect, compliance=design.compliance
+    )
+    change = "does not change"
+    if design.effect:
+        way = "falls" if design.effect < 0 else "rises"
+        change = f"{way} by {100 * abs(design.effect):.4g} percentage points"
+    return (
+        f"The compliers' rate {change}, so the rate is {100 * design.control_rate:.4g}% in the "
+        f"control arm and {100 * treated_rate:.4g}% in the treated arm."
+    )
+
+
 def symbols_explained(study: Study) -> list[str]:
     if not study.variant.binary:
         return []
     explained = [
-        "d is the effect's size",
-        "if treatment lowers the rate, the control rate in the formula is one minus the given rate",
+        "d is the absolute effect",
+        "if treatment lowers the rate, the formula counts non-events, so its control rate is one "
+        "minus the rate stated above",
     ]
     if study.variant.is_sharp_binary:
         explained.append("b is the share of always-takers that makes W largest")

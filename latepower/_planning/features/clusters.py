@@ -67,9 +67,12 @@ def warning_measures(study: Study) -> dict[str, Real]:
 
 
 def assumptions(study: Study) -> list[str]:
+    assumed = []
     if study.variant.clustered and not study.design.cluster_size_cv:
-        return ["clusters of one size"]
-    return []
+        assumed.append("clusters that are all the same size")
+    if study.variant.clustered and study.variant.attrition:
+        assumed.append("no loss of whole clusters")
+    return assumed
 
 
 def _assumes_the_worst_uptake(study: Study) -> bool:

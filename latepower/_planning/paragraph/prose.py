@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from latepower._markup.formats import Latex
 from latepower._planning import description
 from latepower._planning.diagnostics import UNSAFE_IDS
-from latepower._planning.features import null
+from latepower._planning.features import binary, null
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.paragraph import sources
 from latepower._planning.paragraph.numbers import equation
@@ -20,7 +20,7 @@ from latepower_spec.keywords import SOLVES_FOR
 # Returns a keyword's symbol with the plan's value for it
 Stater = Callable[[str], str]
 # These are facts of the design, which the paragraph has stated already.
-_STATED_ALREADY = ("equal arms", "clusters of one size", "subjects lost at random")
+_STATED_ALREADY = ("equal arms", "subjects lost at random")
 
 
 def prose_paragraph(markup: Latex, plan: Plan, outcome_name: str | None) -> str:
@@ -36,6 +36,7 @@ def prose_paragraph(markup: Latex, plan: Plan, outcome_name: str | None) -> str:
             *_sample(plan, state),
             _promise(plan, state),
             *_outcome(plan, state),
+            *map(markup.foreign, _rates(plan)),
             *_clustering(plan, state),
             *_adjustment(plan, state),
             *_strata(plan, state),
@@ -103,7 +104,7 @@ def _sample(plan: Plan, state: Stater) -> Iterator[str]:
     if design.attrition:
         remaining = plan.n_remaining
         yield (
-            f"We allow for a share {state('attrition')} of subjects to be lost at random"
+            f"We expect to lose subjects at random, at a rate of {state('attrition')}"
             + ("." if remaining is None else f", and so expect {remaining} to remain.")
         )
 
@@ -155,6 +156,11 @@ def _outcome(plan: Plan, state: Stater) -> Iterator[str]:
         yield f"We take the correlation of two measurements to be {state('autocorrelation')}."
 
 
+def _rates(plan: Plan) -> Iterator[str]:
+    if plan.design.control_rate is not None and plan.value < math.inf:
+        yield binary.rates_in_words(plan.complete_design)
+
+
 def _clustering(plan: Plan, state: Stater) -> Iterator[str]:
     design, variant = plan.design, variant_for(plan.design)
     if not variant.clustered:
@@ -166,7 +172,7 @@ def _clustering(plan: Plan, state: Stater) -> Iterator[str]:
     if design.uptake_icc < 1:
         text += f", and that of uptake to be at most {state('uptake_icc')}"
     elif variant.has_uptake_noise:
-        text += f", and allow for any clustering of uptake ({state('uptake_icc')})"
+        text += f", and assume the worst case for that of uptake, {state('uptake_icc')}"
     yield f"{text}."
 
 

@@ -45,7 +45,7 @@ def _baseline_rates(study: Study, strata: Strata, effect: float) -> dict[str, Ar
         for text, order in (("fall", (0, 1, 2)), ("rise", (2, 1, 0))):
             filled = _filled_in_order(strata.shares, rate, effect, order)
             if filled is not None:
-                rates[f"rates that {text} from never-takers to always-takers"] = filled
+                rates[f"rates that {text} with the tendency to take treatment"] = filled
     return rates
 
 

@@ -34,7 +34,7 @@ def members(study: Study, effect: float) -> Iterator[Member]:
             tilted = _population(study, strata, effect, tilt)
             if tilted is not None and _has_the_assumed_variances(study, tilted):
                 order = "rise" if tilt > 0 else "fall"
-                text = f"outcomes that {order} from never-takers to always-takers"
+                text = f"outcomes that {order} with the tendency to take treatment"
                 yield Member(f"{text}, and {strata.description}", tilted)
     yield from _least_favourable(study, effect)
 

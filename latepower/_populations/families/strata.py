@@ -74,7 +74,7 @@ class Strata(NamedTuple):
         if never and always:
             return "noncompliance in both arms"
         if never or always:
-            return "no always-takers" if never else "no never-takers"
+            return f"noncompliance only in the {'treated' if never else 'control'} arm"
         return "full compliance"
 
 

@@ -52,5 +52,5 @@ WITHIN = (1 - s.p) * control_rate * (1 - control_rate) + s.p * TREATED_RATE * (1
 
 # The outcome's variance in the control arm and in the treatment arm. Here `control_rate` is the
 # rate that the planner gave, with no swap for a negative effect.
-_treated = control_rate + s.pi * s.tau
-ARM_VARIANCES = (control_rate * (1 - control_rate), _treated * (1 - _treated))
+RATE_WITH_TREATMENT = control_rate + s.pi * s.tau
+ARM_VARIANCES = tuple(rate * (1 - rate) for rate in (control_rate, RATE_WITH_TREATMENT))

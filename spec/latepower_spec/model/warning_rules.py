@@ -83,6 +83,7 @@ def _either(*margins: Expr) -> tuple[int, Expr]:
 
 _JUST_OVER_ONE = 1 + Rational(1, 10**9)
 _IS_SKEWED = _either(_is_a_cause(real.with_sizes, real.with_skew))
+_ENLARGE = "Recruit more, above all to any small arm"
 _CHECK = "or check the plan with `simulate`"
 _IN_CONTROL, _IN_TREATED = ARM_VARIANCES
 _SMALLER_ARMS_RATIO = IfNegative(2 * s.p - 1, _IN_TREATED / _IN_CONTROL, _IN_CONTROL / _IN_TREATED)
@@ -177,7 +178,7 @@ RULES = (
         (_IS_SKEWED,),
         "If the outcome is skewed, or noncompliers' outcomes differ greatly from compliers', a "
         "trial of this size can have a type I error rate above α, or less power than planned. "
-        f"Make the smaller arm larger, {_CHECK}.",
+        f"{_ENLARGE}, {_CHECK}.",
     ),
     Rule(
         "rare-events",
@@ -185,7 +186,7 @@ RULES = (
         {"binary": True},
         (_IS_SKEWED,),
         "At these event rates the estimate's distribution is skewed, so the test can have a type "
-        f"I error rate above α, or less power than planned. Make the smaller arm larger, {_CHECK}.",
+        f"I error rate above α, or less power than planned. {_ENLARGE}, {_CHECK}.",
     ),
     Rule(
         "weak-first-stage",
@@ -212,8 +213,9 @@ RULES = (
     ),
     Rule(
         "few-noncompliers",
-        f"fewer than {limit.LEAST_NONCOMPLIERS} noncompliers or compliers in an arm, or fewer "
-        f"than would fill {limit.LEAST_NONCOMPLYING_CLUSTERS} clusters",
+        f"a smaller arm with fewer than {limit.LEAST_NONCOMPLIERS} compliers, or fewer than "
+        f"{limit.LEAST_NONCOMPLIERS} noncompliers; with clusters, also too few of either to fill "
+        f"{limit.LEAST_NONCOMPLYING_CLUSTERS} clusters",
         {},
         (
             (s.pi, 1),
@@ -227,7 +229,7 @@ RULES = (
         ),
         "An arm is expected to have very few noncompliers, or very few compliers. If their "
         "outcomes differ greatly from the others', the test can have a type I error rate above α, "
-        f"or less power than planned. Make the smaller arm larger, {_CHECK}.",
+        f"or less power than planned. {_ENLARGE}, {_CHECK}.",
     ),
     Rule(
         "far-null",

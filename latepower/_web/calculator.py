@@ -1,6 +1,7 @@
 """Answers one query from the page. `page/reply.d.ts` declares the same records for JavaScript."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import cast
@@ -11,11 +12,12 @@ from latepower._generated.design import Keywords
 from latepower._planning import description
 from latepower._planning.curves import power_curves
 from latepower._planning.replacement import replacement_for
-from latepower._planning.result import Plan
+from latepower._planning.result import Plan, format_answer
 from latepower._planning.setbacks import power_as_recruited, setbacks
 from latepower._planning.summary import CAUTIONS, matters, short_answer, summarise
-from latepower._web.query import Argument, Query, read_query
+from latepower._web.query import Argument, Query, as_typed, read_query
 from latepower._web.wording import as_labels, as_settings, field_named_in, name_of
+from latepower_spec.keywords import SOLVES_FOR
 
 
 @dataclass
@@ -63,6 +65,8 @@ class Answer:
     cautions: dict[str, list[str]]
     details: dict[str, list[str]]
     effect_units: str
+    # The answer as the text of a field, for when another question is chosen
+    as_input: dict[str, str]
     chart: Chart | None
     setbacks: list[SetbackRow]
     # What each button copies
@@ -99,6 +103,7 @@ def _answer(query: Query) -> Answer:
         cautions={title: items for title, items in sections.items() if title in CAUTIONS},
         details={title: items for title, items in sections.items() if title not in CAUTIONS},
         effect_units=description.units_of_effect(plan.design),
+        as_input=_as_input(plan),
         chart=_chart(plan, query),
         setbacks=_setback_rows(plan, query),
         texts={
@@ -108,6 +113,14 @@ def _answer(query: Query) -> Answer:
             "python": query.as_python(),
         },
     )
+
+
+def _as_input(plan: Plan) -> dict[str, str]:
+    if plan.value == math.inf or plan.solve_for == "power":
+        return {}
+    if plan.fixed_clusters:
+        return {"cluster_size": as_typed(plan.cluster_size)}
+    return {SOLVES_FOR[plan.solve_for]: format_answer(plan.solve_for, plan)}
 
 
 def _changed(query: Query, changes: Keywords) -> Query:
@@ -123,7 +136,9 @@ def _chart(plan: Plan, query: Query) -> Chart | None:
     series = [Series("This plan", short_answer(plan, plan), None, curves.powers[0])]
     for other, powers in zip(others, curves.powers[1:], strict=True):
         link = _changed(query, other.changes).as_link()
-        series.append(Series(name_of(other), short_answer(plan, other), link, powers))
+        series.append(
+            Series(name_of(other, bool(plan.clusters)), short_answer(plan, other), link, powers)
+        )
 
     clusters = None
     if plan.clusters:

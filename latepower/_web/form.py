@@ -40,7 +40,8 @@ def _tag(name: str, attributes: Mapping[str, str | bool | None]) -> str:
 
 def _section(section: Section) -> str:
     replaces = json.dumps(section.replaces or {})
-    switch = f'<input type="checkbox" role="switch"><span>{escape(section.title)}</span>'
+    checkbox = _tag("input", {"type": "checkbox", "role": "switch", "data-clears": section.clears})
+    switch = f"{checkbox}<span>{escape(section.title)}</span>"
     fields = "".join(_field(FIELDS[name]) for name in section.fields)
     inner = _section(section.inner) if section.inner else ""
     return (

@@ -40,6 +40,8 @@ class Section(NamedTuple):
     # For each question, the field that this section takes the place of
     replaces: dict[Question, str] | None = None
     inner: "Section | None" = None
+    # The switch changes this field's units, and so empties it.
+    clears: str | None = None
 
 
 _FIXED_CLUSTERS = Section(
@@ -49,8 +51,8 @@ _FIXED_CLUSTERS = Section(
 )
 SECTIONS = (
     Section("Uptake in each arm", ("take_up",), replaces=dict.fromkeys(SOLVES_FOR, "compliance")),
-    Section("Outcome in its own units", ("outcome_sd",)),
-    Section("Binary outcome", ("control_rate",)),
+    Section("Outcome in its own units", ("outcome_sd",), clears="effect"),
+    Section("Binary outcome", ("control_rate",), clears="effect"),
     Section(
         "Clusters",
         ("cluster_size", "icc", "uptake_icc", "cluster_size_cv", "r2_between"),

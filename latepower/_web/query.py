@@ -22,6 +22,7 @@ from latepower_spec.keywords import (
 
 FIELDS = {**KEYWORDS, TAKE_UP.name: TAKE_UP, CLUSTER_COUNT.name: CLUSTER_COUNT}
 LONGEST_QUERY = 4096
+_CHANGE_OF_RATE = "For a change in a rate, give the difference: a fall from 12% to 8% is -0.04"
 Argument = Value | tuple[float, ...]
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL}|inf) *(?:/ *({_DECIMAL})|(%))?", re.IGNORECASE | re.ASCII)
@@ -111,7 +112,8 @@ def _read_number(keyword: Keyword, text: str) -> float:
     top, bottom, percent = match.groups()
     if percent and not keyword.is_share:
         # An effect of "20%" may be a difference or a ratio, and a wrong guess would go unseen.
-        raise InputError(f"`{name}` cannot be a percentage; give a plain number such as 0.05")
+        advice = _CHANGE_OF_RATE if name in ("effect", "null") else "Give a plain number"
+        raise InputError(f"`{name}` cannot be a percentage. {advice}")
     try:
         value = float(Decimal(top) / Decimal(100 if percent else bottom or 1))
     except DecimalException:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from latepower._planning.result import Alternative
-from latepower._text import NAMED_ARGUMENT, listed
+from latepower._text import NAMED_ARGUMENT, flag, listed
 from latepower._web.query import FIELDS, as_typed
 
 # Any other choice is shown as it is typed, with a capital letter.
@@ -29,8 +29,10 @@ def choice_label(choice: str) -> str:
     return _CHOICE_LABELS.get(choice, choice.capitalize())
 
 
-def name_of(alternative: Alternative) -> str:
+def name_of(alternative: Alternative, has_clusters: bool) -> str:
     heading = alternative.heading
+    if heading == "sharp" and has_clusters:
+        return "Tighter bound"
     return _FULLER_HEADINGS.get(heading, heading[0].upper() + heading[1:])
 
 
@@ -40,7 +42,7 @@ def as_labels(text: str) -> str:
     def label(match: re.Match[str]) -> str:
         name, choice = match.groups()
         if name not in FIELDS:
-            return f"latepower's {name} option"
+            return f"the command's {flag(name)}"
         return _setting(name, choice) if choice else f"“{FIELDS[name].label}”"
 
     return NAMED_ARGUMENT.sub(label, text)

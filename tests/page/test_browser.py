@@ -60,6 +60,21 @@ def test_a_planner_goes_from_the_example_to_a_paragraph(calculator, capsys):
     assert calculator.text("#headline") == f"{alone.n_total} subjects"
 
 
+def test_a_switch_that_changes_the_effects_units_asks_for_it_again(calculator):
+    calculator.switch("Binary outcome")
+    assert calculator.text("#sentence") == "“Effect on compliers” is required."
+    calculator.type("Effect on compliers", "0.08")
+    assert "rises by 8 percentage points" in calculator.text("#sentence")
+
+
+def test_an_answer_becomes_an_input_of_the_next_question(calculator):
+    calculator.type("Effect on compliers", "0.2")
+    n = calculator.text("#headline").split()[0]
+    calculator.choose("Power")
+    assert calculator.field("Sample size").input_value() == n
+    assert float(calculator.text("#headline")) == pytest.approx(0.8, abs=0.001)
+
+
 def test_a_hundred_seeded_designs_match_the_library(calculator):
     seen = set()
     for question, design, asked in seeded_designs(100):

@@ -18,6 +18,12 @@ const controlsOf = (field) => all("[name]", field);
 /** @type {(element: HTMLElement) => boolean} */
 const isShown = (element) => !element.closest("[hidden]");
 
+/** @type {(name: string) => HTMLInputElement} */
+const textBox = (name) => one(`#${name}-input`, form);
+
+/** @type {Record<string, string>} */
+let answerAsInput = {};
+
 /** @returns {HTMLInputElement} */
 export function chosenQuestion() {
   return one('[name="solve_for"]:checked', form);
@@ -35,6 +41,15 @@ export function showFieldsThatApply() {
     if (isShown(body)) replaced.add(standsInFor);
   }
   for (const field of fields) field.hidden = replaced.has(field.dataset.field);
+}
+
+/** Keep the other fields meaningful after this control has changed.
+ * @param {EventTarget | null} control */
+export function adjustFieldsAfter(control) {
+  if (!(control instanceof HTMLInputElement)) return;
+  if (control.dataset.clears) textBox(control.dataset.clears).value = "";
+  if (control.name !== "solve_for") return;
+  for (const [name, text] of Object.entries(answerAsInput)) textBox(name).value = text;
 }
 
 /** Return the fields on show as a query string, without those that were left at their default. */
@@ -97,7 +112,8 @@ function fillControl(control, value) {
 /** Put the library's message beside the field that it names, and clear any earlier message.
  * @param {import("./reply.js").Reply} reply */
 export function annotateForm(reply) {
-  if (reply.kind === "answer") effectUnits.textContent = reply.effect_units;
+  answerAsInput = reply.kind === "answer" ? reply.as_input : {};
+  effectUnits.textContent = reply.kind === "answer" ? reply.effect_units : "";
   for (const message of all(".error", form)) {
     const field = /** @type {HTMLElement} */ (message.parentElement);
     const isAtFault = reply.kind === "refusal" && reply.field === field.dataset.field;

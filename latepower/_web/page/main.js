@@ -2,6 +2,7 @@
 
 import { ask } from "./engine.js";
 import {
+  adjustFieldsAfter,
   annotateForm,
   chosenQuestion,
   fillForm,
@@ -46,7 +47,9 @@ async function replyTo(query) {
   }
 }
 
-function followTheForm() {
+/** @param {Event} event */
+function followTheForm(event) {
+  adjustFieldsAfter(event.target);
   showFieldsThatApply();
   const query = readForm();
   update(query);

@@ -37,6 +37,7 @@ export interface Answer {
   cautions: Record<string, string[]>;
   details: Record<string, string[]>;
   effect_units: string;
+  as_input: Record<string, string>;
   chart: Chart | null;
   setbacks: SetbackRow[];
   texts: Record<string, string>;

@@ -28,7 +28,7 @@ export function showReply(reply, question) {
   one("#headline").textContent = headline;
   one("#headline").setAttribute("value", isAnswer ? reply.value : "");
   one("#sentence").textContent = isAnswer ? reply.sentence : reply.message;
-  one("strong", peek).textContent = hasCaution ? `${headline}, with a caution` : headline;
+  one("strong", peek).textContent = hasCaution ? `${headline} (see the notes)` : headline;
   for (const part of all("[data-needs-answer]")) part.hidden = !isAnswer;
   showChart(isAnswer ? reply.chart : null);
   if (!isAnswer) return;

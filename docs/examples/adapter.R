@@ -10,7 +10,8 @@ while (length(line <- readLines(input, n = 1)) > 0) {
                                                  type.convert(pair[2], as.is = TRUE)))
   names(request) <- sapply(pairs, `[`, 1)
   arguments <- request[setdiff(names(request), c("protocol", "id", "solve_for"))]
-  reply <- tryCatch(
+  covered <- request$solve_for %in% names(functions)  # add any other limit of your code here
+  reply <- if (!covered) '"skip": "not implemented"' else tryCatch(
     sprintf('"result": "%.17g"', suppressWarnings(do.call(functions[[request$solve_for]], arguments))),
     error = function(problem) '"error": "refused"'
   )

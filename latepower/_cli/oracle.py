@@ -185,6 +185,8 @@ def _check_program(command: str, rounding: Rounding, options: dict[str, Any]) ->
         set_hypothesis_home_dir(home)
         from latepower._oracle.interview import interview
 
+        click.echo("Checking your program. This can take a minute.", err=True)
+
         try:
             return interview(
                 program.ask, rounding, *(options[x] for x in _FOR_PROGRAMS if x != "timeout")

@@ -9,6 +9,8 @@ from latepower._text import counted
 
 # The largest relative error that is plausibly rounding
 _NEAR = 0.05
+# An answer that is given to more digits than this was not rounded enough to fail.
+_MOST_ROUNDED_DIGITS = 10
 
 
 def hints(grades: Sequence[Grade], unexplained: bool) -> Iterator[str]:
@@ -33,5 +35,11 @@ def _on_failures(failures: list[Grade]) -> Iterator[str]:
             f"Good input was refused in {counted(declined, 'case')}. If your code lacks a "
             "feature, skip its cases instead of reporting an error."
         )
-    if any(math.isclose(x.reply.value, x.case.expected or 0, rel_tol=_NEAR) for x in failures):
+    if any(map(_looks_rounded, failures)):
         yield "Some answers are close. If they are rounded, say so with `digits` or `decimals`."
+
+
+def _looks_rounded(failure: Grade) -> bool:
+    value = failure.reply.value
+    is_short = float(f"{value:.{_MOST_ROUNDED_DIGITS}g}") == value
+    return is_short and math.isclose(value, failure.case.expected or 0, rel_tol=_NEAR)

@@ -171,7 +171,7 @@ class Report:
             lines += self._diagnosis()
         lines += map(paragraph, self.hints)
         if self.smallest:
-            lines += ["", "Smallest failing input:", paragraph(str(self.smallest), "  ")]
+            lines += ["", "Simplest failing input:", paragraph(str(self.smallest), "  ")]
         if self.failures:
             lines += [
                 "",

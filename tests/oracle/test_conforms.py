@@ -38,7 +38,7 @@ def test_each_mistake_is_caught_and_named_alone(mistake):
 def test_an_unknown_mistake_is_unexplained_and_shrunk():
     text = failure_message(**implementation("unknown"), **PAPER)
     assert ("Unexplained" in text, "Diagnosis:" in text) == (True, False)
-    assert "at effect=0.5, compliance=0.5," in text.partition("Smallest failing input:")[2]
+    assert "at effect=0.5, compliance=0.5," in text.partition("Simplest failing input:")[2]
 
 
 def test_an_implementation_must_refuse_bad_input_unless_told_otherwise():
@@ -65,6 +65,11 @@ def test_hints_fit_the_failures():
     }
     for hint in texts:
         assert [name for name, text in texts.items() if hint in text] == [hint]
+
+
+def test_a_near_miss_with_all_its_digits_is_not_blamed_on_rounding():
+    text = failure_message(power=lambda **x: latepower.power(**x) * (1 - math.pi / 100), search=0)
+    assert "Some answers are close" not in text
 
 
 def test_skips_are_explained():

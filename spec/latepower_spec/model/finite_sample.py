@@ -45,7 +45,8 @@ def _named(name: str, value: Expr) -> Scalar:
 
 
 def _abs(value: Expr) -> Expr:
-    return sqrt(value**2)
+    # With sqrt(value**2), SymPy would spend seconds of every import trying to simplify.
+    return Greatest(value, -value)
 
 
 def _greatest(values: Iterable[Expr]) -> Expr:

@@ -279,7 +279,7 @@ def _format_plans(plans: list[FollowUp], design: Design) -> str:
     if others:
         lines += [
             "",
-            "Other plans, with the flags to add to that command or a command of their own:",
+            "Other plans, each with the flags or the command that gives it:",
         ]
     for plan in others:
         flags = flags_to_add(chosen, plan)

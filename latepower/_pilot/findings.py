@@ -96,7 +96,7 @@ def _describe_confidence_set(pilot: Pilot) -> str:
         kind = f"adjusted and {kind}"
     if pilot.anderson_rubin_set_corrected and _describe_correction(pilot):
         parts, kind = pilot.anderson_rubin_set_corrected, "adjusted and corrected"
-    name = f"The 95% Anderson-Rubin confidence set, {kind},"
+    name = f"The 95% Anderson-Rubin confidence set ({kind})"
     (low, high), *others = parts
     if math.isfinite(low) and math.isfinite(high):
         ends = f"{figure(low)} to {figure(high)}"
@@ -228,7 +228,7 @@ def _describe_variances(pilot: Pilot) -> str:
         )
     text = f"The compliers' outcome variance is {stated}: a ratio of {ratio:.3g}. "
     if has_equal_arms(pilot.p_z) or ratio == 1:
-        return text + "At the pilot's allocation, this ratio does not affect the bounds."
+        return text + "With arms like the pilot's, this ratio does not affect the sample size."
     if (variances[1] > variances[0]) == (pilot.p_z < 0.5):
         return text + (
             "The smaller arm has the larger variance, so the paper's bounds (Bansak 2020), which "
@@ -246,6 +246,8 @@ def _describe_bounds(pilot: Pilot, check: BoundCheck) -> str:
         f"{'below' if check.undercut else 'above'} the lower bound of {check.paper:.3f} in the "
         f"paper (Bansak 2020, Proposition {check.proposition})."
     )
+    if not check.undercut:
+        text += " The pilot was therefore at least as precise as that bound promises."
     if check.sharp is None:
         return text
     ratio = "the observed" if pilot.strata and pilot.strata.variance_ratio else "any"

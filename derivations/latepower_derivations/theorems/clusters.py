@@ -89,9 +89,8 @@ def cluster_variance(withheld: Iterable[str]) -> Theorem:
     for arm, whole_sum in enumerate(proof.assume(model.WHOLE_SUMS)):
         per_subject = model.OWN[arm] + other_members * PAIRS[arm]
         using = [whole_sum, mean_square, mean, other_members]
-        fact = proof.show(
-            "Mean square of a cluster's sum", model.SUMS[arm], "=", kept * per_subject, using=using
-        )
+        label = f"Mean square of a {'treated' if arm else 'control'} cluster's sum"
+        fact = proof.show(label, model.SUMS[arm], "=", kept * per_subject, using=using)
         sums.append(proof.key("Count the subjects and the pairs in a cluster", fact))
 
     using = [*sums, V_cluster, *proof.assume(model.SUBJECTS_AS_UNITS)]

@@ -69,9 +69,10 @@ def judge_negative_effect(claim: Claim) -> Finding:
     return Finding(
         claim,
         unless_open(assumed and trial.breaks_it and _sign_is_immaterial(), "refuted"),
-        "Table 1's formulas without ordered means are safe. Those with ordered means also need "
-        "the order of the means to be reversed, which the footnote does not say. Our example "
-        f"population has a negative effect, and means in the printed order. {trial.described()}",
+        "Table 1's formulas without ordered means are safe. Those with ordered means are safe only "
+        "if never-takers have the highest mean outcome, and the paper's footnote on negative "
+        "effects does not say so. In our example population, the effect is negative and "
+        f"never-takers have the lowest mean. {trial.described()}",
         "For a negative effect, assume ordered means only if never-takers have the highest mean "
         "outcome and always-takers the lowest.",
         [side_results.MIRRORED_LEMMA_6],

@@ -103,7 +103,7 @@ def _statement(part: Part) -> Iterator[str]:
 def _proof(part: Part) -> Iterator[str]:
     cases = "; ".join(f"({_listed(case)})" for case in part.cases)
     yield (
-        paragraph(f"Proof, in the first of these cases, which cover all: {cases}.")
+        paragraph(f"Proof. Each of these cases is checked, and the first is shown: {cases}.")
         if cases
         else "Proof."
     )

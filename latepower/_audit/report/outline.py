@@ -25,9 +25,7 @@ from latepower_spec.model.statement import Statement
 from latepower_spec.model.strata import FITS
 from latepower_spec.paper.results import RESULT
 
-HOW_TO_READ = (
-    "Each step names the assumptions that it uses beyond those of the steps that it cites."
-)
+HOW_TO_READ = "A step lists only the assumptions that it adds to those of the steps that it cites."
 AFTER_THE_RESULT = "The statements below give the assumptions and lead to this result."
 # The statements define or constrain these symbols, but a result is read before the statements.
 _RESULT_MEANINGS = {
@@ -45,7 +43,7 @@ _OPENINGS = {
     "every trial": "In every trial",
     "every trial with doses": "In every trial with doses",
     "some trial": "For every design",
-    "all numbers": "For all numbers",
+    "all numbers": "As a matter of algebra",
 }
 # Nearly every step uses these assumptions, so only the statement names them.
 _COMMON_ASSUMPTIONS = {x.id for x in (assumed.NO_INTERFERENCE, assumed.DESIGN, assumed.PLAN)}
@@ -231,7 +229,7 @@ def _exhibit(trial: Population, reader: _Reader, definitions: Mapping[Symbol, Ex
         for name, control, treated in zip(names, trial.cells[::2], trial.cells[1::2], strict=True)
     }
     terms = [*(x for row in strata.values() for x in row), *trial.variances.values()]
-    columns = ["share", "outcome in control", "if assigned", *(f"fit {x.text}" for x in fits)]
+    columns = ["share", "Y in control =", "Y if assigned =", *(f"fit {x.text}" for x in fits)]
     return Exhibit(columns, strata, dict(trial.variances), reader.meet(terms, definitions))
 
 

@@ -12,7 +12,7 @@ from latepower._audit.finding import Finding, Table, Verdict
 from latepower._audit.report import steps
 from latepower._audit.report.outline import outline
 from latepower._audit.summary import Summary
-from latepower._text import counted
+from latepower._text import counted, listed
 from latepower_derivations.typesetting.printing import Printer, StepPrinter
 from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 from latepower_spec.paper import CITATION
@@ -20,17 +20,21 @@ from latepower_spec.paper.inventory import INVENTORY
 
 SUBJECT = f"{CITATION} The audit covers the accepted manuscript."
 SUPPORTING = "What follows proves the facts that the finding rests on, not the claim."
+_IN_A_TALLY = {"reproduced": "reproduced numerically", "discrepancy": "with a discrepancy"}
 Json = dict[str, object]
 
 
-def headline(summaries: Sequence[Summary]) -> str:
-    """Return whether the paper's lemmas and propositions hold, and a count of the verdicts."""
+def headline(summaries: Sequence[Summary], brief: bool = False) -> str:
+    """Return whether the paper's lemmas and propositions hold, and a count of the verdicts.
+
+    A `brief` headline counts the verdicts that are limited, and does not say how.
+    """
     own_claims, paper_claims = (
         [x for x in summaries if x.is_ours == side] for side in (True, False)
     )
-    tally = f"Of its {counted(len(paper_claims), 'claim')}: {_tally(paper_claims)}."
+    tally = f"Of its {counted(len(paper_claims), 'claim')}: {_tally(paper_claims, brief)}."
     if own_claims:
-        tally += f" Of our own {len(own_claims)}: {_tally(own_claims)}."
+        tally += f" Of latepower's own {len(own_claims)}: {_tally(own_claims, brief)}."
     core = [x for x in paper_claims if re.fullmatch(r"(lemma|proposition)-\d", x.id)]
     if unproved := [x.id for x in core if x.verdict != "proved"]:
         return f"Not established: {', '.join(unproved)} of the paper. {tally}"
@@ -41,13 +45,14 @@ def headline(summaries: Sequence[Summary]) -> str:
     )
 
 
-def _tally(summaries: Sequence[Summary]) -> str:
+def _tally(summaries: Sequence[Summary], brief: bool) -> str:
     parts = []
     for verdict in get_args(Verdict):
         if group := [x for x in summaries if x.verdict == verdict]:
             limits = "; ".join(f"one {x.qualifier}" for x in group if x.qualifier)
-            word = "with a discrepancy" if verdict == "discrepancy" else verdict
-            count = f"{len(group)} {word}"
+            if brief and limits:
+                limits = f"{sum(bool(x.qualifier) for x in group)} of them only in special cases"
+            count = f"{len(group)} {_IN_A_TALLY.get(verdict, verdict)}"
             parts.append(f"{count} ({limits})" if limits else count)
     return ", ".join(parts)
 
@@ -69,7 +74,7 @@ def units_table(counterexample: Stored) -> Table:
 
 def cited_theorems(finding: Finding) -> str:
     names = dict.fromkeys(statement.theorem for statement in finding.cites)
-    return f"It rests on these theorems, each checked against its statement: {', '.join(names)}."
+    return f"It also relies on {listed(list(names))}, which the audit checks too."
 
 
 def as_json(claims: Sequence[Json]) -> Json:

@@ -135,9 +135,9 @@ SOLUTIONS = (
     Claim(
         "sharp-mdes",
         _OURS,
-        "Each sharp bound can be solved for the MDES in closed form, except exactly at the N "
-        "below which no effect is detectable. The largest possible effect size and R²_DW have "
-        "closed forms too.",
+        "Each sharp bound can be solved for the MDES in closed form. The one exception is the "
+        "smallest N at which any effect is detectable, taken exactly. The largest possible effect "
+        "size and R²_DW have closed forms too.",
         statements=(
             *(x for family in _SHARP_TEXTS for x in answers.sharp_mdes(*family)),
             *answers.LIMITS,
@@ -180,7 +180,7 @@ CLUSTER_SLACK = Claim(
 )
 DESIGN_EFFECT = Claim(
     "design-effect",
-    "Practice",
+    "Common practice, not the paper",
     "Multiplying the paper's N by the usual design effect can give too few subjects. The paper "
     "does not propose this rule.",
 )
@@ -236,8 +236,8 @@ ANDERSON_RUBIN_BINARY = Claim(
 WALD_SURPLUS = Claim(
     "wald-surplus",
     _OURS,
-    "Some population attains the sharp bound's variance, but at the N that this bound gives, the "
-    "Wald test's real power is usually above the target. This is not a fault in the paper.",
+    "The sharp bound is attained in large samples. In a finite sample of the size that it gives, "
+    "the Wald test's power is usually above the target. This is not a fault in the paper.",
 )
 
 FURTHER_DESIGNS = Claim(

@@ -39,7 +39,7 @@ COVARIATES_UNEQUAL = Claim(
 APPROXIMATE_UPPER_BOUND = Claim(
     "approximate-upper-bound",
     "Section 4.1",
-    "The optimistic formula is an approximate upper bound on power, and is only a little too low.",
+    "The optimistic formula is an approximate upper bound: true power exceeds it only slightly.",
 )
 UNDETECTABLE_EFFECT = Claim(
     "undetectable-effect",

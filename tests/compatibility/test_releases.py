@@ -14,9 +14,12 @@ from support import run
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=sorted(HERE.glob("release-*.json")), ids=lambda path: path.stem)
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("release-*.json"))}
+
+
+@pytest.fixture(params=RELEASES)
 def release(request):
-    return json.loads(request.param.read_text())
+    return RELEASES[request.param]
 
 
 def test_every_call_still_binds(release):
@@ -29,19 +32,22 @@ def test_every_call_still_binds(release):
         assert all("=" in x or x[:2] == "**" for x in set(new) - set(old)), name
 
 
-def test_every_flag_is_still_there(release):
-    for name, flags in release["flags"].items():
-        assert set(flags.split()) <= set(observe.flags(name).split()), name
+# The commands are slow, so each of their tests takes every release and runs a command only once.
+def test_every_flag_is_still_there():
+    for release in RELEASES.values():
+        for name, flags in release["flags"].items():
+            assert set(flags.split()) <= set(observe.flags(name).split()), name
 
 
-def test_json_keeps_its_keys_and_values(release):
-    for line, old in release["json"].items():
-        new = observe.printed(line)
-        for path, value in old.items():
-            same = pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
-            assert new[path] == same, (line, path)
-    for line, keys in release["keys"].items():
-        assert set(keys.split()) <= set(observe.keys(line)), line
+def test_json_keeps_its_keys_and_values():
+    for release in RELEASES.values():
+        for line, old in release["json"].items():
+            new = observe.printed(line)
+            for path, value in old.items():
+                same = pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+                assert new[path] == same, (line, path)
+        for line, keys in release["keys"].items():
+            assert set(keys.split()) <= set(observe.keys(line)), line
 
 
 def test_the_functions_give_the_same_answers(release):
@@ -49,10 +55,11 @@ def test_the_functions_give_the_same_answers(release):
         assert observe.answers(name)[: len(old)] == pytest.approx(old, rel=1e-14)
 
 
-def test_the_vectors_are_the_same(release):
-    assert observe.vectors() == release["vectors"]
-    for suite, digests in release.get("suites", {}).items():
-        assert observe.vectors(f"--suite {suite}") == digests
+def test_the_vectors_are_the_same():
+    for release in RELEASES.values():
+        assert observe.vectors() == release["vectors"]
+        for suite, digests in release.get("suites", {}).items():
+            assert observe.vectors(f"--suite {suite}") == digests
 
 
 @pytest.mark.parametrize(
@@ -89,10 +96,10 @@ def test_a_column_that_could_be_the_keyword_is_read_as_it_until_told_otherwise(t
     assert run("check --ignore-column attrition", path).status == 0
 
 
-def test_an_adapter_for_protocol_1_passes(release):
+def test_an_adapter_for_protocol_1_passes():
     found = run("check --json --run", shlex.join([sys.executable, str(HERE / "adapter.py")])).json
     assert (found["ok"], found["skipped"]) == (True, 0)
-    assert found["passed"] > release["vectors"]["count"]
+    assert found["passed"] > RELEASES["release-48177c2"]["vectors"]["count"]
 
 
 def test_a_function_that_takes_any_keyword_is_given_no_new_one():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import latepower
-from latepower._cli.plot import _FIXED, _fixed
+from latepower._cli.plot import _FIXED_FIGURES, _fixed_figure
 from latepower._generated.design import Design
 from latepower._plots.design import mdes_curve, n_curve, power_curve
 from support import refused, run
@@ -21,15 +21,17 @@ def assert_legible(figure):
         assert len(set(looks)) == len(looks)
 
 
-@pytest.mark.parametrize("name", _FIXED)
+@pytest.mark.parametrize("name", _FIXED_FIGURES)
 def test_each_figure_is_drawn(name):
-    figure = _fixed(name, {})
+    figure = _fixed_figure(name, {})
     assert_legible(figure)
     assert figure.axes[0].get_lines() or figure.axes[0].get_images()
 
 
 def test_figure_d1_holds_the_bounds():
-    for axes, compliance in zip(_fixed("figure-d1", {}).axes, (0.2, 0.5, 0.8, 1), strict=True):
+    for axes, compliance in zip(
+        _fixed_figure("figure-d1", {}).axes, (0.2, 0.5, 0.8, 1), strict=True
+    ):
         effects, powers = axes.get_lines()[1].get_data()
         assert np.array_equal(
             powers,

@@ -38,6 +38,20 @@ def table(header, rows):
     return MARKUP.table(header, rows, "l" * len(header))
 
 
+def headline(length="full"):
+    summaries = list(map(Summary.of, findings().values()))
+    return MARKUP.text(overview.headline(summaries, brief=length == "brief"))
+
+
+def broken_promise(id):
+    finding = findings()[id]
+    n, promised, true = (finding.figures[x] for x in ("n", "promised_power", "true_power"))
+    return (
+        f"> `{id}` is {Summary.of(finding).full_verdict}. With {n:,} subjects, the formula "
+        f"promises a power of {promised:.2f}, but one population has only {true:.2f}."
+    )
+
+
 def in_section(start):
     return [x for id, x in findings().items() if ENTRIES[id].section.startswith(start)]
 
@@ -58,7 +72,7 @@ def in_full(start):
 def in_brief(*sections):
     findings = [x for start in sections for x in in_section(start) if x.verdict != "reproduced"]
     lines = (
-        f"`{x.claim.id}`, {x.verdict}. The claim: {x.claim.statement} The finding: {x.evidence}"
+        f"`{x.claim.id}`, {x.verdict}. {x.claim.statement} The finding: {x.evidence}"
         for x in findings
     )
     return MARKUP.items(list(map(MARKUP.text, lines)))
@@ -96,12 +110,12 @@ def command_help(*names):
 
 BLOCKS = {
     "latex": lambda *names: latepower.latex(*names, markdown=True),
-    "headline": lambda: MARKUP.text(overview.headline(list(map(Summary.of, findings().values())))),
+    "headline": headline,
     "verdicts": verdicts,
     "in-full": in_full,
     "in-brief": in_brief,
     "finding": lambda id: MARKUP.text(findings()[id].evidence),
-    "quoted-finding": lambda id: f"> {MARKUP.text(findings()[id].evidence)}",
+    "broken-promise": broken_promise,
     "given": lambda: MARKUP.items(list(map(MARKUP.text, TAKEN_AS_GIVEN))),
     "step": step,
     "piece": lambda *key: MARKUP.display(in_latex(PIECES[" ".join(key)]())),

@@ -76,9 +76,9 @@ def planning():
 
     plain, paper, sharp = best(bare, ours("paper"), ours("sharp"))
     yield "A million powers, over the bare NumPy expression", paper / plain
-    yield "The same for the sharp bound", sharp / plain
+    yield "A million powers by the sharp bound, over the bare NumPy expression", sharp / plain
     (root,) = best(lambda: latepower.min_compliance(effect=effect, n=n, bound="sharp"), rounds=3)
-    yield "A million sharp least compliances, over the powers", root / sharp
+    yield "A million least compliances by the sharp bound, over a million powers", root / sharp
     whole = command(*LATEPOWER, "n", "--effect", 0.2, "--compliance", 0.5)
     clustered = command(*LATEPOWER, "n", "--effect=0.2", "--compliance=0.5", *VILLAGES)
     importing = command(sys.executable, "-c", "import scipy.special")
@@ -119,13 +119,13 @@ def simulator():
 
     loop, draws, small, large = best(fits, random_numbers, ours(1000), ours(10**7), rounds=5)
     yield (
-        "Replicates a second at N = 1000, over a linearmodels loop",
+        "Simulated trials a second at N = 1000, over a linearmodels loop",
         loop / 50 / (small / reps),
     )
-    yield "Their cost, over that of their random numbers", small / draws
-    yield "Their cost at N = 10,000,000, over that at N = 1000", large / small
+    yield "The time for those trials, over the time to draw their random numbers", small / draws
+    yield "The time for a trial of 10,000,000 subjects, over that for 1000", large / small
     code = f"import latepower as lp; lp.simulate(lp.Population(**{TABLE_B1}), n=1000, reps=10**7)"
-    yield "Ten million replicates: peak megabytes", peak_megabytes(code)
+    yield "Ten million simulated trials: peak megabytes", peak_megabytes(code)
 
 
 def clusters():
@@ -149,8 +149,8 @@ def clusters():
 
     loop, few, many = best(fits, ours(small), ours(large), rounds=5)
     gain = loop / 50 / (few / reps)
-    yield "Replicates a second at 50 clusters of 30, over a linearmodels loop", gain
-    yield "Their cost at clusters of 30,000, over that at 30", many / few
+    yield "Simulated trials a second at 50 clusters of 30, over a linearmodels loop", gain
+    yield "The time for clusters of 30,000, over that for clusters of 30", many / few
     design = {"compliance": rng.uniform(0.3, 1, 20_000), "cluster_size": 30, "icc": 0.05}
     power, *roots = best(
         lambda: latepower.power(effect=0.3, n=6000, **design),
@@ -158,7 +158,7 @@ def clusters():
         lambda: latepower.mdes(n=6000, **design),
         rounds=3,
     )
-    yield "The slower of N and the MDES for a t test, over its power", max(roots) / power
+    yield "Solving for N or the MDES of a t test, over computing its power", max(roots) / power
 
 
 def tables():
@@ -174,7 +174,7 @@ def tables():
         (times[rows, error],) = best(command(*LATEPOWER, "check", "results.csv"), rounds=2)
     yield "Grading 100,000 right rows: seconds", times[100_000, 1]
     yield "Grading 100,000 wrong rows: seconds", times[100_000, 1.0001]
-    yield "Four times the rows, over that time", times[400_000, 1] / times[100_000, 1]
+    yield "Grading 400,000 right rows, over grading 100,000", times[400_000, 1] / times[100_000, 1]
 
 
 def pilot():
@@ -190,7 +190,7 @@ def pilot():
     fewer = command(*LATEPOWER, "pilot", "quarter.csv", *words[2:])
     whole, quarter = best(command(*LATEPOWER, *words), fewer, rounds=3)
     yield "A pilot of a million rows and ten covariates: seconds", whole
-    yield "That time, over a quarter of the rows'", whole / quarter
+    yield "That time, over the time for a quarter of the rows", whole / quarter
     yield (
         "Its peak megabytes",
         peak_megabytes(f"from latepower._cli import main; main({words})"),
@@ -215,7 +215,7 @@ def clustered_pilot():
     )
     what = "A million rows in 10,000 clusters with text ids, over the same file without `--cluster`"
     yield what, named / unnamed
-    yield "The same, over a file that lacks the clusters' column", named / absent
+    yield "That clustered pilot, over a file with no column of clusters", named / absent
 
 
 def main(names):

@@ -65,7 +65,7 @@ def test_each_format_is_written_the_same_every_time(suffix, start, tmp_path):
     ("flags", "message"),
     [
         ("sharp -o figure.gif", ".png, .svg or .pdf"),
-        ("sharp --effect 0.2", "design of its own"),
+        ("sharp --effect 0.2", "has a fixed design"),
         ("power --pi 0.5", "--effect is required"),
         ("power --pi 0.5 --effect 0", "no curve"),
         ("mdes --pi 0.5 --effect 0.2", "solves for"),

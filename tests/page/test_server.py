@@ -81,14 +81,20 @@ def test_the_command_opens_a_browser_and_ends_quietly_on_ctrl_c():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     # The stand-in for a browser prints the address that it is given.
     environment = os.environ | {"BROWSER": "echo %s"}
-    with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as process:
+    # A job in the background inherits an ignored Ctrl+C, which a terminal would not give it.
+    as_on_a_terminal = {
+        "start_new_session": True,
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    }
+    with subprocess.Popen(command, env=environment, **as_on_a_terminal, **pipes) as process:
         try:
             url, port = re.search(r"(http://\S+:(\d+)/)", process.stdout.readline()).groups()
             assert process.stdout.readline() == f"{url}\n"
             assert request(int(port), "GET", "/")[0] == 200
-        finally:
             os.killpg(process.pid, signal.SIGINT)
-        assert (process.wait(60), process.stderr.read()) == (0, "")
+            assert (process.wait(60), process.stderr.read()) == (0, "")
+        finally:
+            process.kill()
 
 
 def test_the_page_says_so_when_its_server_has_stopped(browser):

@@ -10,7 +10,7 @@ from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.features import binary, clusters, unequal_arms
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.flags import as_options
-from latepower._planning.replacement import is_unsafe, replacement_for
+from latepower._planning.replacement import Replacement, is_unsafe, replacement_for
 from latepower._planning.result import Alternative, Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
 from latepower._planning.study import study_of
@@ -26,6 +26,8 @@ CAUTIONS = (_WHY_CHANGED, _WARNINGS, _NOTES)
 class Summary(NamedTuple):
     answer: str
     sections: dict[str, list[str]]
+    # The safe plan that is summarised in place of the one that was asked for, if any
+    replacement: Replacement | None
 
 
 def as_text(plan: Plan) -> str:
@@ -76,7 +78,8 @@ def summarise(asked: Plan, spell: Speller) -> Summary:
         _WARNINGS: [each.message for each in plan.warnings],
         _NOTES: _remarks(plan),
     }
-    return Summary(answer, {title: items for title, items in sections.items() if items})
+    filled_sections = {title: items for title, items in sections.items() if items}
+    return Summary(answer, filled_sections, replacement)
 
 
 def _why_replaced(asked: Plan) -> str:

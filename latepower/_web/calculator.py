@@ -11,7 +11,6 @@ from latepower._errors import InputError
 from latepower._generated.design import Keywords
 from latepower._planning import description
 from latepower._planning.curves import power_curves
-from latepower._planning.replacement import replacement_for
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.setbacks import power_as_recruited, setbacks
 from latepower._planning.summary import CAUTIONS, matters, short_answer, summarise
@@ -89,10 +88,10 @@ def as_json(reply: Answer | Refusal) -> str:
 
 
 def _answer(query: Query) -> Answer:
-    plan = asked = latepower.plan(query.solve_for, **query.arguments)  # type: ignore[arg-type]
-    summary = summarise(asked, as_settings)
+    plan = latepower.plan(query.solve_for, **query.arguments)  # type: ignore[arg-type]
+    summary = summarise(plan, as_settings)
     # The summary shows the safe plan in place of an unsafe one, and so must all the rest.
-    replacement = replacement_for(asked)
+    replacement = summary.replacement
     if replacement:
         plan, query = replacement.plan, _changed(query, replacement.changes)
     sections = {title: [*map(as_labels, items)] for title, items in summary.sections.items()}

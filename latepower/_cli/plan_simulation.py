@@ -9,7 +9,7 @@ import click
 from latepower._errors import InputError
 from latepower._generated.design import Keywords
 from latepower._planning.flags import as_options
-from latepower._planning.replacement import replacement_for
+from latepower._planning.replacement import recommended
 from latepower._planning.result import Plan
 from latepower._text import paragraph
 from latepower_spec.thresholds import PROMISED_LEVEL_RATIO
@@ -44,8 +44,7 @@ def simulate_recommended(plans: Sequence[Plan]) -> list[Simulated]:
         raise InputError(
             f"`simulate` takes at most {_MOST_PLANS} designs, and these flags give {len(plans)}"
         )
-    recommended = (replacement_for(plan) or ({}, plan) for plan in plans)
-    return [Simulated(changes, simulate_plan(plan)) for changes, plan in recommended]
+    return [Simulated(changes, simulate_plan(plan)) for changes, plan in map(recommended, plans)]
 
 
 def report(simulations: Sequence[Simulated]) -> str:

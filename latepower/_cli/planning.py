@@ -15,7 +15,7 @@ from latepower._cli.plan_simulation import Simulated, report, simulate_option, s
 from latepower._errors import InputError
 from latepower._generated.design import Design
 from latepower._planning.inputs import written
-from latepower._planning.replacement import replacement_for
+from latepower._planning.replacement import recommended
 from latepower._planning.request import plans, with_both_directions
 from latepower._planning.result import Plan
 from latepower_spec.keywords import Question
@@ -114,10 +114,9 @@ def _certify(results: list[Plan], output_kind: str, folder: Path | None) -> Call
         return lambda: 0
     from latepower._cli.certificate import build_certificate, write_certificate
 
-    if output_kind == "summary" and len(results) == 1:
+    if output_kind == "summary":
         # A summary shows the safe plan in place of an unsafe one.
-        replacement = replacement_for(results[0])
-        results = [replacement.plan] if replacement else results
+        results = [recommended(plan).plan for plan in results]
     return partial(build_certificate, write_certificate(results, folder), folder)
 
 

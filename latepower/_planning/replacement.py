@@ -38,6 +38,11 @@ def replacement_for(plan: Plan) -> Replacement | None:
     return None
 
 
+def recommended(plan: Plan) -> Replacement:
+    """Return the plan's replacement if it has one, and otherwise the plan with no changes."""
+    return replacement_for(plan) or Replacement({}, plan)
+
+
 def _remedies(plan: Plan) -> Iterator[Keywords]:
     """Yield the changes that could make the plan safe, from the smallest to the largest."""
     yield {"bound": "sharp"}

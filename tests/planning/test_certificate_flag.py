@@ -145,3 +145,17 @@ def test_a_plan_without_a_certificate_is_refused_by_name(line, message, tmp_path
 def test_a_folder_of_other_files_is_left_alone(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert "holds other files" in refused(f"{SIMPLE} --certificate", tmp_path)
+
+
+def test_each_summary_of_a_rise_and_a_fall_is_certified_as_it_is_shown(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", "")
+    design = {"control_rate": 0.1, "compliance": 0.6, "n": 3000, "p_z": 0.8}
+    line = "mdes --control-rate 0.1 --compliance 0.6 --n 3000 --p-z 0.8 --format summary"
+    result = run(f"{line} --certificate", tmp_path / "proof")
+    assert (result.status, result.said.count("This plan uses --bound sharp")) == (0, 1)
+    shown = [
+        latepower.plan("mdes", **design, direction="rise"),
+        latepower.plan("mdes", **design, direction="fall", bound="sharp"),
+    ]
+    written = (tmp_path / "proof" / "Plan.v").read_text()
+    assert written == certificate_text([promise_of(plan) for plan in shown])

@@ -120,7 +120,7 @@ def worst_case(
     return {
         "always_takers": worst_always_takers,
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
-        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
+        "never_taker_mean": slope * (compliance * p_z + worst_always_takers),
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,
         "quiet_variance": quiet_variance,
@@ -152,7 +152,7 @@ def worst_case_ordered(
     return {
         "always_takers": worst_always_takers,
         "complier_mean": -slope * (worst_never_takers * p_z - worst_always_takers * (1 - p_z)) - effect_size * p_z,
-        "never_taker_mean": -slope * (-worst_always_takers - compliance * p_z),
+        "never_taker_mean": slope * (compliance * p_z + worst_always_takers),
         "always_taker_mean": -slope * (compliance * (1 - p_z) + worst_never_takers),
         "noisy_variance": noisy_variance,
         "quiet_variance": quiet_variance,

@@ -50,19 +50,19 @@ def test_one_sees_where_exclusion_enters():
 
 def test_the_sharp_outline_shows_the_population_and_its_cases():
     said = run("audit sharp").said
-    for part in ("never-takers: share n*", "λ = y / w", "(π ≥ 1, 1 - p_z ≤ p_z)", "v_0 ≥ v_1 ℓ"):
+    for part in ("never-takers: share n*", "θ = y / w", "(π ≥ 1, 1 - p_z ≤ p_z)", "v_0 ≥ v_1 ℓ"):
         assert part in said
 
 
 @pytest.mark.parametrize(
-    ("id", "covariance_bound"), [("sharp", "y_0 ω² b"), ("anderson-rubin", "")]
+    ("id", "covariance_bound"), [("sharp", "r ω² w_κ"), ("anderson-rubin", "")]
 )
 def test_cauchy_schwarz_and_the_maximisation_are_separate_checked_steps(id, covariance_bound):
     (finding,) = audit([id])
     steps = outline(finding)[0].steps
     (covariance,) = (step for step in steps if "Cauchy-Schwarz" in step.heading)
     (maximum,) = (step for step in steps if step.heading.startswith("Maximise"))
-    assert Printer().relation(covariance.relation).startswith(f"E[m ξ] ≤ {covariance_bound}")
+    assert Printer().relation(covariance.relation).startswith(f"E[η ξ] ≤ {covariance_bound}")
     assert not maximum.relation.slack.has(E)
     assert maximum.number == covariance.number + 1
     assert {covariance.number, maximum.number} <= set(steps[-1].sources)

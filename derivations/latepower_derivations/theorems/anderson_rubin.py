@@ -229,7 +229,7 @@ def attained(withheld: Iterable[str], within: Expr, treated_smaller: bool, tilte
     _worst_share(proof)
     _factor(proof)
 
-    slope = Scalar("slope", "λ", r"\lambda")
+    slope = Scalar("slope", "θ", r"\theta")
     if tilted:
         suppose(proof, "some-shift", shift_sd, ">", 0)
         define(proof, slope, y / shift_sd)

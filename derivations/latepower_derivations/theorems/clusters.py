@@ -48,7 +48,7 @@ from latepower_spec.model.symbols import (
 _root_icc = Scalar("root_icc", "r_Y", "r_{Y}")
 _root_uptake_icc = Scalar("root_uptake_icc", "r_D", "r_{D}")
 _root_unexplained = Scalar("between_left", "r_B", "r_{B}")
-_pair_factor = Scalar("pair_factor", "g")
+_pair_factor = Scalar("pair_factor", "f_2", "f_{2}")
 _PAIR_VARIANCE = E((zeta_bar - tau * nu_bar) ** 2)
 
 

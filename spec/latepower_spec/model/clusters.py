@@ -85,12 +85,12 @@ UNIT_BOUND = Hypothesis(
 )
 
 # These state one step of an induction over a cluster's subjects. Within a given cluster and arm,
-# each subject adds X to the sum, where X is the subject's ε, or 0 if the subject is lost.
-earlier, added = Variable("earlier_sum", "S"), Variable("added", "X")
-count = Scalar("count", "k")
+# each subject adds T to the sum, where T is the subject's ε, or 0 if the subject is lost.
+earlier, added = Variable("earlier_sum", "S"), Variable("added", "T")
+count = Scalar("count", "i")
 SO_FAR = Hypothesis(
     "sum-so-far",
-    "S is the sum of X over k subjects, and the next subject's X is independent of S",
+    "S is the sum of T over i subjects, and the next subject's T is independent of S",
     (
         Relation(E(earlier), "=", count * E(added)),
         Relation(E(earlier**2), "=", count * E(added**2) + count * (count - 1) * E(added) ** 2),
@@ -98,15 +98,15 @@ SO_FAR = Hypothesis(
     ),
 )
 
-# The rest of the file treats each cluster as one unit. K is a cluster's size.
-members = Variable("members", "K")
-# In each arm: the mean of ε² over subjects, and the mean square of a cluster's sum of X
+# The rest of the file treats each cluster as one unit. n_C is a cluster's size.
+members = Variable("members", "n_C", "n_{C}")
+# In each arm: the mean of ε² over subjects, and the mean square of a cluster's sum of T
 OWN = tuple(Scalar(f"own_square_{arm}", f"o_{arm}", f"o_{{{arm}}}") for arm in (0, 1))
 SUMS = tuple(Scalar(f"sum_square_{arm}", f"Q_{arm}", f"Q_{{{arm}}}") for arm in (0, 1))
 _kept = 1 - s.attrition
 SIZES = Hypothesis(
     "cluster-sizes",
-    "the cluster size K has mean m and coefficient of variation cv",
+    "the cluster size n_C has mean m and coefficient of variation cv",
     (
         Relation(E(members), "=", s.cluster_size),
         Relation(E(members**2) - E(members) ** 2, "=", (s.size_cv * s.cluster_size) ** 2),

@@ -35,7 +35,7 @@ MEANINGS = {
     clusters.OWN[1]: "the mean of ε² in the treated arm",
     clusters.SUMS[0]: "the mean square of a cluster's sum of ε in the control arm",
     clusters.SUMS[1]: "the mean square of a cluster's sum of ε in the treated arm",
-    clusters.earlier: "the sum of X over the subjects counted so far, in one cluster and arm",
+    clusters.earlier: "the sum of T over the subjects counted so far, in one cluster and arm",
     clusters.added: "the next subject's ε, or 0 if that subject is lost",
     s.null: "the LATE under the null hypothesis",
     binary.control_rate: "the event rate in the control arm",

@@ -47,7 +47,7 @@ def least_effect(withheld: Iterable[str], kind: Kind, factor: Expr) -> Theorem:
         suppose(proof, "past-the-pole", P, ">", w)
     if kind == "ordered":
         (square,) = solutions(kappa**2 * P**2 - factor, kappa**2)
-        margin = Scalar("root_margin", "m")
+        margin = Scalar("root_margin", "d_P", "d_{P}")
         root(proof, margin, (P - w) * (P + w))
         define(proof, mdes, monomial_root(cancel(square * (P - w) * (P + w))) / margin)
         weight, using = margin**2 * (kappa + mdes), [mdes, margin]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S, Symbol, factor_terms
 
 from latepower_derivations.checker.definitions import Choice, capped_ratio, define, root
 from latepower_derivations.checker.facts import Fact
@@ -57,9 +57,9 @@ def without_covariates(
     start = _start(withheld, variant, within, full)
     proof, using = start.proof, start.using
     tilted = start.choice is not None and not full
-    slope = Scalar("slope", "λ", r"\lambda")
+    slope = Scalar("slope", "θ", r"\theta")
     define(proof, slope, y / floor if tilted else S.Zero)
-    means = [-slope * uptake for uptake in _CENTRED]
+    means = [factor_terms(-slope * uptake) for uptake in _CENTRED]
     left = (R - y) * (R + y) if tilted else R**2
     definitions, conclusions = exhibit_worst(proof, _SHARES, means, left, treated_smaller)
     using = [*using, slope, *definitions]

@@ -55,7 +55,7 @@ from latepower_spec.variant import Variant
 worst_never = Scalar("worst_never_takers", "n*", "n^{*}")
 # The standardised SD of the part of the outcome that assignment causes through uptake
 moved = Scalar("effect_sd", "j")
-b = Scalar("uptake_noise", "b")
+b = Scalar("uptake_noise", "w_κ", r"w_{\kappa}")
 c = Scalar("residual_covariance", "c")
 
 # The variance of E[D | stratum]

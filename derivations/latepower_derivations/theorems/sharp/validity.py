@@ -67,7 +67,7 @@ from latepower_spec.variant import Variant
 
 A, B = symbols.uptake_fit, symbols.outcome_fit
 g = Variable("g", definition=symbols.stratum_uptake - E(symbols.stratum_uptake))
-m = Variable("m", definition=symbols.stratum_outcome - E(symbols.stratum_outcome))
+eta = Variable("eta", "η", r"\eta", symbols.stratum_outcome - E(symbols.stratum_outcome))
 h = Variable("h", definition=nu - g)
 # The outcome's residual without the part due to assignment, so that epsilon = u - tau g
 u = Variable("u", definition=zeta - tau * h)
@@ -211,9 +211,9 @@ def _without_covariates(trial: Trial, variant: Variant, choice: Choice | None) -
     bound = given_the_means(trial, WALD, tau, b, shifts)
     if choice is None:
         product = trial.evaluate(
-            "A moment of the shift ξ", E(m * shift(tau)), -tau * E(m * g), NO_DEFIERS
+            "A moment of the shift ξ", E(eta * shift(tau)), -tau * E(eta * g), NO_DEFIERS
         )
-        gain = excess * E(m**2) + 2 * tau * _aligned(trial) - 2 * product
+        gain = excess * E(eta**2) + 2 * tau * _aligned(trial) - 2 * product
     else:
         gain = worst_means(trial, tau, b, shifts, choice)
     return trial.show(
@@ -235,14 +235,14 @@ def shift(t: Expr) -> Expr:
 
 
 def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shifts: Fact) -> Fact:
-    """Bound the variance for Y - t D in terms of the stratum means m.
+    """Bound the variance for Y - t D in terms of the stratum means η.
 
     `shifts` is the fact that E[ξ²] <= (ω size)².
     """
     v0, v1 = symbols.control_variance, symbols.treated_variance
     pooled, crossed = (pi * (x * v1 + (1 - x) * v0) for x in (p, 1 - p))
     variance, denominator = iv_variance(trial, estimator)
-    by_stratum = crossed + E(o**2) + E((m + shift(t)) ** 2) + (tau - t) ** 2 * E(h**2)
+    by_stratum = crossed + E(o**2) + E((eta + shift(t)) ** 2) + (tau - t) ** 2 * E(h**2)
     numerator = trial.evaluate(
         "Numerator of the variance, by stratum",
         E(estimator.error**2 * (Z - E(Z)) ** 2),
@@ -250,7 +250,7 @@ def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shi
         assumed.STRATA,
     )
     trial.key("Use the exclusion restriction", numerator)
-    total = trial.evaluate("Total variance", E(o**2), E(u**2) - E(m**2) - pooled, assumed.STRATA)
+    total = trial.evaluate("Total variance", E(o**2), E(u**2) - E(eta**2) - pooled, assumed.STRATA)
     arms = terms.arm_imbalance(trial)
     control, treated = trial.assume(assumed.VARIANCE_RATIO)
     inflated = trial.show(
@@ -264,7 +264,7 @@ def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shi
         using=[excess],
     )
     left, assigned = outcome_left(trial, _PLAIN), assignment_part(trial)
-    from_means = 2 * E(m * shift(t)) - excess * E(m**2)
+    from_means = 2 * E(eta * shift(t)) - excess * E(eta**2)
     factor = omega**2 * ((1 + excess) * R**2 + size**2) + (tau - t) ** 2 * H + from_means
     bound = trial.show(
         "Bound for given stratum means",
@@ -280,34 +280,34 @@ def given_the_means(trial: Trial, estimator: Estimator, t: Expr, size: Expr, shi
 
 
 def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice) -> Fact:
-    """Bound 2 E[m ξ] - e E[m²], which is what the stratum means m add to the variance.
+    """Bound 2 E[η ξ] - e E[η²], which is what the stratum means η add to the variance.
 
-    Cauchy-Schwarz bounds E[m ξ] in terms of y_0, the standardised SD of m. The result is a concave
+    Cauchy-Schwarz bounds E[η ξ] in terms of r, the standardised SD of η. The result is a concave
     quadratic in y_0, and its maximum over y_0 <= R is at y.
     """
-    spread = Scalar("actual_strata_sd", "y_0", "y_{0}")
-    root(trial, spread, E(m**2) / omega**2)
+    spread = Scalar("actual_strata_sd", "r")
+    root(trial, spread, E(eta**2) / omega**2)
     mean_square = trial.show(
-        "Spread of the stratum means", E(m**2), "=", omega**2 * spread**2, using=[spread]
+        "Spread of the stratum means", E(eta**2), "=", omega**2 * spread**2, using=[spread]
     )
-    inside = trial.evaluate("Within strata", E((u - m) ** 2), E(u**2) - E(m**2), assumed.STRATA)
+    inside = trial.evaluate("Within strata", E((u - eta) ** 2), E(u**2) - E(eta**2), assumed.STRATA)
     using = [inside, outcome_left(trial, _PLAIN), mean_square, R]
     room = compare_roots(
-        trial, "The spread is at most R", spread, R, E((u - m) ** 2) / omega**2, using
+        trial, "The spread is at most R", spread, R, E((u - eta) ** 2) / omega**2, using
     )
     means = trial.show(
-        "Bound on a mean square", E(m**2), "<=", (omega * spread) ** 2, using=[spread]
+        "Bound on a mean square", E(eta**2), "<=", (omega * spread) ** 2, using=[spread]
     )
     _, covariance = cauchy_schwarz(
-        trial, {m: (omega * spread, means), shift(t): (omega * size, shifts)}
+        trial, {eta: (omega * spread, means), shift(t): (omega * size, shifts)}
     )
-    label = "Maximum of a concave quadratic over y_0 ≤ R"
+    label = "Maximum of a concave quadratic over r ≤ R"
     maximum = terms.best_spread(trial, y, choice, spread, room, size=size, label=label)
     trial.key("Apply Cauchy-Schwarz", covariance)
     trial.key("Maximise over the spread of the stratum means", maximum)
     return trial.show(
         "Largest contribution of the stratum means",
-        2 * E(m * shift(t)) - excess * E(m**2),
+        2 * E(eta * shift(t)) - excess * E(eta**2),
         "<=",
         omega**2 * terms.gain(y, size),
         by=omega**2 * maximum + 2 * covariance,
@@ -316,8 +316,8 @@ def worst_means(trial: Trial, t: Expr, size: Expr, shifts: Fact, choice: Choice)
 
 
 def _aligned(trial: Trial) -> Fact:
-    same = trial.evaluate("Centred means", E(m * g), BETWEEN_STRATA, assumed.STRATA)
-    return trial.show("Ordered means", E(m * g), ">=", 0, by=aligned_strata(trial), using=[same])
+    same = trial.evaluate("Centred means", E(eta * g), BETWEEN_STRATA, assumed.STRATA)
+    return trial.show("Ordered means", E(eta * g), ">=", 0, by=aligned_strata(trial), using=[same])
 
 
 def _with_covariates(trial: Trial, variant: Variant, choice: Choice | None, case: Case) -> Fact:
@@ -390,7 +390,7 @@ def _fits_limit(trial: Trial, covariance: Expr) -> Fact:
     product = compare_roots(
         trial, "Limit on the covariance of the fitted values", sds[0] * sds[1], X, 0, [X, *sds]
     )
-    parts = E(m * g) - E(A * B) - E(zeta_star * A) - E(nu_star * B)
+    parts = E(eta * g) - E(A * B) - E(zeta_star * A) - E(nu_star * B)
     split = trial.evaluate("Adjusted covariance", E(u_star * g_star), parts, _ADJUSTED)
     gap = (_aligned(trial) + agreed) / omega + product
     limit = trial.show("By ordered means", covariance, "<=", X, by=gap, using=[split, *orthogonal])

@@ -60,7 +60,7 @@ def step_by_step(markup: Latex, finding: Finding, parts: Sequence[Part]) -> Iter
 
 
 def _statement(markup: Latex, part: Part) -> Iterator[str]:
-    yield f"{markup.strong('Statement.')} {part.opening}, suppose:"
+    yield f"{markup.strong(markup.text(part.heading + '.'))} {part.opening}, suppose:"
     items = [markup.text(f"as before: {', '.join(part.recalled)}")] if part.recalled else []
     items += [
         f"{markup.text(x.name)}: {_listed(markup, x.relations, ', ') or markup.text(x.meaning)}"

@@ -71,14 +71,14 @@ def test_cauchy_schwarz_and_the_maximisation_are_separate_checked_steps(id, cova
 
 @pytest.mark.parametrize("flag", ["", "--steps"])
 def test_the_cluster_bound_comes_before_its_lemmas_and_explains_its_symbols(flag):
-    opening, _, lemmas = run(f"audit clusters {flag}").said.partition("Statement.")
+    opening, _, lemmas = run(f"audit clusters {flag}").said.partition("Statement 1 (")
     assert "The result: V_C ≤ f² ω² / (π² (1 - λ) p_z (1 - p_z) N)" in opening
     assert all(f" {symbol} is " in opening for symbol in ("V_C", "f_1", "s", "ω", "m", "ICC_D"))
     assert "The result" not in lemmas
 
 
 def test_the_cluster_bound_comes_first_in_latex():
-    opening, _, lemmas = latepower.latex("clusters", outline=True).partition("Statement.")
+    opening, _, lemmas = latepower.latex("clusters", outline=True).partition("Statement 1 (")
     assert "The result." in opening
     assert r"V_{C} &\le" in opening
     assert "intraclass correlation of uptake" in opening
@@ -87,6 +87,42 @@ def test_the_cluster_bound_comes_first_in_latex():
 
 def test_a_result_is_not_repeated_when_the_first_statement_gives_it():
     assert "The result" not in run("audit proposition-2").out
+
+
+def test_each_of_several_statements_has_a_title_of_its_own():
+    for finding in audit():
+        titles = [statement.title for statement in finding.statements]
+        if len(titles) > 1:
+            assert "" not in titles, finding.claim.id
+            assert len(set(titles)) == len(titles), finding.claim.id
+    assert "Statement 3 (the bound is attained). For every design" in run("audit sharp").said
+
+
+def symbols_of(parts):
+    """Return the symbols that an outline uses, and those that it defines or explains."""
+    relations, notations, terms, introduced = [], [], [], set()
+    for part in parts:
+        relations += [x for hypothesis in part.hypotheses for x in hypothesis.relations]
+        relations += [*part.conclusions, *(step.relation for step in part.steps)]
+        notations += [part.notation, *(step.notation for step in part.steps)]
+        if part.exhibit:
+            notations.append(part.exhibit.notation)
+            terms += [x for row in part.exhibit.strata.values() for x in row]
+            introduced.update(part.exhibit.variances)
+    for definitions, meanings in notations:
+        relations += definitions
+        introduced.update(meanings, (x.left for x in definitions))
+    terms += [side for relation in relations for side in relation.sides]
+    return set().union(*(term.free_symbols for term in terms)), introduced
+
+
+def test_an_outline_introduces_every_symbol_and_gives_no_two_the_same_letter():
+    # These are printed as their own definitions.
+    plain = {"(1 - π)", "E[Var(Y|Z)]", "|κ_0|", "√G"}
+    for finding in audit():
+        used, introduced = symbols_of(outline(finding))
+        assert {x.text for x in used - introduced} <= plain, finding.claim.id
+        assert len({x.text for x in used}) == len(used), finding.claim.id
 
 
 def test_steps_gives_everything():

@@ -90,7 +90,7 @@ def _notation(notation: Notation, lead: str) -> list[str]:
 
 
 def _statement(part: Part) -> Iterator[str]:
-    yield f"Statement. {part.opening}, suppose:"
+    yield paragraph(f"{part.heading}. {part.opening}, suppose:")
     if part.recalled:
         yield paragraph(", ".join(part.recalled), "  as before: ")
     for hypothesis in part.hypotheses:

@@ -16,10 +16,10 @@ from latepower._audit.verify.matching import Case, established
 from latepower_derivations.checker.facts import Fact, steps
 from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import assumptions as assumed
-from latepower_spec.model import quantities, symbols
+from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import Hypothesis
 from latepower_spec.model.language import Relation
-from latepower_spec.model.meanings import MEANINGS
+from latepower_spec.model.meanings import MEANINGS, MEANINGS_IF_UNDEFINED
 from latepower_spec.model.population import Population
 from latepower_spec.model.statement import Statement
 from latepower_spec.model.strata import FITS
@@ -27,18 +27,6 @@ from latepower_spec.paper.results import RESULT
 
 HOW_TO_READ = "A step lists only the assumptions that it adds to those of the steps that it cites."
 AFTER_THE_RESULT = "The statements below give the assumptions and lead to this result."
-# The statements define or constrain these symbols, but a result is read before the statements.
-_RESULT_MEANINGS = {
-    symbols.V_cluster: "the estimator's variance with clusters",
-    symbols.V: "the estimator's variance with independent subjects",
-    quantities.unit_factor: "the standard-error factor of a bound for independent subjects",
-    quantities.s: "an upper bound on the SD of ν, the residual of uptake",
-    symbols.kappa: "the effect size",
-    symbols.outcome_sd: "the SD of ζ, the residual of the outcome",
-    symbols.icc: "the intraclass correlation of the outcome",
-    symbols.uptake_icc: "the intraclass correlation of uptake",
-    symbols.r2_between: "the share of the variance between clusters that covariates explain",
-}
 _OPENINGS = {
     "every trial": "In every trial",
     "every trial with doses": "In every trial with doses",
@@ -92,6 +80,7 @@ class Exhibit(NamedTuple):
 class Part(NamedTuple):
     """One statement, with the outline of its proof."""
 
+    heading: str
     opening: str
     # The names of hypotheses that an earlier part gave in full. `hypotheses` has the new ones.
     recalled: list[str]
@@ -118,13 +107,18 @@ class _Reader:
         defined = {x: y for term in terms for x, y in _defined(term, definitions).items()}
         new = [x for x in defined.items() if x not in self.symbols]
         values = (*terms, *(value for _, value in new))
-        explained = [
-            (x, x) for x in MEANINGS if (x, x) not in self.symbols and any(y.has(x) for y in values)
-        ]
-        self.symbols |= {*new, *explained}
+        self.symbols.update(new)
+        known = {symbol for symbol, _ in self.symbols}
+        undefined = {x: text for x, text in MEANINGS_IF_UNDEFINED.items() if x not in known}
+        explained = {
+            symbol: meaning
+            for symbol, meaning in (MEANINGS | undefined).items()
+            if (symbol, symbol) not in self.symbols and any(y.has(symbol) for y in values)
+        }
+        self.symbols.update((symbol, symbol) for symbol in explained)
         return Notation(
             [legible(Relation(x, "=", value)) for x, value in new if not _names_itself(x, value)],
-            {x: MEANINGS[x] for x, _ in explained},
+            explained,
         )
 
 
@@ -132,7 +126,11 @@ def outline(finding: Finding) -> list[Part]:
     """Return one part for each of the finding's statements."""
     # The paper's results are rearranged for reading, to match the formulas in their findings.
     reader, tidy = _Reader(), finding.claim.id in RESULT
-    return [_part(statement, reader, tidy) for statement in finding.statements]
+    statements = finding.statements
+    headings = [f"Statement {place} ({x.title})" for place, x in enumerate(statements, start=1)]
+    if len(statements) == 1:
+        headings = ["Statement"]
+    return [_part(*each, reader, tidy) for each in zip(statements, headings, strict=True)]
 
 
 def opening_displays(finding: Finding, parts: Sequence[Part]) -> Sequence[Display]:
@@ -147,12 +145,12 @@ def symbol_meanings(displays: Sequence[Display]) -> dict[Symbol, str]:
     sides = [side for display in displays for line in display.lines for side in line.sides]
     return {
         symbol: meaning
-        for symbol, meaning in (_RESULT_MEANINGS | MEANINGS).items()
+        for symbol, meaning in (MEANINGS | MEANINGS_IF_UNDEFINED).items()
         if any(side.has(symbol) for side in sides)
     }
 
 
-def _part(statement: Statement, reader: _Reader, tidy: bool) -> Part:
+def _part(statement: Statement, heading: str, reader: _Reader, tidy: bool) -> Part:
     cases = established(statement)
     recalled = [x.name for x in statement.hypotheses if x in reader.hypotheses]
     new = [x for x in statement.hypotheses if x not in reader.hypotheses]
@@ -167,6 +165,7 @@ def _part(statement: Statement, reader: _Reader, tidy: bool) -> Part:
     if statement.subject == "some trial":
         exhibit = _exhibit(cases[0].theorem.proof.population(), reader, definitions)
     return Part(
+        heading,
         _OPENINGS[statement.subject],
         recalled,
         new,

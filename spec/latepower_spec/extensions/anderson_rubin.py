@@ -56,6 +56,7 @@ VALID = Statement(
     (*_ANY_EFFECT, *_IN_RANGE, a.LIKENESS_RANGE, a.VARIANCE_RATIO),
     (Relation(V_null, "<=", within_variance * F / _SCALE),),
     where={V_null: iv_variance(model.residual()), **_NULL_SIZE, **FACTOR},
+    title="the bound holds",
 )
 ATTAINED = Statement(
     "attained-anderson-rubin",
@@ -69,6 +70,7 @@ ATTAINED = Statement(
     ),
     "some trial",
     {V_null: iv_variance(model.residual(null_size)), **FACTOR},
+    title="the bound is attained",
 )
 
 ADJUSTED_FACTOR = {
@@ -88,6 +90,7 @@ def with_covariates(equal: bool) -> Statement:
         (*_ANY_EFFECT, *_IN_RANGE, *COVARIATES, balance),
         (Relation(V_null_adjusted, "<=", within_variance * F / _SCALE),),
         where=variance | _NULL_SIZE | ADJUSTED_FACTOR,
+        title="the bound for equal arms" if equal else "the bound for any arms",
     )
 
 
@@ -125,6 +128,7 @@ def _binary_at_its_share(above: bool) -> Statement:
         (*a.STRATA, a.FIRST_STAGE, a.DESIGN, BINARY, sign),
         (Relation(_SCALE * V_null, "<=", binary_factor_at(symbols.always_takers)),),
         where={V_null: iv_variance(model.residual()), **where, fall: Greatest(-change, 0)},
+        title="a null that is not negative" if above else "a negative null",
     )
 
 
@@ -144,4 +148,5 @@ BINARY_WORST_SHARE = Statement(
     ),
     "all numbers",
     BINARY_WORST,
+    title="the worst share of always-takers",
 )

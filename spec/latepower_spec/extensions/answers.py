@@ -11,7 +11,7 @@ from functools import cache
 from sympy import Expr, sqrt
 
 from latepower_spec.extensions import sharp
-from latepower_spec.extensions.bounds import SIGNAL, Kind, se_factor, small_effect
+from latepower_spec.extensions.bounds import BOUND_NAMES, SIGNAL, Kind, se_factor, small_effect
 from latepower_spec.model import assumptions as a
 from latepower_spec.model import quantities as q
 from latepower_spec.model.assumptions import Hypothesis, condition
@@ -50,20 +50,25 @@ _ABOVE_THE_FLOOR = condition("past-the-pole", "P exceeds the lower limit of f / 
 _PARTS = Hypothesis(
     "parts", "G and H are not negative", (Relation(G, ">=", 0), Relation(H, ">=", 0))
 )
+_CASES = {"at-least": "at or above it", "under": "below it"}
 
 
 def _about_numbers(
     theorem: str,
+    title: str,
     hypotheses: tuple[Hypothesis, ...],
     *conclusions: Relation,
     where: Mapping[Scalar, Expr] | None = None,
     answers: Mapping[Scalar, tuple[Scalar, ...]] | None = None,
 ) -> Statement:
-    return Statement(theorem, hypotheses, conclusions, "all numbers", where or {}, answers or {})
+    return Statement(
+        theorem, hypotheses, conclusions, "all numbers", where or {}, answers or {}, title
+    )
 
 
 def _exactly_when(
     theorem: str,
+    title: str,
     hypotheses: tuple[Hypothesis, ...],
     target: tuple[Expr, Expr],
     threshold: tuple[Expr, Scalar],
@@ -76,6 +81,7 @@ def _exactly_when(
     return tuple(
         _about_numbers(
             theorem,
+            f"{title}: {_CASES[side]}",
             (
                 *hypotheses,
                 condition(
@@ -94,6 +100,7 @@ def _exactly_when(
 # exponents, which shows that the slope is not negative.
 POWER_RISES = _about_numbers(
     "normal-test",
+    "power rises with the noncentrality",
     (
         condition("positive-z", "the effect is measured in its own direction", z, ">=", 0),
         condition("positive-critical-value", "α is under 1", critical, ">=", 0),
@@ -102,6 +109,7 @@ POWER_RISES = _about_numbers(
 )
 SAMPLE_SIZE = _exactly_when(
     "required-n",
+    "the required N",
     (*_PLAN, a.TARGET, _POSITIVE_FACTOR),
     (z**2, M**2),
     (N, q.sample_size),
@@ -111,6 +119,7 @@ SAMPLE_SIZE = _exactly_when(
 # The target is reached exactly when κ P ≥ f, so the other answers need only solve that inequality.
 ALLOWANCE = _exactly_when(
     "required-n",
+    "the threshold for κ P",
     (*_PLAN, a.TARGET, _POSITIVE_FACTOR),
     (z, M),
     (kappa * P, f),
@@ -124,12 +133,20 @@ def published_mdes(kind: Kind) -> tuple[Statement, ...]:
     target, where = (kappa**2 * P**2, se_factor(kind, True) ** 2), {w: s * sqrt(1 - r2_dw)}
     limit = small_effect(True) if kind == "optimistic" else _ABOVE_THE_FLOOR
     answers = {q.mdes: (P, s, r2_dw, r2_yw)}
-    solved = _exactly_when(theorem, (*hypotheses, limit), target, (kappa, q.mdes), where, answers)
+    title = f"the MDES by {BOUND_NAMES[kind]}"
+    solved = _exactly_when(
+        theorem, title, (*hypotheses, limit), target, (kappa, q.mdes), where, answers
+    )
     if kind == "optimistic":
         return solved
     before = condition("before-the-pole", "P does not exceed the lower limit of f / κ", P, "<=", w)
     never = Relation(target[0], "<", target[1])
-    return (*solved, _about_numbers(theorem, (*hypotheses, before), never, where=where))
+    return (
+        *solved,
+        _about_numbers(
+            theorem, f"{title}: when there is none", (*hypotheses, before), never, where=where
+        ),
+    )
 
 
 @cache
@@ -140,11 +157,22 @@ def sharp_mdes(covariates: bool, ordered: bool) -> tuple[Statement, ...]:
     answers = {q.mdes: (P, G, H, *((r2_dw, r2_yw) if covariates else (p, inverse_ratio)))}
     target = (kappa**2 * P**2, F)
     under = condition("under-the-floor", "P is below the lower limit of f / κ", P, "<", w)
+    title = "the sharp MDES"
+    if covariates:
+        title += " with covariates"
+    if ordered:
+        title += " under ordered means"
     return (
         *_exactly_when(
-            theorem, (*hypotheses, _ABOVE_THE_FLOOR), target, (kappa, q.mdes), where, answers
+            theorem, title, (*hypotheses, _ABOVE_THE_FLOOR), target, (kappa, q.mdes), where, answers
         ),
-        _about_numbers(theorem, (*hypotheses, under), Relation(target[0], "<", F), where=where),
+        _about_numbers(
+            theorem,
+            f"{title}: when there is none",
+            (*hypotheses, under),
+            Relation(target[0], "<", F),
+            where=where,
+        ),
     )
 
 
@@ -152,6 +180,7 @@ def sharp_mdes(covariates: bool, ordered: bool) -> tuple[Statement, ...]:
 LIMITS = (
     *_exactly_when(
         "possible-designs",
+        "the largest effect size",
         (a.PLAN, a.PARTIAL_FIT, condition("positive-within", "π is under 1", H, ">", 0)),
         (kappa**2 * H, 1 - r2_yw),
         (kappa, q.largest_effect),
@@ -159,6 +188,7 @@ LIMITS = (
     ),
     *_exactly_when(
         "possible-designs",
+        "the largest R²_DW",
         (_PARTS, condition("positive-within", "π is under 1", H, ">", 0)),
         (r2_dw * H, (1 - r2_dw) * G),
         (r2_dw, q.largest_r2_dw),
@@ -189,18 +219,27 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
         condition(f"{kind}-target-met", "the target is met", needed, "<=", full_limit**2 * pi**2),
     )
     real = condition("real-root", "the quadratic in s has a root", q.discriminant, ">=", 0)
+    title = f"the least compliance by {BOUND_NAMES[kind]}"
     return (
         _about_numbers(
             theorem,
+            f"{title}: it meets the target",
             (*hypotheses, real),
             Relation(least, ">=", 0),
             Relation(least**2, "=", 1 - 4 * largest**2),
             Relation(full_limit**2 * least**2, "=", needed.subs(s, largest)),
             answers=answers,
         ),
-        _about_numbers(theorem, (*hypotheses, *met), *real.relations, answers=answers),
         _about_numbers(
             theorem,
+            f"{title}: when it exists",
+            (*hypotheses, *met),
+            *real.relations,
+            answers=answers,
+        ),
+        _about_numbers(
+            theorem,
+            f"{title}: nothing lower meets the target",
             (*hypotheses, *met, real),
             Relation(largest, ">=", 0),
             Relation(least, "<=", pi),
@@ -214,9 +253,11 @@ _ATTAINABLE = condition(
     "within-reach", "the target power is reached at full compliance", f / kappa, "<=", full_limit
 )
 _FIXED = {q.least_compliance: (kappa, f, full_limit)}
+_WITH_UNEQUAL_ARMS = "the least compliance with unequal arms"
 FIXED_FACTOR_COMPLIANCE = (
     *_exactly_when(
         "compliance-fixed",
+        _WITH_UNEQUAL_ARMS,
         (a.PLAN, _POSITIVE_FULL_LIMIT),
         (kappa * full_limit * pi, f),
         (pi, q.least_compliance),
@@ -224,6 +265,7 @@ FIXED_FACTOR_COMPLIANCE = (
     ),
     _about_numbers(
         "compliance-fixed",
+        f"{_WITH_UNEQUAL_ARMS}: when it exists",
         (a.PLAN, _POSITIVE_FULL_LIMIT, _ATTAINABLE),
         Relation(q.least_compliance, "<=", 1),
         answers=_FIXED,
@@ -236,12 +278,14 @@ _AT_MOST_HALF = condition(
 )
 UNDER_TWO = _about_numbers(
     "moderate-effects",
+    "an effect size under 2",
     (a.PLAN, _AT_MOST_HALF, condition("effect-under-2", "κ is under 2", kappa, "<", 2)),
     *small_effect(False).relations,
 )
 # If the MDES is negative or not real, even the optimistic bound misses the target for κ < 1.
 UNDER_ONE = _about_numbers(
     "moderate-effects",
+    "an effect size under 1",
     (
         a.PLAN,
         _AT_MOST_HALF,

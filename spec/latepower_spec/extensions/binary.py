@@ -59,6 +59,7 @@ def _at_its_share(rising: bool) -> Statement:
         (*a.STRATA, a.FIRST_STAGE, a.DESIGN, BINARY, sign),
         (Relation(within_variance, "=", WITHIN), Relation(_SCALED, "<=", factor(always_takers))),
         where=where,
+        title=f"the bound for a {'rise' if rising else 'fall'} in the rate",
     )
 
 
@@ -100,6 +101,7 @@ WORST_SHARE = Statement(
     ),
     "all numbers",
     WORST,
+    title="the worst share of always-takers",
 )
 ATTAINED = Statement(
     "binary-attained",
@@ -112,4 +114,5 @@ ATTAINED = Statement(
         Relation(_SCALED, "=", factor(share)),
     ),
     "some trial",
+    title="the bound is attained",
 )

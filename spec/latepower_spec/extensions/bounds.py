@@ -13,6 +13,11 @@ from latepower_spec.model.statement import Statement
 from latepower_spec.model.symbols import N, kappa, p, pi, r2_dw, r2_yw
 
 Kind = Literal["conservative", "ordered", "optimistic"]
+BOUND_NAMES: dict[Kind, str] = {
+    "conservative": "the conservative bound",
+    "ordered": "the ordered-means bound",
+    "optimistic": "the optimistic bound",
+}
 
 # Every bound on tau / sqrt(V) is SIGNAL divided by that bound's standard-error factor f.
 SIGNAL = kappa * pi * sqrt(p * (1 - p) * N)
@@ -42,6 +47,12 @@ def small_effect(covariates: bool) -> a.Hypothesis:
     return a.condition(id, meaning, uptake, "<", outcome)
 
 
+def arms_and_adjustment(equal: bool, covariates: bool) -> str:
+    """Return a kind of design in words, for a statement's title."""
+    arms = "equal arms" if equal else "any arms"
+    return f"{arms}, with covariates" if covariates else arms
+
+
 @cache
 def published_bound(kind: Kind, equal: bool, covariates: bool) -> Statement:
     hypotheses = [*a.STANDING, *COVARIATES] if covariates else [*a.STANDING]
@@ -58,4 +69,5 @@ def published_bound(kind: Kind, equal: bool, covariates: bool) -> Statement:
         tuple(hypotheses),
         (Relation(ratio, "<=" if kind == "optimistic" else ">=", SIGNAL / f),),
         where={s: sqrt(1 - pi**2) / 2 if equal else S.Half, f: se_factor(kind, covariates)},
+        title=f"{BOUND_NAMES[kind]} for {arms_and_adjustment(equal, covariates)}",
     )

@@ -26,7 +26,6 @@ from latepower_spec.model.symbols import (
 )
 
 _extended_sum = earlier + added
-# The induction step: the moments of a cluster's sum after one more subject is added
 CLUSTER_SUM = Statement(
     "cluster-sum",
     (model.SO_FAR,),
@@ -39,14 +38,15 @@ CLUSTER_SUM = Statement(
         ),
     ),
     "all numbers",
+    title="a cluster's sum, by induction on its subjects",
 )
-# The IV variance with clusters as the units equals V_cluster.
 CLUSTER_VARIANCE = Statement(
     "cluster-variance",
     (a.DESIGN, model.CLUSTERS, model.SIZES, model.WHOLE_SUMS, model.SUBJECTS_AS_UNITS),
     (Relation(model.CLUSTERS_AS_UNITS, "=", V_cluster),),
     "all numbers",
     model.VARIANCE,
+    title="the IV variance with clusters as the units",
 )
 
 
@@ -63,6 +63,7 @@ EQUAL_ARMS = Statement(
     (_BOUND,),
     "all numbers",
     model.VARIANCE | _se_factor(S.One),
+    title="the bound for equal arms",
 )
 ANY_ARMS = Statement(
     "clusters-unequal",
@@ -70,11 +71,12 @@ ANY_ARMS = Statement(
     (_BOUND,),
     "all numbers",
     model.VARIANCE | IMBALANCE | _se_factor(1 + excess),
+    title="the bound for any arms",
 )
-# The upper bound on the variance of uptake that goes with the sharp bound
 SHARP_CEILING = Statement(
     "sharp-ceiling",
     (*a.STRATA, a.FIRST_STAGE, a.DESIGN, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE),
     (Relation(E(nu**2), "<=", s**2),),
     where=UPTAKE | {s: sqrt(G + H)},
+    title="the variance of uptake that goes with the sharp bound",
 )

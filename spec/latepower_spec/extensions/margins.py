@@ -1,6 +1,6 @@
 """The bounds at a true effect of zero, which a test against a nonzero null needs."""
 
-from latepower_spec.extensions.bounds import COVARIATES
+from latepower_spec.extensions.bounds import COVARIATES, arms_and_adjustment
 from latepower_spec.extensions.sharp import IMBALANCE
 from latepower_spec.model import assumptions as a
 from latepower_spec.model.language import Relation
@@ -25,6 +25,7 @@ def _pooled(covariates: bool, equal: bool) -> Statement:
             if covariates
             else Relation(V, "=", _POOLED_VARIANCE),
         ),
+        title=arms_and_adjustment(equal, covariates),
     )
 
 
@@ -35,5 +36,6 @@ AT_NO_EFFECT = (
         (*_HYPOTHESES, a.LIKENESS_RANGE, a.VARIANCE_RATIO),
         (Relation(V, "<=", (1 + excess) * _POOLED_VARIANCE),),
         where=IMBALANCE,
+        title="unequal variances",
     ),
 )

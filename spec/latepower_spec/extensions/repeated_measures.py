@@ -20,7 +20,11 @@ _mean = after / follow_ups
 slope = Scalar("baseline_slope", "β", r"\beta")
 _residual = _mean - slope * before
 VARIANCE_OF_MEAN = Statement(
-    "repeated-measures", (FOLLOW_UPS,), (Relation(E(_mean**2), "=", _NEW_SD**2),), "all numbers"
+    "repeated-measures",
+    (FOLLOW_UPS,),
+    (Relation(E(_mean**2), "=", _NEW_SD**2),),
+    "all numbers",
+    title="the mean of the follow-ups",
 )
 ADJUSTMENT = Statement(
     "repeated-measures",
@@ -31,4 +35,5 @@ ADJUSTMENT = Statement(
     ),
     "all numbers",
     {slope: autocorrelation / (1 + (baselines - 1) * autocorrelation)},
+    title="the adjustment for the baselines",
 )

@@ -105,7 +105,10 @@ def valid(covariates: bool, ordered: bool, equal: bool, /) -> Statement:
     bound = Relation(RATIO_2SLS if covariates else RATIO, ">=", SIGNAL / sqrt(F))
     where = UPTAKE | factor(covariates, ordered)
     suffix = "-equal" if equal else ""
-    return Statement(name(covariates, ordered) + suffix, hypotheses, (bound,), where=where)
+    title = "the bound holds with equal arms" if equal else "the bound holds"
+    return Statement(
+        name(covariates, ordered) + suffix, hypotheses, (bound,), where=where, title=title
+    )
 
 
 @cache
@@ -114,7 +117,8 @@ def always_possible(covariates: bool) -> Statement:
     adjustment = COVARIATES if covariates else ()
     hypotheses = (*a.STANDING, *adjustment, a.POSSIBLE_RANGE, a.ALWAYS_TAKER_RANGE)
     limits = tuple(x for each in possible(covariates) for x in each.relations)
-    return Statement(name(covariates, False), hypotheses, limits, where=UPTAKE)
+    title = "the limits on a design"
+    return Statement(name(covariates, False), hypotheses, limits, where=UPTAKE, title=title)
 
 
 @cache
@@ -134,4 +138,5 @@ def attained(covariates: bool, ordered: bool, /) -> Statement:
         ),
         "some trial",
         UPTAKE | factor(covariates, ordered),
+        title="the bound is attained",
     )

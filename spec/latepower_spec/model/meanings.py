@@ -1,11 +1,15 @@
 """What each symbol means. These phrases are printed beside the proofs, as "τ is the LATE"."""
 
-from latepower_spec.model import binary, clusters, quantities
+from latepower_spec.model import anderson_rubin, binary, clusters, quantities, repeated_measures
 from latepower_spec.model import symbols as s
 
 _IN_A_CLUSTER = "in a cluster and arm, weighted by the cluster's number of pairs of subjects"
 
 MEANINGS = {
+    s.Z: "1 for assignment to treatment",
+    s.D: "uptake",
+    s.Y: "the outcome",
+    s.N: "the number of subjects",
     s.tau: "the LATE",
     s.gamma: "the ITT effect",
     s.pi: "the compliance rate",
@@ -16,6 +20,9 @@ MEANINGS = {
     s.never_taker_mean: "the never-takers' mean outcome",
     s.complier_mean: "the compliers' mean outcome over both arms",
     s.always_taker_mean: "the always-takers' mean outcome",
+    s.complier_control_mean: "the compliers' mean outcome under control",
+    s.never_taker_variance: "the never-takers' outcome variance",
+    s.always_taker_variance: "the always-takers' outcome variance",
     s.control_variance: "the compliers' outcome variance under control",
     s.treated_variance: "the compliers' outcome variance under treatment",
     s.cluster_size: "the mean cluster size",
@@ -24,10 +31,17 @@ MEANINGS = {
     s.inverse_ratio: "the inverse of the largest allowed ratio of the compliers' two variances",
     s.unit_effect: "a subject's own treatment effect, Y(1) - Y(0)",
     s.is_complier: "1 for a complier and 0 otherwise",
+    s.is_never_taker: "1 for a never-taker and 0 otherwise",
+    s.is_always_taker: "1 for an always-taker and 0 otherwise",
     s.stratum_uptake: "the mean uptake in a subject's stratum",
     s.stratum_outcome: "the mean outcome in a subject's stratum",
     s.uptake_fit: "the least-squares fit of ν on the covariates",
     s.outcome_fit: "the least-squares fit of ζ on the covariates",
+    s.r2_dw: "the share of the variance of uptake within arms that covariates explain",
+    s.r2_yw: "the share of the outcome's variance within arms that covariates explain",
+    s.r2_between: "the share of the variance between clusters that covariates explain",
+    s.icc: "the intraclass correlation of the outcome",
+    s.uptake_icc: "the intraclass correlation of uptake",
     clusters.zeta_bar: f"the mean of the outcome's residual ζ {_IN_A_CLUSTER}",
     clusters.nu_bar: f"the mean of uptake's residual ν {_IN_A_CLUSTER}",
     clusters.members: "a cluster's size",
@@ -35,10 +49,39 @@ MEANINGS = {
     clusters.OWN[1]: "the mean of ε² in the treated arm",
     clusters.SUMS[0]: "the mean square of a cluster's sum of ε in the control arm",
     clusters.SUMS[1]: "the mean square of a cluster's sum of ε in the treated arm",
+    clusters.count: "the number of subjects counted so far",
     clusters.earlier: "the sum of T over the subjects counted so far, in one cluster and arm",
     clusters.added: "the next subject's ε, or 0 if that subject is lost",
     s.null: "the LATE under the null hypothesis",
     binary.control_rate: "the event rate in the control arm",
     binary.rise: "the absolute effect on the compliers' event rate",
     quantities.share: "any possible share of always-takers",
+    quantities.dose_origin: "the smallest dose",
+    quantities.dose_span: "the largest dose less the smallest",
+    repeated_measures.follow_ups: "the number of follow-up measurements",
+    repeated_measures.baselines: "the number of baseline measurements",
+    repeated_measures.autocorrelation: "the correlation between two measurements of a subject",
+    repeated_measures.after: "the sum of a subject's follow-ups, centred within the arm",
+    repeated_measures.before: "the sum of a subject's baselines, centred within the arm",
+}
+# Most statements define these symbols by a formula. The words are for where none does.
+MEANINGS_IF_UNDEFINED = {
+    s.V_cluster: "the estimator's variance with clusters",
+    s.V: "the estimator's variance with independent subjects",
+    s.V_2sls: "the variance of the estimator that adjusts for covariates",
+    s.kappa: "the effect size",
+    s.outcome_sd: "the SD of the outcome within arms",
+    s.alpha: "the significance level",
+    s.power: "the target power",
+    s.critical: "the test's critical value",
+    s.z: "the noncentrality",
+    s.M: "the noncentrality that gives the target power",
+    anderson_rubin.null_size: "the null value of the LATE, in standard deviations",
+    quantities.f: "the bound's standard-error factor",
+    quantities.unit_factor: "the standard-error factor of a bound for independent subjects",
+    quantities.s: "an upper bound on the SD of ν, the residual of uptake",
+    quantities.G: "the largest variance of mean uptake between strata",
+    quantities.H: "the variance of uptake that is due to assignment",
+    quantities.relative_limit: "the largest f / κ that reaches the target power",
+    quantities.full_limit: "the largest f / κ that reaches the target power at full compliance",
 }

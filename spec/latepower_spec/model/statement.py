@@ -24,6 +24,8 @@ class Statement:
     `theorem` is the name of the proof. `where` defines symbols, each in terms of earlier ones.
     `answers` lists the symbols for which the proof must find a closed form, each with the symbols
     that this form may use. The ratio τ / √V is taken to be infinite if V is 0.
+
+    `title` tells a reader what the statement is for. It is needed if its claim has several.
     """
 
     theorem: str
@@ -32,6 +34,7 @@ class Statement:
     subject: Subject = "every trial"
     where: Mapping[Scalar, Expr] = field(default_factory=dict)
     answers: Mapping[Scalar, tuple[Scalar, ...]] = field(default_factory=dict)
+    title: str = ""
 
     @property
     def definitions(self) -> dict[Scalar, Expr]:

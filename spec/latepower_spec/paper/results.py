@@ -81,23 +81,26 @@ def _statement(
     right: Expr,
     *extra: Hypothesis,
     subject: Subject = "every trial",
+    title: str = "",
 ) -> Statement:
     """Return the statement of a printed relation, under the standing and the extra assumptions."""
     hypotheses = tuple(dict.fromkeys([*a.STANDING, *extra]))
-    return Statement(theorem, hypotheses, (Relation(left, operator, right),), subject)
+    return Statement(theorem, hypotheses, (Relation(left, operator, right),), subject, title=title)
 
 
 def _for_doses(
-    theorem: str, left: Expr, op: Operator, right: Expr, *extra: Hypothesis
+    theorem: str, left: Expr, op: Operator, right: Expr, *extra: Hypothesis, title: str
 ) -> Statement:
     return _statement(
-        theorem, left, op, right, a.UNIT_DOSE, *extra, subject="every trial with doses"
+        theorem, left, op, right, a.UNIT_DOSE, *extra, subject="every trial with doses", title=title
     )
 
 
-def _for_2sls(theorem: str, operator: Operator, factor: Expr, *extra: Hypothesis) -> Statement:
+def _for_2sls(
+    theorem: str, operator: Operator, factor: Expr, *extra: Hypothesis, title: str
+) -> Statement:
     return _statement(
-        theorem, RATIO_2SLS, operator, _NUMERATOR / sqrt(factor), *_COVARIATES, *extra
+        theorem, RATIO_2SLS, operator, _NUMERATOR / sqrt(factor), *_COVARIATES, *extra, title=title
     )
 
 
@@ -135,8 +138,8 @@ RESULTS = (
         "With equal arms, the Cauchy-Schwarz inequality gives a lower and an upper bound on the "
         "variance V.",
         statements=(
-            _statement("lemma-3", V, ">=", LEAST_VARIANCE, _EQUAL),
-            _statement("lemma-3", V, "<=", _VARIANCES[0] / _SCALE, _EQUAL),
+            _statement("lemma-3", V, ">=", LEAST_VARIANCE, _EQUAL, title="the lower bound"),
+            _statement("lemma-3", V, "<=", _VARIANCES[0] / _SCALE, _EQUAL, title="the upper bound"),
         ),
     ),
     Claim(
@@ -157,8 +160,15 @@ RESULTS = (
         "Under ordered means (mean outcomes rise from never-takers to compliers to "
         "always-takers), the residuals of uptake and of the outcome have Cov(ν, ζ) ≥ 0.",
         statements=(
-            _statement("lemma-6-aligned", Cov(nu, zeta), ">=", 0, a.ALIGNED_STRATA),
-            _statement("lemma-6", Cov(nu, zeta), ">=", 0, _ORDERED),
+            _statement(
+                "lemma-6-aligned",
+                Cov(nu, zeta),
+                ">=",
+                0,
+                a.ALIGNED_STRATA,
+                title="a weaker assumption that suffices",
+            ),
+            _statement("lemma-6", Cov(nu, zeta), ">=", 0, _ORDERED, title="the lemma"),
         ),
         listed=(_ORDERED,),
     ),
@@ -168,8 +178,18 @@ RESULTS = (
         "With equal arms, the noncentrality τ / √V has a lower and an upper bound that depend "
         "only on κ, π, N and E[ν²].",
         statements=(
-            _statement("range-lower", RATIO, ">=", PROPOSITION_1["lower"], _EQUAL),
-            _statement("range-upper", RATIO, "<=", PROPOSITION_1["upper"], _EQUAL, _FINITE),
+            _statement(
+                "range-lower", RATIO, ">=", PROPOSITION_1["lower"], _EQUAL, title="the lower bound"
+            ),
+            _statement(
+                "range-upper",
+                RATIO,
+                "<=",
+                PROPOSITION_1["upper"],
+                _EQUAL,
+                _FINITE,
+                title="the upper bound",
+            ),
         ),
         listed=(*_ASSUMPTIONS_1_TO_5, _EQUAL),
     ),
@@ -216,9 +236,21 @@ RESULTS = (
         "With no always-takers, the LATE is the average effect on the treated. With no "
         "never-takers, it is the average effect on the untreated.",
         statements=(
-            _statement("one-sided", E(D * unit_effect), "=", tau * E(D), a.NO_ALWAYS_TAKERS),
             _statement(
-                "one-sided", E((1 - D) * unit_effect), "=", tau * E(1 - D), a.NO_NEVER_TAKERS
+                "one-sided",
+                E(D * unit_effect),
+                "=",
+                tau * E(D),
+                a.NO_ALWAYS_TAKERS,
+                title="no always-takers",
+            ),
+            _statement(
+                "one-sided",
+                E((1 - D) * unit_effect),
+                "=",
+                tau * E(1 - D),
+                a.NO_NEVER_TAKERS,
+                title="no never-takers",
             ),
         ),
     ),
@@ -228,14 +260,22 @@ RESULTS = (
         "Each R², defined as the proportional fall in a residual's variance on adjusting for "
         "covariates, equals the proportion of that variance that the covariates explain.",
         statements=tuple(
-            _statement("explained-shares", left, "=", E(fit**2), a.LEAST_SQUARES, *extra)
+            _statement(
+                "explained-shares",
+                left,
+                "=",
+                E(fit**2),
+                a.LEAST_SQUARES,
+                *extra,
+                title=f"{what}, for {residual.text}",
+            )
             for share, residual, adjusted, fit in (
                 (r2_dw, nu, nu_star, uptake_fit),
                 (r2_yw, zeta, zeta_star, outcome_fit),
             )
-            for left, extra in (
-                (E(residual**2) - E(adjusted**2), ()),
-                (share * E(residual**2), (a.EXPLAINED_SHARES,)),
+            for what, left, extra in (
+                ("the fall in variance", E(residual**2) - E(adjusted**2), ()),
+                ("the explained share", share * E(residual**2), (a.EXPLAINED_SHARES,)),
             )
         ),
     ),
@@ -246,10 +286,20 @@ RESULTS = (
         "1 - R².",
         statements=(
             _statement(
-                "adjusted-range", V_2sls, ">=", _ADJUSTED_VARIANCES[1] / _SCALE, *_COVARIATES
+                "adjusted-range",
+                V_2sls,
+                ">=",
+                _ADJUSTED_VARIANCES[1] / _SCALE,
+                *_COVARIATES,
+                title="the lower bound",
             ),
             _statement(
-                "adjusted-range", V_2sls, "<=", _ADJUSTED_VARIANCES[0] / _SCALE, *_COVARIATES
+                "adjusted-range",
+                V_2sls,
+                "<=",
+                _ADJUSTED_VARIANCES[0] / _SCALE,
+                *_COVARIATES,
+                title="the upper bound",
             ),
         ),
     ),
@@ -259,9 +309,20 @@ RESULTS = (
         "With equal arms, Proposition 1's bounds extend to 2SLS, and the lower bound still holds "
         "with E[ν²] replaced by its maximum.",
         statements=(
-            _for_2sls("adjusted-range-lower", ">=", _ADJUSTED_FACTORS[0]),
-            _for_2sls("adjusted-range-upper", "<=", _ADJUSTED_FACTORS[1], _ADJUSTED_FINITE),
-            _for_2sls("adjusted-conservative-equal", ">=", _ADJUSTED_FACTORS[0].subs(_NU, CEILING)),
+            _for_2sls("adjusted-range-lower", ">=", _ADJUSTED_FACTORS[0], title="the lower bound"),
+            _for_2sls(
+                "adjusted-range-upper",
+                "<=",
+                _ADJUSTED_FACTORS[1],
+                _ADJUSTED_FINITE,
+                title="the upper bound",
+            ),
+            _for_2sls(
+                "adjusted-conservative-equal",
+                ">=",
+                _ADJUSTED_FACTORS[0].subs(_NU, CEILING),
+                title="the lower bound at the largest E[ν²]",
+            ),
         ),
         listed=_ASSUMPTIONS_1_TO_5,
     ),
@@ -271,9 +332,23 @@ RESULTS = (
         "For a multi-valued treatment rescaled to [0, 1], E[ν²] is at most 1/4, and Propositions "
         "2 and 4 hold. This check does not cover ordered means or covariates.",
         statements=(
-            _for_doses("doses-ceiling", _NU, "<=", quarter),
-            _for_doses("doses-conservative-equal", RATIO, ">=", PROPOSITION_2, _EQUAL),
-            _for_doses("doses-conservative-unequal", RATIO, ">=", PROPOSITION_4, _HOMOSKEDASTIC),
+            _for_doses("doses-ceiling", _NU, "<=", quarter, title="the variance of uptake"),
+            _for_doses(
+                "doses-conservative-equal",
+                RATIO,
+                ">=",
+                PROPOSITION_2,
+                _EQUAL,
+                title="Proposition 2",
+            ),
+            _for_doses(
+                "doses-conservative-unequal",
+                RATIO,
+                ">=",
+                PROPOSITION_4,
+                _HOMOSKEDASTIC,
+                title="Proposition 4",
+            ),
         ),
     ),
 )

@@ -46,8 +46,16 @@ def test_every_input_in_the_formula_has_its_value_in_the_words():
     [
         ("n", {"effect": 0.5, "compliance": 0.5}, "recruit N = 744 subjects. We will assign 372"),
         ("n", VILLAGES, "randomise 230 clusters of m = 30 subjects, or N = 6900 in all"),
-        ("power", {"effect": 0.5, "compliance": 0.5, "n": 744}, "at least 1 - β = 0.8003"),
-        ("mdes", {"compliance": 1, "n": 785}, "detectable effect, with a power of at least"),
+        (
+            "power",
+            {"effect": 0.5, "compliance": 0.5, "n": 744},
+            "a power (1 - β) of at least 0.8003",
+        ),
+        (
+            "mdes",
+            {"compliance": 1, "n": 785},
+            "detectable effect, with a power (1 - β) of at least 0.8,",
+        ),
         ("compliance", {"effect": 0.5, "n": 744}, "control) is at least π = 0.499"),
         ("n", {"effect": 0.5, "compliance": 0.5, "bound": "optimistic"}, "an optimistic power"),
         ("mdes", {"compliance": 0.1, "n": 100}, "has no solution"),
@@ -79,7 +87,7 @@ def test_it_says_what_was_asked(question, design, words):
     [
         ({"effect": -0.3, "alternative": "one-sided"}, "the LATE is below zero"),
         ({"effect": 1.5, "compliance": 1}, "may be too small for those figures"),
-        ({"ordered_means": True, "r2_yw": 0.5}, "a nominal power of"),
+        ({"ordered_means": True, "r2_yw": 0.5}, "a nominal power (1 - β) of 0.8"),
         ({"cluster_size": 12.5, "icc": 0.05}, "12.5 subjects on average"),
     ],
 )

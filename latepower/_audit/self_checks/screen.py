@@ -89,5 +89,7 @@ def shows(cell: str, value: float | None, digits: int = 4) -> bool:
 
 def latex_values(paragraph: str, symbol: str) -> Sequence[str]:
     """Return each value that a sentence of the paragraph gives to the symbol."""
-    values = re.findall(rf"\${re.escape(symbol)} = ([^$]*)\$", paragraph)
+    name = re.escape(symbol)
+    # The forms are "$π = 0.5$" and "a power ($1 - β$) of at least $0.8$".
+    values = re.findall(rf"\${name}(?: = |\$\) of (?:at least )?\$)([^$]*)\$", paragraph)
     return [re.sub(r" \\times 10\^\{(-?\d+)\}", r"e\1", value) for value in values]

@@ -6,8 +6,15 @@ from latepower_spec.keywords import KEYWORDS
 
 def equation(markup: Latex, keyword: str, value: float | str) -> str:
     """Return "symbol = value". A value that is given as text has been rounded already."""
-    text = value if isinstance(value, str) else f"{value:.10g}"
-    return markup.inline(f"{KEYWORDS[keyword].symbol} = {typeset_number(text)}")
+    return markup.inline(f"{KEYWORDS[keyword].symbol} = {_typeset(value)}")
+
+
+def number(markup: Latex, value: float | str) -> str:
+    return markup.inline(_typeset(value))
+
+
+def _typeset(value: float | str) -> str:
+    return typeset_number(value if isinstance(value, str) else f"{value:.10g}")
 
 
 def typeset_number(text: str) -> str:

@@ -9,13 +9,13 @@ from latepower._planning.diagnostics import UNSAFE_IDS
 from latepower._planning.features import binary, null
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.paragraph import sources
-from latepower._planning.paragraph.numbers import equation
+from latepower._planning.paragraph.numbers import equation, number
 from latepower._planning.replacement import is_unsafe
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
 from latepower._planning.study import study_of, variant_for
 from latepower._text import listed
-from latepower_spec.keywords import SOLVES_FOR
+from latepower_spec.keywords import KEYWORDS, SOLVES_FOR
 
 # Returns a keyword's symbol with the plan's value for it
 Stater = Callable[[str], str]
@@ -25,16 +25,14 @@ _STATED_ALREADY = ("equal arms", "subjects lost at random")
 
 def prose_paragraph(markup: Latex, plan: Plan, outcome_name: str | None) -> str:
     def state(keyword: str) -> str:
-        if keyword == SOLVES_FOR[plan.solve_for]:
-            return equation(markup, keyword, format_answer(plan.solve_for, plan))
-        return equation(markup, keyword, getattr(plan.design, keyword))
+        return equation(markup, keyword, _value_of(plan, keyword))
 
     outcome = f" on {markup.foreign(outcome_name)}" if outcome_name else ""
     return " ".join(
         [
             *_analysis(plan, state, outcome),
             *_sample(plan, state),
-            _promise(plan, state),
+            _promise(markup, plan, state),
             *_outcome(plan, state),
             *map(markup.foreign, _rates(plan)),
             *_clustering(plan, state),
@@ -44,6 +42,14 @@ def prose_paragraph(markup: Latex, plan: Plan, outcome_name: str | None) -> str:
             *sources.caveats(markup, [plan]),
         ]
     )
+
+
+def _value_of(plan: Plan, keyword: str) -> float | str:
+    """Return an input's value, or the rounded answer if the keyword was solved for."""
+    if keyword == SOLVES_FOR[plan.solve_for]:
+        return format_answer(plan.solve_for, plan)
+    value: float = getattr(plan.design, keyword)
+    return value
 
 
 def _analysis(plan: Plan, state: Stater, outcome: str) -> Iterator[str]:
@@ -109,7 +115,7 @@ def _sample(plan: Plan, state: Stater) -> Iterator[str]:
         )
 
 
-def _promise(plan: Plan, state: Stater) -> str:
+def _promise(markup: Latex, plan: Plan, state: Stater) -> str:
     design, question = plan.design, plan.solve_for
     units = " standard deviations" if design.control_rate is None and design.outcome_sd == 1 else ""
     compliance = "compliance (uptake in the treated arm less uptake in control) is"
@@ -121,10 +127,7 @@ def _promise(plan: Plan, state: Stater) -> str:
             f"If {listed(conditions)}, the calculation has no solution: it cannot guarantee a "
             f"power of {state('power')}."
         )
-    certainty = "a nominal power of" if is_unsafe(plan) else "a power of at least"
-    if design.bound == "optimistic":
-        certainty = "an optimistic power of"
-    power, effect = f"{certainty} {state('power')}", f"{state('effect')}{units}"
+    power, effect = _power(markup, plan), f"{state('effect')}{units}"
     if question == "compliance":
         compliance += " at least"
     compliance += f" {state('compliance')}"
@@ -133,6 +136,18 @@ def _promise(plan: Plan, state: Stater) -> str:
     if design.null:
         return f"This gives {power} if the true LATE is {effect} and {compliance}."
     return f"This gives {power} to detect a LATE of {effect}, if {compliance}."
+
+
+def _power(markup: Latex, plan: Plan) -> str:
+    symbol, value = (
+        markup.inline(KEYWORDS["power"].symbol),
+        number(markup, _value_of(plan, "power")),
+    )
+    if plan.design.bound == "optimistic":
+        return f"an optimistic power ({symbol}) of {value}"
+    if is_unsafe(plan):
+        return f"a nominal power ({symbol}) of {value}"
+    return f"a power ({symbol}) of at least {value}"
 
 
 def _outcome(plan: Plan, state: Stater) -> Iterator[str]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from latepower._generated.design import Design
 from latepower._planning import description
 from latepower._planning.inputs import is_usual
+from latepower._planning.rates import rates_in_words
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
 from latepower._planning.study import variant_for
@@ -140,6 +141,7 @@ def legend(plans: Sequence[Plan]) -> str:
     levels = ", ".join(dict.fromkeys(f"{design.alpha:g}" for design in designs))
     lines = [
         paragraph(_units(plans), "Units:   "),
+        *_rates(plans),
         paragraph(f"{tests}, α = {levels}", "Test:    "),
     ]
     distinct = {(*description.formula(x), *description.assumptions(x)): x for x in designs}
@@ -188,6 +190,14 @@ def _units(plans: Sequence[Plan]) -> str:
     if any(design.attrition for design in designs):
         text += "; N is the number to recruit"
     return text
+
+
+def _rates(plans: Sequence[Plan]) -> list[str]:
+    """Return a line on the event rates in the first row that has any, or no line."""
+    for row, plan in enumerate(plans, start=1):
+        if rates := rates_in_words(plan):
+            return [paragraph(rates if len(plans) == 1 else f"Row {row}: {rates}", "Rates:   ")]
+    return []
 
 
 def _formula_and_assumptions(design: Design) -> list[str]:

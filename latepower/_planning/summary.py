@@ -7,9 +7,10 @@ from typing import NamedTuple
 from latepower._markup.formats import Markdown
 from latepower._planning import description
 from latepower._planning.diagnostics import UNSAFE_IDS
-from latepower._planning.features import binary, clusters, unequal_arms
+from latepower._planning.features import clusters, unequal_arms
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.flags import as_options
+from latepower._planning.rates import rates_in_words
 from latepower._planning.replacement import Replacement, is_unsafe, replacement_for
 from latepower._planning.result import Alternative, Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
@@ -61,8 +62,8 @@ def summarise(asked: Plan, spell: Speller) -> Summary:
     replacement = replacement_for(asked)
     plan = replacement.plan if replacement else asked
     answer = _answer(plan)
-    if plan.design.control_rate is not None and plan.value < math.inf:
-        answer += f" {binary.rates_in_words(plan.complete_design)}"
+    if rates := rates_in_words(plan):
+        answer += f" {rates}"
     if replacement:
         remedy = spell(_new_settings(asked, replacement.changes))
         answer = f"{_why_replaced(asked)} This plan uses {remedy}. {answer}"

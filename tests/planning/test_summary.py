@@ -160,6 +160,10 @@ def test_a_binary_plan_spells_out_its_rates():
     assert words in " ".join(repr(plan).split())
     assert words in plan.paragraph()
     assert words.replace("%", r"\%") in plan.paragraph("latex")
+    line = "n --control-rate 0.12 --take-up 0.65,0.05 --effect -0.04"
+    assert f"Rates: The compliers' rate {words}" in run(line).said
+    assert f"Rates: Row 1: The compliers' rate {words}" in run(f"{line},-0.05").said
+    assert "Rates:" not in run(SIMPLE).said
 
 
 def test_a_binary_outcomes_smallest_effect_is_summarised_for_a_rise_and_a_fall():

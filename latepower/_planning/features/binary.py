@@ -2,8 +2,7 @@
 
 from latepower._errors import InputError
 from latepower._generated import designs, selection
-from latepower._generated.design import Design
-from latepower._numerics.operations import FLOATS, ROUNDING_SLACK, Real
+from latepower._numerics.operations import ROUNDING_SLACK, Real
 from latepower._planning import bounds
 from latepower._planning.inputs import first_where
 from latepower._planning.study import Study
@@ -111,22 +110,6 @@ def warning_measures(study: Study) -> dict[str, Real]:
     )
     sharp_factor = sharp_se_factor(study, effect=effect, compliance=compliance, sd=sd)
     return {"outcome_sd": sd, "paper_factor": paper_factor, "sharp_factor": sharp_factor}
-
-
-def rates_in_words(design: Design) -> str:
-    """Spell out the effect, so that a rate which was typed in place of a change is noticed."""
-    assert design.control_rate is not None
-    treated_rate = designs.treated_arm_rate(
-        FLOATS, control_rate=design.control_rate, late=design.effect, compliance=design.compliance
-    )
-    change = "does not change"
-    if design.effect:
-        way = "falls" if design.effect < 0 else "rises"
-        change = f"{way} by {100 * abs(design.effect):.4g} percentage points"
-    return (
-        f"The compliers' rate {change}, so the rate is {100 * design.control_rate:.4g}% in the "
-        f"control arm and {100 * treated_rate:.4g}% in the treated arm."
-    )
 
 
 def symbols_explained(study: Study) -> list[str]:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from latepower._markup.formats import Latex
 from latepower._planning import description
 from latepower._planning.diagnostics import UNSAFE_IDS
-from latepower._planning.features import binary, null
+from latepower._planning.features import null
 from latepower._planning.features.several_arms import treated_arm
 from latepower._planning.paragraph import sources
 from latepower._planning.paragraph.numbers import equation, number
+from latepower._planning.rates import rates_in_words
 from latepower._planning.replacement import is_unsafe
 from latepower._planning.result import Plan, format_answer
 from latepower._planning.rounding import LARGEST_COUNT
@@ -34,7 +35,7 @@ def prose_paragraph(markup: Latex, plan: Plan, outcome_name: str | None) -> str:
             *_sample(plan, state),
             _promise(markup, plan, state),
             *_outcome(plan, state),
-            *map(markup.foreign, _rates(plan)),
+            *_rates(markup, plan),
             *_clustering(plan, state),
             *_adjustment(plan, state),
             *_strata(plan, state),
@@ -171,9 +172,9 @@ def _outcome(plan: Plan, state: Stater) -> Iterator[str]:
         yield f"We take the correlation of two measurements to be {state('autocorrelation')}."
 
 
-def _rates(plan: Plan) -> Iterator[str]:
-    if plan.design.control_rate is not None and plan.value < math.inf:
-        yield binary.rates_in_words(plan.complete_design)
+def _rates(markup: Latex, plan: Plan) -> Iterator[str]:
+    if rates := rates_in_words(plan):
+        yield markup.foreign(rates)
 
 
 def _clustering(plan: Plan, state: Stater) -> Iterator[str]:

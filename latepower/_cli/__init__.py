@@ -72,7 +72,8 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # SymPy keeps many small objects alive, which the default threshold has scanned too often.
+    # Collect garbage less often. Otherwise the audit spends much of its time scanning SymPy's
+    # many long-lived objects.
     gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         # The output has Greek letters, whatever the locale says.

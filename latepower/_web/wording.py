@@ -19,9 +19,9 @@ _CHOICE_LABELS = {
 # A legend has more room than a column of a table.
 _FULLER_HEADINGS = {
     "sharp": "Sharp bound",
-    "ratio 2": "Variance ratio of 2",
-    "any ratio": "Any variance ratio",
-    "Anderson-Rubin": "Anderson-Rubin test",
+    "sharp_ratio_2": "Variance ratio of 2",
+    "sharp_any_ratio": "Any variance ratio",
+    "anderson_rubin": "Anderson-Rubin test",
 }
 
 
@@ -30,10 +30,10 @@ def choice_label(choice: str) -> str:
 
 
 def name_of(alternative: Alternative, has_clusters: bool) -> str:
-    heading = alternative.heading
-    if heading == "sharp" and has_clusters:
+    name, heading = alternative.name, alternative.heading
+    if name == "sharp" and has_clusters:
         return "Tighter bound"
-    return _FULLER_HEADINGS.get(heading, heading[0].upper() + heading[1:])
+    return _FULLER_HEADINGS.get(name, heading[0].upper() + heading[1:])
 
 
 def as_labels(text: str) -> str:

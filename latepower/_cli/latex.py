@@ -15,6 +15,7 @@ from latepower._latex.render import DESIGN, NAMES, latex
 @click.option("--list", "listing", is_flag=True, help="List every ID.")
 @click.option("--outline", is_flag=True, help="Give the main steps of each claim's proof.")
 @click.option("--steps", is_flag=True, help="Give every step of each claim's proof.")
+@click.option("--notation", is_flag=True, help="Say what the symbols in the formulas stand for.")
 @click.option("--document", is_flag=True, help="Write a whole document instead of a fragment.")
 @click.option("--markdown", is_flag=True, help="Write Markdown instead of LaTeX.")
 @click.option("--title", metavar="TEXT", help="The document's title, as plain text.")

@@ -5,13 +5,15 @@ from difflib import get_close_matches
 
 from latepower._audit.finding import Finding
 from latepower._audit.registry import ENTRIES, audit
+from latepower._audit.verify.displays import Display
 from latepower._errors import InputError
 from latepower._generated.design import Design
-from latepower._latex import claims, formulas, plans
+from latepower._latex import claims, formulas, plans, proofs
 from latepower._latex.claims import Depth
 from latepower._markup.formats import Latex, Markdown
 from latepower._planning.inputs import written
 from latepower._text import quoted
+from latepower_spec.variant import Variant
 
 _SHARP_TABLE, _SAMPLE_SIZES = "table-1-sharp", "sample-sizes"
 NAMES = (*ENTRIES, _SHARP_TABLE, _SAMPLE_SIZES, *formulas.FORMULAS)
@@ -26,6 +28,7 @@ def latex(
     document: bool = False,
     markdown: bool = False,
     title: str | None = None,
+    notation: bool = False,
     **design: object,
 ) -> str:
     r"""Typeset claims, formulas and tables in LaTeX or Markdown.
@@ -50,6 +53,9 @@ def latex(
         Write Markdown, with mathematics between dollar signs.
     title : str, optional
         The document's title. Any markup in it is escaped.
+    notation : bool, default False
+        End with a sentence that says what the symbols in the formulas stand for. A proof's outline
+        or steps always explain their own symbols.
     **design
         The design for the table "sample-sizes". It takes the keywords of :func:`sample_size`, apart
         from `ordered_means`. Lists of values give a row for each combination.
@@ -83,17 +89,23 @@ def latex(
     _check(names, depth, design)
     markup = Markdown() if markdown else Latex()
     heading = None if title is None else markup.foreign(title)
-    if not names:
-        return markup.document(heading or _TITLE, claims.whole_audit(markup, audit(), depth))
     # One audit for all of the claims runs latepower's checks of itself only once.
-    ids = [name for name in names if name in ENTRIES]
+    ids = [name for name in names if name in ENTRIES] if names else list(ENTRIES)
     findings = {finding.claim.id: finding for finding in audit(ids)} if ids else {}
-    body = "\n\n".join(
+    blocks = [
         _claim(markup, findings[name], depth)
         if name in findings
         else _formula_or_table(markup, name, design)
         for name in names
-    )
+    ]
+    if not names:
+        heading, document = heading or _TITLE, True
+        blocks = [claims.whole_audit(markup, list(findings.values()), depth)]
+    if notation:
+        displays = [x for finding in findings.values() for x in finding.displays]
+        displays += [x for name in names for x in _displays_of(name)]
+        blocks.append(proofs.meanings(markup, displays))
+    body = "\n\n".join(filter(None, blocks))
     return markup.document(heading, body) if document or title else body
 
 
@@ -122,6 +134,15 @@ def _formula_or_table(markup: Latex, name: str, design: dict[str, object]) -> st
         }
         return plans.sample_sizes(markup, listed)
     return formulas.one_formula(markup, name)
+
+
+def _displays_of(name: str) -> list[Display]:
+    """Return the formulas whose symbols a formula or a table of formulas uses."""
+    if name == _SHARP_TABLE:
+        return [formulas.full_display(Variant("sharp", equal=False), "n")]
+    if name in formulas.FORMULAS:
+        return [formulas.full_display(*formulas.FORMULAS[name])]
+    return []
 
 
 def _claim(markup: Latex, finding: Finding, depth: Depth) -> str:

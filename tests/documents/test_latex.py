@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 import latepower
+from latepower._audit.report.outline import symbol_meanings
 from latepower._latex.formulas import FORMULAS, full_display
 from latepower._latex.render import NAMES
 from latepower_spec.model.language import CappedRatio, Least
@@ -104,7 +105,7 @@ def test_the_whole_audit_compiles_in_outline(compiled):
 
 def test_every_fragment_compiles(compiled):
     design = {"effect": [1000, 2000], "outcome_sd": 16759, "compliance": 0.63, "p_z": 0.67}
-    assert "Sharp, ordered" in compiled(document(latepower.latex(*NAMES, **design)))
+    assert "Sharp, ordered" in compiled(document(latepower.latex(*NAMES, **design, notation=True)))
 
 
 def test_every_plan_compiles(compiled):
@@ -161,6 +162,22 @@ def test_the_users_text_stays_text(compiled):
 )
 def test_a_bad_request_is_refused(flags, message):
     assert message in refused(f"latex {flags}")
+
+
+def test_the_notation_explains_a_formulas_symbols_and_no_others():
+    plain = latepower.latex("proposition-2")
+    formula, _, sentence = run("latex proposition-2 --notation").out.partition("\n\n")
+    assert formula == plain
+    explained = re.findall(r"\$([^$]+)\$ is ", sentence)
+    assert sorted(explained) == sorted([r"\tau", "V", r"\kappa", r"\pi", "N"])
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_every_symbol_of_a_formula_is_defined_or_explained(name):
+    shown = full_display(*FORMULAS[name])
+    used = set().union(*(side.free_symbols for line in shown.lines for side in line.sides))
+    defined = {symbol for symbol, _ in shown.where}
+    assert used - defined <= symbol_meanings([shown]).keys()
 
 
 def test_the_list_has_every_name():

@@ -13,7 +13,7 @@ from latepower_derivations.typesetting.tidying import product_form, tidied
 from latepower_spec.model import significance, symbols
 from latepower_spec.model.assumptions import NONCOMPLIANCE
 from latepower_spec.model.definitions import RATIO
-from latepower_spec.model.language import Greatest, Least, Operator, Relation, Scalar
+from latepower_spec.model.language import Greatest, Least, Operator, Relation
 from latepower_spec.model.quantities import (
     F,
     G,
@@ -34,7 +34,7 @@ from latepower_spec.model.quantities import (
 from latepower_spec.model.symbols import kappa, p, r2_dw, r2_yw, z
 from latepower_spec.variant import Variant
 
-SUBJECTS = {"power": Scalar("achieved_power", "1 - β", r"1 - \beta"), "mdes": kappa, "n": symbols.N}
+SUBJECTS = {"power": symbols.achieved_power, "mdes": kappa, "n": symbols.N}
 _GENERIC = {"noncentrality": z, "n": sample_size}
 _KEPT = {G, H, R, floor, small_arm, excess, y, F}
 _KEPT |= {X, relative_limit, inverses.first_answer, inverses.second_answer, inverses.lead}

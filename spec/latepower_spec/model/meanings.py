@@ -1,6 +1,13 @@
 """What each symbol means. These phrases are printed beside the proofs, as "τ is the LATE"."""
 
-from latepower_spec.model import anderson_rubin, binary, clusters, quantities, repeated_measures
+from latepower_spec.model import (
+    anderson_rubin,
+    binary,
+    clusters,
+    definitions,
+    quantities,
+    repeated_measures,
+)
 from latepower_spec.model import symbols as s
 
 _IN_A_CLUSTER = "in a cluster and arm, weighted by the cluster's number of pairs of subjects"
@@ -13,7 +20,7 @@ MEANINGS = {
     s.tau: "the LATE",
     s.gamma: "the ITT effect",
     s.pi: "the compliance rate",
-    s.p: "the chance that Z = 1",
+    s.p: "the chance of assignment to treatment",
     s.always_takers: "the share of always-takers",
     s.fewest_always_takers: "the smallest possible share of always-takers",
     s.most_always_takers: "the largest possible share of always-takers",
@@ -69,17 +76,24 @@ MEANINGS_IF_UNDEFINED = {
     s.V_cluster: "the estimator's variance with clusters",
     s.V: "the estimator's variance with independent subjects",
     s.V_2sls: "the variance of the estimator that adjusts for covariates",
-    s.kappa: "the effect size",
+    definitions.epsilon: "the residual of the outcome given uptake",
+    definitions.zeta: "the residual of the outcome given assignment",
+    definitions.nu: "the residual of uptake given assignment",
+    definitions.epsilon_star: "the residual of the outcome given uptake and the covariates",
+    definitions.zeta_star: "the residual of the outcome given assignment and the covariates",
+    definitions.nu_star: "the residual of uptake given assignment and the covariates",
+    s.kappa: "the LATE in standard deviations of the outcome",
     s.outcome_sd: "the SD of the outcome within arms",
     s.alpha: "the significance level",
     s.power: "the target power",
+    s.achieved_power: "the power",
     s.critical: "the test's critical value",
     s.z: "the noncentrality",
     s.M: "the noncentrality that gives the target power",
     anderson_rubin.null_size: "the null value of the LATE, in standard deviations",
     quantities.f: "the bound's standard-error factor",
     quantities.unit_factor: "the standard-error factor of a bound for independent subjects",
-    quantities.s: "an upper bound on the SD of ν, the residual of uptake",
+    quantities.s: "an upper bound on the SD of uptake within arms",
     quantities.G: "the largest variance of mean uptake between strata",
     quantities.H: "the variance of uptake that is due to assignment",
     quantities.relative_limit: "the largest f / κ that reaches the target power",

@@ -1,13 +1,18 @@
 """The command latex."""
 
+import sys
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import click
 
+from latepower._audit.registry import ENTRIES
 from latepower._cli.options import Grouped, design_options, was_given
 from latepower._cli.output import deliver, output_option
-from latepower._latex.render import DESIGN, NAMES, latex
+from latepower._latex.formulas import FORMULAS
+from latepower._latex.render import DESIGN, NAMES, TABLES, latex
+from latepower._text import paragraph
 
 
 @click.command("latex", cls=Grouped)
@@ -31,4 +36,23 @@ def latex_command(
     sample-sizes. With no ID, the command writes the whole audit as a document.
     """
     given = {name: value for name, value in options.items() if was_given(name)}
-    deliver(("\n".join(NAMES) if listing else latex(*names, **given)) + "\n", output)
+    if not listing:
+        text = latex(*names, **given)
+    elif output is None and sys.stdout.isatty():
+        text = _names_by_kind()
+    else:
+        # Programs read one name on each line.
+        text = "\n".join(NAMES)
+    deliver(f"{text}\n", output)
+
+
+def _names_by_kind() -> str:
+    sections = groupby(ENTRIES, key=lambda id: ENTRIES[id].section)
+    kinds = {f"Claims ({section})": list(ids) for section, ids in sections}
+    kinds["Tables"] = list(TABLES)
+    quantities, designs = zip(*(name.split(":") for name in FORMULAS), strict=True)
+    kinds["Formulas are named QUANTITY:DESIGN, such as n:sharp-equal. The quantities"] = list(
+        dict.fromkeys(quantities)
+    )
+    kinds["The designs"] = list(dict.fromkeys(designs))
+    return "\n\n".join(f"{kind}:\n{paragraph(', '.join(ids), '  ')}" for kind, ids in kinds.items())

@@ -16,7 +16,8 @@ from latepower._text import quoted
 from latepower_spec.variant import Variant
 
 _SHARP_TABLE, _SAMPLE_SIZES = "table-1-sharp", "sample-sizes"
-NAMES = (*ENTRIES, _SHARP_TABLE, _SAMPLE_SIZES, *formulas.FORMULAS)
+TABLES = (_SHARP_TABLE, _SAMPLE_SIZES)
+NAMES = (*ENTRIES, *TABLES, *formulas.FORMULAS)
 DESIGN = tuple(name for name in written("n", Design(), every=True) if name != "ordered_means")
 _TITLE = "An audit of Bansak's power bounds for the LATE"
 

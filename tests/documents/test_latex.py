@@ -1,5 +1,6 @@
 import re
 import subprocess
+import sys
 
 import pytest
 
@@ -8,6 +9,7 @@ from latepower._audit.report.outline import symbol_meanings
 from latepower._latex.formulas import FORMULAS, full_display
 from latepower._latex.render import NAMES
 from latepower_spec.model.language import CappedRatio, Least
+from refresh import on_a_terminal
 from support import refused, run
 from support.tex_parser import parse
 
@@ -182,3 +184,10 @@ def test_every_symbol_of_a_formula_is_defined_or_explained(name):
 
 def test_the_list_has_every_name():
     assert tuple(run("latex --list").out.split()) == NAMES
+
+
+def test_on_a_terminal_the_list_is_grouped_and_loses_no_name():
+    shown = on_a_terminal([sys.executable, "-m", "latepower", "latex", "--list"])
+    words = set(re.findall(r"[\w-]+", shown))
+    assert all(set(name.split(":")) <= words for name in NAMES)
+    assert len(shown.splitlines()) < len(NAMES) / 3

@@ -16,7 +16,8 @@ _OPERATORS = {
     ">": operator.gt,
 }
 # Most steps take z3 milliseconds by some strategy, so each is tried briefly before any at length.
-_TIME_LIMITS_MS = (300, 2_000, 30_000)
+# An attempt has a time limit in milliseconds, and a number of seeds.
+_ATTEMPTS = ((300, 8), (30_000, 4))
 
 
 def term(expression):
@@ -47,18 +48,25 @@ def formula(relation):
 
 def verdict(formulas):
     """sat or unsat; unknown if every attempt runs out of time."""
-    for limit in _TIME_LIMITS_MS:
-        for seed in range(4):
-            for solver in _solvers(seed):
+    for limit, seeds in _ATTEMPTS:
+        for seed in range(seeds):
+            for make_solver in (_nonlinear_solver, _general_solver):
+                # In a shared context, z3's search depends on which tests ran before.
+                context = z3.Context()
+                solver = make_solver(seed, context)
                 solver.set("timeout", limit)
-                solver.add(*formulas)
+                solver.add(*(each.translate(context) for each in formulas))
                 if (answer := solver.check()) != z3.unknown:
                     return answer
     return z3.unknown
 
 
-def _solvers(seed):
-    general = z3.SimpleSolver()
-    general.set("random_seed", seed)
-    shuffled = z3.With("qfnra-nlsat", seed=seed, shuffle_vars=seed > 0)
-    return z3.Then("simplify", "solve-eqs", shuffled).solver(), general
+def _nonlinear_solver(seed, context):
+    shuffled = z3.With("qfnra-nlsat", seed=seed, shuffle_vars=seed > 0, ctx=context)
+    return z3.Then("simplify", "solve-eqs", shuffled, ctx=context).solver()
+
+
+def _general_solver(seed, context):
+    solver = z3.SimpleSolver(ctx=context)
+    solver.set("random_seed", seed)
+    return solver

@@ -98,6 +98,16 @@ def test_each_of_several_statements_has_a_title_of_its_own():
     assert "Statement 3 (the bound is attained). For every design" in run("audit sharp").said
 
 
+def test_no_step_cites_one_that_needs_an_assumption_that_its_statement_lacks():
+    for finding in audit():
+        needs = {}
+        for part in outline(finding):
+            assumed = {*part.recalled, *(x.name for x in part.hypotheses)}
+            for step in part.steps:
+                needs[step.number] = set(step.assumptions).union(*map(needs.get, step.sources))
+                assert needs[step.number] <= assumed, (finding.claim.id, step.number)
+
+
 def symbols_of(parts):
     """Return the symbols that an outline uses, and those that it defines or explains."""
     relations, notations, terms, introduced = [], [], [], set()

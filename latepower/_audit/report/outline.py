@@ -99,7 +99,7 @@ class _Reader:
 
     hypotheses: set[Hypothesis] = field(default_factory=set)
     symbols: set[tuple[Symbol, Expr]] = field(default_factory=set)
-    numbers: dict[tuple[Relation, str], int] = field(default_factory=dict)
+    numbers: dict[tuple[Relation, str, frozenset[Hypothesis]], int] = field(default_factory=dict)
 
     def meet(self, terms: Iterable[Expr], definitions: Mapping[Symbol, Expr]) -> Notation:
         """Return the notation that these terms need and that is new, and record it as shown."""
@@ -190,7 +190,9 @@ def _steps(
     numbers: dict[Fact, int] = {}
     for fact in chosen:
         relation = conclusion if fact == last else legible(fact.relation)
-        if (key := (relation, fact.label)) not in reader.numbers or fact == last:
+        # A step that was shown under other assumptions is shown again, and not cited.
+        key = (relation, fact.label, frozenset(fact.hypotheses))
+        if key not in reader.numbers or fact == last:
             reader.numbers[key] = max(reader.numbers.values(), default=0) + 1
             sources = _sources(fact, numbers)
             used = {x.id for x in fact.hypotheses.difference(*(x.hypotheses for x in sources))}

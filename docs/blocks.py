@@ -47,7 +47,7 @@ def broken_promise(id):
     finding = findings()[id]
     n, promised, true = (finding.figures[x] for x in ("n", "promised_power", "true_power"))
     return (
-        f"> `{id}` is {Summary.of(finding).full_verdict}. With {n:,} subjects, the formula "
+        f"> `{id}` is {finding.verdict} ({finding.qualifier}). With {n:,} subjects, the formula "
         f"promises a power of {promised:.2f}, but one population has only {true:.2f}."
     )
 

@@ -53,8 +53,9 @@ def table_1(markup: Latex) -> str:
         for label, quantity in ((r"\kappa", "mdes"), ("N", "n"), ("z", "noncentrality")):
             formulas = (_cell(markup, _formula(cell, quantity).value) for cell in cells)
             rows.append([title if quantity == "mdes" else "", markup.inline(label), *formulas])
+    legend = _legend(markup, "its denominator is real and positive")
     header = ["", "", *map(markup.inline, ("p_z = 1/2", r"p_z \ne 1/2"))]
-    return f"{markup.table(header, rows, 'lccc', gap='1.5ex')}\n\n{_legend(markup)}"
+    return f"{markup.table(header, rows, 'lccc', gap='1.5ex')}\n\n{legend}"
 
 
 def sharp_table(markup: Latex) -> str:
@@ -96,7 +97,7 @@ def sharp_table(markup: Latex) -> str:
             markup.display(
                 in_latex(Display(planning_display(general, "n").relation, tuple(where)).lines)
             ),
-            _legend(markup),
+            _legend(markup, markup.inline("P > w")),
         ]
     )
 
@@ -113,11 +114,16 @@ def _cell(markup: Latex, value: Expr) -> str:
     return markup.inline(r"\displaystyle " + TexPrinter()(value))
 
 
-def _legend(markup: Latex) -> str:
+def _legend(markup: Latex, mdes_exists_if: str) -> str:
     tex = TexPrinter(stacking=False)
     power = tex(normal_test("two_sided")[SUBJECTS["power"]])
     first, second = (
         markup.inline(tex.relation(Relation(name, "=", value)))
         for name, value in full_display(Variant(), "n").where
     )
-    return f"Power is at least {markup.inline(power)}, with {first} and {second}."
+    kappa = markup.inline(r"\kappa")
+    return (
+        f"Power is at least {markup.inline(power)}, with {first} and {second}. The formula for "
+        f"{kappa} gives the minimum detectable effect size, and holds only if {mdes_exists_if}. "
+        "With unequal arms, treated and untreated compliers must have the same variance."
+    )

@@ -141,6 +141,8 @@ def _displays_of(name: str) -> list[Display]:
     """Return the formulas whose symbols a formula or a table of formulas uses."""
     if name == _SHARP_TABLE:
         return [formulas.full_display(Variant("sharp", equal=False), "n")]
+    if name == "table-1":
+        return [formulas.full_display(Variant(), "n")]
     if name in formulas.FORMULAS:
         return [formulas.full_display(*formulas.FORMULAS[name])]
     return []

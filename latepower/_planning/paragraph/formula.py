@@ -20,7 +20,9 @@ def formula_paragraph(markup: Latex, plan: Plan) -> str:
     design, variant = plan.design, variant_for(plan.design)
     opening = f"With the standardised effect {_effect_size(markup, design)}, the formula is"
     if variant.is_core and not variant.student:
-        lines, sentences = _closed_form(plan), []
+        normal = markup.inline(r"\Phi")
+        lines = _closed_form(plan)
+        sentences = [f"Here {normal} is the standard normal distribution function."]
     else:
         lines, sentences = description.equations(design), _explanations(markup, design)
     sentences += _unused_covariate_shares(markup, design, lines)

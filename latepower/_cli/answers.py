@@ -183,8 +183,8 @@ def _units(plans: Sequence[Plan]) -> str:
     text += ", rounded up"
     if any(design.cluster_size > 1 for design in designs):
         text += (
-            ' to whole clusters; "treated" and "control" count clusters, and the columns after '
-            "them count subjects"
+            ' to whole clusters; "treated" and "control" count clusters, and any later column '
+            "counts subjects, as N does"
         )
     if any(design.treatment_arms > 1 for design in designs):
         text += "; treated counts each treatment arm"

@@ -27,8 +27,8 @@ from latepower_spec.model.definitions import TAKEN_AS_GIVEN
 
 _STYLES = {"proved": "green", "reproduced": "green", "discrepancy": "yellow", "refuted": "red"}
 _GIVEN_IN_BRIEF = (
-    "Taken as given: independent units, and the estimator's asymptotic variance and normality. "
-    "Run latepower audit for the full list."
+    "Taken as given: independent subjects or clusters, and the estimator's asymptotic variance "
+    "and normality. Run latepower audit for the full list."
 )
 _NOTATION = (
     "Notation: τ is the local average treatment effect (LATE), κ the effect size in standard "

@@ -63,7 +63,8 @@ def _statement(markup: Latex, part: Part) -> Iterator[str]:
     yield f"{markup.strong(markup.text(part.heading + '.'))} {part.opening}, suppose:"
     items = [markup.text(f"as before: {', '.join(part.recalled)}")] if part.recalled else []
     items += [
-        f"{markup.text(x.name)}: {_listed(markup, x.relations, ', ') or markup.text(x.meaning)}"
+        f"{markup.text(x.numbered_name)}: "
+        f"{_listed(markup, x.relations, ', ') or markup.text(x.meaning)}"
         for x in part.hypotheses
     ]
     yield markup.items(items)

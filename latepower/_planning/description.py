@@ -177,7 +177,7 @@ def units(question: Question, design: Design) -> str:
     if question == "n":
         return f"subjects in {'both' if design.treatment_arms == 1 else 'all'} arms together"
     if question == "power":
-        return "the chance of a significant result"
+        return "a bound on the chance of a significant result"
     if question == "compliance":
         return "the share of compliers"
     if design.control_rate is not None:

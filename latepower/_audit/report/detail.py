@@ -95,7 +95,7 @@ def _statement(part: Part) -> Iterator[str]:
         yield paragraph(", ".join(part.recalled), "  as before: ")
     for hypothesis in part.hypotheses:
         content = _listed(hypothesis.relations) or hypothesis.meaning
-        yield paragraph(content, f"  {hypothesis.name}: ")
+        yield paragraph(content, f"  {hypothesis.numbered_name}: ")
     yield from _notation(part.notation, "  where ")
     yield from _packed(map(_text.relation, part.conclusions), f"{part.then}  ")
 

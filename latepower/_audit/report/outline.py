@@ -29,7 +29,7 @@ HOW_TO_READ = "A step lists only the assumptions that it adds to those of the st
 AFTER_THE_RESULT = "The statements below give the assumptions and lead to this result."
 _OPENINGS = {
     "every trial": "In every trial",
-    "every trial with doses": "In every trial with doses",
+    "every trial with doses": "In every trial whose D is a dose, rescaled to [0, 1]",
     "some trial": "For every design",
     "all numbers": "As a matter of algebra",
 }

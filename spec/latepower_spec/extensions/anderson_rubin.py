@@ -128,7 +128,7 @@ def _binary_at_its_share(above: bool) -> Statement:
         (*a.STRATA, a.FIRST_STAGE, a.DESIGN, BINARY, sign),
         (Relation(_SCALE * V_null, "<=", binary_factor_at(symbols.always_takers)),),
         where={V_null: iv_variance(model.residual()), **where, fall: Greatest(-change, 0)},
-        title="a null that is not negative" if above else "a negative null",
+        title="a null that is not negative" if above else "a negative null, by counting non-events",
     )
 
 

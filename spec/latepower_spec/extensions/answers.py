@@ -96,11 +96,10 @@ def _exactly_when(
     )
 
 
-# The slope of two-sided power in z is a difference of two normal densities. This compares their
-# exponents, which shows that the slope is not negative.
+# Two-sided power does not fall as z grows.
 POWER_RISES = _about_numbers(
     "normal-test",
-    "power rises with the noncentrality",
+    "the slope of power in z is φ(z - c*) - φ(z + c*), and this compares the exponents",
     (
         condition("positive-z", "the effect is measured in its own direction", z, ">=", 0),
         condition("positive-critical-value", "α is under 1", critical, ">=", 0),
@@ -219,11 +218,11 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
         condition(f"{kind}-target-met", "the target is met", needed, "<=", full_limit**2 * pi**2),
     )
     real = condition("real-root", "the quadratic in s has a root", q.discriminant, ">=", 0)
-    title = f"the least compliance by {BOUND_NAMES[kind]}"
+    title = f"{BOUND_NAMES[kind]} with equal arms"
     return (
         _about_numbers(
             theorem,
-            f"{title}: it meets the target",
+            f"{title}: π* solves the squared equation, and meets the target if s* ≥ 0",
             (*hypotheses, real),
             Relation(least, ">=", 0),
             Relation(least**2, "=", 1 - 4 * largest**2),
@@ -232,14 +231,14 @@ def published_compliance(kind: Kind) -> tuple[Statement, ...]:
         ),
         _about_numbers(
             theorem,
-            f"{title}: when it exists",
+            f"{title}: if some π meets the target, then Δ ≥ 0",
             (*hypotheses, *met),
             *real.relations,
             answers=answers,
         ),
         _about_numbers(
             theorem,
-            f"{title}: nothing lower meets the target",
+            f"{title}: no π below π* meets the target",
             (*hypotheses, *met, real),
             Relation(largest, ">=", 0),
             Relation(least, "<=", pi),

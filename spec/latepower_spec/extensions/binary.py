@@ -59,7 +59,9 @@ def _at_its_share(rising: bool) -> Statement:
         (*a.STRATA, a.FIRST_STAGE, a.DESIGN, BINARY, sign),
         (Relation(within_variance, "=", WITHIN), Relation(_SCALED, "<=", factor(always_takers))),
         where=where,
-        title=f"the bound for a {'rise' if rising else 'fall'} in the rate",
+        title="a rise in the rate"
+        if rising
+        else "a fall, by counting non-events in place of events",
     )
 
 

@@ -85,7 +85,7 @@ _SHARP_TEXTS = {
         True,
         True,
     ): "For 2SLS under ordered means, the sharp bound is the highest possible lower bound on "
-    "power.",
+    "power. It needs equal arms, or the same variance of the adjusted residual ε* in both arms.",
 }
 
 
@@ -110,7 +110,8 @@ SOLUTIONS = (
     Claim(
         "sample-size",
         _OURS,
-        "Every bound can be solved for N in closed form. Two-sided power does not fall as the "
+        "With a normal test, every bound can be solved for N in closed form. "
+        "Two-sided power does not fall as the "
         "noncentrality z grows, because the normal density is at least as high at the near "
         "critical value as at the far one.",
         statements=(answers.POWER_RISES, *answers.ALLOWANCE, *answers.SAMPLE_SIZE),

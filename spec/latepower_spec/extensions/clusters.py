@@ -38,7 +38,7 @@ CLUSTER_SUM = Statement(
         ),
     ),
     "all numbers",
-    title="a cluster's sum, by induction on its subjects",
+    title="a cluster's sum, by induction, with E taken given the cluster and arm",
 )
 CLUSTER_VARIANCE = Statement(
     "cluster-variance",
@@ -71,7 +71,7 @@ ANY_ARMS = Statement(
     (_BOUND,),
     "all numbers",
     model.VARIANCE | IMBALANCE | _se_factor(1 + excess),
-    title="the bound for any arms",
+    title="the bound for any arms, where ℓ also limits the arms' covariances within clusters",
 )
 SHARP_CEILING = Statement(
     "sharp-ceiling",

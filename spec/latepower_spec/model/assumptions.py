@@ -26,6 +26,12 @@ class Hypothesis:
     def name(self) -> str:
         return self.short or self.id
 
+    @property
+    def numbered_name(self) -> str:
+        """The name, followed by the assumption's number if the paper gives it one."""
+        number = self.id.removeprefix("assumption-")
+        return f"{self.name} (Assumption {number})" if number.isdigit() else self.name
+
 
 def condition(id: str, meaning: str, left: Expr, operator: Operator, right: Expr) -> Hypothesis:
     return Hypothesis(id, meaning, (Relation(left, operator, right),))
@@ -37,7 +43,7 @@ NO_INTERFERENCE = Hypothesis(
 RANDOM_ASSIGNMENT = Hypothesis(
     "assumption-2", "Z is independent of Y(0), Y(1), D(0) and D(1)", short="randomisation"
 )
-EXCLUSION = Hypothesis("assumption-3", "Y = D Y(1) + (1 - D) Y(0) in both arms", short="exclusion")
+EXCLUSION = Hypothesis("assumption-3", "Z affects Y only through D", short="exclusion")
 FIRST_STAGE = Hypothesis(
     "assumption-4", "assignment changes mean uptake", (Relation(s.pi**2, ">", 0),), "first stage"
 )

@@ -10,7 +10,7 @@ from latepower_spec.model import (
 )
 from latepower_spec.model import symbols as s
 
-_IN_A_CLUSTER = "in a cluster and arm, weighted by the cluster's number of pairs of subjects"
+_IN_A_CLUSTER = "given a cluster and arm, where E weights a cluster by its number of pairs"
 
 MEANINGS = {
     s.Z: "1 for assignment to treatment",
@@ -49,8 +49,8 @@ MEANINGS = {
     s.r2_between: "the share of the variance between clusters that covariates explain",
     s.icc: "the intraclass correlation of the outcome",
     s.uptake_icc: "the intraclass correlation of uptake",
-    clusters.zeta_bar: f"the mean of the outcome's residual ζ {_IN_A_CLUSTER}",
-    clusters.nu_bar: f"the mean of uptake's residual ν {_IN_A_CLUSTER}",
+    clusters.zeta_bar: f"the expected value of ζ {_IN_A_CLUSTER}",
+    clusters.nu_bar: f"the expected value of ν {_IN_A_CLUSTER}",
     clusters.members: "a cluster's size",
     clusters.OWN[0]: "the mean of ε² in the control arm",
     clusters.OWN[1]: "the mean of ε² in the treated arm",
@@ -63,6 +63,9 @@ MEANINGS = {
     binary.control_rate: "the event rate in the control arm",
     binary.rise: "the absolute effect on the compliers' event rate",
     quantities.share: "any possible share of always-takers",
+    quantities.y: "the worst SD of the strata's mean outcomes, and equals R if e = 0",
+    anderson_rubin.worst_share: "the worst share of always-takers, the largest possible if κ_0 = 0",
+    anderson_rubin.V_null: "the variance for which the test statistic has mean (τ - τ_0) / √V_0",
     quantities.dose_origin: "the smallest dose",
     quantities.dose_span: "the largest dose less the smallest",
     repeated_measures.follow_ups: "the number of follow-up measurements",
@@ -83,19 +86,19 @@ MEANINGS_IF_UNDEFINED = {
     definitions.zeta_star: "the residual of the outcome given assignment and the covariates",
     definitions.nu_star: "the residual of uptake given assignment and the covariates",
     s.kappa: "the LATE in standard deviations of the outcome",
-    s.outcome_sd: "the SD of the outcome within arms",
+    s.outcome_sd: "the SD within arms of one measurement of the outcome",
     s.alpha: "the significance level",
     s.power: "the target power",
-    s.achieved_power: "the power",
+    s.achieved_power: "the bound on power",
     s.critical: "the test's critical value",
     s.z: "the noncentrality",
-    s.M: "the noncentrality that gives the target power",
+    s.M: "the noncentrality at which the near tail alone gives the target power",
     anderson_rubin.null_size: "the null value of the LATE, in standard deviations",
     quantities.f: "the bound's standard-error factor",
     quantities.unit_factor: "the standard-error factor of a bound for independent subjects",
     quantities.s: "an upper bound on the SD of uptake within arms",
     quantities.G: "the largest variance of mean uptake between strata",
-    quantities.H: "the variance of uptake that is due to assignment",
+    quantities.H: "the variance of uptake within arms, less that between strata",
     quantities.relative_limit: "the largest f / κ that reaches the target power",
     quantities.full_limit: "the largest f / κ that reaches the target power at full compliance",
 }

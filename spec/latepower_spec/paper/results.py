@@ -157,8 +157,9 @@ RESULTS = (
     Claim(
         "lemma-6",
         "Appendix A",
-        "Under ordered means (mean outcomes rise from never-takers to compliers to "
-        "always-takers), the residuals of uptake and of the outcome have Cov(ν, ζ) ≥ 0.",
+        "With a positive effect and ordered means (mean outcomes rise from never-takers to "
+        "compliers to always-takers), "
+        "the residuals of uptake and of the outcome have Cov(ν, ζ) ≥ 0.",
         statements=(
             _statement(
                 "lemma-6-aligned",

@@ -106,7 +106,7 @@ def least_compliance(withheld: Iterable[str], kind: Kind, factor: Expr, ceiling:
     meets = (
         proof.show("Sign of π*", _answer, ">=", 0, by=_answer),
         proof.show(
-            "π* meets the target",
+            "π* solves the squared equation",
             (full_limit * _answer) ** 2,
             "=",
             needed.subs(s, largest),

@@ -6,7 +6,7 @@ from fractions import Fraction
 from statistics import NormalDist
 
 import pytest
-from hypothesis import assume, find, given, settings
+from hypothesis import assume, example, find, given, settings
 from hypothesis import strategies as st
 
 import latepower
@@ -132,10 +132,14 @@ def test_a_null_and_attrition_keep_their_promise(x, sign, share, tenths):
 
 
 @given(designs(further=True))
+@example({"effect": 0.0, "compliance": 0.5, "n": 1000.0, "power": 0.8, "control_rate": 0.3})
 def test_the_answers_reach_their_target(design):
-    target = design.pop("power")
+    design, target = without(design, "power"), design["power"]
     n = latepower.sample_size(**without(design, "n"), power=target)
-    assert latepower.power(**design | {"n": n}) >= target - 1e-9
+    if design["effect"] == design.get("null", 0):
+        assert n == math.inf
+    else:
+        assert latepower.power(**design | {"n": n}) >= target - 1e-9
     effect = latepower.mdes(**without(design, "effect"), power=target)
     if effect < math.inf:
         assert latepower.power(**design | {"effect": effect}) >= target - 1e-7

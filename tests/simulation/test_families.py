@@ -76,6 +76,18 @@ def test_each_population_has_the_designs_inputs_and_keeps_the_bound():
     assert checked > 120
 
 
+def test_no_population_holds_rounding_error_in_place_of_zero():
+    """Such a cell or SD takes random numbers on one processor, and not on another."""
+    for plan in random_plans():
+        study = study_of(plan.design)
+        for late in (study.design.effect, study.design.null):
+            for _, population in members_for(study, late):
+                sds = np.concatenate([population.own_sds, population.shared_sds])
+                assert not sds[sds < 1e-7].any(), plan.design
+                cell_shares = population.kind_shares @ population.shares
+                assert not cell_shares[cell_shares < 1e-14].any(), plan.design
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_skewed_population_has_a_skewness_of_two(sign):
     population = CellPopulation.of_strata(latepower.Population(compliance=1, late=0)).skewed(sign)

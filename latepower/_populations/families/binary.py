@@ -16,12 +16,16 @@ from latepower._populations.families.strata import (
     allowed_between_clusters,
     meets_variance_ratio,
     possible_strata,
+    weighted_sum,
 )
 
 # A cluster's effect on the probit scale is normal. This grid integrates it to about six digits.
 _GRID = np.linspace(-5, 5, 41)
 _GRID_SHARES = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()
 _LARGEST_PROBIT_SD = 3.0
+# What is solved for on that grid keeps only these digits. Its last digits differ between
+# processors, and would change a seeded simulation.
+_DIGITS = 6
 _ONE_RATE = "the same control rate in all strata"
 
 
@@ -59,8 +63,9 @@ def _filled_in_order(
     """
     rates, room = np.array([0, max(-effect, 0.0), 0]), (1, 1 - abs(effect), 1)
     for stratum in order:
-        if shares[stratum]:
-            rates[stratum] += np.clip((rate - shares @ rates) / shares[stratum], 0, room[stratum])
+        unplaced = rate - weighted_sum(shares, rates)
+        if shares[stratum] and unplaced > NEGLIGIBLE * rate:
+            rates[stratum] += min(unplaced / shares[stratum], room[stratum])
     return rates if abs(shares @ rates - rate) < NEGLIGIBLE else None
 
 
@@ -89,14 +94,15 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
     enough to explain the share `r2_yw` of the variance.
     """
     rates = np.where(strata.shares > 0, rates, 0.0)
-    arms, arm_rates = np.array([1 - strata.p_z, strata.p_z]), rates @ strata.shares
-    variances, mean = arm_rates * (1 - arm_rates), float(arms @ arm_rates)
+    arms = np.array([1 - strata.p_z, strata.p_z])
+    arm_rates = np.array([weighted_sum(strata.shares, in_arm) for in_arm in rates])
+    variances, mean = arm_rates * (1 - arm_rates), weighted_sum(arms, arm_rates)
     sign = 1.0
     if mean > 0.5:
         sign, rates, mean = -1.0, np.where(strata.shares > 0, 1 - rates, 0.0), 1 - mean
     if mean <= 0:
         return None
-    at_risk = mean**2 / (mean**2 + study.design.r2_yw * float(arms @ variances))
+    at_risk = mean**2 / (mean**2 + study.design.r2_yw * weighted_sum(arms, variances))
     risks = np.tile(rates / at_risk, 2)[:, None]
     if risks.min() < -NEGLIGIBLE or risks.max() > 1 + NEGLIGIBLE:
         return None
@@ -117,7 +123,8 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
     # variation fits within the outcome's ICC.
     allowed, uptake_icc = allowed_between_clusters(study) * variances, study.design.uptake_icc
     from_strata = population_with(*strata.in_clusters(uptake_icc), risks).spread().covariances
-    uptake_icc *= min(1.0, *(allowed + NEGLIGIBLE**2) / (from_strata + NEGLIGIBLE**2))
+    share_that_fits = min(1.0, *(allowed + NEGLIGIBLE**2) / (from_strata + NEGLIGIBLE**2))
+    uptake_icc *= float(f"{share_that_fits:.{_DIGITS}g}")
     kinds, shares = strata.in_clusters(uptake_icc)
 
     def with_cluster_effects(probit_sds: Array) -> CellPopulation:
@@ -133,6 +140,7 @@ def _population(study: Study, strata: Strata, rates: Array) -> CellPopulation | 
             covariances = with_cluster_effects(np.full(2, sd)).spread().covariances
             return float(covariances[arm] - allowed[arm])
 
-        return min(first_crossing_of_floats(surplus, (0.0, _LARGEST_PROBIT_SD)), _LARGEST_PROBIT_SD)
+        sd = first_crossing_of_floats(surplus, (0.0, _LARGEST_PROBIT_SD))
+        return round(min(sd, _LARGEST_PROBIT_SD), _DIGITS)
 
     return with_cluster_effects(np.array([probit_sd(0), probit_sd(1)]))

@@ -87,7 +87,7 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
         most_harmful_part = strata.between / (strata.between + strata.within)
         uptake_icc = min(uptake_icc, most_harmful_part * between / effect_variance)
     shared_variance = min(between - uptake_icc * effect_variance, remaining_variance)
-    own_variance = remaining_variance - shared_variance
+    own_variance = _variance_left(remaining_variance, shared_variance)
 
     kinds, shares = strata.in_clusters(uptake_icc)
     means = effect * strata.assigned_uptake + offset * IS_COMPLIER
@@ -97,7 +97,7 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
         shifts_within_kinds = (strata.mean_uptakes - kind_uptakes) * slope
         means = means + tilt * shifts_within_kinds
         variance_of_shifts = kinds @ (shares * shifts_within_kinds**2).sum(axis=1)
-        own_variance = max(own_variance - variance_of_shifts, 0.0)
+        own_variance = _variance_left(own_variance, variance_of_shifts)
         variance_of_kinds = float(kinds @ kind_uptakes[:, 0] ** 2)
         if variance_of_kinds > NEGLIGIBLE:
             means = means + tilt * kind_uptakes * math.sqrt(shared_variance / variance_of_kinds)
@@ -106,6 +106,16 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
     scale = _relative_sds(study)
     own_sds, shared_sds = (scale * math.sqrt(x) for x in (own_variance, shared_variance))
     return CellPopulation.of(kinds, shares, strata.uptake, means, own_sds, shared_sds)
+
+
+def _variance_left(total: float, used: float) -> float:
+    """Return the variance that is not used, or 0 if it is only rounding error.
+
+    That error differs between processors. A variance above 0 takes random numbers, so the error
+    would change the result of a seeded simulation.
+    """
+    left = total - used
+    return left if left > NEGLIGIBLE * total else 0.0
 
 
 def _limits_residual_variances(study: Study) -> bool:

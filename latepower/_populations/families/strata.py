@@ -1,5 +1,6 @@
 """The shares of the strata, which every family of populations uses to determine uptake."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,14 @@ from latepower._populations.mixtures import cluster_kinds
 # subjects whose stratum the covariates predict perfectly.
 IS_COMPLIER = np.array([0.0, 1.0, 0.0] * 2)
 NEGLIGIBLE = 1e-12
+
+
+def weighted_sum(weights: Array, values: Array) -> float:
+    """Return `weights @ values`, rounded in the same way on every processor.
+
+    The last digit of a share can decide a multinomial draw, and so change a seeded simulation.
+    """
+    return math.fsum(weights * values)
 
 
 class Member(NamedTuple):
@@ -35,12 +44,12 @@ class Strata(NamedTuple):
     def mean_uptakes(self) -> Array:
         """Each cell's adjusted uptake, averaged over both arms and centred on the overall mean."""
         uptakes = np.array([0.0, self.p_z, 1.0])
-        return np.concatenate([uptakes - self.shares @ uptakes, np.zeros(3)])
+        return np.concatenate([uptakes - weighted_sum(self.shares, uptakes), np.zeros(3)])
 
     @property
     def between(self) -> float:
         """The variance of uptake between the strata, before any adjustment."""
-        return float(self.shares @ self.mean_uptakes[:3] ** 2)
+        return weighted_sum(self.shares, self.mean_uptakes[:3] ** 2)
 
     @property
     def within(self) -> float:

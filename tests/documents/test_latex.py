@@ -182,6 +182,14 @@ def test_every_symbol_of_a_formula_is_defined_or_explained(name):
     assert used - defined <= symbol_meanings([shown]).keys()
 
 
+@pytest.mark.parametrize(
+    "name", ["power:sharp-equal", "n:sharp-equal", "table-1", "table-1-sharp", "power-formula"]
+)
+def test_the_notation_explains_phi(name):
+    explanation = r"$\Phi$ is the standard normal distribution function"
+    assert explanation in run(f"latex {name} --notation").out
+
+
 def test_the_list_has_every_name():
     assert tuple(run("latex --list").out.split()) == NAMES
 

@@ -18,7 +18,7 @@ from latepower_derivations.typesetting.printing import Printer
 from latepower_spec.model import assumptions as assumed
 from latepower_spec.model import symbols
 from latepower_spec.model.assumptions import Hypothesis
-from latepower_spec.model.language import Relation
+from latepower_spec.model.language import Phi, PhiInverse, Relation, Scalar
 from latepower_spec.model.meanings import MEANINGS, MEANINGS_IF_UNDEFINED
 from latepower_spec.model.population import Population
 from latepower_spec.model.statement import Statement
@@ -35,6 +35,8 @@ _OPENINGS = {
 }
 # Nearly every step uses these assumptions, so only the statement names them.
 _COMMON_ASSUMPTIONS = {x.id for x in (assumed.NO_INTERFERENCE, assumed.DESIGN, assumed.PLAN)}
+# Φ is a function, so it needs a symbol to stand for it among the meanings.
+_NORMAL_CDF = Scalar("Phi", "Φ", r"\Phi")
 
 
 class Notation(NamedTuple):
@@ -143,11 +145,14 @@ def opening_displays(finding: Finding, parts: Sequence[Part]) -> Sequence[Displa
 def symbol_meanings(displays: Sequence[Display]) -> dict[Symbol, str]:
     """Return the meanings of the symbols in these results, for a reader who starts there."""
     sides = [side for display in displays for line in display.lines for side in line.sides]
-    return {
+    meanings = {
         symbol: meaning
         for symbol, meaning in (MEANINGS | MEANINGS_IF_UNDEFINED).items()
         if any(side.has(symbol) for side in sides)
     }
+    if any(side.has(Phi, PhiInverse) for side in sides):
+        meanings[_NORMAL_CDF] = "the standard normal distribution function"
+    return meanings
 
 
 def _part(statement: Statement, heading: str, reader: _Reader, tidy: bool) -> Part:

@@ -77,7 +77,7 @@ def test_each_population_has_the_designs_inputs_and_keeps_the_bound():
 
 
 def test_no_population_holds_rounding_error_in_place_of_zero():
-    """Such a cell or SD takes random numbers on one processor, and not on another."""
+    """That error differs between processors, and would change a seeded simulation's draws."""
     for plan in random_plans():
         study = study_of(plan.design)
         for late in (study.design.effect, study.design.null):

@@ -23,8 +23,8 @@ from latepower._populations.families.strata import (
 _GRID = np.linspace(-5, 5, 41)
 _GRID_SHARES = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()
 _LARGEST_PROBIT_SD = 3.0
-# What is solved for on that grid keeps only these digits. Its last digits differ between
-# processors, and would change a seeded simulation.
+# The probit SD and the factor that lowers uptake's ICC are rounded to this many digits. Their later
+# digits differ between processors, and would change the result of a seeded simulation.
 _DIGITS = 6
 _ONE_RATE = "the same control rate in all strata"
 
@@ -66,7 +66,7 @@ def _filled_in_order(
         unplaced = rate - weighted_sum(shares, rates)
         if shares[stratum] and unplaced > NEGLIGIBLE * rate:
             rates[stratum] += min(unplaced / shares[stratum], room[stratum])
-    return rates if abs(shares @ rates - rate) < NEGLIGIBLE else None
+    return rates if abs(weighted_sum(shares, rates) - rate) < NEGLIGIBLE else None
 
 
 def _keeps_the_order(study: Study, strata: Strata, rates: Array) -> bool:

@@ -111,8 +111,8 @@ def _population(study: Study, strata: Strata, effect: float, tilt: float) -> Cel
 def _variance_left(total: float, used: float) -> float:
     """Return the variance that is not used, or 0 if it is only rounding error.
 
-    That error differs between processors. A variance above 0 takes random numbers, so the error
-    would change the result of a seeded simulation.
+    That error differs between processors. The simulator draws normal noise only if a variance is
+    above 0, so the error would change the result of a seeded simulation.
     """
     left = total - used
     return left if left > NEGLIGIBLE * total else 0.0
